@@ -1,0 +1,124 @@
+"""Samples of curves, as every other part of the library receives them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.problems import InputError, Notice, counted, listing
+
+Kind = Literal["linear", "logistic"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Profiles:
+    """Samples in the order they were taken, each a set of points. `read_profiles` makes them.
+
+    Sample `i` holds rows `offsets[i]:offsets[i + 1]` of the point arrays, and may be empty when all
+    its readings were missing. Every value is finite. For pass/fail data, `y` has one column, which
+    counts the events among `trials`. Slice it like a list: `data[:20]`.
+    """
+
+    ids: tuple[str, ...]
+    offsets: Ints
+    x: Floats  # points × predictors
+    y: Floats  # points × responses
+    trials: Floats | None = None
+    weights: Floats | None = None
+    sample_name: str = "sample"
+    x_names: tuple[str, ...] = ("x",)
+    y_names: tuple[str, ...] = ("y",)
+    weights_name: str | None = None
+    event: str | None = None  # the outcome counted as an event, as the file spells it
+    times: tuple[str, ...] | None = None  # one axis label a sample
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def kind(self) -> Kind:
+        return "linear" if self.trials is None else "logistic"
+
+    @property
+    def sizes(self) -> Ints:
+        return np.diff(self.offsets)
+
+    @property
+    def owners(self) -> Ints:
+        """The position of the sample that each point belongs to."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __getitem__(self, which: int | slice) -> Self:
+        return self.take(np.atleast_1d(np.arange(len(self))[which]))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Profiles: {counted(len(self), 'sample')}, {counted(len(self.x), 'point')}, "
+            f"{listing(self.y_names)} against {listing(self.x_names)}>"
+        )
+
+    def position(self, sample_id: str) -> int:
+        """Where the sample with this id stands, counting from 0."""
+        try:
+            return self.ids.index(sample_id)
+        except ValueError:
+            raise InputError(
+                f"There is no {self.sample_name} “{sample_id}”. Choose one of {listing(self.ids)}."
+            ) from None
+
+    def take(self, positions: Ints | Sequence[int]) -> Self:
+        """The samples at these positions."""
+        chosen = np.asarray(positions, dtype=np.int64)
+        sizes = self.offsets[chosen + 1] - self.offsets[chosen]
+        offsets = np.concatenate([[0], np.cumsum(sizes)])
+        points = np.repeat(self.offsets[chosen] - offsets[:-1], sizes) + np.arange(offsets[-1])
+        places = chosen.tolist()
+        return replace(
+            self,
+            ids=tuple(self.ids[i] for i in places),
+            offsets=offsets,
+            x=self.x[points],
+            y=self.y[points],
+            trials=None if self.trials is None else self.trials[points],
+            weights=None if self.weights is None else self.weights[points],
+            times=None if self.times is None else tuple(self.times[i] for i in places),
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a point, in the long layout that `read_profiles` reads."""
+        owners = self.owners
+        columns: list[tuple[str, object]] = [(self.sample_name, np.array(self.ids, dtype=object)[owners])]
+        if self.times is not None:
+            columns.append(("time", np.array(self.times, dtype=object)[owners]))
+        columns += [*zip(self.x_names, self.x.T, strict=True), *zip(self.y_names, self.y.T, strict=True)]
+        if self.trials is not None:
+            columns.append(("trials", self.trials))
+        if self.weights is not None:
+            columns.append((self.weights_name or "weight", self.weights))
+        # Built by position, since a user's column may itself be called "time" or "trials".
+        frame = pd.DataFrame(dict(enumerate(values for _, values in columns)))
+        return frame.set_axis([name for name, _ in columns], axis="columns")
+
+
+def join_profiles(parts: Sequence[Profiles]) -> Profiles:
+    """The samples of all parts, one after another, under the first part's names."""
+    first = parts[0]
+
+    def joined(name: str) -> Floats:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    timed = any(part.times is not None for part in parts)
+    return replace(
+        first,
+        ids=tuple(sample for part in parts for sample in part.ids),
+        offsets=np.concatenate([[0], np.cumsum(joined("sizes"))]).astype(np.int64),
+        x=joined("x"),
+        y=joined("y"),
+        trials=None if first.trials is None else joined("trials"),
+        weights=None if first.weights is None else joined("weights"),
+        times=tuple(time for part in parts for time in part.times or part.ids) if timed else None,
+    )
