@@ -1,0 +1,31 @@
+"""Files to profiles, in three steps: `read_table`, `guess_options` and `interpret`.
+
+`read_profiles` takes all three at once. The dashboard takes them one by one, so that it can show
+the cells and the guesses even when they cannot be interpreted.
+"""
+
+from profmon_core.reading.guessing import guess_options
+from profmon_core.reading.interpreting import Reading, interpret
+from profmon_core.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from profmon_core.reading.numbers import AmbiguousNumbers, parse_numbers
+from profmon_core.reading.options import Layout, ReadOptions
+from profmon_core.reading.sources import read_profiles, read_table
+from profmon_core.reading.table import Table
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_CELLS",
+    "MAX_COLUMNS",
+    "MAX_ROWS",
+    "MAX_UNPACKED_BYTES",
+    "AmbiguousNumbers",
+    "Layout",
+    "ReadOptions",
+    "Reading",
+    "Table",
+    "guess_options",
+    "interpret",
+    "parse_numbers",
+    "read_profiles",
+    "read_table",
+]

@@ -1,0 +1,94 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+import charset_normalizer
+
+from profmon_core.problems import InputError, Notice
+from profmon_core.reading.wording import quoted
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+SNIFFED_BYTES = 65_536
+CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+INVISIBLE_CHARACTERS = "\ufeff\u200b\u200e\u200f\u2060"
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Notice, ...]]:
+    """The text, its encoding, and a notice if that had to be guessed."""
+    encoding = encoding or _evident_encoding(content)
+    guessed = encoding is None
+    encoding = encoding or _likeliest_code_page(content)
+    # Old Windows programs end a file with Ctrl-Z, and some loggers pad theirs with zeros.
+    text = _decoded(content, encoding).rstrip("\x1a\x00")
+    if "\x00" in text or CONTROL_CHARACTER.search(text, 0, SNIFFED_BYTES):
+        raise InputError(
+            "The file is neither text nor a workbook. Save the data as CSV or .xlsx, "
+            "or if it is text, name its encoding (--encoding)."
+        )
+    for character in INVISIBLE_CHARACTERS:
+        text = text.replace(character, "")
+    return text, encoding, (_guess_notice(text, encoding),) if guessed else ()
+
+
+def _evident_encoding(content: bytes) -> str | None:
+    for mark, encoding in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside every digit.
+    start = content[:1024]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _likeliest_code_page(content: bytes) -> str:
+    # Rows of digits tell nothing about the code page, and would drown the few words that do.
+    lines = (line for line in content.splitlines() if not line.isascii())
+    words = b"\n".join(dict.fromkeys(lines))[:SNIFFED_BYTES]
+    # Western text has its accents and signs (é, °, µ) one or two at a time. On a few short headers
+    # that is better evidence than letter frequencies, which readily find Baltic in "°C".
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words):
+        return "cp1252"
+    best = charset_normalizer.from_bytes(words, cp_isolation=CODE_PAGES).best()
+    return best.encoding if best else "latin-1"
+
+
+def _decoded(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        row = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"Row {row} is not valid {encoding} text. Name the file's encoding (--encoding), "
+            "or save it as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"There is no text encoding {quoted(encoding)}. Try utf-8, utf-16 or cp1252 (--encoding)."
+        ) from None
+
+
+def _guess_notice(text: str, encoding: str) -> Notice:
+    found = re.search(r"[^\x00-\x7f]\w*", text)
+    start, end = found.span() if found else (0, 0)
+    word = re.split(r"[,;\s\"]", text[max(start - 30, 0) : start])[-1] + text[start:end]
+    row = text.count("\n", 0, start) + 1
+    return Notice(
+        "ambiguous-encoding",
+        f"The file is not UTF-8, so it was read as {encoding}, which gives {quoted(word)} in row {row}. "
+        "If that looks wrong, name the encoding (--encoding).",
+    )

@@ -1,0 +1,131 @@
+"""A table and its options, to profiles."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from profmon_core.arrays import Flags
+from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.profiles import Profiles
+from profmon_core.reading.guessing import guess_options, number_columns
+from profmon_core.reading.layouts import Points, column_points, long_points, row_points
+from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.summary import summarise
+from profmon_core.reading.suspects import find_suspects
+from profmon_core.reading.table import Table
+from profmon_core.reading.values import assume_point
+from profmon_core.reading.wording import quoted, row_listing
+
+POINT_READERS = {"long": long_points, "rows": row_points, "columns": column_points}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Profiles, with how they were read."""
+
+    profiles: Profiles
+    options: ReadOptions  # every guess filled in
+    summary: str
+    outcomes: tuple[str, ...] = ()  # for pass/fail data, the two values that `event` can take
+    suspects: tuple[str, ...] = ()  # likely missing-value codes, ready to add to `missing`
+
+
+def interpret(table: Table, options: ReadOptions) -> Reading:
+    """Read the profiles in a table, guessing whatever the options leave open."""
+    if table.overlong_row is not None:
+        raise InputError(
+            f"Row {table.overlong_row} has more cells than the header in row {table.options.header_row}, so "
+            "they may stand in the wrong columns. Name every column, and put quotes round any cell that "
+            "holds the delimiter, such as a number with a decimal comma."
+        )
+    options = guess_options(table, options)
+    _check_roles(table, options)
+    notices = list(table.notices)
+    if options.decimal is None:
+        notices += assume_point(number_columns(table, options), options.delimiter)
+    points = POINT_READERS[options.layout or "long"](table, options)
+    events = points.events
+    options = options.filled(decimal=".").replacing(event=events.event if events else None)
+
+    values = [points.x, points.y, events.trials if events else None, points.weights]
+    complete = ~np.isnan(np.column_stack([array for array in values if array is not None])).any(axis=1)
+    if not complete.any():
+        raise InputError(
+            "No point has both its x and its y. Check the chosen columns, and the values treated as missing."
+        )
+    notices += points.notices
+    if not complete.all():
+        notices.append(_missing_notice(points, complete))
+    suspects = _suspects(points, complete)
+    profiles = _gather(points, complete, options, (*notices, *suspects.values()))
+    return Reading(
+        profiles, options, summarise(table, options), events.outcomes if events else (), tuple(suspects)
+    )
+
+
+def _check_roles(table: Table, options: ReadOptions) -> None:
+    chosen = [
+        ("the sample", options.sample),
+        *(("x", name) for name in options.x),
+        *(("y", name) for name in options.y),
+        ("the trials", options.trials),
+        ("the weights", options.weights),
+        # The ids may well be the times too.
+        ("the time", options.time if options.time != options.sample else None),
+    ]
+    roles: dict[str, str] = {}
+    for role, wanted in chosen:
+        if wanted or role in ("x", "y"):
+            name = table.column(wanted or "").name
+            if name in roles:
+                both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
+                raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
+            roles[name] = role
+    if options.layout != "long" and (options.kind == "logistic" or options.trials or options.weights):
+        raise InputError("Pass/fail data and weights need one row a point (--layout long).")
+    if options.layout != "rows" and options.x_values:
+        raise InputError(
+            "Typed x values need one row a sample (--layout rows). Remove them, or change the layout."
+        )
+    if options.kind == "linear" and options.trials:
+        raise InputError(
+            "A column of trials goes with pass/fail data. Remove it, or choose those (--kind logistic)."
+        )
+
+
+def _missing_notice(points: Points, complete: Flags) -> Notice:
+    samples = [points.samples.ids[owner] for owner in np.unique(points.samples.owners[~complete])]
+    return Notice(
+        "missing-values",
+        f"Left out {counted(int((~complete).sum()), 'point')} with a missing value, in "
+        f"{row_listing(points.rows[~complete])} ({points.sample_name} {listing(samples)}).",
+    )
+
+
+def _suspects(points: Points, complete: Flags) -> dict[str, Notice]:
+    rows, owners = points.rows[complete], points.samples.owners[complete]
+    named = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
+    series = [(name, values[complete], rows, owners) for name, values in named]
+    return find_suspects(series, tuple(f"{points.sample_name} {sample}" for sample in points.samples.ids))
+
+
+def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tuple[Notice, ...]) -> Profiles:
+    """The complete points, sample by sample, each sample's in the order of the file."""
+    owners = points.samples.owners[complete]
+    order = np.flatnonzero(complete)[np.argsort(owners, kind="stable")]
+    sizes = np.bincount(owners, minlength=len(points.samples.ids))
+    return Profiles(
+        ids=points.samples.ids,
+        offsets=np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64),
+        x=points.x[order],
+        y=points.y[order],
+        trials=points.events.trials[order] if points.events else None,
+        weights=None if points.weights is None else points.weights[order],
+        sample_name=points.sample_name,
+        x_names=points.x_names,
+        y_names=points.y_names,
+        weights_name=options.weights or None,
+        event=options.event,
+        times=points.times,
+        notices=notices,
+    )

@@ -1,0 +1,105 @@
+"""Column names: matching what a user typed, and what a name says about its column."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from profmon_core.problems import InputError
+from profmon_core.reading.wording import quoted, quoted_listing
+
+UNIT = re.compile(r" ?(\([^()]*\)|\[[^\[\]]*\])$| / \S+$|, \S+$")
+
+# In order of preference.
+SAMPLE_WORDS = (
+    *("sample", "profile", "curve", "subgroup", "run", "batch", "lot", "wafer", "id", "serial", "part"),
+    *("unit", "subject", "group", "probe", "charge", "muestra", "lote", "échantillon"),
+    *("day", "date", "timestamp", "week", "month", "shift", "period", "tag", "datum"),
+)
+TIME_WORDS = ("timestamp", "datetime", "date", "time", "datum", "zeit", "fecha")
+TRIALS_WORDS = ("trials", "inspected", "tested", "total", "n", "size")
+EVENT_WORDS = (
+    *("failures", "failed", "fails", "fail", "events", "defectives", "defective", "defects", "rejects"),
+    *("rejected", "nonconforming", "ng", "successes", "dead", "response", "outcome", "result", "y"),
+)
+COUNTER_WORDS = ("index", "row", "no", "nr", "#", "point", "rep", "replicate", "obs", "unnamed: 0")
+SUMMARY = re.compile(
+    r"(grand |sub ?)?(totals?|sum|summe|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?|range"
+    r"|count|sd|std|st(d|andard)?\.? ?dev(iation)?)[.:]?"
+)
+
+
+def folded(name: str) -> str:
+    """A name without the differences that a reader would not notice."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
+
+
+def bare(name: str) -> str:
+    """A folded name without its unit: "Torque (Nm)" gives "torque"."""
+    return UNIT.sub("", folded(name)) or folded(name)
+
+
+def word_rank(name: str, words: Sequence[str]) -> int | None:
+    """The place in `words` of the first one that the name holds."""
+    parts = {bare(name), *re.findall(r"[^\W\d]+", bare(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))}
+    return next((rank for rank, word in enumerate(words) if word in parts), None)
+
+
+def best_named(names: Iterable[str], words: Sequence[str]) -> str | None:
+    """The name that holds the most preferred word."""
+    ranks = {name: rank for name in names if (rank := word_rank(name, words)) is not None}
+    return min(ranks, key=lambda name: (ranks[name], bare(name) not in words), default=None)
+
+
+def is_axis(name: str, letter: str) -> bool:
+    """Whether the name is that of an axis, such as "x", "X2" or "y (mm)"."""
+    return re.fullmatch(rf"{letter} ?\d*", bare(name)) is not None
+
+
+def is_summary(name: str) -> bool:
+    return SUMMARY.fullmatch(bare(name)) is not None
+
+
+def shape(name: str) -> str:
+    """What the names of a series share: "Day 9" and "Day 10" both give "day 0"."""
+    return "a" if len(name) == 1 and name.isalpha() else re.sub(r"\d+([.,]\d+)?", "0", folded(name))
+
+
+def matches(wanted: str, names: Sequence[str]) -> list[str]:
+    """The names that `wanted` could mean, by the strictest comparison that finds any."""
+    if wanted in names:
+        return [wanted]
+    return (
+        [name for name in names if folded(name) == folded(wanted)]
+        or [name for name in names if bare(name) == folded(wanted)]
+        # A header with another unit is no match, since its numbers are on another scale.
+        or [name for name in names if folded(name) == bare(wanted)]
+    )
+
+
+def find(wanted: str, names: Sequence[str], noun: str = "column") -> str:
+    found = matches(wanted, names)
+    if not found:
+        raise InputError(
+            f"There is no {noun} {quoted(wanted)}. The file has {quoted_listing(names, most=20)}: "
+            "choose from those."
+        )
+    if len(found) > 1:
+        raise InputError(f"{quoted(wanted)} could mean {quoted_listing(found)}. Give the {noun}'s full name.")
+    return found[0]
+
+
+def unique_names(headers: Sequence[str]) -> list[str]:
+    """The headers, with a number added to each repeat: "y", "y #2"."""
+    taken = set(headers)
+    counts: dict[str, int] = {}
+    names = []
+    for header in headers:
+        name = header
+        if header in counts:
+            while name in taken:
+                counts[header] += 1
+                name = f"{header} #{counts[header]}"
+            taken.add(name)
+        counts.setdefault(header, 1)
+        names.append(name)
+    return names

@@ -1,0 +1,64 @@
+"""The choices that say how a file is read."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
+
+from profmon_core.profiles import Kind
+
+Layout = Literal["long", "rows", "columns"]
+DecimalMark = Literal[".", ","]
+
+DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. A field left as None or empty is guessed.
+
+    For `sample`, `time`, `trials` and `weights`, the empty string says that there is no such column.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: DecimalMark | None = None
+    header_row: NonNegativeInt | None = None  # counted from 1; 0 says that there is no header
+    layout: Layout | None = None  # one row a point, one row a sample, or one column a sample
+    sample: str | None = None
+    time: str | None = None
+    x: tuple[str, ...] = ()
+    y: tuple[str, ...] = ()  # in the two wide layouts, empty takes every column of readings
+    trials: str | None = None
+    weights: str | None = None  # never guessed: a column called "weight" is as likely a response
+    kind: Kind | None = None
+    event: str | None = None
+    missing: tuple[str, ...] = ()
+    x_values: tuple[FiniteFloat, ...] = ()  # for one row a sample; empty takes x from the headers
+    expect: tuple[PositiveInt, PositiveInt] | None = None  # how many x and y columns a model has
+
+    @field_validator(
+        "sheet", "encoding", "delimiter", "decimal", "header_row", "layout", "kind", "event", mode="before"
+    )
+    @classmethod
+    def _empty_means_guess(cls, value: object) -> object:
+        return None if value == "" else value
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        delimiter = DELIMITER_NAMES.get(value.lower(), value)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise ValueError("it should be one character, or comma, semicolon, tab, space or pipe")
+        return delimiter
+
+    def replacing(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+    def filled(self, **guesses: object) -> Self:
+        """These options, with a guess wherever nothing was given."""
+        unset = {name: guess for name, guess in guesses.items() if getattr(self, name) in (None, ())}
+        return self.replacing(**unset)

@@ -1,0 +1,117 @@
+"""Pass/fail outcomes and counts, to events among trials."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from profmon_core.arrays import Floats
+from profmon_core.problems import InputError
+from profmon_core.reading.numbers import MARKS, is_missing, is_number, to_number
+from profmon_core.reading.table import Column
+from profmon_core.reading.values import refuse_cells
+from profmon_core.reading.wording import quoted, quoted_listing
+
+# The usual event, then its opposite.
+PAIRS = (
+    *(("1", "0"), ("fail", "pass"), ("ng", "ok"), ("yes", "no"), ("true", "false"), ("failed", "passed")),
+    *(("nok", "ok"), ("bad", "good"), ("y", "n"), ("wahr", "falsch"), ("vrai", "faux"), ("ja", "nein")),
+)
+USUAL_EVENTS = frozenset(event for event, _ in PAIRS)
+KNOWN_OUTCOMES = frozenset(word for pair in PAIRS for word in pair)
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    counts: Floats  # NaN where the outcome is missing
+    trials: Floats
+    event: str | None
+    outcomes: tuple[str, ...]  # the usual event first
+
+
+def outcome_key(text: str) -> str:
+    """One spelling for "Fail" and "FAIL", and for "1" and "1.0"."""
+    for mark in MARKS:
+        if (number := to_number(text.strip(), mark)) is not None:
+            return f"{number:.15g}"
+    return text.strip().casefold()
+
+
+def holds_outcomes(column: Column) -> bool:
+    keys = [outcome_key(cell) for cell in column.examples]
+    known = sum(key in KNOWN_OUTCOMES for key in keys)
+    # Among words, a misspelling is reported later with its row; among numbers, a 2 rules outcomes out.
+    return known == len(keys) > 0 if column.holds_numbers else 2 * known > len(keys)
+
+
+def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> Events:
+    """One trial a row, from a column that spells its two outcomes in any way."""
+    positions, texts = pd.factorize(column.cells)
+    codes = {outcome_key(code) for code in missing}
+    keys = ["" if is_missing(text) or outcome_key(text) in codes else outcome_key(text) for text in texts]
+    spellings: dict[str, str] = {}
+    for key, text in zip(keys, texts, strict=True):
+        spellings.setdefault(key, key if is_number(text) else text)
+    row_keys = np.array(keys, dtype=object)[positions]
+    pair = _two_outcomes(pd.Series(row_keys[row_keys != ""]).value_counts().index.tolist(), event)
+    refuse_cells(
+        column,
+        ~pd.Index(row_keys).isin(["", *pair]),
+        f"is neither {' nor '.join(quoted(spellings.get(key, key)) for key in pair)}",
+        "Correct the cell, or if the column holds counts, choose the column of trials (--trials).",
+    )
+    outcomes = tuple(spellings.get(key, key) for key in pair)
+    chosen = _chosen_event(pair, event)
+    if chosen is None:
+        problem = f"never has {quoted(event)}" if event else "does not say which outcome is the event"
+        raise InputError(
+            f"Column {quoted(column.name)} {problem}. Its outcomes are {quoted_listing(outcomes)}: "
+            "choose one as the event (--event)."
+        )
+    counts = np.where(row_keys == "", np.nan, row_keys == chosen)
+    return Events(counts, np.ones(len(counts)), spellings.get(chosen, chosen), outcomes)
+
+
+def _two_outcomes(commonest_first: list[str], event: str | None) -> tuple[str, ...]:
+    """The two outcomes, even if the file has only one of them, as a sample without failures does."""
+    seen = commonest_first[:2]
+    wanted = outcome_key(event) if event else None
+    known = [pair for pair in PAIRS if set(seen) <= set(pair)]
+    if known:
+        return next((pair for pair in known if wanted in pair), known[0])
+    if all(map(is_number, commonest_first)) and (wanted is None or wanted not in seen):
+        return PAIRS[0]
+    if len(seen) == 1 and wanted not in (None, seen[0]):
+        return (str(wanted), seen[0])
+    return tuple(sorted(seen, key=lambda key: (key not in USUAL_EVENTS, key)))
+
+
+def _chosen_event(pair: tuple[str, ...], event: str | None) -> str | None:
+    if event is None:
+        return pair[0] if pair[0] in USUAL_EVENTS else None
+    return outcome_key(event) if outcome_key(event) in pair else None
+
+
+def read_counts(
+    column: Column, counts: Floats, trials_column: Column, trials: Floats, event: str | None
+) -> Events:
+    """Events among trials. The event "0" counts the trials that the column does not."""
+    for source, values in ((column, counts), (trials_column, trials)):
+        faulty = (values < 0) | (values % 1 > 0)
+        refuse_cells(source, faulty, "is not a count", "Counts are whole numbers, 0 or more.")
+    refuse_cells(
+        column,
+        counts > trials,
+        f"is more events than the trials in {quoted(trials_column.name)}",
+        "Correct the row, or check that the two columns are not swapped.",
+    )
+    chosen = None if event is None else outcome_key(event)
+    if chosen not in (None, "1", "0"):
+        raise InputError(
+            f"Column {quoted(column.name)} holds counts, so the event cannot be {quoted(str(event))}. "
+            "Choose 1 for the trials that it counts, or 0 for the rest (--event)."
+        )
+    # No trials is no reading.
+    trials = np.where(trials == 0, np.nan, trials)
+    return Events(trials - counts if chosen == "0" else counts, trials, chosen, ("1", "0"))

@@ -1,0 +1,238 @@
+"""Guessing the role of each column when there is one row a point."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from profmon_core.arrays import Ints
+from profmon_core.reading import names
+from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.outcomes import holds_outcomes, outcome_key
+from profmon_core.reading.samples import Grouping, group_rows, one_sample
+from profmon_core.reading.table import Column, Table
+from profmon_core.reading.values import convert
+
+
+def free_columns(table: Table, options: ReadOptions) -> list[Column]:
+    """The columns that have no role yet."""
+    chosen = [options.sample, options.time, options.trials, options.weights, *options.x, *options.y]
+    taken = {name for wanted in chosen if wanted for name in names.matches(wanted, table.columns)}
+    return [column for column in table.by_name.values() if column.name not in taken]
+
+
+def named_column(table: Table, wanted: str | None) -> Column | None:
+    found = names.matches(wanted, table.columns) if wanted else []
+    return table.by_name[found[0]] if len(found) == 1 else None
+
+
+def is_row_counter(column: Column) -> bool:
+    """Whether the column only numbers the rows, as the index that pandas and R write does."""
+    if column.header and names.bare(column.name) not in names.COUNTER_WORDS:
+        return False
+    return any(
+        column.cells[:50].tolist() == [str(start + i) for i in range(len(column.cells[:50]))]
+        for start in (0, 1)
+    )
+
+
+def guess_roles(table: Table, options: ReadOptions) -> ReadOptions:
+    if options.sample is None:
+        options = options.replacing(sample=_guess_sample(table, options))
+    sample = named_column(table, options.sample)
+    grouping = group_rows(sample) if sample else one_sample(table.row_count)
+    if options.time is None:
+        options = options.replacing(time=_guess_time(table, options, grouping))
+    options = _guess_outcome(table, options)
+    return options if options.x and options.y else _guess_axes(table, options, grouping)
+
+
+def _still_needed(options: ReadOptions) -> int:
+    x_count, y_count = options.expect or (1, 1)
+    return (0 if options.x else x_count) + (0 if options.y else y_count)
+
+
+def _is_measurement(column: Column) -> bool:
+    return column.holds_numbers or holds_outcomes(column)
+
+
+def _guess_sample(table: Table, options: ReadOptions) -> str:
+    free = free_columns(table, options)
+    spare = sum(map(_is_measurement, free)) > _still_needed(options)
+    groupings = {
+        column.name: group_rows(column)
+        for column in free
+        if (column.examples and not (names.is_axis(column.name, "x") or names.is_axis(column.name, "y")))
+        and (spare or not _is_measurement(column) or names.bare(column.name) == "sample")
+    }
+    repeating = [name for name, grouping in groupings.items() if len(grouping.ids) < table.row_count]
+    several = [name for name in repeating if len(groupings[name].ids) > 1]
+    # "Sample ID" names the sample wherever its rows stand; "sample weight" must also look the part.
+    in_blocks = [name for name in several if _forms_blocks(table.by_name[name], groupings[name])]
+    labels = [name for name in several if not _is_measurement(table.by_name[name])]
+    plainly_named = [name for name in groupings if names.bare(name) in names.SAMPLE_WORDS]
+    constant = [name for name in groupings if len(groupings[name].ids) == 1]
+    interleaved = [name for name in several if _takes_turns(groupings[name])]
+    return (
+        next((name for name in plainly_named if names.bare(name) == "sample"), None)
+        or names.best_named(
+            [name for name in several if name in (*plainly_named, *in_blocks, *labels, *interleaved)],
+            names.SAMPLE_WORDS,
+        )
+        or next((name for name in in_blocks if name in labels), None)
+        or names.best_named(constant, names.SAMPLE_WORDS[: names.SAMPLE_WORDS.index("id") + 1])
+        or next(iter(in_blocks), None)
+        or names.best_named(constant, names.SAMPLE_WORDS)
+        or next((name for name in (*labels, *constant) if name == table.columns[0]), "")
+    )
+
+
+def _forms_blocks(column: Column, grouping: Grouping) -> bool:
+    if holds_outcomes(column) and column.header and names.word_rank(column.name, names.SAMPLE_WORDS) is None:
+        return False
+    return grouping.adjacent and grouping.owners[0] == 0 and 2 * len(grouping.ids) <= len(grouping.owners)
+
+
+def _takes_turns(grouping: Grouping) -> bool:
+    return 2 * len(grouping.ids) <= len(grouping.owners)
+
+
+def _guess_time(table: Table, options: ReadOptions, grouping: Grouping) -> str:
+    free = free_columns(table, options)
+    spare = sum(map(_is_measurement, free)) > _still_needed(options)
+    for column in free:
+        named = names.bare(column.name) in names.TIME_WORDS and bool(column.examples)
+        labels_samples = not column.holds_numbers or (spare and _fixed_within_samples(column, grouping))
+        if column.holds_times or (named and labels_samples):
+            return column.name
+    return ""
+
+
+def _fixed_within_samples(column: Column, grouping: Grouping) -> bool:
+    filled = column.cells != ""
+    order = np.argsort(grouping.owners[filled], kind="stable")
+    cells, owners = column.cells[filled][order], grouping.owners[filled][order]
+    return not ((cells[1:] != cells[:-1]) & (owners[1:] == owners[:-1])).any()
+
+
+def _guess_outcome(table: Table, options: ReadOptions) -> ReadOptions:
+    """Decide between measurements and pass/fail data, and for those find y and the trials."""
+    if options.kind == "linear" or (options.kind is None and not options.trials and _several_y(options)):
+        return options.filled(kind="linear", trials="")
+    given = named_column(table, options.y[0]) if options.y else None
+    free = free_columns(table, options)
+    if options.trials is None:
+        options = options.replacing(trials=_guess_trials(free, given, options))
+    if options.trials:
+        counts = [column.name for column in free_columns(table, options) if _holds_counts(column)]
+        numeric = [column.name for column in free_columns(table, options) if column.holds_numbers]
+        y = names.best_named(numeric, names.EVENT_WORDS) or next(reversed(counts or numeric), None)
+        return options.filled(kind="logistic", y=(y,) if y else ())
+    outcome = given if options.y else _guess_outcome_column(free, options)
+    if outcome and (holds_outcomes(outcome) or options.event or options.kind):
+        return options.filled(kind="logistic", y=(outcome.name,))
+    return options.filled(kind="linear")
+
+
+def _several_y(options: ReadOptions) -> bool:
+    return len(options.y) > 1 or (options.expect is not None and options.expect[1] > 1)
+
+
+def _holds_counts(column: Column) -> bool:
+    return column.holds_numbers and all(outcome_key(cell).isdecimal() for cell in column.examples)
+
+
+def _guess_trials(free: Sequence[Column], y: Column | None, options: ReadOptions) -> str:
+    if y and not y.holds_numbers:
+        return ""
+    numeric = {column.name: column for column in free if column.holds_numbers}
+    trials = names.best_named(numeric, names.TRIALS_WORDS)
+    if trials is None or len(numeric) <= _still_needed(options):
+        return ""
+    if names.bare(trials) == "trials":
+        return trials
+    # "total" and "n" head many other things, so they need counts beside them.
+    counts = [y] if y else [column for column in numeric.values() if column.name != trials]
+    events = [column.name for column in counts if _holds_counts(column)]
+    convincing = options.kind == "logistic" or names.best_named(events, names.EVENT_WORDS[:-1])
+    return trials if events and convincing and _holds_counts(numeric[trials]) else ""
+
+
+def _guess_outcome_column(free: Sequence[Column], options: ReadOptions) -> Column | None:
+    numeric = [column for column in free if column.holds_numbers]
+    outcomes = {column.name: column for column in free if holds_outcomes(column)}
+    if options.event:
+        event = outcome_key(options.event)
+        having = {column.name: column for column in free if event in map(outcome_key, column.examples)}
+        outcomes = {name: having[name] for name in having if name in outcomes} or outcomes or having
+    measured = [column for column in numeric if column.name not in outcomes]
+    # A flag beside x and y, such as "checked: yes", is not the response unless its name says so.
+    if options.kind is None and not options.event and any(names.is_axis(c.name, "y") for c in measured):
+        return None
+    if name := names.best_named(outcomes, names.EVENT_WORDS):
+        return outcomes[name]
+    last = next(reversed(outcomes.values()), None)
+    if options.kind or options.event:
+        return last or next(reversed(free), None)
+    varies = last is not None and len(set(map(outcome_key, last.examples))) > 1
+    only_predictors = len(measured) < _still_needed(options) or all(
+        names.is_axis(c.name, "x") for c in measured
+    )
+    return last if only_predictors or (varies and last is free[-1]) else None
+
+
+def _guess_axes(table: Table, options: ReadOptions, grouping: Grouping) -> ReadOptions:
+    candidates = _axis_candidates(table, options, grouping)
+    x_count, y_count = options.expect or (None, None)
+    named_x = [name for name in candidates if names.is_axis(name, "x")]
+    named_y = [name for name in candidates if names.is_axis(name, "y")]
+    x = list(options.x) or named_x
+    if not x or (not options.x and len(x) < (x_count or 0)):
+        rest = [name for name in candidates if name not in named_y]
+        has_y = bool(options.y or named_y)
+        settings = [name for name in rest if _repeats_in_every_sample(table.by_name[name], grouping)]
+        if not has_y and len(settings) == len(rest):
+            settings = []
+        if x_count:
+            x = [*settings, *(name for name in rest if name not in settings)]
+        elif options.kind == "logistic":
+            x = rest
+        else:
+            x = settings or (rest if named_y else rest[:1])
+    x = x[:x_count]
+    rest = [name for name in candidates if name not in x]
+    y = named_y if len(named_y) >= (y_count or 1) else rest
+    return options.filled(
+        x=tuple(name for name in candidates if name in x),
+        y=tuple([name for name in y if name not in x][:y_count]),
+    )
+
+
+def _axis_candidates(table: Table, options: ReadOptions, grouping: Grouping) -> list[str]:
+    """The columns of numbers, without those that only count rows or describe a whole sample."""
+    free = free_columns(table, options)
+    numeric = [column for column in free if column.holds_numbers]
+    if len(numeric) < _still_needed(options):
+        # Let a column of text or of blanks stand in, so that the error can name its cells.
+        numeric = [column for column in free if column.holds_numbers or column.header]
+    for is_incidental in (
+        is_row_counter,
+        lambda column: names.bare(column.name) in names.COUNTER_WORDS,
+        lambda column: _fixed_within_samples(column, grouping),
+    ):
+        kept = [c for c in numeric if names.is_axis(c.name, "[xy]") or not is_incidental(c)]
+        if len(kept) >= _still_needed(options):
+            numeric = kept
+    return [column.name for column in numeric]
+
+
+def _repeats_in_every_sample(column: Column, grouping: Grouping) -> bool:
+    """Whether the column looks set rather than measured: the samples share the same few values."""
+    if len(grouping.ids) < 2:
+        return False
+    values, _ = convert(column, ".")
+    keys: Ints = pd.factorize(column.cells if np.isnan(values).all() else values)[0]
+    present = (keys >= 0) & (grouping.owners >= 0)
+    pairs = np.unique(keys[present] * len(grouping.ids) + grouping.owners[present])
+    samples_with_value = np.bincount(pairs // len(grouping.ids))
+    return len(pairs) > 0 and bool(samples_with_value.mean() > 0.75 * len(grouping.ids))

@@ -1,0 +1,132 @@
+"""The ways in: bytes, a path or a data frame."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pydantic import ValidationError
+
+from profmon_core.problems import InputError
+from profmon_core.profiles import Kind, Profiles
+from profmon_core.reading import limits
+from profmon_core.reading.decoding import decode
+from profmon_core.reading.delimited import split_text
+from profmon_core.reading.grid import grid_of_values
+from profmon_core.reading.interpreting import interpret
+from profmon_core.reading.numbers import parse_numbers
+from profmon_core.reading.options import DecimalMark, Layout, ReadOptions
+from profmon_core.reading.table import Table, build_table
+from profmon_core.reading.wording import quoted
+
+
+def read_profiles(
+    source: str | os.PathLike[str] | bytes | pd.DataFrame,
+    *,
+    sample: str | None = None,
+    x: str | Iterable[str] | None = None,
+    y: str | Iterable[str] | None = None,
+    trials: str | None = None,
+    time: str | None = None,
+    weights: str | None = None,
+    kind: Kind | None = None,
+    event: str | int | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    layout: Layout | None = None,
+    sheet: str | None = None,
+    decimal: DecimalMark | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    header_row: int | None = None,
+    x_values: str | Iterable[float] | None = None,
+) -> Profiles:
+    r"""Read profiles from a CSV file or workbook, given as a path or as bytes, or from a data frame.
+
+    Whatever is left out is guessed. `sample`, `x`, `y`, `trials`, `time` and `weights` name columns;
+    `sample=""` reads the whole file as one sample. `layout` is "long" (one row a point), "rows" (one
+    row a sample, with x in the headers or in `x_values`) or "columns" (one column a sample).
+    `missing` lists codes such as -999, and `event` is the pass/fail outcome to count.
+
+    Anything skipped or doubtful is in the result's `notices`. Unusable input raises `InputError`.
+
+    >>> read_profiles(b"day,load,strain\n1,2,7.3\n1,4,10.5\n2,2,6.9\n2,4,11.2\n", y="strain")
+    <Profiles: 2 samples, 4 points, strain against load>
+    """
+    options = _checked_options(
+        sample=sample,
+        x=_as_tuple(x),
+        y=_as_tuple(y),
+        trials=trials,
+        time=time,
+        weights=weights,
+        kind=kind,
+        event=None if event is None else str(event),
+        missing=_as_tuple(missing),
+        layout=layout,
+        sheet=sheet,
+        decimal=decimal,
+        delimiter=delimiter,
+        encoding=encoding,
+        header_row=header_row,
+        x_values=_as_tuple(parse_numbers(x_values) if isinstance(x_values, str) else x_values),
+    )
+    if isinstance(source, pd.DataFrame):
+        table = _frame_table(source, options)
+    elif isinstance(source, bytes):
+        table = read_table(source, options)
+    else:
+        table = read_table(_read_file(Path(source)), options, Path(source).name)
+    return interpret(table, options).profiles
+
+
+def read_table(content: bytes, options: ReadOptions, name: str = "") -> Table:
+    """The cells of a text file or a workbook. The content tells which; `name` is only for messages."""
+    limits.check_size(len(content))
+    if not content.strip():
+        raise InputError(
+            f"The file {quoted(name) + ' ' if name else ''}is empty. It needs a header row and rows of data below it."
+        )
+    text, encoding, notices = decode(content, options.encoding)
+    grid, delimiter = split_text(text, options.delimiter)
+    return build_table(grid, options.filled(encoding=encoding, delimiter=delimiter), notices=notices)
+
+
+def _as_tuple(value: object) -> tuple[object, ...]:
+    if value is None:
+        return ()
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return tuple(item.item() if isinstance(item, np.generic) else item for item in items)
+
+
+def _checked_options(**given: object) -> ReadOptions:
+    try:
+        return ReadOptions.model_validate(given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        reason = first["msg"].removeprefix("Value error, ").replace("Input", "it")
+        raise InputError(f"The option {first['loc'][0]} cannot be {first['input']!r}: {reason}.") from None
+
+
+def _read_file(path: Path) -> bytes:
+    try:
+        limits.check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)  # a pipe has no size to check beforehand
+    except OSError as error:
+        raise InputError(
+            f"Cannot read “{path}”: {error.strerror}. Check the file's name and folder."
+        ) from None
+
+
+def _frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
+    """A frame as the sheet it would be saved to, so its first row of data is row 2."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    limits.check_shape(*frame.shape)
+    values = np.empty((len(frame) + 1, frame.shape[1]), dtype=object)
+    values[0] = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
+    values[1:] = np.where(frame.isna(), None, frame.astype(object))
+    return build_table(
+        grid_of_values(values.ravel().tolist(), *values.shape), options.replacing(header_row=1)
+    )

@@ -1,0 +1,24 @@
+"""Pieces of the reader's messages."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from profmon_core.arrays import Ints
+from profmon_core.problems import listing
+
+LONGEST_QUOTE = 60
+
+
+def quoted(text: str) -> str:
+    return f"“{text}”" if len(text) <= LONGEST_QUOTE else f"“{text[:LONGEST_QUOTE]}…”"
+
+
+def quoted_listing(texts: Sequence[str], most: int = 6) -> str:
+    return listing([quoted(text) for text in texts], most)
+
+
+def row_listing(rows: Ints | Sequence[int]) -> str:
+    """Name rows for a sentence: "row 4", or "rows 4, 7 and 9"."""
+    distinct = np.unique(rows).tolist()
+    return f"{'row' if len(distinct) == 1 else 'rows'} {listing(distinct, most=10)}"
