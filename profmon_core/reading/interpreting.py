@@ -48,7 +48,8 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     options = options.filled(decimal=".").replacing(event=events.event if events else None)
 
     values = [points.x, points.y, events.trials if events else None, points.weights]
-    complete = ~np.isnan(np.column_stack([array for array in values if array is not None])).any(axis=1)
+    gaps = np.isnan(np.column_stack([array for array in values if array is not None]))
+    complete = gaps.sum(axis=1) == 0
     if not complete.any():
         raise InputError(
             "No point has both its x and its y. Check the chosen columns, and the values treated as missing."

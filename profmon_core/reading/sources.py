@@ -19,6 +19,7 @@ from profmon_core.reading.numbers import parse_numbers
 from profmon_core.reading.options import DecimalMark, Layout, ReadOptions
 from profmon_core.reading.table import Table, build_table
 from profmon_core.reading.wording import quoted
+from profmon_core.reading.workbooks import is_workbook, read_sheet
 
 
 def read_profiles(
@@ -83,10 +84,12 @@ def read_profiles(
 def read_table(content: bytes, options: ReadOptions, name: str = "") -> Table:
     """The cells of a text file or a workbook. The content tells which; `name` is only for messages."""
     limits.check_size(len(content))
-    if not content.strip():
-        raise InputError(
-            f"The file {quoted(name) + ' ' if name else ''}is empty. It needs a header row and rows of data below it."
-        )
+    if not content:
+        file = f"The file {quoted(name)}" if name else "The file"
+        raise InputError(f"{file} is empty. It needs a header row and rows of data below it.")
+    if is_workbook(content):
+        grid, sheet, sheets, notices = read_sheet(content, options.sheet)
+        return build_table(grid, options.replacing(sheet=sheet), sheets, notices)
     text, encoding, notices = decode(content, options.encoding)
     grid, delimiter = split_text(text, options.delimiter)
     return build_table(grid, options.filled(encoding=encoding, delimiter=delimiter), notices=notices)
