@@ -14,29 +14,24 @@ from profmon_core.reading.numbers import is_number
 
 DELIMITERS = "\t;|,"  # the comma loses a tie, since it may be a decimal mark
 DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line
+MARKUP = re.compile(r"\s*<(\?xml|!doctype|html|table)", re.IGNORECASE)
 SNIFFED_CHARACTERS = 30_000
 
 
 def split_text(text: str, delimiter: str | None) -> tuple[Grid, str]:
     """The cells of the text, and the delimiter between them."""
+    if MARKUP.match(text):
+        raise InputError(
+            "The file is a web page or XML, whatever its name says. Open it in a spreadsheet and save it "
+            "as .xlsx or CSV."
+        )
     if declared := DECLARATION.match(text):
         delimiter = delimiter or declared[1]
         text = text[declared.end() :]
     delimiter = delimiter or _likeliest_delimiter(text[:SNIFFED_CHARACTERS])
     limits.check_shape(max(text.count("\n"), text.count("\r")), 1)
-    if delimiter != " ":
-        _check_delimiter_count(text.count(delimiter))
-    flat: list[str] = []
-    widths: list[int] = []
-    try:
-        for record in _records(text, delimiter, strict=True):
-            flat += record
-            widths.append(len(record))
-    except csv.Error:
-        raise InputError(
-            f"Row {len(widths) + 1} has a quotation mark that is not closed where its cell ends, or a cell "
-            "of enormous length. Correct the row, or choose another delimiter (--delimiter)."
-        ) from None
+    limits.check_cell_count(0 if delimiter == " " else text.count(delimiter))
+    flat, widths = _split_rows(text, delimiter)
     width = max(widths, default=0)
     limits.check_shape(len(widths), width)
     cells = np.full((len(widths), width), "", dtype=object)
@@ -45,26 +40,49 @@ def split_text(text: str, delimiter: str | None) -> tuple[Grid, str]:
     return Grid(cells, np.zeros(cells.shape, dtype=bool), row_widths), delimiter
 
 
-def _check_delimiter_count(count: int) -> None:
-    if count > limits.MAX_CELLS:
-        raise InputError(f"The table has more than the limit of {limits.MAX_CELLS:,} cells. Split it.")
+def _split_rows(text: str, delimiter: str) -> tuple[list[str], list[int]]:
+    """All cells in one list, which is far quicker to build than a list a row, and each row's width."""
+    flat: list[str] = []
+    widths: list[int] = []
+    reader = csv.reader(_lines(text, delimiter), delimiter=delimiter, skipinitialspace=True)
+    lines_read = 0
+    try:
+        for record in reader:
+            if reader.line_num > lines_read + 1 and _swallows_data(record, delimiter):
+                raise csv.Error
+            lines_read = reader.line_num
+            flat += record
+            widths.append(len(record))
+    except csv.Error:
+        raise InputError(
+            f"Row {len(widths) + 1} has a quotation mark that is not closed where its cell ends, or a cell "
+            "of enormous length. Correct the row, or choose another delimiter (--delimiter)."
+        ) from None
+    return flat, widths
 
 
-def _records(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    if strict and '" ' in text and delimiter != " ":
-        # Padding after a closing quote is harmless, but the strict parser refuses it.
-        text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n]|$)', '"', text)
+def _swallows_data(record: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines is no note, but rows of data behind a stray quotation mark."""
+    for cell in record:
+        rows = [line.split(delimiter) for line in cell.split("\n") if "\n" in cell and delimiter in line]
+        if sum(is_number(part.strip()) for row in rows for part in row) > 1:
+            return True
+    return False
+
+
+def _lines(text: str, delimiter: str) -> Iterator[str]:
     lines = io.StringIO(text, newline=None)
-    rows = map(str.strip, lines) if delimiter == " " else lines
-    return csv.reader(rows, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return map(str.strip, lines) if delimiter == " " else lines
 
 
 def _likeliest_delimiter(start: str) -> str:
-    """The delimiter that sets the most numbers free, or failing that the most cells."""
+    """The delimiter that leaves the most text in whole numbers, or failing that splits the most rows."""
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [row for row in _records(start, delimiter, strict=False) if len(row) > 1]
-        return sum(is_number(cell.strip()) for row in rows for cell in row), len(rows)
+        reader = csv.reader(_lines(start, delimiter), delimiter=delimiter, skipinitialspace=True)
+        rows = [row for row in reader if len(row) > 1]
+        cells = (cell.strip() for row in rows for cell in row)
+        return sum(len(cell) for cell in cells if is_number(cell)), len(rows)
 
     scores = {delimiter: score(delimiter) for delimiter in DELIMITERS}
     best = max(scores, key=scores.__getitem__)

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from profmon_core.arrays import Flags, Ints
 
 Texts = NDArray[np.object_]
+NUMBER_TYPES = (float, int, np.floating, np.integer, Decimal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,9 @@ def grid_of_values(values: Iterable[object], rows: int, columns: int) -> Grid:
     """The grid of typed values, given row after row."""
     flat = list(values)
     cells = np.array([cell_text(value) for value in flat], dtype=object)
-    stored = np.array([type(value) in (int, float) for value in flat], dtype=bool)
+    stored = np.array(
+        [isinstance(value, NUMBER_TYPES) and type(value) is not bool for value in flat], dtype=bool
+    )
     return Grid(cells.reshape(rows, columns), stored.reshape(rows, columns))
 
 

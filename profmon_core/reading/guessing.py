@@ -46,4 +46,8 @@ def number_columns(table: Table, options: ReadOptions) -> list[Column]:
 
 
 def _proven_mark(table: Table, options: ReadOptions) -> DecimalMark | None:
-    return settle_mark(number_columns(table, options), free_columns(table, options))
+    if mark := settle_mark(number_columns(table, options)):
+        return mark
+    mark = settle_mark([column for column in free_columns(table, options) if column.holds_numbers])
+    # In a comma-separated file, "1,2" in a column that is not used is more likely a list.
+    return None if mark == options.delimiter else mark

@@ -10,11 +10,11 @@ from profmon_core.profiles import Profiles
 from profmon_core.reading.guessing import guess_options, number_columns
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
 from profmon_core.reading.options import ReadOptions
-from profmon_core.reading.summary import summarise
+from profmon_core.reading.summary import summarise, unused_columns
 from profmon_core.reading.suspects import find_suspects
 from profmon_core.reading.table import Table
-from profmon_core.reading.values import assume_point
-from profmon_core.reading.wording import quoted, row_listing
+from profmon_core.reading.values import assume_point, doubt_thousands
+from profmon_core.reading.wording import quoted, quoted_listing, row_listing
 
 POINT_READERS = {"long": long_points, "rows": row_points, "columns": column_points}
 
@@ -38,11 +38,14 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
             "they may stand in the wrong columns. Name every column, and put quotes round any cell that "
             "holds the delimiter, such as a number with a decimal comma."
         )
+    mark_given = options.decimal is not None
     options = guess_options(table, options)
     _check_roles(table, options)
     notices = list(table.notices)
     if options.decimal is None:
         notices += assume_point(number_columns(table, options), options.delimiter)
+    elif not mark_given:
+        notices += doubt_thousands(number_columns(table, options), options.decimal, options.delimiter)
     points = POINT_READERS[options.layout or "long"](table, options)
     events = points.events
     options = options.filled(decimal=".").replacing(event=events.event if events else None)
@@ -54,7 +57,7 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
         raise InputError(
             "No point has both its x and its y. Check the chosen columns, and the values treated as missing."
         )
-    notices += points.notices
+    notices += [*points.notices, *_ignored_columns(table, options)]
     if not complete.all():
         notices.append(_missing_notice(points, complete))
     suspects = _suspects(points, complete)
@@ -88,10 +91,33 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
         raise InputError(
             "Typed x values need one row a sample (--layout rows). Remove them, or change the layout."
         )
+    if options.layout == "rows" and options.x:
+        raise InputError(
+            "With one row a sample, x is in the headers or typed in (--x-values), not in a column (--x)."
+        )
+    if options.layout == "columns" and (options.sample or options.time):
+        raise InputError(
+            "With one column a sample, the headers name the samples, not a column (--sample, --time)."
+        )
     if options.kind == "linear" and options.trials:
         raise InputError(
             "A column of trials goes with pass/fail data. Remove it, or choose those (--kind logistic)."
         )
+
+
+def _ignored_columns(table: Table, options: ReadOptions) -> list[Notice]:
+    """A notice for columns that look meant as readings: empty ones, or numbers beside a wide table."""
+    if options.layout == "long":
+        ignored = [column.name for column in unused_columns(table, options) if not column.examples]
+        reason = "there is nothing in it" if len(ignored) == 1 else "there is nothing in them"
+    else:
+        ignored = [column.name for column in unused_columns(table, options) if column.holds_numbers]
+        reason = (
+            "it is not among the readings (--y)"
+            if len(ignored) == 1
+            else "they are not among the readings (--y)"
+        )
+    return [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.")] if ignored else []
 
 
 def _missing_notice(points: Points, complete: Flags) -> Notice:
@@ -99,7 +125,8 @@ def _missing_notice(points: Points, complete: Flags) -> Notice:
     return Notice(
         "missing-values",
         f"Left out {counted(int((~complete).sum()), 'point')} with a missing value, in "
-        f"{row_listing(points.rows[~complete])} ({points.sample_name} {listing(samples)}).",
+        f"{row_listing(points.rows[~complete])} ({points.sample_name} {listing(samples)}). "
+        "A point counts only when all its values are filled in.",
     )
 
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import InputError, Notice, counted
-from profmon_core.reading import names
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import Events, read_counts, read_outcomes
-from profmon_core.reading.samples import Grouping, first_labels, group_rows, one_sample
+from profmon_core.reading.samples import Grouping, first_labels, group_rows, id_notices, one_sample
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import read_numbers, refuse_cells
 from profmon_core.reading.wide import headers_as_x, reading_columns
@@ -81,7 +80,7 @@ def long_points(table: Table, options: ReadOptions) -> Points:
         times=first_labels(table.column(options.time), samples) if options.time else None,
         events=events,
         weights=_weights(table.column(options.weights), options) if options.weights else None,
-        notices=() if samples.adjacent else (_regrouped(samples, table.rows),),
+        notices=id_notices(table.column(options.sample), samples) if options.sample else (),
     )
 
 
@@ -101,16 +100,6 @@ def _weights(column: Column, options: ReadOptions) -> Floats:
     weights = _numbers(column, options)
     refuse_cells(column, weights <= 0, "cannot be a weight", "Weights are greater than 0.")
     return weights
-
-
-def _regrouped(samples: Grouping, rows: Ints) -> Notice:
-    returns = np.flatnonzero(np.diff(samples.owners) < 0) + 1
-    return Notice(
-        "rows-regrouped",
-        f"The rows of a sample do not all stand together: {quoted(samples.ids[samples.owners[returns[0]]])} "
-        f"comes back in {row_listing(rows[returns[:1]])}. Rows with the same id were joined, in the order "
-        "in which the ids first appear. If they are separate samples, give each its own id.",
-    )
 
 
 def row_points(table: Table, options: ReadOptions) -> Points:
@@ -170,7 +159,7 @@ def column_points(table: Table, options: ReadOptions) -> Points:
     if not any(column.header for column in readings):
         ids = tuple(str(place + 1) for place in range(len(readings)))
     return Points(
-        Grouping(tuple(names.unique_names(ids)), np.repeat(np.arange(len(ids)), table.row_count)),
+        Grouping(ids, np.repeat(np.arange(len(ids)), table.row_count)),
         np.tile(table.rows, len(ids)),
         np.tile(x, (len(ids), 1)),
         _side_by_side(readings, options).T.reshape(-1, 1),

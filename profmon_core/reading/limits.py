@@ -26,6 +26,11 @@ def check_unpacked_size(size: int) -> None:
         )
 
 
+def check_cell_count(cells: int) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(f"The table has more than the limit of {MAX_CELLS:,} cells. Split it.")
+
+
 def check_shape(rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"The table has more than the limit of {MAX_ROWS:,} rows. Split it.")

@@ -10,9 +10,10 @@ from profmon_core.reading.wording import quoted, quoted_listing
 UNIT = re.compile(r" ?(\([^()]*\)|\[[^\[\]]*\])$| / \S+$|, \S+$")
 
 # In order of preference.
+ID_WORDS = ("sample", "profile", "curve", "subgroup", "run", "batch", "lot", "wafer", "id", "serial")
 SAMPLE_WORDS = (
-    *("sample", "profile", "curve", "subgroup", "run", "batch", "lot", "wafer", "id", "serial", "part"),
-    *("unit", "subject", "group", "probe", "charge", "muestra", "lote", "échantillon"),
+    *ID_WORDS,
+    *("part", "unit", "subject", "group", "probe", "charge", "muestra", "lote", "échantillon"),
     *("day", "date", "timestamp", "week", "month", "shift", "period", "tag", "datum"),
 )
 TIME_WORDS = ("timestamp", "datetime", "date", "time", "datum", "zeit", "fecha")
@@ -50,9 +51,9 @@ def best_named(names: Iterable[str], words: Sequence[str]) -> str | None:
     return min(ranks, key=lambda name: (ranks[name], bare(name) not in words), default=None)
 
 
-def is_axis(name: str, letter: str) -> bool:
+def is_axis(name: str, letters: str) -> bool:
     """Whether the name is that of an axis, such as "x", "X2" or "y (mm)"."""
-    return re.fullmatch(rf"{letter} ?\d*", bare(name)) is not None
+    return re.fullmatch(rf"[{letters}] ?\d*", bare(name)) is not None
 
 
 def is_summary(name: str) -> bool:

@@ -59,7 +59,8 @@ def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> 
         column,
         ~pd.Index(row_keys).isin(["", *pair]),
         f"is neither {' nor '.join(quoted(spellings.get(key, key)) for key in pair)}",
-        "Correct the cell, or if the column holds counts, choose the column of trials (--trials).",
+        "Correct the cell. If the outcomes have other names, name the event (--event); if they are counts, "
+        "choose the column of trials (--trials).",
     )
     outcomes = tuple(spellings.get(key, key) for key in pair)
     chosen = _chosen_event(pair, event)
@@ -77,13 +78,14 @@ def _two_outcomes(commonest_first: list[str], event: str | None) -> tuple[str, .
     """The two outcomes, even if the file has only one of them, as a sample without failures does."""
     seen = commonest_first[:2]
     wanted = outcome_key(event) if event else None
-    known = [pair for pair in PAIRS if set(seen) <= set(pair)]
-    if known:
-        return next((pair for pair in known if wanted in pair), known[0])
-    if all(map(is_number, commonest_first)) and (wanted is None or wanted not in seen):
+    if wanted and len(seen) == 1 and seen[0] not in (wanted, *USUAL_EVENTS):
+        return wanted, seen[0]
+    if all(map(is_number, seen)) and wanted not in seen:
         return PAIRS[0]
-    if len(seen) == 1 and wanted not in (None, seen[0]):
-        return (str(wanted), seen[0])
+    # With no event named, a word beside a known outcome is more likely a slip than its opposite.
+    trusted = seen if wanted else [key for key in seen if key in KNOWN_OUTCOMES] or seen
+    if known := [pair for pair in PAIRS if set(trusted) <= set(pair)]:
+        return next((pair for pair in known if wanted in pair), known[0])
     return tuple(sorted(seen, key=lambda key: (key not in USUAL_EVENTS, key)))
 
 

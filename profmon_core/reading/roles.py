@@ -5,13 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from profmon_core.arrays import Ints
 from profmon_core.reading import names
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import holds_outcomes, outcome_key
 from profmon_core.reading.samples import Grouping, group_rows, one_sample
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.values import convert
 
 
 def free_columns(table: Table, options: ReadOptions) -> list[Column]:
@@ -30,10 +28,8 @@ def is_row_counter(column: Column) -> bool:
     """Whether the column only numbers the rows, as the index that pandas and R write does."""
     if column.header and names.bare(column.name) not in names.COUNTER_WORDS:
         return False
-    return any(
-        column.cells[:50].tolist() == [str(start + i) for i in range(len(column.cells[:50]))]
-        for start in (0, 1)
-    )
+    first = column.cells[:50].tolist()
+    return any(first == [str(start + row) for row in range(len(first))] for start in (0, 1))
 
 
 def guess_roles(table: Table, options: ReadOptions) -> ReadOptions:
@@ -62,39 +58,53 @@ def _guess_sample(table: Table, options: ReadOptions) -> str:
     groupings = {
         column.name: group_rows(column)
         for column in free
-        if (column.examples and not (names.is_axis(column.name, "x") or names.is_axis(column.name, "y")))
-        and (spare or not _is_measurement(column) or names.bare(column.name) == "sample")
+        if column.examples and not names.is_axis(column.name, "xy")
     }
-    repeating = [name for name, grouping in groupings.items() if len(grouping.ids) < table.row_count]
-    several = [name for name in repeating if len(groupings[name].ids) > 1]
-    # "Sample ID" names the sample wherever its rows stand; "sample weight" must also look the part.
+    if not spare:
+        # Two columns are x and y, unless one is plainly the sample: then y is what the file lacks.
+        groupings = {
+            name: grouping
+            for name, grouping in groupings.items()
+            if not _is_measurement(table.by_name[name])
+            or names.bare(name) == "sample"
+            or (names.bare(name) in names.SAMPLE_WORDS and _forms_blocks(table.by_name[name], grouping))
+        }
+    return _likeliest_sample(table, groupings)
+
+
+def _likeliest_sample(table: Table, groupings: dict[str, Grouping]) -> str:
+    several = [name for name, grouping in groupings.items() if 1 < len(grouping.ids) < table.row_count]
+    constant = [name for name, grouping in groupings.items() if len(grouping.ids) == 1]
     in_blocks = [name for name in several if _forms_blocks(table.by_name[name], groupings[name])]
     labels = [name for name in several if not _is_measurement(table.by_name[name])]
-    plainly_named = [name for name in groupings if names.bare(name) in names.SAMPLE_WORDS]
-    constant = [name for name in groupings if len(groupings[name].ids) == 1]
-    interleaved = [name for name in several if _takes_turns(groupings[name])]
-    return (
-        next((name for name in plainly_named if names.bare(name) == "sample"), None)
-        or names.best_named(
-            [name for name in several if name in (*plainly_named, *in_blocks, *labels, *interleaved)],
-            names.SAMPLE_WORDS,
-        )
-        or next((name for name in in_blocks if name in labels), None)
-        or names.best_named(constant, names.SAMPLE_WORDS[: names.SAMPLE_WORDS.index("id") + 1])
-        or next(iter(in_blocks), None)
-        or names.best_named(constant, names.SAMPLE_WORDS)
-        or next((name for name in (*labels, *constant) if name == table.columns[0]), "")
-    )
+    # "Lot" names the sample whatever it holds; "lot size" must at least repeat as ids do.
+    id_like = [
+        name
+        for name in several
+        if names.bare(name) in names.SAMPLE_WORDS or name in labels or _repeats(groupings[name])
+    ]
+    called_sample = [name for name in groupings if names.bare(name) == "sample"]
+    best_first = [
+        *(name for name in called_sample if name in several or name in constant),
+        names.best_named(id_like, names.SAMPLE_WORDS),
+        *called_sample,
+        *(name for name in in_blocks if name in labels),
+        names.best_named(constant, names.ID_WORDS),
+        *in_blocks,
+        names.best_named(constant, names.SAMPLE_WORDS),
+        *(name for name in (*labels, *constant) if name == table.columns[0]),
+    ]
+    return next(filter(None, best_first), "")
+
+
+def _repeats(grouping: Grouping) -> bool:
+    return 2 * len(grouping.ids) <= len(grouping.owners)
 
 
 def _forms_blocks(column: Column, grouping: Grouping) -> bool:
     if holds_outcomes(column) and column.header and names.word_rank(column.name, names.SAMPLE_WORDS) is None:
         return False
-    return grouping.adjacent and grouping.owners[0] == 0 and 2 * len(grouping.ids) <= len(grouping.owners)
-
-
-def _takes_turns(grouping: Grouping) -> bool:
-    return 2 * len(grouping.ids) <= len(grouping.owners)
+    return grouping.adjacent and grouping.owners[0] == 0 and _repeats(grouping)
 
 
 def _guess_time(table: Table, options: ReadOptions, grouping: Grouping) -> str:
@@ -139,7 +149,8 @@ def _several_y(options: ReadOptions) -> bool:
 
 
 def _holds_counts(column: Column) -> bool:
-    return column.holds_numbers and all(outcome_key(cell).isdecimal() for cell in column.examples)
+    # Most cells are enough, so that a slip is reported instead of changing the kind of data.
+    return 3 * sum(outcome_key(cell).isdecimal() for cell in column.examples) > 2 * len(column.examples)
 
 
 def _guess_trials(free: Sequence[Column], y: Column | None, options: ReadOptions) -> str:
@@ -190,7 +201,7 @@ def _guess_axes(table: Table, options: ReadOptions, grouping: Grouping) -> ReadO
     if not x or (not options.x and len(x) < (x_count or 0)):
         rest = [name for name in candidates if name not in named_y]
         has_y = bool(options.y or named_y)
-        settings = [name for name in rest if _repeats_in_every_sample(table.by_name[name], grouping)]
+        settings = _settings(table, rest, grouping) if len(rest) > 1 else []
         if not has_y and len(settings) == len(rest):
             settings = []
         if x_count:
@@ -220,19 +231,25 @@ def _axis_candidates(table: Table, options: ReadOptions, grouping: Grouping) -> 
         lambda column: names.bare(column.name) in names.COUNTER_WORDS,
         lambda column: _fixed_within_samples(column, grouping),
     ):
-        kept = [c for c in numeric if names.is_axis(c.name, "[xy]") or not is_incidental(c)]
+        kept = [c for c in numeric if names.is_axis(c.name, "xy") or not is_incidental(c)]
         if len(kept) >= _still_needed(options):
             numeric = kept
     return [column.name for column in numeric]
 
 
-def _repeats_in_every_sample(column: Column, grouping: Grouping) -> bool:
-    """Whether the column looks set rather than measured: the samples share the same few values."""
+def _settings(table: Table, candidates: list[str], grouping: Grouping) -> list[str]:
+    """The columns that look set rather than measured: the samples share the same few values."""
     if len(grouping.ids) < 2:
-        return False
-    values, _ = convert(column, ".")
-    keys: Ints = pd.factorize(column.cells if np.isnan(values).all() else values)[0]
-    present = (keys >= 0) & (grouping.owners >= 0)
-    pairs = np.unique(keys[present] * len(grouping.ids) + grouping.owners[present])
-    samples_with_value = np.bincount(pairs // len(grouping.ids))
-    return len(pairs) > 0 and bool(samples_with_value.mean() > 0.75 * len(grouping.ids))
+        return []
+    shares = [_share_in_common(table.by_name[name], grouping) for name in candidates]
+    # x usually comes first. It takes stronger evidence to overturn that, since a coarse y repeats too.
+    enough = 0.75 if shares and shares[0] > 0.75 else 0.99
+    return [name for name, share in zip(candidates, shares, strict=True) if share > enough]
+
+
+def _share_in_common(column: Column, grouping: Grouping) -> float:
+    """The share of samples in which a value of the column occurs, on average over its values."""
+    present = (column.cells != "") & (grouping.owners >= 0)
+    keys, distinct = pd.factorize(column.cells[present])
+    pairs = pd.unique(keys * len(grouping.ids) + grouping.owners[present])
+    return len(pairs) / max(len(distinct), 1) / len(grouping.ids)

@@ -73,6 +73,8 @@ def read_profiles(
         x_values=_as_tuple(parse_numbers(x_values) if isinstance(x_values, str) else x_values),
     )
     if isinstance(source, pd.DataFrame):
+        if isinstance(source.columns, pd.RangeIndex) and not options.x_values:
+            options = options.filled(layout="long")  # 0, 1, 2 are positions, not x values
         table = _frame_table(source, options)
     elif isinstance(source, bytes):
         table = read_table(source, options)
@@ -113,18 +115,23 @@ def _checked_options(**given: object) -> ReadOptions:
 
 def _read_file(path: Path) -> bytes:
     try:
-        limits.check_size(path.stat().st_size)
-        with path.open("rb") as file:
-            return file.read(limits.MAX_BYTES + 1)  # a pipe has no size to check beforehand
-    except OSError as error:
+        with path.expanduser().open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            # A pipe has no size to check beforehand, so the read is bounded too.
+            content = file.read(limits.MAX_BYTES + 1) if size <= limits.MAX_BYTES else b""
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"Cannot read “{path}”: {error.strerror}. Check the file's name and folder."
+            f"Cannot read “{str(path)[:200]}”: {reason}. Check the file's name and folder."
         ) from None
+    limits.check_size(size)
+    return content
 
 
 def _frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
     """A frame as the sheet it would be saved to, so its first row of data is row 2."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
+    index_says_more = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+    if index_says_more and not any(name in frame.columns for name in frame.index.names if name):
         frame = frame.reset_index(allow_duplicates=True)
     limits.check_shape(*frame.shape)
     values = np.empty((len(frame) + 1, frame.shape[1]), dtype=object)

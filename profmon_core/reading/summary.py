@@ -3,20 +3,24 @@
 from profmon_core.problems import listing
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles import free_columns
-from profmon_core.reading.table import Table
+from profmon_core.reading.table import Column, Table
 from profmon_core.reading.wide import reading_columns
 from profmon_core.reading.wording import quoted, quoted_listing
 
 OPENINGS = {"long": "One row a point", "rows": "One row a sample", "columns": "One column a sample"}
 
 
+def unused_columns(table: Table, options: ReadOptions) -> list[Column]:
+    readings = set() if options.layout == "long" else set(reading_columns(table, options))
+    return [column for column in free_columns(table, options) if column not in readings]
+
+
 def summarise(table: Table, options: ReadOptions) -> str:
-    unused = [column.name for column in free_columns(table, options)]
+    unused = [column.name for column in unused_columns(table, options)]
     if options.layout == "long":
         clauses = [*_sample_clauses(options, "the whole file is one sample"), *_point_clauses(options)]
     else:
         readings = [column.name for column in reading_columns(table, options)]
-        unused = sorted(set(unused) - set(readings), key=unused.index)
         span = " to ".join(map(quoted, dict.fromkeys([readings[0], readings[-1]])))
         if options.layout == "rows":
             x = "x is as typed" if options.x_values else "the headers are x"

@@ -10,13 +10,15 @@ from xlsxwriter.utility import xl_col_to_name
 from profmon_core.arrays import Flags, Ints
 from profmon_core.problems import InputError, Notice
 from profmon_core.reading import names
+from profmon_core.reading.clutter import rows_without_data
 from profmon_core.reading.grid import Grid, Texts
-from profmon_core.reading.header import find_header, rows_without_data
+from profmon_core.reading.header import find_header
 from profmon_core.reading.numbers import is_missing, is_number
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.wording import row_listing
 
 SAMPLED_CELLS = 200
+PREAMBLE = "a title or notes above the table"
 DATE_OR_TIME = re.compile(
     r"\d{1,4}([-/.])\w{1,3}\1\d{1,4}\b.*|\d{1,2}:\d\d.*|.*[A-Za-z]{3}.* (19|20)\d\d\b.*"
 )
@@ -45,7 +47,8 @@ class Column:
 
     @cached_property
     def holds_times(self) -> bool:
-        return 2 * sum(bool(DATE_OR_TIME.fullmatch(cell[:40])) for cell in self.examples) > len(self.examples)
+        times = sum(bool(DATE_OR_TIME.fullmatch(cell[:40])) for cell in self.examples)
+        return 2 * times > len(self.examples) and not self.holds_numbers
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,7 +101,7 @@ def build_table(
     header, start = (
         find_header(cells) if options.header_row is None else _given_header(rows, options.header_row)
     )
-    ignored = {"a title or notes above the data": np.arange(start if header is None else header)}
+    ignored = {PREAMBLE: np.arange(start if header is None else header)}
     for what, flags in rows_without_data(cells[start:], None if header is None else cells[header]).items():
         ignored[what] = start + np.flatnonzero(flags)
     is_data = np.arange(len(rows)) >= start
@@ -125,17 +128,24 @@ def build_table(
         )
         for name, place in zip(names.unique_names(labels), kept, strict=True)
     }
-    notices += tuple(
-        Notice("rows-ignored", f"Skipped {row_listing(rows[places])}: {what}.")
-        for what, places in ignored.items()
-        if len(places)
-    )
+    notices += tuple(_skipped(what, rows[places]) for what, places in ignored.items() if len(places))
+    if header is None and options.header_row is None:
+        message = (
+            f"Found no header, so row {data_rows[0]} was read as data. "
+            "If it holds names or x values, choose it as the header (--header-row)."
+        )
+        notices += (Notice("no-header", message),)
     header_row = 0 if header is None else int(rows[header])
     overlong_row = None
     if grid.widths is not None and header_row:
         overlong = filled[data_rows - 1, grid.widths[header_row - 1] :].any(axis=1)
         overlong_row = int(data_rows[overlong][0]) if overlong.any() else None
     return Table(by_name, data_rows, options.filled(header_row=header_row), sheets, notices, overlong_row)
+
+
+def _skipped(what: str, rows: Ints) -> Notice:
+    fix = " If the table starts higher up, choose its header row (--header-row)." if what == PREAMBLE else ""
+    return Notice("rows-ignored", f"Skipped {row_listing(rows)}, holding {what} rather than data.{fix}")
 
 
 def _given_header(rows: Ints, header_row: int) -> tuple[int | None, int]:

@@ -16,17 +16,15 @@ from profmon_core.reading.table import Column
 from profmon_core.reading.wording import quoted, row_listing
 
 MARK_NAMES = {".": "point", ",": "comma"}
+USUAL_DELIMITERS = {".": ",", ",": ";"}
 PLAIN_CHARACTERS = {mark: re.compile(rf"[0-9eE+\-{mark}]*") for mark in numbers.MARKS}
 COMMON_MISSING_WORDS = [*numbers.MISSING_WORDS, *map(str.upper, numbers.MISSING_WORDS), "NaN"]
 
 
-def settle_mark(used: Sequence[Column], others: Sequence[Column]) -> DecimalMark | None:
-    """The decimal mark that the columns in use prove, or else the other columns of numbers."""
-    for columns in (used, [column for column in others if column.holds_numbers]):
-        marks = [mark for column in columns if (mark := _proven_mark(column))]
-        if marks:
-            return max(marks, key=marks.count)
-    return None
+def settle_mark(columns: Sequence[Column]) -> DecimalMark | None:
+    """The decimal mark that most of the columns prove, if any does."""
+    marks = [mark for column in columns if (mark := _proven_mark(column))]
+    return max(numbers.MARKS, key=marks.count) if marks else None
 
 
 def _proven_mark(column: Column) -> DecimalMark | None:
@@ -58,9 +56,26 @@ def assume_point(used: Sequence[Column], delimiter: str | None) -> list[Notice]:
     return []
 
 
+def doubt_thousands(used: Sequence[Column], mark: DecimalMark, delimiter: str | None) -> list[Notice]:
+    """A notice when only other columns say that "1,234" is in the thousands, and the delimiter does not."""
+    separator = "," if mark == "." else "."
+    if delimiter == USUAL_DELIMITERS[mark]:
+        return []
+    found = _first_ambiguous([column for column in used if _proven_mark(column) is None], separator)
+    if found is None:
+        return []
+    text, place = found
+    message = (
+        f"{place}, which was read as {text.replace(separator, '')}, because other columns have a decimal "
+        f"{MARK_NAMES[mark]}. If it is a decimal, write all numbers with the same mark."
+    )
+    return [Notice("ambiguous-number", message)]
+
+
 def _first_ambiguous(columns: Sequence[Column], sign: str) -> tuple[str, str] | None:
     for column in columns:
-        for place, text in enumerate(_marked_cells(column)):
+        written = _marked_cells(column)
+        for place, text in enumerate(written if sign in "".join(written) else ()):
             if sign in text and numbers.is_ambiguous(text):
                 return text, cell_phrase(column, int(np.flatnonzero(~column.stored)[place]))
     return None
@@ -79,7 +94,7 @@ def refuse_cells(column: Column, faulty: Flags, fault: str, fix: str) -> None:
 
 
 def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> Floats:
-    values, unreadable = convert(column, mark, missing)
+    values, unreadable = _convert(column, mark, missing)
     if unreadable.any():
         first = column.cells[unreadable][0]
         if numbers.is_number(first):
@@ -93,7 +108,7 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> F
     return values
 
 
-def convert(column: Column, mark: DecimalMark, missing: Sequence[str] = ()) -> tuple[Floats, Flags]:
+def _convert(column: Column, mark: DecimalMark, missing: Sequence[str] = ()) -> tuple[Floats, Flags]:
     """The column's numbers, and the cells that are neither numbers nor missing."""
     values = np.full(len(column.cells), np.nan)
     present = ~pd.Index(column.cells, dtype=object).isin([*COMMON_MISSING_WORDS, *missing])

@@ -72,6 +72,8 @@ def _series(columns: Sequence[Column]) -> list[Column]:
 def guess_layout(table: Table, options: ReadOptions) -> Layout:
     if options.x_values:
         return "rows"
+    if options.sample and options.x:
+        return "long"
     if options.y or options.trials or options.weights or options.kind == "logistic" or len(options.x) > 1:
         return "long"
     columns = list(table.by_name.values())
@@ -87,6 +89,12 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
     numbers_as_headers = is_number(series[0].header)
     if not numbers_as_headers and (len(series) < len(numeric) or _are_axes(series)):
         return "long"
+    if (
+        not options.sample
+        and first.holds_numbers
+        and names.word_rank(series[0].name, names.SAMPLE_WORDS) is not None
+    ):
+        return "columns"
     if options.sample or names.word_rank(first.name, names.SAMPLE_WORDS) is not None:
         return "rows" if numbers_as_headers or distinct else "long"
     if options.x or names.is_axis(first.name, "x"):
@@ -95,9 +103,7 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
         return "rows" if numbers_as_headers or distinct else "long"
     if numbers_as_headers:
         return "columns" if _headers_are_ids(first, series) else "rows"
-    if names.word_rank(series[0].name, names.SAMPLE_WORDS) is not None or DATE_OR_TIME.fullmatch(
-        series[0].name
-    ):
+    if DATE_OR_TIME.fullmatch(series[0].name):
         return "columns"
     if not distinct:
         return "long"
@@ -120,7 +126,7 @@ def _headers_are_ids(first: Column, series: Sequence[Column]) -> bool:
 def guess_wide_roles(table: Table, options: ReadOptions) -> ReadOptions:
     options = options.filled(kind="linear", trials="")
     free = free_columns(table, options)
-    series = _series(free)
+    series = set(_series(free))
     if options.layout == "columns":
         numeric = [column for column in free if column.holds_numbers]
         named = [column for column in numeric if names.is_axis(column.name, "x")]
