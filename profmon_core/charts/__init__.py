@@ -1,0 +1,1 @@
+"""The control charts: one file each, listed in `registry`."""

@@ -1,0 +1,157 @@
+"""ELR and ELRT: the exponentially weighted likelihood ratio, for one response and for several."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.charts.base import Card, Series, State
+from profmon_core.charts.linear_base import LinearChart
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.elementary import TINY, floored_log
+from profmon_core.models.blocks import Summaries
+from profmon_core.models.parameters import effects_per_chart_unit, parameters_of
+from profmon_core.models.standardising import maps_exactly
+from profmon_core.problems import InputError, Notice, counted
+from profmon_core.profiles import Profiles
+
+
+@kernel
+def _step(smoothing: float, n: int, p: int, state: Floats, u: Floats, s: Floats, out: Floats) -> None:
+    """State rows: EC, the lower triangle of EE, z."""
+    keep, share, runs, cells = 1 - smoothing, smoothing / n, u.shape[2], s.shape[1]
+    ec, ee, z = state[0], state[1 : 1 + cells], state[1 + cells :]
+    apart, work = np.empty_like(z), np.empty_like(ee)
+    for t in range(len(u)):
+        for j in range(len(z)):
+            for r in range(runs):
+                value = u[t, j, r]
+                z[j, r] = keep * z[j, r] + smoothing * value
+                apart[j, r] = value - z[j, r]
+                ec[r] = (1.0 if j else keep) * ec[r] + smoothing * value * value
+        for i in range(p):
+            for j in range(i + 1):
+                cell, on_diagonal = i * (i + 1) // 2 + j, smoothing * (i == j)
+                for r in range(runs):
+                    work[cell, r] = s[t, cell, r]
+                    ec[r] += on_diagonal * s[t, cell, r]
+                for row in range(0, len(z), p):
+                    for r in range(runs):
+                        work[cell, r] += apart[row + i, r] * apart[row + j, r]
+                for r in range(runs):
+                    ee[cell, r] = work[cell, r] = keep * ee[cell, r] + share * work[cell, r]
+        for r in range(runs):
+            out[t, 0, r] = ec[r] - n * p
+        for k in range(p):  # log det EE, as the sum of the logs of the pivots
+            pivot = k * (k + 3) // 2
+            for r in range(runs):
+                work[pivot, r] = max(work[pivot, r], 1e-14 * ee[pivot, r] + TINY)
+                out[t, 0, r] -= n * floored_log(work[pivot, r])
+            for i in range(k + 1, p):
+                for j in range(k + 1, i + 1):
+                    upper, lower = i * (i + 1) // 2, j * (j + 1) // 2
+                    for r in range(runs):
+                        work[upper + j, r] -= work[upper + k, r] / work[pivot, r] * work[lower + k, r]
+        for channel in range(1, out.shape[1]):
+            out[t, channel, 0] = state[channel - 1, 0]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ELRT(LinearChart):
+    """The likelihood-ratio EWMA chart for several responses (Eyvazian et al., 2011)."""
+
+    name = "elrt"
+    title = "ELRT"
+    statistics: ClassVar = {"ELRT": "coefficients and covariance"}
+    card = Card(
+        "One chart for every coefficient, σ and correlation",
+        "The all-round choice for several responses. It sees small lasting shifts in any coefficient, "
+        "and changes of scatter or correlation in either direction.",
+        "One number does not say what moved, so read the diagnosis. With unequal sample sizes its limit is "
+        "exact only while each sample has at least as many spare points as there are responses.",
+        "ELRT = EC − n·log det EE − np, where EC is the EWMA of the squared standardised residuals and EE "
+        "the EWMA of their covariance about the smoothed curves.",
+        "Eyvazian, Noorossana, Saghaei and Amiri (2011). Quality and Reliability Engineering "
+        "International 27, 281–296.",
+    )
+
+    smoothing: float = 0.2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        n, q, p = self.model.shape
+        if self.smoothing == 1 and n - q < p:
+            raise InputError(f"With λ = 1, {self.title} needs {q + p} points a sample. Choose a λ below 1.")
+
+    @property
+    def details(self) -> int:
+        return len(self.initial())
+
+    def initial(self) -> Floats:
+        n, q, p = self.model.shape
+        return np.concatenate([[n * p], np.eye(p)[np.tril_indices(p)], np.zeros(q * p)])
+
+    def step(self, state: State, block: Summaries, out: Floats) -> None:
+        n, _, p = self.model.shape
+        _step(float(self.smoothing), n, p, state.values, *block, out)
+
+    def series(self, out: Floats) -> tuple[Series, Series]:
+        model, (_, q, p) = self.model, self.model.shape
+        ee, z = out[2 : -q * p], out[-q * p :]
+        parameters = parameters_of(model)
+        components = {
+            trend_name(parameter.key): parameter.value + change
+            for parameter, change in zip(parameters, effects_per_chart_unit(model) @ z, strict=False)
+        }
+        rows, columns = np.tril_indices(p)
+        factor = model.scatter_factor / model.sigmas[:, None]
+        variances = (factor[:, rows] * factor[:, columns] * np.where(rows == columns, 1, 2)) @ ee
+        for parameter, variance in zip(parameters[q * p :], variances, strict=False):
+            components[trend_name(parameter.key)] = variance
+        return dict.fromkeys(self.statistics, out[0]), components | {"EC": out[1]}
+
+    def caveats(self, data: Profiles) -> list[Notice]:
+        n, q, p = self.model.shape
+        inexact = int((~maps_exactly(data.sizes - q, n - q, p)).sum())
+        if not inexact:
+            return []
+        message = (
+            f"{counted(inexact, 'sample')} of unusual size cannot show the full covariance of {p} responses, "
+            f"so {self.title}'s false-alarm rate is approximate. Max-MEWMA keeps it exactly."
+        )
+        return [Notice("uneven-samples", message)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ELR(ELRT):
+    """The likelihood-ratio EWMA chart for one response (Zhang, Li and Wang, 2009).
+
+    >>> calibrate(ELR(LinearModel([2, 4, 6, 8], [3, 2], 1), smoothing=0.2), limit=1.737)
+    <ELR, λ = 0.2: limit 1.737>
+    """
+
+    name = "elr"
+    title = "ELR"
+    one_response = True
+    takes_intervals = True
+    statistics: ClassVar = {"ELR": "level, slope and scatter"}
+    card = Card(
+        "One chart for level, slope and scatter",
+        "The all-round choice for one response. It sees small lasting shifts in any coefficient, and "
+        "scatter that grows or shrinks.",
+        "One number does not say what moved, so read the diagnosis. It needs about six samples to see "
+        "even a very large fall in scatter.",
+        "ELR = EC − n·log EE − n, where EC is the EWMA of the squared standardised residuals and EE the "
+        "EWMA of their variance about the smoothed curve.",
+        "Zhang, Li and Wang (2009). Control chart based on likelihood ratio for monitoring linear profiles. "
+        "Computational Statistics & Data Analysis 53, 1440–1448.",
+    )
+
+
+def trend_name(key: str) -> str:
+    """The component that smooths a parameter: EI, ES and EE as in the paper, and E-curvature and so on."""
+    for word, short in (("intercept", "EI"), ("slope", "ES"), ("sigma", "EE")):
+        if key.startswith(word):
+            return short + key.removeprefix(word)
+    return f"E-{key}"

@@ -1,0 +1,96 @@
+"""Max-MCUSUM: the larger of a CUSUM towards one target shift and a CUSUM for the variability."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.charts.base import Card, Series, State
+from profmon_core.charts.linear_base import LinearChart
+from profmon_core.charts.max_mewma import MAX_PAPER
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.models.blocks import Summaries
+from profmon_core.models.linear import LinearModel
+from profmon_core.models.matching import check_same_design
+from profmon_core.problems import InputError
+
+_SPREAD_ALLOWANCE = 1.2 * math.log(1.2) / 0.2
+_DEFAULT_RISE = 0.5
+
+
+@kernel
+def _step(direction: Floats, allowance: float, table: Floats, state: Floats, u: Floats, out: Floats) -> None:
+    """State rows: the two CUSUMs."""
+    runs = u.shape[2]
+    length = np.empty(runs)
+    for t in range(len(u)):
+        for j in range(len(direction)):
+            for r in range(runs):
+                state[0, r] += direction[j] * u[t, j, r]
+                length[r] = u[t, j, r] ** 2 + (length[r] if j else 0.0)
+        for r in range(runs):
+            state[0, r] = max(0.0, state[0, r] - allowance)
+            state[1, r] = max(0.0, state[1, r] + tabled_score(table, length[r]) - _SPREAD_ALLOWANCE)
+            out[t, 0, r] = max(state[0, r], state[1, r])
+        for channel in range(1, out.shape[1]):
+            out[t, channel, 0] = state[channel - 1, 0]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaxMCUSUM(LinearChart):
+    """The maximum multivariate CUSUM chart (Ghashghaei and Amiri, 2017).
+
+    Its mean part looks towards the `target` model only; by default, a rise of 0.5σ in every level.
+    """
+
+    name = "max-mcusum"
+    title = "Max-MCUSUM"
+    details = 2
+    labels_signals = True
+    statistics: ClassVar = {"M": "the larger of the mean and variability parts"}
+    parts: ClassVar = {"U": "mean", "V": "variability"}
+    card = Card(
+        "Looks in one direction only: by default, a rise in level",
+        "One or several responses, when you know which shift to fear. Give it that shift as a target model; "
+        "without one it looks for a rise of 0.5σ in each response's level.",
+        "Its mean part looks in the target's direction only. Other shifts are seen late, and labelled "
+        "variability. It cannot see a fall in scatter.",
+        "M = max(U, V). U is a CUSUM of the standardised coefficients projected on the target shift; "
+        "V is a CUSUM of the normal score of their sum of squares.",
+        MAX_PAPER,
+    )
+
+    target: LinearModel | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.target is not None:
+            check_same_design(self.model, self.target, "target")
+        if np.linalg.norm(self._shift) < 1e-6:
+            raise InputError("The target has the in-control coefficients. Give it the shift that you want to catch.")
+
+    @cached_property
+    def _shift(self) -> Floats:
+        """d: the target shift in U's units."""
+        if self.target is not None:
+            return self.model.chart_units @ self.model.change_to(self.target).ravel()
+        change = np.zeros_like(self.model.coefficients)
+        change[0] = _DEFAULT_RISE * self.model.sigmas / np.sqrt(np.mean(self.model.design[:, 0] ** 2))
+        return self.model.chart_units @ change.ravel()
+
+    def initial(self) -> Floats:
+        return np.zeros(2)
+
+    def step(self, state: State, block: Summaries, out: Floats) -> None:
+        size = float(np.linalg.norm(self._shift))
+        _step(self._shift / size, size / 2, score_table(len(self._shift)), state.values, block.u, out)
+
+    def series(self, out: Floats) -> tuple[Series, Series]:
+        return {"M": out[0]}, {"U": out[1], "V": out[2]}
+
+    def design_key(self) -> dict[str, Any]:
+        return {"shape": self.model.shape, "shift": (self._shift.round(6) + 0.0).tolist()}

@@ -1,0 +1,99 @@
+"""Max-MEWMA: the larger of a score for the coefficients and a score for the variability."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.charts.base import Card, Series, Startup, State, settled_variance
+from profmon_core.charts.linear_base import LinearChart
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.models.blocks import Summaries
+
+MAX_PAPER = (
+    "Ghashghaei and Amiri (2017). Maximum multivariate EWMA and maximum multivariate CUSUM control charts for "
+    "simultaneous monitoring of mean and variability of multivariate multiple linear regression profiles. "
+    "Scientia Iranica, Transactions E."
+)
+
+
+@kernel
+def _step(
+    smoothing: float,
+    c: float,
+    p: int,
+    mean_table: Floats,
+    spread_table: Floats,
+    state: Floats,
+    u: Floats,
+    s: Floats,
+    out: Floats,
+) -> None:
+    """State rows: (1 − λ)^2t, which all runs share; the EWMA of W's score; z."""
+    keep, runs = 1 - smoothing, u.shape[2]
+    length, w = np.empty(runs), np.empty(runs)
+    for t in range(len(u)):
+        for r in range(runs):
+            state[0, r] = state[0, r] * keep * keep if state[0, r] > 1e-30 else 0.0
+            length[r] = w[r] = 0.0
+        for j in range(u.shape[1]):
+            for r in range(runs):
+                state[2 + j, r] = keep * state[2 + j, r] + smoothing * u[t, j, r]
+                length[r] += state[2 + j, r] ** 2
+                w[r] += u[t, j, r] ** 2
+        for i in range(p):
+            for r in range(runs):
+                w[r] += s[t, i * (i + 3) // 2, r]
+        precision = 1 / (c * (1 - state[0, 0]))
+        for r in range(runs):
+            length[r] = tabled_score(mean_table, length[r] * precision)
+        for r in range(runs):
+            w[r] = tabled_score(spread_table, w[r])
+        root = math.sqrt(precision)
+        for r in range(runs):
+            state[1, r] = keep * state[1, r] + smoothing * w[r]
+            out[t, 0, r] = max(abs(length[r]), abs(state[1, r] * root))
+        if out.shape[1] > 1:
+            out[t, 1, 0], out[t, 2, 0] = length[0], state[1, 0] * root
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MaxMEWMA(LinearChart):
+    """The maximum multivariate EWMA chart (Ghashghaei and Amiri, 2017).
+
+    `startup="asymptotic"` uses the settled variance from the first sample, as the paper's tables do.
+    """
+
+    name = "max-mewma"
+    title = "Max-MEWMA"
+    details = 2
+    labels_signals = True
+    statistics: ClassVar = {"M": "the larger of the mean and variability parts"}
+    parts: ClassVar = {"C": "mean", "S": "variability"}
+    card = Card(
+        "Labels each signal mean, variability or both",
+        "One or several responses, when the chart itself should hint at the cause. It is quick on more "
+        "scatter, and keeps its false-alarm rate exactly when sample sizes vary.",
+        "The sign of C is no direction: C below 0 says the coefficients vary less than the model predicts. "
+        "A large shift of the mean trips S too, so the diagnosis has the last word.",
+        "M = max(|C|, |S|). C is the normal score of |z|²/cₜ, with z the EWMA of the standardised coefficients; "
+        "S is the standardised EWMA of the normal score of all squared residuals.",
+        MAX_PAPER,
+    )
+
+    smoothing: float = 0.2
+    startup: Startup = "exact"
+
+    def initial(self) -> Floats:
+        return np.concatenate([[self.startup == "exact"], np.zeros(1 + self.model.coefficients.size)])
+
+    def step(self, state: State, block: Summaries, out: Floats) -> None:
+        n, q, p = self.model.shape
+        tables = score_table(q * p), score_table(n * p)
+        _step(float(self.smoothing), settled_variance(self.smoothing), p, *tables, state.values, *block, out)
+
+    def series(self, out: Floats) -> tuple[Series, Series]:
+        return {"M": out[0]}, {"C": out[1], "S": out[2]}

@@ -1,0 +1,67 @@
+"""MEWMA: one multivariate EWMA of the coefficients and the scatter's normal score."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.charts.base import Card, Series, Solution, State, settled_variance
+from profmon_core.charts.exact_arl import radius_for
+from profmon_core.charts.linear_base import LinearChart
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.models.blocks import Summaries
+
+
+@kernel
+def _step(smoothing: float, c: float, table: Floats, state: Floats, u: Floats, s: Floats, out: Floats) -> None:
+    """State rows: z, then the EWMA of the scatter's score."""
+    keep, q, runs = 1 - smoothing, u.shape[1], u.shape[2]
+    for t in range(len(u)):
+        for r in range(runs):
+            state[q, r] = keep * state[q, r] + smoothing * tabled_score(table, s[t, 0, r])
+            out[t, 0, r] = state[q, r] ** 2 / c
+        for j in range(q):
+            for r in range(runs):
+                state[j, r] = keep * state[j, r] + smoothing * u[t, j, r]
+                out[t, 0, r] += state[j, r] ** 2 / c
+        if out.shape[1] > 1:
+            out[t, 1, 0] = state[q, 0] ** 2 / c
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MEWMA(LinearChart):
+    """The multivariate EWMA chart for one response (Zou, Tsung and Wang, 2007)."""
+
+    name = "mewma"
+    title = "MEWMA"
+    one_response = True
+    takes_intervals = True
+    details = 1
+    statistics: ClassVar = {"MEWMA": "level, slope and scatter"}
+    card = Card(
+        "A little quicker than ELR on level and slope",
+        "One response with any number of coefficients. It is slightly quicker than ELR on shifts of the "
+        "curve, and its limit needs no simulation.",
+        "Slower than ELR on most changes of scatter, and much slower on a moderate fall.",
+        "MEWMA = (|z|² + v²)/c, where z is the EWMA of the standardised coefficients, v the EWMA of the "
+        "normal score of the residual variance, and c = λ/(2 − λ).",
+        "Zou, Tsung and Wang (2007). Technometrics 49, 395–408.",
+    )
+
+    smoothing: float = 0.2
+
+    def initial(self) -> Floats:
+        return np.zeros(self.model.shape[1] + 1)
+
+    def step(self, state: State, block: Summaries, out: Floats) -> None:
+        n, q, _ = self.model.shape
+        _step(float(self.smoothing), settled_variance(self.smoothing), score_table(n - q), state.values, *block, out)
+
+    def series(self, out: Floats) -> tuple[Series, Series]:
+        return {"MEWMA": out[0]}, {"coefficients": out[0] - out[1], "scatter": out[1]}
+
+    def solve_limits(self, arl0: float) -> Solution:
+        radius = radius_for(self.model.shape[1] + 1, self.smoothing, arl0)
+        return Solution(((self.smoothing * radius) ** 2 / settled_variance(self.smoothing),), "quadrature")

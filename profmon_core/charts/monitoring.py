@@ -1,0 +1,149 @@
+"""Running a chart with its limits over samples, all at once or as they arrive."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from profmon_core.arrays import Flags, Ints
+from profmon_core.charts.base import Bounds, Chart, Series
+from profmon_core.charts.limits import Limits
+from profmon_core.models.matching import aligned
+from profmon_core.models.standardising import usable_samples
+from profmon_core.problems import Notice, counted, listing
+from profmon_core.profiles import Profiles
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CalibratedChart:
+    """A chart with its limits, as `calibrate` returns it."""
+
+    chart: Chart
+    limits: Limits
+
+    def __repr__(self) -> str:
+        values = self.limits.values
+        return f"<{self.title}: limit{'s' * (len(values) > 1)} {', '.join(f'{value:.4g}' for value in values)}>"
+
+    @property
+    def title(self) -> str:
+        smoothing = self.chart.settings().get("smoothing")
+        return self.chart.title + (f", λ = {smoothing:g}" if smoothing else "")
+
+    @cached_property
+    def bounds(self) -> dict[str, Bounds]:
+        """Each statistic's lower and upper limit, on the scale on which it is plotted."""
+        return self.chart.bounds(self.limits.values)
+
+    def run(self, data: Profiles) -> "Result":
+        """Chart the samples from a fresh start."""
+        return self.start().update(data)
+
+    def start(self) -> "Stream":
+        """A fresh chart to feed as samples arrive."""
+        return Stream(self)
+
+
+class Stream:
+    """A running chart. It never resets itself, not even after a signal."""
+
+    def __init__(self, calibrated: CalibratedChart) -> None:
+        self._calibrated = calibrated
+        self._state = calibrated.chart.start()
+        self._seen = 0
+
+    def update(self, data: Profiles) -> "Result":
+        """Take one or more new samples, and return the result for those alone."""
+        chart, limits = self._calibrated.chart, self._calibrated.limits
+        data = aligned(data, chart.model)
+        usable = usable_samples(chart.model, data)
+        positions, notices = np.flatnonzero(usable), []
+        out = np.empty((len(chart.statistics) + chart.details, 0))
+        if len(positions):
+            fitted = data if usable.all() else data.take(positions)
+            out = chart.advance(self._state, chart.block_of(fitted), detailed=True)[:, :, 0].T
+            notices = chart.caveats(fitted)
+        silent = max(chart.lead_in - self._seen, 0)
+        self._seen += len(positions)
+        out, skipped = out[:, silent:], np.flatnonzero(~usable)
+        if len(skipped):
+            notices.append(skipped_notice(data, skipped))
+        signalled = (out[: len(limits.values)].T > limits.values).any(axis=1)
+        statistics, components = chart.series(out)
+        return Result(
+            self._calibrated, data, positions[silent:], statistics, components, signalled, skipped, tuple(notices)
+        )
+
+
+def skipped_notice(data: Profiles, skipped: Ints) -> Notice:
+    return Notice(
+        "sample-skipped",
+        f"Skipped {counted(len(skipped), 'sample')} with too few points, or too few distinct x, for a fit: "
+        f"{data.sample_name} {listing([data.ids[i] for i in skipped])}. Add the missing readings to use "
+        f"{'it' if len(skipped) == 1 else 'them'}.",
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A chart's statistics and signals. Every series has one value for each of `samples`."""
+
+    calibrated: CalibratedChart
+    data: Profiles
+    positions: Ints  # of the charted samples in `data`
+    statistics: Series
+    components: Series
+    signalled: Flags
+    skipped: Ints  # positions in `data`
+    notices: tuple[Notice, ...]
+
+    @property
+    def chart(self) -> Chart:
+        return self.calibrated.chart
+
+    @cached_property
+    def samples(self) -> list[str]:
+        """The ids of the charted samples."""
+        return [self.data.ids[i] for i in self.positions.tolist()]
+
+    @property
+    def signals(self) -> list[str]:
+        """The ids of the samples past a limit."""
+        return [self.samples[i] for i in np.flatnonzero(self.signalled).tolist()]
+
+    @property
+    def first_signal(self) -> str | None:
+        return self.data.ids[self.positions[self.signalled.argmax()]] if self.signalled.any() else None
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """On the Max charts, each sample's "mean", "variability" or "both"; "" where there is no signal."""
+        if not self.chart.labels_signals:
+            return [""] * len(self.positions)
+        first, second = (np.abs(self.components[part]) > self.calibrated.limits.values[0] for part in self.chart.parts)
+        return np.array(["", *self.chart.parts.values(), "both"])[first + 2 * second].tolist()
+
+    @property
+    def next_interval(self) -> float | None:
+        """With variable sampling, how long to wait for the next sample, in usual intervals."""
+        intervals = self.calibrated.limits.intervals
+        if intervals is None or not len(self.positions):
+            return None
+        return intervals.after(next(iter(self.statistics.values()))[-1])
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a charted sample: statistics, their limits, components and signals."""
+        columns: dict[str, object] = {}
+        for name, (lower, upper) in self.calibrated.bounds.items():
+            columns[name] = self.statistics[name]
+            columns |= ({} if lower is None else {f"{name} lower": lower}) | {f"{name} upper": upper}
+        columns |= {**self.components, "signal": self.signalled}
+        if self.chart.labels_signals:
+            columns["label"] = self.labels
+        return pd.DataFrame(columns, index=pd.Index(self.samples, name=self.data.sample_name))
+
+    def __repr__(self) -> str:
+        signals = self.signals
+        found = f"signals at {self.data.sample_name} {listing(signals)}" if signals else "no signal"
+        return f"<{self.calibrated.title}: {counted(len(self.positions), 'sample')}, {found}>"

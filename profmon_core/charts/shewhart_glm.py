@@ -1,0 +1,50 @@
+"""Shewhart-GLM: each sample's own logistic fit."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.charts.base import Card, State
+from profmon_core.charts.logistic_base import GLM_PAPER, LogisticChart
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.logistic_fit import Scratch, fit, scratch_for
+from profmon_core.kernels.logistic_parts import copy, predictor_part, report
+from profmon_core.kernels.small_matrices import distance
+from profmon_core.models.blocks import Points
+
+
+@kernel
+def _step(target: Floats, watched: int, points: Floats, offsets: Ints, scratch: Scratch, out: Floats) -> None:
+    weights, estimate, means = np.ones(len(scratch.residuals)), np.empty(len(target)), np.zeros(watched)
+    for r in range(len(points)):
+        for t in range(len(out)):
+            first, end = offsets[t], offsets[t + 1]
+            copy(target, estimate)
+            penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
+            relationship = distance(scratch.information, estimate, target)
+            report(out, t, r, relationship, predictor_part(points[r], first, end, 1.0, means), penalised, estimate)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ShewhartGLM(LogisticChart):
+    """The one-sample chart for pass/fail profiles (Shang, Tsung and Zou, 2011)."""
+
+    name = "shewhart-glm"
+    title = "Shewhart-GLM"
+    statistics: ClassVar = {"Shewhart-GLM": "relationship and predictors, one sample at a time"}
+    card = Card(
+        "Judges each sample alone",
+        "Large, sudden shifts in pass/fail data whose samples hold plenty of failures.",
+        "Slow on small lasting shifts. With few failures a sample's own fit says little.",
+        "(ξ̃ − ξ₀)ᵀH(ξ̃ − ξ₀) + N(x̄ − μ₀)ᵀΣ⁻¹(x̄ − μ₀), where ξ̃ and its information H come from this sample alone.",
+        GLM_PAPER,
+    )
+
+    def initial(self) -> Floats:
+        return np.zeros(0)
+
+    def step(self, state: State, block: Points, out: Floats) -> None:
+        target = self.model.standard_coefficients
+        _step(target, self.watched, *block, scratch_for(len(target), int(np.diff(block.offsets).max())), out)

@@ -1,0 +1,212 @@
+"""Weighted logistic regression by Newton's method, with Firth's penalty where no estimate exists.
+
+`points` has one column a point, and rows: the predictors, the events, the trials. A fit reads the
+columns from `first` on, one for each weight, so that a window of samples needs no copy.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.kernels.compiling import kernel, summing
+from profmon_core.kernels.elementary import clipped_exp
+from profmon_core.kernels.small_matrices import factorise, solve, whiten
+
+# Steps are on standardised predictors. Newton's error after a step is about the step squared.
+_SETTLED = 1e-4
+_LONGEST_STEP = 3.0
+_NEWTON_STEPS = 30
+_FIRTH_STEPS = 200
+
+
+class Scratch(NamedTuple):
+    """Working arrays. After a fit, `information` holds the weighted information in its lower triangle."""
+
+    residuals: Floats
+    variances: Floats
+    score: Floats
+    step: Floats
+    information: Floats
+    factor: Floats
+
+
+def scratch_for(coefficients: int, points: int) -> Scratch:
+    square = (coefficients, coefficients)
+    return Scratch(*(np.zeros(shape) for shape in (points, points, coefficients, coefficients, square, square)))
+
+
+@summing
+def total(values: Floats) -> float:
+    result = 0.0
+    for i in range(len(values)):
+        result += values[i]
+    return result
+
+
+@summing
+def dot(first: Floats, second: Floats) -> float:
+    result = 0.0
+    for i in range(len(first)):
+        result += first[i] * second[i]
+    return result
+
+
+@summing
+def _evaluate(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
+    """Each point's weighted residual and variance at the estimate."""
+    count, q = len(weights), len(estimate)
+    residuals, variances = scratch.residuals, scratch.variances
+    for i in range(count):
+        residuals[i] = estimate[0]
+    for j in range(1, q):
+        row, slope = points[j - 1, first:], estimate[j]
+        for i in range(count):
+            residuals[i] += slope * row[i]
+    events, trials = points[q - 1, first:], points[q, first:]
+    for i in range(count):
+        odds = clipped_exp(residuals[i])
+        miss = 1.0 / (1.0 + odds)
+        chance = odds * miss
+        variances[i] = weights[i] * trials[i] * chance * miss
+        residuals[i] = weights[i] * (events[i] * miss - (trials[i] - events[i]) * chance)
+
+
+@summing
+def _accumulate(points: Floats, first: int, count: int, scratch: Scratch) -> None:
+    """The score and the information from the points' residuals and variances."""
+    residuals, variances, information = scratch.residuals, scratch.variances, scratch.information
+    score = weight = 0.0
+    for i in range(count):
+        score += residuals[i]
+        weight += variances[i]
+    scratch.score[0], information[0, 0] = score, weight
+    for j in range(1, len(information)):
+        row = points[j - 1, first:]
+        score = weight = square = 0.0
+        for i in range(count):
+            score += residuals[i] * row[i]
+            weight += variances[i] * row[i]
+            square += variances[i] * row[i] * row[i]
+        scratch.score[j], information[j, 0], information[j, j] = score, weight, square
+        for k in range(1, j):
+            other, cross = points[k - 1, first:], 0.0
+            for i in range(count):
+                cross += variances[i] * row[i] * other[i]
+            information[j, k] = cross
+
+
+@kernel
+def measure(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
+    """Leave the score and the information at the estimate in the scratch."""
+    _evaluate(points, first, weights, estimate, scratch)
+    _accumulate(points, first, len(weights), scratch)
+
+
+@kernel
+def take_step(estimate: Floats, scratch: Scratch) -> float:
+    """Move the estimate by Newton's step, cut to a safe length. Returns the uncut length."""
+    step, length = scratch.step, 0.0
+    if not factorise(scratch.information, scratch.factor):
+        return math.inf
+    for j in range(len(step)):
+        step[j] = scratch.score[j]
+    solve(scratch.factor, step)
+    for j in range(len(step)):
+        length = max(length, abs(step[j]))
+    for j in range(len(step)):
+        step[j] *= _LONGEST_STEP / max(length, _LONGEST_STEP)
+        estimate[j] += step[j]
+    return length
+
+
+@kernel
+def _newton(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> bool:
+    """Climb from the estimate. Under separation the steps never shrink, and this returns False."""
+    climb = 0.0
+    for _ in range(_NEWTON_STEPS):
+        measure(points, first, weights, estimate, scratch)
+        if climb > 0 and dot(scratch.score, scratch.step) < -0.5 * climb:  # far past the top: go half back
+            climb /= 2
+            for j in range(len(estimate)):
+                scratch.step[j] /= 2
+                estimate[j] -= scratch.step[j]
+            continue
+        length = take_step(estimate, scratch)
+        if length < _SETTLED or length == math.inf:
+            return length < _SETTLED
+        climb = dot(scratch.score, scratch.step)
+    return False
+
+
+@kernel
+def _firth(
+    points: Floats, first: int, weights: Floats, scale: float, estimate: Floats, scratch: Scratch
+) -> None:
+    """Firth's fit, with the weights times `scale`: each point gains its leverage in trials, half events."""
+    q, row = len(estimate), scratch.step
+    for _ in range(_FIRTH_STEPS):
+        measure(points, first, weights, estimate, scratch)
+        factorise(scratch.information, scratch.factor)
+        for i in range(len(weights)):
+            row[0], logit = 1.0, estimate[0]
+            for j in range(1, q):
+                row[j] = points[j - 1, first + i]
+                logit += estimate[j] * row[j]
+            extra = scratch.variances[i] * whiten(scratch.factor, row) / scale
+            chance = 1.0 / (1.0 + clipped_exp(-logit))
+            scratch.residuals[i] += extra * (0.5 - chance)
+            scratch.variances[i] += extra * chance * (1.0 - chance)
+        _accumulate(points, first, len(weights), scratch)
+        length = take_step(estimate, scratch)
+        if length < 0.1 * _SETTLED or length == math.inf:
+            break
+    measure(points, first, weights, estimate, scratch)
+
+
+@kernel
+def fit(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> bool:
+    """Improve the estimate in place until it is the fit. Returns whether the fit had to be penalised."""
+    q = len(estimate)
+    scale = total(weights) / dot(weights, weights)  # makes the weights add up to the effective size
+    events = scale * dot(weights, points[q - 1, first:])
+    others = scale * dot(weights, points[q, first:]) - events
+    # With under half an effective event (or non-event) the Wald statistic collapses as it does with none.
+    possible = min(events, others) >= 0.5
+    for _ in range(2):
+        if possible and _newton(points, first, weights, estimate, scratch):
+            return False
+        estimate[0] = math.log((events + 0.5) / (max(others, 0.0) + 0.5))  # a start that is never wild
+        for j in range(1, q):
+            estimate[j] = 0.0
+    _firth(points, first, weights, scale, estimate, scratch)
+    return True
+
+
+class Fit(NamedTuple):
+    estimate: Floats
+    information: Floats
+    penalised: bool
+
+
+def fit_points(points: Floats, weights: Floats | None = None) -> Fit:
+    """Fit all the points, for callers outside kernels."""
+    points, q = np.ascontiguousarray(points), len(points) - 1
+    weights = np.ones(points.shape[1]) if weights is None else weights
+    estimate, scratch = np.zeros(q), scratch_for(q, len(weights))
+    penalised = fit(points, 0, weights, estimate, scratch)
+    return Fit(estimate, score_points(points, estimate, weights)[1], penalised)
+
+
+def score_points(points: Floats, estimate: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+    """The score and the full information matrix at the estimate."""
+    weights = np.ones(points.shape[1]) if weights is None else weights
+    scratch = scratch_for(len(estimate), len(weights))
+    measure(np.ascontiguousarray(points), 0, weights, np.array(estimate), scratch)
+    return scratch.score, scratch.information + np.tril(scratch.information, -1).T
+
+
+def log_likelihood(points: Floats, estimate: Floats) -> float:
+    logits = estimate[0] + estimate[1:] @ points[:-2]
+    return float(points[-2] @ logits - points[-1] @ np.logaddexp(0, logits))

@@ -1,0 +1,35 @@
+"""The steps that the three pass/fail charts share."""
+
+import math
+
+from profmon_core.arrays import Floats
+from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.logistic_fit import total
+
+
+@kernel
+def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoothed: Floats) -> float:
+    """M. Each sample's predictor means are standardised by its own size, so that sizes may vary."""
+    squares = 0.0
+    for j in range(len(smoothed)):
+        mean = total(points[j, first:end]) / math.sqrt(end - first)
+        smoothed[j] = (1 - smoothing) * smoothed[j] + smoothing * mean
+        squares += smoothed[j] ** 2
+    return squares * (2 - smoothing) / smoothing
+
+
+@kernel
+def report(out: Floats, t: int, r: int, relationship: float, predictors: float, penalised: bool, estimate: Floats) -> None:
+    """Channels: the statistic, its two parts, whether the fit was penalised, the coefficients."""
+    out[t, 0, r] = relationship + predictors
+    if out.shape[1] > 1:
+        out[t, 1, r], out[t, 2, r], out[t, 3, r] = relationship, predictors, penalised
+        for j in range(len(estimate)):
+            out[t, 4 + j, r] = estimate[j]
+
+
+@kernel
+def copy(source: Floats, target: Floats) -> None:
+    """Numba's slice assignment takes seconds to compile."""
+    for i in range(len(source)):
+        target[i] = source[i]

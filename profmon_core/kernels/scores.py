@@ -1,0 +1,101 @@
+"""Normal scores: a χ² or Student value as the N(0, 1) value with the same tail, floored at 1e-300."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from llvmlite.binding import add_symbol
+from numba import types
+from numba.extending import get_cython_function_address
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.special import cython_special
+
+from profmon_core.arrays import Floats
+from profmon_core.kernels.compiling import inlined, kernel
+from profmon_core.kernels.elementary import TINY, floored_log
+
+
+def _from_scipy(name: str, arguments: int) -> Any:
+    """A SciPy function for kernels. Linking it by name, not by address, lets its callers be cached."""
+    doubles = f'"double ({"double, " * arguments}int'
+    exported = next(
+        key
+        for key, capsule in cython_special.__pyx_capi__.items()
+        if key.lstrip("_").removeprefix("pyx_fuse_").lstrip("_0123456789") == name and doubles in repr(capsule)
+    )
+    add_symbol(f"profmon_{name}", get_cython_function_address("scipy.special.cython_special", exported))
+    # The last argument is Cython's dispatch flag, always 0.
+    return types.ExternalFunction(f"profmon_{name}", types.float64(*[types.float64] * arguments, types.intc))
+
+
+_ndtri = _from_scipy("ndtri", 1)
+_stdtr = _from_scipy("stdtr", 2)
+_gammainc = _from_scipy("gammainc", 2)
+_gammaincc = _from_scipy("gammaincc", 2)
+_gammaincinv = _from_scipy("gammaincinv", 2)
+_gammainccinv = _from_scipy("gammainccinv", 2)
+
+
+def chi_square_score(freedom: ArrayLike, value: ArrayLike) -> Floats:
+    """Φ⁻¹(F_χ²(value; freedom)), from the nearer tail."""
+    below, above = special.chdtr(freedom, value), special.chdtrc(freedom, value)
+    return np.sign(below - above) * -special.ndtri(np.maximum(np.minimum(below, above), TINY))
+
+
+@lru_cache(maxsize=64)
+def score_table(freedom: int) -> Floats:
+    """`chi_square_score` as cubic pieces in log(value), good to 1e-7, for `tabled_score`.
+
+    The first row holds the first knot and the knots per unit; the others hold each piece's coefficients.
+    """
+    half = freedom / 2
+    low = math.log(max(2 * special.gammaincinv(half, TINY), TINY))
+    high = math.log(2 * special.gammainccinv(half, TINY))
+    logs, width = np.linspace(low, high, int((high - low) * math.sqrt(max(half, 1)) / 0.04), retstep=True)
+    values = np.exp(logs)
+    scores = chi_square_score(freedom, values)
+    log_density = half * (logs - math.log(2)) - values / 2 - special.gammaln(half)
+    slopes = width * math.sqrt(2 * math.pi) * np.exp(log_density + scores**2 / 2)
+    rise, start, end = np.diff(scores), slopes[:-1], slopes[1:]
+    pieces = np.column_stack([scores[:-1], start, 3 * rise - 2 * start - end, start + end - 2 * rise])
+    return np.vstack([[low, 1 / width, 0, 0], pieces, [scores[-1], 0, 0, 0]])
+
+
+@inlined
+def tabled_score(table: Floats, value: float) -> float:
+    place = min(max((floored_log(value) - table[0, 0]) * table[0, 1], 0.0), len(table) - 2.0)
+    whole = int(place)
+    part, row = place - whole, np.uint64(whole + 1)
+    return table[row, 0] + part * (table[row, 1] + part * (table[row, 2] + part * table[row, 3]))
+
+
+@kernel
+def student_score(freedom: float, value: float) -> float:
+    """Φ⁻¹(T(value; freedom))."""
+    if freedom >= 40 and value * value < 16:
+        # Hill's expansion (1970, Algorithm 395) is good to 1e-8 here, and many times quicker.
+        b = 48 * (freedom - 0.5) ** 2
+        y = (freedom - 0.5) * math.log1p(value * value / freedom)
+        inner = (((-0.4 * y - 3.3) * y - 24) * y - 85.5) / (0.8 * y * y + 100 + b)
+        return math.copysign(((inner + y + 3) / b + 1) * math.sqrt(y), value)
+    return math.copysign(_ndtri(max(_stdtr(freedom, -abs(value), 0), TINY), 0), value)
+
+
+@kernel
+def with_freedom(value: float, freedom: float, wanted: float) -> float:
+    """The χ² value on `wanted` degrees of freedom that is as far out as `value` is on `freedom`."""
+    if freedom == wanted:
+        return value
+    if value < freedom:
+        return 2 * _gammaincinv(wanted / 2, max(_gammainc(freedom / 2, value / 2, 0), TINY), 0)
+    return 2 * _gammainccinv(wanted / 2, max(_gammaincc(freedom / 2, value / 2, 0), TINY), 0)
+
+
+@kernel
+def all_with_freedom(values: Floats, freedoms: Floats, wanted: float) -> Floats:
+    mapped = np.empty(len(values))
+    for i in range(len(values)):
+        mapped[i] = with_freedom(values[i], freedoms[i], wanted)
+    return mapped
