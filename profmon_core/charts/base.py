@@ -78,7 +78,9 @@ class Chart(ABC):
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
-            raise InputError("A chart needs a model: use read_model, fit_baseline, LinearModel or LogisticModel.")
+            raise InputError(
+                "A chart needs a model: use read_model, fit_baseline, LinearModel or LogisticModel."
+            )
         if reason := self.misfit(self.model):
             raise InputError(f"{self.title} does not fit these data: {reason}")
         settings = self.settings()

@@ -92,11 +92,15 @@ class EWMAGLM(LogisticChart):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.smoothing < _LEAST_SMOOTHING:
-            raise InputError(f"EWMA-GLM refits every sample it remembers, so its λ must be {_LEAST_SMOOTHING} or more.")
+            raise InputError(
+                f"EWMA-GLM refits every sample it remembers, so its λ must be {_LEAST_SMOOTHING} or more."
+            )
 
     @property
     def window(self) -> int:
-        return 1 if self.smoothing == 1 else math.ceil(math.log(WEIGHT_CUT_OFF) / math.log(1 - self.smoothing))
+        return (
+            1 if self.smoothing == 1 else math.ceil(math.log(WEIGHT_CUT_OFF) / math.log(1 - self.smoothing))
+        )
 
     @property
     def cost(self) -> float:
@@ -109,7 +113,19 @@ class EWMAGLM(LogisticChart):
     def step(self, state: State, block: Points, out: Floats) -> None:
         points = block if state.recent is None else state.recent.then(block)
         target, window, values = self.model.standard_coefficients, self.window, state.values.T.copy()
-        scratch = scratch_for(len(target), min(window * int(np.diff(points.offsets).max()), points.offsets[-1]))
+        scratch = scratch_for(
+            len(target), min(window * int(np.diff(points.offsets).max()), points.offsets[-1])
+        )
         smoothing = float(self.smoothing)
-        _step(smoothing, settled_variance(smoothing), window, target, self.watched, values, *points, scratch, out)
+        _step(
+            smoothing,
+            settled_variance(smoothing),
+            window,
+            target,
+            self.watched,
+            values,
+            *points,
+            scratch,
+            out,
+        )
         state.values, state.recent = values.T, points.last(window - 1)

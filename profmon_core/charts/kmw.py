@@ -19,7 +19,9 @@ from profmon_core.models.parameters import effects_per_chart_unit, parameters_of
 
 
 @kernel
-def _step(smoothing: float, freedom: int, units: Floats, state: Floats, u: Floats, s: Floats, out: Floats) -> None:
+def _step(
+    smoothing: float, freedom: int, units: Floats, state: Floats, u: Floats, s: Floats, out: Floats
+) -> None:
     """State rows: the three EWMAs. Each is held against its limit in `units`, its own σ."""
     keep, runs = 1 - smoothing, u.shape[2]
     for t in range(len(u)):
@@ -44,7 +46,11 @@ class KMW(LinearChart):
     title = "KMW"
     one_response = True
     details = 3
-    statistics: ClassVar = {"EWMA_I": "level", "EWMA_S": "slope", "EWMA_E": "scatter (log of the variance ratio)"}
+    statistics: ClassVar = {
+        "EWMA_I": "level",
+        "EWMA_S": "slope",
+        "EWMA_E": "scatter (log of the variance ratio)",
+    }
     card = Card(
         "Three familiar EWMA charts: level, slope, scatter",
         "A straight line, when you want level and slope charted in the data's own units. The chart that "
@@ -92,7 +98,9 @@ class KMW(LinearChart):
 
     def bounds(self, limits: tuple[float, ...]) -> dict[str, Bounds]:
         widths = self._units * limits
-        level, slope = (Bounds(*self._in_data_units(j, np.array([-1, 1]) * widths[j]).tolist()) for j in (0, 1))
+        level, slope = (
+            Bounds(*self._in_data_units(j, np.array([-1, 1]) * widths[j]).tolist()) for j in (0, 1)
+        )
         return {"EWMA_I": level, "EWMA_S": slope, "EWMA_E": Bounds(None, float(widths[2]))}
 
     def solve_limits(self, arl0: float) -> Solution:

@@ -37,7 +37,9 @@ class Limits:
     def from_dict(cls, content: dict[str, Any]) -> Self:
         intervals = content.get("intervals")
         values = tuple(float(value) for value in content["values"])
-        return cls(**content | {"values": values, "intervals": intervals and Intervals(*map(float, intervals))})
+        return cls(
+            **content | {"values": values, "intervals": intervals and Intervals(*map(float, intervals))}
+        )
 
     def describe(self) -> str:
         """How the limits were set, in a sentence."""

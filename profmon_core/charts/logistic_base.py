@@ -72,7 +72,9 @@ class LogisticChart(Chart):
     def series(self, out: Floats) -> tuple[Series, Series]:
         estimates = [out[4], *self.model.raw(out[4:].T).T[1:]]
         components = {"relationship": out[1], "predictors": out[2], "penalised": out[3]}
-        components |= {parameter.key: e for parameter, e in zip(parameters_of(self.model), estimates, strict=False)}
+        components |= {
+            parameter.key: e for parameter, e in zip(parameters_of(self.model), estimates, strict=False)
+        }
         return dict.fromkeys(self.statistics, out[0]), components
 
     def caveats(self, data: Profiles) -> list[Notice]:

@@ -71,7 +71,9 @@ class MaxMCUSUM(LinearChart):
         if self.target is not None:
             check_same_design(self.model, self.target, "target")
         if np.linalg.norm(self._shift) < 1e-6:
-            raise InputError("The target has the in-control coefficients. Give it the shift that you want to catch.")
+            raise InputError(
+                "The target has the in-control coefficients. Give it the shift that you want to catch."
+            )
 
     @cached_property
     def _shift(self) -> Floats:

@@ -15,7 +15,9 @@ from profmon_core.models.blocks import Summaries
 
 
 @kernel
-def _step(smoothing: float, c: float, table: Floats, state: Floats, u: Floats, s: Floats, out: Floats) -> None:
+def _step(
+    smoothing: float, c: float, table: Floats, state: Floats, u: Floats, s: Floats, out: Floats
+) -> None:
     """State rows: z, then the EWMA of the scatter's score."""
     keep, q, runs = 1 - smoothing, u.shape[1], u.shape[2]
     for t in range(len(u)):
@@ -57,7 +59,14 @@ class MEWMA(LinearChart):
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
         n, q, _ = self.model.shape
-        _step(float(self.smoothing), settled_variance(self.smoothing), score_table(n - q), state.values, *block, out)
+        _step(
+            float(self.smoothing),
+            settled_variance(self.smoothing),
+            score_table(n - q),
+            state.values,
+            *block,
+            out,
+        )
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         return {"MEWMA": out[0]}, {"coefficients": out[0] - out[1], "scatter": out[1]}

@@ -24,7 +24,9 @@ class CalibratedChart:
 
     def __repr__(self) -> str:
         values = self.limits.values
-        return f"<{self.title}: limit{'s' * (len(values) > 1)} {', '.join(f'{value:.4g}' for value in values)}>"
+        return (
+            f"<{self.title}: limit{'s' * (len(values) > 1)} {', '.join(f'{value:.4g}' for value in values)}>"
+        )
 
     @property
     def title(self) -> str:
@@ -72,7 +74,14 @@ class Stream:
         signalled = (out[: len(limits.values)].T > limits.values).any(axis=1)
         statistics, components = chart.series(out)
         return Result(
-            self._calibrated, data, positions[silent:], statistics, components, signalled, skipped, tuple(notices)
+            self._calibrated,
+            data,
+            positions[silent:],
+            statistics,
+            components,
+            signalled,
+            skipped,
+            tuple(notices),
         )
 
 
@@ -121,7 +130,9 @@ class Result:
         """On the Max charts, each sample's "mean", "variability" or "both"; "" where there is no signal."""
         if not self.chart.labels_signals:
             return [""] * len(self.positions)
-        first, second = (np.abs(self.components[part]) > self.calibrated.limits.values[0] for part in self.chart.parts)
+        first, second = (
+            np.abs(self.components[part]) > self.calibrated.limits.values[0] for part in self.chart.parts
+        )
         return np.array(["", *self.chart.parts.values(), "both"])[first + 2 * second].tolist()
 
     @property

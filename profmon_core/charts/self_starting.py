@@ -25,7 +25,9 @@ _SAMPLES, _POINTS, _SQUARES, _LEVEL, _SCATTER, _FIT = range(6)
 
 
 @kernel
-def _step(smoothing: float, start: int, usual: int, state: Floats, points: Floats, offsets: Ints, out: Floats) -> None:
+def _step(
+    smoothing: float, start: int, usual: int, state: Floats, points: Floats, offsets: Ints, out: Floats
+) -> None:
     """State rows: the five named above, then the pooled fit's triangle [R | Qᵀy], row by row."""
     keep, width = 1 - smoothing, points.shape[1]
     own, point = np.empty(len(state)), np.empty(width)
@@ -54,7 +56,9 @@ def _step(smoothing: float, start: int, usual: int, state: Floats, points: Float
                 own[_SQUARES] += residual * residual
             if charted:
                 mean = total / size
-                variance = with_freedom(max(squares - total * mean, 0.0), size - 1.0, usual - 1.0) / (usual - 1)
+                variance = with_freedom(max(squares - total * mean, 0.0), size - 1.0, usual - 1.0) / (
+                    usual - 1
+                )
                 own[_LEVEL] = keep * own[_LEVEL] + smoothing * math.sqrt(size) * mean
                 rise = math.sqrt((usual - 1) / 2) * (variance - 1)
                 own[_SCATTER] = max(0.0, keep * own[_SCATTER] + smoothing * rise)
@@ -98,7 +102,9 @@ class SelfStarting(LinearChart):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 1 <= self.baseline <= 1_000_000:
-            raise InputError(f"The chart starts from 1 to a million samples, not {self.baseline}. 5 is usual.")
+            raise InputError(
+                f"The chart starts from 1 to a million samples, not {self.baseline}. 5 is usual."
+            )
 
     @classmethod
     def misfit(cls, model: Model) -> str | None:

@@ -24,7 +24,15 @@ def _step(target: Floats, watched: int, points: Floats, offsets: Ints, scratch: 
             copy(target, estimate)
             penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
             relationship = distance(scratch.information, estimate, target)
-            report(out, t, r, relationship, predictor_part(points[r], first, end, 1.0, means), penalised, estimate)
+            report(
+                out,
+                t,
+                r,
+                relationship,
+                predictor_part(points[r], first, end, 1.0, means),
+                penalised,
+                estimate,
+            )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -34,7 +34,9 @@ class Scratch(NamedTuple):
 
 def scratch_for(coefficients: int, points: int) -> Scratch:
     square = (coefficients, coefficients)
-    return Scratch(*(np.zeros(shape) for shape in (points, points, coefficients, coefficients, square, square)))
+    return Scratch(
+        *(np.zeros(shape) for shape in (points, points, coefficients, coefficients, square, square))
+    )
 
 
 @summing

@@ -19,7 +19,9 @@ def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoot
 
 
 @kernel
-def report(out: Floats, t: int, r: int, relationship: float, predictors: float, penalised: bool, estimate: Floats) -> None:
+def report(
+    out: Floats, t: int, r: int, relationship: float, predictors: float, penalised: bool, estimate: Floats
+) -> None:
     """Channels: the statistic, its two parts, whether the fit was penalised, the coefficients."""
     out[t, 0, r] = relationship + predictors
     if out.shape[1] > 1:

@@ -23,7 +23,8 @@ def _from_scipy(name: str, arguments: int) -> Any:
     exported = next(
         key
         for key, capsule in cython_special.__pyx_capi__.items()
-        if key.lstrip("_").removeprefix("pyx_fuse_").lstrip("_0123456789") == name and doubles in repr(capsule)
+        if key.lstrip("_").removeprefix("pyx_fuse_").lstrip("_0123456789") == name
+        and doubles in repr(capsule)
     )
     add_symbol(f"profmon_{name}", get_cython_function_address("scipy.special.cython_special", exported))
     # The last argument is Cython's dispatch flag, always 0.

@@ -35,7 +35,10 @@ class Basis:
         return np.column_stack([np.ones(len(x)), *(t[:, i] ** power for i, power in self.terms)])
 
     def to_raw(self, centred: Floats) -> Floats:
-        maps = [(-Fraction(c) / Fraction(s), 1 / Fraction(s)) for c, s in zip(self.centre, self.scale, strict=True)]
+        maps = [
+            (-Fraction(c) / Fraction(s), 1 / Fraction(s))
+            for c, s in zip(self.centre, self.scale, strict=True)
+        ]
         return self._substitute(centred, maps)
 
     def from_raw(self, raw: Floats) -> Floats:
@@ -67,4 +70,6 @@ def positive_qr(matrices: Floats) -> tuple[Floats, Floats]:
 
 def has_full_rank(triangles: Floats) -> np.ndarray:
     """Whether every column adds a direction, from the R of one QR or of a stack."""
-    return (np.diagonal(triangles, axis1=-2, axis2=-1) > 1e-9 * np.linalg.norm(triangles, axis=-2)).all(axis=-1)
+    return (np.diagonal(triangles, axis1=-2, axis2=-1) > 1e-9 * np.linalg.norm(triangles, axis=-2)).all(
+        axis=-1
+    )

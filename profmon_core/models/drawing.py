@@ -7,7 +7,9 @@ from profmon_core.models.matching import Model
 from profmon_core.profiles import Profiles
 
 
-def draw_profiles(model: Model, samples: int, *, seed: int | np.random.Generator = 0, first: int = 1) -> Profiles:
+def draw_profiles(
+    model: Model, samples: int, *, seed: int | np.random.Generator = 0, first: int = 1
+) -> Profiles:
     """Simulate samples from a model. Their ids count from `first`.
 
     >>> draw_profiles(LinearModel([2, 4, 6, 8], [3, 2], 1), 20, seed=1)
@@ -22,7 +24,9 @@ def draw_profiles(model: Model, samples: int, *, seed: int | np.random.Generator
         if model.between is not None:
             values, vectors = np.linalg.eigh(model.standard_between)
             factor = np.linalg.solve(model.standardiser, vectors * np.sqrt(values.clip(0)))
-            y += model.basis.columns(model.x) @ (rng.standard_normal((samples, q * p)) @ factor.T).reshape(-1, q, p)
+            y += model.basis.columns(model.x) @ (rng.standard_normal((samples, q * p)) @ factor.T).reshape(
+                -1, q, p
+            )
         return Profiles(
             ids,
             np.arange(samples + 1) * n,

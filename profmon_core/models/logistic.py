@@ -9,7 +9,14 @@ from scipy.special import expit
 
 from profmon_core.arrays import Floats
 from profmon_core.models.linear import BaselineSize, sum_of_terms
-from profmon_core.models.validation import MAX_POINTS, check_size, covariance_matrix, names_for, numbers, settle
+from profmon_core.models.validation import (
+    MAX_POINTS,
+    check_size,
+    covariance_matrix,
+    names_for,
+    numbers,
+    settle,
+)
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind
 
@@ -45,9 +52,13 @@ class LogisticModel:
         q, d = len(coefficients), len(mean)
         check_size(1, q)
         if q != d + 1:
-            raise InputError(f"The model needs {d + 1} coefficients, the intercept and {d} more, but has {q}.")
+            raise InputError(
+                f"The model needs {d + 1} coefficients, the intercept and {d} more, but has {q}."
+            )
         if not q <= self.points <= MAX_POINTS:
-            raise InputError(f"A sample needs from {q} to {MAX_POINTS:,} points, but the model has {self.points}.")
+            raise InputError(
+                f"A sample needs from {q} to {MAX_POINTS:,} points, but the model has {self.points}."
+            )
         if not 1 <= self.trials <= 1e9:
             raise InputError(f"Each point needs from 1 to a billion trials, but the model has {self.trials}.")
         x = None if self.x is None else numbers(self.x, "x")
@@ -82,7 +93,9 @@ class LogisticModel:
     def standardised(self, coefficients: Floats) -> Floats:
         """Raw coefficients, restated on this model's standardised predictors."""
         slopes = coefficients[1:]
-        return np.concatenate([[coefficients[0] + self.predictor_mean @ slopes], slopes @ self.predictor_factor])
+        return np.concatenate(
+            [[coefficients[0] + self.predictor_mean @ slopes], slopes @ self.predictor_factor]
+        )
 
     def raw(self, standard: Floats) -> Floats:
         """The inverse of `standardised`, for one set of coefficients or a row of them for each sample."""

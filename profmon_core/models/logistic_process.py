@@ -35,7 +35,9 @@ class LogisticProcess:
             return cls(coefficients, np.zeros((1, d)), np.zeros((1, d, d)), set_points, model.trials)
         mean = model.standard_x(truth.predictor_mean[None])
         spread = np.linalg.solve(model.predictor_factor, truth.predictor_factor)[None]
-        return cls(coefficients, mean, np.ascontiguousarray(spread), np.zeros((d, model.points)), model.trials)
+        return cls(
+            coefficients, mean, np.ascontiguousarray(spread), np.zeros((d, model.points)), model.trials
+        )
 
     @classmethod
     def misestimated(cls, model: LogisticModel, rng: Generator, baselines: int) -> Self:
@@ -79,7 +81,13 @@ def _few_trials(uniform: float, trials: int, odds: float) -> int:
 
 @kernel
 def _draw(
-    rng: Generator, coefficients: Floats, mean: Floats, spread: Floats, set_points: Floats, trials: int, out: Floats
+    rng: Generator,
+    coefficients: Floats,
+    mean: Floats,
+    spread: Floats,
+    set_points: Floats,
+    trials: int,
+    out: Floats,
 ) -> None:
     """Fill in the points. With many trials the events row is left holding their chances."""
     d, points = set_points.shape
@@ -101,4 +109,6 @@ def _draw(
             events[i] = clipped_exp(events[i])
         for i in range(len(events)):
             odds = events[i]
-            events[i] = _few_trials(rng.random(), trials, odds) if trials <= _FEW_TRIALS else odds / (1 + odds)
+            events[i] = (
+                _few_trials(rng.random(), trials, odds) if trials <= _FEW_TRIALS else odds / (1 + odds)
+            )

@@ -44,7 +44,9 @@ class Parameter:
 
 def term_names(model: Model) -> list[tuple[str, str]]:
     """A key and a word for each coefficient."""
-    terms = model.basis.terms if isinstance(model, LinearModel) else [(i, 1) for i in range(len(model.x_names))]
+    terms = (
+        model.basis.terms if isinstance(model, LinearModel) else [(i, 1) for i in range(len(model.x_names))]
+    )
     names = [("intercept", "level")]
     for i, power in terms:
         word = {1: "slope", 2: "curvature"}.get(power, f"degree-{power} term")
@@ -86,7 +88,9 @@ def _linear_parameters(model: LinearModel) -> list[Parameter]:
         term, _, x = word.partition(" on ")
         for k, name in enumerate(names):
             label = f"{term} of {name}" + (f" on {x}" if x else "")
-            found.append(Parameter(key + tags[k], label, "coefficient", (j, k), effects[j, k], sigmas[k] / reach[j]))
+            found.append(
+                Parameter(key + tags[k], label, "coefficient", (j, k), effects[j, k], sigmas[k] / reach[j])
+            )
     shape = "line" if model.shape[1] == 2 and model.curve is None else "curve"
     for k, name in enumerate(names):
         label = f"scatter of {name}" if len(names) > 1 else f"scatter about the {shape}"
@@ -104,7 +108,9 @@ def _logistic_parameters(model: LogisticModel) -> list[Parameter]:
     found = [Parameter("intercept", "log odds at the usual predictors", "coefficient", (0,), level, 1.0)]
     for i, (key, _) in enumerate(term_names(model)[1:]):
         label = f"effect of {model.x_names[i]}"
-        found.append(Parameter(key, label, "coefficient", (i + 1,), model.coefficients[i + 1], 1 / spreads[i]))
+        found.append(
+            Parameter(key, label, "coefficient", (i + 1,), model.coefficients[i + 1], 1 / spreads[i])
+        )
     for i, name in enumerate(() if model.fixed_predictors else model.x_names):
         mean = model.predictor_mean[i]
         found.append(Parameter(f"mean({name})", f"mean of {name}", "predictor", (i,), mean, spreads[i]))

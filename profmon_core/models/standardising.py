@@ -78,7 +78,9 @@ def summaries(model: LinearModel, data: Profiles) -> Summaries:
     if uneven.any():
         s[uneven] = _with_usual_freedom(s[uneven], fits.freedoms[uneven], n - q)
     lower = s[:, *np.tril_indices(p)]
-    return Summaries(np.ascontiguousarray(fits.whitened()[:, :, None]), np.ascontiguousarray(lower[:, :, None]))
+    return Summaries(
+        np.ascontiguousarray(fits.whitened()[:, :, None]), np.ascontiguousarray(lower[:, :, None])
+    )
 
 
 def maps_exactly(freedoms: Ints, usual: int, p: int) -> Flags:

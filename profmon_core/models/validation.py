@@ -32,7 +32,9 @@ def numbers(values: ArrayLike, name: str, dimensions: int = 2) -> Floats:
     if array.ndim != dimensions or array.size == 0:
         raise InputError(f"The model's {name} must be a {'list' if dimensions == 1 else 'table'} of numbers.")
     if not (np.abs(array) < LARGEST_VALUE).all():
-        raise InputError(f"The model's {name} must be finite numbers below 1e100. Check them or change units.")
+        raise InputError(
+            f"The model's {name} must be finite numbers below 1e100. Check them or change units."
+        )
     return array
 
 

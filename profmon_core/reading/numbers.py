@@ -27,6 +27,7 @@ def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
 
 NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+TELLING_LINE = re.compile(r"^(?![+-]?[1-9]\d{0,2}[.,]\d{3}$)[^.,\n]*+[.,].*", re.MULTILINE)
 INFINITY = re.compile(r"[+-]?(inf(inity)?|∞)", re.IGNORECASE)
 
 
@@ -57,13 +58,13 @@ def is_ambiguous(text: str) -> bool:
 def proven_mark(texts: Iterable[str], enough: int = 50) -> DecimalMark | None:
     """The decimal mark of most of the texts that can be read with one mark only."""
     votes = dict.fromkeys(MARKS, 0)
-    for text in texts:
-        if "." in text or "," in text:
-            readable = [mark for mark in MARKS if to_number(text, mark) is not None]
-            if len(readable) == 1:
-                votes[readable[0]] += 1
-                if votes[readable[0]] == enough:
-                    break
+    # One search passes over the texts that prove nothing, which may be a million.
+    for text in TELLING_LINE.finditer("\n".join(texts)):
+        readable = [mark for mark in MARKS if to_number(text[0], mark) is not None]
+        if len(readable) == 1:
+            votes[readable[0]] += 1
+            if votes[readable[0]] == enough:
+                break
     return max(MARKS, key=votes.__getitem__) if any(votes.values()) else None
 
 

@@ -220,7 +220,7 @@ def _guess_axes(table: Table, options: ReadOptions, grouping: Grouping) -> ReadO
 
 
 def _axis_candidates(table: Table, options: ReadOptions, grouping: Grouping) -> list[str]:
-    """The columns of numbers, without those that only count rows or describe a whole sample."""
+    """The columns of numbers, without row counters, jottings in the margin and facts about a whole sample."""
     free = free_columns(table, options)
     numeric = [column for column in free if column.holds_numbers]
     if len(numeric) < _still_needed(options):
@@ -228,6 +228,8 @@ def _axis_candidates(table: Table, options: ReadOptions, grouping: Grouping) -> 
         numeric = [column for column in free if column.holds_numbers or column.header]
     for is_incidental in (
         is_row_counter,
+        lambda column: not column.header and table.options.header_row != 0,
+        lambda column: 4 * np.count_nonzero(column.cells != "") < table.row_count,
         lambda column: names.bare(column.name) in names.COUNTER_WORDS,
         lambda column: _fixed_within_samples(column, grouping),
     ):

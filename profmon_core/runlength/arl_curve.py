@@ -40,14 +40,18 @@ class ArlCurve:
     def joined(cls, curves: list[Self]) -> Self:
         firsts = np.cumsum([0] + [curve.runs for curve in curves])
         owners = np.concatenate([curve.owners + first for curve, first in zip(curves, firsts, strict=False)])
-        rest = (np.concatenate([getattr(curve, name) for curve in curves]) for name in ("values", "gains", "cut"))
+        rest = (
+            np.concatenate([getattr(curve, name) for curve in curves]) for name in ("values", "gains", "cut")
+        )
         return cls(int(firsts[-1]), owners, *rest)
 
     def groups(self, size: int) -> list[Self]:
         """One curve for each `size` consecutive runs."""
         edges = np.searchsorted(self.owners, np.arange(0, self.runs + 1, size))
         parts = map(slice, edges[:-1], edges[1:])
-        return [type(self)(size, self.owners[s] % size, self.values[s], self.gains[s], self.cut[s]) for s in parts]
+        return [
+            type(self)(size, self.owners[s] % size, self.values[s], self.gains[s], self.cut[s]) for s in parts
+        ]
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:

@@ -43,9 +43,13 @@ def calibrate(
     <MEWMA, λ = 0.2: limit 11.87>
     """
     if not LEAST_ARL <= arl0 <= MOST_ARL:
-        raise InputError(f"The in-control ARL must be from {LEAST_ARL} to {MOST_ARL:,}, not {arl0:g}. 200 is usual.")
+        raise InputError(
+            f"The in-control ARL must be from {LEAST_ARL} to {MOST_ARL:,}, not {arl0:g}. 200 is usual."
+        )
     if not 0 <= guarantee <= 0.99:
-        raise InputError(f"The guarantee is a share from 0 to 0.99, not {guarantee:g}. Use 0.5, 0.9, or 0 for none.")
+        raise InputError(
+            f"The guarantee is a share from 0 to 0.99, not {guarantee:g}. Use 0.5, 0.9, or 0 for none."
+        )
     check_effort(runs, seed)
     if intervals is not None:
         check_intervals(chart, intervals)
@@ -70,7 +74,10 @@ def calibrate(
         fixed, waits = limits, (float(intervals[0]), float(intervals[1]))
         limits = remembered(
             {"limits": fixed.to_dict(), "intervals": waits, "baseline": _baseline_key(chart)},
-            lambda: replace(fixed, intervals=Intervals(*waits, warning_limit(chart, fixed, waits, seed, engine.part(1, 1)))),
+            lambda: replace(
+                fixed,
+                intervals=Intervals(*waits, warning_limit(chart, fixed, waits, seed, engine.part(1, 1))),
+            ),
         )
     return CalibratedChart(chart, limits)
 
@@ -91,7 +98,9 @@ def _known(chart: Chart, arl0: float, runs: int | None, seed: int, engine: Engin
     try:
         solution = chart.solve_limits(arl0)
     except ArithmeticError:
-        raise InputError(f"No limits give {chart.title} an ARL of {arl0:g} with this λ. Raise λ or the ARL.") from None
+        raise InputError(
+            f"No limits give {chart.title} an ARL of {arl0:g} with this λ. Raise λ or the ARL."
+        ) from None
     if solution is None:
         return textbook_limits(chart, arl0, runs, seed, engine)
     return Limits(*solution, arl0)

@@ -34,7 +34,9 @@ def _shared_threads() -> Executor:
     return ThreadPoolExecutor(CORES, thread_name_prefix="simulation")
 
 
-def _run_chunk(work: Callable[[np.random.Generator, int], Outcome], seed: np.random.SeedSequence, size: int) -> Outcome:
+def _run_chunk(
+    work: Callable[[np.random.Generator, int], Outcome], seed: np.random.SeedSequence, size: int
+) -> Outcome:
     return work(np.random.Generator(np.random.SFC64(seed)), size)
 
 
@@ -54,7 +56,11 @@ class Engine:
     def part(self, start: float, end: float) -> Self:
         """This engine, for work that takes the progress from `start` to `end`."""
         report = self.progress
-        return self if report is None else replace(self, progress=lambda done: report(start + (end - start) * done))
+        return (
+            self
+            if report is None
+            else replace(self, progress=lambda done: report(start + (end - start) * done))
+        )
 
     def map(
         self, work: Callable[[np.random.Generator, int], Outcome], sizes: Sequence[int], seed: Sequence[int]
@@ -124,7 +130,9 @@ def dask_engine(address: str) -> Iterator[Engine]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('A scheduler needs Dask. In the profmon folder, run: pip install ".[dask]"') from None
+        raise InputError(
+            'A scheduler needs Dask. In the profmon folder, run: pip install ".[dask]"'
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

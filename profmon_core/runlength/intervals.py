@@ -25,7 +25,9 @@ def settling_time(chart: Chart) -> int:
 
 def check_intervals(chart: Chart, intervals: tuple[float, float]) -> None:
     if not chart.takes_intervals:
-        raise InputError(f"{chart.title} has no variable sampling intervals. Use ELR or MEWMA, or fixed sampling.")
+        raise InputError(
+            f"{chart.title} has no variable sampling intervals. Use ELR or MEWMA, or fixed sampling."
+        )
     if len(intervals) != 2 or not 0 < intervals[0] < 1 < intervals[1] <= 100:
         raise InputError(
             "Give a short interval between 0 and 1 and a long one from 1 to 100, as multiples of the usual "
@@ -43,10 +45,14 @@ def _settled_values(chart: Chart, limits: Limits, rng: Generator, runs: int) -> 
     return paths.latest[paths.alive]
 
 
-def warning_limit(chart: Chart, limits: Limits, intervals: tuple[float, float], seed: int, engine: Engine) -> float:
+def warning_limit(
+    chart: Chart, limits: Limits, intervals: tuple[float, float], seed: int, engine: Engine
+) -> float:
     """ω, at which the settled in-control chart waits 1 on average."""
     values = np.concatenate(engine.map(partial(_settled_values, chart, limits), _CHUNKS, (seed, _STREAM)))
     if len(values) < 100:
-        raise InputError("This limit signals too often for the chart to settle. Raise it, or use fixed sampling.")
+        raise InputError(
+            "This limit signals too often for the chart to settle. Raise it, or use fixed sampling."
+        )
     short, long = intervals
     return float(np.quantile(values, (1 - short) / (long - short)))

@@ -24,10 +24,14 @@ def _curve(chart: Chart, length: int, floor: float, stop: float, rng: Generator,
 
 def textbook_limits(chart: Chart, arl0: float, runs: int | None, seed: int, engine: Engine) -> Limits:
     """The limit for known parameters. A small pilot brackets it, so that the main runs can stop early."""
-    runs = runs or affordable_runs(chart, arl0, seconds=1.0, least=2000 if arl0 <= 500 else 1000, most=100_000)
+    runs = runs or affordable_runs(
+        chart, arl0, seconds=1.0, least=2000 if arl0 <= 500 else 1000, most=100_000
+    )
     pilot_runs, most = min(max(runs // 16, 100), 3000), chunk_size(chart, arl0)
     work = partial(_curve, chart, math.ceil(1.5 * arl0), 0.0, math.inf)
-    pilot = ArlCurve.joined(engine.part(0, 0.1).map(work, split(pilot_runs, min(most, pilot_runs // 2)), (seed, _PILOT)))
+    pilot = ArlCurve.joined(
+        engine.part(0, 0.1).map(work, split(pilot_runs, min(most, pilot_runs // 2)), (seed, _PILOT))
+    )
     margin = math.exp(0.03 + 2.7 / math.sqrt(pilot_runs))
     for _ in range(4):  # more than once only when the pilot was far out
         floor, stop = pilot.limit_for(arl0 / margin**3), pilot.limit_for(arl0 * margin)
@@ -66,7 +70,9 @@ def guaranteed_limits(
     each = int(np.clip(min(4 * math.sqrt(chart.model.baseline.samples), runs / 100), 8, 128)) // 8 * 8
     baselines = max(runs // each, 20)
     work = partial(_baseline_limits, chart, arl0, textbook.values, each)
-    chunks = engine.map(work, split(baselines, max(chunk_size(chart, 2 * arl0) // each, 1)), (seed, _BASELINES))
+    chunks = engine.map(
+        work, split(baselines, max(chunk_size(chart, 2 * arl0) // each, 1)), (seed, _BASELINES)
+    )
     factors, arls = np.concatenate(chunks).T
     error = math.sqrt(guarantee * (1 - guarantee) / baselines)
     low, factor, high = np.quantile(factors, np.clip([guarantee - error, guarantee, guarantee + error], 0, 1))

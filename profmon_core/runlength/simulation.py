@@ -132,7 +132,9 @@ def run_lengths(
         check_same_design(chart.model, shifted, "shifted")
     cap = max(math.ceil(50 * arl0), 10_000) if cap is None else cap
     if not (0 <= after <= _MOST_SAMPLES and 1 <= cap <= _MOST_SAMPLES):
-        raise InputError(f"The samples before the shift, and the cap, must be from 0 and 1 to {_MOST_SAMPLES:,}.")
+        raise InputError(
+            f"The samples before the shift, and the cap, must be from 0 and 1 to {_MOST_SAMPLES:,}."
+        )
     length = arl0 + after + chart.lead_in
     runs = runs or affordable_runs(chart, length, seconds=2.0, least=2000, most=20_000)
     work = partial(_simulate, calibrated, chart.process(shifted), after, cap)
@@ -141,7 +143,9 @@ def run_lengths(
     done = _joined((engine or Engine()).map(work, split(runs, chunk_size(chart, length)), (seed, _STREAM)))
     seconds = time.perf_counter() - began
     if len(done.lengths) < 20:
-        raise InputError(f"Almost every run gives a false alarm within {after:,} samples. Let the shift come sooner.")
+        raise InputError(
+            f"Almost every run gives a false alarm within {after:,} samples. Let the shift come sooner."
+        )
     lengths = np.where(done.lengths > 0, done.lengths, cap)
     timing = _time_to_signal(calibrated, done._replace(lengths=lengths)) if after else None
     return RunLengths(lengths, int((done.lengths == 0).sum()), seconds, timing)

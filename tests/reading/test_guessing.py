@@ -89,6 +89,7 @@ def test_files_with_random_predictors(header, expect, x, y, samples):
         ("wear,load,Lot No.\n7,2,A\n9,4,A\n6,2,B\n8,4,B", ("Lot No.", "load", "wear")),
         ("kiln,heat,flow,size\nA,1,5,7.1\nA,2,6,9.2\nB,1,5,6.3\nB,2,6,8.4", ("kiln", "heat,flow", "size")),
         ("sample,batch,x,y\n1,A,2,7\n2,A,4,9\n3,B,2,6\n4,B,4,8", ("batch", "x", "y")),
+        ("day,a,b,\n1,2,7,0.3\n1,4,9,0.4\n2,2,6,\n2,4,8,", ("day", "a", "b")),
         ("dose,effect\n1,7\n1,8\n2,9\n2,10", ("", "dose", "effect")),
         ("run,x,y,checked\n1,2,7,yes\n1,4,9,no\n2,2,6,yes\n2,4,8,yes", ("run", "x", "y")),
     ],

@@ -1,0 +1,135 @@
+"""The diagnosis of a chart's result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.charts.monitoring import Result
+from profmon_core.diagnosis.linear_search import KnownSearch, UnknownSearch
+from profmon_core.diagnosis.logistic_search import LogisticSearch
+from profmon_core.diagnosis.search import Movement, Search
+from profmon_core.diagnosis.wording import movement_sentence
+from profmon_core.models.linear import LinearModel
+from profmon_core.models.matching import Model
+from profmon_core.problems import InputError, listing
+from profmon_core.profiles import Profiles
+
+# Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
+MARGIN = 7.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis:
+    """When the process changed and what moved, judged from the samples up to one of them.
+
+    Each split is the position in `data` of the last sample before a change; −1 is before the first.
+    """
+
+    data: Profiles
+    position: int  # of the sample diagnosed at
+    signalled: bool  # whether the chart had signalled by then
+    splits: Ints
+    part_curves: dict[str, Floats]
+    best: int  # the estimate's place in `splits`
+    plausible: Flags  # the confidence set, over `splits`
+    model: Model  # the process before the change
+    movements: tuple[Movement, ...]
+
+    @property
+    def at(self) -> str:
+        return self.data.ids[self.position]
+
+    @property
+    def split(self) -> int:
+        return int(self.splits[self.best])
+
+    @property
+    def change_after(self) -> str | None:
+        """The last sample before the change; None when it came before the first."""
+        return self._id(self.split)
+
+    @property
+    def confidence_set(self) -> list[str | None]:
+        """The values of `change_after` that the data allow, with about 90% confidence."""
+        return [self._id(split) for split in self.splits[self.plausible].tolist()]
+
+    @property
+    def lr_curve(self) -> Floats:
+        return np.sum(list(self.part_curves.values()), axis=0)
+
+    @property
+    def parts(self) -> dict[str, float]:
+        return {key: float(curve[self.best]) for key, curve in self.part_curves.items()}
+
+    @property
+    def lr(self) -> float:
+        return sum(self.parts.values())
+
+    @property
+    def moved(self) -> list[str]:
+        """The keys of the parameters that moved; empty when it cannot be told yet."""
+        return [movement.parameter.key for movement in self.movements]
+
+    def _id(self, split: int) -> str | None:
+        return None if split < 0 else self.data.ids[split]
+
+    def _moment(self, split: int) -> str:
+        side, position = ("before", 0) if split < 0 else ("after", split)
+        return f"{side} {self.data.sample_name} {self.data.ids[position]}"
+
+    def when(self) -> str:
+        return f"The change began {self._moment(self.split)}."
+
+    def how_sure(self) -> str:
+        first, last = self.splits[self.plausible][[0, -1]].tolist()
+        if first == last:
+            return "No other starting point fits the data nearly as well."
+        return f"With about 90% confidence, it began from {self._moment(first)} to {self._moment(last)}."
+
+    def what(self) -> list[str]:
+        sentences = [movement_sentence(movement, self.model) for movement in self.movements]
+        return sentences or ["We cannot tell yet what moved; a few more samples will show it."]
+
+    def __repr__(self) -> str:
+        return " ".join([f"At {self.data.sample_name} {self.at}:", self.when(), *self.what()])
+
+
+def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
+    """Find the change point and what moved, at the first signal or at the sample whose id is `at`.
+
+    Returns None when there is neither.
+    """
+    data, chart = result.data, result.chart
+    if at is None and not result.signalled.any():
+        return None
+    position = int(result.positions[result.signalled.argmax()]) if at is None else data.position(str(at))
+    if position not in result.positions:
+        raise InputError(
+            f"The {data.sample_name} “{at}” is not on the chart. Diagnose at one of {listing(result.samples)}."
+        )
+    used = np.setdiff1d(np.arange(position + 1), result.skipped, assume_unique=True)
+    samples, model = data.take(used), chart.model
+    search: Search
+    if isinstance(model, LinearModel):
+        search = (UnknownSearch if chart.learns else KnownSearch)(model, samples)
+    else:
+        search = LogisticSearch(model, samples)
+    # A stream's later updates hold none of the lead-in, so count what this result holds of it.
+    lead_in = np.searchsorted(used, result.positions[0])
+    ratios = np.where(search.splits >= lead_in, np.sum(list(search.parts.values()), axis=0), -np.inf)
+    if not len(ratios):
+        raise InputError("A diagnosis needs the earlier samples too. Run the chart on all of them.")
+    best = int(ratios.argmax())
+    split = int(search.splits[best])
+    return Diagnosis(
+        data,
+        position,
+        bool(result.signalled[result.positions <= position].any()),
+        np.append(-1, used)[search.splits],
+        search.parts,
+        best,
+        ratios >= ratios[best] - MARGIN,
+        search.model_before(split),
+        tuple(search.movements(split)),
+    )
