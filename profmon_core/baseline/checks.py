@@ -67,8 +67,9 @@ def sequence_check(scores: Floats, level: float) -> Check | None:
     failed, series = chdtrc(len(lagged), statistic) < level, directions[:, strongest] * np.sqrt(count)
     effect = "more often" if lagged[strongest] > 0 else "less often, and see real shifts later,"
     message = (
-        f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). Charts with memory will "
-        f"then give false alarms {effect} than stated. Sample further apart, or use a chart with no memory."
+        f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). Charts with memory "
+        f"will then give false alarms {effect} than stated. Sample further apart, or use a chart with no "
+        "memory."
         if failed
         else "Successive samples look independent."
     )

@@ -35,8 +35,9 @@ def fittable(data: Profiles, degree: int) -> Flags:
     least = q + (data.kind == "linear")
     if (most := int(data.sizes.max(initial=0))) < least:
         raise InputError(
-            f"Too few points: the largest {data.sample_name} has {most}, but a fit with {q} coefficients needs at "
-            f"least {least}. Check which column names the sample, or use a lower degree or fewer x columns."
+            f"Too few points: the largest {data.sample_name} has {most}, but a fit with {q} coefficients "
+            f"needs at least {least}. Check which column names the sample, or use a lower degree or fewer x "
+            "columns."
         )
     if max(np.abs(data.x).max(), np.abs(data.y).max()) >= LARGEST_VALUE:
         raise InputError(
@@ -46,8 +47,8 @@ def fittable(data: Profiles, degree: int) -> Flags:
     usable = SampleDesigns(Basis.spanning(data.x, degree).columns(data.x), data.offsets, least).usable
     if not usable.any():
         raise InputError(
-            f"Within each {data.sample_name}, {listing(data.x_names)} is constant, repeats another x, or has too "
-            f"few distinct values for {q} coefficients. Choose other x columns or a lower degree."
+            f"Within each {data.sample_name}, {listing(data.x_names)} is constant, repeats another x, or has "
+            f"too few distinct values for {q} coefficients. Choose other x columns or a lower degree."
         )
     return usable
 
@@ -142,22 +143,22 @@ def _scatter(data: Profiles, residuals: Floats, freedom: int, largest: Floats) -
     names = data.y_names
     if freedom < len(names):
         raise InputError(
-            f"The baseline has too few spare points to estimate the scatter of {counted(len(names), 'response')}. "
-            "Use more baseline samples."
+            "The baseline has too few spare points to estimate the scatter of "
+            f"{counted(len(names), 'response')}. Use more baseline samples."
         )
     covariance = residuals.T @ residuals / freedom
     for name, variance, size in zip(names, np.diag(covariance), largest, strict=True):
         if np.sqrt(variance) <= 1e-13 * size + 1e-140:
             raise InputError(
-                f"“{name}” is an exact fit with no scatter in the baseline, so σ would be 0 and no limit can be "
-                "set. Use the measured readings with all their digits, or type in a model with its σ."
+                f"“{name}” is an exact fit with no scatter in the baseline, so σ would be 0 and no limit can "
+                "be set. Use the measured readings with all their digits, or type in a model with its σ."
             )
     values, vectors = np.linalg.eigh(correlation_of(covariance))
     if values[0] < 1e-9:
         tied = [f"“{name}”" for name, share in zip(names, vectors[:, 0], strict=True) if abs(share) > 1e-3]
         raise InputError(
-            f"The responses {listing(tied)} duplicate each other: one follows exactly from the rest, so their "
-            "covariance is not positive definite. Leave one of them out."
+            f"The responses {listing(tied)} duplicate each other: one follows exactly from the rest, so "
+            "their covariance is not positive definite. Leave one of them out."
         )
     return covariance
 
@@ -180,8 +181,8 @@ def estimate_logistic(data: Profiles, fixed_predictors: bool | None) -> Logistic
     events = data.y.sum()
     if events in (0, data.trials.sum()):
         raise InputError(
-            f"{'No' if events == 0 else 'Every'} outcome in the baseline is an event, so no curve can be fitted. "
-            "Use more baseline samples, or type in a model."
+            f"{'No' if events == 0 else 'Every'} outcome in the baseline is an event, so no curve can be "
+            "fitted. Use more baseline samples, or type in a model."
         )
     position, share = typical_sample(data)
     model = LogisticModel(
@@ -198,8 +199,8 @@ def estimate_logistic(data: Profiles, fixed_predictors: bool | None) -> Logistic
     fit = fit_points(logistic_points(model, data).values[0])
     if fit.penalised:
         raise InputError(
-            f"In the baseline, {listing(data.x_names)} separates the events from the rest perfectly, so the curve "
-            "would be infinitely steep. Use more baseline samples, or type in a model."
+            f"In the baseline, {listing(data.x_names)} separates the events from the rest perfectly, so the "
+            "curve would be infinitely steep. Use more baseline samples, or type in a model."
         )
     model = replace(model, coefficients=model.raw(fit.estimate))
     fixed = share >= 0.5 if fixed_predictors is None else fixed_predictors

@@ -103,28 +103,31 @@ class Baseline:
         name, count, notices = self.data.sample_name, len(self.data), list(self.skipped)
         if flagged := list(self.flagged):
             message = (
-                f"Unlike the rest of the baseline: {name} {listing(flagged)} ({len(flagged)} of {count}). Flagged "
-                "samples stay in the model until you exclude them; do so only where you know the cause."
+                f"Unlike the rest of the baseline: {name} {listing(flagged)} ({len(flagged)} of {count}). "
+                "Flagged samples stay in the model until you exclude them; do so only where you know the "
+                "cause."
             )
             notices.append(Notice("baseline-outliers", message))
         if self.change_after is not None:
             message = (
-                f"The process changed within the baseline, after {name} {self.change_after}, so the model mixes two "
-                "states. Take the baseline from one side of that change."
+                f"The process changed within the baseline, after {name} {self.change_after}, so the model "
+                "mixes two states. Take the baseline from one side of that change."
             )
             notices.append(Notice("baseline-change", message))
         notices += [check.notice for check in self.checks if check.failed]
         if count < SHORT_BASELINE:
             message = (
-                f"The baseline has only {counted(count, 'sample')}, so the model is uncertain: limits are either "
-                f"wide and slow, or give extra false alarms. Use {SHORT_BASELINE} or more when you have them."
+                f"The baseline has only {counted(count, 'sample')}, so the model is uncertain: limits are "
+                f"either wide and slow, or give extra false alarms. Use {SHORT_BASELINE} or more when you "
+                "have them."
             )
             notices.append(Notice("short-baseline", message))
         return tuple(notices)
 
     def __repr__(self) -> str:
         codes = ", ".join(notice.code for notice in self.notices) or "none"
-        return f"<Baseline of {counted(len(self.data), 'sample')}: {'; '.join(self.model.equations())}; notices: {codes}>"
+        equations = "; ".join(self.model.equations())
+        return f"<Baseline of {counted(len(self.data), 'sample')}: {equations}; notices: {codes}>"
 
 
 def fit_baseline(

@@ -68,9 +68,9 @@ def shape_check(residuals: LinearResiduals) -> Check | None:
         remedies.append(Remedy("Use the mean curve", {"mean_curve": True}))
     share = 1 - rest[worst] / total[worst]
     message = (
-        f"The readings of {listing([data.y_names[k] for k in bent])} do not follow {shape}: the same bend in every "
-        f"sample makes up {min(share, 0.99):.0%} of the scatter. So σ is overstated: real shifts are seen late, and "
-        "charts may signal because the samples agree too well."
+        f"The readings of {listing([data.y_names[k] for k in bent])} do not follow {shape}: the same bend in "
+        f"every sample makes up {min(share, 0.99):.0%} of the scatter. So σ is overstated: real shifts are "
+        "seen late, and charts may signal because the samples agree too well."
     )
     if remedies:
         message += f" {' or '.join(remedy.label for remedy in remedies).replace('or Use', 'or')}."
@@ -104,7 +104,8 @@ def between_check(residuals: LinearResiduals, segments: list[Ints], bent: bool) 
         return Check(code, name, False, "The samples differ no more than their scatter explains.", evidence)
     message = (
         f"The curves of {listing([data.y_names[k] for k in varying])} differ from sample to sample "
-        f"{np.sqrt(ratios[worst]):,.1f} times as much as their scatter explains, so a chart of one fixed curve "
-        "will give many false alarms. If that is normal for this process, allow for variation between samples."
+        f"{np.sqrt(ratios[worst]):,.1f} times as much as their scatter explains, so a chart of one fixed "
+        "curve will give many false alarms. If that is normal for this process, allow for variation between "
+        "samples."
     )
     return Check(code, name, True, message, evidence, (Remedy("Allow for it", {"between_samples": True}),))

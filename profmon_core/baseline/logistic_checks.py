@@ -37,8 +37,9 @@ def logistic_shape_check(model: LogisticModel, data: Profiles) -> Check | None:
     ratio = 2 * (log_likelihood(wider, fit_points(wider).estimate) - log_likelihood(points, plain.estimate))
     failed = bool(chdtrc(len(curved), max(ratio, 0)) < LEVEL)
     message = (
-        f"The log odds are not straight in {listing(data.x_names)}, so a change in the mix of predictors can look "
-        "like a change in the relationship. Transform the predictor in the file, for example to its log or root."
+        f"The log odds are not straight in {listing(data.x_names)}, so a change in the mix of predictors can "
+        "look like a change in the relationship. Transform the predictor in the file, for example to its log "
+        "or root."
         if failed
         else "The event rate follows a logistic curve."
     )
@@ -54,8 +55,9 @@ def dispersion_check(scores: Floats, segments: int) -> Check | None:
     statistic = (scores[:, 0] ** 2).sum()
     failed = bool(chdtrc(freedom, statistic) < LEVEL)
     message = (
-        f"The event rate differs from sample to sample {np.sqrt(statistic / freedom):.1f} times as much as chance "
-        "and the predictors explain, so false alarms will come more often than stated. Add the missing predictor."
+        f"The event rate differs from sample to sample {np.sqrt(statistic / freedom):.1f} times as much as "
+        "chance and the predictors explain, so false alarms will come more often than stated. Add the "
+        "missing predictor."
         if failed
         else "The samples differ no more than chance explains."
     )
@@ -74,8 +76,8 @@ def predictor_check(model: LogisticModel, data: Profiles) -> Check | None:
     worst = int(statistics.argmax())
     failed, name = bool(chdtrc(2, statistics[worst]) < LEVEL / 5 / len(statistics)), data.x_names[worst]
     message = (
-        f"{name} is not normally distributed, but the limit is simulated as if it were, so the false-alarm rate "
-        "is approximate. A transformation in the file, such as a log or root, may help."
+        f"{name} is not normally distributed, but the limit is simulated as if it were, so the false-alarm "
+        "rate is approximate. A transformation in the file, such as a log or root, may help."
         if failed
         else "The predictors look normal."
     )

@@ -5,7 +5,7 @@ simulated clean data of the same design, not with a textbook distribution.
 """
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from profmon_core.arrays import Floats
 from profmon_core.baseline.checks import LEVEL, Check, Evidence, Remedy, normal_plot
@@ -46,7 +46,7 @@ class ScatterChecks:
 
     def variance(self) -> Check:
         data, x = self._data, self._data.x[self._kept]
-        ranks = rankdata(x, axis=0) - (len(x) + 1) / 2
+        ranks = pd.DataFrame(x).rank().to_numpy() - (len(x) + 1) / 2
         trends = np.einsum("nd,nsp->dsp", ranks / len(x), np.abs(self._sets))
         centred = trends - trends[:, 1:].mean(axis=1, keepdims=True)
         failed, k = self._extreme(np.abs(centred).max(axis=0), LEVEL)
@@ -66,8 +66,8 @@ class ScatterChecks:
             Remedy(label, {"weights": rule}) for rule, label in rules.items() if rule != self._model.weighting
         )
         message = (
-            f"The scatter of {data.y_names[k]} {'grows' if rising else 'shrinks'} with {name}, so the noisy end "
-            "sets off false alarms and the precise end is wasted. "
+            f"The scatter of {data.y_names[k]} {'grows' if rising else 'shrinks'} with {name}, so the noisy "
+            "end sets off false alarms and the precise end is wasted. "
             + ("Weight the points." if remedies else "Add a column of weights, 1/variance, to the file.")
         )
         return Check("unequal-variance", "Even scatter", True, message, evidence, remedies)
@@ -80,8 +80,9 @@ class ScatterChecks:
         failed, k = self._extreme(scores[0] ** 2 + np.maximum(scores[1], 0) ** 2, LEVEL)
         name = self._data.y_names[k]
         message = (
-            f"The scatter of {name} is skewed or has heavy tails, so false alarms will come more often than stated, "
-            "mostly as signals of scatter. Look for bad readings, transform the response, or use a smaller λ."
+            f"The scatter of {name} is skewed or has heavy tails, so false alarms will come more often than "
+            "stated, mostly as signals of scatter. Look for bad readings, transform the response, or use a "
+            "smaller λ."
             if failed
             else "The scatter looks normal."
         )
@@ -92,9 +93,9 @@ class ScatterChecks:
         first, second = self._sets[:-1][self._neighbours], self._sets[1:][self._neighbours]
         failed, k = self._extreme((first * second).sum(axis=0) / max(len(first), 1), level)
         message = (
-            f"Within a sample, neighbouring readings of {self._data.y_names[k]} err together. Each sample then holds "
-            "less information than its points suggest, and false alarms come more often than stated. Allowing for "
-            "variation between samples absorbs most of that."
+            f"Within a sample, neighbouring readings of {self._data.y_names[k]} err together. Each sample "
+            "then holds less information than its points suggest, and false alarms come more often than "
+            "stated. Allowing for variation between samples absorbs most of that."
             if failed
             else "Neighbouring readings look independent."
         )

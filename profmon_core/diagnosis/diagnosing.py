@@ -89,7 +89,7 @@ class Diagnosis:
 
     def what(self) -> list[str]:
         sentences = [movement_sentence(movement, self.model) for movement in self.movements]
-        return sentences or ["We cannot tell yet what moved; a few more samples will show it."]
+        return sentences or ["It is too early to tell what moved; a few more samples will show it."]
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.sample_name} {self.at}:", self.when(), *self.what()])
@@ -106,7 +106,8 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     position = int(result.positions[result.signalled.argmax()]) if at is None else data.position(str(at))
     if position not in result.positions:
         raise InputError(
-            f"The {data.sample_name} “{at}” is not on the chart. Diagnose at one of {listing(result.samples)}."
+            f"The {data.sample_name} “{at}” is not on the chart. Diagnose at one of "
+            f"{listing(result.samples)}."
         )
     used = np.setdiff1d(np.arange(position + 1), result.skipped, assume_unique=True)
     samples, model = data.take(used), chart.model

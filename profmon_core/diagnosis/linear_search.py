@@ -28,7 +28,10 @@ class _Sums(NamedTuple):
     @classmethod
     def of(cls, triangles: Floats, u: Floats, fits: SampleFits) -> Self:
         return cls(
-            triangles.mT @ triangles, triangles.mT @ u, u.mT @ u + fits.s, fits.freedoms + float(u.shape[1])
+            triangles.mT @ triangles,
+            triangles.mT @ u,
+            u.mT @ u + fits.s,
+            (fits.freedoms + u.shape[1]).astype(np.float64),
         )
 
     def from_each_on(self) -> Self:
@@ -39,7 +42,7 @@ class _Sums(NamedTuple):
 
     def fitted(self) -> tuple[Floats, Floats]:
         """The pooled coefficients, and the residual sums of squares and products."""
-        estimates = np.linalg.solve(self.gram, self.cross)
+        estimates = np.asarray(np.linalg.solve(self.gram, self.cross), dtype=np.float64)
         return estimates, self.squares - self.cross.mT @ estimates
 
 

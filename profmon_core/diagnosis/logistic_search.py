@@ -22,7 +22,7 @@ class LogisticSearch:
         self.splits = np.arange(max(len(data) - WINDOW, 0), len(data))
         self._points = logistic_points(model, data.take(self.splits))
         self._parameters = parameters_of(model)
-        parts = np.array([self._parts(split) for split in self.splits])
+        parts = np.array([self._parts(split) for split in self.splits.tolist()])
         self.parts = {parameter.key: part for parameter, part in zip(self._parameters, parts.T, strict=True)}
 
     def _after(self, split: int) -> Floats:
@@ -46,7 +46,7 @@ class LogisticSearch:
         change, information = fit.estimate - usual, fit.information
         if fit.penalised:  # the Wald test collapses here, and the score test does not
             score, information = score_points(points, usual)
-            change = np.linalg.solve(_steadied(information), score)
+            change = np.linalg.inv(_steadied(information)) @ score
         to_effects = np.eye(q)
         to_effects[1:, 1:] = np.linalg.inv(model.predictor_factor).T
         inflation = 1 + (0 if model.baseline is None else (self._count - split) / model.baseline.samples)

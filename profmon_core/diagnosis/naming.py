@@ -6,6 +6,7 @@ coefficients' parts. So the scatter is tested first, and the coefficients agains
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 from scipy import special
@@ -62,7 +63,7 @@ def _one_step_changes(current: Floats, observed: Floats) -> Iterator[tuple[tuple
         noisier = current.copy()
         noisier[k, k] += max(sandwich[k, k] / inverse[k, k] - 1, -1 + 1e-6) / inverse[k, k]
         yield (k,), noisier  # its variance changes and the covariances stay
-    for j, k in zip(*np.triu_indices(p, 1), strict=True):
+    for j, k in combinations(range(p), 2):
         root = math.sqrt(inverse[j, j] * inverse[k, k])
         steps = np.linspace(-1 / (root + inverse[j, k]), 1 / (root - inverse[j, k]), 401)[1:-1]
         lead = 1 + steps * inverse[j, k]
@@ -71,7 +72,7 @@ def _one_step_changes(current: Floats, observed: Floats) -> Iterator[tuple[tuple
         loss = np.log(ratio) - (2 * steps * lead * sandwich[j, k] - steps**2 * both) / ratio
         changed = current.copy()
         changed[j, k] = changed[k, j] = current[j, k] + steps[loss.argmin()]
-        yield (int(j), int(k)), changed
+        yield (j, k), changed
 
 
 def _misfit(covariance: Floats, observed: Floats) -> float:
