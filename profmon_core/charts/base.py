@@ -91,7 +91,8 @@ class Chart(ABC):
             raise InputError(f"The start-up must be “exact” or “asymptotic”, not “{settings['startup']}”.")
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in self.settings().items())})"
+        settings = ", ".join(f"{key}={value!r}" for key, value in self.settings().items())
+        return f"{type(self).__name__}({settings})"
 
     @classmethod
     def setting_names(cls) -> list[str]:

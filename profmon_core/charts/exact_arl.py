@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.optimize import brentq
 
 from profmon_core.arrays import Floats
 
@@ -81,9 +80,22 @@ def limit_for(arl_at: Callable[[float], float], arl: float, guess: float) -> flo
     factor = 0.85 if miss(guess) > 0 else 1 / 0.85
     for _ in range(100):
         if miss(guess) * miss(guess * factor) <= 0:
-            return float(brentq(miss, guess, guess * factor, rtol=1e-6))
+            return _root(miss, guess, guess * factor)
         guess *= factor
     raise ArithmeticError(f"no limit gives an ARL of {arl}")
+
+
+def _root(miss: Callable[[float], float], older: float, newer: float) -> float:
+    """The root between two points, by the Illinois method. scipy.optimize is too slow to import."""
+    older_miss, newer_miss = miss(older), miss(newer)
+    while abs(newer_miss) > 1e-7 and abs(newer - older) > 1e-9 * newer:
+        middle = newer - newer_miss * (newer - older) / (newer_miss - older_miss)
+        if miss(middle) * newer_miss < 0:
+            older, older_miss = newer, newer_miss
+        else:
+            older_miss /= 2
+        newer, newer_miss = middle, miss(middle)
+    return newer
 
 
 def radius_for(dimensions: int, smoothing: float, arl: float) -> float:

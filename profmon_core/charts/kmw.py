@@ -40,7 +40,7 @@ def _step(
 
 @dataclass(frozen=True, eq=False, repr=False)
 class KMW(LinearChart):
-    """Three EWMA charts for a straight line (Kim, Mahmoud and Woodall, 2003). Its limits are L_I, L_S, L_E."""
+    """Three EWMA charts for a line (Kim, Mahmoud and Woodall, 2003). Its limits are L_I, L_S, L_E."""
 
     name = "kmw"
     title = "KMW"
@@ -68,7 +68,7 @@ class KMW(LinearChart):
         if reason := super().misfit(model):
             return reason
         if len(model.coefficients) > 2:
-            return f"it is for a straight line, and this model has {len(model.coefficients)} coefficients. Use ELR."
+            return f"it is for a straight line, not for {len(model.coefficients)} coefficients. Use ELR."
         if getattr(model, "between", None) is not None:
             return "variation between samples ties the level to the slope, and it charts them apart. Use ELR."
         return None

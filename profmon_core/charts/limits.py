@@ -35,11 +35,11 @@ class Limits:
 
     @classmethod
     def from_dict(cls, content: dict[str, Any]) -> Self:
-        intervals = content.get("intervals")
-        values = tuple(float(value) for value in content["values"])
-        return cls(
-            **content | {"values": values, "intervals": intervals and Intervals(*map(float, intervals))}
-        )
+        fields = dict(content)
+        fields["values"] = tuple(map(float, content["values"]))
+        if content.get("intervals"):
+            fields["intervals"] = Intervals(*map(float, content["intervals"]))
+        return cls(**fields)
 
     def describe(self) -> str:
         """How the limits were set, in a sentence."""
@@ -52,5 +52,6 @@ class Limits:
             values, how = f"{values} ± {self.limit_se:.2g}", f"by simulation of {self.runs:,} runs"
         rate = f"one false alarm in {self.arl0:,.0f} samples"
         if self.guarantee:
-            return f"{values}, {how}: at most {rate} on average, for {self.guarantee:.0%} of baselines this size."
+            share = f"{self.guarantee:.0%} of baselines this size"
+            return f"{values}, {how}: at most {rate} on average, for {share}."
         return f"{values}, {how}: {rate} on average."

@@ -14,9 +14,9 @@ from profmon_core.kernels.scores import score_table, tabled_score
 from profmon_core.models.blocks import Summaries
 
 MAX_PAPER = (
-    "Ghashghaei and Amiri (2017). Maximum multivariate EWMA and maximum multivariate CUSUM control charts for "
-    "simultaneous monitoring of mean and variability of multivariate multiple linear regression profiles. "
-    "Scientia Iranica, Transactions E."
+    "Ghashghaei and Amiri (2017). Maximum multivariate EWMA and maximum multivariate CUSUM control charts "
+    "for simultaneous monitoring of mean and variability of multivariate multiple linear regression "
+    "profiles. Scientia Iranica, Transactions E."
 )
 
 
@@ -79,8 +79,8 @@ class MaxMEWMA(LinearChart):
         "scatter, and keeps its false-alarm rate exactly when sample sizes vary.",
         "The sign of C is no direction: C below 0 says the coefficients vary less than the model predicts. "
         "A large shift of the mean trips S too, so the diagnosis has the last word.",
-        "M = max(|C|, |S|). C is the normal score of |z|²/cₜ, with z the EWMA of the standardised coefficients; "
-        "S is the standardised EWMA of the normal score of all squared residuals.",
+        "M = max(|C|, |S|). C is the normal score of |z|²/cₜ, with z the EWMA of the standardised "
+        "coefficients; S is the standardised EWMA of the normal score of all squared residuals.",
         MAX_PAPER,
     )
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from profmon_core.arrays import Flags, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Bounds, Chart, Series
 from profmon_core.charts.limits import Limits
 from profmon_core.models.matching import aligned
@@ -61,7 +61,7 @@ class Stream:
         data = aligned(data, chart.model)
         usable = usable_samples(chart.model, data)
         positions, notices = np.flatnonzero(usable), []
-        out = np.empty((len(chart.statistics) + chart.details, 0))
+        out: Floats = np.empty((len(chart.statistics) + chart.details, 0))
         if len(positions):
             fitted = data if usable.all() else data.take(positions)
             out = chart.advance(self._state, chart.block_of(fitted), detailed=True)[:, :, 0].T
@@ -71,7 +71,7 @@ class Stream:
         out, skipped = out[:, silent:], np.flatnonzero(~usable)
         if len(skipped):
             notices.append(skipped_notice(data, skipped))
-        signalled = (out[: len(limits.values)].T > limits.values).any(axis=1)
+        signalled = np.asarray(np.greater(out[: len(limits.values)].T, limits.values).any(axis=1))
         statistics, components = chart.series(out)
         return Result(
             self._calibrated,

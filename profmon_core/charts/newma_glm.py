@@ -60,7 +60,7 @@ class NEWMAGLM(LogisticChart):
     statistics: ClassVar = {"NEWMA-GLM": "relationship and predictors"}
     card = Card(
         "Smooths each sample's own fit; weak on rare failures",
-        "A simple smoothed chart for pass/fail data with plenty of failures, mainly as a yardstick for EWMA-GLM.",
+        "A simple smoothed chart for pass/fail data with many failures, mainly a yardstick for EWMA-GLM.",
         "Weak when failures are rare: it can then miss a sample in which everything fails. Prefer EWMA-GLM.",
         "(F − ξ₀)ᵀV⁻¹(F − ξ₀) + M. F is the EWMA of the samples' own estimates, V its estimated covariance, "
         "and M a MEWMA of the predictors' means.",

@@ -46,7 +46,7 @@ class ShewhartGLM(LogisticChart):
         "Judges each sample alone",
         "Large, sudden shifts in pass/fail data whose samples hold plenty of failures.",
         "Slow on small lasting shifts. With few failures a sample's own fit says little.",
-        "(ξ̃ − ξ₀)ᵀH(ξ̃ − ξ₀) + N(x̄ − μ₀)ᵀΣ⁻¹(x̄ − μ₀), where ξ̃ and its information H come from this sample alone.",
+        "(ξ̃ − ξ₀)ᵀH(ξ̃ − ξ₀) + N(x̄ − μ₀)ᵀΣ⁻¹(x̄ − μ₀), where ξ̃ and its information H come from one sample.",
         GLM_PAPER,
     )
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import caching
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,9 +22,10 @@ def _cache_folder() -> str:
 
 
 _FOLDER = _cache_folder()
+_FunctionCache: Any = caching.FunctionCache
 
 
-class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
     """A damaged cache or a full disk costs a compilation, never a result."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.models.basis import Basis, has_full_rank, positive_qr
@@ -195,7 +194,7 @@ class LinearModel:
 
     def orthonormal(self, x: Floats) -> Floats:
         """Basis columns at these points, turned so that they are orthonormal at the model's own."""
-        return self.basis.columns(x) @ solve_triangular(self.triangle, np.eye(self.shape[1]))
+        return self.basis.columns(x) @ np.linalg.inv(self.triangle)
 
     def change_to(self, other: "LinearModel") -> Floats:
         """The change of centred coefficients that leads to another model of the same design."""

@@ -44,18 +44,18 @@ class LinearProcess:
         """The in-control process as charts see it whose model came from baselines of this model's size."""
         assert model.baseline is not None
         (n, q, p), (samples, freedom) = model.shape, model.baseline
-        estimate = _wishart(rng, freedom, p, baselines) / freedom
+        estimate = wishart(rng, freedom, p, baselines) / freedom
         scatter = np.linalg.inv(np.linalg.cholesky(estimate))
         spread = np.kron(np.eye(q), scatter) @ model.spread_factor
         if model.between is not None:
-            observed = spread @ _wishart(rng, samples - 1, q * p, baselines) @ spread.mT / (samples - 1)
+            observed = spread @ wishart(rng, samples - 1, q * p, baselines) @ spread.mT / (samples - 1)
             values, vectors = np.linalg.eigh(observed)
             total = (vectors * np.maximum(values, 1)[:, None, :]) @ vectors.mT
             spread = np.linalg.solve(np.linalg.cholesky(total), spread)
         mean = (spread @ rng.standard_normal((baselines, q * p, 1)))[:, :, 0] / math.sqrt(samples)
         if model.curve is not None:
             # The curve's own error stays in every later residual; this matches the mean that it adds to S.
-            lasting = _wishart(rng, n - q, p, baselines) / (samples * (n - q))
+            lasting = wishart(rng, n - q, p, baselines) / (samples * (n - q))
             scatter = scatter @ np.linalg.cholesky(np.eye(p) + lasting)
         return cls(model.shape, _departure(mean, spread, scatter))
 
@@ -97,7 +97,7 @@ def _departure(*parts: Floats | list[Floats]) -> Departure:
     return Departure(*(np.ascontiguousarray(part) for part in parts))
 
 
-def _wishart(rng: Generator, freedom: int, size: int, count: int) -> Floats:
+def wishart(rng: Generator, freedom: int, size: int, count: int) -> Floats:
     lower = np.empty((1, size * (size + 1) // 2, count))
     _draw_in_control(rng, freedom, size, np.empty((1, 0, count)), lower)
     matrices = np.empty((count, size, size))

@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 from numpy.random import Generator
-from scipy.stats import wishart
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import clipped_exp
 from profmon_core.kernels.logistic_fit import score_points
 from profmon_core.models.blocks import Points
+from profmon_core.models.linear_process import wishart
 from profmon_core.models.logistic import LogisticModel
 
 
@@ -50,7 +50,7 @@ class LogisticProcess:
         coefficients = rng.multivariate_normal(known.coefficients[0], error, baselines, method="cholesky")
         mean, spread = np.zeros((baselines, d)), np.zeros((baselines, d, d))
         if model.x is None:
-            estimates = wishart.rvs(total - 1, np.eye(d) / (total - 1), baselines, rng).reshape(-1, d, d)
+            estimates = wishart(rng, total - 1, d, baselines) / (total - 1)
             spread[:] = np.tril(np.linalg.inv(np.linalg.cholesky(estimates)))
             mean[:] = rng.standard_normal((baselines, d)) / np.sqrt(total)
         return cls(np.ascontiguousarray(coefficients), mean, spread, known.set_points, model.trials)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -129,12 +129,9 @@ def shifted(model: AnyModel, key: str, size: float) -> AnyModel:
     parameter = find_parameter(model, key)
     if not abs(size) < 1e6:
         raise InputError("The size of a shift must be a number below a million.")
-    moved = (
-        _shifted_linear(model, parameter, size)
-        if isinstance(model, LinearModel)
-        else _shifted_logistic(model, parameter, size)  # type: ignore[arg-type]
-    )
-    return moved  # type: ignore[return-value]
+    if isinstance(model, LinearModel):
+        return cast(AnyModel, _shifted_linear(model, parameter, size))
+    return cast(AnyModel, _shifted_logistic(model, parameter, size))
 
 
 def _shifted_linear(model: LinearModel, parameter: Parameter, size: float) -> LinearModel:

@@ -62,11 +62,11 @@ class ArlCurve:
     def limit_for(self, arl: float) -> float:
         """The lowest limit with at least this ARL, or the highest that the paths can speak for."""
         values, arls = self._steps
-        return float(values[min(np.searchsorted(arls, arl), len(values) - 1)])
+        return float(values[min(int(np.searchsorted(arls, arl)), len(values) - 1)])
 
     def arl_at(self, limit: float) -> float:
         values, arls = self._steps
-        return float(arls[max(np.searchsorted(values, limit, side="right") - 1, 0)])
+        return float(arls[max(int(np.searchsorted(values, limit, side="right")) - 1, 0)])
 
     def standard_error_at(self, limit: float) -> float:
         passed = self.values <= limit

@@ -86,8 +86,9 @@ def _typed(chart: Chart, limit: float | Sequence[float]) -> Limits:
     values = tuple(float(value) for value in np.atleast_1d(limit))
     if len(values) != len(chart.statistics):
         raise InputError(
-            f"{chart.title} takes {counted(len(chart.statistics), 'limit')}, for {listing(list(chart.statistics))}, "
-            f"but got {len(values)}. Give that many, or none to have them computed."
+            f"{chart.title} takes {counted(len(chart.statistics), 'limit')}, for "
+            f"{listing(list(chart.statistics))}, but got {len(values)}. "
+            "Give that many, or none to have them computed."
         )
     if not all(0 < value < math.inf for value in values):
         raise InputError("A limit must be a number above 0. Leave it out to have it computed.")

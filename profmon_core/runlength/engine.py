@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
@@ -75,7 +75,8 @@ class Engine:
                 self.report(len(outcomes) / len(sizes))
                 # Few chunks are queued at a time, so that jobs that share the executor take turns.
                 while waiting and len(running) < 2 * self.workers:
-                    running.append(executor.submit(_run_chunk, work, *waiting.popleft()))
+                    stream, size = waiting.popleft()
+                    running.append(executor.submit(partial(_run_chunk, work), stream, size))
                 outcomes.append(running.popleft().result())
         finally:
             for future in running:

@@ -44,8 +44,9 @@ def textbook_limits(chart: Chart, arl0: float, runs: int | None, seed: int, engi
             return Limits((limit,), "simulation", curve.arl_at(limit), se, slope * se / arl0, runs)
         margin *= margin
     raise InputError(
-        f"No limit gives {chart.title} an in-control ARL of {arl0:g} here: the statistic takes too few distinct "
-        "values, or signals too rarely at any limit. Choose a larger ARL, larger samples or another chart."
+        f"No limit gives {chart.title} an in-control ARL of {arl0:g} here: the statistic takes too few "
+        "distinct values, or signals too rarely at any limit. "
+        "Choose a larger ARL, larger samples or another chart."
     )
 
 
