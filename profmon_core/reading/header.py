@@ -38,9 +38,9 @@ def find_header(cells: Texts) -> tuple[int | None, int]:
 def _choose_header(top: Texts, numbers: Flags, words: Flags, numeric: Flags) -> tuple[int | None, int]:
     """`numbers` and `words` mark cells, and `numeric` marks the columns that hold numbers."""
     filled = top != ""
-    clean = ~words[:, numeric].any(axis=1)
+    clean: Flags = words[:, numeric].sum(axis=1) == 0
     # Words beside numbers make a row of data with a slip in it, except in the corner of "lot, 2, 4, 6".
-    slipped = words[:, 1:][:, numeric[1:]].any(axis=1) & numbers[:, numeric].any(axis=1)
+    slipped = np.asarray(words[:, 1:][:, numeric[1:]].any(axis=1) & numbers[:, numeric].any(axis=1))
     wide_enough = (2 * filled[:, numeric].sum(axis=1) > numeric.sum()) & (
         filled.sum(axis=1) >= min(2, top.shape[1])
     )
