@@ -1,0 +1,100 @@
+"""Results as the plain JSON that scripts rely on."""
+
+from typing import Any
+
+from profmon_core.analysis.analysing import Analysis
+from profmon_core.analysis.verdict import verdict_of
+from profmon_core.baseline import Baseline
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.diagnosis import Diagnosis
+from profmon_core.models import model_to_dict
+from profmon_core.problems import Notice
+from profmon_core.runlength.simulation import RunLengths
+
+Json = dict[str, Any]
+
+
+def warnings_json(notices: tuple[Notice, ...]) -> list[Json]:
+    return [{"code": notice.code, "message": notice.message} for notice in notices]
+
+
+def bounds_json(calibrated: CalibratedChart) -> Json:
+    intervals = calibrated.limits.intervals
+    warning = {} if intervals is None else {"warning": intervals.warning}
+    return {name: bounds._asdict() | warning for name, bounds in calibrated.bounds.items()}
+
+
+def diagnosis_json(diagnosis: Diagnosis | None) -> Json | None:
+    if diagnosis is None:
+        return None
+    return {
+        "at": diagnosis.at,
+        "change_after": diagnosis.change_after,
+        "confidence_set": diagnosis.confidence_set,
+        "lr": diagnosis.lr,
+        "parts": diagnosis.parts,
+        "moved": diagnosis.moved,
+        "movements": [
+            {"parameter": parameter.key, "before": float(before), "after": float(after)}
+            for parameter, before, after in diagnosis.movements
+        ],
+    }
+
+
+def monitor_json(analysis: Analysis) -> Json:
+    result = analysis.lead
+    content = {
+        "chart": result.chart.name,
+        "verdict": str(verdict_of(analysis)),
+        "samples": result.samples,
+        "statistics": {name: values.tolist() for name, values in result.statistics.items()},
+        "limits": bounds_json(result.calibrated),
+        "components": {name: values.tolist() for name, values in result.components.items()},
+        "signals": result.signals,
+        "diagnosis": diagnosis_json(analysis.diagnosis),
+        "model": model_to_dict(analysis.model),
+        "warnings": warnings_json(analysis.notices),
+    }
+    if result.chart.labels_signals:
+        content["labels"] = [label or None for label in result.labels]
+    if result.next_interval is not None:
+        content["next_interval"] = result.next_interval
+    return content
+
+
+def fit_json(baseline: Baseline, notices: tuple[Notice, ...]) -> Json:
+    return {
+        "model": model_to_dict(baseline.model),
+        "flagged": list(baseline.flagged),
+        "change_after": baseline.change_after,
+        "excluded": baseline.excluded,
+        "warnings": warnings_json(notices),
+    }
+
+
+def limit_json(calibrated: CalibratedChart, arl0: float | None, se: float) -> Json:
+    limits = calibrated.limits
+    return {
+        "limits": bounds_json(calibrated),
+        "values": list(limits.values),
+        "arl0": arl0,
+        "se": se,
+        "method": limits.method,
+    }
+
+
+def arl_json(lengths: RunLengths, steady: RunLengths | None) -> Json:
+    """`steady` holds the runs that give the time to signal, with variable intervals."""
+    content: Json = {
+        "arl": lengths.arl,
+        "se": lengths.se,
+        "sdrl": lengths.sdrl,
+        "median": lengths.quantile(0.5),
+        "runs": lengths.runs,
+        "seconds": lengths.seconds,
+        "capped": lengths.capped,
+        "lower_bound": lengths.is_lower_bound,
+    }
+    if steady is not None and (timing := steady.time_to_signal) is not None:
+        content |= {"ats": timing.mean, "ats_se": timing.se, "ats_fixed": timing.fixed}
+    return content

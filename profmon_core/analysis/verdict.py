@@ -1,0 +1,117 @@
+"""An analysis in sentences."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from profmon_core.analysis.analysing import Analysis
+from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.problems import counted, listing
+
+_NOTABLE_CHANCE = 0.25
+
+
+@dataclass(frozen=True)
+class Verdict:
+    state: Literal["signal", "calm", "waiting"]
+    headline: str
+    findings: tuple[str, ...]  # when it began, and what moved
+    details: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return " ".join([self.headline, *self.findings])
+
+
+def verdict_of(analysis: Analysis) -> Verdict:
+    result, name = analysis.earliest, analysis.data.sample_name
+    if not len(result.positions):
+        return Verdict("waiting", "No sample to judge yet.", (_why_waiting(analysis),))
+    findings, details = _findings(analysis), _details(analysis)
+    if result.first_signal is not None:
+        return Verdict("signal", f"Out of control at {name} {result.first_signal}.", findings, details)
+    first, last = result.samples[0], result.samples[-1]
+    span = f"{name} {first}" if first == last else f"{name} {first} to {name} {last}"
+    calm = f"No signal in {counted(len(result.positions), 'sample')}, {span}."
+    return Verdict("calm", "In control.", (calm, *findings), details)
+
+
+def _why_waiting(analysis: Analysis) -> str:
+    if len(analysis.lead.skipped):
+        return "No monitored sample has enough points for a fit."
+    if not len(analysis.data):
+        return "The chart starts with the first sample."
+    return f"The {counted(len(analysis.data), 'sample')} so far set the baseline; the chart starts with the next."
+
+
+def _findings(analysis: Analysis) -> tuple[str, ...]:
+    diagnosis = analysis.diagnosis
+    if diagnosis is None:
+        return ()
+    moment = f"{analysis.data.sample_name} {diagnosis.at}"
+    if not diagnosis.signalled:
+        return (f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is named there.",)
+    opening = () if diagnosis.at == analysis.earliest.first_signal else (f"Seen from {moment}:",)
+    return (*opening, diagnosis.when(), *diagnosis.what())
+
+
+def _details(analysis: Analysis) -> tuple[str, ...]:
+    diagnosis, details = analysis.diagnosis, []
+    if any(result.signalled.any() for result in analysis.results):
+        details += [_signals(result) for result in analysis.results]
+    if diagnosis is not None and diagnosis.signalled:
+        details.append(diagnosis.how_sure())
+    return (*details, *_chance_alarm(analysis), *filter(None, map(next_sample, analysis.results)))
+
+
+def _signals(result: Result) -> str:
+    signals, title = result.signals, result.chart.title
+    if not signals:
+        return f"{title} gives no signal."
+    label = result.labels[int(result.signalled.argmax())]
+    part = {"": "", "both": ", first on both mean and variability"}.get(label, f", first on its {label} part")
+    return f"{title} signals at {result.data.sample_name} {listing(signals, 4)}{part}."
+
+
+def _chance_alarm(analysis: Analysis) -> list[str]:
+    """In a long series some signal is to be expected, which the reader should know."""
+    result = analysis.earliest
+    arl0 = result.calibrated.limits.arl0
+    if arl0 is None or not result.signalled.any():
+        return []
+    waited = int(result.signalled.argmax()) + 1
+    chance = 1 - math.exp(-waited / arl0)
+    if chance < _NOTABLE_CHANCE:
+        return []
+    return [
+        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the time, "
+        "so see whether the signals last."
+    ]
+
+
+def next_sample(result: Result) -> str | None:
+    """With variable sampling, when to sample again."""
+    wait, intervals = result.next_interval, result.calibrated.limits.intervals
+    if wait is None or intervals is None:
+        return None
+    when, side = ("early", "above") if wait == intervals.short else ("later", "below")
+    return (
+        f"Take the next sample {when}, after {wait:g} × the usual interval: "
+        f"{result.chart.title} is {side} its warning limit."
+    )
+
+
+def baseline_cost(calibrated: CalibratedChart) -> str | None:
+    """What the baseline's size does to this chart, in a sentence."""
+    size, limits = calibrated.chart.model.baseline, calibrated.limits
+    if size is None or calibrated.chart.learns or limits.arl0 is None:
+        return None
+    baseline = f"a baseline of {counted(size.samples, 'sample')}"
+    if limits.textbook_arl0 is None:
+        return f"These limits treat the model as known, so with {baseline} false alarms will come more often."
+    if limits.textbook_arl0 > 0.9 * limits.arl0:
+        return f"With {baseline}, estimating the model costs little: the limits are close to the textbook's."
+    return (
+        f"With {baseline}, textbook limits would typically give a false alarm every "
+        f"{limits.textbook_arl0:,.0f} samples, not {limits.arl0:,.0f}. These are wider to make up for it, so "
+        "small shifts are seen later; a longer baseline narrows them."
+    )

@@ -1,0 +1,156 @@
+"""The examples of the Monitor page: data, a model, a story and a credit for each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, Process
+from profmon_core.models import Model
+from profmon_core.models.drawing import draw_profiles
+from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.reading import read_profiles
+
+_SEED = 0
+_DECIMALS = 4
+
+_TORQUE_PAPER = "Ghashghaei and Amiri (2017), Scientia Iranica E"
+_AEC_CREDIT = "Simulated from the fit published by Shang, Tsung and Zou (2011), J. Qual. Technol. 43(3)."
+_AEC_LINE = (
+    "Each simulated sample is 100 aluminium electrolytic capacitors (AEC), which pass or fail depending on "
+    "their dissipation factor and leakage current."
+)
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    family: str
+    title: str
+    story: str
+    credit: str
+    load: Callable[[], Profiles]
+    process: Process | None  # None for the example with no known model
+    charts: tuple[str, ...]
+
+    @cached_property
+    def data(self) -> Profiles:
+        return self.load()
+
+
+def _measured(name: str, process: str) -> Profiles:
+    names = PROCESSES[process]
+    return read_profiles(DATA_FOLDER / f"{name}.csv", x=names.x_names, y=names.y_names)
+
+
+def _with(model: Model, field: str, index: tuple[int, ...], value: float) -> Model:
+    values = getattr(model, field).copy()
+    values[index] = value
+    return replace(model, **{field: values})
+
+
+def _simulated(
+    process: str, before: int, after: int, field: str, index: tuple[int, ...], value: float
+) -> Profiles:
+    """In-control samples, then samples with one entry of the model set to a new value."""
+    model, rng = PROCESSES[process].model, np.random.default_rng(_SEED)
+    calm = draw_profiles(model, before, seed=rng)
+    moved = draw_profiles(_with(model, field, index, value), after, seed=rng, first=before + 1)
+    data = join_profiles([calm, moved])
+    # Rounded, so that the example's download gives the example's statistics.
+    event = "1" if data.kind == "logistic" else None
+    return replace(data, x=data.x.round(_DECIMALS), y=data.y.round(_DECIMALS), event=event)
+
+
+_ALL = (
+    Example(
+        "optical",
+        "Optical imaging",
+        "Six days of calibration",
+        "An optical imaging system measures three reference line widths, in µm, once a day. While its "
+        "calibration holds, the readings lie close to a known straight line.",
+        "NIST/SEMATECH e-Handbook data, as analysed by Zhang, Li and Wang (2009), Comput. Stat. Data Anal. 53.",
+        partial(_measured, "optical", "optical"),
+        PROCESSES["optical"],
+        ("elr",),
+    ),
+    Example(
+        "start-up",
+        "Start-up",
+        "A new process",
+        "A new process has no known line yet, so the self-starting chart learns it from the first five samples "
+        "and keeps learning. These simulated data change after sample 20.",
+        "Simulated by Zou, Zhou, Wang and Tsung (2007), J. Qual. Technol. 39.",
+        partial(_measured, "start-up", "line"),
+        None,
+        ("self-starting",),
+    ),
+    Example(
+        "torque",
+        "Torque meter",
+        "Ten real samples",
+        "A torque meter is checked on a hard, a semihard and a soft joint at five torques. Max-MEWMA signals on "
+        "these “in-control” samples because the curves are not straight: the published σ includes their shared "
+        "bend, so the samples agree far better than it predicts.",
+        f"Data and model from {_TORQUE_PAPER}.",
+        partial(_measured, "torque", "torque"),
+        PROCESSES["torque"],
+        ("max-mewma",),
+    ),
+    Example(
+        "torque-mean",
+        "Torque meter",
+        "Simulated: a level rises",
+        "Nine simulated samples follow the published torque model. Then the hard joint's intercept moves "
+        "from 1.0696 to 1.4, a third of its σ.",
+        f"Simulated from the scenario of {_TORQUE_PAPER}.",
+        partial(_simulated, "torque", 9, 21, "coefficients", (0, 0), 1.4),
+        PROCESSES["torque"],
+        ("max-mewma", "elrt"),
+    ),
+    Example(
+        "torque-scatter",
+        "Torque meter",
+        "Simulated: a σ rises",
+        "Ten simulated samples follow the published torque model. Then the soft joint's σ grows from 1.92 to "
+        "2.1 with the covariances kept, which also loosens its close tie to the semihard joint.",
+        f"Simulated from the scenario of {_TORQUE_PAPER}.",
+        partial(_simulated, "torque", 10, 15, "covariance", (2, 2), 2.1**2),
+        PROCESSES["torque"],
+        ("max-mewma", "elrt"),
+    ),
+    Example(
+        "aec",
+        "AEC capacitors",
+        "A predictor shifts",
+        f"{_AEC_LINE} After sample 20 the mean dissipation factor rises by 0.05, as in the paper.",
+        _AEC_CREDIT,
+        partial(_simulated, "aec", 20, 10, "predictor_mean", (0,), 0.1027 + 0.05),
+        PROCESSES["aec"],
+        ("ewma-glm",),
+    ),
+    Example(
+        "aec-small",
+        "AEC capacitors",
+        "A tiny change of relationship",
+        f"{_AEC_LINE} After sample 20 the dissipation's coefficient rises by 0.1, as in the paper: a signal "
+        "then takes 186 samples on average, so any early one, here or in the paper, is a chance alarm.",
+        _AEC_CREDIT,
+        partial(_simulated, "aec", 20, 20, "coefficients", (1,), -2.049 + 0.1),
+        PROCESSES["aec"],
+        ("ewma-glm",),
+    ),
+    Example(
+        "aec-large",
+        "AEC capacitors",
+        "A large change of relationship",
+        f"{_AEC_LINE} After sample 20 the dissipation's coefficient rises by 12, so that the same capacitors "
+        "fail almost four times as often.",
+        _AEC_CREDIT,
+        partial(_simulated, "aec", 20, 15, "coefficients", (1,), -2.049 + 12),
+        PROCESSES["aec"],
+        ("ewma-glm",),
+    ),
+)
+EXAMPLES = {example.key: example for example in _ALL}

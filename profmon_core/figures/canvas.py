@@ -1,0 +1,174 @@
+"""A figure as a grid of plots."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from profmon_core.figures.style import FONT, GRID, INK, MUTED
+
+Figure = dict[str, Any]
+
+_COLUMN_GAP = 0.085
+
+
+class Panel(NamedTuple):
+    """A figure with the words that go with it."""
+
+    key: str
+    title: str
+    caption: str
+    figure: Figure
+    wide: bool = False  # needs the page's whole width
+
+
+def line_style(colour: str, width: float = 2, dash: str = "solid") -> dict[str, Any]:
+    return {"color": colour, "width": width, "dash": dash}
+
+
+def _listed(values: Any) -> Any:
+    """Arrays as lists, with gaps as None: JSON has no NaN, and a trace that is a list can be extended."""
+    if not isinstance(values, np.ndarray):
+        return values
+    return np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One pair of axes. Texts must come through `style.plain` where they are a user's."""
+
+    figure: Figure
+    suffix: str
+
+    @property
+    def x_axis(self) -> dict[str, Any]:
+        return self.figure["layout"][f"xaxis{self.suffix}"]
+
+    @property
+    def y_axis(self) -> dict[str, Any]:
+        return self.figure["layout"][f"yaxis{self.suffix}"]
+
+    def titles(self, x: str | None = None, y: str | None = None) -> None:
+        for axis, text in ((self.x_axis, x), (self.y_axis, y)):
+            if text is not None:
+                axis["title"] = {"text": text, "standoff": 6}
+
+    def heading(self, text: str) -> None:
+        self.figure["layout"]["annotations"].append(
+            {"text": text, "xref": f"x{self.suffix} domain", "yref": f"y{self.suffix} domain", "x": 0, "y": 1}
+            | {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "font": {"size": 13}}
+        )
+
+    def trace(self, x: Any, y: Any, name: str = "", *, legend: bool = False, **style: Any) -> None:
+        """A legend entry is made once for each name."""
+        traces = self.figure["data"]
+        listed = any(trace["showlegend"] and trace["name"] == name for trace in traces)
+        traces.append(
+            {"type": "scatter", "x": _listed(x), "y": _listed(y), "name": name, "legendgroup": name}
+            | {"showlegend": legend and not listed, "xaxis": f"x{self.suffix}", "yaxis": f"y{self.suffix}"}
+            | {key: _listed(value) for key, value in style.items()}
+        )
+
+    def level(
+        self, y: float, label: str = "", *, dash: str = "dash", span: tuple[float, float] | None = None
+    ) -> None:
+        """A horizontal line, across the plot or over a span of x."""
+        x0, x1 = span or (0, 1)
+        self._shape(
+            {"type": "line", "x0": x0, "x1": x1, "y0": y, "y1": y, "yref": f"y{self.suffix}"}
+            | {"xref": f"x{self.suffix}{'' if span else ' domain'}"}
+            | {"line": line_style(INK if dash == "dash" else MUTED, 1.2, dash)},
+            label,
+            {"textposition": "start", "xanchor": "left", "yanchor": "bottom", "padding": 2},
+        )
+
+    def moment(self, x: float, label: str = "", *, colour: str = INK, low: bool = False) -> None:
+        """A vertical line, labelled on its left at the top, or at the bottom."""
+        self._shape(
+            {"type": "line", **self._upright(x, x), "line": line_style(colour, 1.5, "dot")},
+            label and f"{label} ",
+            {"textposition": "start" if low else "end", "textangle": 0, "xanchor": "right", "padding": 2}
+            | {"yanchor": "bottom" if low else "top"},
+        )
+
+    def band(self, x0: float, x1: float, colour: str, label: str = "") -> None:
+        self._shape(
+            {"type": "rect", **self._upright(x0, x1), "fillcolor": colour, "line": {"width": 0}},
+            label,
+            {"textposition": "top left"},
+        )
+
+    def _upright(self, x0: float, x1: float) -> dict[str, Any]:
+        return {
+            "x0": x0,
+            "x1": x1,
+            "y0": 0,
+            "y1": 1,
+            "xref": f"x{self.suffix}",
+            "yref": f"y{self.suffix} domain",
+        }
+
+    def _shape(self, shape: dict[str, Any], label: str, placing: dict[str, Any]) -> None:
+        text = {"label": {"text": label, "font": {"size": 11, "color": INK}, **placing}} if label else {}
+        self.figure["layout"]["shapes"].append(shape | {"layer": "below"} | text)
+
+
+class Canvas:
+    """`plots` run row by row. With `shared_x`, each column zooms as one."""
+
+    def __init__(
+        self,
+        rows: int = 1,
+        columns: int = 1,
+        *,
+        row_height: int = 240,
+        shared_x: bool = False,
+        headings: bool = False,
+        legend: bool = False,
+    ) -> None:
+        gap = (14 if shared_x else 52) + 22 * headings
+        margin = {"l": 56, "r": 12, "t": 10 + 16 * headings + 26 * legend, "b": 42}
+        inner = rows * row_height + (rows - 1) * gap
+        layout: dict[str, Any] = {
+            "height": inner + margin["t"] + margin["b"],
+            "margin": margin,
+            "font": {"family": FONT, "size": 12, "color": INK},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "hovermode": "closest",
+            "hoverlabel": {"bgcolor": "#212529", "bordercolor": "#212529", "font": {"color": "#ffffff"}},
+            "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": MUTED, "activecolor": MUTED},
+            "showlegend": legend,
+            "legend": {"orientation": "h", "x": 0, "y": 1 + (4 + 18 * headings) / inner, "yanchor": "bottom"}
+            | {"bgcolor": "rgba(0,0,0,0)", "tracegroupgap": 0, "traceorder": "normal"},
+            "shapes": [],
+            "annotations": [],
+        }
+        self.figure: Figure = {"data": [], "layout": layout}
+        self.plots: list[Plot] = []
+        across = min(_COLUMN_GAP, 0.2 / columns)
+        width = (1 - across * (columns - 1)) / columns
+        common = {"gridcolor": GRID, "zeroline": False, "automargin": True, "exponentformat": "power"}
+        for index in range(rows * columns):
+            row, column = divmod(index, columns)
+            suffix, left, top = (
+                _suffix(index),
+                column * (width + across),
+                1 - row * (row_height + gap) / inner,
+            )
+            x_axis = {"domain": [left, min(left + width, 1)], "anchor": f"y{suffix}", "linecolor": MUTED}
+            if shared_x and row < rows - 1:
+                x_axis |= {"matches": f"x{_suffix((rows - 1) * columns + column)}", "showticklabels": False}
+            layout[f"xaxis{suffix}"] = common | x_axis | {"showline": True, "showgrid": False}
+            domain = [max(top - row_height / inner, 0), top]
+            layout[f"yaxis{suffix}"] = common | {"domain": domain, "anchor": f"x{suffix}", "nticks": 6}
+            self.plots.append(Plot(self.figure, suffix))
+
+    def hide_after(self, count: int) -> None:
+        """Blank the cells that a grid has to spare."""
+        for plot in self.plots[count:]:
+            plot.x_axis["visible"] = plot.y_axis["visible"] = False
+
+
+def _suffix(index: int) -> str:
+    return str(index + 1) if index else ""

@@ -1,0 +1,63 @@
+"""The likelihood ratio of each possible change point."""
+
+import numpy as np
+
+from profmon_core.diagnosis.diagnosing import MARGIN
+from profmon_core.figures.canvas import Canvas, Panel, line_style
+from profmon_core.figures.sample_axis import thinned
+from profmon_core.figures.style import INK, plain, series_colour
+from profmon_core.figures.viewpoint import Viewpoint
+from profmon_core.models.parameters import parameters_of, term_names
+
+_MOST_BARS = 60
+_MOST_PARTS = 6
+
+
+def change_panel(view: Viewpoint) -> Panel | None:
+    diagnosis = view.diagnosis
+    if diagnosis is None:
+        return None
+    canvas = Canvas(row_height=210, legend=True)
+    (plot,), total = canvas.plots, diagnosis.lr_curve
+    kept = thinned(total)
+    splits = diagnosis.splits[kept]
+    x = view.axis.x(splits + view.offset) + 0.5
+    texts = [
+        f"before {view.axis.name(view.offset)}"
+        if split < 0
+        else f"after {view.axis.name(split + view.offset)}"
+        for split in splits.tolist()
+    ]
+    hover = {"text": texts, "hovertemplate": "%{text}<br>%{fullData.name}: %{y:.3~f}<extra></extra>"}
+    for i, (name, curve) in enumerate(_named_parts(view).items()):
+        colour = series_colour(i)
+        if len(kept) <= _MOST_BARS:
+            bars = {"type": "bar", "marker": {"color": colour}, "textposition": "none", "width": 0.7}
+            plot.trace(x, curve[kept], name, legend=True, **bars, **hover)
+        else:
+            plot.trace(
+                x, curve[kept], name, legend=True, stackgroup="lr", line=line_style(colour, 0.5), **hover
+            )
+    plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
+    if diagnosis.lr > MARGIN:
+        plot.level(diagnosis.lr - MARGIN, "plausible above", dash="dot")
+    view.axis.dress(plot, ticks=8)
+    plot.titles(y="evidence (lr)")
+    canvas.figure["layout"]["barmode"] = "relative"
+    caption = (
+        "The likelihood ratio (lr) weighs the evidence for a change between each pair of samples, and peaks at "
+        "the estimate. Its largest part need not be the cause: more scatter inflates the others."
+    )
+    return Panel("change", "When it began", caption, canvas.figure)
+
+
+def _named_parts(view: Viewpoint) -> dict[str, np.ndarray]:
+    """The parts in words, with the smallest of many added together."""
+    assert view.diagnosis is not None
+    words = {parameter.key: parameter.label for parameter in parameters_of(view.model)}
+    words |= dict(term_names(view.model)) | {"sigma": "scatter"}
+    curves, sizes = view.diagnosis.part_curves, view.diagnosis.parts
+    largest = sorted(sizes, key=lambda key: -sizes[key])[:_MOST_PARTS]
+    named = {plain(words.get(key, key), 24): curve for key, curve in curves.items() if key in largest}
+    rest = [curve for key, curve in curves.items() if key not in largest]
+    return named | ({"others": np.sum(rest, axis=0)} if rest else {})

@@ -1,0 +1,169 @@
+"""Control charts: statistics against their limits, on one axis of samples."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from profmon_core.analysis import Analysis
+from profmon_core.arrays import Floats, Ints
+from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
+from profmon_core.figures.sample_axis import MOST_MARKERS, SampleAxis, line_mode, thinned, unhidden
+from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, SHADE, SIGNAL, distinct_numbers
+from profmon_core.profiles import Profiles
+
+_LABEL_SYMBOLS = {"": "diamond", "mean": "triangle-up", "variability": "square", "both": "star"}
+_DWARFED = 50  # a statistic this many times its limit would flatten the rest on a linear axis
+
+
+class Track(NamedTuple):
+    """A result whose data start at `offset` on the axis. Tracks of the same chart share their rows."""
+
+    result: Result
+    offset: int = 0
+
+
+class Mark(NamedTuple):
+    """A line across all rows. A change between two samples stands at a position ending in .5."""
+
+    position: float
+    label: str
+    colour: str = INK
+    low: bool = False
+
+
+class Band(NamedTuple):
+    first: float
+    last: float
+    label: str = ""
+    colour: str = SHADE
+
+
+def control_figure(
+    data: Profiles, tracks: Sequence[Track], marks: Sequence[Mark] = (), bands: Sequence[Band] = ()
+) -> Figure:
+    """One row for each statistic. A point's `customdata` is its track's index.
+
+    The traces depend on the charts alone, so those of later samples can extend those of earlier ones.
+    """
+    axis = SampleAxis(data)
+    rows: dict[tuple[str, str], dict[int, Track]] = {}
+    for index, track in enumerate(tracks):
+        for name in track.result.chart.statistics:
+            rows.setdefault((track.result.calibrated.title, name), {})[index] = track
+    legend = any(t.result.chart.labels_signals or "penalised" in t.result.components for t in tracks)
+    height = {1: 250, 2: 140}.get(len(rows), 105)
+    canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True, legend=legend)
+    for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
+        top = plot is canvas.plots[0]
+        axis.dress(plot, titled=plot is canvas.plots[-1])
+        plot.heading(_heading(next(iter(own.values())).result.calibrated, name))
+        for band in bands:
+            plot.band(axis.at(band.first), axis.at(band.last), band.colour, band.label if top else "")
+        for mark in marks:
+            plot.moment(axis.at(mark.position), mark.label if top else "", colour=mark.colour, low=mark.low)
+        _draw_limits(plot, axis, list(own.values()), name, whole=len(own) == 1 == len(_periods(tracks)))
+        _draw_series(plot, axis, own, name)
+    return canvas.figure
+
+
+def analysis_figure(analysis: Analysis) -> Figure:
+    """An analysis's charts, with its baseline, its change point and the sample being looked at."""
+    span = analysis.baseline_span
+    marks, bands = diagnosis_marks(analysis)
+    if span:
+        bands.append(Band(span.start - 0.5, span.stop - 0.5, "baseline"))
+    tracks = [Track(result, analysis.offset(result)) for result in analysis.results]
+    return control_figure(analysis.data, tracks, marks, bands)
+
+
+def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], list[Band]]:
+    """The change point, its confidence set, and the chosen sample, for data that start at `offset`."""
+    diagnosis, marks, bands = analysis.diagnosis, [], []
+    offset += analysis.offset(analysis.lead)
+    if diagnosis is not None and diagnosis.signalled:
+        first, last = diagnosis.splits[diagnosis.plausible][[0, -1]] + offset + 0.5
+        marks.append(Mark(diagnosis.split + offset + 0.5, "change" if diagnosis.split + offset >= 0 else ""))
+        bands += [Band(first, last, colour=ACCENT_SHADE)] if last > first else []
+    if diagnosis is not None and analysis.at is not None:
+        marks.append(Mark(diagnosis.position + offset, "chosen", HIGHLIGHT, low=True))
+    return marks, bands
+
+
+def _periods(tracks: Sequence[Track]) -> set[int]:
+    return {track.offset + len(track.result.data) for track in tracks}
+
+
+def _heading(calibrated: CalibratedChart, name: str) -> str:
+    chart = calibrated.chart
+    settings = calibrated.title.removeprefix(chart.title).replace(",", " ·")
+    return f"<b>{chart.title}</b>{settings} · {chart.statistics[name]}"
+
+
+def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *, whole: bool) -> None:
+    labelled = None
+    for result, offset in tracks:
+        (lower, upper), intervals = result.calibrated.bounds[name], result.calibrated.limits.intervals
+        span = None if whole else (axis.at(offset - 0.5), axis.at(offset + max(len(result.data), 1) - 0.5))
+        values = [upper] if lower is None else [upper, lower]
+        for value, text in zip(values, distinct_numbers(values), strict=True):
+            plot.level(value, "" if values == labelled else f"limit {text}", span=span)
+        if intervals is not None:
+            plot.level(intervals.warning, f"warning {intervals.warning:.3g}", dash="dot", span=span)
+        labelled = values
+        values_drawn = result.statistics[name]
+        if lower is None and len(values_drawn) and values_drawn.max() > _DWARFED * upper:
+            plot.y_axis.update(type="log", autorangeoptions={"clipmin": upper / 100})
+        # Leaves room above the limit for its label.
+        reach = 0.16 * (upper - (lower or 0))
+        plot.y_axis.setdefault("autorangeoptions", {})["include"] = [upper + reach, *values]
+
+
+def _draw_series(plot: Plot, axis: SampleAxis, tracks: dict[int, Track], name: str) -> None:
+    chart = next(iter(tracks.values())).result.chart
+    labels = [*chart.parts.values(), "both"] if chart.labels_signals else [""]
+    line, penalised, signals = _Points(), _Points(), {label: _Points() for label in labels}
+    for index, (result, offset) in tracks.items():
+        values, (lower, upper) = result.statistics[name], result.calibrated.bounds[name]
+        beyond = result.signalled & ((values > upper) | (lower is not None and values < lower))
+        positions, kinds = result.positions + offset, np.array(result.labels, dtype=str)
+        kept = thinned(values)
+        line.add(axis, positions[kept], values[kept], index, gap=bool(line.x))
+        for label, points in signals.items():
+            own = np.flatnonzero(beyond & (kinds == label))
+            own = own[unhidden(positions[own], values[own])]
+            points.add(axis, positions[own], values[own], index)
+        if "penalised" in result.components:
+            own = kept[result.components["penalised"][kept] > 0]
+            penalised.add(axis, positions[own], values[own], index)
+    hover = "%{text}<br>%{y:.5~g}"
+    line.draw(plot, name, hover, mode=line_mode(len(line.x)), line=line_style(ACCENT), marker={"size": 6})
+    if chart.model.kind == "logistic":
+        note = "no fit of its own (penalised)"
+        ring = {"symbol": "circle-open", "size": 12, "color": HIGHLIGHT, "line": {"width": 1.5}}
+        penalised.draw(plot, note, f"{hover}<br>{note}", mode="markers", marker=ring, legend=True)
+    for label, points in signals.items():
+        title, crowded = f"signal: {label}" if label else "signal", len(points.x) > MOST_MARKERS
+        marker = {"symbol": _LABEL_SYMBOLS[label], "size": 5 if crowded else 11, "color": SIGNAL}
+        points.draw(plot, title, f"{hover}<br>{title}", mode="markers", marker=marker, legend=True)
+
+
+class _Points:
+    """One trace's points, gathered over tracks."""
+
+    def __init__(self) -> None:
+        self.x: list[int | None] = []
+        self.y: list[float | None] = []
+        self.text: list[str] = []
+        self.track: list[int] = []
+
+    def add(self, axis: SampleAxis, positions: Ints, y: Floats, track: int, gap: bool = False) -> None:
+        self.x += [None] * gap + axis.x(positions).tolist()
+        self.y += [None] * gap + y.tolist()
+        self.text += [""] * gap + axis.names(positions)
+        self.track += [track] * (gap + len(positions))
+
+    def draw(self, plot: Plot, name: str, hover: str, **style: Any) -> None:
+        labels = {"text": self.text, "customdata": self.track, "hovertemplate": f"{hover}<extra></extra>"}
+        plot.trace(self.x, self.y, name, cliponaxis=False, **labels | style)

@@ -1,0 +1,141 @@
+"""The samples' own curves, over the in-control one and as departures from it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
+from profmon_core.figures.sample_axis import spread_over
+from profmon_core.figures.style import INK, plain
+from profmon_core.figures.viewpoint import Group, Viewpoint
+from profmon_core.models import LinearModel
+from profmon_core.profiles import Profiles
+
+MOST_RESPONSES = 6
+_MOST_CURVES = 40
+_MOST_POINTS = 4000  # in each group
+
+
+def across(model: LinearModel, x: Floats, response: int) -> Floats:
+    """What curves are drawn against: x, or the in-control response where there are several x."""
+    return x[:, 0] if x.shape[1] == 1 else model.mean(x)[:, response]
+
+
+def across_title(model: LinearModel, response: int) -> str:
+    return plain(model.x_names[0] if len(model.x_names) == 1 else f"in-control {model.y_names[response]}", 40)
+
+
+def response_canvas(model: LinearModel, height: int, rows: int = 1) -> tuple[Canvas, int]:
+    """A canvas with `rows` plots for each response shown, and how many those are."""
+    count = min(model.shape[2], MOST_RESPONSES)
+    columns = 2 if count == 4 else min(count, 3)
+    canvas = Canvas(rows * -(-count // columns), columns, row_height=height, legend=True)
+    canvas.hide_after(rows * count)
+    return canvas, count
+
+
+def _shown(data: Profiles, group: Group) -> Profiles:
+    room = _MOST_POINTS // max(int(data.sizes[group.positions].max()), 1)
+    return data.take(spread_over(group.positions, min(max(room, 1), _MOST_CURVES)))
+
+
+def draw_curves(
+    plot: Plot,
+    model: LinearModel,
+    data: Profiles,
+    groups: Sequence[Group],
+    response: int,
+    *,
+    departures: bool,
+) -> None:
+    """One trace a group; a group of one sample is drawn bold."""
+    for group in groups:
+        shown, bold = _shown(data, group), group is groups[-1] and len(group.positions) == 1
+        x, y = across(model, shown.x, response), shown.y[:, response]
+        y = y - model.mean(shown.x)[:, response] if departures else y
+        order = np.lexsort([x, shown.owners])[:: len(x) // (2 * _MOST_POINTS) + 1]
+        gaps = np.flatnonzero(np.diff(shown.owners[order])) + 1
+        names = np.array([f"{plain(data.sample_name)} {plain(sample)}" for sample in shown.ids], dtype=object)
+        plot.trace(
+            np.insert(x[order], gaps, np.nan),
+            np.insert(y[order], gaps, np.nan),
+            group.name,
+            legend=True,
+            mode="lines+markers" if len(order) <= (60 if bold else 200) else "lines",
+            line=line_style(group.colour, 2.2 if bold else 1),
+            marker={"size": 7 if bold else 4},
+            opacity=1 if bold else 0.6,
+            text=np.insert(names[shown.owners[order]], gaps, "").tolist(),
+            hovertemplate="%{text}<br>%{x:.6~g}, %{y:.6~g}<extra></extra>",
+        )
+
+
+def draw_reference(plot: Plot, model: LinearModel, response: int) -> None:
+    """The in-control curve."""
+    x = model.x if model.curve is None else model.curve.x
+    if x.shape[1] == 1 and model.curve is None:
+        x = np.linspace(x.min(), x.max(), 2 if model.degree == 1 else 80)[:, None]
+    along = across(model, x, response)
+    order = np.argsort(along)
+    style = {"mode": "lines", "line": line_style(INK, 1.5, "dash"), "hoverinfo": "skip"}
+    plot.trace(along[order], model.mean(x)[order, response], "in control", legend=True, **style)  # type: ignore[arg-type]
+    plot.titles(across_title(model, response), plain(model.y_names[response], 28))
+
+
+def _limits_of_view(view: Viewpoint, model: LinearModel) -> str:
+    notes = [f" At most {_MOST_CURVES} samples a group are drawn."] if len(view.data) > _MOST_CURVES else []
+    if model.shape[2] > MOST_RESPONSES:
+        notes.append(f" These are the first {MOST_RESPONSES} responses.")
+    return "".join(notes)
+
+
+def profile_panel(view: Viewpoint, model: LinearModel) -> Panel:
+    canvas, count = response_canvas(model, 210)
+    for response, plot in enumerate(canvas.plots[:count]):
+        draw_curves(plot, model, view.data, [*view.sides(), view.spotlight()], response, departures=False)
+        draw_reference(plot, model, response)
+    sides = "" if view.split is None else ", before and after the change"
+    caption = f"The samples over the in-control curve{sides}.{_limits_of_view(view, model)}"
+    wide = count > 1 or view.diagnosis is None
+    return Panel("profiles", "The profiles", caption, canvas.figure, wide=wide)
+
+
+def residual_panel(view: Viewpoint, model: LinearModel) -> Panel:
+    count = min(model.shape[2], MOST_RESPONSES)
+    canvas = Canvas(count, 2, row_height=190 if count == 1 else 120, legend=True)
+    groups = [*view.sides(), view.spotlight()]
+    for response in range(count):
+        by_x, by_sample = canvas.plots[2 * response : 2 * response + 2]
+        draw_curves(by_x, model, view.data, groups, response, departures=True)
+        by_x.titles(across_title(model, response), plain(model.y_names[response], 18))
+        view.over_time(by_sample)
+        for group in groups:
+            _draw_strip(by_sample, view, model, group, response)
+        for plot in (by_x, by_sample):
+            plot.level(0)
+            for side in (3, -3) if model.weighting is None and model.between is None else ():
+                plot.level(side * model.sigmas[response], f"{side:+}σ".replace("-", "−"), dash="dot")
+        by_sample.y_axis["matches"] = f"y{by_x.suffix}"
+    caption = (
+        "Each reading less the in-control curve, against x and against the samples. An offset is a change of "
+        "level, a tilt one of slope, and a wider spread one of scatter."
+    )
+    return Panel("residuals", "Residuals", caption, canvas.figure, wide=True)
+
+
+def _draw_strip(plot: Plot, view: Viewpoint, model: LinearModel, group: Group, response: int) -> None:
+    room = _MOST_POINTS // 4
+    positions = spread_over(group.positions, max(room // int(view.data.sizes[group.positions].max()), 20))
+    shown = view.data.take(positions)
+    points = spread_over(np.arange(len(shown.x)), room)
+    places = positions[shown.owners[points]] + view.offset
+    plot.trace(
+        view.axis.x(places),
+        (shown.y - model.mean(shown.x))[points, response],
+        group.name,
+        mode="markers",
+        marker={"size": 6 if len(view.data.x) < 300 else 3.5, "color": group.colour},
+        text=view.axis.names(places),
+        hovertemplate="%{text}<br>%{y:.4~g}<extra></extra>",
+    )

@@ -1,0 +1,72 @@
+"""Panels against the samples: a statistic's parts, and each parameter's trend."""
+
+from profmon_core.analysis.trends import Trend, trends_of
+from profmon_core.figures.canvas import Canvas, Panel
+from profmon_core.figures.style import DASHES, number, plain, sentence_case, series_colour
+from profmon_core.figures.viewpoint import Viewpoint
+
+_MOST_TRENDS = 12
+
+
+def parts_panel(view: Viewpoint) -> Panel | None:
+    result, chart = view.result, view.result.chart
+    parts = dict(chart.parts)
+    if getattr(chart.model, "fixed_predictors", False) or not parts:
+        return None
+    canvas = Canvas(row_height=170, legend=True)
+    (plot,), limit = canvas.plots, result.calibrated.limits.values[0]
+    view.over_time(plot, ticks=10)
+    plot.level(limit, f"limit {number(limit)}")
+    for i, (key, watches) in enumerate(parts.items()):
+        values, name = result.components[key], watches if key == watches else f"{watches} ({key})"
+        view.series(plot, result.positions, values, name, series_colour(i), DASHES[i])
+    if any((result.components[key] < -1e-9).any() for key in parts):
+        plot.level(-limit, f"limit {number(-limit)}")
+    plot.y_axis["autorangeoptions"] = {"include": 1.25 * limit}
+    if chart.labels_signals:
+        caption = "A part beyond the limit labels the signal. A large move of the mean can trip both."
+        if "C" in parts:
+            caption += " Below zero, the samples vary less than the model predicts; it is not a direction."
+    else:
+        caption = (
+            "The two parts add up to the statistic. “Relationship” is how the event's chance depends on the "
+            "predictors; “predictors” is a change in what goes into the process."
+        )
+    return Panel("parts", f"The parts of {chart.title}", caption, canvas.figure, wide=True)
+
+
+def trend_panel(view: Viewpoint) -> Panel:
+    everything = trends_of(view.result)
+    moved = view.diagnosis.moved if view.diagnosis else []
+    wanted = sorted(everything, key=lambda trend: trend.parameter.key not in moved)[:_MOST_TRENDS]
+    trends = [trend for trend in everything if any(trend is other for other in wanted)]
+    columns = len(trends) if len(trends) <= 3 else 2 if len(trends) == 4 else 3
+    canvas = Canvas(
+        -(-len(trends) // columns), columns, row_height=150 if len(trends) <= 3 else 105, headings=True
+    )
+    for index, (plot, trend) in enumerate(zip(canvas.plots, trends, strict=False)):
+        view.over_time(plot, titled=index >= len(trends) - columns)
+        plot.heading(_heading(trend, trend.parameter.key in moved))
+        plot.level(trend.target)
+        view.series(plot, trend.positions, trend.values, "")
+    canvas.hide_after(len(trends))
+    caption = "Each parameter's smoothed estimate against its in-control value, which is dashed."
+    if view.model.kind == "linear":
+        caption += (
+            " The level is the curve's height at the mean x. A variance ratio of 1 is the usual scatter."
+        )
+    else:
+        caption = (
+            "The chart's estimate of each coefficient, and each sample's predictor means. Targets are dashed."
+        )
+    if len(everything) > len(trends):
+        caption += f" These are {len(trends)} of {len(everything)} parameters, with all that moved."
+    return Panel("trends", "What moved", caption, canvas.figure, wide=True)
+
+
+def _heading(trend: Trend, moved: bool) -> str:
+    label = trend.parameter.label
+    if trend.parameter.role == "sigma":
+        label = "variance ratio" + (label.removeprefix("scatter") if label.startswith("scatter of") else "")
+    text = plain(sentence_case(label), 36) + (f" ({trend.symbol})" if trend.symbol else "")
+    return f"<b>{text} · moved</b>" if moved else text
