@@ -70,6 +70,11 @@ class Profiles:
                 f"There is no {self.sample_name} “{sample_id}”. Choose one of {listing(self.ids)}."
             ) from None
 
+    def named(self, *ids: str) -> str:
+        """Samples for a sentence: "day 4", "day 4 and 5", but "Lot 7" where the id says "lot" already."""
+        repeats = ids[0].casefold().startswith(self.sample_name.casefold())
+        return listing(ids) if repeats else f"{self.sample_name} {listing(ids)}"
+
     def take(self, positions: Ints | Sequence[int]) -> Self:
         """The samples at these positions."""
         chosen = np.asarray(positions, dtype=np.int64)

@@ -65,11 +65,10 @@ def sequence_check(scores: Floats, level: float) -> Check | None:
     statistic = ((lagged + 1 / count) ** 2).sum() * count * (count + 2) / (count - 1)
     strongest = int(np.abs(lagged).argmax())
     failed, series = chdtrc(len(lagged), statistic) < level, directions[:, strongest] * np.sqrt(count)
-    effect = "more often" if lagged[strongest] > 0 else "less often, and see real shifts later,"
+    effect = "give more false alarms than stated" if lagged[strongest] > 0 else "see real shifts late"
     message = (
         f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). Charts with memory "
-        f"will then give false alarms {effect} than stated. Sample further apart, or use a chart with no "
-        "memory."
+        f"will then {effect}. Take samples further apart, or use a chart with no memory (T² or Shewhart-GLM)."
         if failed
         else "Successive samples look independent."
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from profmon_core.baseline.linear_checks import LinearResiduals, between_check, 
 from profmon_core.baseline.logistic_checks import dispersion_check, logistic_shape_check, predictor_check
 from profmon_core.baseline.residual_checks import ScatterChecks
 from profmon_core.baseline.scores import all_scores, coefficient_scores
-from profmon_core.baseline.screening import FEWEST_SAMPLES, screen
+from profmon_core.baseline.screening import FEWEST_SAMPLES, screen, tamed
 from profmon_core.charts.monitoring import skipped_notice
 from profmon_core.models.linear import LinearModel
 from profmon_core.models.matching import Model
@@ -34,10 +34,11 @@ class Baseline:
     excluded: dict[str, str]  # id → reason
     false_alarm_rate: float
     skipped: tuple[Notice, ...]
+    _judged: tuple[Model, Profiles]  # what screening and checks read: the same, unless a reading is absurd
 
     @cached_property
     def _step(self) -> int | None:
-        return find_step(all_scores(self.model, self.data), self.false_alarm_rate)
+        return find_step(all_scores(*self._judged), self.false_alarm_rate)
 
     @property
     def change_after(self) -> str | None:
@@ -60,9 +61,8 @@ class Baseline:
         if len(self.data) < FEWEST_SAMPLES:
             return {}
         everything = np.ones(len(self.data), dtype=bool)
-        parts = [
-            screen(self.model, self.data.take(part), self.threshold) for part in self._segments(everything)
-        ]
+        model, data = self._judged
+        parts = [screen(model, data.take(part), self.threshold) for part in self._segments(everything)]
         return {test: np.concatenate([part[test] for part in parts]) for test in parts[0]}
 
     @property
@@ -74,24 +74,30 @@ class Baseline:
             for i in np.flatnonzero(np.any(list(outlying.values()), axis=0))
         }
 
+    def _are_few(self, samples: list[str]) -> bool:
+        return len(samples) <= max(len(self.data) // 5, 1)
+
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         """The model's assumptions, tested without a few flagged samples, which would fail them all."""
-        flagged = self.flagged if len(self.flagged) <= max(len(self.data) // 5, 1) else {}
-        kept = np.array([sample not in flagged for sample in self.data.ids])
-        model, data, segments = self.model, self.data.take(np.flatnonzero(kept)), self._segments(kept)
+        flagged = list(self.flagged)
+        if not self._are_few(flagged):  # the samples differ in general, but a wild reading still goes
+            flagged = [sample for sample, reason in self.flagged.items() if "scatter" in reason]
+        kept = ~np.isin(self.data.ids, flagged if self._are_few(flagged) else [])
+        model, data = self._judged
+        data, segments = data.take(np.flatnonzero(kept)), self._segments(kept)
         scores = coefficient_scores(model, data)
         for part in segments:
             scores[part] -= scores[part].mean(axis=0)
         sequence = sequence_check(scores, LEVEL / 2)
         if not isinstance(model, LinearModel):
-            found = [logistic_shape_check(model, data), dispersion_check(scores, len(segments))]
+            found = [logistic_shape_check(model, data, segments), dispersion_check(scores, len(segments))]
             return tuple(filter(None, [*found, predictor_check(model, data), sequence]))
         residuals = LinearResiduals(model, data)
         shape = shape_check(residuals)
         bent = shape is not None and shape.failed
         found = [shape, between_check(residuals, segments, bent)]
-        if (scatter := ScatterChecks(residuals, bent)).possible:
+        if (scatter := ScatterChecks(residuals, segments, bent)).possible:
             found += [scatter.variance(), scatter.normality()]
             if sequence is None or not sequence.failed:
                 neighbours = scatter.neighbours(LEVEL / 2)
@@ -100,18 +106,22 @@ class Baseline:
 
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
-        name, count, notices = self.data.sample_name, len(self.data), list(self.skipped)
+        count, notices = len(self.data), list(self.skipped)
         if flagged := list(self.flagged):
             message = (
-                f"Unlike the rest of the baseline: {name} {listing(flagged)} ({len(flagged)} of {count}). "
+                f"Unlike the rest of the baseline: {self.data.named(*flagged)} ({len(flagged)} of {count}). "
                 "Flagged samples stay in the model until you exclude them; do so only where you know the "
                 "cause."
+                if self._are_few(flagged)
+                else f"{len(flagged)} of the {count} baseline samples are flagged: "
+                f"{self.data.named(*flagged)}. So many suggest that the model does not suit the process, "
+                "and not that the samples are bad. Go through the model checks before you exclude any."
             )
             notices.append(Notice("baseline-outliers", message))
         if self.change_after is not None:
             message = (
-                f"The process changed within the baseline, after {name} {self.change_after}, so the model "
-                "mixes two states. Take the baseline from one side of that change."
+                f"The process changed within the baseline, after {self.data.named(self.change_after)}, so "
+                "the model mixes two states. Take the baseline from one side of that change."
             )
             notices.append(Notice("baseline-change", message))
         notices += [check.notice for check in self.checks if check.failed]
@@ -168,11 +178,16 @@ def fit_baseline(
     usable = fittable(data, degree)
     skipped = () if usable.all() else (skipped_notice(data, np.flatnonzero(~usable)),)
     data = data.take(np.flatnonzero(usable))
-    model: Model
     if data.kind == "logistic":
-        model = estimate_logistic(data, fixed_predictors)
-    else:
-        model = estimate_linear(
-            data, degree, between_samples=between_samples, mean_curve=mean_curve, weights=weights
-        )
-    return Baseline(model, data, reasons, false_alarm_rate, skipped)
+        logistic = estimate_logistic(data, fixed_predictors)
+        return Baseline(logistic, data, reasons, false_alarm_rate, skipped, (logistic, data))
+    estimate = partial(
+        estimate_linear,
+        degree=degree,
+        between_samples=between_samples,
+        mean_curve=mean_curve,
+        weights=weights,
+    )
+    model, calmer = estimate(data), tamed(data)
+    judged = model if calmer is data else estimate(calmer)
+    return Baseline(model, data, reasons, false_alarm_rate, skipped, (judged, calmer))

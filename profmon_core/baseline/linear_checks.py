@@ -15,6 +15,8 @@ from profmon_core.models.validation import MAX_COEFFICIENTS, MAX_DEGREE
 from profmon_core.problems import listing
 from profmon_core.profiles import Profiles
 
+_SLIGHT_INFLATION = 1.05
+
 
 class LinearResiduals:
     """Residuals about each sample's own fit, in weighted data units, and the pattern that they share."""
@@ -67,10 +69,16 @@ def shape_check(residuals: LinearResiduals) -> Check | None:
     if residuals.grid is not None:
         remedies.append(Remedy("Use the mean curve", {"mean_curve": True}))
     share = 1 - rest[worst] / total[worst]
+    inflation = np.sqrt((1 - spent / residuals.freedom) / max(1 - share, 1e-12))
+    effect = (
+        "That is little, and the charts will hardly feel it."
+        if inflation < _SLIGHT_INFLATION
+        else f"So σ is overstated{f' {inflation:.1f} times' if inflation < 1000 else ''}: real shifts are "
+        "seen late, and charts may signal because the samples agree too well."
+    )
     message = (
         f"The readings of {listing([data.y_names[k] for k in bent])} do not follow {shape}: the same bend in "
-        f"every sample makes up {min(share, 0.99):.0%} of the scatter. So σ is overstated: real shifts are "
-        "seen late, and charts may signal because the samples agree too well."
+        f"every sample makes up {min(share, 0.99):.0%} of the scatter. {effect}"
     )
     if remedies:
         message += f" {' or '.join(remedy.label for remedy in remedies).replace('or Use', 'or')}."

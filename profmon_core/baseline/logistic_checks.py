@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtrc
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.baseline.checks import LEVEL, Check, Evidence, normal_plot
 from profmon_core.kernels.logistic_fit import fit_points, log_likelihood
 from profmon_core.models.logistic import LogisticModel
@@ -26,9 +26,10 @@ def rates_by_risk(model: LogisticModel, data: Profiles) -> tuple[Floats, Floats]
     return expected[trials > 0] / trials[trials > 0], observed[trials > 0] / trials[trials > 0]
 
 
-def logistic_shape_check(model: LogisticModel, data: Profiles) -> Check | None:
-    """Whether squares of the predictors improve the fit."""
+def logistic_shape_check(model: LogisticModel, data: Profiles, segments: list[Ints]) -> Check | None:
+    """Whether squares of the predictors improve the fit, beside a level for each segment."""
     points = logistic_points(model, data).values[0]
+    points = np.vstack([*(np.isin(data.owners, segment) for segment in segments[1:]), points])
     curved = [i for i, column in enumerate(data.x.T) if len(np.unique(column)) > 2]
     squares = ((data.x - model.predictor_mean) ** 2 / np.diag(model.predictor_covariance)).T[curved]
     if not curved or (plain := fit_points(points)).penalised:
@@ -56,8 +57,8 @@ def dispersion_check(scores: Floats, segments: int) -> Check | None:
     failed = bool(chdtrc(freedom, statistic) < LEVEL)
     message = (
         f"The event rate differs from sample to sample {np.sqrt(statistic / freedom):.1f} times as much as "
-        "chance and the predictors explain, so false alarms will come more often than stated. Add the "
-        "missing predictor."
+        "chance and the predictors explain, so false alarms will come more often than stated. Look for "
+        "a cause that is not among the predictors, and add it as a column."
         if failed
         else "The samples differ no more than chance explains."
     )

@@ -7,7 +7,7 @@ simulated clean data of the same design, not with a textbook distribution.
 import numpy as np
 import pandas as pd
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.baseline.checks import LEVEL, Check, Evidence, Remedy, normal_plot
 from profmon_core.baseline.linear_checks import LinearResiduals
 from profmon_core.models.sample_fits import SampleDesigns
@@ -21,7 +21,7 @@ _FEWEST_SPARE_POINTS = 5
 class ScatterChecks:
     """`_sets` is points × (the data, then the clean sets) × responses, each scaled to unit variance."""
 
-    def __init__(self, residuals: LinearResiduals, bent: bool) -> None:
+    def __init__(self, residuals: LinearResiduals, segments: list[Ints], bent: bool) -> None:
         self._model, self._data = model, data = residuals.model, residuals.data
         full, p = residuals.fits.designs, model.shape[2]
         offsets = np.unique(np.minimum(data.offsets, _MOST_POINTS))
@@ -34,7 +34,10 @@ class ScatterChecks:
         room = 1 - designs.leverages()
         self._kept = np.flatnonzero((room > 1e-6) & designs.usable[owners])
         sets = (sets[self._kept] / np.sqrt(room[self._kept, None])).reshape(len(self._kept), -1, p)
-        self._sets = sets / (np.sqrt((sets**2).mean(axis=0)) + 1e-300)
+        for segment in segments:  # or a step in σ would look like heavy tails
+            if (own := np.isin(owners[self._kept], segment)).any():
+                sets[own] /= np.sqrt((sets[own] ** 2).mean(axis=0)) + 1e-300
+        self._sets = sets
         self._neighbours = np.diff(owners[self._kept]) == 0
         self.possible = room[self._kept].sum() >= _FEWEST_SPARE_POINTS
 
@@ -67,7 +70,7 @@ class ScatterChecks:
         )
         message = (
             f"The scatter of {data.y_names[k]} {'grows' if rising else 'shrinks'} with {name}, so the noisy "
-            "end sets off false alarms and the precise end is wasted. "
+            "end sets off false alarms and shifts at the precise end are seen late. "
             + ("Weight the points." if remedies else "Add a column of weights, 1/variance, to the file.")
         )
         return Check("unequal-variance", "Even scatter", True, message, evidence, remedies)
@@ -92,10 +95,13 @@ class ScatterChecks:
     def neighbours(self, level: float) -> Check:
         first, second = self._sets[:-1][self._neighbours], self._sets[1:][self._neighbours]
         failed, k = self._extreme((first * second).sum(axis=0) / max(len(first), 1), level)
+        advice = "Measure fewer points, further apart"
+        if self._model.between is None:
+            advice += ", or allow for variation between samples, which absorbs most of it"
         message = (
             f"Within a sample, neighbouring readings of {self._data.y_names[k]} err together. Each sample "
             "then holds less information than its points suggest, and false alarms come more often than "
-            "stated. Allowing for variation between samples absorbs most of that."
+            f"stated. {advice}."
             if failed
             else "Neighbouring readings look independent."
         )

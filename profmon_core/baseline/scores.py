@@ -1,6 +1,7 @@
 """Each baseline sample as a few numbers that are independent N(0, 1) when all is well."""
 
 import numpy as np
+from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.logistic_fit import score_points
@@ -32,7 +33,11 @@ def all_scores(model: Model, data: Profiles) -> Floats:
     if isinstance(model, LinearModel):
         fits = fit_samples(model, data)
         variances = np.diagonal(fits.s, axis1=1, axis2=2)
-        rest = chi_square_score(fits.freedoms[:, None], variances).clip(-5, 5)  # an exact fit is no outlier
+        freedoms = fits.freedoms[:, None]
+        # One wild reading inflates the model's σ, but not the median.
+        typical = np.median(variances / chdtri(freedoms, 0.5), axis=0)
+        variances = variances / np.where(typical > 1e-26, typical, 1)
+        rest = chi_square_score(freedoms, variances).clip(-5, 5)  # an exact fit is no outlier
     else:
         sums = np.add.reduceat(model.standard_x(data.x), data.offsets[:-1])
         rest = sums[:, : 0 if model.fixed_predictors else None] / np.sqrt(data.sizes)[:, None]

@@ -6,6 +6,7 @@ ordinary samples, so that a wild one can neither inflate σ nor hide its like.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -21,6 +22,7 @@ from profmon_core.models.standardising import SampleFits, fit_samples
 from profmon_core.profiles import Profiles
 
 FEWEST_SAMPLES = 3
+_WILDEST = 1e6  # in ranges of the ordinary readings
 
 
 def screen(model: Model, data: Profiles, threshold: float) -> dict[str, Floats]:
@@ -38,6 +40,14 @@ def screen(model: Model, data: Profiles, threshold: float) -> dict[str, Floats]:
     oddness = _oddness(fits.estimates.reshape(len(data), -1))
     coefficients = _grow(lambda sound: test(fits, covariance, freedom, sound), oddness, threshold)
     return {"coefficients": coefficients, "scatter": scatter}
+
+
+def tamed(data: Profiles) -> Profiles:
+    """The data with readings such as 9.9e37 drawn in: still wild, but leaving the others their digits."""
+    low, high = np.quantile(data.y, [0.1, 0.9], axis=0, method="nearest")
+    reach = np.where(high > low, _WILDEST * (high - low), np.inf)
+    y = data.y.clip(low - reach, high + reach)
+    return data if np.array_equal(y, data.y) else replace(data, y=y)
 
 
 def _oddness(values: Floats) -> Floats:

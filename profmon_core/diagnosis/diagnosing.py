@@ -76,7 +76,7 @@ class Diagnosis:
 
     def _moment(self, split: int) -> str:
         side, position = ("before", 0) if split < 0 else ("after", split)
-        return f"{side} {self.data.sample_name} {self.data.ids[position]}"
+        return f"{side} {self.data.named(self.data.ids[position])}"
 
     def when(self) -> str:
         return f"The change began {self._moment(self.split)}."
@@ -85,14 +85,25 @@ class Diagnosis:
         first, last = self.splits[self.plausible][[0, -1]].tolist()
         if first == last:
             return "No other starting point fits the data nearly as well."
-        return f"With about 90% confidence, it began from {self._moment(first)} to {self._moment(last)}."
+        earliest, latest = (self.data.named(self.data.ids[split + 1]) for split in (first, last))
+        return f"With about 90% confidence, the first sample affected lies between {earliest} and {latest}."
 
     def what(self) -> list[str]:
         sentences = [movement_sentence(movement, self.model) for movement in self.movements]
         return sentences or ["It is too early to tell what moved; a few more samples will show it."]
 
     def __repr__(self) -> str:
-        return " ".join([f"At {self.data.sample_name} {self.at}:", self.when(), *self.what()])
+        return " ".join([f"At {self.data.named(self.at)}:", self.when(), *self.what()])
+
+
+def _estimate(ratios: Floats, margin: float) -> tuple[int, Flags]:
+    """The best split's place among the ratios, and the confidence set."""
+    rounding = 1e-12 * ratios.max()
+    if rounding < 1:
+        return int(ratios.argmax()), ratios >= ratios.max() - margin
+    # An absurd reading swamps every split before it alike, and the last of those is the change.
+    best = int(np.flatnonzero(ratios >= ratios.max() - rounding)[-1])
+    return best, np.arange(len(ratios)) == best
 
 
 def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
@@ -121,7 +132,7 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     ratios = np.where(search.splits >= lead_in, np.sum(list(search.parts.values()), axis=0), -np.inf)
     if not len(ratios):
         raise InputError("A diagnosis needs the earlier samples too. Run the chart on all of them.")
-    best = int(ratios.argmax())
+    best, plausible = _estimate(ratios, MARGIN)
     split = int(search.splits[best])
     return Diagnosis(
         data,
@@ -130,7 +141,7 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
         np.append(-1, used)[search.splits],
         search.parts,
         best,
-        ratios >= ratios[best] - MARGIN,
+        plausible,
         search.model_before(split),
         tuple(search.movements(split)),
     )

@@ -60,16 +60,16 @@ class KnownSearch:
         self.splits = np.arange(len(data))
         if model.between is None:
             self._sums = sums = _Sums.of(fits.designs.triangles, fits.u, fits).from_each_on()
-            self._scatter, self._freedom = sums.fitted()[1], sums.points - q
+            scatter, self._freedom = sums.fitted()[1], sums.points - q
         else:  # the samples' own fits vary anyway, so only the scatter within each tells of σ
             same = np.broadcast_to(np.eye(q), fits.designs.triangles.shape)
             self._sums = sums = _Sums.of(same, fits.whitened().reshape(-1, q, p), fits).from_each_on()
-            self._scatter = np.cumsum(fits.s[::-1], axis=0)[::-1]
+            scatter = np.cumsum(fits.s[::-1], axis=0)[::-1]
             self._freedom = np.cumsum(fits.freedoms[::-1])[::-1].astype(np.float64)
         coefficient_parts = (np.linalg.solve(np.linalg.cholesky(sums.gram), sums.cross) ** 2).sum(axis=2)
         # With one response, the likelihood's own divisor; with several, one that a short segment survives.
         divisor = sums.points if p == 1 and model.between is None else self._freedom
-        ratios = np.maximum(np.linalg.eigvalsh(self._scatter) / divisor[:, None], _LEAST_RATIO)
+        ratios = np.maximum(np.linalg.eigvalsh(scatter) / divisor[:, None], _LEAST_RATIO)
         scatter_part = divisor * (ratios - 1 - np.log(ratios)).sum(axis=1)
         self.parts = _named(model, coefficient_parts, scatter_part * ((p == 1) | (self._freedom >= p + 2)))
 
@@ -78,9 +78,13 @@ class KnownSearch:
 
     def movements(self, split: int) -> list[Movement]:
         model, samples = self._model, len(self.splits) - split
+        scatter = self._fits.s[split:].sum(axis=0)
         if model.between is None:
             inverse_gram = np.linalg.inv(self._sums.gram[split])
             change = inverse_gram @ self._sums.cross[split]
+            # From the residuals, since the running sums cancel under an enormous shift.
+            apart = self._fits.u[split:] - self._fits.designs.triangles[split:] @ change
+            scatter = scatter + (apart.mT @ apart).sum(axis=0)
         else:
             triangles = self._fits.designs.triangles[split:]
             inverse_gram = np.linalg.inv(triangles.mT @ triangles).mean(axis=0) / samples
@@ -93,7 +97,7 @@ class KnownSearch:
             change,
             inverse_gram=inverse_gram,
             other_error=other_error,
-            scatter=self._scatter[split],
+            scatter=scatter,
             freedom=self._freedom[split],
             usual_freedom=KNOWN if size is None else size.freedom,
             other_freedom=KNOWN if size is None or model.between is None else max(size.samples - 1, 1),

@@ -52,7 +52,11 @@ class LogisticSearch:
         inflation = 1 + (0 if model.baseline is None else (self._count - split) / model.baseline.samples)
         error = inflation * to_effects @ np.linalg.inv(_steadied(information)) @ to_effects.T
         fitted = to_effects @ (fit.estimate - usual)
-        sizes = {i: fitted[i] for i in select_moved(to_effects @ change, error)}
+        if points[-2].sum() in (0, points[-1].sum()):  # one outcome throughout says nothing of the slopes
+            moved = select_moved(information[:1] @ change, inflation * information[:1, :1])
+        else:
+            moved = select_moved(to_effects @ change, error)
+        sizes = {i: fitted[i] for i in moved}
         if not model.fixed_predictors:
             drift = model.predictor_factor @ points[: q - 1].mean(axis=1)
             moved = select_moved(drift, inflation * model.predictor_covariance / points.shape[1])

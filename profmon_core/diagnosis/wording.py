@@ -5,7 +5,9 @@ import math
 from scipy.special import expit
 
 from profmon_core.diagnosis.search import Movement
+from profmon_core.models.logistic import LogisticModel
 from profmon_core.models.matching import Model
+from profmon_core.problems import listing
 
 
 def told_apart(before: float, after: float) -> tuple[str, str]:
@@ -24,10 +26,22 @@ def told_apart(before: float, after: float) -> tuple[str, str]:
 
 def movement_sentence(movement: Movement, model: Model) -> str:
     parameter, before, after = movement
-    label, unit = parameter.label, ""
-    if model.kind == "logistic" and parameter.key == "intercept":
-        label, unit = f"rate of {model.y_names[0]} at the usual predictors", "%"
-        before, after = 100 * expit(before), 100 * expit(after)
     up, down = ("grew", "shrank") if parameter.role == "sigma" else ("rose", "fell")
+    verb = up if after > before else down
+    if isinstance(model, LogisticModel) and parameter.key == "intercept":
+        return _rate_sentence(model, verb, 100 * expit(before), 100 * expit(after))
     first, second = told_apart(before, after)
-    return f"The {label} {up if after > before else down} from {first}{unit} to about {second}{unit}."
+    # A logistic slope has no unit that a reader could guess.
+    slope = isinstance(model, LogisticModel) and parameter.role == "coefficient"
+    unit = " in log odds per unit" if slope else ""
+    return f"The {parameter.label} {verb} from {first} to about {second}{unit}."
+
+
+def _rate_sentence(model: LogisticModel, verb: str, before: float, after: float) -> str:
+    first, second = told_apart(before, after)
+    now = (
+        "nearly 0" if after < before / 1000 else "nearly 100" if after > 99.9 > before else f"about {second}"
+    )
+    return (
+        f"At average {listing(model.x_names)}, the rate of {model.y_names[0]} {verb} from {first}% to {now}%."
+    )

@@ -35,7 +35,10 @@ class LinearProcess:
             return cls(model.shape)
         change = model.change_to(truth)
         scatter = np.linalg.solve(model.scatter_factor, truth.scatter_factor)
-        covariance = np.kron(np.eye(model.shape[1]), scatter @ scatter.T) + model.standard_between
+        between = model.standard_between
+        if truth.between is not None:
+            between = model.standardiser @ truth.between @ model.standardiser.T
+        covariance = np.kron(np.eye(model.shape[1]), scatter @ scatter.T) + between
         spread = np.linalg.solve(model.spread_factor, np.linalg.cholesky(covariance))
         return cls(model.shape, _departure([model.chart_units @ change.ravel()], [spread], [scatter]))
 
