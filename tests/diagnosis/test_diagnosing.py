@@ -9,7 +9,15 @@ from profmon_core.diagnosis.logistic_search import WINDOW
 from profmon_core.diagnosis.wording import told_apart
 from profmon_core.models.parameters import find_parameter, shifted
 from profmon_core.profiles import join_profiles
-from tests.baseline.processes import LINE, LOGISTIC, TWO_RESPONSES, VARYING_LINE, with_fresh_x, with_missing
+from tests.baseline.processes import (
+    LINE,
+    LOGISTIC,
+    TWO_RESPONSES,
+    VARYING_LINE,
+    raised,
+    with_fresh_x,
+    with_missing,
+)
 from tests.reading.files import EXAMPLES
 
 PARABOLA = pm.LinearModel(np.arange(8.0), [3, 2, 0.5], 1, degree=2)
@@ -141,11 +149,12 @@ def test_an_exact_fit_and_a_wild_reading_stay_finite(last, chart):
     assert (found.change_after, found.moved) == ("11", ["sigma"])
 
 
-def test_an_enormous_shift_is_not_taken_for_scatter():
-    data = pm.draw_profiles(LINE, 12)
-    data.y[-12:] += 1e9
-    found = diagnosed(LINE, data)
-    assert (found.change_after, found.moved) == ("9", ["intercept"])
+def test_an_enormous_shift_is_diagnosed_as_a_large_one_is():
+    large, enormous = (
+        diagnosed(LINE, raised(pm.draw_profiles(LINE, 12), [9, 10, 11], by)) for by in (100, 1e9)
+    )
+    assert (enormous.change_after, enormous.moved) == ("9", large.moved)
+    assert "sigma" not in enormous.moved
 
 
 @pytest.mark.parametrize(("events", "words"), [(0, "fell"), (30, "rose")])
