@@ -1,5 +1,6 @@
 """The diagnosis of a chart's result."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +13,19 @@ from profmon_core.diagnosis.search import Movement, Search
 from profmon_core.diagnosis.wording import movement_sentence
 from profmon_core.models.linear import LinearModel
 from profmon_core.models.matching import Model
+from profmon_core.models.parameters import parameters_of
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 
-# Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
-MARGIN = 7.0
+MARGIN = 7.0  # up to five parameters
+
+
+def margin_for(model: Model) -> float:
+    """Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
+
+    Each further parameter adds noise to the ratio, and so lets a wrong split lead by more.
+    """
+    return max(MARGIN, 3 * math.sqrt(len(parameters_of(model))))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,6 +64,11 @@ class Diagnosis:
         return [self._id(split) for split in self.splits[self.plausible].tolist()]
 
     @property
+    def margin(self) -> float:
+        """How far below the largest ratio the confidence set reaches."""
+        return margin_for(self.model)
+
+    @property
     def lr_curve(self) -> Floats:
         return np.sum(list(self.part_curves.values()), axis=0)
 
@@ -79,7 +93,8 @@ class Diagnosis:
         return f"{side} {self.data.named(self.data.ids[position])}"
 
     def when(self) -> str:
-        return f"The change began {self._moment(self.split)}."
+        opening = "The change" if self.signalled else "If anything changed, it most likely"
+        return f"{opening} began {self._moment(self.split)}."
 
     def how_sure(self) -> str:
         first, last = self.splits[self.plausible][[0, -1]].tolist()
@@ -90,7 +105,11 @@ class Diagnosis:
 
     def what(self) -> list[str]:
         sentences = [movement_sentence(movement, self.model) for movement in self.movements]
-        return sentences or ["It is too early to tell what moved; a few more samples will show it."]
+        if sentences:
+            return sentences
+        if not self.signalled:
+            return ["Nothing has clearly moved."]
+        return ["It is too early to tell what moved. If the signal is real, a few more samples will show it."]
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.named(self.at)}:", self.when(), *self.what()])
@@ -132,7 +151,7 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     ratios = np.where(search.splits >= lead_in, np.sum(list(search.parts.values()), axis=0), -np.inf)
     if not len(ratios):
         raise InputError("A diagnosis needs the earlier samples too. Run the chart on all of them.")
-    best, plausible = _estimate(ratios, MARGIN)
+    best, plausible = _estimate(ratios, margin_for(model))
     split = int(search.splits[best])
     return Diagnosis(
         data,

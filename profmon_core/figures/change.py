@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from profmon_core.diagnosis.diagnosing import MARGIN
 from profmon_core.figures.canvas import Canvas, Panel, line_style
 from profmon_core.figures.sample_axis import thinned
 from profmon_core.figures.style import INK, plain, series_colour
@@ -39,8 +38,8 @@ def change_panel(view: Viewpoint) -> Panel | None:
                 x, curve[kept], name, legend=True, stackgroup="lr", line=line_style(colour, 0.5), **hover
             )
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
-    if diagnosis.lr > MARGIN:
-        plot.level(diagnosis.lr - MARGIN, "plausible above", dash="dot")
+    if diagnosis.lr > diagnosis.margin:
+        plot.level(diagnosis.lr - diagnosis.margin, "plausible above", dash="dot")
     view.axis.dress(plot, ticks=8)
     plot.titles(y="evidence (lr)")
     canvas.figure["layout"]["barmode"] = "relative"

@@ -134,7 +134,7 @@ def test_later_samples_do_not_change_a_diagnosis():
 def test_without_a_signal_there_is_a_diagnosis_only_on_request():
     result = run(LINE, pm.draw_profiles(LINE, 10))
     assert pm.diagnose(result) is None
-    assert not pm.diagnose(result, at=10).signalled
+    assert pm.diagnose(result, at=10).when().startswith("If anything changed")
     with pytest.raises(pm.InputError, match="no sample “11”"):
         pm.diagnose(result, at=11)
 

@@ -1,0 +1,142 @@
+"""How often the diagnosis names the right parameter and time, and the Max charts the right label.
+
+python benchmarks/diagnosis_accuracy.py [--runs 1000]
+"""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import profmon_core as pm
+from profmon_core.charts.base import Chart
+from profmon_core.models.matching import Model
+from profmon_core.models.parameters import shifted
+from profmon_core.profiles import join_profiles
+
+EXAMPLES = Path(pm.__file__).parent / "examples" / "data"
+BEFORE, MOST_AFTER, LATER = 30, 100, 5
+ONE_RESPONSE = [("intercept", 0.5), ("intercept", 1), ("slope", 1), ("sigma", 2), ("sigma", 0.5)]
+TWO_RESPONSES = [("intercept:y1", 1.0), ("slope(x1):y2", 1), ("sigma:y1", 2), ("correlation:y1:y2", -1)]
+PASS_FAIL = [("intercept", 0.3), ("slope(x1)", 0.3), ("mean(x1)", 0.5)]
+MAX_CHART_SHIFTS = [("intercept:y1", 1), ("intercept:y1", 3), ("sigma:y1", 1.5), ("sigma:y1", 3)]
+
+
+class Score(NamedTuple):
+    """One diagnosis against the truth."""
+
+    named: bool
+    silent: bool
+    exact: bool
+    near: bool
+    covered: bool
+    set_size: int
+    shortfall: float  # the margin that would just have covered the true change
+
+
+def signalling_runs(
+    chart: pm.CalibratedChart, truth: Model, runs: int, seed: int = 0, before: int = BEFORE
+) -> Iterator[pm.Result]:
+    """Results whose first signal follows a change to `truth`, with `LATER` samples to spare."""
+    rng = np.random.default_rng(seed)
+    while runs:
+        steady = pm.draw_profiles(chart.chart.model, before, seed=rng)
+        changed = pm.draw_profiles(truth, MOST_AFTER + LATER, seed=rng, first=before + 1)
+        result = chart.run(join_profiles([steady, changed]))
+        if before < int(result.first_signal or 0) <= before + MOST_AFTER:
+            runs -= 1
+            yield result
+
+
+def score(result: pm.Result, key: str, delay: int = 0, before: int = BEFORE) -> Score:
+    found = pm.diagnose(result, at=int(result.first_signal or 0) + delay)
+    assert found is not None
+    error, ratios = abs(found.split + 1 - before), found.lr_curve
+    at_truth = ratios[found.splits == before - 1].max(initial=0)
+    return Score(
+        found.moved == [key],
+        not found.moved,
+        error == 0,
+        error <= 2,
+        str(before) in found.confidence_set,
+        len(found.confidence_set),
+        ratios[found.best] - at_truth,
+    )
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*titles: str) -> None:
+    print()
+    print_row(*titles)
+    print_row(*["---"] * len(titles))
+
+
+def chart_name(chart: Chart) -> str:
+    responses = len(chart.model.y_names)
+    return chart.title + (f", {responses} responses" if responses > 1 else "")
+
+
+def shift_name(key: str, size: float) -> str:
+    return f"`{key}` {'×' if key.startswith('sigma') else '+' if size > 0 else '−'} {abs(size):g}"
+
+
+def print_diagnoses(chart: pm.CalibratedChart, shifts: list[tuple[str, float]], runs: int) -> None:
+    for key, size in shifts:
+        results = signalling_runs(chart, shifted(chart.chart.model, key, size), runs)
+        scores = np.array([[score(result, key, delay) for delay in (0, LATER)] for result in results])
+        *shares, sizes, _ = scores.mean(axis=0).T
+        print_row(
+            chart_name(chart.chart),
+            shift_name(key, size),
+            *(f"{100 * now:.0f} / {100 * later:.0f}" for now, later in shares),
+            *(
+                f"{now:.1f} / {later:.1f}"
+                for now, later in (sizes, np.quantile(scores[..., -1], 0.9, axis=0))
+            ),
+        )
+
+
+def print_labels(chart: pm.CalibratedChart, runs: int) -> None:
+    for key, size in MAX_CHART_SHIFTS:
+        results = list(signalling_runs(chart, shifted(chart.chart.model, key, size), runs))
+        labels = np.array([result.labels[result.signalled.argmax()] for result in results])
+        shares = [np.mean(labels == label) for label in ("mean", "variability", "both")]
+        shares.append(np.mean([score(result, key).named for result in results]))
+        print_row(chart.chart.title, shift_name(key, size), *(f"{100 * share:.0f}" for share in shares))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=1000, help="signals for each row")
+    runs = parser.parse_args().runs
+    line, two, logistic = (
+        pm.read_model(EXAMPLES / f"{name}.json") for name in ("line", "two-response", "logistic")
+    )
+    assert isinstance(line, pm.LinearModel) and isinstance(two, pm.LinearModel)
+    assert isinstance(logistic, pm.LogisticModel)
+    four = pm.LinearModel(np.arange(8.0), np.ones((4, 4)), np.eye(4), degree=3)
+    studies: list[tuple[Chart, list[tuple[str, float]]]] = [
+        (pm.ELR(line), ONE_RESPONSE),
+        (pm.SelfStarting(line), ONE_RESPONSE[1:4]),
+        (pm.ELRT(two), TWO_RESPONSES),
+        (pm.ELRT(four), [("intercept:y1", 1), ("sigma:y1", 2)]),
+        (pm.EWMAGLM(logistic), PASS_FAIL),
+    ]
+    print_header(
+        "Chart", "Shift", "Right parameter", "Cannot tell", "Exact time", "Within 2",
+        "Set covers", "Set size", "Margin for 90%",
+    )  # fmt: skip
+    for chart, shifts in studies:
+        print_diagnoses(pm.calibrate(chart), shifts, runs)
+    print_header("Chart", "Shift", "“mean”", "“variability”", "“both”", "Diagnosis right")
+    for chart in (pm.MaxMEWMA(two), pm.MaxMCUSUM(two)):
+        print_labels(pm.calibrate(chart), runs)
+
+
+if __name__ == "__main__":
+    main()
