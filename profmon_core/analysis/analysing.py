@@ -11,7 +11,6 @@ from profmon_core.baseline import Baseline
 from profmon_core.baseline.checks import Check
 from profmon_core.baseline.linear_checks import LinearResiduals, shape_check
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.charts.registry import charts_for
 from profmon_core.diagnosis import Diagnosis, diagnose
 from profmon_core.models import LinearModel, LogisticModel, Model
 from profmon_core.models.matching import aligned, named_as
@@ -75,7 +74,7 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         model, settings = baseline.model, replace(settings, lead_in=len(baseline.data))
     else:
         data, model = aligned(data, source), named_as(source, data)
-    charts = settings.calibrated_all(plan.charts or [charts_for(model)[0].name], model, engine)
+    charts = settings.calibrated_all(plan.charts_for(model), model, engine)
     results = tuple(chart.run(_charted(data, chart, baseline, span)) for chart in charts)
 
     checks = _given_model_checks(model, data) if baseline is None else baseline.checks

@@ -72,13 +72,13 @@ def fit_json(baseline: Baseline, notices: tuple[Notice, ...]) -> Json:
     }
 
 
-def limit_json(calibrated: CalibratedChart, arl0: float | None, se: float) -> Json:
+def limit_json(calibrated: CalibratedChart) -> Json:
     limits = calibrated.limits
     return {
         "limits": bounds_json(calibrated),
         "values": list(limits.values),
-        "arl0": arl0,
-        "se": se,
+        "arl0": limits.arl0,
+        "se": limits.se,
         "method": limits.method,
     }
 

@@ -8,7 +8,7 @@ from profmon_core.baseline.fitting import DEFAULT_FALSE_ALARM_RATE
 from profmon_core.charts.base import Startup
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.charts.registry import build_chart, chart_type
+from profmon_core.charts.registry import build_chart, chart_type, charts_for
 from profmon_core.models import Model
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
@@ -120,3 +120,8 @@ class Plan:
     source: Model | BaselineSettings
     charts: tuple[str, ...] = ()
     settings: ChartSettings = field(default_factory=ChartSettings)
+    only_fitting: bool = False  # pass over charts that do not fit the model, where otherwise they are refused
+
+    def charts_for(self, model: Model) -> list[str]:
+        fitting = [chart.name for chart in charts_for(model)]
+        return [name for name in self.charts if name in fitting or not self.only_fitting] or fitting[:1]

@@ -57,13 +57,16 @@ def typed_logistic(coefficients: str, means: str, spreads: str, points: int, tri
 
 
 def typed_for(
-    data: Profiles, coefficients: str, scatter: str, means: str = "", *, fixed_predictors: bool = False
+    data: Profiles, coefficients: str, scatter: str, means: str = "", *, fixed_predictors: bool | None = None
 ) -> Model:
     """The typed parameters, at the points of the data's typical sample."""
     usable = data.take(np.flatnonzero(fittable(data, 1)))
-    sample = usable[typical_sample(usable)[0]]
+    position, share = typical_sample(usable)
+    sample = usable[position]
     if sample.trials is None:
         return typed_linear(sample.x, coefficients, scatter)
+    if fixed_predictors is None:
+        fixed_predictors = share > 0.5
     if fixed_predictors:  # their mean and spread then only scale the fit
         means, scatter = rows_text(sample.x.mean(axis=0)), rows_text(sample.x.std(axis=0))
     trials = max(round(float(sample.trials.mean())), 1)

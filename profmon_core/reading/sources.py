@@ -54,7 +54,7 @@ def read_profiles(
     >>> read_profiles(b"day,load,strain\n1,2,7.3\n1,4,10.5\n2,2,6.9\n2,4,11.2\n", y="strain")
     <Profiles: 2 samples, 4 points, strain against load>
     """
-    options = _checked_options(
+    options = checked_options(
         sample=sample,
         x=_as_tuple(x),
         y=_as_tuple(y),
@@ -79,7 +79,7 @@ def read_profiles(
     elif isinstance(source, bytes):
         table = read_table(source, options)
     else:
-        table = read_table(_read_file(Path(source)), options, Path(source).name)
+        table = read_table(read_file(Path(source)), options, Path(source).name)
     return interpret(table, options).profiles
 
 
@@ -104,7 +104,7 @@ def _as_tuple(value: object) -> tuple[object, ...]:
     return tuple(item.item() if isinstance(item, np.generic) else item for item in items)
 
 
-def _checked_options(**given: object) -> ReadOptions:
+def checked_options(**given: object) -> ReadOptions:
     try:
         return ReadOptions.model_validate(given)
     except ValidationError as error:
@@ -113,7 +113,7 @@ def _checked_options(**given: object) -> ReadOptions:
         raise InputError(f"The option {first['loc'][0]} cannot be {first['input']!r}: {reason}.") from None
 
 
-def _read_file(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         with path.expanduser().open("rb") as file:
             size = os.fstat(file.fileno()).st_size

@@ -1,0 +1,34 @@
+// This tab's key on the server, and what follows a change of page.
+(function () {
+  const STORED = "profmon-tab";
+  const fresh = () =>
+    Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const key = sessionStorage.getItem(STORED) || fresh();
+
+  // A duplicated tab inherits sessionStorage, so the key rests there only while the page is away.
+  sessionStorage.removeItem(STORED);
+  addEventListener("pageshow", () => sessionStorage.removeItem(STORED));
+  addEventListener("pagehide", () => sessionStorage.setItem(STORED, key));
+
+  // A control that the server draws anew would lose the keyboard's focus.
+  let focused = null;
+  addEventListener("focusin", (event) => (focused = event.target));
+  setInterval(() => {
+    if (!focused?.id || focused.isConnected || document.activeElement !== document.body) return;
+    document.getElementById(focused.id)?.focus({ preventScroll: true });
+  }, 150);
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.profmon = Object.assign(window.dash_clientside.profmon || {}, {
+    tabKey: () => key,
+    pageShown() {
+      setTimeout(() => {
+        const current = document.querySelector("#navigation .current");
+        current?.setAttribute("aria-current", "page");
+        document.querySelectorAll("#navigation a:not(.current)").forEach((a) => a.removeAttribute("aria-current"));
+        document.title = current ? `${current.textContent} · profmon` : "profmon";
+        document.getElementById(location.hash.slice(1))?.scrollIntoView();
+      }, 60);
+    },
+  });
+})();

@@ -1,0 +1,46 @@
+"""What any callback can do for the user: show a message or a dialog, fill a place, send a file."""
+
+import re
+from typing import Any
+
+from dash import dcc, set_props
+
+from layouts.components import Id
+from server.jobs import explained
+
+
+def notify(message: str, *, problem: bool = False) -> None:
+    looks = {"color": "orange", "autoClose": 15_000} if problem else {"autoClose": 4000}
+    closing = {"closeButtonProps": {"aria-label": "Close"}, "withBorder": True}
+    set_props(
+        "notifications", {"sendNotifications": [{"action": "show", "message": message} | looks | closing]}
+    )
+
+
+def report_error(error: Exception) -> None:
+    """Dash calls this for any exception that a callback lets out."""
+    notify(explained(error), problem=True)
+
+
+def fill(place: Id, children: Any) -> None:
+    set_props(place, {"children": children})
+
+
+def open_dialog(title: str, *children: Any) -> None:
+    set_props("dialog", {"title": title, "opened": True})
+    fill("dialog-body", list(children))
+
+
+def close_dialog() -> None:
+    set_props("dialog", {"opened": False})
+
+
+def go_to(address: str) -> None:
+    set_props("address", {"href": address})
+
+
+def send_file(stem: str, suffix: str, content: bytes | str) -> None:
+    """The stem may be a user's text, so only its plain characters are kept."""
+    name = re.sub(r"[^\w-]+", "-", stem).strip("-")[:80] or "profmon"
+    body = content.encode() if isinstance(content, str) else content
+    set_props("download", {"data": dcc.send_bytes(body, name + suffix)})

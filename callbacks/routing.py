@@ -1,0 +1,42 @@
+"""Which page an address shows."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback
+from dash.development.base_component import Component
+
+from callbacks import monitor
+from callbacks.forms import tab_of
+from layouts.shell import missing_page, navigation
+from server.tabs import Tab
+
+
+class Page(NamedTuple):
+    title: str
+    render: Callable[[Tab, str], Component]  # from the tab and the address's query string
+
+
+PAGES = {
+    "/": Page("Monitor", monitor.render),
+}
+
+
+def _show_page(path: str | None, query: str | None, key: str) -> tuple[Any, Any]:
+    path = (path or "/").rstrip("/") or "/"
+    links = navigation([(own, page.title) for own, page in PAGES.items()], path)
+    if path not in PAGES:
+        return missing_page(), links
+    return PAGES[path].render(tab_of(key), (query or "").removeprefix("?")), links
+
+
+def register() -> None:
+    clientside_callback(ClientsideFunction("profmon", "tabKey"), Output("tab", "data"), Input("tab", "id"))
+    clientside_callback(ClientsideFunction("profmon", "pageShown"), Input("navigation", "children"))
+    callback(
+        Output("page", "children"),
+        Output("navigation", "children"),
+        Input("address", "pathname"),
+        Input("address", "search"),
+        Input("tab", "data"),
+    )(_show_page)

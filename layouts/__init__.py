@@ -1,0 +1,1 @@
+"""Components, with no computing: results in, Dash components out."""

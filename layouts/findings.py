@@ -1,0 +1,65 @@
+"""An analysis on a page: its verdict, how its limits were set, its warnings and its evidence."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts.components import alert, card, graph, icon, note, row
+from profmon_core.analysis import Verdict
+from profmon_core.analysis.verdict import baseline_cost
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.figures.canvas import Panel
+from profmon_core.problems import Notice
+
+_GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info"}
+
+
+def verdict_text(verdict: Verdict, *extras: Any) -> Component:
+    answer = html.P([html.Strong(verdict.headline), " ", " ".join(verdict.findings)], className="answer")
+    details = [note(" ".join(verdict.details), " ", *extras)] if verdict.details or extras else []
+    words = html.Div([answer, *details], role="status")
+    return html.Div([icon(_GLYPHS[verdict.state]), words], className=f"verdict {verdict.state}")
+
+
+def method_link(calibrated: CalibratedChart) -> Component:
+    chart = calibrated.chart
+    return dcc.Link(chart.title, href=f"/methods#{chart.name}", title=f"How {chart.title} works")
+
+
+def limit_notes(charts: Sequence[CalibratedChart]) -> list[Component]:
+    """Each chart's link to its method and how its limits were set, then what the baseline's size costs."""
+    cost = next(filter(None, map(baseline_cost, charts)), None)
+    notes = [note(method_link(chart), f": {chart.limits.describe()}") for chart in charts]
+    if len(charts) > 1:
+        notes.append(
+            note("Each chart has its own false alarms, so several together give more than one alone.")
+        )
+    return notes + ([note(cost)] if cost else [])
+
+
+def notice_list(
+    notices: Sequence[Notice], remedies: Mapping[str, Sequence[Any]] | None = None
+) -> list[Component]:
+    """`remedies` holds the buttons to show with the first notice of each code."""
+    unused = dict(remedies or {})
+    return [alert(notice.message, *unused.pop(notice.code, ()), kind="warning") for notice in notices]
+
+
+def evidence(panels: Sequence[Panel]) -> Component:
+    cards = [
+        card(
+            panel.title,
+            note(panel.caption),
+            graph(panel.figure),
+            wide=panel.wide,
+            **{"data-panel": panel.key},
+        )
+        for panel in panels
+    ]
+    return html.Div(cards, className="card-grid")
+
+
+def equations(lines: Sequence[str]) -> Component:
+    return row(*[html.Code(line) for line in lines])

@@ -1,0 +1,119 @@
+"""The Monitor page's results."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import button, card, graph, note, row
+from layouts.findings import equations, limit_notes, notice_list, verdict_text
+from layouts.monitor.actions import action
+from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.examples import EXAMPLES, Example
+from profmon_core.figures.control import analysis_figure
+from profmon_core.problems import counted, listing
+from profmon_core.report.wording import model_facts
+
+
+def story(title: str, summary: str, example: Example | None) -> Component:
+    if example is None:
+        return html.Div([html.H2(title), note(summary)], className="story")
+    variants = [
+        action(
+            other.title,
+            "variant",
+            other.key,
+            variant="light" if other is example else "default",
+            size="compact-xs",
+        )
+        for other in EXAMPLES.values()
+        if other.family == example.family
+    ]
+    title = (
+        [html.H2(example.family), *variants]
+        if len(variants) > 1
+        else [html.H2(f"{example.family}: {example.title.lower()}")]
+    )
+    download = action(
+        "Download as a template", "download", "data", glyph="download", variant="subtle", size="compact-xs"
+    )
+    head = html.Div([row(*title), download], className="card-head")
+    return html.Div(
+        [head, html.P([example.story, " ", html.Span(example.credit, className="note")])], className="story"
+    )
+
+
+def verdict(analysis: Analysis, *, outdated: bool) -> Component:
+    count = len(analysis.notices)
+    link = html.A(
+        f"{counted(count, 'warning')} below may bear on this.",
+        href="#monitor-notices",
+        className="warning-link",
+    )
+    earlier = [note("This is the last good result, from before your change.")] if outdated else []
+    return html.Div(
+        [*earlier, verdict_text(verdict_of(analysis), *([link] if count else []))], className="stack tight"
+    )
+
+
+def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:
+    exports = [
+        action("Report", "download", "report", glyph="report"),
+        action(
+            "CSV", "download", "csv", glyph="download", **{"aria-label": "Download the statistics as CSV"}
+        ),
+        action(
+            "Excel",
+            "download",
+            "excel",
+            glyph="download",
+            **{"aria-label": "Download the statistics for Excel"},
+        ),
+        *([button("Save as monitor", "save-monitor", glyph="save")] if can_save else []),
+    ]
+    head = html.Div([_sample_chooser(analysis), row(*exports)], className="card-head")
+    figure = graph(analysis_figure(analysis), {"graph": "control"})
+    return [card(None, head, figure, *limit_notes([result.calibrated for result in analysis.results]))]
+
+
+def _sample_chooser(analysis: Analysis) -> Component:
+    if not len(analysis.lead.positions):
+        return row()
+    name = analysis.data.sample_name
+    field = dmc.TextInput(
+        id={"sample": "chosen"},
+        value=analysis.at or "",
+        placeholder=analysis.lead.first_signal or "",
+        debounce=True,
+        size="xs",
+        w=96,
+        **{"aria-label": f"Diagnose at {name}"},
+    )
+    back = [] if analysis.at is None else [action("Reset", "first-signal", variant="subtle")]
+    return row(note(f"Click a point, or diagnose at {name}"), field, *back)
+
+
+def notices(analysis: Analysis, suspects: Sequence[str]) -> list[Component]:
+    """Each warning, with the buttons that remedy it."""
+    prefix = "" if analysis.baseline else "Estimate from a baseline: "
+    remedies: dict[str, list[Any]] = {
+        check.code: [
+            action(prefix + (remedy.label.lower() if prefix else remedy.label), "remedy", f"{check.code}/{i}")
+            for i, remedy in enumerate(check.remedies)
+        ]
+        for check in analysis.checks
+    }
+    if suspects:
+        remedies["suspect-value"] = [action(f"Treat {listing(suspects)} as missing", "missing")]
+    return notice_list(analysis.notices, remedies)
+
+
+def model_card(analysis: Analysis) -> list[Component]:
+    learns = all(result.chart.learns for result in analysis.results)
+    save = [action("Save the model", "download", "model", glyph="download")]
+    title = "The fit of the starting samples" if learns else "The in-control model"
+    return [
+        card(title, equations(analysis.model.equations()), note(model_facts(analysis.model)), actions=save)
+    ]

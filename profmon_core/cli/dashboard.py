@@ -1,0 +1,36 @@
+"""Starting the dashboard, whose code lies outside the library."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from profmon_core.version import __version__
+
+
+def serve(
+    context: typer.Context,
+    host: Annotated[str, typer.Option(help="Any address but loopback needs the printed link.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8050,
+    data_dir: Annotated[
+        Path | None, typer.Option(help="The folder of saved monitors and cached limits.")
+    ] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Control charts for processes whose every sample is a curve. With no command, serves the dashboard."""
+    if version:
+        print(f"profmon {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is not None:
+        return
+    if data_dir is not None:
+        os.environ["PROFMON_DATA_DIR"] = str(data_dir.expanduser().absolute())
+    # A wheel holds the dashboard inside the package, so that it installs no top-level "app" or "server".
+    package = Path(__file__).parents[1]
+    sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
+    server = importlib.import_module("app").server
+    importlib.import_module("server.serving").serve(server, host, port, browser=not no_browser)

@@ -1,0 +1,60 @@
+"""Output: results on standard output, and progress on standard error."""
+
+import json
+import re
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+
+from profmon_core.problems import InputError, Notice
+from profmon_core.runlength.engine import Engine, dask_engine
+
+_SECONDS_BETWEEN_LINES = 5
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def say(*lines: str | None, aside: bool = False) -> None:
+    """A file's text must not steer the terminal, so control characters are blanked."""
+    for line in filter(None, lines):
+        print(_CONTROL_CHARACTERS.sub(" ", line), file=sys.stderr if aside else sys.stdout)
+
+
+def say_warnings(notices: Iterable[Notice]) -> None:
+    say(*(f"Warning ({notice.code}): {notice.message}" for notice in notices))
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def write_text(path: Path, text: str) -> None:
+    try:
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write “{path}”: {error.strerror}. Choose another place.") from None
+
+
+@contextmanager
+def engine_with_progress(label: str, scheduler: str | None = None) -> Iterator[Engine]:
+    """A bar in a terminal, and a line now and then in a log. Ctrl+C cancels."""
+    console, last_line = Console(stderr=True), time.monotonic()
+    bar = Progress(console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(label, total=1)
+
+    def report(done: float) -> None:
+        nonlocal last_line
+        bar.update(task, completed=done)
+        if not console.is_terminal and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            say(f"{label}: {done:.0%}", aside=True)
+
+    with dask_engine(scheduler) if scheduler else nullcontext(Engine()) as engine:
+        with bar if console.is_terminal else nullcontext():
+            yield replace(engine, progress=report)

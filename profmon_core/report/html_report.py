@@ -1,0 +1,72 @@
+"""One HTML file that opens offline and prints well."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis.verdict import baseline_cost
+from profmon_core.figures.baseline import check_figure
+from profmon_core.figures.canvas import Figure
+from profmon_core.figures.control import analysis_figure
+from profmon_core.figures.evidence import evidence_panels
+from profmon_core.figures.style import CONFIG
+from profmon_core.report.spreadsheets import profiles_csv
+from profmon_core.report.wording import baseline_span, model_facts, screening_summary
+from profmon_core.version import __version__
+
+
+class Section(NamedTuple):
+    """A further table for a report, such as a saved monitor's log."""
+
+    title: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+@cache
+def _template() -> Template:
+    loader = PackageLoader("profmon_core.report")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template("report.html")
+
+
+def report_html(
+    analysis: Analysis,
+    title: str,
+    content: bytes | None = None,
+    summary: str = "",
+    *,
+    verdict: Verdict | None = None,
+    chart: Figure | None = None,
+    sections: Sequence[Section] = (),
+) -> str:
+    """`content` is the file that was read, whose hash is printed; without it, the samples' CSV is hashed.
+
+    `verdict` and `chart` replace the analysis's own, where it is only the latest of several periods.
+    """
+    baseline, charts = analysis.baseline, [result.calibrated for result in analysis.results]
+    return _template().render(
+        title=title,
+        summary=summary,
+        analysis=analysis,
+        verdict=verdict or verdict_of(analysis),
+        chart=chart or analysis_figure(analysis),
+        charts=charts,
+        cost=next(filter(None, map(baseline_cost, charts)), None),
+        panels=evidence_panels(analysis),
+        model_facts=model_facts(analysis.model),
+        baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
+        checks=[(check, check_figure(check)) for check in analysis.checks],
+        sections=sections,
+        hashed="the data file" if content else "the samples as CSV",
+        digest=hashlib.sha256(content or profiles_csv(analysis.data)).hexdigest(),
+        made=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        version=__version__,
+        config=CONFIG | {"displayModeBar": False},
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+    )

@@ -1,0 +1,85 @@
+"""Statistics and samples as CSV and Excel files, in which a user's text cannot become a formula."""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+import xlsxwriter
+
+from profmon_core.charts.monitoring import Result
+from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
+
+_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_EXCEL_ROWS = 1_048_575
+
+
+def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
+    """One row for each chart and sample. Results may be several charts, or several periods of one."""
+    frames = [result.to_frame() for result in results]
+    name = frames[0].index.name
+    labelled = [
+        frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title)
+        for frame, result in zip(frames, results, strict=True)
+    ]
+    table = pd.concat(labelled, ignore_index=True)
+    first = ["sample", "chart", "signal"]
+    table = table[[*first, *(column for column in table if column not in first)]]
+    return table.set_axis([name, *table.columns[1:]], axis="columns")
+
+
+def _defused(cell: object) -> object:
+    """A leading apostrophe makes a spreadsheet show the rest as text."""
+    risky = isinstance(cell, str) and _FORMULA_START.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
+    return f"'{cell}" if risky else cell
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    columns = [table.iloc[:, i] for i in range(table.shape[1])]
+    safe = {i: c if pd.api.types.is_numeric_dtype(c) else c.map(_defused) for i, c in enumerate(columns)}
+    header = [str(_defused(name)) for name in table.columns]
+    return pd.DataFrame(safe).to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def statistics_csv(results: Sequence[Result]) -> bytes:
+    return csv_bytes(statistics_frame(results))
+
+
+def profiles_csv(data: Profiles) -> bytes:
+    """In the long layout, which reads back as the same samples."""
+    table = data.to_frame()
+    if data.trials is not None:
+        counts = range(1 + (data.times is not None) + len(data.x_names), table.shape[1])
+        for place in counts:
+            table.isetitem(place, table.iloc[:, place].astype("int64"))
+        if (data.trials == 1).all():
+            table = table.iloc[:, :-1]
+    return csv_bytes(table)
+
+
+def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    content = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(content, options) as workbook:
+        bold = workbook.add_format({"bold": True})
+        for name, table in sheets.items():
+            if len(table) > _EXCEL_ROWS:
+                raise InputError(f"{len(table):,} rows are more than Excel holds. Download the CSV file.")
+            sheet = workbook.add_worksheet(name)
+            # `write` would take "{=…}" for an array formula, whatever the options say.
+            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+            sheet.write_row(0, 0, [str(column) for column in table.columns], bold)
+            for row, cells in enumerate(
+                table.astype(object).where(table.notna(), None).to_numpy().tolist(), 1
+            ):
+                sheet.write_row(row, 0, cells)
+            sheet.freeze_panes(1, 1)
+            sheet.set_column(0, table.shape[1], 16)
+    return content.getvalue()
+
+
+def statistics_workbook(results: Sequence[Result]) -> bytes:
+    return workbook_bytes({"Statistics": statistics_frame(results)})

@@ -1,0 +1,1 @@
+"""Flask's side of the dashboard: cache, jobs, uploads, access and JSON routes."""
