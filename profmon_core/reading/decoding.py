@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 import charset_normalizer
 
@@ -36,6 +37,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Notice
         )
     for character in INVISIBLE_CHARACTERS:
         text = text.replace(character, "")
+    text = unicodedata.normalize("NFC", text)  # or one id could be spelled in two ways that look the same
     return text, encoding, (_guess_notice(text, encoding),) if guessed else ()
 
 
@@ -48,11 +50,10 @@ def _evident_encoding(content: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # UTF-8 with a stray byte is still UTF-8: a code page would garble all its other accents.
+    text = content.decode("utf-8", "ignore")
+    stray, accented = len(content) - len(text.encode()), len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if 4 * stray <= accented else None
 
 
 def _likeliest_code_page(content: bytes) -> str:

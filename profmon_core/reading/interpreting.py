@@ -54,8 +54,12 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     gaps = np.isnan(np.column_stack([array for array in values if array is not None]))
     complete = gaps.sum(axis=1) == 0
     if not complete.any():
+        named = zip((*points.x_names, *points.y_names), gaps.T, strict=False)
+        empty = [name for name, missing in named if missing.all()]
+        cause = f": there is no value of {quoted_listing(empty)}" if empty else ""
         raise InputError(
-            "No point has both its x and its y. Check the chosen columns, and the values treated as missing."
+            f"No point has both its x and its y{cause}. Check the chosen columns, and the values treated as "
+            "missing."
         )
     notices += [*points.notices, *_ignored_columns(table, options)]
     if not complete.all():

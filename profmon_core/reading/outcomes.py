@@ -17,6 +17,7 @@ from profmon_core.reading.wording import quoted, quoted_listing
 PAIRS = (
     *(("1", "0"), ("fail", "pass"), ("ng", "ok"), ("yes", "no"), ("true", "false"), ("failed", "passed")),
     *(("nok", "ok"), ("bad", "good"), ("y", "n"), ("wahr", "falsch"), ("vrai", "faux"), ("ja", "nein")),
+    *(("reject", "accept"), ("rejected", "accepted"), ("nonconforming", "conforming"), ("dead", "alive")),
 )
 USUAL_EVENTS = frozenset(event for event, _ in PAIRS)
 KNOWN_OUTCOMES = frozenset(word for pair in PAIRS for word in pair)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from profmon_core.arrays import Ints
 from profmon_core.problems import Notice
+from profmon_core.reading.names import folded
 from profmon_core.reading.table import Column
 from profmon_core.reading.wording import quoted, row_listing
 
@@ -71,10 +72,14 @@ def _filled_down(column: Column, grouping: Grouping) -> Notice | None:
     )
 
 
+def _essence(sample: str) -> str:
+    return folded(sample).replace(" ", "").removesuffix(".0").rstrip(".,;:").lstrip("0")
+
+
 def _look_alikes(column: Column, grouping: Grouping) -> Notice | None:
     spellings: dict[str, int] = {}
     for position, sample in enumerate(grouping.ids):
-        earlier = spellings.setdefault(sample.casefold().replace(" ", "").removesuffix(".0"), position)
+        earlier = spellings.setdefault(_essence(sample), position)
         if earlier != position:
             return Notice(
                 "similar-ids",

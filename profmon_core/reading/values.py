@@ -100,6 +100,9 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> F
         if numbers.is_number(first):
             fault = f"is not a number when the decimal mark is a {MARK_NAMES[mark]}"
             fix = "Write all numbers in the same way, or choose the other mark (--decimal)."
+        elif np.isnan(values).all() and len(set(column.cells[unreadable])) == 2:
+            fault = "is not a number"
+            fix = "If the column holds pass/fail outcomes, name the event (--event); if not, choose another."
         else:
             fault = f"is not a {'finite ' if numbers.INFINITY.fullmatch(first) else ''}number"
             fix = "Correct the cell, choose another column, or treat the value as missing (--missing)."

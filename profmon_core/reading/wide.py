@@ -79,6 +79,8 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
     columns = list(table.by_name.values())
     if len(columns) > 3 and is_row_counter(columns[0]) and not _series(columns[1:3]):
         columns = columns[1:]
+    if not options.sample and _ends_with_x(columns):
+        return "columns"
     first = named_column(table, options.sample or next(iter(options.x), None)) or columns[0]
     others = [column for column in columns if column is not first]
     series = _series(others)
@@ -108,6 +110,19 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
     if not distinct:
         return "long"
     return "rows" if _counts_up(first.cells.tolist()) and headers_as_x(series, 0) else "columns"
+
+
+def _ends_with_x(columns: Sequence[Column]) -> bool:
+    """Whether the headers run as "Lot 1, Lot 2, Lot 3, load" do."""
+    *samples, last = columns
+    return (
+        len(samples) > 2
+        and _series(columns) == samples
+        and all(column.holds_numbers for column in columns)
+        and names.word_rank(samples[0].name, names.SAMPLE_WORDS) is not None
+        and names.word_rank(last.name, names.SAMPLE_WORDS) is None
+        and not names.is_summary(last.name)
+    )
 
 
 def _are_axes(series: Sequence[Column]) -> bool:
