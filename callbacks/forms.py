@@ -1,9 +1,10 @@
 """Reading the forms of `layouts.fields`."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Input, State, ctx
+from dash import ALL, Input, Output, State, callback, ctx
 
 from layouts.fields import Values
 from profmon_core.analysis import ChartSettings
@@ -26,6 +27,18 @@ CHART_DEFAULTS = {
 def tab_of(key: object) -> Tab:
     """The tab whose key a callback was given through `TAB`."""
     return services().tabs.get(key)
+
+
+def when_shown(store: str) -> Callable[[Callable[[Tab], None]], None]:
+    """Call the function each time the `dcc.Store` with this id comes onto the page."""
+
+    def register(function: Callable[[Tab], None]) -> None:
+        # Dash makes no first call of a callback that has no output.
+        @callback(Output(store, "data"), Input(store, "id"), TAB)
+        def shown(_: str, key: str) -> None:
+            function(tab_of(key))
+
+    return register
 
 
 def form_fields(form: str, dependency: type[Input] | type[State] = Input) -> list[Any]:

@@ -66,7 +66,7 @@ class Form:
 
     def charts(self, offered: Sequence[type[Chart]]) -> Component:
         """The field "charts": any of the offered ones, of which the first is recommended."""
-        badge = html.Span("recommended", className="badge")
+        badge = html.Span(" recommended", className="badge")
         boxes = [
             dmc.Checkbox(
                 value=chart.name,

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import Input, callback
 from dash.development.base_component import Component
 
 from callbacks.feedback import fill
-from callbacks.forms import TAB, tab_of
+from callbacks.forms import when_shown
 from callbacks.job_slot import JobSlot
 from callbacks.monitor.planning import NotReady, plan_of
 from callbacks.monitor.state import Charted, MonitorState
@@ -31,9 +30,8 @@ def render(tab: Tab, query: str) -> Component:
     return monitor_page(_side_panel(state))
 
 
-@callback(Input("monitor-opened", "data"), TAB)
-def opened(_: None, key: str) -> None:
-    tab = tab_of(key)
+@when_shown("monitor-opened")
+def opened(tab: Tab) -> None:
     if (state := tab.state(MonitorState)).charted:
         show_results(state)
     if not state.current:
