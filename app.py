@@ -22,7 +22,7 @@ dmc.pre_render_color_scheme()
 server = build_server()
 app = dash.Dash(
     __name__,
-    server=server,
+    server=server,  # type: ignore[arg-type]
     assets_folder=str(Path(__file__).parent / "assets"),
     title="profmon",
     update_title="",

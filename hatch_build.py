@@ -10,7 +10,7 @@ _PARTS = ("app.py", "callbacks/**/*.py", "layouts/**/*.py", "server/**/*.py", "a
 
 class DashboardHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        # File by file, since a whole folder would bring its __pycache__. An editable install uses the checkout.
+        # File by file, since a folder would bring its __pycache__. An editable install uses the checkout.
         if self.target_name == "wheel" and version != "editable":
             for path in (path for pattern in _PARTS for path in Path(self.root).glob(pattern)):
                 inside = path.relative_to(self.root).as_posix()

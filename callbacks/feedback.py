@@ -1,9 +1,10 @@
 """What any callback can do for the user: show a message or a dialog, fill a place, send a file."""
 
+import base64
 import re
 from typing import Any
 
-from dash import dcc, set_props
+from dash import set_props
 
 from layouts.components import Id
 from server.jobs import explained
@@ -43,4 +44,5 @@ def send_file(stem: str, suffix: str, content: bytes | str) -> None:
     """The stem may be a user's text, so only its plain characters are kept."""
     name = re.sub(r"[^\w-]+", "-", stem).strip("-")[:80] or "profmon"
     body = content.encode() if isinstance(content, str) else content
-    set_props("download", {"data": dcc.send_bytes(body, name + suffix)})
+    file = {"filename": name + suffix, "content": base64.b64encode(body).decode(), "base64": True}
+    set_props("download", {"data": file})

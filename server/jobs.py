@@ -1,4 +1,4 @@
-"""Long work on threads, with progress and cancelling. Dash's background callbacks fork, which Numba cannot bear."""
+"""Long work on threads, since Dash's background callbacks fork, which Numba cannot bear."""
 
 import logging
 import threading

@@ -71,7 +71,7 @@ def _outcome(name: str, look: Inspection) -> Component:
 
 
 def _preview(cells: Table, options: ReadOptions) -> Component:
-    roles = {
+    roles: dict[str | None, str] = {
         options.sample: "sample",
         options.time: "time",
         options.trials: "trials",

@@ -12,7 +12,7 @@ from layouts.findings import equations, limit_notes, notice_list, verdict_text
 from layouts.monitor.actions import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.examples import EXAMPLES, Example
-from profmon_core.figures.control import analysis_figure
+from profmon_core.figures.control import analysis_figure, diagnosis_marks
 from profmon_core.problems import counted, listing
 from profmon_core.report.wording import model_facts
 
@@ -31,7 +31,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
         for other in EXAMPLES.values()
         if other.family == example.family
     ]
-    title = (
+    heading: list[Any] = (
         [html.H2(example.family), *variants]
         if len(variants) > 1
         else [html.H2(f"{example.family}: {example.title.lower()}")]
@@ -39,7 +39,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
     download = action(
         "Download as a template", "download", "data", glyph="download", variant="subtle", size="compact-xs"
     )
-    head = html.Div([row(*title), download], className="card-head")
+    head = html.Div([row(*heading), download], className="card-head")
     return html.Div(
         [head, html.P([example.story, " ", html.Span(example.credit, className="note")])], className="story"
     )
@@ -75,7 +75,10 @@ def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:
     ]
     head = html.Div([_sample_chooser(analysis), row(*exports)], className="card-head")
     figure = graph(analysis_figure(analysis), {"graph": "control"})
-    return [card(None, head, figure, *limit_notes([result.calibrated for result in analysis.results]))]
+    notes = limit_notes([result.calibrated for result in analysis.results])
+    if diagnosis_marks(analysis)[1]:
+        notes.append(note("The blue band holds the other plausible change points."))
+    return [card(None, head, figure, *notes)]
 
 
 def _sample_chooser(analysis: Analysis) -> Component:

@@ -34,7 +34,7 @@ def inspect(
     model: Model | None = None,
     earlier: Inspection | None = None,
 ) -> Inspection:
-    """A known `model` settles most guesses. An `earlier` look at the same content saves splitting it again."""
+    """A known `model` settles most guesses. An `earlier` look at this content saves splitting it again."""
     table, guessed = None, options
     try:
         if earlier and all(getattr(earlier.given, key) == getattr(options, key) for key in _TABLE_OPTIONS):

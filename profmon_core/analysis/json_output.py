@@ -43,7 +43,7 @@ def diagnosis_json(diagnosis: Diagnosis | None) -> Json | None:
 
 def monitor_json(analysis: Analysis) -> Json:
     result = analysis.lead
-    content = {
+    content: Json = {
         "chart": result.chart.name,
         "verdict": str(verdict_of(analysis)),
         "samples": result.samples,

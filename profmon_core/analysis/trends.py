@@ -47,7 +47,7 @@ def _logistic(result: Result, model: LogisticModel) -> list[Trend]:
     for parameter in parameters_of(model):
         if parameter.role == "predictor":
             totals = np.bincount(data.owners, data.x[:, parameter.index[0]], len(data))
-            values = totals[positions] / data.sizes[positions]
+            values: Floats = totals[positions].astype(np.float64) / data.sizes[positions]
         else:
             values = result.components[parameter.key]
         trends.append(Trend(parameter, "", parameter.value, positions, values))

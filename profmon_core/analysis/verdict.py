@@ -40,7 +40,8 @@ def _why_waiting(analysis: Analysis) -> str:
         return "No monitored sample has enough points for a fit."
     if not len(analysis.data):
         return "The chart starts with the first sample."
-    return f"The {counted(len(analysis.data), 'sample')} so far set the baseline; the chart starts with the next."
+    count = counted(len(analysis.data), "sample")
+    return f"The baseline takes the {count} so far, and the chart starts with the next."
 
 
 def _findings(analysis: Analysis) -> tuple[str, ...]:
@@ -83,8 +84,8 @@ def _chance_alarm(analysis: Analysis) -> list[str]:
     if chance < _NOTABLE_CHANCE:
         return []
     return [
-        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the time, "
-        "so see whether the signals last."
+        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the "
+        "time, so see whether the signals last."
     ]
 
 

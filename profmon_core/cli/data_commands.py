@@ -65,7 +65,7 @@ def monitor(
     else:
         say(str(verdict), *verdict.details, f"{chart.title}. {chart.limits.describe()}", baseline_cost(chart))
         say_warnings(analysis.notices)
-        say(report and f"Wrote the report to {report}.")
+        say(f"Wrote the report to {report}." if report else None)
     if fail_on_signal and verdict.state == "signal":
         raise typer.Exit(1)
 
@@ -94,7 +94,7 @@ def fit(
     say(*fitted.model.equations(), model_facts(fitted.model), screening_summary(fitted))
     say(*(f"Excluded {data.sample_name} {sample}: {reason}." for sample, reason in fitted.excluded.items()))
     say_warnings(notices)
-    say(output and f"Wrote the model to {output}.")
+    say(f"Wrote the model to {output}." if output else None)
 
 
 def _read(

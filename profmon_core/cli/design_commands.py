@@ -40,7 +40,8 @@ def limit(*, model: ModelFile, as_json: AsJson = False, flags: ChartFlags, effor
         print_json(limit_json(replace(chart, limits=limits)) | bound)
         return
     say(f"{chart.title}. {chart.limits.describe()}", baseline_cost(chart))
-    say(lengths and f"In-control ARL {lengths.describe()}, from {lengths.runs:,} runs.")
+    if lengths is not None:
+        say(f"In-control ARL {lengths.describe()}, from {lengths.runs:,} runs.")
     for name, (lower, upper) in chart.bounds.items():
         say(f"{name} signals {'' if lower is None else f'below {lower:.6g} or '}above {upper:.6g}.")
     say(limits.intervals and f"The warning limit is {limits.intervals.warning:.4g}.")

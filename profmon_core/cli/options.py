@@ -120,7 +120,7 @@ class ChartFlags:
             self.smoothing,
             self.arl0,
             self.startup,
-            self.target and read_model(self.target),
+            None if self.target is None else read_model(self.target),
             self.intervals,
             self.guarantee,
             limits=dict.fromkeys(CHARTS, self.limit or ()),

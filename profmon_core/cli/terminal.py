@@ -55,6 +55,6 @@ def engine_with_progress(label: str, scheduler: str | None = None) -> Iterator[E
             last_line = time.monotonic()
             say(f"{label}: {done:.0%}", aside=True)
 
-    with dask_engine(scheduler) if scheduler else nullcontext(Engine()) as engine:
-        with bar if console.is_terminal else nullcontext():
-            yield replace(engine, progress=report)
+    cluster = dask_engine(scheduler) if scheduler else nullcontext(Engine())
+    with cluster as engine, bar if console.is_terminal else nullcontext():
+        yield replace(engine, progress=report)

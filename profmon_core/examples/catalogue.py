@@ -70,7 +70,7 @@ _ALL = (
         "Six days of calibration",
         "An optical imaging system measures three reference line widths, in µm, once a day. While its "
         "calibration holds, the readings lie close to a known straight line.",
-        "NIST/SEMATECH e-Handbook data, as analysed by Zhang, Li and Wang (2009), Comput. Stat. Data Anal. 53.",
+        "NIST/SEMATECH data, as analysed by Zhang, Li and Wang (2009), Comput. Stat. Data Anal. 53.",
         partial(_measured, "optical", "optical"),
         PROCESSES["optical"],
         ("elr",),
@@ -79,8 +79,8 @@ _ALL = (
         "start-up",
         "Start-up",
         "A new process",
-        "A new process has no known line yet, so the self-starting chart learns it from the first five samples "
-        "and keeps learning. These simulated data change after sample 20.",
+        "A new process has no known line yet, so the self-starting chart learns it from the first five "
+        "samples and keeps learning. These simulated data change after sample 20.",
         "Simulated by Zou, Zhou, Wang and Tsung (2007), J. Qual. Technol. 39.",
         partial(_measured, "start-up", "line"),
         None,
@@ -90,9 +90,9 @@ _ALL = (
         "torque",
         "Torque meter",
         "Ten real samples",
-        "A torque meter is checked on a hard, a semihard and a soft joint at five torques. Max-MEWMA signals on "
-        "these “in-control” samples because the curves are not straight: the published σ includes their shared "
-        "bend, so the samples agree far better than it predicts.",
+        "A torque meter is checked on a hard, a semihard and a soft joint at five torques. Max-MEWMA "
+        "signals on these “in-control” samples because the curves are not straight: the published σ includes "
+        "their shared bend, so the samples agree far better than it predicts.",
         f"Data and model from {_TORQUE_PAPER}.",
         partial(_measured, "torque", "torque"),
         PROCESSES["torque"],

@@ -51,7 +51,7 @@ class Plot:
     def titles(self, x: str | None = None, y: str | None = None) -> None:
         for axis, text in ((self.x_axis, x), (self.y_axis, y)):
             if text is not None:
-                axis["title"] = {"text": text, "standoff": 6}
+                axis["title"] = {"text": text, "standoff": 6, "font": {"size": 12}}
 
     def heading(self, text: str) -> None:
         self.figure["layout"]["annotations"].append(
@@ -78,7 +78,7 @@ class Plot:
             {"type": "line", "x0": x0, "x1": x1, "y0": y, "y1": y, "yref": f"y{self.suffix}"}
             | {"xref": f"x{self.suffix}{'' if span else ' domain'}"}
             | {"line": line_style(INK if dash == "dash" else MUTED, 1.2, dash)},
-            label,
+            label and f"\u00a0{label}",
             {"textposition": "start", "xanchor": "left", "yanchor": "bottom", "padding": 2},
         )
 
@@ -156,12 +156,21 @@ class Canvas:
                 column * (width + across),
                 1 - row * (row_height + gap) / inner,
             )
-            x_axis = {"domain": [left, min(left + width, 1)], "anchor": f"y{suffix}", "linecolor": MUTED}
+            x_axis: dict[str, Any] = {
+                "domain": [left, min(left + width, 1)],
+                "anchor": f"y{suffix}",
+                "linecolor": MUTED,
+            }
             if shared_x and row < rows - 1:
                 x_axis |= {"matches": f"x{_suffix((rows - 1) * columns + column)}", "showticklabels": False}
             layout[f"xaxis{suffix}"] = common | x_axis | {"showline": True, "showgrid": False}
             domain = [max(top - row_height / inner, 0), top]
-            layout[f"yaxis{suffix}"] = common | {"domain": domain, "anchor": f"x{suffix}", "nticks": 6}
+            layout[f"yaxis{suffix}"] = common | {
+                "domain": domain,
+                "anchor": f"x{suffix}",
+                "nticks": 6,
+                "ticklabelstandoff": 5,
+            }
             self.plots.append(Plot(self.figure, suffix))
 
     def hide_after(self, count: int) -> None:

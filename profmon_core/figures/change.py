@@ -31,7 +31,12 @@ def change_panel(view: Viewpoint) -> Panel | None:
     for i, (name, curve) in enumerate(_named_parts(view).items()):
         colour = series_colour(i)
         if len(kept) <= _MOST_BARS:
-            bars = {"type": "bar", "marker": {"color": colour}, "textposition": "none", "width": 0.7}
+            bars = {
+                "type": "bar",
+                "marker": {"color": colour, "opacity": 0.7},
+                "textposition": "none",
+                "width": 0.7,
+            }
             plot.trace(x, curve[kept], name, legend=True, **bars, **hover)
         else:
             plot.trace(
@@ -39,13 +44,14 @@ def change_panel(view: Viewpoint) -> Panel | None:
             )
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
     if diagnosis.lr > diagnosis.margin:
-        plot.level(diagnosis.lr - diagnosis.margin, "plausible above", dash="dot")
+        plot.level(diagnosis.lr - diagnosis.margin, "plausible", dash="dot")
     view.axis.dress(plot, ticks=8)
+    plot.x_axis["range"] = [x[0] - 0.45, x[-1] + 0.55]
     plot.titles(y="evidence (lr)")
     canvas.figure["layout"]["barmode"] = "relative"
     caption = (
-        "The likelihood ratio (lr) weighs the evidence for a change between each pair of samples, and peaks at "
-        "the estimate. Its largest part need not be the cause: more scatter inflates the others."
+        "The likelihood ratio (lr) weighs the evidence for a change between each pair of samples, and "
+        "peaks at the estimate. Its largest part need not be the cause: more scatter inflates the others."
     )
     return Panel("change", "When it began", caption, canvas.figure)
 

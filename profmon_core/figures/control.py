@@ -165,5 +165,9 @@ class _Points:
         self.track += [track] * (gap + len(positions))
 
     def draw(self, plot: Plot, name: str, hover: str, **style: Any) -> None:
-        labels = {"text": self.text, "customdata": self.track, "hovertemplate": f"{hover}<extra></extra>"}
+        labels: dict[str, Any] = {
+            "text": self.text,
+            "customdata": self.track,
+            "hovertemplate": f"{hover}<extra></extra>",
+        }
         plot.trace(self.x, self.y, name, cliponaxis=False, **labels | style)

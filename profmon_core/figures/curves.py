@@ -79,7 +79,7 @@ def draw_reference(plot: Plot, model: LinearModel, response: int) -> None:
     along = across(model, x, response)
     order = np.argsort(along)
     style = {"mode": "lines", "line": line_style(INK, 1.5, "dash"), "hoverinfo": "skip"}
-    plot.trace(along[order], model.mean(x)[order, response], "in control", legend=True, **style)  # type: ignore[arg-type]
+    plot.trace(along[order], model.mean(x)[order, response], "in control", legend=True, **style)
     plot.titles(across_title(model, response), plain(model.y_names[response], 28))
 
 
@@ -108,7 +108,9 @@ def residual_panel(view: Viewpoint, model: LinearModel) -> Panel:
     for response in range(count):
         by_x, by_sample = canvas.plots[2 * response : 2 * response + 2]
         draw_curves(by_x, model, view.data, groups, response, departures=True)
-        by_x.titles(across_title(model, response), plain(model.y_names[response], 18))
+        by_x.titles(
+            across_title(model, response), plain(model.y_names[response], 18) if count > 1 else "residual"
+        )
         view.over_time(by_sample)
         for group in groups:
             _draw_strip(by_sample, view, model, group, response)

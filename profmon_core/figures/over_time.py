@@ -50,7 +50,7 @@ def trend_panel(view: Viewpoint) -> Panel:
         plot.level(trend.target)
         view.series(plot, trend.positions, trend.values, "")
     canvas.hide_after(len(trends))
-    caption = "Each parameter's smoothed estimate against its in-control value, which is dashed."
+    caption = "Smoothed estimates against their dashed targets."
     if view.model.kind == "linear":
         caption += (
             " The level is the curve's height at the mean x. A variance ratio of 1 is the usual scatter."

@@ -50,7 +50,8 @@ def rate_panel(view: Viewpoint, model: LogisticModel) -> Panel:
     by_sample.y_axis["tickformat"] = ".2~%"
     draw_rates_by_risk(by_risk, model, data, view.sides())
     caption = (
-        "The event rate that the in-control model expects from each sample's predictors, and the rate seen. On "
-        "the right, points are grouped by expected rate; they leave the diagonal when the relationship changes."
+        "The event rate that the in-control model expects from each sample's predictors, and the rate "
+        "seen. On the right, points are grouped by expected rate; they leave the diagonal when the "
+        "relationship changes."
     )
     return Panel("rates", "Observed against expected", caption, canvas.figure, wide=True)
