@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from callbacks import monitor
 from callbacks.forms import tab_of
+from layouts.methods import methods_page
 from layouts.shell import missing_page, navigation
 from server.tabs import Tab
 
@@ -19,6 +20,7 @@ class Page(NamedTuple):
 
 PAGES = {
     "/": Page("Monitor", monitor.render),
+    "/methods": Page("Methods", lambda tab, query: methods_page()),
 }
 
 
