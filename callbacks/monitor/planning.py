@@ -26,7 +26,7 @@ def plan_of(state: MonitorState) -> Plan:
         charts.append("self-starting")
     typed = {name: str(form.get(f"limit-{name}") or "").strip() for name in charts}
     settings = chart_settings(
-        form,
+        form if any(CHARTS[name].takes_intervals for name in charts) else form | {"intervals": False},
         guarantee=number(form, "guarantee", "the guarantee"),
         target=state.target and state.target.model,
         limits={name: typed_rows(text, "limit").ravel().tolist() for name, text in typed.items() if text},

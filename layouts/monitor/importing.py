@@ -77,7 +77,7 @@ def _preview(cells: Table, options: ReadOptions) -> Component:
         options.trials: "trials",
         options.weights: "weights",
     }
-    roles |= dict.fromkeys(options.x, "x") | dict.fromkeys(options.y, "y")
+    roles.update({name: role for role in ("x", "y") for name in getattr(options, role)})
     head = [
         [column, html.Span(roles[column], className="badge")] if column in roles else column
         for column in cells.columns[:_COLUMNS_SHOWN]

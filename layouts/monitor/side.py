@@ -27,13 +27,12 @@ def side_panel(
     form: Form, edition: int, data: list[Any], model: list[Any], charts: list[Any], limits: list[Any]
 ) -> list[Component]:
     """`edition` tells this drawing of the panel from earlier ones, whose late changes are ignored."""
-    experts = [*form.intervals(), form.startup(), html.Div(limits, id="monitor-limits", className="stack")]
     return [
         dcc.Store(id="monitor-edition", data=edition),
         side_section("Data", *data),
         side_section("In-control model", *model),
         side_section("Charts", html.Div(charts, id="monitor-charts"), form.smoothing_and_arl()),
-        folded("Expert settings", *experts),
+        folded("Expert settings", html.Div(limits, id="monitor-limits", className="stack")),
     ]
 
 
@@ -121,9 +120,11 @@ def chart_fields(form: Form, offered: Sequence[type[Chart]]) -> list[Any]:
 
 
 def limit_fields(form: Form, charts: Sequence[type[Chart]], target: str | None) -> list[Any]:
-    fields = []
+    """The expert settings that these charts have."""
+    fields = form.intervals() if any(chart.takes_intervals for chart in charts) else []
+    fields += [form.startup()] if any("startup" in chart.setting_names() for chart in charts) else []
     for chart in charts:
-        several = f"{len(chart.statistics)} numbers: {listing(list(chart.statistics))}. " * (
+        several = f"{len(chart.statistics)} numbers: {listing(list(chart.statistics.values()))}. " * (
             len(chart.statistics) > 1
         )
         help = f"{several}Left empty, it follows from the ARL"

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from profmon_core.analysis.settings import BaselineSettings, Plan
+from profmon_core.arrays import Flags
 from profmon_core.baseline import Baseline
 from profmon_core.baseline.checks import Check
 from profmon_core.baseline.linear_checks import LinearResiduals, shape_check
@@ -84,6 +85,15 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
     found += [notice for result in results for notice in result.notices]
     notices = tuple(dict.fromkeys([*data.notices, *_event_notice(model, data), *found]))
     return Analysis(data, results, baseline, span, checks, notices)
+
+
+def without_own_fit(result: Result) -> Flags:
+    """The charted pass/fail samples that have no event, only events, or a fit that had to be penalised."""
+    data = result.data
+    if data.trials is None:
+        return np.zeros(len(result.positions), dtype=bool)
+    events, trials = (np.bincount(data.owners, counts, len(data)) for counts in (data.y[:, 0], data.trials))
+    return ((events == 0) | (events == trials))[result.positions] | (result.components["penalised"] > 0)
 
 
 def _charted(data: Profiles, chart: CalibratedChart, baseline: Baseline | None, span: range) -> Profiles:

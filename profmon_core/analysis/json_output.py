@@ -1,8 +1,9 @@
 """Results as the plain JSON that scripts rely on."""
 
+from itertools import compress
 from typing import Any
 
-from profmon_core.analysis.analysing import Analysis
+from profmon_core.analysis.analysing import Analysis, without_own_fit
 from profmon_core.analysis.verdict import verdict_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart
@@ -57,6 +58,8 @@ def monitor_json(analysis: Analysis) -> Json:
     }
     if result.chart.labels_signals:
         content["labels"] = [label or None for label in result.labels]
+    if result.data.kind == "logistic":
+        content["marked"] = list(compress(result.samples, without_own_fit(result)))
     if result.next_interval is not None:
         content["next_interval"] = result.next_interval
     return content

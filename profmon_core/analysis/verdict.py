@@ -68,8 +68,13 @@ def _signals(result: Result) -> str:
     signals, title = result.signals, result.chart.title
     if not signals:
         return f"{title} gives no signal."
-    label = result.labels[int(result.signalled.argmax())]
+    first = int(result.signalled.argmax())
+    label = result.labels[first]
     part = {"": "", "both": ", first on both mean and variability"}.get(label, f", first on its {label} part")
+    if any(
+        watches == label and result.components[key][first] < 0 for key, watches in result.chart.parts.items()
+    ):
+        part += ", which is negative: the samples vary less than the model predicts"
     return f"{title} signals at {result.data.sample_name} {listing(signals, 4)}{part}."
 
 

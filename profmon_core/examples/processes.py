@@ -35,7 +35,11 @@ PROCESSES = {
         Process("torque", "Torque meter, three responses", ("torque",), ("hard", "semihard", "soft")),
         Process("two-response", "Two-response study", ("x1", "x2"), ("y1", "y2")),
         Process(
-            "aec", "AEC capacitors, pass/fail", ("dissipation", "leakage"), ("failed",), (("ewma-glm", 17.7),)
+            "aec",
+            "AEC capacitors, pass/fail",
+            ("dissipation", "leakage"),
+            ("failure",),
+            (("ewma-glm", 17.7),),
         ),
     )
 }

@@ -70,16 +70,24 @@ class Plot:
         )
 
     def level(
-        self, y: float, label: str = "", *, dash: str = "dash", span: tuple[float, float] | None = None
+        self,
+        y: float,
+        label: str = "",
+        *,
+        dash: str = "dash",
+        span: tuple[float, float] | None = None,
+        beside: bool = False,
     ) -> None:
-        """A horizontal line, across the plot or over a span of x."""
+        """A horizontal line, across the plot or over a span of x. Its label may stand `beside` its end."""
         x0, x1 = span or (0, 1)
+        above = {"textposition": "start", "yanchor": "bottom"}
+        after = {"textposition": "end", "yanchor": "middle" if dash == "dash" else "top"}
         self._shape(
             {"type": "line", "x0": x0, "x1": x1, "y0": y, "y1": y, "yref": f"y{self.suffix}"}
             | {"xref": f"x{self.suffix}{'' if span else ' domain'}"}
             | {"line": line_style(INK if dash == "dash" else MUTED, 1.2, dash)},
             label and f"\u00a0{label}",
-            {"textposition": "start", "xanchor": "left", "yanchor": "bottom", "padding": 2},
+            {"xanchor": "left", "padding": 0 if beside else 2, **(after if beside else above)},
         )
 
     def moment(self, x: float, label: str = "", *, colour: str = INK, low: bool = False) -> None:

@@ -6,14 +6,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.analysing import without_own_fit
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.sample_axis import MOST_MARKERS, SampleAxis, line_mode, thinned, unhidden
-from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, SHADE, SIGNAL, distinct_numbers
+from profmon_core.figures.style import (
+    ACCENT,
+    ACCENT_SHADE,
+    HIGHLIGHT,
+    INK,
+    MUTED,
+    SHADE,
+    SIGNAL,
+    distinct_numbers,
+)
 from profmon_core.profiles import Profiles
 
 _LABEL_SYMBOLS = {"": "diamond", "mean": "triangle-up", "variability": "square", "both": "star"}
+_LIMIT_LABEL_WIDTH = 84
 _DWARFED = 50  # a statistic this many times its limit would flatten the rest on a linear axis
 
 
@@ -52,9 +63,12 @@ def control_figure(
     for index, track in enumerate(tracks):
         for name in track.result.chart.statistics:
             rows.setdefault((track.result.calibrated.title, name), {})[index] = track
-    legend = any(t.result.chart.labels_signals or "penalised" in t.result.components for t in tracks)
+    legend = any(t.result.chart.labels_signals or t.result.data.kind == "logistic" for t in tracks)
     height = {1: 250, 2: 140}.get(len(rows), 105)
-    canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True, legend=legend)
+    canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True)
+    layout = canvas.figure["layout"]
+    layout["legend"] |= {"x": 1, "xanchor": "right", "y": 1}  # on the first heading's line
+    layout["showlegend"], layout["margin"]["r"] = legend, _LIMIT_LABEL_WIDTH
     for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
         top = plot is canvas.plots[0]
         axis.dress(plot, titled=plot is canvas.plots[-1])
@@ -108,22 +122,24 @@ def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *
         span = None if whole else (axis.at(offset - 0.5), axis.at(offset + max(len(result.data), 1) - 0.5))
         values = [upper] if lower is None else [upper, lower]
         for value, text in zip(values, distinct_numbers(values), strict=True):
-            plot.level(value, "" if values == labelled else f"limit {text}", span=span)
+            plot.level(value, "" if values == labelled else f"limit {text}", span=span, beside=whole)
         if intervals is not None:
-            plot.level(intervals.warning, f"warning {intervals.warning:.3g}", dash="dot", span=span)
+            plot.level(
+                intervals.warning, f"warning {intervals.warning:.3g}", dash="dot", span=span, beside=whole
+            )
         labelled = values
         values_drawn = result.statistics[name]
         if lower is None and len(values_drawn) and values_drawn.max() > _DWARFED * upper:
             plot.y_axis.update(type="log", autorangeoptions={"clipmin": upper / 100})
-        # Leaves room above the limit for its label.
-        reach = 0.16 * (upper - (lower or 0))
-        plot.y_axis.setdefault("autorangeoptions", {})["include"] = [upper + reach, *values]
+        room = 0.14 * (upper - (lower or 0))
+        reach = [upper + room] if lower is None else [upper + room, lower - room]
+        plot.y_axis.setdefault("autorangeoptions", {}).setdefault("include", []).extend(reach)
 
 
 def _draw_series(plot: Plot, axis: SampleAxis, tracks: dict[int, Track], name: str) -> None:
     chart = next(iter(tracks.values())).result.chart
     labels = [*chart.parts.values(), "both"] if chart.labels_signals else [""]
-    line, penalised, signals = _Points(), _Points(), {label: _Points() for label in labels}
+    line, unfitted, signals = _Points(), _Points(), {label: _Points() for label in labels}
     for index, (result, offset) in tracks.items():
         values, (lower, upper) = result.statistics[name], result.calibrated.bounds[name]
         beyond = result.signalled & ((values > upper) | (lower is not None and values < lower))
@@ -134,15 +150,14 @@ def _draw_series(plot: Plot, axis: SampleAxis, tracks: dict[int, Track], name: s
             own = np.flatnonzero(beyond & (kinds == label))
             own = own[unhidden(positions[own], values[own])]
             points.add(axis, positions[own], values[own], index)
-        if "penalised" in result.components:
-            own = kept[result.components["penalised"][kept] > 0]
-            penalised.add(axis, positions[own], values[own], index)
+        own = kept[without_own_fit(result)[kept]]
+        unfitted.add(axis, positions[own], values[own], index)
     hover = "%{text}<br>%{y:.5~g}"
     line.draw(plot, name, hover, mode=line_mode(len(line.x)), line=line_style(ACCENT), marker={"size": 6})
     if chart.model.kind == "logistic":
-        note = "no fit of its own (penalised)"
-        ring = {"symbol": "circle-open", "size": 12, "color": HIGHLIGHT, "line": {"width": 1.5}}
-        penalised.draw(plot, note, f"{hover}<br>{note}", mode="markers", marker=ring, legend=True)
+        note = "too few or too many events to fit alone"
+        ring = {"symbol": "circle-open", "size": 12, "color": MUTED, "line": {"width": 1.5}}
+        unfitted.draw(plot, note, f"{hover}<br>{note}", mode="markers", marker=ring, legend=True)
     for label, points in signals.items():
         title, crowded = f"signal: {label}" if label else "signal", len(points.x) > MOST_MARKERS
         marker = {"symbol": _LABEL_SYMBOLS[label], "size": 5 if crowded else 11, "color": SIGNAL}

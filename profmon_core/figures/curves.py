@@ -114,10 +114,12 @@ def residual_panel(view: Viewpoint, model: LinearModel) -> Panel:
         view.over_time(by_sample)
         for group in groups:
             _draw_strip(by_sample, view, model, group, response)
+        sigma = float(model.sigmas[response])
         for plot in (by_x, by_sample):
             plot.level(0)
             for side in (3, -3) if model.weighting is None and model.between is None else ():
-                plot.level(side * model.sigmas[response], f"{side:+}σ".replace("-", "−"), dash="dot")
+                plot.level(side * sigma, f"{side:+}σ".replace("-", "−"), dash="dot")
+                plot.y_axis["autorangeoptions"] = {"include": [-4 * sigma, 4 * sigma]}
         by_sample.y_axis["matches"] = f"y{by_x.suffix}"
     caption = (
         "Each reading less the in-control curve, against x and against the samples. An offset is a change of "

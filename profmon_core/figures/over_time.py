@@ -20,9 +20,9 @@ def parts_panel(view: Viewpoint) -> Panel | None:
     for i, (key, watches) in enumerate(parts.items()):
         values, name = result.components[key], watches if key == watches else f"{watches} ({key})"
         view.series(plot, result.positions, values, name, series_colour(i), DASHES[i])
-    if any((result.components[key] < -1e-9).any() for key in parts):
+    if signed := any((result.components[key] < -1e-9).any() for key in parts):
         plot.level(-limit, f"limit {number(-limit)}")
-    plot.y_axis["autorangeoptions"] = {"include": 1.25 * limit}
+    plot.y_axis["autorangeoptions"] = {"include": [1.3 * limit, -1.2 * limit * signed]}
     if chart.labels_signals:
         caption = "A part beyond the limit labels the signal. A large move of the mean can trip both."
         if "C" in parts:

@@ -44,6 +44,7 @@ class SampleAxis:
         data = self._data
         if titled:
             plot.titles(x=plain(data.sample_name) if data.times is None else None)
+        plot.x_axis["autorangeoptions"] = {"clipmin": self.at(-0.6)}  # no tick before the first sample
         if self._counts:
             plot.x_axis.update({"tickformat": "d"} | ({"dtick": 1} if 0 < len(data) <= ticks else {}))
             return

@@ -20,9 +20,13 @@ def model_facts(model: Model) -> str:
 def _linear_facts(model: LinearModel) -> list[str]:
     where = f", at {model.x_names[0]} = {listing([f'{x:g}' for x in model.x[:, 0]], 8)}"
     facts = [f"A sample has {counted(len(model.x), 'point')}{where if len(model.x_names) == 1 else ''}."]
-    pairs = [f"{p.label} {p.value:.2f}" for p in parameters_of(model) if p.role == "correlation"]
+    pairs = [
+        f"{p.value:.2f} ({p.label.removeprefix('correlation of ')})"
+        for p in parameters_of(model)
+        if p.role == "correlation"
+    ]
     remarks = {
-        f"The {listing(pairs)}.".replace("-", "−"): pairs,
+        f"Correlation: {listing(pairs)}.": pairs,
         f"Points are weighted by {model.weighting}.": model.weighting,
         "The reference shape is the baseline's mean curve.": model.curve is not None,
         "The coefficients may vary between samples.": model.between is not None,
