@@ -77,10 +77,17 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         data, model = aligned(data, source), named_as(source, data)
     charts = settings.calibrated_all(plan.charts_for(model), model, engine)
     results = tuple(chart.run(_charted(data, chart, baseline, span)) for chart in charts)
+    return analysis_of(data, results, baseline, span)
 
+
+def analysis_of(
+    data: Profiles, results: tuple[Result, ...], baseline: Baseline | None, span: range
+) -> Analysis:
+    """Charts that have been run, with the checks and warnings that go with them."""
+    model = results[0].chart.model
     checks = _given_model_checks(model, data) if baseline is None else baseline.checks
     found = [check.notice for check in checks if check.failed] if baseline is None else [*baseline.notices]
-    if all(chart.chart.learns for chart in charts):
+    if all(result.chart.learns for result in results):
         found = [notice for notice in found if notice.code != "short-baseline"]
     found += [notice for result in results for notice in result.notices]
     notices = tuple(dict.fromkeys([*data.notices, *_event_notice(model, data), *found]))
