@@ -19,7 +19,7 @@ _GLOSSARY = {
     "SDRL": "The standard deviation of the run length. In control it is about as large as the ARL.",
     "Zero state and steady state": "A zero-state ARL has the shift there from the chart's first sample. "
     "A steady-state ARL has it come after the chart has run in control for a while.",
-    "Shewhart chart": "One that judges each sample alone. It is quick on large shifts, and slow on small ones.",
+    "Shewhart chart": "One that judges each sample alone: quick on large shifts, and slow on small ones.",
     "EWMA": "Exponentially weighted moving average: λ × the newest value + (1 − λ) × the previous average. "
     "It adds up small, lasting shifts. A MEWMA does so for several values at once.",
     "λ, smoothing": "The newest sample's weight in an EWMA. A low λ remembers longer and sees small shifts "
