@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -10,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, Protocol, Self, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -19,6 +21,9 @@ Outcome = TypeVar("Outcome")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 MAX_RUNS = 10_000_000
+
+_TURNS: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
+_CLAIMING = threading.Lock()
 
 
 class Cache(Protocol):
@@ -99,13 +104,26 @@ class Engine:
         if self.cache is None:
             return compute()
         name = _digest(key)
-        entry = self.cache.get(name)
-        if isinstance(entry, dict) and entry.get("check") == _digest([name, entry.get("value")]):
-            return load(entry["value"])
-        outcome = compute()
-        value = dump(outcome)
-        self.cache.set(name, {"value": value, "check": _digest([name, value])})
-        return outcome
+        with self._alone(name):
+            entry = self.cache.get(name)
+            if isinstance(entry, dict) and entry.get("check") == _digest([name, entry.get("value")]):
+                return load(entry["value"])
+            outcome = compute()
+            value = dump(outcome)
+            self.cache.set(name, {"value": value, "check": _digest([name, value])})
+            return outcome
+
+    @contextmanager
+    def _alone(self, name: str) -> Iterator[None]:
+        """A class that opens one link asks for the same value at once; one computes it, and the rest wait."""
+        with _CLAIMING:
+            turn = _TURNS.setdefault(name, threading.Semaphore())
+        while not turn.acquire(timeout=0.1):
+            self.report(0.0)
+        try:
+            yield
+        finally:
+            turn.release()
 
 
 def _digest(content: object) -> str:
