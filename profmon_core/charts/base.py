@@ -50,6 +50,7 @@ class State:
 
     values: Floats
     recent: Points | None = None
+    negligible: Floats | None = None  # in simulation: a statistic surely below this may be approximate
 
     def keep(self, runs: Ints) -> None:
         self.values = self.values.take(runs, axis=1)
@@ -73,6 +74,7 @@ class Chart(ABC):
     labels_signals: ClassVar[bool] = False  # each part is held against the limit on its own
     takes_intervals: ClassVar[bool] = False
     learns: ClassVar[bool] = False  # estimates its own parameters as it goes
+    least_block: ClassVar[int] = 4  # samples worth simulating in one call of the kernel
 
     model: Model
 

@@ -8,7 +8,7 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Card, Series, State
 from profmon_core.charts.linear_base import LinearChart
-from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.elementary import TINY, floored_log
 from profmon_core.models.blocks import Summaries
 from profmon_core.models.parameters import effects_per_chart_unit, parameters_of
@@ -17,42 +17,60 @@ from profmon_core.problems import InputError, Notice, counted
 from profmon_core.profiles import Profiles
 
 
+@internal
+def _smooth_coefficient(
+    smoothing: float, u: Floats, z: Floats, apart: Floats, squares: Floats, ec: Floats
+) -> None:
+    for r in range(len(u)):
+        value = u[r]
+        z[r] = smoothed = (1 - smoothing) * z[r] + smoothing * value
+        apart[r] = value - smoothed
+        squares[r] += (value - smoothed) ** 2
+        ec[r] += smoothing * value * value
+
+
 @kernel
-def _step(smoothing: float, n: int, p: int, state: Floats, u: Floats, s: Floats, out: Floats) -> None:
-    """State rows: EC, the lower triangle of EE, z."""
+def _step(
+    smoothing: float, n: int, p: int, state: Floats, u: Floats, s: Floats, scratch: Floats, out: Floats
+) -> None:
+    """State rows: EC, the lower triangle of EE, z. log det EE is the sum of the logs of its pivots."""
     keep, share, runs, cells = 1 - smoothing, smoothing / n, u.shape[2], s.shape[1]
     ec, ee, z = state[0], state[1 : 1 + cells], state[1 + cells :]
-    apart, work = np.empty_like(z), np.empty_like(ee)
+    apart, work = scratch[: len(z)], scratch[len(z) :]
     for t in range(len(u)):
-        for j in range(len(z)):
-            for r in range(runs):
-                value = u[t, j, r]
-                z[j, r] = keep * z[j, r] + smoothing * value
-                apart[j, r] = value - z[j, r]
-                ec[r] = (1.0 if j else keep) * ec[r] + smoothing * value * value
         for i in range(p):
-            for j in range(i + 1):
-                cell, on_diagonal = i * (i + 1) // 2 + j, smoothing * (i == j)
+            pivot, fading = i * (i + 3) // 2, 1.0 if i else keep
+            for r in range(runs):
+                work[pivot, r] = value = s[t, pivot, r]
+                ec[r] = fading * ec[r] + smoothing * value
+            for row in range(i, len(z), p):
+                _smooth_coefficient(smoothing, u[t, row], z[row], apart[row], work[pivot], ec)
+            for j in range(i):
+                cell = pivot - i + j
                 for r in range(runs):
                     work[cell, r] = s[t, cell, r]
-                    ec[r] += on_diagonal * s[t, cell, r]
                 for row in range(0, len(z), p):
                     for r in range(runs):
                         work[cell, r] += apart[row + i, r] * apart[row + j, r]
-                for r in range(runs):
-                    ee[cell, r] = work[cell, r] = keep * ee[cell, r] + share * work[cell, r]
-        for r in range(runs):
-            out[t, 0, r] = ec[r] - n * p
-        for k in range(p):  # log det EE, as the sum of the logs of the pivots
-            pivot = k * (k + 3) // 2
+        for cell in range(cells):
             for r in range(runs):
-                work[pivot, r] = max(work[pivot, r], 1e-14 * ee[pivot, r] + TINY)
-                out[t, 0, r] -= n * floored_log(work[pivot, r])
+                ee[cell, r] = work[cell, r] = keep * ee[cell, r] + share * work[cell, r]
+        for k in range(p):
+            pivot = k * (k + 3) // 2
+            if k:
+                for r in range(runs):  # rounding must not make a pivot negative
+                    work[pivot, r] = max(work[pivot, r], 1e-14 * ee[pivot, r])
+                    out[t, 0, r] -= n * floored_log(work[pivot, r])
+            else:
+                for r in range(runs):
+                    out[t, 0, r] = ec[r] - n * (p + floored_log(work[0, r]))
             for i in range(k + 1, p):
                 for j in range(k + 1, i + 1):
                     upper, lower = i * (i + 1) // 2, j * (j + 1) // 2
                     for r in range(runs):
-                        work[upper + j, r] -= work[upper + k, r] / work[pivot, r] * work[lower + k, r]
+                        work[upper + j, r] -= (
+                            work[upper + k, r] / (work[pivot, r] + TINY) * work[lower + k, r]
+                        )
         for channel in range(1, out.shape[1]):
             out[t, channel, 0] = state[channel - 1, 0]
 
@@ -94,7 +112,7 @@ class ELRT(LinearChart):
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
         n, _, p = self.model.shape
-        _step(float(self.smoothing), n, p, state.values, *block, out)
+        _step(float(self.smoothing), n, p, state.values, *block, np.empty_like(state.values), out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         model, (_, q, p) = self.model, self.model.shape

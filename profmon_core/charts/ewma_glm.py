@@ -7,61 +7,89 @@ from typing import ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, Startup, State, settled_variance
+from profmon_core.charts.base import Card, Startup, State
 from profmon_core.charts.logistic_base import GLM_PAPER, LogisticChart
-from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.logistic_fit import Scratch, fit, measure, scratch_for, take_step
+from profmon_core.kernels.compiling import internal, kernel
+from profmon_core.kernels.logistic_fit import Scratch, fit, measure, scratch_for
 from profmon_core.kernels.logistic_parts import copy, predictor_part, report
-from profmon_core.kernels.small_matrices import distance
+from profmon_core.kernels.small_matrices import distance, factorise, solve
 from profmon_core.models.blocks import Points
 from profmon_core.problems import InputError
 
 # A sample is dropped once its weight is below this share of the newest one's.
 WEIGHT_CUT_OFF = 1e-4
 _LEAST_SMOOTHING = 0.01
+# The one-step estimate is trusted up to this length, and this standard error, on standardised predictors.
+_TRUSTED_STEP, _TRUSTED_ERROR = 0.75, 0.45
+# There, the score statistic times this bounds the Wald statistic with room to spare.
+_SCORE_MARGIN = 1.3
+
+
+@internal
+def _score_statistic(smoothing: float, c: float, target: Floats, sums: Floats, scratch: Scratch) -> float:
+    """Smooth the newest score and information at ξ₀ into `sums`, and return sᵀH⁻¹s, or ∞ if not trusted.
+
+    The one-step estimate is left in `scratch.step`.
+    """
+    q = len(target)
+    for i in range(q):
+        sums[i] = scratch.step[i] = (1 - smoothing) * sums[i] + smoothing * scratch.score[i]
+        for j in range(i + 1):
+            cell = q + i * q + j
+            sums[cell] = (1 - smoothing) * sums[cell] + smoothing * scratch.information[i, j]
+            scratch.information[i, j] = sums[cell]
+    trusted = factorise(scratch.information, scratch.factor)
+    statistic, length = solve(scratch.factor, scratch.step), 0.0
+    for i in range(q):
+        trusted &= math.sqrt(c) < _TRUSTED_ERROR * scratch.factor[i, i]
+        length += scratch.step[i] ** 2
+        scratch.step[i] += target[i]
+    return statistic if trusted and length < _TRUSTED_STEP**2 else math.inf
 
 
 @kernel
 def _step(
     smoothing: float,
-    c: float,
     window: int,
     target: Floats,
-    watched: int,
+    negligible: Floats,
     state: Floats,
     points: Floats,
     offsets: Ints,
+    ones: Floats,
     scratch: Scratch,
     out: Floats,
 ) -> None:
-    """State columns: (1 − λ)^t, the estimate, its information, the smoothed predictors.
+    """State columns: (1 − λ)^t, the estimate, the smoothed score and information at ξ₀, the predictors.
 
-    `points` begins with the earlier samples that are still in the window.
+    `points` begins with the earlier samples that are still in the window. Refitting them is nearly all the
+    work, so a run skips it while the score statistic shows that its statistic is `negligible`.
     """
-    keep, q, earlier = 1 - smoothing, len(target), len(offsets) - 1 - len(out)
-    weights = np.empty(len(scratch.residuals))
-    for t in range(len(out)):
-        newest = earlier + t
-        oldest = max(newest + 1 - window, 0)
-        first, begin, end = offsets[oldest], offsets[newest], offsets[newest + 1]
-        weight = smoothing
-        for sample in range(newest, oldest - 1, -1):
-            weights[offsets[sample] - first : offsets[sample + 1] - first] = weight
-            weight *= keep
-        for r in range(len(points)):
-            own = state[r]
-            estimate, information = own[1 : 1 + q], own[1 + q : 1 + q + q * q]
-            if newest > oldest:
-                # The older samples' score is 0 at the last estimate, so the first step needs only the newest.
-                measure(points[r], begin, weights[begin - first : end - first], estimate, scratch)
-                for k in range(q * q):
-                    scratch.information[k // q, k % q] += keep * information[k]
-                take_step(estimate, scratch)
-            penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
-            copy(scratch.information.ravel(), information)
+    keep, c, q = 1 - smoothing, smoothing / (2 - smoothing), len(target)
+    for r in range(len(points)):
+        own = state[r]
+        estimate, sums, means = own[1 : 1 + q], own[1 + q : 1 + q * (q + 2)], own[1 + q * (q + 2) :]
+        for t in range(len(out)):
+            newest = len(offsets) - 1 - len(out) + t
+            oldest = newest + 1 - window if newest >= window else 0
+            first, begin, end = offsets[oldest], offsets[newest], offsets[newest + 1]
             own[0] *= keep
-            relationship = distance(scratch.information, estimate, target) / (c * (1 + own[0]))
-            predictors = predictor_part(points[r], begin, end, smoothing, own[len(own) - watched :])
+            variance, predictors = c * (1 + own[0]), predictor_part(points[r], begin, end, smoothing, means)
+            measure(points[r], begin, ones[: end - begin], target, scratch)
+            rough = _score_statistic(smoothing, c, target, sums, scratch) / variance
+            if rough < math.inf:
+                copy(scratch.step, estimate)
+            if _SCORE_MARGIN * rough + predictors < negligible[r]:
+                out[t, 0, r] = rough + predictors
+                continue
+            weight = smoothing
+            for sample in range(newest, oldest - 1, -1):
+                weights = scratch.weights[offsets[sample] - first : offsets[sample + 1] - first]
+                for i in range(len(weights)):
+                    weights[i] = weight
+                weight *= keep
+            penalised = fit(points[r], first, scratch.weights[: end - first], estimate, scratch)
+            relationship = distance(scratch.information, estimate, target) / variance
             report(out, t, r, relationship, predictors, penalised, estimate)
 
 
@@ -74,6 +102,7 @@ class EWMAGLM(LogisticChart):
 
     name = "ewma-glm"
     title = "EWMA-GLM"
+    least_block = 32  # each call copies the window
     statistics: ClassVar = {"EWMA-GLM": "relationship and predictors"}
     card = Card(
         "Pools recent samples; copes with rare failures",
@@ -104,28 +133,20 @@ class EWMAGLM(LogisticChart):
 
     @property
     def cost(self) -> float:
-        return super().cost + self.window * self.model.points * len(self.model.coefficients)
+        return 600 + self.model.points * len(self.model.coefficients) * (10 + self.window / 8)
 
     def initial(self) -> Floats:
         target = self.model.standard_coefficients
-        return np.concatenate([[self.startup == "exact"], target, np.zeros(len(target) ** 2 + self.watched)])
+        sums = np.zeros(len(target) * (len(target) + 1) + self.watched)
+        return np.concatenate([[self.startup == "exact"], target, sums])
 
     def step(self, state: State, block: Points, out: Floats) -> None:
         points = block if state.recent is None else state.recent.then(block)
         target, window, values = self.model.standard_coefficients, self.window, state.values.T.copy()
-        scratch = scratch_for(
-            len(target), min(window * int(np.diff(points.offsets).max()), points.offsets[-1])
-        )
-        smoothing = float(self.smoothing)
+        largest = int(np.diff(points.offsets).max())
+        scratch = scratch_for(len(target), min(window * largest, points.offsets[-1]))
+        negligible = np.zeros(len(values)) if state.negligible is None else state.negligible
         _step(
-            smoothing,
-            settled_variance(smoothing),
-            window,
-            target,
-            self.watched,
-            values,
-            *points,
-            scratch,
-            out,
+            float(self.smoothing), window, target, negligible, values, *points, np.ones(largest), scratch, out
         )
         state.values, state.recent = values.T, points.last(window - 1)

@@ -44,7 +44,7 @@ class LogisticChart(Chart):
 
     @property
     def cost(self) -> float:
-        return 1500 + 12.0 * self.model.points * len(self.model.coefficients)
+        return 600 + 25.0 * self.model.points * len(self.model.coefficients)
 
     @property
     def watched(self) -> int:

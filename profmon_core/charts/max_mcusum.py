@@ -12,7 +12,7 @@ from profmon_core.charts.base import Card, Series, State
 from profmon_core.charts.linear_base import LinearChart
 from profmon_core.charts.max_mewma import MAX_PAPER
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.kernels.scores import score_table, to_scores
 from profmon_core.models.blocks import Summaries
 from profmon_core.models.linear import LinearModel
 from profmon_core.models.matching import check_same_design
@@ -26,15 +26,16 @@ _DEFAULT_RISE = 0.5
 def _step(direction: Floats, allowance: float, table: Floats, state: Floats, u: Floats, out: Floats) -> None:
     """State rows: the two CUSUMs."""
     runs = u.shape[2]
-    length = np.empty(runs)
     for t in range(len(u)):
+        length = out[t, 0]
         for j in range(len(direction)):
             for r in range(runs):
                 state[0, r] += direction[j] * u[t, j, r]
                 length[r] = u[t, j, r] ** 2 + (length[r] if j else 0.0)
+        to_scores(table, length)
         for r in range(runs):
             state[0, r] = max(0.0, state[0, r] - allowance)
-            state[1, r] = max(0.0, state[1, r] + tabled_score(table, length[r]) - _SPREAD_ALLOWANCE)
+            state[1, r] = max(0.0, state[1, r] + length[r] - _SPREAD_ALLOWANCE)
             out[t, 0, r] = max(state[0, r], state[1, r])
         for channel in range(1, out.shape[1]):
             out[t, channel, 0] = state[channel - 1, 0]

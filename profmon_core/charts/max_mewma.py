@@ -10,7 +10,7 @@ from profmon_core.arrays import Floats
 from profmon_core.charts.base import Card, Series, Startup, State, settled_variance
 from profmon_core.charts.linear_base import LinearChart
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.kernels.scores import score_table, to_scores
 from profmon_core.models.blocks import Summaries
 
 MAX_PAPER = (
@@ -30,11 +30,12 @@ def _step(
     state: Floats,
     u: Floats,
     s: Floats,
+    scratch: Floats,
     out: Floats,
 ) -> None:
     """State rows: (1 − λ)^2t, which all runs share; the EWMA of W's score; z."""
     keep, runs = 1 - smoothing, u.shape[2]
-    length, w = np.empty(runs), np.empty(runs)
+    length, w = scratch[0], scratch[1]
     for t in range(len(u)):
         for r in range(runs):
             state[0, r] = state[0, r] * keep * keep if state[0, r] > 1e-30 else 0.0
@@ -49,9 +50,9 @@ def _step(
                 w[r] += s[t, i * (i + 3) // 2, r]
         precision = 1 / (c * (1 - state[0, 0]))
         for r in range(runs):
-            length[r] = tabled_score(mean_table, length[r] * precision)
-        for r in range(runs):
-            w[r] = tabled_score(spread_table, w[r])
+            length[r] *= precision
+        to_scores(mean_table, length)
+        to_scores(spread_table, w)
         root = math.sqrt(precision)
         for r in range(runs):
             state[1, r] = keep * state[1, r] + smoothing * w[r]
@@ -93,7 +94,8 @@ class MaxMEWMA(LinearChart):
     def step(self, state: State, block: Summaries, out: Floats) -> None:
         n, q, p = self.model.shape
         tables = score_table(q * p), score_table(n * p)
-        _step(float(self.smoothing), settled_variance(self.smoothing), p, *tables, state.values, *block, out)
+        smoothing, scratch = float(self.smoothing), np.empty((2, out.shape[2]))
+        _step(smoothing, settled_variance(smoothing), p, *tables, state.values, *block, scratch, out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         return {"M": out[0]}, {"C": out[1], "S": out[2]}

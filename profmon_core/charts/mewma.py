@@ -10,7 +10,7 @@ from profmon_core.charts.base import Card, Series, Solution, State, settled_vari
 from profmon_core.charts.exact_arl import radius_for
 from profmon_core.charts.linear_base import LinearChart
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.scores import score_table, tabled_score
+from profmon_core.kernels.scores import score_table, to_scores
 from profmon_core.models.blocks import Summaries
 
 
@@ -19,17 +19,20 @@ def _step(
     smoothing: float, c: float, table: Floats, state: Floats, u: Floats, s: Floats, out: Floats
 ) -> None:
     """State rows: z, then the EWMA of the scatter's score."""
-    keep, q, runs = 1 - smoothing, u.shape[1], u.shape[2]
+    keep, precision, q, runs = 1 - smoothing, 1 / c, u.shape[1], u.shape[2]
     for t in range(len(u)):
         for r in range(runs):
-            state[q, r] = keep * state[q, r] + smoothing * tabled_score(table, s[t, 0, r])
-            out[t, 0, r] = state[q, r] ** 2 / c
+            out[t, 0, r] = s[t, 0, r]
+        to_scores(table, out[t, 0])
+        for r in range(runs):
+            state[q, r] = keep * state[q, r] + smoothing * out[t, 0, r]
+            out[t, 0, r] = state[q, r] ** 2 * precision
         for j in range(q):
             for r in range(runs):
                 state[j, r] = keep * state[j, r] + smoothing * u[t, j, r]
-                out[t, 0, r] += state[j, r] ** 2 / c
+                out[t, 0, r] += state[j, r] ** 2 * precision
         if out.shape[1] > 1:
-            out[t, 1, 0] = state[q, 0] ** 2 / c
+            out[t, 1, 0] = state[q, 0] ** 2 * precision
 
 
 @dataclass(frozen=True, eq=False, repr=False)

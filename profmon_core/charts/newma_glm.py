@@ -19,19 +19,19 @@ from profmon_core.models.blocks import Points
 def _step(
     smoothing: float,
     target: Floats,
-    watched: int,
     state: Floats,
+    variances: Floats,
     points: Floats,
     offsets: Ints,
     scratch: Scratch,
     out: Floats,
 ) -> None:
-    """State columns: F, V, the smoothed predictors."""
+    """State columns: the newest estimate, F, the smoothed predictors. `variances` holds each run's V."""
     keep, q = 1 - smoothing, len(target)
-    weights, estimate, work = np.ones(len(scratch.residuals)), np.empty(q), np.empty(q)
+    weights, work = scratch.weights, scratch.step
     for r in range(len(points)):
         own = state[r]
-        smoothed, variance = own[:q], own[q : q + q * q].reshape(q, q)
+        estimate, smoothed, variance = own[:q], own[q : 2 * q], variances[r]
         for t in range(len(out)):
             first, end = offsets[t], offsets[t + 1]
             copy(target, estimate)
@@ -47,7 +47,7 @@ def _step(
             for i in range(q):
                 work[i] = smoothed[i] - target[i]
             factorise(variance, scratch.factor)
-            predictors = predictor_part(points[r], first, end, smoothing, own[len(own) - watched :])
+            predictors = predictor_part(points[r], first, end, smoothing, own[2 * q :])
             report(out, t, r, whiten(scratch.factor, work), predictors, penalised, smoothed)
 
 
@@ -71,10 +71,12 @@ class NEWMAGLM(LogisticChart):
 
     def initial(self) -> Floats:
         target = self.model.standard_coefficients
-        return np.concatenate([target, np.zeros(len(target) ** 2 + self.watched)])
+        return np.concatenate([target, target, np.zeros(self.watched + len(target) ** 2)])
 
     def step(self, state: State, block: Points, out: Floats) -> None:
-        target, values = self.model.standard_coefficients, state.values.T.copy()
-        scratch = scratch_for(len(target), int(np.diff(block.offsets).max()))
-        _step(float(self.smoothing), target, self.watched, values, *block, scratch, out)
-        state.values = values.T
+        target = self.model.standard_coefficients
+        q = len(target)
+        values, variances = state.values[: -q * q].T.copy(), state.values[-q * q :].T.copy()
+        scratch = scratch_for(q, int(np.diff(block.offsets).max()))
+        _step(float(self.smoothing), target, values, variances.reshape(-1, q, q), *block, scratch, out)
+        state.values = np.hstack([values, variances]).T

@@ -26,11 +26,18 @@ _SAMPLES, _POINTS, _SQUARES, _LEVEL, _SCATTER, _FIT = range(6)
 
 @kernel
 def _step(
-    smoothing: float, start: int, usual: int, state: Floats, points: Floats, offsets: Ints, out: Floats
+    smoothing: float,
+    start: int,
+    usual: int,
+    state: Floats,
+    points: Floats,
+    offsets: Ints,
+    scratch: Floats,
+    out: Floats,
 ) -> None:
     """State rows: the five named above, then the pooled fit's triangle [R | Qᵀy], row by row."""
     keep, width = 1 - smoothing, points.shape[1]
-    own, point = np.empty(len(state)), np.empty(width)
+    own, point = scratch[0], scratch[1]
     for r in range(len(points)):
         for k in range(len(own)):
             own[k] = state[k, r]
@@ -135,7 +142,10 @@ class SelfStarting(LinearChart):
         return {"points": self.model.shape[0], "smoothing": self.smoothing}
 
     def step(self, state: State, block: Points, out: Floats) -> None:
-        _step(float(self.smoothing), self.baseline, self.model.shape[0], state.values, *block, out)
+        scratch = np.empty((2, len(state.values)))
+        _step(
+            float(self.smoothing), int(self.baseline), self.model.shape[0], state.values, *block, scratch, out
+        )
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         return {"EWMA_IS": out[2], "EWMA_sigma": out[1]}, {"w_mean": out[3], "w_variance": out[4]}

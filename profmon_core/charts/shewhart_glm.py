@@ -16,23 +16,18 @@ from profmon_core.models.blocks import Points
 
 
 @kernel
-def _step(target: Floats, watched: int, points: Floats, offsets: Ints, scratch: Scratch, out: Floats) -> None:
-    weights, estimate, means = np.ones(len(scratch.residuals)), np.empty(len(target)), np.zeros(watched)
+def _step(
+    target: Floats, watched: int, points: Floats, offsets: Ints, scratch: Scratch, work: Floats, out: Floats
+) -> None:
+    weights, estimate, means = scratch.weights, work[0], work[1, :watched]
     for r in range(len(points)):
         for t in range(len(out)):
             first, end = offsets[t], offsets[t + 1]
             copy(target, estimate)
             penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
             relationship = distance(scratch.information, estimate, target)
-            report(
-                out,
-                t,
-                r,
-                relationship,
-                predictor_part(points[r], first, end, 1.0, means),
-                penalised,
-                estimate,
-            )
+            predictors = predictor_part(points[r], first, end, 1.0, means)
+            report(out, t, r, relationship, predictors, penalised, estimate)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,4 +50,5 @@ class ShewhartGLM(LogisticChart):
 
     def step(self, state: State, block: Points, out: Floats) -> None:
         target = self.model.standard_coefficients
-        _step(target, self.watched, *block, scratch_for(len(target), int(np.diff(block.offsets).max())), out)
+        scratch = scratch_for(len(target), int(np.diff(block.offsets).max()))
+        _step(target, self.watched, *block, scratch, np.zeros((2, len(target))), out)

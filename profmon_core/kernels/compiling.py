@@ -41,9 +41,18 @@ class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
             super().save_overload(sig, data)
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, *, reorder: bool = False, **options: Any) -> Any:
     # Serial and nogil: threads share the work, and Numba's own pool can abort a threaded server.
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    # Without the runtime (_nrt) a kernel cannot allocate, but counts no references and compiles sooner.
+    fastmath = {"contract", "reassoc"} if reorder else {"contract"}
+    return numba.njit(
+        nogil=True, error_model="numpy", fastmath=fastmath, _nrt=False, no_cfunc_wrapper=True, **options
+    )(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and cache it. Its caller provides every array."""
+    compiled = _compile(function)
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, _FOLDER
     try:
@@ -54,16 +63,21 @@ def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, compiled)
 
 
-def kernel(function: Function) -> Function:
-    """Compile with strict arithmetic."""
-    return _compile(function)
+def internal(function: Function) -> Function:
+    """Compile a function that only kernels may call. It is cached as a part of them."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
-    """Compile into the caller, so that its loop can be vectorised."""
-    return _compile(function, forceinline=True)
+    """As `internal`, compiled into the caller so that the caller's loop can be vectorised."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def pasted(function: Function) -> Function:
+    """Paste into the calling kernel. Every other level of calls compiles all that it calls once more."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, inline="always"))
 
 
 def summing(function: Function) -> Function:
-    """Compile with leave to reorder sums, which vectorises them."""
-    return _compile(function, fastmath={"reassoc", "contract"})
+    """As `internal`, with leave to reorder sums, which vectorises them."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, reorder=True))

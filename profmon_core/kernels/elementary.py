@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
@@ -9,6 +10,9 @@ from profmon_core.kernels.compiling import inlined
 
 TINY = 1e-300
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ONE_BITS = 0x3FF0000000000000
+_TWO_TO_52_BITS = 0x4330000000000000
+_SINGLE_ROOT_HALF_BITS = 0x3F3504F3
 _LOG_TWO = 0.6931471805599453
 
 
@@ -17,11 +21,11 @@ def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> 
 
 
 def _typed_bits(typing_context: Any, value: Any) -> Any:
-    return types.int64(types.float64), _reinterpret
+    return (types.int32 if value.bitwidth == 32 else types.int64)(value), _reinterpret
 
 
 def _typed_float(typing_context: Any, bits: Any) -> Any:
-    return types.float64(types.int64), _reinterpret
+    return (types.float32 if bits.bitwidth == 32 else types.float64)(bits), _reinterpret
 
 
 _bits_of: Any = intrinsic(_typed_bits)
@@ -29,21 +33,36 @@ _float_of: Any = intrinsic(_typed_float)
 
 
 @inlined
+def single_log(value: np.float32) -> np.float32:
+    """`floored_log` for a positive value in single precision, which doubles the values in a vector."""
+    bits, one = _bits_of(value), np.float32(1)
+    exponent = np.int32(np.int32(bits - _SINGLE_ROOT_HALF_BITS) >> 23)
+    mantissa = _float_of(np.int32(bits - (exponent << 23)))
+    ratio = (mantissa - one) / (mantissa + one)
+    s = ratio * ratio
+    series = one + s * (np.float32(1 / 3) + s * (np.float32(1 / 5) + s * np.float32(1 / 7)))
+    return (ratio + ratio) * series + np.float32(exponent) * np.float32(_LOG_TWO)
+
+
+@inlined
 def floored_log(value: float) -> float:
-    """log(max(value, 1e-300)), to 1e-14."""
-    bits = _bits_of(max(value, TINY))
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    mantissa = _float_of(bits - (exponent << 52))  # between √½ and √2
+    """log(max(value, 1e-300)), to 1e-13."""
+    bits = _bits_of(TINY if value < TINY else value)
+    biased = ((bits + _ONE_BITS - _ROOT_HALF_BITS) >> 52) & 0x7FF
+    mantissa = _float_of(bits + _ONE_BITS - (biased << 52))  # between √½ and √2
+    exponent = _float_of(biased | _TWO_TO_52_BITS) - (2.0**52 + 1023)  # AVX2 cannot convert 64-bit integers
     ratio = (mantissa - 1.0) / (mantissa + 1.0)
     s = ratio * ratio
-    tail = 1 / 9 + s * (1 / 11 + s * (1 / 13 + s * (1 / 15 + s * (1 / 17))))
-    return 2.0 * ratio * (1.0 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * tail)))) + exponent * _LOG_TWO
+    head = (2 + s * (2 / 3)) + (s * s) * (2 / 5 + s * (2 / 7))
+    tail = (2 / 9 + s * (2 / 11)) + (s * s) * (2 / 13 + s * (2 / 15))
+    return ratio * (head + (s * s) * (s * s) * tail) + exponent * _LOG_TWO
 
 
 @inlined
 def clipped_exp(value: float) -> float:
     """exp of a value clipped to ±40, to a relative 1e-10: a series for its 256th root, squared 8 times."""
-    r = min(max(value, -40.0), 40.0) * (1 / 256)
+    value = value if value > -40.0 else -40.0
+    r = (value if value < 40.0 else 40.0) * (1 / 256)
     tail = 1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * (1 / 40320)))
     result = 1.0 + r * (1.0 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * tail))))
     for _ in range(8):

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import kernel, summing
+from profmon_core.kernels.compiling import internal, kernel, pasted, summing
 from profmon_core.kernels.elementary import clipped_exp
-from profmon_core.kernels.small_matrices import factorise, solve, whiten
+from profmon_core.kernels.small_matrices import factorise, solve
 
 # Steps are on standardised predictors. Newton's error after a step is about the step squared.
 _SETTLED = 1e-4
@@ -30,13 +30,15 @@ class Scratch(NamedTuple):
     step: Floats
     information: Floats
     factor: Floats
+    chances: Floats
+    whitened: Floats
+    weights: Floats  # all 1 at first
 
 
 def scratch_for(coefficients: int, points: int) -> Scratch:
     square = (coefficients, coefficients)
-    return Scratch(
-        *(np.zeros(shape) for shape in (points, points, coefficients, coefficients, square, square))
-    )
+    shapes = points, points, coefficients, coefficients, square, square, points, (coefficients + 1, points)
+    return Scratch(*(np.zeros(shape) for shape in shapes), np.ones(points))
 
 
 @summing
@@ -70,7 +72,7 @@ def _evaluate(points: Floats, first: int, weights: Floats, estimate: Floats, scr
     for i in range(count):
         odds = clipped_exp(residuals[i])
         miss = 1.0 / (1.0 + odds)
-        chance = odds * miss
+        chance = scratch.chances[i] = odds * miss
         variances[i] = weights[i] * trials[i] * chance * miss
         residuals[i] = weights[i] * (events[i] * miss - (trials[i] - events[i]) * chance)
 
@@ -99,15 +101,15 @@ def _accumulate(points: Floats, first: int, count: int, scratch: Scratch) -> Non
             information[j, k] = cross
 
 
-@kernel
+@pasted
 def measure(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
     """Leave the score and the information at the estimate in the scratch."""
     _evaluate(points, first, weights, estimate, scratch)
     _accumulate(points, first, len(weights), scratch)
 
 
-@kernel
-def take_step(estimate: Floats, scratch: Scratch) -> float:
+@internal
+def _take_step(estimate: Floats, scratch: Scratch) -> float:
     """Move the estimate by Newton's step, cut to a safe length. Returns the uncut length."""
     step, length = scratch.step, 0.0
     if not factorise(scratch.information, scratch.factor):
@@ -123,7 +125,7 @@ def take_step(estimate: Floats, scratch: Scratch) -> float:
     return length
 
 
-@kernel
+@pasted
 def _newton(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> bool:
     """Climb from the estimate. Under separation the steps never shrink, and this returns False."""
     climb = 0.0
@@ -135,33 +137,47 @@ def _newton(points: Floats, first: int, weights: Floats, estimate: Floats, scrat
                 scratch.step[j] /= 2
                 estimate[j] -= scratch.step[j]
             continue
-        length = take_step(estimate, scratch)
+        length = _take_step(estimate, scratch)
         if length < _SETTLED or length == math.inf:
             return length < _SETTLED
         climb = dot(scratch.score, scratch.step)
     return False
 
 
-@kernel
+@internal
+def _penalise(points: Floats, first: int, count: int, scale: float, scratch: Scratch) -> None:
+    """Firth's penalty: each point gains its leverage in trials, half of them events."""
+    factor, whitened, q = scratch.factor, scratch.whitened, len(scratch.factor)
+    factorise(scratch.information, factor)
+    squares = whitened[q]
+    for i in range(count):
+        whitened[0, i], squares[i] = 1 / factor[0, 0], 1 / factor[0, 0] ** 2
+    for j in range(1, q):
+        row, own, inverse = points[j - 1, first:], whitened[j], 1 / factor[j, j]
+        for i in range(count):
+            own[i] = row[i] * inverse
+        for k in range(j):
+            share = factor[j, k] * inverse
+            for i in range(count):
+                own[i] -= share * whitened[k, i]
+        for i in range(count):
+            squares[i] += own[i] * own[i]
+    for i in range(count):
+        extra, chance = scratch.variances[i] * squares[i] / scale, scratch.chances[i]
+        scratch.residuals[i] += extra * (0.5 - chance)
+        scratch.variances[i] += extra * chance * (1.0 - chance)
+
+
+@pasted
 def _firth(
     points: Floats, first: int, weights: Floats, scale: float, estimate: Floats, scratch: Scratch
 ) -> None:
-    """Firth's fit, with the weights times `scale`: each point gains its leverage in trials, half events."""
-    q, row = len(estimate), scratch.step
+    """Firth's fit, with the weights times `scale`."""
     for _ in range(_FIRTH_STEPS):
         measure(points, first, weights, estimate, scratch)
-        factorise(scratch.information, scratch.factor)
-        for i in range(len(weights)):
-            row[0], logit = 1.0, estimate[0]
-            for j in range(1, q):
-                row[j] = points[j - 1, first + i]
-                logit += estimate[j] * row[j]
-            extra = scratch.variances[i] * whiten(scratch.factor, row) / scale
-            chance = 1.0 / (1.0 + clipped_exp(-logit))
-            scratch.residuals[i] += extra * (0.5 - chance)
-            scratch.variances[i] += extra * chance * (1.0 - chance)
+        _penalise(points, first, len(weights), scale, scratch)
         _accumulate(points, first, len(weights), scratch)
-        length = take_step(estimate, scratch)
+        length = _take_step(estimate, scratch)
         if length < 0.1 * _SETTLED or length == math.inf:
             break
     measure(points, first, weights, estimate, scratch)
@@ -186,6 +202,11 @@ def fit(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: 
     return True
 
 
+@kernel
+def _measure_all(points: Floats, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
+    measure(points, np.int64(0), weights, estimate, scratch)
+
+
 class Fit(NamedTuple):
     estimate: Floats
     information: Floats
@@ -205,7 +226,7 @@ def score_points(points: Floats, estimate: Floats, weights: Floats | None = None
     """The score and the full information matrix at the estimate."""
     weights = np.ones(points.shape[1]) if weights is None else weights
     scratch = scratch_for(len(estimate), len(weights))
-    measure(np.ascontiguousarray(points), 0, weights, np.array(estimate), scratch)
+    _measure_all(np.ascontiguousarray(points), weights, np.array(estimate), scratch)
     return scratch.score, scratch.information + np.tril(scratch.information, -1).T
 
 

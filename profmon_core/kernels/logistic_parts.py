@@ -3,11 +3,11 @@
 import math
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.compiling import internal
 from profmon_core.kernels.logistic_fit import total
 
 
-@kernel
+@internal
 def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoothed: Floats) -> float:
     """M. Each sample's predictor means are standardised by its own size, so that sizes may vary."""
     squares = 0.0
@@ -18,7 +18,7 @@ def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoot
     return squares * (2 - smoothing) / smoothing
 
 
-@kernel
+@internal
 def report(
     out: Floats, t: int, r: int, relationship: float, predictors: float, penalised: bool, estimate: Floats
 ) -> None:
@@ -30,7 +30,7 @@ def report(
             out[t, 4 + j, r] = estimate[j]
 
 
-@kernel
+@internal
 def copy(source: Floats, target: Floats) -> None:
     """Numba's slice assignment takes seconds to compile."""
     for i in range(len(source)):

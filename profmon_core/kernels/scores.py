@@ -13,8 +13,9 @@ from scipy import special
 from scipy.special import cython_special
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import inlined, kernel
+from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.elementary import TINY, floored_log
+from profmon_core.kernels.tables import cubic_pieces, look_up
 
 
 def _from_scipy(name: str, arguments: int) -> Any:
@@ -47,32 +48,26 @@ def chi_square_score(freedom: ArrayLike, value: ArrayLike) -> Floats:
 
 @lru_cache(maxsize=64)
 def score_table(freedom: int) -> Floats:
-    """`chi_square_score` as cubic pieces in log(value), good to 1e-7, for `tabled_score`.
-
-    The first row holds the first knot and the knots per unit; the others hold each piece's coefficients.
-    """
+    """`chi_square_score` as cubic pieces in log(value), good to 1e-7, for `to_scores`."""
     half = freedom / 2
     low = math.log(max(2 * special.gammaincinv(half, TINY), TINY))
     high = math.log(2 * special.gammainccinv(half, TINY))
-    logs, width = np.linspace(low, high, int((high - low) * math.sqrt(max(half, 1)) / 0.04), retstep=True)
+    logs = np.linspace(low, high, int((high - low) * math.sqrt(max(half, 1)) / 0.04))
     values = np.exp(logs)
     scores = chi_square_score(freedom, values)
     log_density = half * (logs - math.log(2)) - values / 2 - special.gammaln(half)
-    slopes = width * math.sqrt(2 * math.pi) * np.exp(log_density + scores**2 / 2)
-    rise, start, end = np.diff(scores), slopes[:-1], slopes[1:]
-    pieces = np.column_stack([scores[:-1], start, 3 * rise - 2 * start - end, start + end - 2 * rise])
-    return np.vstack([[low, 1 / width, 0, 0], pieces, [scores[-1], 0, 0, 0]])
+    return cubic_pieces(logs, scores, math.sqrt(2 * math.pi) * np.exp(log_density + scores**2 / 2))
 
 
-@inlined
-def tabled_score(table: Floats, value: float) -> float:
-    place = min(max((floored_log(value) - table[0, 0]) * table[0, 1], 0.0), len(table) - 2.0)
-    whole = int(place)
-    part, row = place - whole, np.uint64(whole + 1)
-    return table[row, 0] + part * (table[row, 1] + part * (table[row, 2] + part * table[row, 3]))
+@internal
+def to_scores(table: Floats, values: Floats) -> None:
+    """Replace χ² values by their normal scores."""
+    for i in range(len(values)):
+        values[i] = floored_log(values[i])
+    look_up(table, values)
 
 
-@kernel
+@internal
 def student_score(freedom: float, value: float) -> float:
     """Φ⁻¹(T(value; freedom))."""
     if freedom >= 40 and value * value < 16:
@@ -84,7 +79,7 @@ def student_score(freedom: float, value: float) -> float:
     return math.copysign(_ndtri(max(_stdtr(freedom, -abs(value), 0), TINY), 0), value)
 
 
-@kernel
+@internal
 def with_freedom(value: float, freedom: float, wanted: float) -> float:
     """The χ² value on `wanted` degrees of freedom that is as far out as `value` is on `freedom`."""
     if freedom == wanted:
@@ -95,8 +90,12 @@ def with_freedom(value: float, freedom: float, wanted: float) -> float:
 
 
 @kernel
-def all_with_freedom(values: Floats, freedoms: Floats, wanted: float) -> Floats:
-    mapped = np.empty(len(values))
+def _all_with_freedom(values: Floats, freedoms: Floats, wanted: float, mapped: Floats) -> None:
     for i in range(len(values)):
         mapped[i] = with_freedom(values[i], freedoms[i], wanted)
+
+
+def all_with_freedom(values: Floats, freedoms: Floats, wanted: float) -> Floats:
+    mapped = np.empty(len(values))
+    _all_with_freedom(values, freedoms, wanted, mapped)
     return mapped

@@ -3,10 +3,10 @@
 import math
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.compiling import internal
 
 
-@kernel
+@internal
 def factorise(matrix: Floats, factor: Floats) -> bool:
     """Write the lower Cholesky factor, and say whether the matrix was safely positive definite."""
     sound = True
@@ -24,7 +24,7 @@ def factorise(matrix: Floats, factor: Floats) -> bool:
     return sound
 
 
-@kernel
+@internal
 def whiten(factor: Floats, vector: Floats) -> float:
     """Replace v by L⁻¹v, and return its sum of squares, vᵀM⁻¹v."""
     total = 0.0
@@ -36,7 +36,7 @@ def whiten(factor: Floats, vector: Floats) -> float:
     return total
 
 
-@kernel
+@internal
 def solve(factor: Floats, vector: Floats) -> float:
     """Replace v by M⁻¹v, and return vᵀM⁻¹v."""
     total = whiten(factor, vector)
@@ -47,7 +47,7 @@ def solve(factor: Floats, vector: Floats) -> float:
     return total
 
 
-@kernel
+@internal
 def distance(matrix: Floats, point: Floats, centre: Floats) -> float:
     """(point − centre)ᵀ M (point − centre), from the lower triangle of M."""
     total = 0.0

@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import kernel
+from profmon_core.kernels.compiling import internal, kernel
+from profmon_core.kernels.tables import look_up
+from profmon_core.kernels.variates import chi_table, normals
 from profmon_core.models.blocks import Points, Summaries
 from profmon_core.models.linear import LinearModel
 
@@ -64,8 +67,7 @@ class LinearProcess:
 
     def draw(self, rng: Generator, steps: int, runs: int) -> Summaries:
         n, q, p = self.shape
-        block = Summaries(np.empty((steps, q * p, runs)), np.empty((steps, p * (p + 1) // 2, runs)))
-        _draw_in_control(rng, n - q, p, block.u, block.s)
+        block = _in_control(rng, n - q, q, p, steps, runs)
         if self.departure is None:
             return block
         moved = Summaries(np.empty_like(block.u), np.zeros_like(block.s))
@@ -92,7 +94,7 @@ class LinearPointProcess:
         n, q = self.columns.shape
         values = np.empty((runs, q + 1, steps * n))
         values[:, :q] = np.tile(self.columns.T, steps)
-        values[:, q] = np.tile(self.mean, steps) + self.sigma * rng.standard_normal((runs, steps * n))
+        values[:, q] = np.tile(self.mean, steps) + self.sigma * normals(rng, runs, steps * n)
         return Points(values, np.arange(steps + 1) * n)
 
 
@@ -101,59 +103,47 @@ def _departure(*parts: Floats | list[Floats]) -> Departure:
 
 
 def wishart(rng: Generator, freedom: int, size: int, count: int) -> Floats:
-    lower = np.empty((1, size * (size + 1) // 2, count))
-    _draw_in_control(rng, freedom, size, np.empty((1, 0, count)), lower)
+    lower = _in_control(rng, freedom, 0, size, 1, count).s
     matrices = np.empty((count, size, size))
     rows, columns = np.tril_indices(size)
     matrices[:, rows, columns] = matrices[:, columns, rows] = lower[0].T
     return matrices
 
 
-@kernel
-def _fill_normal(rng: Generator, out: Floats) -> None:
-    for r in range(len(out)):
-        out[r] = rng.standard_normal()
+def _in_control(rng: Generator, freedom: int, q: int, p: int, steps: int, runs: int) -> Summaries:
+    rank = min(freedom, p)
+    noise = normals(rng, q * p + rank * p - rank * (rank - 1) // 2, steps, runs)
+    s = np.empty((steps, p * (p + 1) // 2, runs))
+    _bartlett(freedom, p, _chi_tables(freedom, rank), noise[q * p :], s)
+    return Summaries(noise[: q * p].reshape(steps, q * p, runs), s)
+
+
+@lru_cache(maxsize=64)
+def _chi_tables(freedom: int, rank: int) -> Floats:
+    return np.stack([chi_table(freedom - k) for k in range(rank)])
 
 
 @kernel
-def _fill_chi_square(rng: Generator, freedom: int, out: Floats) -> None:
-    if freedom == 1:
-        _fill_normal(rng, out)
-        for r in range(len(out)):
-            out[r] *= out[r]
-    elif freedom == 2:
-        for r in range(len(out)):
-            out[r] = 2.0 * rng.standard_exponential()
-    else:
-        for r in range(len(out)):
-            out[r] = 2.0 * rng.standard_gamma(freedom / 2)
-
-
-@kernel
-def _draw_in_control(rng: Generator, freedom: int, p: int, u: Floats, s: Floats) -> None:
-    """S by Bartlett's decomposition, a column of the factor at a time, so that it may be singular."""
-    runs = u.shape[2]
-    column = np.empty((p, runs))
-    for t in range(len(u)):
-        for j in range(u.shape[1]):
-            _fill_normal(rng, u[t, j])
-        if p == 1:
-            _fill_chi_square(rng, freedom, s[t, 0])
-            continue
-        for k in range(min(freedom, p)):
-            _fill_chi_square(rng, freedom - k, column[k])
-            for r in range(runs):
-                column[k, r] = math.sqrt(column[k, r])
-            for i in range(k + 1, p):
-                _fill_normal(rng, column[i])
+def _bartlett(freedom: int, p: int, tables: Floats, noise: Floats, s: Floats) -> None:
+    """S from its Cholesky factor, a column at a time, so that it may be singular. The noise is used up."""
+    for t in range(len(s)):
+        top = 0  # the row of the noise that holds the column's diagonal
+        for k in range(len(tables)):
+            if freedom - k > 1:  # an N(0, 1) value is a χ on one degree of freedom, but for its sign
+                look_up(tables[k], noise[top, t])
             for i in range(k, p):
                 for j in range(k, i + 1):
-                    cell, left, right = s[t, i * (i + 1) // 2 + j], column[i], column[j]
-                    for r in range(runs):
+                    cell, left, right = (
+                        s[t, i * (i + 1) // 2 + j],
+                        noise[top + i - k, t],
+                        noise[top + j - k, t],
+                    )
+                    for r in range(len(cell)):
                         cell[r] = left[r] * right[r] + (cell[r] if k else 0.0)
+            top += p - k
 
 
-@kernel
+@internal
 def _add_multiple(total: Floats, factor: float, values: Floats) -> None:
     if factor != 0.0:
         for r in range(len(total)):
@@ -169,9 +159,11 @@ def _depart(
         for g in range(len(mean)):
             a, b = g * size, (g + 1) * size
             for i in range(u.shape[1]):
-                moved_u[t, i, a:b] = mean[g, i]
+                moved = moved_u[t, i, a:b]
+                for r in range(size):
+                    moved[r] = mean[g, i]
                 for j in range(i + 1):  # every factor is lower triangular
-                    _add_multiple(moved_u[t, i, a:b], spread[g, i, j], u[t, j, a:b])
+                    _add_multiple(moved, spread[g, i, j], u[t, j, a:b])
             for i in range(p):
                 for j in range(i + 1):
                     for k in range(i + 1):

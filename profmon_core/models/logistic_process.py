@@ -8,11 +8,14 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.elementary import clipped_exp
+from profmon_core.kernels.elementary import clipped_exp, floored_log
 from profmon_core.kernels.logistic_fit import score_points
+from profmon_core.kernels.variates import normals
 from profmon_core.models.blocks import Points
 from profmon_core.models.linear_process import wishart
 from profmon_core.models.logistic import LogisticModel
+
+_FEW_TRIALS = 50  # the chance of no event stays within the range of `clipped_exp`
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,57 +61,67 @@ class LogisticProcess:
     def draw(self, rng: Generator, steps: int, runs: int) -> Points:
         d, points = self.set_points.shape
         values = np.empty((runs, d + 2, steps * points))
-        _draw(rng, self.coefficients, self.mean, self.spread, self.set_points, self.trials, values)
+        noise = normals(rng, runs, d, steps * points)
+        _place(self.coefficients, self.mean, self.spread, self.set_points, self.trials, noise, values)
         if self.trials > _FEW_TRIALS:
-            values[:, d] = rng.binomial(self.trials, values[:, d])
+            values[:, d] = rng.binomial(self.trials, values[:, d] / (1 + values[:, d]))
+        else:
+            _count_events(
+                self.trials, rng.random((runs, steps * points)), np.empty((3, steps * points)), values
+            )
         return Points(values, np.arange(steps + 1) * points)
 
 
-_FEW_TRIALS = 60
-
-
 @kernel
-def _few_trials(uniform: float, trials: int, odds: float) -> int:
-    """A binomial count by inversion, walking up from the rarer outcome."""
-    rare = min(odds, 1 / odds)
-    mass, count = (1 / (1 + rare)) ** trials, 0
-    while uniform > mass and count < trials:
-        uniform -= mass
-        mass *= rare * (trials - count) / (count + 1)
-        count += 1
-    return count if odds <= 1 else trials - count
-
-
-@kernel
-def _draw(
-    rng: Generator,
+def _place(
     coefficients: Floats,
     mean: Floats,
     spread: Floats,
     set_points: Floats,
     trials: int,
+    noise: Floats,
     out: Floats,
 ) -> None:
-    """Fill in the points. With many trials the events row is left holding their chances."""
-    d, points = set_points.shape
-    noise = np.empty(d)
+    """Fill in the predictors and the trials, and leave the odds in the events' row."""
+    (d, points), count = set_points.shape, out.shape[2]
     for r in range(len(out)):
-        g = r // (len(out) // len(mean))
-        for i in range(out.shape[2]):
-            logit = coefficients[g, 0]
-            for j in range(d):
-                noise[j] = rng.standard_normal()
-                x = set_points[j, i % points] + mean[g, j]
-                for k in range(j + 1):
-                    x += spread[g, j, k] * noise[k]
-                out[r, j, i] = x
-                logit += coefficients[g, j + 1] * x
-            out[r, d, i], out[r, d + 1, i] = logit, trials
-        events = out[r, d]
-        for i in range(len(events)):
-            events[i] = clipped_exp(events[i])
-        for i in range(len(events)):
-            odds = events[i]
-            events[i] = (
-                _few_trials(rng.random(), trials, odds) if trials <= _FEW_TRIALS else odds / (1 + odds)
-            )
+        g, odds = r // (len(out) // len(mean)), out[r, d]
+        for i in range(count):
+            odds[i], out[r, d + 1, i] = coefficients[g, 0], trials
+        for j in range(d):
+            x, centre, slope = out[r, j], mean[g, j], coefficients[g, j + 1]
+            for start in range(0, count, points):
+                sample = x[start:]
+                for i in range(points):
+                    sample[i] = set_points[j, i] + centre
+            for k in range(j + 1):
+                share = spread[g, j, k]
+                for i in range(count):
+                    x[i] += share * noise[r, k, i]
+            for i in range(count):
+                odds[i] += slope * x[i]
+        for i in range(count):
+            odds[i] = clipped_exp(odds[i])
+
+
+@kernel
+def _count_events(trials: int, uniforms: Floats, scratch: Floats, out: Floats) -> None:
+    """Replace the odds by binomial counts. All points walk up from the rarer outcome together."""
+    rare, mass, counts = scratch[0], scratch[1], scratch[2]
+    for r in range(len(out)):
+        odds, left = out[r, out.shape[1] - 2], uniforms[r]
+        for i in range(len(odds)):
+            rare[i], counts[i] = odds[i] if odds[i] <= 1 else 1 / odds[i], 0.0
+        for i in range(len(odds)):
+            mass[i] = clipped_exp(-trials * floored_log(1 + rare[i])) if trials > 1 else 1 / (1 + rare[i])
+        for count in range(trials):
+            ratio, walking = (trials - count) / (count + 1), 0
+            for i in range(len(odds)):
+                left[i] -= mass[i]
+                mass[i] *= rare[i] * ratio
+                counts[i] += left[i] > 0
+                walking += left[i] > 0
+            if not walking:
+                break
+        for i in range(len(odds)):
+            odds[i] = counts[i] if odds[i] <= 1 else trials - counts[i]
