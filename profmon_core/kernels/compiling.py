@@ -45,9 +45,8 @@ def _compile(function: Function, *, reorder: bool = False, **options: Any) -> An
     # Serial and nogil: threads share the work, and Numba's own pool can abort a threaded server.
     # Without the runtime (_nrt) a kernel cannot allocate, but counts no references and compiles sooner.
     fastmath = {"contract", "reassoc"} if reorder else {"contract"}
-    return numba.njit(
-        nogil=True, error_model="numpy", fastmath=fastmath, _nrt=False, no_cfunc_wrapper=True, **options
-    )(function)
+    options |= {"_nrt": False, "no_cfunc_wrapper": True}
+    return numba.njit(nogil=True, error_model="numpy", fastmath=fastmath, **options)(function)
 
 
 def kernel(function: Function) -> Function:

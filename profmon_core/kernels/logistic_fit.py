@@ -36,9 +36,10 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(coefficients: int, points: int) -> Scratch:
-    square = (coefficients, coefficients)
-    shapes = points, points, coefficients, coefficients, square, square, points, (coefficients + 1, points)
-    return Scratch(*(np.zeros(shape) for shape in shapes), np.ones(points))
+    (residuals, variances, chances), (score, step) = np.zeros((3, points)), np.zeros((2, coefficients))
+    information, factor = np.zeros((2, coefficients, coefficients))
+    whitened = np.empty((coefficients + 1, points))
+    return Scratch(residuals, variances, score, step, information, factor, chances, whitened, np.ones(points))
 
 
 @summing
@@ -203,8 +204,8 @@ def fit(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: 
 
 
 @kernel
-def _measure_all(points: Floats, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
-    measure(points, np.int64(0), weights, estimate, scratch)
+def _measure_from(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: Scratch) -> None:
+    measure(points, first, weights, estimate, scratch)
 
 
 class Fit(NamedTuple):
@@ -226,7 +227,7 @@ def score_points(points: Floats, estimate: Floats, weights: Floats | None = None
     """The score and the full information matrix at the estimate."""
     weights = np.ones(points.shape[1]) if weights is None else weights
     scratch = scratch_for(len(estimate), len(weights))
-    _measure_all(np.ascontiguousarray(points), weights, np.array(estimate), scratch)
+    _measure_from(np.ascontiguousarray(points), 0, weights, np.array(estimate), scratch)
     return scratch.score, scratch.information + np.tril(scratch.information, -1).T
 
 
