@@ -37,7 +37,7 @@ def test_the_guarantee_holds(truth, samples):
 def test_the_guarantee_holds_with_variation_between_samples(samples, guarantee):
     charts = [
         pm.calibrate(pm.ELR(model), ARL, guarantee=guarantee, runs=1600, seed=seed)
-        for seed, model in enumerate(models(VARYING_LINE, samples, 80, between_samples=True))
+        for seed, model in enumerate(models(VARYING_LINE, samples, 240, between_samples=True))
     ]
     share = share_reaching(charts, VARYING_LINE)
     assert share == pytest.approx(guarantee, abs=3 * sampling_error(guarantee, len(charts)))
