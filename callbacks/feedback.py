@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import set_props
 
-from layouts.components import Id
+from layouts.components import Id, without_flags
 from server.jobs import explained
 
 
@@ -14,7 +14,8 @@ def notify(message: str, *, problem: bool = False) -> None:
     looks = {"color": "orange", "autoClose": 15_000} if problem else {"autoClose": 4000}
     closing = {"closeButtonProps": {"aria-label": "Close"}, "withBorder": True}
     set_props(
-        "notifications", {"sendNotifications": [{"action": "show", "message": message} | looks | closing]}
+        "notifications",
+        {"sendNotifications": [{"action": "show", "message": without_flags(message)} | looks | closing]},
     )
 
 

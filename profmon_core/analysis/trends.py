@@ -8,7 +8,7 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.elr import ELRT, trend_name
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.models import LinearModel, LogisticModel
+from profmon_core.models import LinearModel, LogisticModel, Model
 from profmon_core.models.parameters import Parameter, parameters_of
 
 _MOST_SMOOTHING = 0.5  # ELRT needs some memory where samples are small
@@ -22,8 +22,8 @@ class Trend(NamedTuple):
     values: Floats
 
 
-def trends_of(result: Result) -> list[Trend]:
-    model = result.chart.model
+def trends_of(result: Result, model: Model) -> list[Trend]:
+    """`model` is the chart's own, or what a self-starting chart had learnt before the change."""
     return _linear(result, model) if isinstance(model, LinearModel) else _logistic(result, model)
 
 

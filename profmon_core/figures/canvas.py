@@ -10,6 +10,7 @@ from profmon_core.figures.style import FONT, GRID, INK, MUTED
 Figure = dict[str, Any]
 
 _COLUMN_GAP = 0.085
+_LABEL_MARGIN = 84
 
 
 class Panel(NamedTuple):
@@ -80,6 +81,8 @@ class Plot:
     ) -> None:
         """A horizontal line, across the plot or over a span of x. Its label may stand `beside` its end."""
         x0, x1 = span or (0, 1)
+        if beside:
+            self.figure["layout"]["margin"]["r"] = _LABEL_MARGIN
         above = {"textposition": "start", "yanchor": "bottom"}
         after = {"textposition": "end", "yanchor": "middle" if dash == "dash" else "top"}
         self._shape(

@@ -44,7 +44,7 @@ def change_panel(view: Viewpoint) -> Panel | None:
             )
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
     if diagnosis.lr > diagnosis.margin:
-        plot.level(diagnosis.lr - diagnosis.margin, "plausible", dash="dot")
+        plot.level(diagnosis.lr - diagnosis.margin, "plausible", beside=True)
     view.axis.dress(plot, ticks=8)
     plot.x_axis["range"] = [x[0] - 0.45, x[-1] + 0.55]
     plot.titles(y="evidence (lr)")

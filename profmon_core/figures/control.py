@@ -24,7 +24,6 @@ from profmon_core.figures.style import (
 from profmon_core.profiles import Profiles
 
 _LABEL_SYMBOLS = {"": "diamond", "mean": "triangle-up", "variability": "square", "both": "star"}
-_LIMIT_LABEL_WIDTH = 84
 _DWARFED = 50  # a statistic this many times its limit would flatten the rest on a linear axis
 
 
@@ -68,7 +67,7 @@ def control_figure(
     canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True)
     layout = canvas.figure["layout"]
     layout["legend"] |= {"x": 1, "xanchor": "right", "y": 1}  # on the first heading's line
-    layout["showlegend"], layout["margin"]["r"] = legend, _LIMIT_LABEL_WIDTH
+    layout["showlegend"] = legend
     for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
         top = plot is canvas.plots[0]
         axis.dress(plot, titled=plot is canvas.plots[-1])

@@ -133,7 +133,7 @@ def _draw_strip(plot: Plot, view: Viewpoint, model: LinearModel, group: Group, r
     positions = spread_over(group.positions, max(room // int(view.data.sizes[group.positions].max()), 20))
     shown = view.data.take(positions)
     points = spread_over(np.arange(len(shown.x)), room)
-    places = positions[shown.owners[points]] + view.offset
+    places = positions[shown.owners[points]]
     plot.trace(
         view.axis.x(places),
         (shown.y - model.mean(shown.x))[points, response],

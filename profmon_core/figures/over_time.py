@@ -1,5 +1,7 @@
 """Panels against the samples: a statistic's parts, and each parameter's trend."""
 
+import numpy as np
+
 from profmon_core.analysis.trends import Trend, trends_of
 from profmon_core.figures.canvas import Canvas, Panel
 from profmon_core.figures.style import DASHES, number, plain, sentence_case, series_colour
@@ -16,12 +18,12 @@ def parts_panel(view: Viewpoint) -> Panel | None:
     canvas = Canvas(row_height=170, legend=True)
     (plot,), limit = canvas.plots, result.calibrated.limits.values[0]
     view.over_time(plot, ticks=10)
-    plot.level(limit, f"limit {number(limit)}")
+    plot.level(limit, f"limit {number(limit)}", beside=True)
     for i, (key, watches) in enumerate(parts.items()):
         values, name = result.components[key], watches if key == watches else f"{watches} ({key})"
-        view.series(plot, result.positions, values, name, series_colour(i), DASHES[i])
+        view.series(plot, view.charted, values, name, series_colour(i), DASHES[i])
     if signed := any((result.components[key] < -1e-9).any() for key in parts):
-        plot.level(-limit, f"limit {number(-limit)}")
+        plot.level(-limit, f"limit {number(-limit)}", beside=True)
     plot.y_axis["autorangeoptions"] = {"include": [1.3 * limit, -1.2 * limit * signed]}
     if chart.labels_signals:
         caption = "A part beyond the limit labels the signal. A large move of the mean can trip both."
@@ -36,7 +38,7 @@ def parts_panel(view: Viewpoint) -> Panel | None:
 
 
 def trend_panel(view: Viewpoint) -> Panel:
-    everything = trends_of(view.result)
+    everything = trends_of(view.result, view.model)
     moved = view.diagnosis.moved if view.diagnosis else []
     wanted = sorted(everything, key=lambda trend: trend.parameter.key not in moved)[:_MOST_TRENDS]
     trends = [trend for trend in everything if any(trend is other for other in wanted)]
@@ -48,7 +50,9 @@ def trend_panel(view: Viewpoint) -> Panel:
         view.over_time(plot, titled=index >= len(trends) - columns)
         plot.heading(_heading(trend, trend.parameter.key in moved))
         plot.level(trend.target)
-        view.series(plot, trend.positions, trend.values, "")
+        view.series(plot, trend.positions + view.offset, trend.values, "")
+        room = 0.08 * float(np.abs(trend.values - trend.target).max())
+        plot.y_axis["autorangeoptions"] = {"include": [trend.target - room, trend.target + room]}
     canvas.hide_after(len(trends))
     caption = "Smoothed estimates against their dashed targets."
     if view.model.kind == "linear":

@@ -35,7 +35,7 @@ def draw_rates_by_risk(plot: Plot, model: LogisticModel, data: Profiles, groups:
 
 
 def rate_panel(view: Viewpoint, model: LogisticModel) -> Panel:
-    data, positions = view.data, view.result.positions
+    data, positions = view.data, view.charted
     assert data.trials is not None
     canvas = Canvas(1, 2, row_height=210, legend=True)
     by_sample, by_risk = canvas.plots

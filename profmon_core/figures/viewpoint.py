@@ -12,7 +12,7 @@ from profmon_core.figures.style import ACCENT, HIGHLIGHT, MUTED
 
 
 class Group(NamedTuple):
-    """Samples that are drawn alike, by position in the result's data."""
+    """Samples that are drawn alike, by position in the data."""
 
     name: str
     positions: Ints
@@ -20,31 +20,35 @@ class Group(NamedTuple):
 
 
 class Viewpoint:
+    """Its positions count in all the data, and a result's own are `offset` less."""
+
     def __init__(self, analysis: Analysis) -> None:
-        self.result, self.diagnosis = analysis.lead, analysis.diagnosis
-        self.data, self.offset = self.result.data, analysis.offset(self.result)
-        self.axis = SampleAxis(analysis.data)
-        self.model = analysis.model if self.diagnosis is None else self.diagnosis.model
-        self.split = self.diagnosis.split if self.diagnosis and self.diagnosis.signalled else None
-        self.chosen = int(self.result.positions[-1]) if self.diagnosis is None else self.diagnosis.position
+        result, diagnosis = self.result, self.diagnosis = analysis.lead, analysis.diagnosis
+        self.data, self.offset, self.axis = analysis.data, analysis.offset(result), SampleAxis(analysis.data)
+        self.model = analysis.model if diagnosis is None else diagnosis.model
+        self.charted = result.positions + self.offset
+        self.split = diagnosis.split + self.offset if diagnosis and diagnosis.signalled else None
+        self.chosen = int(self.charted[-1]) if diagnosis is None else diagnosis.position + self.offset
+        kept = set(analysis.baseline.data.ids if analysis.baseline else ())
+        baseline = [i for i in analysis.baseline_span if self.data.ids[i] in kept]
+        self._used = np.union1d(baseline, self.charted).astype(np.int64)
 
     def sides(self) -> list[Group]:
         """The samples before and after the change; all of them as one group when there is none."""
-        positions = np.setdiff1d(np.arange(len(self.data)), self.result.skipped)
         if self.split is None:
-            return [Group("samples", positions, MUTED)]
-        before = positions <= self.split
-        groups = [Group("before", positions[before], MUTED), Group("after", positions[~before], ACCENT)]
+            return [Group("samples", self._used, MUTED)]
+        before = self._used <= self.split
+        groups = [Group("before", self._used[before], MUTED), Group("after", self._used[~before], ACCENT)]
         return [group for group in groups if len(group.positions)]
 
     def spotlight(self) -> Group:
-        return Group(self.axis.name(self.chosen + self.offset), np.array([self.chosen]), HIGHLIGHT)
+        return Group(self.axis.name(self.chosen), np.array([self.chosen]), HIGHLIGHT)
 
     def over_time(self, plot: Plot, *, titled: bool = True, ticks: int = 6) -> None:
         """Make this a plot against the samples, with the change marked."""
         self.axis.dress(plot, titled=titled, ticks=ticks)
         if self.split is not None:
-            plot.moment(self.axis.at(self.split + self.offset + 0.5))
+            plot.moment(self.axis.at(self.split + 0.5))
 
     def series(
         self,
@@ -56,7 +60,7 @@ class Viewpoint:
         dash: str = "solid",
     ) -> None:
         kept = thinned(values)
-        places = positions[kept] + self.offset
+        places = positions[kept]
         plot.trace(
             self.axis.x(places),
             values[kept],
