@@ -6,27 +6,31 @@ from typing import Any, NamedTuple
 from dash import ClientsideFunction, Input, Output, callback, clientside_callback
 from dash.development.base_component import Component
 
-from callbacks import monitor
+from callbacks import monitor, saved
 from callbacks.forms import tab_of
 from layouts.methods import methods_page
 from layouts.shell import missing_page, navigation
+from server.access import is_owner
 from server.tabs import Tab
 
 
 class Page(NamedTuple):
     title: str
     render: Callable[[Tab, str], Component]  # from the tab and the address's query string
+    for_learners: bool = True
 
 
 PAGES = {
     "/": Page("Monitor", monitor.render),
+    "/saved": Page("Saved", saved.render, for_learners=False),
     "/methods": Page("Methods", lambda tab, query: methods_page()),
 }
 
 
 def _show_page(path: str | None, query: str | None, key: str) -> tuple[Any, Any]:
     path = (path or "/").rstrip("/") or "/"
-    links = navigation([(own, page.title) for own, page in PAGES.items()], path)
+    offered = [(own, page.title) for own, page in PAGES.items() if page.for_learners or is_owner()]
+    links = navigation(offered, path)
     if path not in PAGES:
         return missing_page(), links
     return PAGES[path].render(tab_of(key), (query or "").removeprefix("?")), links

@@ -6,10 +6,18 @@ from pathlib import Path
 import platformdirs
 from flask import Flask, current_app
 
+from profmon_core.problems import InputError
 from profmon_core.runlength.engine import Engine
+from profmon_core.store import Store
+from server.access import Access, is_owner
 from server.cache import open_cache
 from server.jobs import Jobs
 from server.tabs import Tabs
+from server.tokens import given_tokens
+
+
+class OwnersOnly(InputError):
+    pass
 
 
 def default_data_dir() -> Path:
@@ -19,12 +27,21 @@ def default_data_dir() -> Path:
 class Services:
     def __init__(self, server: Flask, data_dir: Path) -> None:
         self.data_dir = data_dir
+        self.access = Access(server, given_tokens())
         cache = open_cache(server, data_dir / "cache")
         self.engine = Engine(cache=cache)  # for quick work within a request; a job has its own
         self.jobs = Jobs(cache)
         self.tabs = Tabs()
+        self._store = Store(data_dir / "monitors.sqlite")
         server.extensions["profmon"] = self
 
 
 def services() -> Services:
     return current_app.extensions["profmon"]
+
+
+def saved_monitors() -> Store:
+    """The only way to the store, so that no route or callback can forget to check who is asking."""
+    if not is_owner():
+        raise OwnersOnly("The learners' link does not open saved monitors. Ask for the owner's link.")
+    return services()._store

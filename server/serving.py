@@ -2,21 +2,30 @@
 
 import errno
 import logging
+import socket
 import threading
 import webbrowser
+from urllib.parse import quote
 
 import waitress
 from flask import Flask
 
 from profmon_core.problems import InputError
+from server.access import is_loopback
 from server.assembly import MAX_REQUEST_BYTES
+from server.services import Services
+from server.tokens import Tokens, kept_tokens
 from server.warming import warm_up
 
 THREADS = 16
 
+_EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "*": "127.0.0.1", "::": "::1"}
+
 
 def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page's first load always queues
+    services: Services = server.extensions["profmon"]
+    tokens = services.access.tokens = tokens_for(host, services)
     try:
         listener = waitress.create_server(
             server,
@@ -25,6 +34,8 @@ def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
             threads=THREADS,
             connection_limit=400,  # a browser holds up to six
             max_request_body_size=MAX_REQUEST_BYTES,
+            clear_untrusted_proxy_headers=False,  # `Access` must see that a request was relayed
+            asyncore_use_poll=True,  # select() fails beyond 1,024 open files
             ident="profmon",
         )
     except (OSError, ValueError) as error:
@@ -36,9 +47,29 @@ def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
         )
         raise InputError(f"Cannot listen on {host}, port {port}: {error}. {fix}") from None
     port = getattr(listener, "effective_port", None) or listener.effective_listen[0][1]
-    link = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
-    print(f"profmon is at {link}  (Ctrl+C stops it)", flush=True)
-    threading.Thread(target=warm_up, args=[server.extensions["profmon"].engine], daemon=True).start()
+    link, announcement = announced(host, port, tokens)
+    print(announcement, flush=True)
+    threading.Thread(target=warm_up, args=[services.engine], daemon=True).start()
     if browser:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     listener.run()
+
+
+def tokens_for(host: str, services: Services) -> Tokens | None:
+    """Any address but loopback needs a token, given or not."""
+    return services.access.tokens or (None if is_loopback(host) else kept_tokens(services.data_dir))
+
+
+def announced(host: str, port: int, tokens: Tokens | None) -> tuple[str, str]:
+    """The owner's link, and the lines to print."""
+    name = _EVERY_ADDRESS.get(host, host)
+    root = f"http://{f'[{name}]' if ':' in name else name}:{port}/"
+    link = root if tokens is None else f"{root}?token={quote(tokens.owner, safe='')}"
+    lines = [f"profmon is at {link}  (Ctrl+C stops it)"]
+    if tokens is not None:
+        lines.append(f"Learners' link, without saved monitors: {root}simulator?token={tokens.learner}")
+    if name != host:
+        lines.append(
+            f"On another computer, replace {name} with this one's address or name ({socket.gethostname()})."
+        )
+    return link, "\n".join(lines)

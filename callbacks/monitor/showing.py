@@ -20,6 +20,7 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, charts_for
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError
+from server.access import is_owner
 from server.jobs import Job
 from server.tabs import Tab
 
@@ -92,7 +93,7 @@ def show_results(state: MonitorState) -> None:
     places: dict[str, tuple[Any, Callable[[], Any]]] = {
         "story": (source, lambda: results.story(source.title, source.summary, source.example)),
         "verdict": (analysis, lambda: results.verdict(analysis, outdated=False)),
-        "chart": (analysis, lambda: results.chart_card(analysis, can_save=True)),
+        "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
         "notices": (analysis.results, lambda: results.notices(analysis, suspects)),
         "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
         "baseline": (analysis.results, lambda: baseline_cards(analysis)),

@@ -1,0 +1,88 @@
+"""A whole monitor as one JSON file."""
+
+import json
+from itertools import pairwise
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
+
+from profmon_core.problems import InputError
+from profmon_core.store.errors import first_fault
+from profmon_core.store.records import FORMAT_VERSION, Columns, Entry, Period, Record
+from profmon_core.store.samples import Sample, checked_sample
+
+_FORMAT = "profmon-monitor"
+
+
+class Contents(NamedTuple):
+    name: str
+    columns: Columns
+    samples: list[Sample]
+    periods: list[Period]
+    log: list[Entry]
+
+
+class _Sample(Record):
+    id: str
+    time: str | None = None
+    points: list[list[float]]
+
+
+class _File(Record):
+    format: str
+    version: Literal[1]
+    name: str
+    columns: Columns
+    periods: Annotated[list[Period], Field(min_length=1)]
+    log: list[Entry]
+    samples: list[_Sample]
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        count, width = len(self.samples), len(self.columns.point_names)
+        if len({sample.id for sample in self.samples}) < count:
+            raise ValueError("two samples have the same id")
+        if any(len(point) != width for sample in self.samples for point in sample.points):
+            raise ValueError(f"every point must have {width} numbers")
+        if any(first > second for first, second in pairwise([*(p.start for p in self.periods), count])):
+            raise ValueError("the periods must start in order, within the samples")
+        for period in self.periods:
+            baseline = [period.baseline.stop - 1] if period.baseline else []
+            if max([*period.starters, *baseline], default=-1) >= period.start:
+                raise ValueError("a baseline must end before its period starts")
+        if any(entry.samples > count for entry in self.log):
+            raise ValueError("the log speaks of samples that are not there")
+        return self
+
+
+def export_bytes(contents: Contents) -> bytes:
+    name, columns, samples, periods, log = contents
+    listed = [_Sample(id=s.id, time=s.time, points=s.rows(columns).tolist()) for s in samples]
+    file = _File(
+        format=_FORMAT, version=1, name=name, columns=columns, periods=periods, log=log, samples=listed
+    )
+    return file.model_dump_json().encode() + b"\n"
+
+
+def parse_export(content: bytes) -> Contents:
+    try:
+        head = json.loads(content)
+    except (ValueError, RecursionError):
+        head = None
+    if not isinstance(head, dict) or head.get("format") != _FORMAT:
+        raise InputError("This is not an exported monitor. Choose a file made with “Export” on this page.")
+    if isinstance(version := head.get("version"), int) and version > FORMAT_VERSION:
+        raise InputError(f"This monitor has format {version}, from a newer profmon. Upgrade to import it.")
+    try:
+        file = _File.model_validate_json(content)
+    except ValidationError as error:
+        raise InputError(
+            f"This export is damaged ({first_fault(error)}). Export the monitor again."
+        ) from None
+    width = len(file.columns.point_names)
+    samples = [
+        checked_sample(sample.id, sample.time, np.array(sample.points).reshape(-1, width), file.columns)
+        for sample in file.samples
+    ]
+    return Contents(file.name, file.columns, samples, file.periods, file.log)

@@ -1,0 +1,102 @@
+"""A monitor as it stood at one moment. Later samples do not change it, so it can be drawn at leisure."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from profmon_core.analysis import Analysis
+from profmon_core.analysis.analysing import analysis_of
+from profmon_core.baseline import Baseline
+from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.models import Model
+from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
+from profmon_core.store.records import Columns, Entry, Period
+
+State = Literal["waiting", "calm", "signal", "acknowledged", "damaged"]
+
+
+class Summary(NamedTuple):
+    id: int
+    name: str
+    revision: int  # grows with every change
+    state: State
+    samples: int = 0
+    sample_name: str = "sample"
+    latest: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ChartedPeriod:
+    record: Period
+    data: Profiles  # all of the monitor's samples, up to the period's last
+    results: tuple[Result, ...]
+    baseline: Callable[[], Baseline | None]
+
+    @property
+    def baseline_span(self) -> range:
+        choice = self.record.baseline
+        return range(0) if choice is None else range(choice.start, choice.stop)
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        return analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    summary: Summary
+    columns: Columns
+    periods: tuple[ChartedPeriod, ...]
+    log: tuple[Entry, ...]
+    signals: tuple[int, ...]  # the positions at which any chart signalled, in the latest period
+    acknowledged: int  # signals before this position have been acknowledged
+
+    @property
+    def data(self) -> Profiles:
+        return self.periods[-1].data
+
+    @property
+    def charts(self) -> list[CalibratedChart]:
+        return [result.calibrated for result in self.periods[-1].results]
+
+    @property
+    def model(self) -> Model:
+        return self.charts[0].chart.model
+
+    @property
+    def results(self) -> list[Result]:
+        """Of every chart in every period."""
+        return [result for period in self.periods for result in period.results]
+
+    @property
+    def open_signals(self) -> tuple[int, ...]:
+        return self.signals[bisect_left(self.signals, self.acknowledged) :]
+
+    @cached_property
+    def alarm(self) -> int | None:
+        """The signal to explain: the first since the last acknowledgement that a new signal followed."""
+        marks = [e.samples for e in self.log if e.act == "acknowledged" and self.signals]
+        since = max((mark for mark in marks if mark <= self.signals[-1]), default=0)
+        return self.signals[bisect_left(self.signals, since)] if self.signals else None
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """The latest period, diagnosed at `alarm`."""
+        latest = self.periods[-1].analysis
+        if self.alarm is None or self.alarm == self.signals[0]:
+            return latest
+        sample = self.data.ids[self.alarm]
+        return latest.looking_at(sample, [sample in result.signals for result in latest.results].index(True))
+
+    def analysis_at(self, sample: str | None) -> Analysis:
+        """The period that holds this sample, diagnosed there; with no sample, `analysis`."""
+        if sample is None:
+            return self.analysis
+        position = self.data.position(sample)
+        for period in self.periods:
+            if position < len(period.data) and sample in period.analysis.lead.samples:
+                return period.analysis.looking_at(sample)
+        raise InputError(f"The {self.columns.sample} “{sample}” is not on the chart. Choose one that is.")

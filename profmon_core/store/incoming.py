@@ -1,0 +1,189 @@
+"""New samples from a script's JSON, from a file, or from typed readings."""
+
+import json
+import re
+from dataclasses import replace
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictFloat, ValidationError
+
+from profmon_core.analysis.inspection import inspect
+from profmon_core.analysis.typed_model import typed_rows
+from profmon_core.arrays import Floats
+from profmon_core.models import LinearModel, Model
+from profmon_core.models.matching import aligned
+from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.reading import ReadOptions
+from profmon_core.store.errors import first_fault
+from profmon_core.store.history import History
+from profmon_core.store.records import Columns, Record
+from profmon_core.store.samples import Sample, checked_sample, split
+
+MAX_BATCH = 10_000
+_MAX_LABEL = 200
+_WORD = re.compile(r"[^\W\d_eE]")  # a letter that no number holds
+
+
+def _label(text: str) -> str:
+    if not (0 < len(text := text.strip()) <= _MAX_LABEL and text.isprintable()):
+        raise ValueError(f"it should be 1 to {_MAX_LABEL} printable characters")
+    return text
+
+
+def _as_rows(values: Any) -> Any:
+    return [row if isinstance(row, list) else [row] for row in values] if isinstance(values, list) else values
+
+
+_Label = Annotated[str, AfterValidator(_label)]
+_Rows = Annotated[list[list[StrictFloat | None]], BeforeValidator(_as_rows), Field(min_length=1)]
+
+
+class _Sent(Record):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    id: _Label
+    y: _Rows
+    x: _Rows | None = None
+    trials: _Rows | None = None
+    weights: _Rows | None = None
+    time: _Label | None = None
+
+
+class _Request(Record):
+    samples: Annotated[list[_Sent], Field(min_length=1, max_length=MAX_BATCH)]
+
+
+class Batch(NamedTuple):
+    """Samples that a person is about to add, with how they were read."""
+
+    samples: list[Sample]
+    summary: str = ""
+    notices: tuple[Notice, ...] = ()
+
+
+def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sample]:
+    try:
+        request = _Request.model_validate_json(content)
+    except ValidationError as error:
+        raise InputError(
+            f"The request is wrong: {first_fault(error)}. "
+            'Send {"samples": [{"id": …, "x": […], "y": […]}]}.'
+        ) from None
+    return [_sent_sample(sent, columns, model) for sent in request.samples]
+
+
+def _sent_sample(sent: _Sent, columns: Columns, model: Model) -> Sample:
+    count, logistic = len(sent.y), not isinstance(model, LinearModel)
+    given = {"x": sent.x, "y": sent.y, "trials": sent.trials, "weights": sent.weights}
+    widths = {"x": len(columns.x), "y": len(columns.y), "trials": int(logistic)}
+    widths["weights"] = int(columns.weights is not None)
+    if sent.x is None and model.x is not None and len(model.x) == count:
+        given["x"] = model.x.tolist()
+    if sent.trials is None and not isinstance(model, LinearModel):
+        given["trials"] = [[float(model.trials)]] * count
+    for key, rows in given.items():
+        if rows is not None and not widths[key]:
+            raise InputError(f"This monitor has no “{key}”. Leave them out of {columns.sample} {sent.id}.")
+        if widths[key] and (rows is None or len(rows) != count or any(len(r) != widths[key] for r in rows)):
+            each = "one number" if widths[key] == 1 else f"a list of {widths[key]} numbers"
+            raise InputError(
+                f"In {columns.sample} {sent.id}, “{key}” needs {each} for each point, "
+                f"and “y” has {counted(count, 'point')}."
+            )
+    parts = [np.array(rows, dtype=np.float64) for rows in given.values() if rows is not None]
+    return checked_sample(sent.id, sent.time, np.hstack(parts), columns)
+
+
+def example_request(history: History) -> str:
+    """The JSON that would add the next sample, with the in-control curve for readings."""
+    model = history.model
+    if isinstance(model, LinearModel):
+        values = {"x": model.x, "y": _rounded(model.mean(model.x))}
+        if history.columns.weights:
+            weights = np.ones(len(model.x)) if model.point_weights is None else model.point_weights
+            values["weights"] = weights[:, None]
+    else:
+        steps = np.vstack([np.zeros(len(model.x_names)), np.diag(np.diag(model.predictor_covariance) ** 0.5)])
+        x = _rounded(model.predictor_mean + steps) if model.x is None else model.x
+        events = np.rint(model.trials * model.mean(x)).astype(int)
+        values = {"x": x, "y": events, "trials": np.full_like(events, model.trials)}
+    lists = {key: (rows.ravel() if rows.shape[1] == 1 else rows).tolist() for key, rows in values.items()}
+    return json.dumps({"samples": [{"id": next_id(history), **lists}]})
+
+
+def _rounded(rows: Floats) -> Floats:
+    return np.array([[float(f"{value:.6g}") for value in row] for row in rows])
+
+
+def next_id(history: History) -> str:
+    """The latest id with its last number counted on: "Lot 009" gives "Lot 010"."""
+    ids = history.data.ids
+    ending = re.fullmatch(r"(.*?)([0-9]{1,9})", ids[-1]) if ids else None
+    if ending is None or re.search(r"\d[-/.:]$", ending[1]):  # a date cannot be counted on
+        stem, digits = "", str(len(ids))
+    else:
+        stem, digits = ending.groups()
+    taken, number = set(ids), int(digits) + 1
+    while (candidate := f"{stem}{number:0{len(digits)}}") in taken:
+        number += 1
+    return candidate
+
+
+def read_batch(content: bytes, name: str, history: History, sample_id: str = "") -> Batch:
+    """A file, read as the monitor's first was, or else by guessing. One with no ids is one new sample."""
+    columns, model = history.columns, history.model
+    lasting = ReadOptions(missing=columns.reading.missing, event=columns.event, weights=columns.weights)
+    attempts = [columns.reading.replacing(event=columns.event), lasting]
+    inspection = inspect(content, name, attempts[0], model=model)
+    if inspection.reading is None:
+        inspection = inspect(content, name, attempts[1], model=model, earlier=inspection)
+    reading = inspection.result()
+    data = aligned(reading.profiles, model)
+    if reading.options.layout == "long" and not reading.options.sample:
+        data = replace(data, ids=(_typed_id(sample_id, history),))
+    renamed = [
+        f"“{theirs}” is taken for “{ours}”"
+        for theirs, ours in zip(data.x_names + data.y_names, columns.x + columns.y, strict=True)
+        if theirs.casefold() != ours.casefold() and reading.options.layout == "long"
+    ]
+    notices = [Notice("other-columns", f"The columns have other names: {listing(renamed)}.")] * bool(renamed)
+    return Batch(split(data, columns), reading.summary, (*notices, *data.notices))
+
+
+def typed_batch(text: str, history: History, sample_id: str = "") -> Batch:
+    """One sample's readings at the model's x, or its points line by line, or cells under a header."""
+    columns, model = history.columns, history.model
+    if not text.strip():
+        raise InputError(f"There are no readings yet. {typing_help(history)}")
+    if "\n" in text.strip() and _WORD.search(text.strip().partition("\n")[0]):
+        return read_batch(text.encode(errors="replace"), "", history, sample_id)
+    rows, width = typed_rows(text, "readings"), len(columns.point_names)
+    own = len(columns.y) + len(columns.x)
+    if len(columns.y) == 1 == len(rows):
+        rows = rows.T
+    if model.x is not None and rows.shape == (len(model.x), len(columns.y)):
+        rows = np.hstack([model.x, rows])
+    if not isinstance(model, LinearModel) and rows.shape[1] == own:
+        rows = np.column_stack([rows, np.full(len(rows), model.trials)])
+    if rows.shape[1] != width or len(rows) == 1:
+        raise InputError(
+            f"{counted(rows.size, 'number')} in this shape cannot be used. {typing_help(history)}"
+        )
+    return Batch([checked_sample(_typed_id(sample_id, history), None, rows, columns)])
+
+
+def typing_help(history: History) -> str:
+    columns, x = history.columns, history.model.x
+    if x is None or columns.weights:
+        return f"Type a line for each point: {', '.join(columns.point_names)}."
+    at = f"at {columns.x[0]} = {listing([f'{value:g}' for value in x[:, 0]], 8)}" if x.shape[1] == 1 else ""
+    what = counted(len(x), "value") if len(columns.y) == 1 else counted(len(x), "line")
+    return f"Type {what} of {', '.join(columns.y)}, {at or 'in the order of the model’s points'}."
+
+
+def _typed_id(text: str, history: History) -> str:
+    try:
+        return _label(text) if text.strip() else next_id(history)
+    except ValueError as error:
+        raise InputError(f"The id cannot be used: {error}.") from None

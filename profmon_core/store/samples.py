@@ -1,0 +1,78 @@
+"""Samples one by one, as they are stored and compared."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
+from profmon_core.store.records import Columns
+
+_NUMBER = np.dtype("<f8")
+
+
+class Sample(NamedTuple):
+    id: str
+    time: str | None
+    points: bytes  # little-endian doubles, point by point, in the order of `Columns.point_names`
+
+    def rows(self, columns: Columns) -> Floats:
+        return _rows(self.points, columns)
+
+
+def _rows(points: bytes, columns: Columns) -> Floats:
+    return np.frombuffer(points, _NUMBER).reshape(-1, len(columns.point_names))
+
+
+def packed(rows: Floats) -> bytes:
+    return (rows + 0.0).astype(_NUMBER).tobytes()  # adding zero makes −0 and 0 the same bytes
+
+
+def checked_sample(sample_id: str, time: str | None, rows: Floats, columns: Columns) -> Sample:
+    """From numbers that no reader has checked. A point with a NaN is left out, as in a file."""
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    named = f"{columns.sample} {sample_id}"
+    if columns.kind == "logistic":
+        events, trials = rows[:, -2:].T
+        if (rows[:, -2:] % 1).any() or (events < 0).any() or (events > trials).any() or (trials < 1).any():
+            raise InputError(
+                f"In {named}, “{columns.y[0]}” must count the events: a whole number from 0 to the point's "
+                "trials, which are 1 or more."
+            )
+    elif columns.weights and (rows[:, -1] <= 0).any():
+        raise InputError(f"In {named}, every weight must be above 0.")
+    return Sample(sample_id, time, packed(rows))
+
+
+def split(data: Profiles, columns: Columns) -> list[Sample]:
+    """`data` must be aligned with the monitor's model."""
+    if columns.weights and data.weights is None:
+        raise InputError(f"This monitor's points are weighted. Add the column “{columns.weights}”.")
+    last = data.weights if columns.weights else data.trials
+    rows = np.column_stack([data.x, data.y, *([] if last is None else [last])])
+    times: Sequence[str | None] = data.times or [None] * len(data)
+    ends = data.offsets.tolist()
+    return [Sample(data.ids[i], times[i], packed(rows[ends[i] : ends[i + 1]])) for i in range(len(data))]
+
+
+def joined(samples: Sequence[Sample], columns: Columns) -> Profiles:
+    rows = _rows(b"".join(sample.points for sample in samples), columns)
+    x, y, last = (part.copy() for part in np.hsplit(rows, [len(columns.x), len(columns.x) + len(columns.y)]))
+    ends = np.cumsum([0, *(len(sample.points) for sample in samples)], dtype=np.int64)
+    timed = any(sample.time is not None for sample in samples)
+    return Profiles(
+        ids=tuple(sample.id for sample in samples),
+        offsets=ends // (_NUMBER.itemsize * rows.shape[1]),
+        x=x,
+        y=y,
+        trials=last.ravel() if columns.kind == "logistic" else None,
+        weights=last.ravel() if columns.weights else None,
+        sample_name=columns.sample,
+        x_names=columns.x,
+        y_names=columns.y,
+        weights_name=columns.weights,
+        event=columns.event,
+        times=tuple(sample.time or sample.id for sample in samples) if timed else None,
+    )
