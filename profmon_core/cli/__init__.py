@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from profmon_core.cli import dashboard, data_commands, design_commands
+from profmon_core.cli import dashboard, data_commands, design_commands, tables
 from profmon_core.problems import InputError
 
 BAD_INPUT = 2
@@ -15,6 +15,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 app.callback(invoke_without_command=True)(dashboard.serve)
 for command in (data_commands.monitor, data_commands.fit, design_commands.limit, design_commands.arl):
     app.command()(command)
+app.command()(tables.tables)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

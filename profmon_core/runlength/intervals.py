@@ -28,6 +28,10 @@ def check_intervals(chart: Chart, intervals: tuple[float, float]) -> None:
         raise InputError(
             f"{chart.title} has no variable sampling intervals. Use ELR or MEWMA, or fixed sampling."
         )
+    check_waits(intervals)
+
+
+def check_waits(intervals: tuple[float, float]) -> None:
     if len(intervals) != 2 or not 0 < intervals[0] < 1 < intervals[1] <= 100:
         raise InputError(
             "Give a short interval between 0 and 1 and a long one from 1 to 100, as multiples of the usual "

@@ -28,6 +28,7 @@ class TimeToSignal(NamedTuple):
     mean: float
     se: float
     fixed: float  # the same with fixed sampling
+    samples: float  # taken in that time, with variable intervals
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,4 +167,5 @@ def _time_to_signal(calibrated: CalibratedChart, runs: _Chunk) -> TimeToSignal |
     times = pending / 2 + runs.calm * long + (runs.lengths - 1 - runs.calm) * short
     mean = np.average(times, weights=pending)
     se = np.linalg.norm(pending * (times - mean)) / pending.sum()
-    return TimeToSignal(float(mean), float(se), float(runs.lengths.mean() - 0.5))
+    samples = np.average(runs.lengths, weights=pending)
+    return TimeToSignal(float(mean), float(se), float(runs.lengths.mean() - 0.5), float(samples))

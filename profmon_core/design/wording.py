@@ -1,0 +1,169 @@
+"""A study in sentences and table cells."""
+
+from typing import NamedTuple
+
+from profmon_core.analysis import Verdict
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.design.measuring import Trial
+from profmon_core.design.recommending import Recommendation
+from profmon_core.design.studying import Curve, Study
+from profmon_core.problems import counted, listing
+from profmon_core.runlength.simulation import RunLengths
+
+_HARDLY_BETTER = 0.5  # of the in-control ARL
+QUANTILES = (0.1, 0.5, 0.9)
+
+
+def answer(found: Study) -> Verdict:
+    """The recommendation of a finished study."""
+    shift, advice = found.question.shift, found.recommendation
+    change = f"{shift.describe()} ({shift.in_data_units()})"
+    if advice is None:
+        why = f"Every chart that could be chosen had runs that never signalled {change}."
+        fix = "Try a larger shift, more points in a sample or a lower in-control ARL."
+        return Verdict("waiting", "No chart can be recommended.", (why,), (fix,))
+    best, arl0 = advice.best, found.question.settings.arl0
+    finding = (
+        f"It signals {change} after {samples(best.lengths.arl)} samples on average, "
+        f"with one false alarm in {arl0:,.0f}."
+    )
+    details = (
+        _too_small(best, arl0),
+        _ties(advice),
+        _usual_choice(found, advice),
+        _passed_over(found, advice),
+        _sampling(found),
+        _baseline(found),
+    )
+    headline = f"Recommended: {best.calibrated.title}."
+    return Verdict("waiting", headline, (finding,), tuple(filter(None, details)))
+
+
+def samples(value: float) -> str:
+    return f"{value:,.{0 if value >= 100 else 1 if value >= 2 else 2}f}"
+
+
+def _average(lengths: RunLengths) -> str:
+    return lengths.describe() if lengths.is_lower_bound else samples(lengths.arl)
+
+
+def _too_small(best: Trial, arl0: float) -> str | None:
+    if best.lengths.arl < _HARDLY_BETTER * arl0:
+        return None
+    return "That is hardly sooner than a false alarm: a shift this small needs more points in a sample."
+
+
+def _ties(advice: Recommendation) -> str | None:
+    if not advice.ties:
+        return None
+    names = [_name(one) for one in advice.ties]
+    return f"{listing(names, 3)} {'ties' if len(names) == 1 else 'tie'} with it within simulation error."
+
+
+def _name(one: Trial) -> str:
+    return one.calibrated.title.replace(", λ", " at λ")
+
+
+def _usual_choice(found: Study, advice: Recommendation) -> str | None:
+    usual = found.curves[0].at_shift
+    if usual in (advice.best, *advice.ties):
+        return None
+    return f"{_name(usual)}, the all-round chart, takes {_average(usual.lengths)}."
+
+
+def _passed_over(found: Study, advice: Recommendation) -> str | None:
+    if not advice.quicker:
+        return None
+    quickest = advice.quicker[0]
+    reason = found.question.passed_over(type(quickest.calibrated.chart))
+    return f"{_name(quickest)} takes only {_average(quickest.lengths)}, but {reason}."
+
+
+def _sampling(found: Study) -> str | None:
+    lengths = found.sampling[0].lengths if found.sampling else None
+    if lengths is None or lengths.time_to_signal is None or lengths.is_lower_bound:
+        return None
+    timing = lengths.time_to_signal
+    return (
+        f"With variable sampling the signal comes after {samples(timing.mean)} usual intervals, "
+        f"against {samples(timing.fixed)} with fixed sampling."
+    )
+
+
+def _baseline(found: Study) -> str | None:
+    size = found.question.model.baseline
+    if size is None:
+        return None
+    known = (
+        f"These figures treat the model as known, but it is estimated from {counted(size.samples, 'sample')}"
+    )
+    if found.widened is None:
+        return f"{known}, so false alarms will come more often."
+    return f"{known}. Monitor widens the limits for that, and then takes {_average(found.widened.lengths)}."
+
+
+class Spread(NamedTuple):
+    """A curve's run lengths at the shift, as cells. What cut-off runs leave unknown is given as a bound."""
+
+    arl: str
+    sdrl: str
+    quantiles: tuple[str, ...]
+    caught: str
+    false_alarm: str
+
+
+def spread(curve: Curve, within: int) -> Spread:
+    lengths = curve.at_shift.lengths
+    return Spread(
+        lengths.describe(),
+        "unknown" if lengths.is_lower_bound else samples(lengths.sdrl),
+        tuple(_quantile(lengths, share) for share in QUANTILES),
+        _chance(lengths, within),
+        _chance(curve.points[0], within),
+    )
+
+
+def _quantile(lengths: RunLengths, share: float) -> str:
+    reached = share <= 1 - lengths.capped / lengths.runs
+    return f"{'' if reached else 'more than '}{lengths.quantile(share):,}"
+
+
+def _chance(lengths: RunLengths, within: int) -> str:
+    chance = lengths.chance_within(within)
+    if lengths.is_lower_bound and within > lengths.lengths.max():
+        return f"at least {chance:.0%}"
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+
+
+class Timing(NamedTuple):
+    """Variable beside fixed sampling, as cells."""
+
+    warning: str
+    time: str
+    fixed_time: str
+    samples: str
+    fixed_samples: str
+
+
+def timing(one: Trial) -> Timing:
+    intervals, lengths, times = one.calibrated.limits.intervals, one.lengths, one.lengths.time_to_signal
+    assert intervals is not None and times is not None
+    values = (times.mean, times.fixed, times.samples, lengths.arl)
+    if lengths.is_lower_bound:
+        return Timing(f"{intervals.warning:.4g}", *(f"more than {int(value):,}" for value in values))
+    time, *others = map(samples, values)
+    return Timing(f"{intervals.warning:.4g}", f"{time} ± {times.se:.2f}", *others)
+
+
+def limit_cells(calibrated: CalibratedChart) -> tuple[str, str, str]:
+    """The limits, the in-control ARL that they give, and how they were found."""
+    limits, watched = calibrated.limits, calibrated.chart.statistics.values()
+    if limits.runs:
+        return (
+            f"{limits.values[0]:.4f} ± {limits.limit_se:.4f}",
+            f"{limits.arl0:,.1f} ± {limits.se:.1f}",
+            f"Simulation, {limits.runs:,} runs",
+        )
+    names = [f" ({words.partition(' (')[0]})" if len(watched) > 1 else "" for words in watched]
+    values = ", ".join(f"{value:.4f}{name}" for value, name in zip(limits.values, names, strict=True))
+    return values, f"{limits.arl0:,.1f}", limits.method[0].upper() + limits.method[1:]
