@@ -2,6 +2,7 @@
 
 import base64
 import re
+from collections.abc import Callable
 from typing import Any
 
 from dash import set_props
@@ -26,6 +27,13 @@ def report_error(error: Exception) -> None:
 
 def fill(place: Id, children: Any) -> None:
     set_props(place, {"children": children})
+
+
+def redraw(drawn: dict[str, Any], page: str, place: str, origin: Any, build: Callable[[], Any]) -> None:
+    """Fill a place only when what it is drawn from has changed, so that typing in it is not disturbed."""
+    if place not in drawn or drawn[place] != origin:
+        fill(f"{page}-{place}", build())
+        drawn[place] = origin
 
 
 def open_dialog(title: str, *children: Any) -> None:

@@ -60,6 +60,16 @@ def form_values(form: str) -> dict[str, Any]:
     }
 
 
+def form_changes(form: str, known: Values) -> dict[str, Any]:
+    """The fields that differ from the known values. An empty field is the same as an absent one."""
+    values = form_values(form)
+    return {name: value for name, value in values.items() if _filled(value) != _filled(known.get(name))}
+
+
+def _filled(value: Any) -> Any:
+    return "" if value is None else value
+
+
 def clicked() -> Any:
     """The id of the button that was pressed; None when the callback ran because buttons appeared."""
     return next((ctx.triggered_prop_ids[item["prop_id"]] for item in ctx.triggered if item["value"]), None)

@@ -37,11 +37,7 @@ class JobSlot(Generic[Outcome]):
 
         @callback(Input(f"{name}-poll", "n_intervals"), TAB, prevent_initial_call=True)
         def poll(_: int, key: str) -> None:
-            tab = tab_of(key)
-            if (job := tab.jobs.get(name)) is None:
-                self._show_running(None)
-            else:
-                self._watch(tab, job, _POLL_WAIT)
+            self.look_in(tab_of(key))
 
         @callback(Input(f"{name}-cancel", "n_clicks"), TAB, prevent_initial_call=True)
         def cancel(_: int, key: str) -> None:
@@ -55,6 +51,13 @@ class JobSlot(Generic[Outcome]):
             job = tab.jobs[self.name] = services().jobs.start(label, work)
         fill(f"{self.name}-problem", None)
         self._watch(tab, job, _FIRST_WAIT)
+
+    def look_in(self, tab: Tab) -> None:
+        """Show how any job stands. A page that is opened again picks its job up this way."""
+        if (job := tab.jobs.get(self.name)) is None:
+            self._show_running(None)
+        else:
+            self._watch(tab, job, _POLL_WAIT)
 
     def stop(self, tab: Tab, message: str, kind: str = "problem") -> None:
         """End any job, and say why."""

@@ -5,7 +5,7 @@ from typing import Any
 from dash import ALL, Input, State, callback, ctx
 
 from callbacks.feedback import notify
-from callbacks.forms import TAB, form_fields, form_values, tab_of
+from callbacks.forms import TAB, form_changes, form_fields, tab_of
 from callbacks.monitor.showing import look_at, refresh
 from callbacks.monitor.state import MonitorState, NamedModel
 from layouts.components import upload_id
@@ -24,10 +24,7 @@ def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
     if not state.edition:
         notify("The server no longer has this page's work, so the page starts afresh.", problem=True)
         refresh(tab_of(key), redraw_side=True)
-    values = form_values("monitor")
-    changes = {
-        name: value for name, value in values.items() if _filled(value) != _filled(state.form.get(name))
-    }
+    changes = form_changes("monitor", state.form)
     if edition != state.edition or not changes:
         return
     charted = state.charted
@@ -35,10 +32,6 @@ def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
         changes |= typed_texts(charted.analysis.model)
     state.change(**changes)
     refresh(tab_of(key))
-
-
-def _filled(value: Any) -> Any:
-    return "" if value is None else value
 
 
 @callback(Input(upload_id("model"), "data"), TAB, prevent_initial_call=True)

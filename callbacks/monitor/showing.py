@@ -5,7 +5,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from callbacks.feedback import fill
+from callbacks.feedback import fill, redraw
 from callbacks.forms import when_shown
 from callbacks.job_slot import JobSlot
 from callbacks.monitor.planning import NotReady, plan_of
@@ -112,10 +112,7 @@ def look_at(state: MonitorState, sample: str | None, chart_index: int | None = N
 
 
 def _draw(state: MonitorState, place: str, origin: Any, build: Callable[[], Any]) -> None:
-    """Redraw a place only when what it is drawn from has changed, so that typing in it is not disturbed."""
-    if place not in state.drawn or state.drawn[place] != origin:
-        fill(f"monitor-{place}", build())
-        state.drawn[place] = origin
+    redraw(state.drawn, "monitor", place, origin, build)
 
 
 def _side_panel(state: MonitorState) -> list[Component]:

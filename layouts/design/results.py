@@ -1,0 +1,147 @@
+"""The Design page's results."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import card, graph, note, row, table, waiting
+from layouts.design.page import action
+from layouts.findings import equations, method_link, verdict_text
+from profmon_core.analysis import Verdict
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.design import Study, wording
+from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothing_figure
+from profmon_core.models import Model
+from profmon_core.problems import counted
+from profmon_core.report.wording import model_facts
+
+BEST = "best"
+
+
+def story(title: str, model: Model) -> Component:
+    return html.Div(
+        [row(html.H2(title), equations(model.equations())), note(model_facts(model))], className="story"
+    )
+
+
+def verdict(found: Study, *, stopped: bool) -> Component:
+    if not found.finished:
+        return verdict_text(_so_far(found, stopped=stopped))
+    earlier = [note("This is the last good result, from before your change.")] if stopped else []
+    parts = [verdict_text(wording.answer(found))]
+    if found.recommendation is not None:
+        parts.append(action("Use on Monitor", "use", BEST, glyph="arrow", primary=True))
+    return html.Div([*earlier, html.Div(parts, className="design-answer")], className="stack tight")
+
+
+def _so_far(found: Study, *, stopped: bool) -> Verdict:
+    done = f"{len(found.curves)} of {counted(len(found.question.charts), 'chart')} drawn."
+    if stopped:
+        return Verdict("waiting", "Stopped before a recommendation.", (), (done,))
+    aim = f"Looking for the quickest to signal {found.question.shift.describe()}."
+    return Verdict("waiting", "Comparing the charts.", (aim,), (done,))
+
+
+def pending(*, stopped: bool) -> Component:
+    return note("Not computed. Change a setting to start again.") if stopped else waiting("Simulating…")
+
+
+def curves(found: Study) -> list[Any]:
+    settings, points = found.question.settings, [p for curve in found.curves for p in curve.points]
+    caption = (
+        "The average run length (ARL) is the mean number of samples from a shift to its signal: lower is "
+        f"better. Here λ = {settings.smoothing:g}, and every chart has an in-control ARL of "
+        f"{settings.arl0:,.0f}. Bands show ± 2 standard errors."
+    )
+    if any(point.is_lower_bound for point in points):
+        caption += (
+            " A triangle is a lower bound: runs were cut off with no signal, and the ARL lies above it."
+        )
+    return [note(caption), graph(arl_figure(found))]
+
+
+def smoothing(found: Study) -> list[Any]:
+    caption = (
+        "λ is the weight of the newest sample. Each λ has its own limit; the ring marks the recommendation."
+    )
+    shown = [note(caption), graph(smoothing_figure(found))]
+    if found.recommendation is None:
+        return shown
+    best = found.recommendation.best.calibrated
+    shown.append(note("Weak points of ", method_link(best), f": {best.chart.card.blind_spots}"))
+    own = best.chart.settings().get("smoothing", found.question.settings.smoothing)
+    if own != found.question.settings.smoothing:
+        shown.append(row(action(f"Compare all charts at λ = {own:g}", "smoothing", f"{own:g}")))
+    return shown
+
+
+def chance(found: Study, within: int) -> list[Any]:
+    own = found.question.settings.smoothing
+    caption = f"The share of simulated runs that have signalled your shift so far, at λ = {own:g}."
+    return [note(caption), graph(chance_figure(found, within))]
+
+
+def spread(found: Study, within: int) -> list[Any]:
+    head = ["Chart", "ARL", "SDRL", *(f"{share:.0%} signal by" for share in wording.QUANTILES)]
+    head += [f"Signal within {within:,}", f"False alarm within {within:,}"]
+    rows = []
+    for curve in found.curves:
+        arl, sdrl, quantiles, caught, false_alarm = wording.spread(curve, within)
+        rows.append([curve.at_shift.calibrated.title, arl, sdrl, *quantiles, caught, false_alarm])
+    caption = (
+        "Samples from your shift to the signal. The ARL is their mean, ± its standard error, and the SDRL is "
+        "their standard deviation. A false alarm is a signal with no shift."
+    )
+    return [note(caption), table(head, rows, "Run lengths at your shift")]
+
+
+def limits(found: Study) -> list[Any]:
+    charts = [curve.at_shift.calibrated for curve in found.curves]
+    rows = [[_named(chart), *wording.limit_cells(chart), _use(chart)] for chart in charts]
+    caption = (
+        "A chart signals when its statistic passes its limit. Simulated values come ± their standard error; "
+        "the others are solved numerically, with no simulation error."
+    )
+    head = ["Chart", "Limit", "In-control ARL", "Method", html.Span("Action", className="visually-hidden")]
+    return [note(caption), table(head, rows, "Limits")]
+
+
+def _named(chart: CalibratedChart) -> Component:
+    title = html.Span([method_link(chart), chart.title.removeprefix(chart.chart.title)])
+    return html.Div([title, note(chart.chart.card.tagline)])
+
+
+def _use(chart: CalibratedChart) -> Component:
+    return action(f"Use {chart.chart.title} on Monitor", "use", chart.chart.name, size="compact-xs")
+
+
+def sampling(found: Study) -> Component | None:
+    if not found.sampling or found.question.settings.intervals is None:
+        return None
+    short, long = found.question.settings.intervals
+    caption = (
+        f"Wait {short:g} × the usual interval while the chart is above its warning limit, and {long:g} × "
+        "below it; in control that averages one interval. Times are in usual intervals, from a shift at a "
+        "random moment in the steady state to the signal."
+    )
+    head = ["Chart", "Warning limit", "Time, variable", "Time, fixed", "Samples, variable", "Samples, fixed"]
+    rows = [[one.calibrated.title, *wording.timing(one)] for one in found.sampling]
+    return card(
+        "Variable sampling intervals", note(caption), table(head, rows, "Variable and fixed sampling")
+    )
+
+
+def replace_question(title: str, stand_in: str, choice: str, *, fits: bool) -> list[Any]:
+    """Before a user's own data would leave the Monitor page."""
+    keep = [action("Keep my data and model", "use-on-data", choice)] if fits else []
+    other = (
+        "You can keep them and take only the chart and its settings, though the design's figures are for "
+        "another model."
+        if fits
+        else "This chart does not fit them."
+    )
+    return [
+        html.P(f"The Monitor page holds your data, “{title}”. {other}"),
+        row(*keep, action(f"Replace them with {stand_in}", "use-replacing", choice)),
+    ]

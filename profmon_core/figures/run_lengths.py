@@ -1,0 +1,128 @@
+"""A design study's figures. Each chart keeps one colour and one dash in all of them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.design import Study
+from profmon_core.design.recommending import SMOOTHINGS
+from profmon_core.design.shifts import unit_of
+from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
+from profmon_core.figures.style import DASHES, INK, number, plain, sentence_case, series_colour
+from profmon_core.runlength.simulation import RunLengths
+
+_BAND_IN_ERRORS = 2
+_MOST_STEPS = 200
+
+
+def arl_figure(found: Study) -> Figure:
+    """ARL against the size of the shift."""
+    shift, canvas = found.question.shift, Canvas(row_height=290, legend=True)
+    (plot,) = canvas.plots
+    for curve in found.curves:
+        _arls(plot, found, curve.at_shift.calibrated, shift.sizes, curve.points)
+    unit = unit_of(shift.model, shift.parameter)
+    plot.titles(f"{sentence_case(plain(shift.parameter.label))}: size of the shift ({unit})", "ARL, samples")
+    plot.moment(shift.size, "your shift")
+    low, high = min(shift.sizes), max(shift.sizes)
+    plot.x_axis["range"] = [low - (high - low) / 50, high + (high - low) / 50]
+    arls = [point.arl for curve in found.curves for point in curve.points]
+    _log_axis(plot, [*arls, 1, found.question.settings.arl0])
+    return canvas.figure
+
+
+def smoothing_figure(found: Study) -> Figure:
+    """ARL at the shift against λ, for the charts that may be recommended."""
+    canvas, arls = Canvas(row_height=200, legend=True), []
+    (plot,) = canvas.plots
+    for kind in dict.fromkeys(type(other.calibrated.chart) for other in found.others):
+        own = sorted(
+            (one for one in found.trials if type(one.calibrated.chart) is kind),
+            key=lambda one: one.calibrated.chart.memory,
+        )
+        smoothings, lengths = [one.calibrated.chart.memory for one in own], [one.lengths for one in own]
+        _arls(plot, found, own[0].calibrated, smoothings, lengths)
+        arls += [one.arl for one in lengths]
+    if (
+        found.recommendation is not None
+        and "smoothing" in found.recommendation.best.calibrated.chart.settings()
+    ):
+        best = found.recommendation.best
+        ring = {"symbol": "circle-open", "size": 16, "color": INK, "line": {"width": 2}}
+        plot.trace(
+            [best.calibrated.chart.memory], [best.lengths.arl], mode="markers", marker=ring, hoverinfo="skip"
+        )
+    ticks = sorted({*SMOOTHINGS, found.question.settings.smoothing})
+    span = [math.log10(ticks[0]) - 0.05, math.log10(ticks[-1]) + 0.05]
+    plot.x_axis.update(type="log", range=span, tickvals=ticks, ticktext=[number(tick) for tick in ticks])
+    plot.titles("Smoothing λ", "ARL, samples")
+    _log_axis(plot, arls or [1, found.question.settings.arl0])
+    return canvas.figure
+
+
+def chance_figure(found: Study, within: int) -> Figure:
+    """The distribution of the run length at the shift."""
+    canvas = Canvas(row_height=200, legend=True)
+    (plot,) = canvas.plots
+    ends = [curve.at_shift.lengths.quantile(0.99) for curve in found.curves]
+    last = max(math.ceil(1.5 * min(ends, default=0)), math.ceil(1.25 * within), 5)
+    counts = np.unique(np.linspace(0, last, _MOST_STEPS).round().astype(int))
+    for curve in found.curves:
+        calibrated, lengths = curve.at_shift
+        known = counts[counts <= lengths.lengths.max()] if lengths.is_lower_bound else counts
+        plot.trace(
+            known,
+            [lengths.chance_within(count) for count in known],
+            calibrated.chart.title,
+            legend=True,
+            mode="lines",
+            line=_line(found, calibrated),
+            hovertemplate=f"{calibrated.title}: %{{y:.0%}} within %{{x}}<extra></extra>",
+        )
+    plot.moment(within, f"{within:,}")
+    plot.titles("Samples since the shift", "Chance of a signal")
+    plot.x_axis["range"] = [0, last]
+    plot.y_axis.update(range=[0, 1.03], tickformat=".0%")
+    return canvas.figure
+
+
+def _line(found: Study, calibrated: CalibratedChart) -> dict[str, Any]:
+    index = found.question.charts.index(type(calibrated.chart))
+    return line_style(series_colour(index), 2, DASHES[index % len(DASHES)])
+
+
+def _arls(
+    plot: Plot,
+    found: Study,
+    calibrated: CalibratedChart,
+    places: Sequence[float],
+    points: Sequence[RunLengths],
+) -> None:
+    """Means as a line in its error band, and lower bounds apart from it, as triangles."""
+    title, line = calibrated.chart.title, _line(found, calibrated)
+    x, bound = np.array(places), np.array([point.is_lower_bound for point in points])
+    arl, error = np.array([(point.arl, _BAND_IN_ERRORS * point.se) for point in points]).T
+    hover: dict[str, Any] = {
+        "text": [f"{title}: ARL {point.describe()}" for point in points],
+        "hovertemplate": "%{text} at %{x:.3g}<extra></extra>",
+    }
+    edge = np.r_[(arl + error)[~bound], np.maximum(arl - error, 1)[~bound][::-1]]
+    shade = {"fill": "toself", "fillcolor": line["color"], "opacity": 0.18, "line": {"width": 0}}
+    plot.trace(np.r_[x[~bound], x[~bound][::-1]], edge, title, mode="lines", hoverinfo="skip", **shade)
+    means = np.where(bound, np.nan, arl)
+    plot.trace(x, means, title, legend=True, mode="lines+markers", line=line, marker={"size": 4}, **hover)
+    if bound.any():
+        triangle = {"symbol": "triangle-up-open", "size": 10, "color": line["color"], "line": {"width": 2}}
+        plot.trace(x, np.where(bound, arl, np.nan), title, mode="markers", marker=triangle, **hover)
+
+
+def _log_axis(plot: Plot, values: Sequence[float]) -> None:
+    """Ticks at whole numbers that a reader knows, where Plotly's own would be lone digits."""
+    low, high = min(values) / 1.15, max(values) * 1.25
+    steps = (1, 1.2, 1.5, 2, 3, 4, 5, 7) if high < 6 * low else (1, 2, 5) if high < 1000 * low else (1,)
+    ticks = [step * 10**power for power in range(9) for step in steps if low <= step * 10**power <= high]
+    plot.y_axis.update(type="log", range=[math.log10(low), math.log10(high)], tickvals=ticks)
+    plot.y_axis["ticktext"] = [f"{tick:,.10g}" for tick in ticks]
