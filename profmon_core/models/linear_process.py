@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.random import Generator
+from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.compiling import internal, kernel
@@ -54,6 +55,9 @@ class LinearProcess:
         scatter = np.linalg.inv(np.linalg.cholesky(estimate))
         spread = np.kron(np.eye(q), scatter) @ model.spread_factor
         if model.between is not None:
+            # The baselines that most need wide limits are those that underestimate this variation, so it
+            # is taken at its upper 75% confidence bound.
+            spread = spread * math.sqrt((samples - 1) / chdtri(samples - 1, 0.75))
             observed = spread @ wishart(rng, samples - 1, q * p, baselines) @ spread.mT / (samples - 1)
             values, vectors = np.linalg.eigh(observed)
             total = (vectors * np.maximum(values, 1)[:, None, :]) @ vectors.mT
