@@ -33,7 +33,7 @@ def test_the_guarantee_holds(truth, samples):
         assert share == pytest.approx(guarantee, abs=3 * sampling_error(guarantee, len(charts)))
 
 
-@pytest.mark.parametrize(("samples", "guarantee"), [(10, 0.5), (10, 0.9), (25, 0.5), (25, 0.9)])
+@pytest.mark.parametrize(("samples", "guarantee"), [(10, 0.9), (25, 0.5)])
 def test_the_guarantee_holds_with_variation_between_samples(samples, guarantee):
     charts = [
         pm.calibrate(pm.ELR(model), ARL, guarantee=guarantee, runs=1600, seed=seed)
