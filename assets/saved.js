@@ -2,7 +2,9 @@
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const PATIENCE = 30000; // ms; a chart's first use may have to compile
+  const RETRY = 15000; // ms before an unanswered drawing is asked for again
   let asking = null;
+  let awaited = null;
 
   async function listing() {
     const response = await fetch("/api/monitors", { signal: AbortSignal.timeout(PATIENCE) });
@@ -12,11 +14,16 @@
 
   dash.profmon = Object.assign(dash.profmon || {}, {
     // The listing holds each monitor's revision, so the server draws only when it differs from the last.
-    async savedNews(_, known, wasReached) {
+    // One drawing is awaited at a time. Dash's `running=` would do that, but never ends after a lost request.
+    async savedNews(_, known, wasReached, drawn) {
       asking ??= listing().finally(() => (asking = null));
       const news = await asking.catch(() => null);
       const reached = news !== null;
-      return [reached && news !== known ? news : dash.no_update, reached === wasReached ? dash.no_update : reached];
+      if (awaited && (awaited.after !== drawn || known == null)) awaited = null;
+      const stale = awaited ? Date.now() - awaited.since > RETRY : news !== known;
+      const due = reached && (stale || !wasReached);
+      if (due) awaited = { after: drawn, since: Date.now() };
+      return [due ? news : dash.no_update, reached === wasReached ? dash.no_update : reached];
     },
   });
 

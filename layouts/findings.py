@@ -1,17 +1,19 @@
 """An analysis on a page: its verdict, how its limits were set, its warnings and its evidence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import alert, card, graph, icon, note, row
-from profmon_core.analysis import Verdict
+from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.figures.canvas import Panel
+from profmon_core.figures.control import diagnosis_marks
 from profmon_core.problems import Notice
+from profmon_core.report.wording import model_facts
 
 _GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info"}
 
@@ -37,6 +39,38 @@ def limit_notes(charts: Sequence[CalibratedChart]) -> list[Component]:
             note("Each chart has its own false alarms, so several together give more than one alone.")
         )
     return notes + ([note(cost)] if cost else [])
+
+
+def band_note(analysis: Analysis) -> list[Component]:
+    return (
+        [note("The blue band holds the other plausible change points.")]
+        if diagnosis_marks(analysis)[1]
+        else []
+    )
+
+
+def download_buttons(action: Callable[..., Component]) -> list[Component]:
+    """`action` makes a button of the page that they are for."""
+    kinds = {"CSV": "as CSV", "Excel": "for Excel"}
+    statistics = [
+        action(
+            kind,
+            "download",
+            kind.lower(),
+            glyph="download",
+            **{"aria-label": f"Download the statistics {how}"},
+        )
+        for kind, how in kinds.items()
+    ]
+    return [action("Report", "download", "report", glyph="report"), *statistics]
+
+
+def model_summary(analysis: Analysis, *actions: Any) -> Component:
+    learns = all(result.chart.learns for result in analysis.results)
+    title = "The fit of the starting samples" if learns else "The in-control model"
+    return card(
+        title, equations(analysis.model.equations()), note(model_facts(analysis.model)), actions=actions
+    )
 
 
 def notice_list(

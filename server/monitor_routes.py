@@ -66,4 +66,6 @@ def _json_body() -> bytes:
 
 
 def _summary_json(summary: Summary) -> Json:
-    return {key: getattr(summary, key) for key in ("id", "name", "state", "samples", "latest", "revision")}
+    keys = ("id", "name", "state", "samples", "latest", "revision")
+    received = summary.received and summary.received.isoformat()
+    return {key: getattr(summary, key) for key in keys} | {"received": received}

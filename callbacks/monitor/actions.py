@@ -46,14 +46,14 @@ def pressed(_: Any, key: str, *fields: Any) -> None:
         _ACTIONS[button["monitor"]](tab, tab.state(MonitorState), button["argument"])
 
 
-def _charted(state: MonitorState) -> Charted:
+def charted_of(state: MonitorState) -> Charted:
     if state.charted is None:
         raise InputError("The server no longer has this page's work. Reload the page.")
     return state.charted
 
 
 def _baseline(state: MonitorState) -> Baseline:
-    if (baseline := _charted(state).analysis.baseline) is None:
+    if (baseline := charted_of(state).analysis.baseline) is None:
         raise InputError("There is no baseline. Choose to estimate the model from one.")
     return baseline
 
@@ -136,7 +136,7 @@ def _read_again(tab: Tab, state: MonitorState, file: OpenFile, **changes: Any) -
 @_action("remedy")
 def _remedy(tab: Tab, state: MonitorState, which: str) -> None:
     code, index = which.split("/")
-    check = next(check for check in _charted(state).analysis.checks if check.code == code)
+    check = next(check for check in charted_of(state).analysis.checks if check.code == code)
     state.change(model="baseline", **check.remedies[int(index)].settings)
     refresh(tab, redraw_side=True)
 
@@ -176,7 +176,7 @@ def _first_signal(tab: Tab, state: MonitorState, _: Any) -> None:
 
 @_action("download")
 def _download(tab: Tab, state: MonitorState, what: str) -> None:
-    source, analysis, _ = _charted(state)
+    source, analysis, _ = charted_of(state)
     stem = source.example.key if source.example else PurePath(source.title).stem
     match what:
         case "data":

@@ -86,6 +86,7 @@ def _confirm(visit: Visit, act: str, argument: Any, given: dict[str, Any]) -> No
             _look_at(visit, given["sample"].strip())
         case "delete":
             store.delete(monitor_id)
+            visit.state.looked_at = None
             set_props("saved-monitor", {"data": None})
             go_to("/saved")
             notify("The monitor is deleted.")

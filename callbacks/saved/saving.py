@@ -7,25 +7,19 @@ from dash import ALL, Input, callback
 
 from callbacks.feedback import go_to, notify, open_dialog
 from callbacks.forms import TAB, clicked, tab_of
-from callbacks.monitor.state import Charted, MonitorState
+from callbacks.monitor.actions import charted_of
+from callbacks.monitor.state import MonitorState
 from callbacks.saved.answering import ANSWER_FIELDS, answers
 from layouts.components import upload_id
 from layouts.saved import dialogs
 from layouts.saved.side import monitor_address
-from profmon_core.problems import InputError
 from server.services import saved_monitors
-
-
-def _charted(key: str) -> Charted:
-    if (charted := tab_of(key).state(MonitorState).charted) is None:
-        raise InputError("The server no longer has this page's work. Reload the page.")
-    return charted
 
 
 @callback(Input("save-monitor", "n_clicks"), TAB, prevent_initial_call=True)
 def ask_name(clicks: int | None, key: str) -> None:
     if clicks:
-        source, analysis, _ = _charted(key)
+        source, analysis, _ = charted_of(tab_of(key).state(MonitorState))
         name = source.example.family if source.example else PurePath(source.title).stem
         open_dialog(
             "Save as monitor", *dialogs.saving(name, len(analysis.data) - analysis.baseline_span.stop)
@@ -36,7 +30,7 @@ def ask_name(clicks: int | None, key: str) -> None:
 def save(_: Any, key: str, *fields: Any) -> None:
     if clicked():
         with answers() as given:
-            source, analysis, settings = _charted(key)
+            source, analysis, settings = charted_of(tab_of(key).state(MonitorState))
             told = [f"From “{source.title}”.", source.summary, *(n.message for n in source.data.notices)]
             monitor_id = saved_monitors().save(
                 given["name"],

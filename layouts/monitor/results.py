@@ -8,13 +8,19 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import button, card, graph, note, row
-from layouts.findings import equations, limit_notes, notice_list, verdict_text
+from layouts.findings import (
+    band_note,
+    download_buttons,
+    limit_notes,
+    model_summary,
+    notice_list,
+    verdict_text,
+)
 from layouts.monitor.actions import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.examples import EXAMPLES, Example
-from profmon_core.figures.control import analysis_figure, diagnosis_marks
+from profmon_core.figures.control import analysis_figure
 from profmon_core.problems import counted, listing
-from profmon_core.report.wording import model_facts
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:
@@ -60,25 +66,13 @@ def verdict(analysis: Analysis, *, outdated: bool) -> Component:
 
 def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:
     exports = [
-        action("Report", "download", "report", glyph="report"),
-        action(
-            "CSV", "download", "csv", glyph="download", **{"aria-label": "Download the statistics as CSV"}
-        ),
-        action(
-            "Excel",
-            "download",
-            "excel",
-            glyph="download",
-            **{"aria-label": "Download the statistics for Excel"},
-        ),
+        *download_buttons(action),
         *([button("Save as monitor", "save-monitor", glyph="save")] if can_save else []),
     ]
     head = html.Div([_sample_chooser(analysis), row(*exports)], className="card-head")
     figure = graph(analysis_figure(analysis), {"graph": "control"})
     notes = limit_notes([result.calibrated for result in analysis.results])
-    if diagnosis_marks(analysis)[1]:
-        notes.append(note("The blue band holds the other plausible change points."))
-    return [card(None, head, figure, *notes)]
+    return [card(None, head, figure, *notes, *band_note(analysis))]
 
 
 def _sample_chooser(analysis: Analysis) -> Component:
@@ -114,9 +108,4 @@ def notices(analysis: Analysis, suspects: Sequence[str]) -> list[Component]:
 
 
 def model_card(analysis: Analysis) -> list[Component]:
-    learns = all(result.chart.learns for result in analysis.results)
-    save = [action("Save the model", "download", "model", glyph="download")]
-    title = "The fit of the starting samples" if learns else "The in-control model"
-    return [
-        card(title, equations(analysis.model.equations()), note(model_facts(analysis.model)), actions=save)
-    ]
+    return [model_summary(analysis, action("Save the model", "download", "model", glyph="download"))]

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts.components import alert, card, job_status, note, page, side_section, upload_button, waiting
 
 _POLL = 500  # ms
-_PLACES = ("chart", "notices", "log", "evidence", "periods", "script")
+_PLACES = ("acts", "chart", "notices", "log", "evidence", "periods", "script")
 
 
 def saved_page(monitor_id: int | None) -> Component:
@@ -24,7 +24,9 @@ def saved_page(monitor_id: int | None) -> Component:
     lost = "profmon does not answer, so this page may be out of date. It will catch up once profmon is back."
     results = [
         html.Div(alert(lost), id="saved-lost", hidden=True),
-        html.Div(id="saved-title"),
+        html.Div(
+            [html.Div(id="saved-title"), html.P(id="saved-overview", className="note")], className="story"
+        ),
         job_status("rebasing"),
         html.Div(waiting("Opening the saved monitors…"), id="saved-verdict", className="stack tight"),
         *[html.Div(id=f"saved-{place}", className="stack") for place in _PLACES],
@@ -32,6 +34,7 @@ def saved_page(monitor_id: int | None) -> Component:
     memory = [
         dcc.Store(id="saved-monitor", data=monitor_id),
         dcc.Store(id="saved-news"),
+        dcc.Store(id="saved-drawn"),
         dcc.Interval(id="saved-poll", interval=_POLL),
     ]
     return html.Div([page("Saved", side, results), *memory], className="saved")

@@ -7,67 +7,62 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import alert, card, graph, note, row, table
-from layouts.findings import equations, limit_notes, verdict_text
+from layouts.findings import band_note, download_buttons, limit_notes, model_summary
 from layouts.saved.actions import action
 from profmon_core.analysis import Analysis, verdict_of
-from profmon_core.report.wording import model_facts
+from profmon_core.figures.canvas import Figure
 from profmon_core.store import History
 from profmon_core.store.incoming import example_request
-from profmon_core.store.telling import history_figure, history_verdict, log_table, overview, period_table
+from profmon_core.store.telling import history_figure, log_table, period_table
+
+CHART = {"saved-graph": "control"}
 
 _MOST_ENTRIES = 200
 
 
-def title(history: History) -> Component:
+def title(name: str) -> Component:
     actions = row(
         action("Rename…", "ask", "rename", glyph="edit", variant="subtle", size="compact-xs"),
         action("Export", "download", "export", glyph="download", variant="subtle", size="compact-xs"),
         action("Delete…", "ask", "delete", glyph="bin", variant="subtle", size="compact-xs"),
     )
-    head = html.Div([html.H2(history.summary.name), actions], className="card-head")
-    return html.Div([head, note(overview(history))], className="story")
+    return html.Div([html.H2(name), actions], className="card-head")
 
 
 def unreadable(message: str, *, deletable: bool) -> Component:
     return alert(message, *([action("Delete…", "ask", "delete", glyph="bin")] if deletable else []))
 
 
-def verdict(history: History) -> Component:
-    fresh = history.periods[-1].record.start == len(history.data)
-    acknowledge = action("Acknowledge…", "ask", "acknowledge", glyph="check", primary=True)
-    actions = row(
-        *([acknowledge] if history.open_signals else []),
-        action("Restart the chart…", "ask", "restart", glyph="reset", disabled=fresh),
-        action("New baseline…", "ask", "baseline", disabled=not len(history.data)),
+def acts(signal: bool, charted: bool, sampled: bool) -> Component:
+    """What can be done, given an open signal, a sample since the chart started, and any sample at all."""
+    return row(
+        *([action("Acknowledge…", "ask", "acknowledge", glyph="check", primary=True)] if signal else []),
+        *([action("Restart the chart…", "ask", "restart", glyph="reset")] if charted else []),
+        *([action("New baseline…", "ask", "baseline")] if sampled else []),
         action("Add a note…", "ask", "note", glyph="edit"),
     )
-    return html.Div([verdict_text(history_verdict(history)), actions], className="stack tight")
 
 
 def chart_card(history: History, looked_at: Analysis | None) -> list[Component]:
-    exports = row(
-        action("Report", "download", "report", glyph="report"),
-        action(
-            "CSV", "download", "csv", glyph="download", **{"aria-label": "Download the statistics as CSV"}
-        ),
-        action(
-            "Excel",
-            "download",
-            "excel",
-            glyph="download",
-            **{"aria-label": "Download the statistics for Excel"},
-        ),
-        action("Samples", "download", "data", glyph="download", **{"aria-label": "Download the samples"}),
+    """A new sample changes only the figure and the place `saved-band`."""
+    samples = action(
+        "Samples", "download", "data", glyph="download", **{"aria-label": "Download the samples"}
     )
     chooser = row(
         note("Click a point to diagnose there, or"),
-        action("Choose a sample…", "ask", "look", variant="subtle", size="compact-xs"),
+        action("choose a sample…", "ask", "look", variant="subtle", size="compact-xs", px=2),
     )
-    head = html.Div([chooser, exports], className="card-head")
+    head = html.Div([chooser, row(*download_buttons(action), samples)], className="card-head")
+    figure = graph(live_figure(history, looked_at), CHART)
+    band = html.Div(band_note(looked_at or history.analysis), id="saved-band", className="stack")
+    looking = [] if looked_at is None else [_looking(looked_at)]
+    return [card(None, head, *looking, figure, *limit_notes(history.charts), band)]
+
+
+def live_figure(history: History, looked_at: Analysis | None) -> Figure:
     figure = history_figure(history, looked_at)
     figure["layout"]["uirevision"] = history.summary.id  # a new sample leaves the user's zoom alone
-    notes = [] if looked_at is None else [_looking(looked_at)]
-    return [card(None, head, *notes, graph(figure, {"saved-graph": "control"}), *limit_notes(history.charts))]
+    return figure
 
 
 def _looking(analysis: Analysis) -> Component:
@@ -82,9 +77,7 @@ def log_card(history: History) -> list[Component]:
 
 
 def period_cards(history: History) -> list[Component]:
-    learns = all(chart.chart.learns for chart in history.charts)
-    heading = "The fit of the starting samples" if learns else "The in-control model"
-    cards = [card(heading, equations(history.model.equations()), note(model_facts(history.model)))]
+    cards = [model_summary(history.analysis)]
     if len(history.periods) > 1:
         cards.append(card("Periods", table(*period_table(history), "The periods and their limits")))
     return cards

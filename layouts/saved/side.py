@@ -9,7 +9,6 @@ from layouts.components import columns, note, side_section, upload_button
 from layouts.fields import Form
 from layouts.monitor.side import DATA_FILES
 from layouts.saved.actions import action
-from profmon_core.problems import counted
 from profmon_core.store import History, Summary
 from profmon_core.store.incoming import next_id, typing_help
 from profmon_core.store.telling import STATE_WORDS
@@ -28,9 +27,8 @@ def monitor_list(summaries: Sequence[Summary], current: int | None) -> Component
 
 
 def _entry(summary: Summary, current: bool) -> Component:
-    latest = f"Latest: {summary.latest}" if summary.latest else "No sample yet"
-    if summary.latest:
-        latest += f" · {counted(summary.samples, 'sample')}"
+    latest = f"Latest: {summary.latest_named}" if summary.samples else "No sample yet"
+    latest += f", added {summary.received.astimezone():%Y-%m-%d}" if summary.received else ""
     lines = [
         html.Strong(summary.name),
         html.Span(STATE_WORDS[summary.state], className=f"saved-state {summary.state}"),

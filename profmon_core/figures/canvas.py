@@ -80,7 +80,11 @@ class Plot:
         beside: bool = False,
     ) -> None:
         """A horizontal line, across the plot or over a span of x. Its label may stand `beside` its end."""
-        x0, x1 = span or (0, 1)
+        if beside and span:  # Plotly clips the label of a span at the plot's edge
+            self.level(y, dash=dash, span=span)
+            x0, x1, span = 0.999, 1.0, None
+        else:
+            x0, x1 = span or (0, 1)
         if beside:
             self.figure["layout"]["margin"]["r"] = _LABEL_MARGIN
         above = {"textposition": "start", "yanchor": "bottom"}

@@ -115,17 +115,18 @@ def _heading(calibrated: CalibratedChart, name: str) -> str:
 
 
 def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *, whole: bool) -> None:
+    """The latest limits are labelled beside the plot, and earlier ones only where they differ."""
     labelled = None
-    for result, offset in tracks:
+    for result, offset in reversed(tracks):
+        latest = labelled is None
         (lower, upper), intervals = result.calibrated.bounds[name], result.calibrated.limits.intervals
         span = None if whole else (axis.at(offset - 0.5), axis.at(offset + max(len(result.data), 1) - 0.5))
         values = [upper] if lower is None else [upper, lower]
         for value, text in zip(values, distinct_numbers(values), strict=True):
-            plot.level(value, "" if values == labelled else f"limit {text}", span=span, beside=whole)
+            plot.level(value, "" if values == labelled else f"limit {text}", span=span, beside=latest)
         if intervals is not None:
-            plot.level(
-                intervals.warning, f"warning {intervals.warning:.3g}", dash="dot", span=span, beside=whole
-            )
+            label = "" if values == labelled else f"warning {intervals.warning:.3g}"
+            plot.level(intervals.warning, label, dash="dot", span=span, beside=latest)
         labelled = values
         values_drawn = result.statistics[name]
         if lower is None and len(values_drawn) and values_drawn.max() > _DWARFED * upper:

@@ -18,7 +18,7 @@ _SCHEMA = (
     "CREATE TABLE monitors (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, "
     "revision INTEGER NOT NULL, columns TEXT NOT NULL)",
     f"CREATE TABLE samples ({_OWNED}, id TEXT NOT NULL, time TEXT, points BLOB NOT NULL, "
-    "PRIMARY KEY (monitor, position), UNIQUE (monitor, id))",
+    "received TEXT NOT NULL, PRIMARY KEY (monitor, position), UNIQUE (monitor, id))",
     f"CREATE TABLE periods ({_OWNED}, content TEXT NOT NULL, PRIMARY KEY (monitor, position))",
     f"CREATE TABLE log ({_OWNED}, content TEXT NOT NULL, PRIMARY KEY (monitor, position))",
     f"PRAGMA application_id = {_APPLICATION_ID}",

@@ -1,11 +1,12 @@
 """A whole monitor as one JSON file."""
 
 import json
+from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import AwareDatetime, Field, ValidationError, model_validator
 
 from profmon_core.problems import InputError
 from profmon_core.store.errors import first_fault
@@ -26,7 +27,12 @@ class Contents(NamedTuple):
 class _Sample(Record):
     id: str
     time: str | None = None
+    received: AwareDatetime
     points: list[list[float]]
+
+    def stored(self, columns: Columns) -> Sample:
+        rows = np.array(self.points).reshape(-1, len(columns.point_names))
+        return checked_sample(self.id, self.time, rows, columns)._replace(received=self.received.isoformat())
 
 
 class _File(Record):
@@ -58,7 +64,12 @@ class _File(Record):
 
 def export_bytes(contents: Contents) -> bytes:
     name, columns, samples, periods, log = contents
-    listed = [_Sample(id=s.id, time=s.time, points=s.rows(columns).tolist()) for s in samples]
+    listed = [
+        _Sample(
+            id=s.id, time=s.time, received=datetime.fromisoformat(s.received), points=s.rows(columns).tolist()
+        )
+        for s in samples
+    ]
     file = _File(
         format=_FORMAT, version=1, name=name, columns=columns, periods=periods, log=log, samples=listed
     )
@@ -80,9 +91,5 @@ def parse_export(content: bytes) -> Contents:
         raise InputError(
             f"This export is damaged ({first_fault(error)}). Export the monitor again."
         ) from None
-    width = len(file.columns.point_names)
-    samples = [
-        checked_sample(sample.id, sample.time, np.array(sample.points).reshape(-1, width), file.columns)
-        for sample in file.samples
-    ]
+    samples = [sample.stored(file.columns) for sample in file.samples]
     return Contents(file.name, file.columns, samples, file.periods, file.log)

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -24,8 +25,9 @@ class Summary(NamedTuple):
     revision: int  # grows with every change
     state: State
     samples: int = 0
-    sample_name: str = "sample"
-    latest: str | None = None
+    latest: str | None = None  # the latest sample's id
+    latest_named: str | None = None  # the same for a sentence: "day 7"
+    received: datetime | None = None  # when that sample was stored
 
 
 @dataclass(frozen=True, eq=False)

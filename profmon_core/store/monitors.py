@@ -219,8 +219,12 @@ class Store:
     ) -> None:
         """The charts take the new rows before they are committed, so a sample they refuse is not stored."""
         _check_room(monitor, samples)
-        rows = [(monitor.id, i, *sample) for i, sample in enumerate(samples, len(monitor.samples))]
-        database.executemany("INSERT INTO samples VALUES (?, ?, ?, ?, ?)", rows)
+        arrival = now().isoformat()
+        rows = [
+            (monitor.id, i, sample.id, sample.time, sample.points, sample.received or arrival)
+            for i, sample in enumerate(samples, len(monitor.samples))
+        ]
+        database.executemany("INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?)", rows)
         for table, records, count in (
             ("periods", periods, len(monitor.periods)),
             ("log", log, len(monitor.log)),
@@ -239,7 +243,7 @@ def _catch_up(database: Connection, monitor: RunningMonitor) -> None:
     head = database.execute("SELECT name, revision FROM monitors WHERE id = ?", (monitor.id,))
     monitor.name, monitor.revision = head.fetchone()
     monitor.extend(
-        [Sample(*row) for row in later("id, time, points", "samples", len(monitor.samples))],
+        [Sample(*row) for row in later("id, time, points, received", "samples", len(monitor.samples))],
         [Period.model_validate_json(text) for (text,) in later("content", "periods", len(monitor.periods))],
         [Entry.model_validate_json(text) for (text,) in later("content", "log", len(monitor.log))],
     )

@@ -1,5 +1,6 @@
 """What is stored about a monitor besides its samples. The database and an export hold the same records."""
 
+import math
 from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
@@ -83,7 +84,7 @@ class FrozenChart(Record):
             for key, value in self.settings.items()
         }
         chart, limits = build_chart(self.name, model, **settings), Limits.from_dict(self.limits)
-        if len(limits.values) != len(chart.statistics):
+        if len(limits.values) != len(chart.statistics) or not all(map(math.isfinite, limits.values)):
             raise InputError(f"{chart.title} needs one limit for each of its statistics.")
         return CalibratedChart(chart, limits)
 

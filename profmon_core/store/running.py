@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import cache
 
 import numpy as np
@@ -139,8 +140,15 @@ class RunningMonitor:
         return "calm" if period.charted else "waiting"
 
     def summary(self) -> Summary:
-        count, latest = len(self.samples), self.samples[-1].id if self.samples else None
-        return Summary(self.id, self.name, self.revision, self.state, count, self.columns.sample, latest)
+        summary = Summary(self.id, self.name, self.revision, self.state, len(self.samples))
+        if not self.samples:
+            return summary
+        latest = self.samples[-1]
+        named, received = (
+            joined([latest], self.columns).named(latest.id),
+            datetime.fromisoformat(latest.received),
+        )
+        return summary._replace(latest=latest.id, latest_named=named, received=received)
 
     def history(self) -> History:
         if self._history is None:

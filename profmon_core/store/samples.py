@@ -17,6 +17,7 @@ class Sample(NamedTuple):
     id: str
     time: str | None
     points: bytes  # little-endian doubles, point by point, in the order of `Columns.point_names`
+    received: str = ""  # in ISO 8601, once it is stored
 
     def rows(self, columns: Columns) -> Floats:
         return _rows(self.points, columns)

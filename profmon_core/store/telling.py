@@ -1,6 +1,7 @@
 """A monitor's history in sentences, tables and one figure, which its page and its report share."""
 
 from dataclasses import replace
+from datetime import datetime
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
 from profmon_core.figures.canvas import Figure
@@ -30,9 +31,15 @@ _MOST_LABELS = 6
 Table = tuple[list[str], list[list[str]]]
 
 
+def local_time(moment: datetime) -> str:
+    """In the server's time zone."""
+    return moment.astimezone().strftime("%Y-%m-%d %H:%M %Z")
+
+
 def overview(history: History) -> str:
     data, charts = history.data, listing([chart.chart.title for chart in history.charts])
-    latest = f", the latest {data.named(data.ids[-1])}" if len(data) else ""
+    received = history.summary.received
+    latest = f", the latest added {local_time(received)}" if received else ""
     curve = f"{listing(data.y_names)} against {listing(data.x_names)}"
     return f"{curve} · {charts} · {counted(len(data), 'sample')}{latest}"
 
@@ -91,11 +98,11 @@ def history_figure(history: History, looked_at: Analysis | None = None) -> Figur
 
 
 def log_table(history: History) -> Table:
-    """The newest entry first, in the server's time zone."""
+    """The newest entry first."""
     data = history.data
     rows = [
         [
-            entry.time.astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+            local_time(entry.time),
             _ACT_WORDS[entry.act],
             data.ids[entry.samples - 1] if entry.samples else "–",
             entry.note,
