@@ -1,0 +1,121 @@
+from dataclasses import replace
+
+import pytest
+
+from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
+from profmon_core.examples import EXAMPLES
+from profmon_core.problems import InputError
+from profmon_core.store.periods import baseline_between, period_from_baseline
+from profmon_core.store.telling import history_figure, history_verdict, log_table, period_table
+from tests.monitors import OPTICAL, append, calm_days, store_in
+
+
+def on_the_line(count, first):
+    """Days whose scatter is a little under the model's, which bring the statistic down."""
+    days = calm_days(count, first)
+    return replace(days, y=OPTICAL.mean(days.x) + [[0.05], [-0.07], [0.05]] * count)
+
+
+def raised(days):
+    return replace(days, y=days.y + 0.5)
+
+
+def test_a_signal_stays_open_until_it_is_acknowledged(store, optical):
+    assert append(store, optical, on_the_line(20, 7)).monitor.state == "signal"
+    assert history_verdict(store.history(optical)).headline == "Out of control at day 4."
+    store.acknowledge(optical, "Dirty lens", seen=26)
+    history = store.history(optical)
+    assert (history.summary.state, len(history.periods)) == ("acknowledged", 1)
+    assert history_verdict(history).headline == "The signal at day 4 is acknowledged, and day 26 gives none."
+
+    receipt = append(store, optical, raised(calm_days(1, 27)))
+    assert (receipt.signals, receipt.monitor.state) == (["27"], "signal")
+    assert str(history_verdict(store.history(optical))).startswith(
+        "Out of control at day 27. The change began after day 26."
+    )
+
+
+def test_an_acknowledgement_does_not_cover_a_signal_that_came_while_it_was_typed(store, optical):
+    append(store, optical, raised(calm_days(1)))
+    store.acknowledge(optical, "Dirty lens", seen=6)
+    assert store.history(optical).open_signals == (6,)
+
+
+def test_a_restart_forgets_the_past_but_keeps_it_on_the_chart(store, optical, tmp_path):
+    before, days = store.history(optical).results[0], calm_days(4)
+    store.restart(optical, "Cleaned")
+    assert store.summaries()[0].state == "waiting"
+    append(store, optical, days)
+    history = store_in(tmp_path).history(optical)
+    earlier, later = (result.statistics["ELR"] for result in history.results)
+    assert earlier == pytest.approx(before.statistics["ELR"])
+    assert later == pytest.approx(before.calibrated.run(days).statistics["ELR"])
+    assert history_figure(history)["data"][0]["x"] == [1, 2, 3, 4, 5, 6, None, 7, 8, 9, 10]
+    assert history.analysis_at("5").diagnosis.at == "5"
+
+
+def test_a_restarted_self_starting_chart_learns_from_its_starting_samples_again(store):
+    data, settings = EXAMPLES["start-up"].data, ChartSettings()
+    plan = Plan(BaselineSettings(5), ("self-starting",), settings)
+    monitor = store.save("New", analyse(data[:15], plan), settings)
+    store.restart(monitor, "Trial")
+    append(store, monitor, data[15:])
+    expected = analyse(data.take([*range(5), *range(15, len(data))]), plan).lead
+    found = store.history(monitor).analysis.lead
+    assert found.samples == expected.samples
+    assert found.statistics["EWMA_IS"] == pytest.approx(expected.statistics["EWMA_IS"])
+
+
+def test_a_new_baseline_applies_from_the_next_sample_with_limits_of_its_own(store, tmp_path):
+    days, settings = raised(calm_days(40, 1)), ChartSettings(0.1, arl0=20)
+    monitor = store.save("Line", analyse(days[:30], Plan(OPTICAL, ("mewma",), settings)), settings)
+    history = store.history(monitor)
+    period = period_from_baseline(history, baseline_between(history, "6", "30", {"9": "Dropped"}))
+    store.restart(monitor, "New lens", period)
+    append(store, monitor, days[30:])
+
+    history = store_in(tmp_path).history(monitor)
+    expected = analyse(
+        days, Plan(BaselineSettings(30, 5, exclude={"9": "Dropped"}), ("mewma",), settings)
+    ).lead
+    earlier, later = history.results
+    assert later.to_frame().to_numpy(float) == pytest.approx(expected.to_frame().to_numpy(float))
+    assert later.calibrated.limits == expected.calibrated.limits != earlier.calibrated.limits
+    lines = {(s["x0"], s["x1"]): s["y0"] for s in history_figure(history)["layout"]["shapes"]}
+    assert (lines[0.5, 30.5], lines[30.5, 40.5]) == tuple(
+        r.calibrated.limits.values[0] for r in history.results
+    )
+    assert "Baseline: 6 to 30. Excluded 9: Dropped." in period_table(history)[1][1][3]
+
+
+def test_the_log_keeps_every_act(store, optical, tmp_path):
+    store.acknowledge(optical, "Seen", seen=6)
+    store.restart(optical, "Cleaned")
+    append(store, optical, calm_days(2))
+    store.note(optical, " Looks well ")
+    store.rename(optical, "Bench 2")
+    assert [row[1:] for row in log_table(store_in(tmp_path).history(optical))[1]] == [
+        ["Renamed", "8", "It was “Optical”."],
+        ["Note", "8", "Looks well"],
+        ["Restarted", "6", "Cleaned"],
+        ["Acknowledged", "6", "Seen"],
+        ["Saved", "6", ""],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda store, i: store.acknowledge(i, " ", seen=6), "Type what you found"),
+        (lambda store, i: store.acknowledge(i, "Seen", seen=3), "no signal left"),
+        (lambda store, i: store.restart(i, ""), "Type the reason"),
+        (lambda store, i: store.note(i, "x" * 2001), "Shorten it"),
+        (lambda store, i: store.rename(i, "\n"), "a name of 1 to"),
+        (lambda store, i: baseline_between(store.history(i), "5", "2", {}), "Swap the two"),
+        (lambda store, i: baseline_between(store.history(i), "1", "9", {}), "There is no day “9”"),
+    ],
+)
+def test_an_unsound_act_is_refused_and_not_logged(store, optical, act, message):
+    with pytest.raises(InputError, match=message):
+        act(store, optical)
+    assert len(store.history(optical).log) == 1
