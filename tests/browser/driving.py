@@ -53,8 +53,8 @@ def expect_verdict(page, *phrases):
 
 def assert_presentable(page):
     """No serious fault by axe-core, and nothing wider than the window."""
-    page.wait_for_function(
-        "document.getAnimations().every(a => a.playState !== 'running' || a.animationName)"
+    page.wait_for_function(  # as a function, since the page's policy forbids evaluating text again
+        "() => document.getAnimations().every(a => a.playState !== 'running' || a.animationName)"
     )
     violations = Axe().run(page).response["violations"]
     serious = [
