@@ -2,6 +2,7 @@
 
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.charts.registry import charts_for
+from profmon_core.design import OPENING, study
 from profmon_core.examples import EXAMPLES, PROCESSES
 from profmon_core.runlength.engine import Engine
 
@@ -17,3 +18,4 @@ def warm_up(engine: Engine) -> None:
     for process in PROCESSES.values():
         for chart in charts_for(process.model):
             _TRIAL.calibrated(chart.name, process.model)
+    study(OPENING, engine)

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import ALL, Input, callback, set_props
 
-from callbacks.design import handing_over, tables
+from callbacks.design import handing_over, showing, tables
 from callbacks.forms import TAB, clicked, tab_of
 from layouts.fields import Form
 from server.tabs import Tab
@@ -20,6 +20,7 @@ _ACTIONS: dict[str, Callable[[Tab, str], None]] = {
     "use-on-data": handing_over.use_on_data,
     "use-replacing": handing_over.use_replacing,
     "smoothing": _set_smoothing,
+    "resume": lambda tab, _: showing.refresh(tab),
     "recompute": tables.start,
 }
 

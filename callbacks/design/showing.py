@@ -40,21 +40,21 @@ def form_changed(_: Any, __: Any, key: str) -> None:
     tab = tab_of(key)
     state = tab.state(DesignState)
     changes = form_changes("design", state.form)
+    within = {"within": changes.pop("within")} if "within" in changes else None
     if changes.get("model") in side.TYPED:
-        changes = starting_texts(changes["model"], state.subject) | {"model": changes["model"]}
-    if list(changes) == ["within"] and state.designed is not None:
-        state.form["within"] = within_of(changes)
-        _show(
-            tab, state.designed, stopped=DESIGNING.name not in tab.jobs and not state.designed.study.finished
-        )
-    elif changes:
+        changes |= starting_texts(changes["model"], state.subject)
+    if changes:
         refresh(tab, **changes)
+    if within is not None:  # the run lengths in hand answer this
+        state.form["within"] = within_of(within)
+        if state.designed is not None:
+            _show(tab, state.designed, stopped=state.stopped)
 
 
 def refresh(tab: Tab, **changes: Any) -> None:
     state = tab.state(DesignState)
     earlier = state.subject and (state.subject.model, state.form["parameter"])
-    state.form |= {name: value for name, value in changes.items() if name != "within"}
+    state.form |= changes
     _draw(state, "model-fields", state.form["model"], lambda: side.model_fields(_form(state)))
     try:
         subject = state.subject = subject_of(tab)
@@ -84,7 +84,8 @@ def _draw_fields(state: DesignState) -> None:
 
 def _show(tab: Tab, designed: Designed, *, stopped: bool = False) -> None:
     state = tab.state(DesignState)
-    state.designed, (subject, found), within = designed, designed, state.form["within"]
+    state.designed, state.stopped = designed, stopped
+    (subject, found), within = designed, state.form["within"]
     curves, search = (found.question, len(found.curves)), (found.question, len(found.others), found.finished)
     _draw(state, "story", subject, lambda: results.story(subject.title, subject.model))
     _draw(

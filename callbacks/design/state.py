@@ -4,18 +4,18 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from callbacks.forms import CHART_DEFAULTS
-from profmon_core.design import Study
+from profmon_core.design import OPENING, Study
 from profmon_core.design.published import Check, Row
 from profmon_core.models import Model
 
 _DEFAULTS = {
     **CHART_DEFAULTS,
     "model": "line",
-    "parameter": "intercept",
-    "size": 0.5,
+    "parameter": OPENING.shift.key,
+    "size": OPENING.shift.size,
     "timing": "steady",
     "one_way": False,
-    "lead_in": 20,
+    "lead_in": OPENING.settings.lead_in,
     "within": 10,
 }
 
@@ -38,6 +38,7 @@ class DesignState:
     form: dict[str, Any] = field(default_factory=_DEFAULTS.copy)  # by the names of the fields
     subject: Subject | None = None  # the latest that could be read
     designed: Designed | None = None  # what the page shows, finished or not
+    stopped: bool = False  # the latest study was cancelled, or refused
     drawn: dict[str, Any] = field(default_factory=dict)  # for each place on the page, what it was drawn from
     checks: dict[Row, Check] = field(default_factory=dict)  # the published rows recomputed so far
 

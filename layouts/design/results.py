@@ -26,12 +26,12 @@ def story(title: str, model: Model) -> Component:
 
 
 def verdict(found: Study, *, stopped: bool) -> Component:
-    if not found.finished:
-        return verdict_text(_so_far(found, stopped=stopped))
-    earlier = [note("This is the last good result, from before your change.")] if stopped else []
-    parts = [verdict_text(wording.answer(found))]
+    parts = [verdict_text(wording.answer(found) if found.finished else _so_far(found, stopped=stopped))]
     if found.recommendation is not None:
         parts.append(action("Use on Monitor", "use", BEST, glyph="arrow", primary=True))
+    elif stopped and not found.finished:
+        parts.append(action("Carry on", "resume", glyph="play"))
+    earlier = [note("This is the last good result, from before your change.")] * (stopped and found.finished)
     return html.Div([*earlier, html.Div(parts, className="design-answer")], className="stack tight")
 
 
@@ -44,7 +44,7 @@ def _so_far(found: Study, *, stopped: bool) -> Verdict:
 
 
 def pending(*, stopped: bool) -> Component:
-    return note("Not computed. Change a setting to start again.") if stopped else waiting("Simulating…")
+    return note("Stopped before this was computed.") if stopped else waiting("Simulating…")
 
 
 def curves(found: Study) -> list[Any]:
@@ -90,8 +90,8 @@ def spread(found: Study, within: int) -> list[Any]:
         arl, sdrl, quantiles, caught, false_alarm = wording.spread(curve, within)
         rows.append([curve.at_shift.calibrated.title, arl, sdrl, *quantiles, caught, false_alarm])
     caption = (
-        "Samples from your shift to the signal. The ARL is their mean, ± its standard error, and the SDRL is "
-        "their standard deviation. A false alarm is a signal with no shift."
+        "Samples from your shift to the signal. The ARL is their mean and the SDRL their standard deviation; "
+        "± gives a standard error. A false alarm is a signal with no shift."
     )
     return [note(caption), table(head, rows, "Run lengths at your shift")]
 
@@ -101,7 +101,7 @@ def limits(found: Study) -> list[Any]:
     rows = [[_named(chart), *wording.limit_cells(chart), _use(chart)] for chart in charts]
     caption = (
         "A chart signals when its statistic passes its limit. Simulated values come ± their standard error; "
-        "the others are solved numerically, with no simulation error."
+        "Markov chains and quadrature solve for the limit, with no simulation error."
     )
     head = ["Chart", "Limit", "In-control ARL", "Method", html.Span("Action", className="visually-hidden")]
     return [note(caption), table(head, rows, "Limits")]
@@ -113,7 +113,13 @@ def _named(chart: CalibratedChart) -> Component:
 
 
 def _use(chart: CalibratedChart) -> Component:
-    return action(f"Use {chart.chart.title} on Monitor", "use", chart.chart.name, size="compact-xs")
+    return action(
+        "Use on Monitor",
+        "use",
+        chart.chart.name,
+        size="compact-xs",
+        **{"aria-label": f"Use on Monitor: {chart.chart.title}"},
+    )
 
 
 def sampling(found: Study) -> Component | None:

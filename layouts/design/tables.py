@@ -38,7 +38,7 @@ def tables_page(checks: Checks) -> Component:
             ),
             note(
                 "Every chart has an in-control ARL near 200, and λ = 0.2. profmon's values come ± their "
-                "standard error."
+                "standard error. The rows are a selection from the papers, so some cells are empty."
             ),
         ),
     ]
@@ -58,7 +58,7 @@ def verdict(checks: Checks) -> Component:
 
 
 def table_card(own: Table, checks: Checks) -> Component:
-    charts = list(dict.fromkeys(row.chart for row in own.rows))
+    charts = [chart for chart in CHARTS if any(one.chart == chart for one in own.rows)]
     by_shift: dict[str, dict[str, Row]] = {}
     for one in own.rows:
         by_shift.setdefault(one.describe_shift(), {})[one.chart] = one
@@ -87,6 +87,6 @@ def _cells(one: Row | None, checks: Checks) -> list[Any]:
         return ["", ""]
     printed, check = f"{one.published:g}{' †' * one.differs}", checks.get(one)
     if check is None:
-        return [printed, "not yet"]
+        return [printed, html.Span("not yet", className="note")]
     value = check.lengths.describe()
     return [printed, value if check.agrees else html.Strong(f"{value}, out of line")]

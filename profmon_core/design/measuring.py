@@ -25,9 +25,9 @@ class Budget(NamedTuple):
     most: int
 
 
-_FOR_THE_SHIFT = Budget(0.1, 600, 20_000)
-_FOR_OTHER_SIZES = Budget(0.015, 200, 3000)
-_PILOT_RUNS = 30
+_FOR_THE_SHIFT = Budget(0.1, 500, 20_000)
+_FOR_OTHER_SIZES = Budget(0.015, 100, 3000)
+_PILOT_RUNS = 20
 _CAP_IN_ARLS = 20  # an in-control run outlasts this once in 500 million
 _LEAST_CAP = 1000
 

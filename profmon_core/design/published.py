@@ -53,6 +53,15 @@ class Row:
             fields["covariance"] = model.covariance * np.outer(factors, factors)
         return replace(model, **fields)
 
+    @property
+    def place(self) -> tuple[int, list[int], list[float]]:
+        """Sorts rows by the parameters that shift, and then by how far."""
+        ((kind, change),) = self.shift.items()
+        values = np.ravel(change, order="F")
+        moved = np.flatnonzero(values != (kind == "sd_factor")).tolist()
+        kinds = ("coefficients", "predictor_mean", "sd_factor")
+        return 2 * kinds.index(kind) + (len(moved) > 1), moved, np.abs(values).tolist()
+
     def describe_shift(self) -> str:
         """Such as "intercept −1, slope +0.2"."""
         model = published_model(self.model)

@@ -26,7 +26,7 @@ class Table(NamedTuple):
 
     @property
     def rows(self) -> list[Row]:
-        return [row for row in published_rows() if row.model == self.model]
+        return sorted((row for row in published_rows() if row.model == self.model), key=lambda row: row.place)
 
 
 _ALL = (
@@ -69,8 +69,8 @@ TOLERANCE = (
     "standard errors of simulation."
 )
 DISPUTED = (
-    "An independent simulation, which shares no code with profmon, does not bear these printed values out "
-    "either. The cause is not known."
+    "An independent simulation, which shares no code with profmon, does not bear out these printed values. "
+    "The cause is not known."
 )
 
 

@@ -8,9 +8,14 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import charts_for
 from profmon_core.design.shifts import Shift
+from profmon_core.examples import PROCESSES
 from profmon_core.models import Model
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
+from profmon_core.runlength.paths import affordable_runs
+
+# A study sets many limits, so a costly chart gets fewer runs than it would on its own.
+_LEAST_RUNS, _USUAL_LEAST_RUNS = 600, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,11 @@ class Question:
     def calibrated(self, chart: type[Chart], engine: Engine, **changes: Any) -> CalibratedChart:
         """By default with fixed sampling and textbook limits, so that all charts share one ARL."""
         common: dict[str, Any] = {"intervals": None, "guarantee": 0, "target": self.target}
-        return replace(self.settings, **common | changes).calibrated(chart.name, self.model, engine)
+        settings = replace(self.settings, **common | changes)
+        affordable = affordable_runs(chart(self.model), settings.arl0, 1.0, _LEAST_RUNS, _USUAL_LEAST_RUNS)
+        if settings.runs is None and affordable < _USUAL_LEAST_RUNS:
+            settings = replace(settings, runs=affordable)
+        return settings.calibrated(chart.name, self.model, engine)
 
     def samples_before(self, chart: Chart) -> int:
         """In-control samples before the shift. Few runs would outlast many more than the in-control ARL."""
@@ -53,3 +62,7 @@ class Question:
         if "target" in chart.setting_names() and not self.one_way:
             return "it looks in one direction only"
         return None
+
+
+# What the Design page shows first.
+OPENING = Question(Shift.usual(PROCESSES["line"].model, "intercept"), ChartSettings(lead_in=20))

@@ -26,7 +26,7 @@ def other_smoothings(question: Question, known: Sequence[Trial], engine: Engine)
         if smoothing != settings.smoothing
     ]
     for (chart, smoothing), part in zip(plan, shares(engine, [1] * len(plan)), strict=True):
-        runs = affordable_runs(chart, settings.arl0, seconds=0.1, least=400, most=20_000)
+        runs = affordable_runs(chart, settings.arl0, seconds=0.1, least=200, most=20_000)
         calibrated = question.calibrated(type(chart), part.part(0, 0.6), smoothing=smoothing, runs=runs)
         yield trial(question, calibrated, part.part(0.6, 1))
 

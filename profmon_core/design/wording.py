@@ -1,5 +1,6 @@
 """A study in sentences and table cells."""
 
+import math
 from typing import NamedTuple
 
 from profmon_core.analysis import Verdict
@@ -132,7 +133,9 @@ def _chance(lengths: RunLengths, within: int) -> str:
     chance = lengths.chance_within(within)
     if lengths.is_lower_bound and within > lengths.lengths.max():
         return f"at least {chance:.0%}"
-    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+    if not 0.01 <= chance <= 0.99:
+        return "under 1%" if chance < 0.01 else "over 99%"
+    return f"{chance:.1%} ± {100 * math.sqrt(chance * (1 - chance) / lengths.runs):.1f}"
 
 
 class Timing(NamedTuple):

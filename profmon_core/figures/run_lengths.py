@@ -65,7 +65,7 @@ def smoothing_figure(found: Study) -> Figure:
 
 def chance_figure(found: Study, within: int) -> Figure:
     """The distribution of the run length at the shift."""
-    canvas = Canvas(row_height=200, legend=True)
+    canvas = Canvas(row_height=280, legend=True)
     (plot,) = canvas.plots
     ends = [curve.at_shift.lengths.quantile(0.99) for curve in found.curves]
     last = max(math.ceil(1.5 * min(ends, default=0)), math.ceil(1.25 * within), 5)

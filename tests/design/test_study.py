@@ -1,0 +1,212 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import chi2, geom, ncx2
+
+from profmon_core import InputError, LogisticModel, fit_baseline
+from profmon_core.analysis import ChartSettings
+from profmon_core.charts.limits import Limits
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.charts.registry import CHARTS, build_chart
+from profmon_core.design import OPENING, Question, Shift, Study, study, wording
+from profmon_core.design.measuring import Trial, trial
+from profmon_core.design.recommending import SMOOTHINGS, Recommendation
+from profmon_core.design.rehearsal import rehearsal
+from profmon_core.design.studying import Curve
+from profmon_core.examples import PROCESSES
+from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothing_figure
+from profmon_core.figures.style import SIGNAL
+from profmon_core.models.drawing import draw_profiles
+from profmon_core.runlength.engine import Engine
+from profmon_core.runlength.simulation import RunLengths
+
+LINE = PROCESSES["line"].model
+
+
+class JsonCache(dict):
+    def set(self, key, value):
+        self[key] = json.loads(json.dumps(value))
+
+
+@pytest.fixture(scope="module")
+def engine():
+    return Engine(cache=JsonCache())
+
+
+@pytest.fixture(scope="module")
+def opening(engine):
+    shown, progress = [], []
+    found = study(OPENING, replace(engine, progress=progress.append), shown.append)
+    return found, shown, progress
+
+
+def curve_of(found, name):
+    return next(curve for curve in found.curves if curve.at_shift.calibrated.chart.name == name)
+
+
+def made_up(name, arl, *, capped=0, se=0.0):
+    """A trial whose ARL has a standard error of 0.1."""
+    calibrated = CalibratedChart(build_chart(name, LINE), Limits((1.0,), "exact", 200, se))
+    return Trial(calibrated, RunLengths(arl + np.tile([-1.0, 1.0], 50), capped, 0.0))
+
+
+def test_curves_appear_one_by_one_while_progress_rises(opening):
+    found, shown, progress = opening
+    assert [len(step.curves) for step in shown[:8]] == list(range(8))
+    assert [step.finished for step in shown] == [False] * (len(shown) - 1) + [True]
+    assert [type(curve.at_shift.calibrated.chart) for curve in found.curves] == OPENING.charts
+    assert np.diff(progress).min() > -1e-9
+    assert progress[0] >= 0 and 0.9 < progress[-1] <= 1
+
+
+def test_the_t2_curve_and_distribution_match_their_formulas(opening):
+    curve, limit = curve_of(opening[0], "t2"), chi2.isf(1 / 200, 2)
+    for size, point in zip(OPENING.shift.sizes, curve.points, strict=True):
+        chance = ncx2.sf(limit, 2, 4 * size**2) if size else 1 / 200
+        assert point.arl == pytest.approx(1 / chance, abs=4 * point.se)
+    lengths, exact = curve.at_shift.lengths, geom(ncx2.sf(limit, 2, 1))
+    assert lengths.chance_within(10) == pytest.approx(exact.cdf(10), abs=4 * np.sqrt(0.25 / lengths.runs))
+    assert wording.spread(curve, 10).caught.startswith(f"{lengths.chance_within(10):.1%} ± ")
+
+
+def test_the_recommendation_is_the_quickest_that_looks_both_ways(opening):
+    found = opening[0]
+    rivals = [one for one in found.trials if one.calibrated.chart.name not in ("max-mcusum", "self-starting")]
+    assert len(rivals) == 4 * len(SMOOTHINGS) + 1
+    best = found.recommendation.best
+    assert best.lengths.arl == min(one.lengths.arl for one in rivals)
+    answer = wording.answer(found)
+    assert answer.headline == f"Recommended: {best.calibrated.title}."
+    assert "a rise of 0.5σ in the level of y (from 13 to 13.5)" in str(answer)
+    assert "Max-MCUSUM takes only" in answer.details[-1]
+
+
+def test_a_second_study_comes_from_the_cache(opening, engine):
+    class Unusable:
+        def submit(self, *_):
+            raise AssertionError("nothing should be simulated")
+
+    again = study(OPENING, replace(engine, executor=Unusable()))
+    assert wording.answer(again) == wording.answer(opening[0])
+    assert [wording.spread(c, 5) for c in again.curves] == [wording.spread(c, 5) for c in opening[0].curves]
+
+
+def test_the_zero_state_is_the_papers_and_not_the_cached_steady_state(opening, engine):
+    question = replace(OPENING, steady=False)
+    zero = trial(question, question.calibrated(CHARTS["elr"], engine), engine)
+    assert zero.lengths.arl == pytest.approx(12.2, abs=0.05 + 4 * zero.error)
+    assert curve_of(opening[0], "elr").at_shift.lengths.arl < zero.lengths.arl - 4 * zero.error
+
+
+def test_an_aimed_chart_follows_the_direction_of_the_shift(engine):
+    fall = Question(Shift(LINE, "intercept", -0.5), ChartSettings(runs=2000))
+    blind, aimed = (
+        trial(question, question.calibrated(CHARTS["max-mcusum"], engine), engine)
+        for question in (fall, replace(fall, one_way=True))
+    )
+    assert aimed.lengths.arl < 10 < 50 < blind.lengths.arl
+    assert Recommendation.among(fall, [aimed]) is None
+    assert Recommendation.among(replace(fall, one_way=True), [aimed]).best is aimed
+
+
+def test_variable_intervals_match_the_reference_values(engine):
+    found = study(replace(OPENING, settings=replace(OPENING.settings, intervals=(0.1, 1.9))), engine)
+    assert found.sampling[0].calibrated.title == found.recommendation.best.calibrated.title
+    elr = next(one for one in found.sampling if one.calibrated.title == "ELR, λ = 0.2")
+    times = elr.lengths.time_to_signal
+    assert elr.calibrated.limits.intervals.warning == pytest.approx(0.67, abs=0.01)
+    assert (times.mean, times.fixed) == pytest.approx((6.3, 10.5), rel=0.06)
+    assert times.samples == pytest.approx(elr.lengths.arl, rel=0.06)
+    assert "With variable sampling the signal comes after" in wording.answer(found).details[-1]
+
+
+def test_a_fall_in_scatter_gives_bounds_that_are_never_means(engine):
+    found = study(Question(Shift(LINE, "sigma", 0.5), OPENING.settings), engine)
+    kmw = wording.spread(curve_of(found, "kmw"), 1_000_000)
+    assert kmw.arl.startswith("more than") and kmw.sdrl == "unknown"
+    assert kmw.quantiles[-1].startswith("more than") and kmw.caught.startswith("at least")
+    assert found.recommendation.best.calibrated.chart.name in ("elr", "max-mewma")
+    _, line, triangles = (trace for trace in arl_figure(found)["data"] if trace["name"] == "KMW")
+    assert line["y"][-1] is None and triangles["y"][-1] > 1000
+
+
+def test_a_capped_chart_is_never_recommended():
+    capped, slower = made_up("kmw", 5, capped=1), made_up("elr", 9)
+    assert Recommendation.among(OPENING, [capped, slower]).best is slower
+    assert Recommendation.among(OPENING, [capped]) is None
+    assert wording.answer(Study(OPENING, finished=True)).headline == "No chart can be recommended."
+
+
+def test_ties_allow_for_the_error_of_the_runs_and_of_the_limit():
+    best, near, far, rough = (
+        made_up("elr", 10),
+        made_up("mewma", 10.2),
+        made_up("kmw", 10.5),
+        made_up("max-mewma", 10.5, se=20),
+    )
+    advice = Recommendation.among(OPENING, [far, near, best, rough])
+    assert (advice.best, advice.ties) == (best, (near, rough))
+    found = Study(OPENING, (Curve(best, ()),), recommendation=advice, finished=True)
+    assert wording.answer(found).details == (
+        "MEWMA at λ = 0.2 and Max-MEWMA at λ = 0.2 tie with it within simulation error.",
+    )
+
+
+def test_an_estimated_model_shows_what_wider_limits_cost(engine):
+    model = fit_baseline(draw_profiles(LINE, 10, seed=0)).model
+    found = study(Question(Shift(model, "intercept", 0.5), OPENING.settings), engine)
+    assert all(curve.at_shift.calibrated.limits.guarantee == 0 for curve in found.curves)
+    assert found.widened.lengths.arl > found.recommendation.best.lengths.arl + 4 * found.widened.error
+    assert "estimated from 10 samples" in wording.answer(found).details[-1]
+
+
+def test_a_pass_fail_model_is_designed_for():
+    model = LogisticModel([0, 1], [0], 1, points=6, trials=20)
+    found = study(Question(Shift(model, "intercept", 0.3), ChartSettings(arl0=20, runs=500), steady=False))
+    assert len(found.curves) == 3
+    for curve in found.curves:
+        calm, limits = curve.points[0], curve.at_shift.calibrated.limits
+        assert calm.arl == pytest.approx(20, abs=4 * np.hypot(calm.se, limits.se))
+    assert found.recommendation.best.calibrated.chart.name != "shewhart-glm"
+
+
+def test_figures_are_strict_json_without_red_from_the_first_step_on(opening):
+    for found in (opening[1][0], opening[0]):
+        figures = [arl_figure(found), smoothing_figure(found), chance_figure(found, 10)]
+        assert SIGNAL not in json.dumps(figures, allow_nan=False)
+    assert [sum(trace["showlegend"] for trace in figure["data"]) for figure in figures] == [7, 4, 7]
+
+
+def test_a_rehearsal_shifts_when_it_says():
+    data, summary = rehearsal(Shift(LINE, "intercept", 50), made_up("elr", 3))
+    assert "20 samples in control, then 10 after a rise of 50σ" in summary
+    assert [bool(data[i].y.mean() > 38) for i in range(len(data))] == [False] * 20 + [True] * 10
+
+
+def test_sizes_stop_where_a_correlation_cannot_go():
+    shift = Shift.usual(PROCESSES["torque"].model, "correlation:hard:soft")
+    assert shift.sizes[0] == 0 and shift.size in shift.sizes
+    assert Shift(PROCESSES["two-response"].model, "correlation:y1:y2", 0.4).sizes[-1] == 0.4
+
+
+@pytest.mark.parametrize(
+    ("key", "size", "message"),
+    [
+        ("intercept", 0, "no shift at all"),
+        ("sigma", 1, "no shift at all"),
+        ("sigma", -2, "a factor above 0"),
+        ("bend", 1, "has no parameter"),
+    ],
+)
+def test_an_impossible_shift_is_explained(key, size, message):
+    with pytest.raises(InputError, match=message):
+        Shift(LINE, key, size)
+
+
+def test_bad_waits_are_refused_before_any_work():
+    shown = []
+    with pytest.raises(InputError, match="short interval between 0 and 1"):
+        study(Question(OPENING.shift, ChartSettings(intervals=(2, 3))), show=shown.append)
+    assert not shown
