@@ -45,14 +45,6 @@ class Row:
         settings = ChartSettings(startup=self.startup, target=target, limits=limits)
         return settings.calibrated(self.chart, published_model(self.model))
 
-    def shifted(self) -> Model:
-        model, changes = published_model(self.model), dict(self.shift)
-        factors = changes.pop("sd_factor", None)
-        fields = {name: getattr(model, name) + np.array(change) for name, change in changes.items()}
-        if factors is not None and isinstance(model, LinearModel):
-            fields["covariance"] = model.covariance * np.outer(factors, factors)
-        return replace(model, **fields)
-
     @property
     def place(self) -> tuple[int, list[int], list[float]]:
         """Sorts rows by the parameters that shift, and then by how far."""
@@ -75,6 +67,14 @@ class Row:
         words += [f"mean of {model.x_names[i]} {mean:+g}" for i, mean in enumerate(means) if mean]
         words += [f"{owners[k]}σ × {factor:g}" for k, factor in enumerate(factors) if factor != 1]
         return ", ".join(words).replace("-", "−") or "none"
+
+
+def moved(model: Model, sd_factor: Sequence[float] | None = None, **added: Any) -> Model:
+    """A shift as the rows state it: amounts added to the model's fields, or factors on its σ values."""
+    fields = {name: getattr(model, name) + np.array(change) for name, change in added.items()}
+    if sd_factor is not None and isinstance(model, LinearModel):
+        fields["covariance"] = model.covariance * np.outer(sd_factor, sd_factor)
+    return replace(model, **fields)
 
 
 class Check(NamedTuple):
@@ -118,6 +118,7 @@ def recompute(
         plan.append((row, calibrated, count, count * length * calibrated.chart.cost))
     parts = shares(engine or Engine(), [cost for *_, cost in plan])
     for (row, calibrated, count, _), part in zip(plan, parts, strict=True):
+        changed = moved(calibrated.chart.model, **row.shift)
         yield Check(
-            row, run_lengths(calibrated, row.shifted(), after=row.after, runs=count, seed=seed, engine=part)
+            row, run_lengths(calibrated, changed, after=row.after, runs=count, seed=seed, engine=part)
         )

@@ -1,49 +1,29 @@
-import json
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import profmon_core as pm
 from profmon_core.charts.registry import build_chart
-from profmon_core.examples import DATA_FOLDER, published_model
+from profmon_core.design.published import moved, published_rows, recompute
+from profmon_core.examples import published_model
 from profmon_core.runlength.intervals import settling_time
 from tests.charts.designs import LIMITS, LINE, with_published_limit
 
-ROWS = [json.loads(line) for line in (DATA_FOLDER / "published-arl.jsonl").read_text().splitlines()]
+ROWS = published_rows()
 
 
 def seeded_rows(each):
     rng = np.random.default_rng(0)
-    for chart in sorted({row["chart"] for row in ROWS}):
-        numbers = [i for i, row in enumerate(ROWS) if row["chart"] == chart]
+    for chart in sorted({row.chart for row in ROWS}):
+        numbers = [i for i, row in enumerate(ROWS) if row.chart == chart]
         for i in rng.permutation(numbers)[:each]:
             yield pytest.param(ROWS[i], id=f"{chart}-row{i + 1}")
 
 
-def moved(model, coefficients=0, predictor_mean=None, sd_factor=None):
-    model = replace(model, coefficients=model.coefficients + coefficients)
-    if predictor_mean is not None:
-        model = replace(model, predictor_mean=model.predictor_mean + predictor_mean)
-    if sd_factor is not None:
-        model = replace(model, covariance=model.covariance * np.outer(sd_factor, sd_factor))
-    return model
-
-
 @pytest.mark.parametrize("row", list(seeded_rows(each=4)))
 def test_published_rows(row):
-    model, target = published_model(row["model"]), row.get("target")
-    chart = build_chart(
-        row["chart"], model, startup=row.get("startup"), target=target and published_model(target)
-    )
-    found = pm.run_lengths(
-        pm.calibrate(chart, limit=row.get("limit", LIMITS["kmw"])),
-        moved(model, **row["shift"]),
-        after=row["after"],
-        runs=2000 if model.kind == "logistic" else 20_000,
-    )
+    found = next(recompute([row], runs=2000 if row.model == "logistic" else 20_000)).lengths
     # Four standard errors, and the rounding of the reference to two decimals.
-    assert found.arl == pytest.approx(row["recomputed"], abs=4 * np.hypot(found.se, row["se"]) + 0.005)
+    assert found.arl == pytest.approx(row.recomputed, abs=4 * np.hypot(found.se, row.se) + 0.005)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +81,10 @@ def test_self_starting_arls(baseline, shift, published):
 )
 def test_times_to_signal_with_variable_intervals(intervals, warning, times):
     chart = pm.calibrate(pm.ELR(LINE), limit=1.737, intervals=intervals)
-    shifts = [*(moved(LINE, [[size], [0]]) for size in (0.2, 0.5, 1)), moved(LINE, sd_factor=[1.4])]
+    shifts = [
+        *(moved(LINE, coefficients=[[size], [0]]) for size in (0.2, 0.5, 1)),
+        moved(LINE, sd_factor=[1.4]),
+    ]
     found = [
         pm.run_lengths(chart, shift, after=settling_time(chart.chart)).time_to_signal for shift in shifts
     ]
