@@ -52,8 +52,11 @@ def floored_chain(cdf: Callable[[Floats], Floats], smoothing: float, limit: floa
     """max(0, λ·value + (1 − λ)·previous) from 0, stopped at the limit, as a Markov chain."""
     width = limit / (_STATES - 0.5)
     centres = np.arange(_STATES) * width
-    below = cdf((centres + width / 2 - (1 - smoothing) * centres[:, None]) / smoothing)
-    moves = np.diff(below, axis=1, prepend=0)
+    edges = (centres + width / 2 - (1 - smoothing) * centres[:, None]) / smoothing
+    grid = np.linspace(
+        edges.min(), edges.max(), 16 * _STATES
+    )  # the cdf at every edge would be most of the work
+    moves = np.diff(np.interp(edges, grid, cdf(grid)), axis=1, prepend=0)
     return Chain(moves[0], moves)
 
 

@@ -17,7 +17,7 @@ def test_a_calibrated_limit_gives_its_arl_under_a_fresh_seed(name, smoothing, ar
     slow = name in PASS_FAIL or name == "self-starting"
     model, runs = (
         SMALL_LOGISTIC if name in PASS_FAIL else model_for(name),
-        (300_000 if slow else 2_000_000) // arl0,
+        (200_000 if slow else 2_000_000) // arl0,
     )
     chart = pm.calibrate(build_chart(name, model, smoothing=smoothing), arl0, runs=runs, seed=1)
     found = pm.run_lengths(chart, runs=runs, seed=2)

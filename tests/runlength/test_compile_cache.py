@@ -41,10 +41,7 @@ def test_a_second_start_compiles_nothing():
 
 
 def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
-    work = (
-        "import profmon_core as pm; line = pm.LinearModel([2, 4, 6, 8], [3, 2], 1); "
-        "pm.calibrate(pm.T2(line)).run(pm.draw_profiles(line, 2))"
-    )
+    work = "import numpy, profmon_core.charts.t2 as t2; t2._step(*numpy.ones((2, 1, 1, 1)))"
     assert compilations(work, NUMBA_CACHE_DIR=str(tmp_path)) > 0
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:40])

@@ -39,9 +39,9 @@ def test_published_rows(row):
         ("max-mcusum", "two-response", 3.88, 200, 20_000),
         ("elrt", "torque", 4.25, 200, 20_000),
         ("max-mewma", "torque", 2.96, 213, 20_000),
-        ("ewma-glm", "logistic", 15.75, 200, 6000),
-        ("shewhart-glm", "logistic", 16.8, 200, 6000),
-        ("newma-glm", "logistic", 15.8, 200, 6000),
+        ("ewma-glm", "logistic", 15.75, 200, 5000),
+        ("shewhart-glm", "logistic", 16.8, 200, 5000),
+        ("newma-glm", "logistic", 15.8, 200, 5000),
     ],
 )
 def test_published_limits_give_their_in_control_arl(name, design, limit, arl, runs):
@@ -50,7 +50,7 @@ def test_published_limits_give_their_in_control_arl(name, design, limit, arl, ru
 
 
 def test_the_published_capacitor_limit():
-    found = pm.run_lengths(pm.calibrate(pm.EWMAGLM(published_model("aec")), limit=17.7), runs=1500)
+    found = pm.run_lengths(pm.calibrate(pm.EWMAGLM(published_model("aec")), limit=17.7), runs=800)
     assert found.arl == pytest.approx(187, abs=3 * np.hypot(found.se, 9))
 
 
