@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from dash import ClientsideFunction, Input, Output, callback, clientside_callback
 from dash.development.base_component import Component
 
-from callbacks import design, monitor, saved
+from callbacks import design, monitor, saved, simulator
 from callbacks.forms import tab_of
 from layouts.methods import methods_page
 from layouts.shell import missing_page, navigation
@@ -22,6 +22,7 @@ class Page(NamedTuple):
 
 PAGES = {
     "/": Page("Monitor", monitor.render),
+    "/simulator": Page("Simulator", simulator.render),
     "/design": Page("Design", design.render),
     "/saved": Page("Saved", saved.render, for_learners=False),
     "/methods": Page("Methods", lambda tab, query: methods_page()),

@@ -1,0 +1,152 @@
+// The Simulator's clock and its two figures. One request is out at a time, and asks for all that has fallen due.
+(function () {
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+  const GIVE_UP_MS = 4000;
+  const POLL_MS = 400;
+  const SHORTEST_AXIS = 40;
+  const LEAST_ROW_HEIGHT = 62;
+  const element = (name) => document.getElementById(`simulator-${name}`);
+
+  let player = null;
+  let tickets = 0;
+
+  class Player {
+    constructor(drawing, speed) {
+      Object.assign(this, { drawing, speed, charts: element("charts"), newest: element("newest") });
+      Object.assign(this, { serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0, askAt: 0 });
+      Object.assign(this, { playing: false, whole: false, asked: null, patience: GIVE_UP_MS });
+      this.clock = setInterval(() => this.beat(), 15);
+      this.resizing = new ResizeObserver((changes) =>
+        changes.forEach(({ target }) => target.data && target.isConnected && Plotly.Plots.resize(target)),
+      );
+      [this.charts, this.newest].forEach((plot) => this.resizing.observe(plot));
+    }
+
+    close() {
+      clearInterval(this.clock);
+      this.resizing.disconnect();
+      [this.charts, this.newest].forEach((plot) => window.Plotly?.purge(plot));
+      if (player === this) player = null;
+    }
+
+    beat() {
+      if (!this.charts.isConnected) return this.close();
+      const now = performance.now();
+      if (this.playing && now >= this.due) {
+        const period = (1000 * this.wait) / this.speed;
+        const count = 1 + Math.floor((now - this.due) / period);
+        this.due += count * period;
+        // After a stall, go on from where it stopped, and do not rush through the backlog.
+        this.want = Math.min(this.want + count, this.have + Math.max(this.speed, 2));
+      }
+      if (this.asked && now - this.asked.at > this.patience) {
+        Object.assign(this, { asked: null, askAt: 0, patience: 2 * this.patience });
+      }
+      if (!this.asked && window.Plotly && (this.want > this.have || now >= this.askAt)) this.ask(now);
+    }
+
+    ask(now) {
+      const { serial, have, want, playing, whole } = this;
+      const drawn = this.unsure ? {} : this.drawn;
+      Object.assign(this, { asked: { ticket: ++tickets, at: now }, askAt: Infinity, unsure: false });
+      dash.set_props("simulator-request", { data: { ticket: tickets, serial, have, want, playing, whole, drawn } });
+    }
+
+    receive(frame) {
+      if (frame.ticket !== this.asked?.ticket) {
+        // An answer that was given up on has still filled its places, so ask for all of them again.
+        return Object.assign(this, { unsure: true, askAt: 0 });
+      }
+      Object.assign(this, { asked: null, patience: GIVE_UP_MS });
+      if (frame.lost) return Object.assign(this.play(false), { askAt: Infinity });
+      if (!this.serial) ["play", "step"].forEach((name) => dash.set_props(`simulator-${name}`, { disabled: false }));
+      this.want = frame.serial === this.serial && !frame.halted ? Math.max(this.want, frame.have) : frame.have;
+      if (frame.have !== this.have) this.due += (1000 * (frame.wait - this.wait)) / this.speed;
+      Object.assign(this, { serial: frame.serial, have: frame.have, drawn: frame.drawn, wait: frame.wait });
+      if (frame.pending) this.askAt = Math.min(this.askAt, performance.now() + POLL_MS);
+      if (frame.halted) this.play(false);
+      this.link = frame.link;
+      this.showLink();
+      this.paint(frame);
+    }
+
+    play(playing) {
+      if (playing !== this.playing) {
+        dash.set_props("simulator-play", { children: playing ? "Pause" : "Play" });
+        document.getElementById("simulator").classList.toggle("playing", playing);
+        Object.assign(this, { playing, due: performance.now(), askAt: 0 });
+      }
+      return Object.assign(this, playing ? { whole: false } : { want: this.have });
+    }
+
+    showLink() {
+      const here = location.pathname.startsWith("/simulator");
+      if (here && this.link && location.search !== `?${this.link}`) history.replaceState(null, "", `?${this.link}`);
+    }
+
+    paint({ figure, extension, newest, advice, whole }) {
+      const { config, window: shown } = this.drawing;
+      const left = whole ? 0 : Math.max(this.have - shown, 0);
+      const slide = (layout) => {
+        const axes = Object.keys(layout).filter((name) => name.startsWith("xaxis"));
+        const range = [left + 0.25, Math.max(this.have + 2, SHORTEST_AXIS)];
+        axes.forEach((name) => Object.assign(layout[name], { range: [...range], autorange: false }));
+        return axes.length;
+      };
+      if (figure) {
+        this.charts.parentElement.style.minHeight = `${slide(figure.layout) * LEAST_ROW_HEIGHT + 50}px`;
+        Plotly.react(this.charts, figure.data, filling(figure.layout), { ...config, displayModeBar: false });
+      } else if (extension) {
+        slide(this.charts.layout);
+        const kept = this.charts.data.map((trace, i) => [...trace.x, ...extension.x[i]].filter((x) => x > left).length);
+        const most = Object.fromEntries(Object.keys(extension).map((key) => [key, kept]));
+        Plotly.extendTraces(this.charts, extension, [...kept.keys()], most);
+      }
+      if (newest) Plotly.react(this.newest, newest.data, filling(newest.layout), { ...config, staticPlot: true });
+      element("count").textContent = this.have ? `Sample ${this.have.toLocaleString("en")}` : "No samples yet";
+      element("next").textContent = advice;
+      document.getElementById("simulator").classList.toggle("long", left > 0);
+    }
+  }
+
+  const filling = ({ height, ...layout }) => ({ ...layout, autosize: true });
+
+  function copy(text) {
+    // The clipboard's own interface exists only on https and localhost, and a classroom has neither.
+    const focused = document.activeElement;
+    const box = Object.assign(document.createElement("textarea"), { value: text, className: "visually-hidden" });
+    focused.after(box);
+    box.select();
+    const copied = document.execCommand("copy");
+    box.remove();
+    focused.focus();
+    return copied;
+  }
+
+  addEventListener("_dashprivate_pushstate", () => setTimeout(() => player?.showLink(), 500));
+
+  dash.simulator = {
+    cued(orders, drawing, speed) {
+      if (!element("charts")) return;
+      if (player?.charts !== element("charts")) player = new Player(drawing, Number(speed));
+      player.askAt = 0;
+      if (typeof orders.playing === "boolean") player.play(orders.playing);
+    },
+    received: (frame) => void (frame && player?.receive(frame)),
+    setSpeed: (speed) => void (player && Object.assign(player, { speed: Number(speed), due: performance.now() })),
+    togglePlay: () => void player?.play(!player.playing),
+    step() {
+      if (player?.playing) player.play(false);
+      if (player) Object.assign(player, { want: player.want + 1, whole: false });
+    },
+    showWhole: () => void (player && Object.assign(player.play(false), { whole: true, askAt: 0 })),
+    copyLink() {
+      player?.showLink();
+      const message = copy(location.href)
+        ? "Link copied. Whoever opens it gets this same run, from its start."
+        : "Copy the browser's address: it gives anyone this same run.";
+      const notice = { action: "show", message, withBorder: true, closeButtonProps: { "aria-label": "Close" } };
+      dash.set_props("notifications", { sendNotifications: [notice] });
+    },
+  };
+})();

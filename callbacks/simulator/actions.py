@@ -1,0 +1,145 @@
+"""What each button of the Simulator does on the server."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from dash import ALL, Input, State, callback, set_props
+
+from callbacks.feedback import fill, go_to, notify, send_file
+from callbacks.forms import TAB, clicked, form_fields, form_values, tab_of, whole_number
+from callbacks.monitor.state import MonitorState, NamedModel, Source
+from callbacks.simulator.fields import shift_of, side_panel
+from callbacks.simulator.player import cue
+from callbacks.simulator.starting import Start, begin
+from callbacks.simulator.state import SimulatorState
+from layouts.fields import Form
+from profmon_core.charts.registry import CHARTS
+from profmon_core.models.files import model_text
+from profmon_core.problems import InputError
+from profmon_core.report import profiles_csv
+from profmon_core.simulator import mystery
+from profmon_core.simulator.lessons import LESSONS
+from profmon_core.simulator.run import Run
+from server.tabs import Tab
+
+_FRESH_SEEDS = 100_000
+
+
+@callback(
+    Input({"simulator": ALL, "argument": ALL}, "n_clicks"),
+    TAB,
+    *form_fields("shift", State),
+    *form_fields("guess", State),
+    prevent_initial_call=True,
+)
+def pressed(_: Any, key: str, *fields: Any) -> None:
+    if button := clicked():
+        tab = tab_of(key)
+        _ACTIONS[button["simulator"]](tab, tab.state(SimulatorState), button["argument"])
+
+
+def _reset(tab: Tab, state: SimulatorState, _: str) -> None:
+    begin(tab, state.running.scenario.with_events_of(state.origin), Start())
+
+
+def _new_seed(tab: Tab, state: SimulatorState, _: str) -> None:
+    seed = state.form["seed"] = secrets.randbelow(_FRESH_SEEDS)
+    set_props(Form("simulator", {}).id("seed"), {"value": seed})
+    begin(tab, replace(state.running.scenario, seed=seed), Start(playing=True))
+
+
+def _lesson(tab: Tab, state: SimulatorState, key: str) -> None:
+    lesson = LESSONS[key]
+    set_props("simulator-speed", {"value": str(lesson.speed)})
+    begin(tab, replace(lesson.scenario, seed=state.scenario.seed), Start(opening=True, playing=True))
+
+
+def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
+    scenario = replace(
+        state.scenario, seed=secrets.randbelow(_FRESH_SEEDS), shifts=(), repairs=(), mystery=True
+    )
+    begin(tab, scenario, Start(opening=True, playing=True))
+
+
+def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
+    run, guess = state.running, form_values("guess")
+    if not guess.get("parameter"):
+        raise InputError("Choose what you think moved.")
+    with tab.lock:
+        start = whole_number(guess, "start", "the first changed sample")
+        state.debrief = mystery.debrief(run.scenario.model, run.scenario.seed, guess["parameter"], start)
+        run.advance_to(mystery.LENGTH)
+        run.reveal()
+    fill("simulator-side", side_panel(state))
+    cue(playing=False)
+
+
+def _inject(tab: Tab, state: SimulatorState, _: str) -> None:
+    with tab.lock:
+        run = state.running
+        period = run.period
+        run.inject(shift_of(form_values("shift"), len(run) + 1))
+        state.debrief = None
+        if run.period != period:
+            notify("The earlier shift was repaired first, and the charts started afresh.")
+    cue()
+
+
+def _repair(tab: Tab, state: SimulatorState, _: str) -> None:
+    with tab.lock:
+        state.running.repair()
+        state.debrief = None
+    cue()
+
+
+def _drawn_run(state: SimulatorState) -> Run:
+    if not len(state.running):
+        raise InputError("There are no samples yet. Press Play or Step first.")
+    return state.running
+
+
+def _samples(tab: Tab, state: SimulatorState, _: str) -> None:
+    run = _drawn_run(state)
+    send_file(f"simulated-{run.scenario.process}-seed-{run.scenario.seed}", ".csv", profiles_csv(run.data()))
+    if run.scenario.period_of(len(run)):
+        notify("The file holds every sample. Charted elsewhere, it will not start afresh at your repairs.")
+
+
+def _model(tab: Tab, state: SimulatorState, _: str) -> None:
+    send_file(state.scenario.process, "-model.json", model_text(state.scenario.model))
+
+
+def _monitor(tab: Tab, state: SimulatorState, _: str) -> None:
+    """Sends the samples since the charts last started, so that the statistics are the same there."""
+    run = _drawn_run(state)
+    scenario = run.scenario
+    first = scenario.period_start(scenario.period_of(len(run)))
+    source = Source(
+        "Simulated run",
+        run.data(first),
+        f"{scenario.title}, seed {scenario.seed}: samples {first:,} to {len(run):,} from the Simulator.",
+        NamedModel("The model that was simulated", scenario.model),
+        scenario.published_limits,
+    )
+    shared = {name: state.form[name] for name in ("short_wait", "long_wait")}
+    shared |= {"smoothing": scenario.smoothing, "arl0": scenario.arl0, "intervals": bool(scenario.intervals)}
+    learning = all(CHARTS[name].learns for name in scenario.charts)
+    model = "self-starting" if learning else "given"
+    tab.state(MonitorState).open(source, model=model, charts=list(scenario.charts), **shared)
+    go_to("/")
+
+
+_ACTIONS: dict[str, Callable[[Tab, SimulatorState, str], None]] = {
+    "reset": _reset,
+    "new-seed": _new_seed,
+    "lesson": _lesson,
+    "mystery": _mystery,
+    "reveal": _reveal,
+    "inject": _inject,
+    "repair": _repair,
+    "samples": _samples,
+    "model": _model,
+    "monitor": _monitor,
+}

@@ -1,0 +1,1 @@
+"""The Simulator page's components."""

@@ -1,0 +1,100 @@
+"""The Simulator's side panel: lessons, the process, what is done to it, and the charts."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts.components import columns, folded, note, row, side_section
+from layouts.fields import Form
+from layouts.simulator.actions import action
+from profmon_core.charts.registry import charts_for
+from profmon_core.examples import PROCESSES
+from profmon_core.figures.style import sentence_case
+from profmon_core.models import Model
+from profmon_core.models.parameters import Parameter, find_parameter, parameters_of
+from profmon_core.simulator.lessons import LESSONS, lesson_of
+from profmon_core.simulator.mystery import suspects
+from profmon_core.simulator.scenario import OWN, Scenario
+from profmon_core.simulator.shifts import DRIFT_SAMPLES, size_label
+
+FROM_MONITOR = "monitor"
+
+_FORMS = {
+    "step": "As a step, all at once",
+    "drift": f"As a drift, over {DRIFT_SAMPLES} samples",
+    "outlier": "As one outlier",
+}
+_AT_ONCE: dict[str, Any] = {"debounce": False}  # a button that reads a field may be pressed right away
+
+
+def side_panel(scenario: Scenario, settings: Form, edition: int, change: list[Any]) -> list[Component]:
+    """`edition` tells this drawing of the panel from earlier ones, whose late changes are ignored."""
+    second = settings.number(
+        "second_smoothing", "Compare with a second λ", "Runs each smoothed chart twice", placeholder="none"
+    )
+    return [
+        dcc.Store(id="simulator-edition", data=edition),
+        side_section("Process", *_process_fields(scenario, settings)),
+        side_section("Your guess" if scenario.mystery else "Shift", *change),
+        side_section("Lessons", html.Div(lesson_buttons(scenario), id="simulator-lessons")),
+        side_section("Charts", settings.charts(charts_for(scenario.model)), settings.smoothing_and_arl()),
+        folded(
+            "Expert settings",
+            second,
+            *settings.intervals(),
+            open=bool(scenario.intervals or scenario.second_smoothing),
+        ),
+    ]
+
+
+def _process_fields(scenario: Scenario, form: Form) -> list[Component]:
+    processes = {key: process.title for key, process in PROCESSES.items()}
+    processes |= {OWN: scenario.title} if scenario.process == OWN else {}
+    processes[FROM_MONITOR] = "The model now on the Monitor page"
+    seed = [form.number("seed", "Seed", allowDecimal=False), action("New seed", "new-seed")]
+    return [
+        form.choice("process", "", processes, **{"aria-label": "Process"}),
+        html.Div(seed, className="columns level"),
+    ]
+
+
+def lesson_buttons(scenario: Scenario) -> Component:
+    current = lesson_of(scenario)
+    chips = [(lesson.label, "lesson", lesson.key, lesson is current) for lesson in LESSONS.values()]
+    chips.append(("Mystery shift", "mystery", "", scenario.mystery))
+    return row(
+        *[
+            action(label, name, key, variant="light" if chosen else "default", size="compact-xs")
+            for label, name, key, chosen in chips
+        ]
+    )
+
+
+def _named(parameters: list[Parameter]) -> dict[str, str]:
+    return {parameter.key: sentence_case(parameter.label) for parameter in parameters}
+
+
+def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
+    size = size_label(model, find_parameter(model, form.values["parameter"]))
+    return [
+        form.choice("parameter", "What moves", _named(parameters_of(model))),
+        columns(
+            form.number("size", size, step=0.1, **_AT_ONCE),
+            form.number("start", "At sample", placeholder="now", **_AT_ONCE),
+        ),
+        form.choice("form", "", _FORMS, **{"aria-label": "How it moves"}),
+        html.P(preview, id="simulator-preview", className="note"),
+        columns(
+            action("Inject", "inject", glyph="bolt", primary=True), action("Repair", "repair", glyph="check")
+        ),
+    ]
+
+
+def guess_fields(form: Form, model: Model) -> list[Component]:
+    return [
+        form.choice("parameter", "What moved?", _named(suspects(model)), placeholder="Choose"),
+        form.number("start", "First changed sample", **_AT_ONCE),
+        action("Reveal", "reveal", primary=True),
+        note("Other charts may help: tick them below, and they run on the same samples."),
+    ]

@@ -1,0 +1,1 @@
+"""A simulated process to watch, break and diagnose, one sample at a time."""

@@ -1,0 +1,112 @@
+"""Ready-made scenarios. What each one says holds for any seed."""
+
+from dataclasses import dataclass, fields
+
+from profmon_core.simulator.scenario import Scenario
+from profmon_core.simulator.shifts import Shift
+
+
+@dataclass(frozen=True)
+class Lesson:
+    key: str
+    label: str
+    title: str
+    text: str
+    scenario: Scenario
+    stops: tuple[int, ...]  # samples at which playing pauses
+    speed: int = 5  # samples a second
+
+
+_ALL = (
+    Lesson(
+        "false-alarms",
+        "False alarms",
+        "False alarms happen",
+        "Nothing changes in this run, so every signal is false. The limits are set for one false alarm in "
+        "50 samples on average, in place of the usual 200. Watch how unevenly they come: an average is no "
+        "timetable.",
+        Scenario(charts=("mewma", "t2"), arl0=50),
+        (200,),
+        speed=10,
+    ),
+    Lesson(
+        "small-shift",
+        "EWMA or Shewhart",
+        "EWMA against Shewhart on a small shift",
+        "At sample 21 the level rises by 0.5σ, too little to see in one profile. MEWMA adds up the "
+        "evidence, while T², a Shewhart chart, judges each sample alone and waits for an extreme one. "
+        "Either can win one run, so compare their ARLs, and try New seed.",
+        Scenario(charts=("mewma", "t2"), shifts=(Shift("intercept", 0.5, 21),)),
+        (80,),
+    ),
+    Lesson(
+        "smoothing",
+        "Choosing λ",
+        "The choice of λ",
+        "The same chart runs with a long memory (λ = 0.05) and a short one (λ = 0.6). On average the long "
+        "one is quicker on the small shift at sample 21. Press Play again after the pause: the process is "
+        "repaired, and on the large shift at sample 91 the short one is quicker.",
+        Scenario(
+            charts=("mewma",),
+            smoothing=0.05,
+            second_smoothing=0.6,
+            shifts=(Shift("intercept", 0.4, 21), Shift("intercept", 2, 91)),
+            repairs=(76,),
+        ),
+        (74, 102),
+    ),
+    Lesson(
+        "less-scatter",
+        "Less scatter",
+        "A fall in variance",
+        "At sample 21 σ halves, as after a real improvement or a sticking gauge. ELR looks both ways, and "
+        "climbs. KMW's scatter chart looks only upwards, so it rests near 0 while its other two charts go "
+        "quiet.",
+        Scenario(charts=("elr", "kmw"), shifts=(Shift("sigma", 0.5, 21),)),
+        (60,),
+    ),
+    Lesson(
+        "self-starting",
+        "Self-starting",
+        "The self-starting chart learns a shift",
+        "The level rises by 0.8σ at sample 8, when the self-starting chart has seen little of the true "
+        "line. Whether or not it signals at first, it learns the new line as normal, and its level chart "
+        "drifts back towards 0. ELR was given the true line, and keeps signalling.",
+        Scenario(charts=("elr", "self-starting"), shifts=(Shift("intercept", 0.8, 8),)),
+        (100,),
+    ),
+    Lesson(
+        "aec",
+        "Pass/fail",
+        "AEC: predictors against relationship",
+        "At sample 16 the capacitors' mean dissipation rises: the parts differ, but fail by the same rule. "
+        "Press Play again after the pause: at sample 46, after a repair, the usual parts start failing more "
+        "often. One chart watches both, and the diagnosis below shows which of its two parts rose.",
+        Scenario(
+            "aec", shifts=(Shift("mean(dissipation)", 0.4, 16), Shift("intercept", 1.2, 46)), repairs=(31,)
+        ),
+        (29, 60),
+    ),
+    Lesson(
+        "intervals",
+        "Variable sampling",
+        "Variable sampling intervals",
+        "Below the dotted warning limit the next sample waits 1.9 usual intervals, and above it only 0.1; "
+        "in control that averages 1. After the level rises by 0.5σ at sample 21, watch the samples hurry "
+        "in. The signal takes as many samples as with fixed sampling, but on average less time.",
+        Scenario(charts=("elr",), intervals=(0.1, 1.9), shifts=(Shift("intercept", 0.5, 21),)),
+        (55,),
+        speed=2,
+    ),
+)
+LESSONS = {lesson.key: lesson for lesson in _ALL}
+
+_DEFINING = [field.name for field in fields(Scenario) if field.name != "seed"]
+
+
+def lesson_of(scenario: Scenario) -> Lesson | None:
+    """The lesson that this is, with any seed. After any other change its text may no longer be true."""
+    for lesson in _ALL:
+        if all(getattr(scenario, name) == getattr(lesson.scenario, name) for name in _DEFINING):
+            return lesson
+    return None

@@ -1,0 +1,89 @@
+"""A scenario being played."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.models import Model
+from profmon_core.models.drawing import draw_profiles
+from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.simulator.racer import Racer
+from profmon_core.simulator.scenario import Scenario
+from profmon_core.simulator.shifts import MOST_SAMPLES, Shift
+
+_MOST_BYTES = 30_000_000
+_BYTES_A_SAMPLE = 1500  # beside its readings: the objects that hold them, and the charts' series
+
+
+class Run:
+    """Samples are numbered from 1. Each is seeded by its number, so no event changes those before it."""
+
+    def __init__(self, scenario: Scenario, charts: Sequence[CalibratedChart]) -> None:
+        self.scenario = scenario
+        self.racers = [Racer(chart) for chart in charts]
+        self._samples: list[Profiles] = []
+        self._truth: tuple[tuple[Shift | None, float], Model] = ((None, 0.0), scenario.model)
+        trial = draw_profiles(scenario.model, 1)
+        self._nothing = trial[:0]
+        self._sample_bytes = _BYTES_A_SAMPLE + trial.x.nbytes + 2 * trial.y.nbytes
+        self.capacity = min(MOST_SAMPLES, _MOST_BYTES // self._sample_bytes)
+        for racer in self.racers:  # names the series, and loads the kernel before the first tick needs it
+            racer.take(self._nothing, 1, 0, None)
+            racer.calibrated.run(trial)
+
+    def __len__(self) -> int:
+        return len(self._samples)
+
+    @property
+    def held_bytes(self) -> int:
+        return len(self) * self._sample_bytes
+
+    @property
+    def charts(self) -> list[CalibratedChart]:
+        return [racer.calibrated for racer in self.racers]
+
+    @property
+    def period(self) -> int:
+        """That of the next sample, so a repair shows at once."""
+        return self.scenario.period_of(len(self) + 1)
+
+    def advance_to(self, last: int) -> None:
+        scenario = self.scenario
+        for period, group in groupby(range(len(self) + 1, min(last, self.capacity) + 1), scenario.period_of):
+            numbers, shift = list(group), scenario.shift_in(period)
+            samples = [self._drawn(number, shift) for number in numbers]
+            data = join_profiles(samples)
+            for racer in self.racers:
+                if numbers[0] in scenario.repairs:
+                    racer.restart()
+                racer.take(data, numbers[0], period, shift)
+            self._samples += samples
+
+    def _drawn(self, number: int, shift: Shift | None) -> Profiles:
+        model, share = self.scenario.model, shift.share_at(number) if shift else 0.0
+        if self._truth[0] != (shift, share):
+            self._truth = (shift, share), shift.applied(model, share) if shift else model
+        rng = np.random.default_rng([self.scenario.seed, number])
+        return draw_profiles(self._truth[1], 1, seed=rng, first=number)
+
+    def inject(self, shift: Shift) -> None:
+        if shift.start > self.capacity:
+            raise InputError(f"This run ends at sample {self.capacity:,}. Shift it sooner, or press Reset.")
+        self.scenario = self.scenario.injected(shift, len(self))
+
+    def repair(self) -> None:
+        self.scenario = self.scenario.repaired(len(self))
+
+    def reveal(self) -> None:
+        self.scenario = self.scenario.revealed()
+
+    def data(self, first: int = 1, last: int | None = None) -> Profiles:
+        return join_profiles(self._samples[first - 1 : last] or [self._nothing])
+
+    def results(self, first: int = 1, last: int | None = None) -> tuple[Result, ...]:
+        """Each chart over these samples, straight through any repair."""
+        data = self.data(first, last)
+        return tuple(racer.result(data, first) for racer in self.racers)

@@ -1,0 +1,155 @@
+"""All that decides a run: the process, the charts, the seed, and what is done to the process when."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from profmon_core.analysis import ChartSettings
+from profmon_core.charts.base import Chart
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.charts.registry import build_chart, chart_type, charts_for
+from profmon_core.examples import PROCESSES
+from profmon_core.models import Model
+from profmon_core.problems import InputError, listing
+from profmon_core.runlength.calibration import LEAST_ARL, MOST_ARL
+from profmon_core.runlength.engine import Engine
+from profmon_core.runlength.intervals import check_intervals
+from profmon_core.simulator.mystery import hidden_shift
+from profmon_core.simulator.shifts import MOST_SAMPLES, Shift
+
+OWN = "own"  # the process whose model the user brought
+MOST_SEED = 999_999_999
+MOST_REPAIRS = 50
+
+_USUAL_CHARTS = ("elr", "elrt", "t2", "ewma-glm")
+
+
+def usual_charts(model: Model) -> tuple[str, ...]:
+    """The recommended chart, and for measured responses a Shewhart chart to race it."""
+    return tuple(chart.name for chart in charts_for(model) if chart.name in _USUAL_CHARTS)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Each of `repairs` is the first sample of a new period: the shift is gone, and the charts start afresh.
+
+    A period has at most one shift. A `mystery` has one that follows from the seed, and no other event.
+    """
+
+    process: str = "line"
+    own_model: Model | None = None
+    seed: int = 1
+    charts: tuple[str, ...] = ()  # by default, the usual ones
+    smoothing: float = ChartSettings.smoothing
+    second_smoothing: float | None = None  # each chart that has a λ runs with this one too
+    arl0: float = ChartSettings.arl0
+    intervals: tuple[float, float] | None = None
+    shifts: tuple[Shift, ...] = ()
+    repairs: tuple[int, ...] = ()
+    mystery: bool = False
+
+    def __post_init__(self) -> None:
+        if self.process == OWN and self.own_model is None:
+            raise InputError("The process's model is missing. Chart it on the Monitor page, then choose it.")
+        if self.process not in (OWN, *PROCESSES):
+            raise InputError(f"There is no process “{self.process}”. Choose from {listing(list(PROCESSES))}.")
+        if not 0 <= self.seed <= MOST_SEED:
+            raise InputError(f"The seed must be a whole number from 0 to {MOST_SEED:,}.")
+        names = dict.fromkeys(chart_type(name).name for name in self.charts)
+        object.__setattr__(self, "charts", tuple(names) or usual_charts(self.model))
+        self._check_charts()
+        self._check_events()
+
+    def _check_charts(self) -> None:
+        if not LEAST_ARL <= self.arl0 <= MOST_ARL:
+            raise InputError(f"The in-control ARL must be from {LEAST_ARL} to {MOST_ARL:,}. 200 is usual.")
+        charts: list[Chart] = [
+            build_chart(name, self.model, smoothing=settings.smoothing)
+            for names, settings in self._line_ups()
+            for name in names
+        ]
+        if self.intervals is not None:
+            check_intervals(max(charts, key=lambda chart: chart.takes_intervals), self.intervals)
+
+    def _check_events(self) -> None:
+        if self.mystery and (self.shifts or self.repairs):
+            raise InputError("A mystery has its own shift. Reveal it before changing the process.")
+        if len(self.repairs) > MOST_REPAIRS:
+            raise InputError(f"A run can be repaired {MOST_REPAIRS} times at most. Press Reset.")
+        if (np.diff([1, *self.repairs, MOST_SAMPLES + 2]) <= 0).any():
+            raise InputError(f"Repairs must be in rising order, at samples from 2 to {MOST_SAMPLES:,}.")
+        if (np.diff([self.period_of(shift.start) for shift in self.shifts]) <= 0).any():
+            raise InputError("Shifts must be in rising order, with a repair between one and the next.")
+        for shift in self.shifts:
+            shift.check(self.model)
+
+    @property
+    def model(self) -> Model:
+        return self.own_model or PROCESSES[self.process].model
+
+    @property
+    def title(self) -> str:
+        return "Your own model" if self.process == OWN else PROCESSES[self.process].title
+
+    @property
+    def published_limits(self) -> tuple[tuple[str, float], ...]:
+        return () if self.process == OWN else PROCESSES[self.process].published_limits
+
+    def _line_ups(self) -> list[tuple[tuple[str, ...], ChartSettings]]:
+        published = dict(self.published_limits)
+        first = ChartSettings(self.smoothing, self.arl0, intervals=self.intervals, published=published)
+        if self.second_smoothing is None or self.second_smoothing == self.smoothing:
+            return [(self.charts, first)]
+        smoothed = tuple(name for name in self.charts if "smoothing" in chart_type(name).setting_names())
+        return [(self.charts, first), (smoothed, replace(first, smoothing=self.second_smoothing))]
+
+    def calibrated(self, engine: Engine | None = None) -> tuple[CalibratedChart, ...]:
+        engine, line_ups = engine or Engine(), self._line_ups()
+        parts = [engine.part(i / len(line_ups), (i + 1) / len(line_ups)) for i in range(len(line_ups))]
+        return tuple(
+            chart
+            for (names, settings), part in zip(line_ups, parts, strict=True)
+            for chart in settings.calibrated_all(names, self.model, part)
+        )
+
+    def period_of(self, sample: int) -> int:
+        return bisect_right(self.repairs, sample)
+
+    def period_start(self, period: int) -> int:
+        return (1, *self.repairs)[period]
+
+    @cached_property
+    def _shift_by_period(self) -> dict[int, Shift]:
+        shifts = (hidden_shift(self.model, self.seed),) if self.mystery else self.shifts
+        return {self.period_of(shift.start): shift for shift in shifts}
+
+    def shift_in(self, period: int) -> Shift | None:
+        """The true shift, a mystery's too. What may be shown is in `shifts`."""
+        return self._shift_by_period.get(period)
+
+    def repaired(self, drawn: int) -> Self:
+        """In control from the next sample on, once `drawn` samples exist. Later events are dropped."""
+        shifts = tuple(shift for shift in self.shifts if shift.start <= drawn)
+        repairs = (*(sample for sample in self.repairs if sample <= drawn), drawn + 1) if drawn else ()
+        return replace(self, shifts=shifts, repairs=repairs)
+
+    def injected(self, shift: Shift, drawn: int) -> Self:
+        """With this shift in place of any still to come. One that is under way is repaired first."""
+        if shift.start <= drawn:
+            raise InputError(
+                f"Sample {shift.start} is already drawn. Choose {drawn + 1} or later, or leave it empty."
+            )
+        kept = self.repaired(drawn)
+        under_way = kept.shift_in(self.period_of(drawn)) is not None
+        repairs = kept.repairs if under_way or drawn + 1 in self.repairs else kept.repairs[:-1]
+        return replace(kept, shifts=(*kept.shifts, shift), repairs=repairs)
+
+    def revealed(self) -> Self:
+        """The same run, with a mystery's shift in the open."""
+        return replace(self, mystery=False, shifts=tuple(self._shift_by_period.values()))
+
+    def with_events_of(self, other: "Scenario") -> Self:
+        return replace(self, shifts=other.shifts, repairs=other.repairs, mystery=other.mystery)

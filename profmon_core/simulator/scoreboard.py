@@ -1,0 +1,59 @@
+"""Each chart's delay in this run beside its average, in words."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.simulator.expectations import Expectation
+from profmon_core.simulator.judging import Standing
+from profmon_core.simulator.shifts import OUTLIER_ECHO
+
+
+class Scoreboard(NamedTuple):
+    head: tuple[str, ...]
+    rows: list[tuple[str, ...]]  # one for each chart, which is not among the cells
+    notes: list[str]
+
+
+def scoreboard(
+    charts: Sequence[CalibratedChart], standing: Standing, expected: Sequence[Expectation] | None
+) -> Scoreboard:
+    """`expected` is None until the averages are simulated."""
+    shift = standing.shift
+    if standing.hidden:
+        firsts: list[tuple[str, ...]] = [(f"sample {at}" if at else "none yet",) for at in standing.signals]
+        return Scoreboard(("First signal",), firsts, ["Delays and false alarms show after the reveal."])
+    counts = [str(count) for count in standing.false_alarms]
+    if shift is None:
+        rates = [
+            f"1 in {chart.limits.arl0:,.0f}" if chart.limits.arl0 else "1 in about 200" for chart in charts
+        ]
+        hint = "After a shift, each chart's delay in this run appears here beside its average."
+        return Scoreboard(("False alarms", "On average"), list(zip(counts, rates, strict=True)), [hint])
+    pending = "missed" if standing.missed else "not yet" if standing.begun else "–"
+    delays = [str(at - shift.start + 1) if at else pending for at in standing.signals]
+    outlier = shift.form == "outlier"
+    averages = [_average(found, outlier) for found in expected] if expected else ["…"] * len(charts)
+    meaning = (
+        f"The chance is that of a signal within {OUTLIER_ECHO} samples, over many simulated runs."
+        if outlier
+        else "The ARL is its average over many simulated runs: judge a chart by that."
+    )
+    notes = [f"The delay is the samples from shift to signal. {meaning}"]
+    for chart, found in zip(charts, expected or (), strict=False):
+        if found.time_to_signal is not None:
+            notes.append(
+                f"{chart.chart.title} signals after {found.time_to_signal:.1f} usual intervals on average, "
+                f"against {found.fixed_time:.1f} with fixed sampling."
+            )
+    head = ("Delay", "Chance" if outlier else "ARL", "False alarms")
+    return Scoreboard(head, list(zip(delays, averages, counts, strict=True)), notes)
+
+
+def _average(found: Expectation, outlier: bool) -> str:
+    if outlier:
+        return f"{found.value:.0%}"
+    if found.is_lower_bound:
+        whole = int(found.value)
+        return f"over {whole - whole % 10 ** max(len(str(whole)) - 2, 0):,}"  # down to two digits
+    return f"{found.value:,.{int(found.value < 20)}f}"
