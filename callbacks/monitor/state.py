@@ -98,8 +98,8 @@ class MonitorState:
         self.form = _defaults(source.data) | {"model": "given" if source.given else "baseline"} | form
 
     def open_example(self, example: Example) -> None:
-        model = "self-starting" if example.process is None else "given"
-        self.open(Source.of_example(example), model=model, charts=list(example.charts))
+        form = {"model": "self-starting"} if example.process is None else {"charts": list(example.charts)}
+        self.open(Source.of_example(example), **form)
 
     def change(self, **form: Any) -> None:
         self.form, self.current = self.form | form, False

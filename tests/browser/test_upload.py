@@ -68,7 +68,7 @@ def test_an_ambiguous_number_is_left_to_the_user(page):
 def test_bad_files_are_explained_and_the_result_stays(page):
     for content, cause in (
         ("", "is empty"),
-        (START_UP.to_csv(index=False).replace("10.46", "n.d.?"), "row 3"),
+        (START_UP.to_csv(index=False).replace("10.46", "n.d.?"), "Row 3"),
     ):
         upload(page, "data", "bad.csv", content)
         expect(dialog(page).get_by_role("alert")).to_contain_text(cause)
