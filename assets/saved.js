@@ -1,36 +1,61 @@
-// The Saved page's polling, and the Enter key in its dialogs.
+// The Saved page's polling, and the main button of its dialogs.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const PATIENCE = 30000; // ms; a chart's first use may have to compile
-  const RETRY = 15000; // ms before an unanswered drawing is asked for again
+  const CONFIRM = ".saved-foot button:last-child";
   let asking = null;
   let awaited = null;
+  let revealed = null;
 
-  async function listing() {
+  async function fetchListing() {
     const response = await fetch("/api/monitors", { signal: AbortSignal.timeout(PATIENCE) });
     if (!response.ok && response.status !== 503) throw new Error(response.statusText);
     return response.text();
   }
 
+  function revealCurrent() {
+    const list = document.getElementById("saved-list");
+    const link = list?.querySelector(".current");
+    if (!link || revealed === list) return;
+    revealed = list;
+    list.scrollTop = link.offsetTop - (list.clientHeight - link.offsetHeight) / 2;
+  }
+
   dash.profmon = Object.assign(dash.profmon || {}, {
     // The listing holds each monitor's revision, so the server draws only when it differs from the last.
     // One drawing is awaited at a time. Dash's `running=` would do that, but never ends after a lost request.
-    async savedNews(_, known, wasReached, drawn) {
-      asking ??= listing().finally(() => (asking = null));
-      const news = await asking.catch(() => null);
-      const reached = news !== null;
-      if (awaited && (awaited.after !== drawn || known == null)) awaited = null;
-      const stale = awaited ? Date.now() - awaited.since > RETRY : news !== known;
-      const due = reached && (stale || !wasReached);
+    async savedNews(_, news, wasReached, drawn) {
+      asking ??= fetchListing().finally(() => (asking = null));
+      const listing = await asking.catch(() => null);
+      const reached = listing !== null;
+      if (!news) revealed = null;
+      revealCurrent();
+      if (awaited && awaited.after !== drawn) awaited = null;
+      const afresh = !news || (awaited !== null && Date.now() - awaited.since > PATIENCE);
+      const due = reached && (afresh || !wasReached || (!awaited && listing !== news.listing));
       if (due) awaited = { after: drawn, since: Date.now() };
-      return [due ? news : dash.no_update, reached === wasReached ? dash.no_update : reached];
+      return [due ? { listing, afresh } : dash.no_update, reached === wasReached ? dash.no_update : reached];
     },
   });
 
   addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.isComposing || event.repeat) return;
-    if (!event.target.matches("input") && !(event.target.matches("textarea") && (event.ctrlKey || event.metaKey))) return;
-    const place = event.target.closest("#dialog-body, #saved-adding");
-    place?.querySelector(".saved-foot button:last-child, .columns > button")?.click();
+    if (!event.target.matches(event.ctrlKey || event.metaKey ? "input, textarea" : "input:not([type=file])")) return;
+    const button = event.target.closest("#dialog-body, #saved-adding")?.querySelector(`${CONFIRM}, #saved-adding button`);
+    setTimeout(() => button?.click(), 100); // a field hands its last keystrokes to Dash a moment late
   });
+
+  // A second press would save or note twice, so it counts only once the first has been refused.
+  addEventListener(
+    "click",
+    (event) => {
+      const button = event.target.closest?.(CONFIRM);
+      if (!button) return;
+      const refused = document.querySelector("#saved-problem .alert");
+      if (!refused && Date.now() - button.dataset.pressed < PATIENCE) return event.stopPropagation();
+      button.dataset.pressed = Date.now();
+      if (refused) dash.set_props("saved-problem", { children: null });
+    },
+    true,
+  );
 })();

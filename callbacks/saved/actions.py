@@ -11,7 +11,7 @@ from callbacks.saved.answering import ANSWER_FIELDS, answers
 from callbacks.saved.downloads import download
 from callbacks.saved.rebasing import start_rebasing
 from callbacks.saved.showing import show
-from callbacks.saved.state import MONITOR, Visit
+from callbacks.saved.state import BUSY, MONITOR, Visit
 from layouts.saved import dialogs
 from profmon_core.figures.sample_axis import SampleAxis
 from server.services import saved_monitors
@@ -23,6 +23,7 @@ from server.services import saved_monitors
     TAB,
     *ANSWER_FIELDS,
     *READING_FIELDS,
+    running=BUSY,
     prevent_initial_call=True,
 )
 def pressed(_: Any, shown: object, key: str, *fields: Any) -> None:

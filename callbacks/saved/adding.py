@@ -5,7 +5,7 @@ from dash import Input, State, callback, set_props
 from callbacks.feedback import notify, open_dialog
 from callbacks.forms import TAB, form_fields, form_values, tab_of
 from callbacks.saved.answering import answers
-from callbacks.saved.state import MONITOR, Visit
+from callbacks.saved.state import BUSY, MONITOR, Visit
 from layouts.components import upload_id
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS
@@ -21,7 +21,14 @@ def _typed(field: str) -> str:
     return form_values(READINGS.name).get(field) or ""
 
 
-@callback(Input(upload_id("samples"), "data"), MONITOR, TAB, *READING_FIELDS, prevent_initial_call=True)
+@callback(
+    Input(upload_id("samples"), "data"),
+    MONITOR,
+    TAB,
+    *READING_FIELDS,
+    running=BUSY,
+    prevent_initial_call=True,
+)
 def uploaded(arrived: int | None, shown: object, key: str, *fields: object) -> None:
     if arrived:
         visit = Visit(tab_of(key), shown)

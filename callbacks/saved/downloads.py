@@ -30,7 +30,7 @@ def monitor_report(history: History) -> str:
     return report_html(
         history.analysis,
         history.summary.name,
-        summary=f"{overview(history)}.",
+        summary=f"It charts {overview(history)}.",
         verdict=history_verdict(history),
         chart=history_figure(history),
         sections=[Section("Log", *log_table(history)), *periods],

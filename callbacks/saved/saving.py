@@ -10,6 +10,7 @@ from callbacks.forms import TAB, clicked, tab_of
 from callbacks.monitor.actions import charted_of
 from callbacks.monitor.state import MonitorState
 from callbacks.saved.answering import ANSWER_FIELDS, answers
+from callbacks.saved.state import BUSY
 from layouts.components import upload_id
 from layouts.saved import dialogs
 from layouts.saved.side import monitor_address
@@ -43,7 +44,7 @@ def save(_: Any, key: str, *fields: Any) -> None:
             go_to(monitor_address(monitor_id))
 
 
-@callback(Input(upload_id("monitor"), "data"), TAB, prevent_initial_call=True)
+@callback(Input(upload_id("monitor"), "data"), TAB, running=BUSY, prevent_initial_call=True)
 def imported(arrived: int | None, key: str) -> None:
     if arrived:
         go_to(monitor_address(saved_monitors().import_(tab_of(key).take_upload().content)))

@@ -41,9 +41,7 @@ _EVIDENCE = ("evidence", "periods", "script")
 def render(tab: Tab, query: str) -> Component:
     if not is_owner():
         return closed_to_learners()
-    state = tab.state(SavedState)
-    state.drawn.clear()
-    state.looked_at = None
+    tab.state(SavedState).looked_at = None
     wanted = parse_qs(query).get("monitor", [""])[0]
     return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None)
 
@@ -60,8 +58,9 @@ clientside_callback(
 
 
 @callback(Input("saved-news", "data"), MONITOR, TAB, prevent_initial_call=True)
-def changed(_: str, shown: object, key: str) -> None:
-    show(Visit(tab_of(key), shown))
+def changed(news: object, shown: object, key: str) -> None:
+    """`afresh` says that the page may lack something that the server believes to be on it."""
+    show(Visit(tab_of(key), shown), afresh=isinstance(news, dict) and bool(news.get("afresh")))
 
 
 @callback(Input("saved-drawn", "data"), MONITOR, TAB, prevent_initial_call=True)
@@ -69,15 +68,17 @@ def answered(_: float, shown: object, key: str) -> None:
     _draw(Visit(tab_of(key), shown), _evidence)
 
 
-def show(visit: Visit) -> None:
-    _draw(visit, _answer)
+def show(visit: Visit, *, afresh: bool = False) -> None:
+    _draw(visit, _answer, afresh=afresh)
     set_props("saved-drawn", {"data": time.time()})
 
 
-def _draw(visit: Visit, places_of: Callable[[Visit], Places]) -> None:
+def _draw(visit: Visit, places_of: Callable[[Visit], Places], *, afresh: bool = False) -> None:
     """Redraws only what has changed, so that typing, clicking and zooming are not disturbed."""
     state = visit.state
     with state.drawing:
+        if afresh:
+            state.drawn.clear()
         due = {
             place: drawing
             for place, drawing in places_of(visit).items()

@@ -4,7 +4,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from dash import State
+from dash import Output, State
 
 from profmon_core.problems import InputError
 from profmon_core.store import History
@@ -13,6 +13,7 @@ from server.services import saved_monitors
 from server.tabs import Tab
 
 MONITOR = State("saved-monitor", "data")
+BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a callback that may be slow
 
 
 @dataclass

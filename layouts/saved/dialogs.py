@@ -24,7 +24,7 @@ _POINTS_SHOWN = 8
 
 
 def _foot(confirm: Component) -> list[Any]:
-    """assets/saved.js presses `confirm` when Enter is pressed in a one-line field."""
+    """assets/saved.js presses `confirm` on Enter, and keeps it from being pressed twice."""
     buttons = dmc.Group(
         [button("Cancel", {"dismiss": "dialog"}), confirm],
         justify="flex-end",
@@ -112,7 +112,7 @@ def rebasing(history: History) -> list[Any]:
 
 
 def looking(history: History) -> list[Any]:
-    field = Form(ANSWERS, {}).text("sample", f"Id of the {history.columns.sample}", **_FIRST)
+    field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **_FIRST)
     return [field, *_foot(action("Diagnose", "look", primary=True))]
 
 

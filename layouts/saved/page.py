@@ -37,7 +37,8 @@ def saved_page(monitor_id: int | None) -> Component:
         dcc.Store(id="saved-drawn"),
         dcc.Interval(id="saved-poll", interval=_POLL),
     ]
-    return html.Div([page("Saved", side, results), *memory], className="saved")
+    busy = html.Div(waiting("Working…"), id="saved-busy", hidden=True)
+    return html.Div([page("Saved", side, results), busy, *memory], className="saved")
 
 
 def closed_to_learners() -> Component:

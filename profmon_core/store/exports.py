@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import AwareDatetime, Field, ValidationError, model_validator
 
 from profmon_core.problems import InputError
+from profmon_core.reading import MAX_BYTES
 from profmon_core.store.errors import first_fault
 from profmon_core.store.records import FORMAT_VERSION, Columns, Entry, Period, Record
 from profmon_core.store.samples import Sample, checked_sample
@@ -73,7 +74,10 @@ def export_bytes(contents: Contents) -> bytes:
     file = _File(
         format=_FORMAT, version=1, name=name, columns=columns, periods=periods, log=log, samples=listed
     )
-    return file.model_dump_json().encode() + b"\n"
+    content = file.model_dump_json().encode() + b"\n"
+    if len(content) > MAX_BYTES:
+        raise InputError("This monitor's export would be too large to import. Copy the data folder instead.")
+    return content
 
 
 def parse_export(content: bytes) -> Contents:

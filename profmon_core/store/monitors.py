@@ -22,7 +22,7 @@ from profmon_core.store.running import RunningMonitor
 from profmon_core.store.samples import Sample, split
 
 MAX_MONITORS = 200
-MAX_NUMBERS = 4_000_000  # in one monitor, whose export must still be small enough to import
+MAX_NUMBERS = 5_000_000  # in one monitor: about what an export can hold
 MAX_SAMPLES = 250_000
 MAX_NAME, MAX_NOTE = 120, 2000
 
