@@ -62,7 +62,8 @@ class ArlCurve:
     def limit_for(self, arl: float) -> float:
         """The lowest limit with at least this ARL, or the highest that the paths can speak for."""
         values, arls = self._steps
-        return float(values[min(int(np.searchsorted(arls, arl)), len(values) - 1)])
+        lowest = float(values[min(int(np.searchsorted(arls, arl)), len(values) - 1)])
+        return lowest * (1 + 1e-9)  # clear of a value that recurs, whichever way it is rounded
 
     def arl_at(self, limit: float) -> float:
         values, arls = self._steps

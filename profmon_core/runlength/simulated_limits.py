@@ -15,6 +15,8 @@ from profmon_core.runlength.paths import Paths, affordable_runs, chunk_size
 
 # Separate random streams under one seed.
 _PILOT, _MAIN, _BASELINES = range(1, 4)
+# A statistic with few distinct values has an ARL that jumps as the limit rises, at last to infinity.
+_LARGEST_JUMP = 10
 
 
 def _curve(chart: Chart, length: int, floor: float, stop: float, rng: Generator, runs: int) -> ArlCurve:
@@ -35,6 +37,10 @@ def textbook_limits(chart: Chart, arl0: float, runs: int | None, seed: int, engi
     margin = math.exp(0.03 + 2.7 / math.sqrt(pilot_runs))
     for _ in range(4):  # more than once only when the pilot was far out
         floor, stop = pilot.limit_for(arl0 / margin**3), pilot.limit_for(arl0 * margin)
+        if pilot.arl_at(stop) > _LARGEST_JUMP * arl0:
+            stop = pilot.limit_for(arl0)
+        if pilot.arl_at(stop) > _LARGEST_JUMP * arl0:
+            break
         work = partial(_curve, chart, math.ceil(30 * arl0), floor, stop)
         curve = ArlCurve.joined(engine.part(0.1, 1).map(work, split(runs, most), (seed, _MAIN)))
         if curve.arl_at(floor) <= arl0 <= curve.arl_at(stop):
@@ -46,7 +52,7 @@ def textbook_limits(chart: Chart, arl0: float, runs: int | None, seed: int, engi
     raise InputError(
         f"No limit gives {chart.title} an in-control ARL of {arl0:g} here: the statistic takes too few "
         "distinct values, or signals too rarely at any limit. "
-        "Choose a larger ARL, larger samples or another chart."
+        "Choose another ARL, larger samples or another chart."
     )
 
 

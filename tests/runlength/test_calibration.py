@@ -51,7 +51,23 @@ def test_the_records_of_two_paths_give_the_arl_at_every_limit():
     records = Records(np.array([0, 1, 0, 1]), np.array([1, 2, 5, 9]), np.array([1.0, 2.0, 3.0, 4.0]))
     curve = ArlCurve.of(records, runs=2, length=20, floor=0, stop=2.5)
     assert [curve.arl_at(limit) for limit in (0.5, 1.5, 2.5)] == [1.5, 3.5, 7]
-    assert curve.limit_for(3) == 1
+    assert curve.limit_for(3) == pytest.approx(1)
+
+
+def pass_fail_at_three_points(trials):
+    return pm.ShewhartGLM(pm.LogisticModel([0, 1], [0], 1, 3, trials, True, np.array([-1.0, 0, 1])))
+
+
+def test_a_statistic_with_few_values_states_the_arl_that_its_limit_really_gives():
+    chart = pm.calibrate(pass_fail_at_three_points(trials=5), 30, runs=1000)
+    found = pm.run_lengths(chart, runs=1000, seed=1)
+    assert chart.limits.arl0 >= 30
+    assert found.arl == pytest.approx(chart.limits.arl0, abs=3.5 * np.hypot(found.se, chart.limits.se))
+
+
+def test_a_limit_that_nothing_could_pass_is_refused():
+    with pytest.raises(pm.InputError, match="too few distinct values"):
+        pm.calibrate(pass_fail_at_three_points(trials=1), 50)
 
 
 @pytest.mark.parametrize("kind", [pm.ELR, pm.MEWMA])
