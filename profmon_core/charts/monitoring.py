@@ -1,18 +1,21 @@
 """Running a chart with its limits over samples, all at once or as they arrive."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.charts.base import Bounds, Chart, Series
+from profmon_core.charts.base import Bounds, Chart, Series, State
 from profmon_core.charts.limits import Limits
 from profmon_core.models.matching import aligned
 from profmon_core.models.standardising import usable_samples
 from profmon_core.problems import Notice, counted, listing
 from profmon_core.profiles import Profiles
+
+_POINTS_A_PIECE = 20_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,13 +62,11 @@ class Stream:
         """Take one or more new samples, and return the result for those alone."""
         chart, limits = self._calibrated.chart, self._calibrated.limits
         data = aligned(data, chart.model)
-        usable = usable_samples(chart.model, data)
-        positions, notices = np.flatnonzero(usable), []
-        out: Floats = np.empty((len(chart.statistics) + chart.details, 0))
-        if len(positions):
-            fitted = data if usable.all() else data.take(positions)
-            out = chart.advance(self._state, chart.block_of(fitted), detailed=True)[:, :, 0].T
-            notices = chart.caveats(fitted)
+        state = replace(self._state, values=self._state.values.copy())  # refused data must leave no trace
+        flags, outs = zip(*(self._advance(state, piece) for piece in _pieces(data)), strict=True)
+        self._state, usable, out = state, np.concatenate(flags), np.hstack(outs)
+        positions = np.flatnonzero(usable)
+        notices = chart.caveats(data if usable.all() else data.take(positions)) if len(positions) else []
         silent = max(chart.lead_in - self._seen, 0)
         self._seen += len(positions)
         out, skipped = out[:, silent:], np.flatnonzero(~usable)
@@ -83,6 +84,25 @@ class Stream:
             skipped,
             tuple(notices),
         )
+
+    def _advance(self, state: State, data: Profiles) -> tuple[Flags, Floats]:
+        """Which samples are usable, and the chart's channels × those samples."""
+        chart = self._calibrated.chart
+        usable = usable_samples(chart.model, data)
+        if not usable.any():
+            return usable, np.empty((len(chart.statistics) + chart.details, 0))
+        block = chart.block_of(data if usable.all() else data.take(np.flatnonzero(usable)))
+        return usable, chart.advance(state, block, detailed=True)[:, :, 0].T
+
+
+def _pieces(data: Profiles) -> Iterator[Profiles]:
+    """Stretches of samples whose working arrays stay in the processor's cache."""
+    if len(data.x) <= _POINTS_A_PIECE:
+        yield data
+        return
+    size = max(_POINTS_A_PIECE * len(data) // len(data.x), 1)
+    for first in range(0, len(data), size):
+        yield data.take(np.arange(first, min(first + size, len(data))))
 
 
 def skipped_notice(data: Profiles, skipped: Ints) -> Notice:

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import profmon_core as pm
+from profmon_core.charts import monitoring
 from profmon_core.models.parameters import parameters_of, shifted
 from profmon_core.profiles import join_profiles
 from tests.charts.designs import (
@@ -46,6 +47,16 @@ def test_one_at_a_time_equals_all_at_once(name):
         np.vstack([numbers_of(piece) for piece in pieces]), numbers_of(whole), atol=1e-9
     )
     assert [sample for piece in pieces for sample in piece.signals] == whole.signals != []
+
+
+@every_chart
+def test_a_long_series_is_charted_in_pieces_without_a_seam(name, monkeypatch):
+    chart, data = with_published_limit(name), without_points(eventful(model_for(name)), [9, 41, 42, 100])
+    whole = chart.run(data)
+    monkeypatch.setattr(monitoring, "_POINTS_A_PIECE", 30)
+    pieced = chart.run(data)
+    np.testing.assert_allclose(numbers_of(pieced), numbers_of(whole), atol=1e-9)
+    assert (pieced.samples, pieced.notices) == (whole.samples, whole.notices)
 
 
 @every_chart
