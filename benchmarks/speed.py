@@ -9,7 +9,6 @@ import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ import numpy as np
 import profmon_core as pm
 from benchmarks import numpy_baseline
 from profmon_core.charts.registry import CHARTS, build_chart
+from profmon_core.examples import published_model
 from profmon_core.runlength.engine import CORES
 
 Row = tuple[str, str, str, str, bool | None]  # work, measured, ratio, target, whether it is met
@@ -34,10 +34,6 @@ R_TIMING = (
     "t <- replicate(5, system.time(for (i in 1:50) mewma.crit(0.2, 200, 3))[['elapsed']]); "
     "cat(h, min(t) / 50)"
 )
-
-
-def example(name: str) -> Any:
-    return pm.read_model(str(files("profmon_core") / "examples" / "data" / f"{name}.json"))
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
@@ -62,7 +58,7 @@ def baseline_lengths(name: str, model: Any, limit: float, runs: int) -> Any:
 
 def simulation() -> Iterator[Row]:
     for name, design, limit, runs, target in SIMULATIONS:
-        chart = build_chart(name, example(design))
+        chart = build_chart(name, published_model(design))
         ours, result = timed(partial(pm.run_lengths, pm.calibrate(chart, limit=limit), runs=runs), 5)
         theirs, lengths = timed(partial(baseline_lengths, name, chart.model, limit, runs), 2)
         yield (
@@ -76,7 +72,7 @@ def simulation() -> Iterator[Row]:
 
 def limits() -> Iterator[Row]:
     for name, design, runs in [(*case[:2], case[3]) for case in SIMULATIONS] + [("ewma-glm", "aec", 2_000)]:
-        chart = build_chart(name, example(design))
+        chart = build_chart(name, published_model(design))
         calibrating, calibrated = timed(partial(pm.calibrate, chart, runs=runs), 5)
         once, _ = timed(partial(pm.run_lengths, calibrated, runs=runs), 5)
         yield (
@@ -86,7 +82,7 @@ def limits() -> Iterator[Row]:
             "≤ 2×",
             calibrating <= 2 * once,
         )
-    ours, calibrated = timed(partial(pm.calibrate, pm.MEWMA(example("line"))), 20)
+    ours, calibrated = timed(partial(pm.calibrate, build_chart("mewma", published_model("line"))), 20)
     limit = calibrated.limits.values[0]
     measured = f"{limit:.5f} in {1000 * ours:.1f} ms"
     if (answer := spc_limit()) is None:
@@ -129,7 +125,7 @@ def monitoring() -> Iterator[Row]:
         design = (
             "logistic" if "glm" in name else "two-response" if name.startswith(("elrt", "max")) else "line"
         )
-        chart = pm.calibrate(build_chart(name, example(design)), runs=200)
+        chart = pm.calibrate(build_chart(name, published_model(design)), runs=200)
         works = [partial(monitor, chart, pm.draw_profiles(chart.chart.model, n)) for n in (10_000, 100_000)]
         (short, _), (long, _) = (timed(work, 5) for work in works)
         small, large = map(peak_bytes, works)

@@ -1,31 +1,19 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
 
 import profmon_core as pm
 from profmon_core.charts.registry import CHARTS
+from profmon_core.kernels import compiling
 from tests.charts.designs import with_published_limit, without_points
 
-COUNTING = """
+SECOND_START = """
 from numba.core.event import install_recorder
+from tests.runlength.test_compile_cache import use_every_chart
 with install_recorder("numba:compile") as compiled:
-    {work}
+    use_every_chart()
 print(len(compiled.buffer))
 """
-
-
-def compilations(work, **environment):
-    """How many compile events a fresh interpreter has while it does the work."""
-    done = subprocess.run(
-        [sys.executable, "-c", COUNTING.format(work=work)],
-        cwd=Path(__file__).parents[2],
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return int(done.stdout)
 
 
 def use_every_chart():
@@ -37,13 +25,23 @@ def use_every_chart():
 
 def test_a_second_start_compiles_nothing():
     use_every_chart()
-    assert compilations("from tests.runlength.test_compile_cache import *; use_every_chart()") == 0
+    checkout = Path(__file__).parents[2]
+    done = subprocess.run([sys.executable, "-c", SECOND_START], cwd=checkout, capture_output=True, text=True)
+    assert done.stdout.strip() == "0", done.stderr
 
 
-def test_a_damaged_compile_cache_is_rebuilt(tmp_path):
-    work = "import numpy, profmon_core.charts.t2 as t2; t2._step(*numpy.ones((2, 1, 1, 1)))"
-    assert compilations(work, NUMBA_CACHE_DIR=str(tmp_path)) > 0
+def doubled(value):
+    return 2 * value
+
+
+def test_a_damaged_compile_cache_is_rebuilt(tmp_path, monkeypatch):
+    def loads_from_disk():
+        fresh = compiling.kernel(doubled)
+        assert fresh(21) == 42
+        return bool(fresh.stats.cache_hits)
+
+    monkeypatch.setattr(compiling, "_FOLDER", str(tmp_path))
+    assert [loads_from_disk(), loads_from_disk()] == [False, True]
     for path in tmp_path.rglob("*.nb?"):
         path.write_bytes(path.read_bytes()[:40])
-    assert compilations(work, NUMBA_CACHE_DIR=str(tmp_path)) > 0
-    assert compilations(work, NUMBA_CACHE_DIR=str(tmp_path)) == 0
+    assert [loads_from_disk(), loads_from_disk()] == [False, True]
