@@ -1,0 +1,86 @@
+"""The page's requests against a real server."""
+
+import json
+
+import pytest
+
+from profmon_core.examples import PROCESSES
+from profmon_core.figures.live import WINDOW
+from profmon_core.simulator.mystery import LENGTH, hidden_shift
+from tests.serving import Server
+from tests.simulator.learner import Learner
+
+LINK = "v=1&charts=mewma,t2&arl0=100000"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("data")) as running:
+        yield running
+        assert "Traceback" not in running.log(), running.log()
+
+
+@pytest.fixture
+def opened(server):
+    learners = []
+
+    def open_link(link=LINK):
+        learners.append(Learner(server.port))
+        learners[-1].open(link)
+        return learners[-1]
+
+    yield open_link
+    for learner in learners:
+        learner.close()
+
+
+def test_a_late_tick_sends_one_point_and_no_more_than_an_early_one(opened):
+    learner, sizes = opened(), []
+    for sample in (20, 2000):
+        learner.play_to(sample - 1)
+        frame = learner.tick()
+        assert frame["extension"]["x"][0] == [sample] and "figure" not in frame
+        assert not json.loads(learner.heard[-1]).get("sideUpdate")
+        sizes.append(len(learner.heard[-1]))
+    assert sizes[1] < 1.05 * sizes[0]
+    learner.press("repair")
+    assert len(learner.tick()["figure"]["data"][0]["x"]) == WINDOW
+
+
+def test_a_lost_answer_loses_no_sample_and_no_verdict(opened):
+    learner = opened(f"{LINK}&shift=4,step,0.01,slope")
+    learner.play_to(2)
+    lost = learner.tick(3, lose_answer=True)
+    learner.places.clear()
+    again = learner.tick(1)
+    assert again["extension"] == lost["extension"] and again["extension"]["x"][0] == [3, 4, 5]
+    assert "Shifted, and not seen yet" in learner.text_of("verdict")
+
+
+def test_a_run_is_private_to_its_tab(opened):
+    one, other = opened(), opened()
+    one.press("inject", shift={"parameter": "sigma", "size": 3, "form": "step"})
+    assert "shift=1,step,3,sigma" in one.tick(5)["link"]
+    frame = other.tick(0)
+    assert frame["have"] == 0 and "shift" not in frame["link"]
+
+
+def test_a_tab_that_the_server_has_forgotten_is_told_what_to_do(server):
+    learner = Learner(server.port)
+    assert learner.tick()["lost"]
+    assert "Reload the page" in learner.problems[0]
+    learner.close()
+
+
+def test_nothing_of_a_mystery_reaches_the_browser_before_the_reveal(opened):
+    learner = opened("v=1&charts=mewma,t2&seed=4&mystery=1")
+    halts = [sample for sample in range(1, LENGTH + 1) if learner.tick()["halted"]]
+    assert halts == [LENGTH]
+    told = "".join(learner.heard)
+    for secret in ("true change", "estimate", "The truth", "shift=", '"false alarm"]', "began", 'Delay"'):
+        assert secret not in told
+    truth = hidden_shift(PROCESSES["line"].model, 4)
+    learner.press("reveal", guess={"parameter": truth.parameter, "start": truth.start})
+    assert f"shift={truth.start},step" in learner.tick(0)["link"]
+    assert "right cause" in learner.text_of("story") and "The truth" in learner.text_of("verdict")
+    assert not learner.problems
