@@ -13,6 +13,7 @@ from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.shifts import Shift
 
 SECOND_LOOK = 5  # samples after a signal, by which the diagnosis is far surer
+_HISTORY = 200  # calm samples that a diagnosis looks back over, unless a chart has learnt from them all
 
 
 class Standing(NamedTuple):
@@ -82,10 +83,12 @@ def analysis_of(run: Run, standing: Standing) -> Analysis | None:
     """The period up to its latest look. False alarms are left out, so that the true signal is diagnosed."""
     if standing.shift is None or standing.diagnosed_at is None:
         return None
-    changed = standing.shift.start - standing.start
+    learning = any(chart.chart.learns for chart in run.charts)
+    first = standing.start if learning else max(standing.start, standing.shift.start - _HISTORY)
+    changed = standing.shift.start - first
     results = tuple(
         replace(result, signalled=result.signalled & (result.positions >= changed))
-        for result in run.results(standing.start, standing.diagnosed_at)
+        for result in run.results(first, standing.diagnosed_at)
     )
     return Analysis(results[0].data, results, at=str(standing.diagnosed_at))
 
