@@ -42,8 +42,9 @@ def test_play_inject_see_the_signal_and_read_the_diagnosis(visitor, server):
     type_in(page, "Size, in σ", 6)
     expect(page.locator("#simulator-preview")).to_contain_text("from 13.0 to 19.0 (+6σ)")
     press(page, "Inject")
-    expect_verdict(page, "Out of control")
-    start = int(re.search(r"shift=(\d+),step,6,intercept", page.url)[1])
+    expect(page).to_have_url(injected := re.compile(r"shift=(\d+),step,6,intercept"))
+    start = int(injected.search(page.url)[1])
+    expect_verdict(page, f"Out of control at sample {start}")
     expect_verdict(page, f"began after sample {start - 1}", "The level of y rose from 13.0", "The truth")
     expect(page.locator("[data-panel=change] .js-plotly-plot")).to_be_attached()  # once it pauses by itself
     expect(page.get_by_role("row", name="T²").get_by_role("cell")).to_have_text(["T²", "1", "1.0", "0"])
@@ -62,7 +63,7 @@ def test_a_link_a_download_and_the_monitor_page_give_the_same_numbers(visitor, s
     page = visitor(f"{server.url}/simulator?v=1&process=optical&charts=mewma&seed=9")
     type_in(page, "At sample", 3)
     press(page, "Inject")
-    expect_verdict(page, "Coming")
+    expect(page).to_have_url(re.compile("shift=3"))
     step_to(page, 5)
     numbers = plotted(page)
     other = visitor(page.url)
@@ -107,16 +108,13 @@ def test_a_dropped_answer_loses_no_sample_and_the_charts_keep_to_their_window(vi
     page, dropped = visitor(f"{server.url}/{QUIET}"), []
 
     def drop_one(route):
-        if (
-            not dropped
-            and '"playing":true' in route.request.post_data
-            and '"have":0' not in route.request.post_data
-        ):
+        if not dropped and '"playing":true' in route.request.post_data:
             dropped.append(route.fetch())
             route.fulfill(status=204)
         else:
             route.continue_()
 
+    step_to(page, 1)
     page.route("**/_dash-update-component", drop_one)
     set_speed(page, 20)
     press(page, "Play")
