@@ -73,12 +73,20 @@ def model_summary(analysis: Analysis, *actions: Any) -> Component:
     )
 
 
+def is_warning(notice: Notice) -> bool:
+    """The rest only say which clutter in a file was passed over."""
+    return notice.code not in ("rows-ignored", "columns-ignored")
+
+
 def notice_list(
     notices: Sequence[Notice], remedies: Mapping[str, Sequence[Any]] | None = None
 ) -> list[Component]:
     """`remedies` holds the buttons to show with the first notice of each code."""
     unused = dict(remedies or {})
-    return [alert(notice.message, *unused.pop(notice.code, ()), kind="warning") for notice in notices]
+    return [
+        alert(notice.message, *unused.pop(notice.code, ()), kind="warning" if is_warning(notice) else "info")
+        for notice in notices
+    ]
 
 
 def evidence(panels: Sequence[Panel]) -> Component:

@@ -11,6 +11,7 @@ from layouts.components import button, card, graph, note, row
 from layouts.findings import (
     band_note,
     download_buttons,
+    is_warning,
     limit_notes,
     model_summary,
     notice_list,
@@ -52,7 +53,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
 
 
 def verdict(analysis: Analysis, *, outdated: bool) -> Component:
-    count = len(analysis.notices)
+    count = sum(map(is_warning, analysis.notices))
     link = html.A(
         f"{counted(count, 'warning')} below may bear on this.",
         href="#monitor-notices",

@@ -1,16 +1,20 @@
 """A figure as a grid of plots."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from profmon_core.arrays import Floats
 from profmon_core.figures.style import FONT, GRID, INK, MUTED
 
 Figure = dict[str, Any]
 
 _COLUMN_GAP = 0.085
 _LABEL_MARGIN = 84
+_DWARFED = 30
 
 
 class Panel(NamedTuple):
@@ -53,6 +57,23 @@ class Plot:
         for axis, text in ((self.x_axis, x), (self.y_axis, y)):
             if text is not None:
                 axis["title"] = {"text": text, "standoff": 6, "font": {"size": 12}}
+
+    def log_scale(self, values: Sequence[float]) -> None:
+        """A log y axis over these values, with ticks that a reader knows: Plotly's own are lone digits."""
+        low, high = min(values) / 1.15, max(values) * 1.25
+        steps = (1, 1.2, 1.5, 2, 3, 4, 5, 7) if high < 6 * low else (1, 2, 5) if high < 300 * low else (1,)
+        span = [math.log10(low), math.log10(high)]
+        powers = range(math.floor(span[0]), math.ceil(span[1]), math.ceil((span[1] - span[0]) / 6))
+        ticks = [tick for power in powers for step in steps if low <= (tick := step * 10.0**power) <= high]
+        self.y_axis.pop("autorangeoptions", None)  # on a log axis, Plotly cuts the data off at `include`
+        self.y_axis.update(type="log", range=span, tickvals=ticks, ticktext=[f"{t:,.7g}" for t in ticks])
+
+    def keep_limit_visible(self, limit: float, values: Floats) -> bool:
+        """Turn to a log scale where the values dwarf their limit, and say whether it did."""
+        if not len(values) or values.max() < _DWARFED * limit:
+            return False
+        self.log_scale([np.clip(values.min(), limit / 300, limit / 3), 1.5 * values.max()])
+        return True
 
     def heading(self, text: str) -> None:
         self.figure["layout"]["annotations"].append(

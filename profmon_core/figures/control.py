@@ -24,7 +24,6 @@ from profmon_core.figures.style import (
 from profmon_core.profiles import Profiles
 
 _LABEL_SYMBOLS = {"": "diamond", "mean": "triangle-up", "variability": "square", "both": "star"}
-_DWARFED = 50  # a statistic this many times its limit would flatten the rest on a linear axis
 
 
 class Track(NamedTuple):
@@ -71,13 +70,17 @@ def control_figure(
     for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
         top = plot is canvas.plots[0]
         axis.dress(plot, titled=plot is canvas.plots[-1])
-        plot.heading(_heading(next(iter(own.values())).result.calibrated, name))
         for band in bands:
             plot.band(axis.at(band.first), axis.at(band.last), band.colour, band.label if top else "")
         for mark in marks:
             plot.moment(axis.at(mark.position), mark.label if top else "", colour=mark.colour, low=mark.low)
         _draw_limits(plot, axis, list(own.values()), name, whole=len(own) == 1 == len(_periods(tracks)))
         _draw_series(plot, axis, own, name)
+        calibrated = next(iter(own.values())).result.calibrated
+        lower, upper = calibrated.bounds[name]
+        values = np.concatenate([track.result.statistics[name] for track in own.values()])
+        logarithmic = lower is None and plot.keep_limit_visible(upper, values)
+        plot.heading(_heading(calibrated, name) + " · log scale" * logarithmic)
     return canvas.figure
 
 
@@ -128,9 +131,6 @@ def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *
             label = "" if values == labelled else f"warning {intervals.warning:.3g}"
             plot.level(intervals.warning, label, dash="dot", span=span, beside=latest)
         labelled = values
-        values_drawn = result.statistics[name]
-        if lower is None and len(values_drawn) and values_drawn.max() > _DWARFED * upper:
-            plot.y_axis.update(type="log", autorangeoptions={"clipmin": upper / 100})
         room = 0.14 * (upper - (lower or 0))
         reach = [upper + room] if lower is None else [upper + room, lower - room]
         plot.y_axis.setdefault("autorangeoptions", {}).setdefault("include", []).extend(reach)

@@ -35,6 +35,8 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
     for name, axis in layout.items():
         if name.startswith(("xaxis", "yaxis")):
             axis.pop("dtick", None)
+            if axis.get("type") == "log":  # its traces will grow past any range that is set now
+                axis.update(autorange=True, tickmode="linear", dtick=1)
             axis.update(fixedrange=True, automargin=False, nticks=4 if name.startswith("y") else 12)
     return figure
 

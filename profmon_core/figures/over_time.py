@@ -25,6 +25,8 @@ def parts_panel(view: Viewpoint) -> Panel | None:
     if signed := any((result.components[key] < -1e-9).any() for key in parts):
         plot.level(-limit, f"limit {number(-limit)}", beside=True)
     plot.y_axis["autorangeoptions"] = {"include": [1.3 * limit, -1.2 * limit * signed]}
+    if not signed:
+        plot.keep_limit_visible(limit, np.concatenate([result.components[key] for key in parts]))
     if chart.labels_signals:
         caption = "A part beyond the limit labels the signal. A large move of the mean can trip both."
         if "C" in parts:

@@ -30,7 +30,7 @@ def arl_figure(found: Study) -> Figure:
     low, high = min(shift.sizes), max(shift.sizes)
     plot.x_axis["range"] = [low - (high - low) / 50, high + (high - low) / 50]
     arls = [point.arl for curve in found.curves for point in curve.points]
-    _log_axis(plot, [*arls, 1, found.question.settings.arl0])
+    plot.log_scale([*arls, 1, found.question.settings.arl0])
     return canvas.figure
 
 
@@ -59,7 +59,7 @@ def smoothing_figure(found: Study) -> Figure:
     span = [math.log10(ticks[0]) - 0.05, math.log10(ticks[-1]) + 0.05]
     plot.x_axis.update(type="log", range=span, tickvals=ticks, ticktext=[number(tick) for tick in ticks])
     plot.titles("Smoothing λ", "ARL, samples")
-    _log_axis(plot, arls or [1, found.question.settings.arl0])
+    plot.log_scale(arls or [1, found.question.settings.arl0])
     return canvas.figure
 
 
@@ -117,12 +117,3 @@ def _arls(
     if bound.any():
         triangle = {"symbol": "triangle-up-open", "size": 10, "color": line["color"], "line": {"width": 2}}
         plot.trace(x, np.where(bound, arl, np.nan), title, mode="markers", marker=triangle, **hover)
-
-
-def _log_axis(plot: Plot, values: Sequence[float]) -> None:
-    """Ticks at whole numbers that a reader knows, where Plotly's own would be lone digits."""
-    low, high = min(values) / 1.15, max(values) * 1.25
-    steps = (1, 1.2, 1.5, 2, 3, 4, 5, 7) if high < 6 * low else (1, 2, 5) if high < 1000 * low else (1,)
-    ticks = [step * 10**power for power in range(9) for step in steps if low <= step * 10**power <= high]
-    plot.y_axis.update(type="log", range=[math.log10(low), math.log10(high)], tickvals=ticks)
-    plot.y_axis["ticktext"] = [f"{tick:,.10g}" for tick in ticks]

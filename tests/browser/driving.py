@@ -12,6 +12,11 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_CUT_OFF_TRACES = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) =>
+    (plot._fullData || []).filter((trace) => {
+        const axis = plot._fullLayout[trace.yaxis?.replace("y", "yaxis")];
+        return axis && !trace.fill?.startsWith("to") && trace.y?.some((y) => axis.d2l(y) > axis.range[1]);
+    }).map((trace) => trace.name))"""
 
 
 def press(page, name):
@@ -52,7 +57,7 @@ def expect_verdict(page, *phrases):
 
 
 def assert_presentable(page):
-    """No serious fault by axe-core, and nothing wider than the window."""
+    """No serious fault by axe-core, nothing wider than the window, and no series above its axis."""
     page.wait_for_function(  # as a function, since the page's policy forbids evaluating text again
         "() => document.getAnimations().every(a => a.playState !== 'running' || a.animationName)"
     )
@@ -68,3 +73,4 @@ def assert_presentable(page):
     ]
     assert not serious, serious
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.evaluate(_CUT_OFF_TRACES) == []

@@ -48,7 +48,7 @@ def look_over(page, look, name):
 
 
 def load_cell_workbook():
-    """Simulated, and as people keep them: a title, dates on each sample's first row, and units in the header."""
+    """Simulated, and as people keep them: a title, a date on each sample's first row, and units."""
     content, rng = io.BytesIO(), np.random.default_rng(0)
     with xlsxwriter.Workbook(content, {"default_date_format": "yyyy-mm-dd"}) as workbook:
         sheet, row = workbook.add_worksheet("Checks"), 3

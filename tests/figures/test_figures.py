@@ -103,3 +103,13 @@ def test_a_users_text_holds_no_tag_template_or_tex():
     assert "&lt;a href=x&gt;&#36;&#37;{y}" in drawn
     assert "<a " not in drawn
     assert "$" not in drawn
+
+
+@pytest.mark.parametrize("size", [1, 1e3, 1e60])
+def test_a_wild_reading_and_the_limit_both_stay_on_the_chart(size):
+    data = EXAMPLES["optical"].data
+    analysis = analysed("optical", replace(data, y=data.y + size * (np.arange(18) == 16)[:, None] * 3))
+    axis = analysis_figure(analysis)["layout"]["yaxis"]
+    low, high = 10.0 ** np.array(axis["range"])
+    assert low < analysis.lead.calibrated.limits.values[0] < analysis.lead.statistics["ELR"].max() < high
+    assert 2 <= len(axis["tickvals"]) <= 9
