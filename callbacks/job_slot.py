@@ -32,7 +32,9 @@ class JobSlot(Generic[Outcome]):
         *,
         advanced: Callable[[Tab, Any], None] | None = None,
         stopped: Callable[[Tab], None] | None = None,
+        retry: str = "Change a setting to start again.",
     ) -> None:
+        self._retry = retry
         self.name, self._finished, self._advanced, self._stopped = name, finished, advanced, stopped
 
         @callback(Input(f"{name}-poll", "n_intervals"), TAB, prevent_initial_call=True)
@@ -42,7 +44,7 @@ class JobSlot(Generic[Outcome]):
         @callback(Input(f"{name}-cancel", "n_clicks"), TAB, prevent_initial_call=True)
         def cancel(_: int, key: str) -> None:
             if name in (tab := tab_of(key)).jobs:
-                self.stop(tab, "Cancelled. Change a setting to start again.", kind="info")
+                self.stop(tab, f"Cancelled. {retry}", kind="info")
 
     def start(self, tab: Tab, label: str, work: Callable[[Job[Outcome]], Outcome]) -> None:
         """`work` runs on another thread, and simulates with its job's `engine`."""
@@ -81,9 +83,7 @@ class JobSlot(Generic[Outcome]):
                 if self._advanced is not None and job.partial is not None:
                     self._advanced(tab, job.partial)
             elif job.problem is not None or job.cancelled:
-                self.stop(
-                    tab, job.problem or "Stopped while the page was away. Change a setting to start again."
-                )
+                self.stop(tab, job.problem or f"Stopped while the page was away. {self._retry}")
             else:
                 self._drop(tab)
                 self._show_running(None)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import callback
+from dash import callback, ctx
 from dash.development.base_component import Component
 
 from callbacks.design.asking import question_of, shift_for, starting_texts, subject_of, within_of
@@ -38,8 +38,16 @@ def opened(tab: Tab) -> None:
 @callback(*form_fields("design"), TAB, prevent_initial_call=True)
 def form_changed(_: Any, __: Any, key: str) -> None:
     tab = tab_of(key)
+    with tab.lock:  # quick changes are taken, and answered, in turn
+        _take_changes(tab)
+
+
+def _take_changes(tab: Tab) -> None:
     state = tab.state(DesignState)
     changes = form_changes("design", state.form)
+    if state.drawn:  # a field that was not touched may still hold a value that the server has replaced
+        touched = {field.get("field") or field["flag"] for field in ctx.triggered_prop_ids.values()}
+        changes = {name: value for name, value in changes.items() if name in touched}
     within = {"within": changes.pop("within")} if "within" in changes else None
     if changes.get("model") in side.TYPED:
         changes |= starting_texts(changes["model"], state.subject)
@@ -115,7 +123,9 @@ def _stopped(tab: Tab) -> None:
         _draw(state, place, True, lambda: results.pending(stopped=True))
 
 
-DESIGNING: JobSlot[Designed] = JobSlot("designing", _show, advanced=_show, stopped=_stopped)
+DESIGNING: JobSlot[Designed] = JobSlot(
+    "designing", _show, advanced=_show, stopped=_stopped, retry="What was finished is kept."
+)
 
 
 def _draw(state: DesignState, place: str, origin: Any, build: Callable[[], Any]) -> None:

@@ -54,5 +54,9 @@ def _show(tab: Tab, checks: list[Check], step: int = 1) -> None:
 
 
 RECOMPUTING = JobSlot(
-    "recomputing", _show, advanced=partial(_show, step=_ROWS_A_DRAWING), stopped=lambda tab: _show(tab, [])
+    "recomputing",
+    _show,
+    advanced=partial(_show, step=_ROWS_A_DRAWING),
+    stopped=lambda tab: _show(tab, []),
+    retry="Press Recompute to start again.",
 )

@@ -78,7 +78,10 @@ def smoothing(found: Study) -> list[Any]:
 
 def chance(found: Study, within: int) -> list[Any]:
     own = found.question.settings.smoothing
-    caption = f"The share of simulated runs that have signalled your shift so far, at λ = {own:g}."
+    caption = (
+        f"The share of runs that have signalled your shift, at λ = {own:g}. The upright line marks "
+        f"{counted(within, 'sample')}, as in the table below."
+    )
     return [note(caption), graph(chance_figure(found, within))]
 
 
@@ -101,7 +104,7 @@ def limits(found: Study) -> list[Any]:
     rows = [[_named(chart), *wording.limit_cells(chart), _use(chart)] for chart in charts]
     caption = (
         "A chart signals when its statistic passes its limit. Simulated values come ± their standard error; "
-        "Markov chains and quadrature solve for the limit, with no simulation error."
+        "the other methods calculate the limit directly."
     )
     head = ["Chart", "Limit", "In-control ARL", "Method", html.Span("Action", className="visually-hidden")]
     return [note(caption), table(head, rows, "Limits")]

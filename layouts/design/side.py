@@ -16,6 +16,7 @@ from profmon_core.models.parameters import find_parameter, parameters_of
 
 MONITOR = "monitor"
 TYPED = {"linear": "Type a line or curve", "logistic": "Type a pass/fail model"}
+_LEVEL = "The level is the curve's height at the mean x"
 _TIMINGS = {"steady": "After a while (steady-state)", "zero": "At the first sample (zero-state)"}
 
 
@@ -63,7 +64,7 @@ def shift_fields(form: Form, model: Model | None) -> list[Any]:
     options = {parameter.key: sentence_case(parameter.label) for parameter in parameters_of(model)}
     parameter = find_parameter(model, form.values["parameter"])
     return [
-        form.choice("parameter", "What shifts", options),
+        form.choice("parameter", "What shifts", options, _LEVEL if model.kind == "linear" else None),
         form.number("size", "Size of the shift", size_help(model, parameter), step=0.1),
     ]
 

@@ -93,7 +93,8 @@ class Check(NamedTuple):
 
     @property
     def agrees_with_paper(self) -> bool:
-        return self.is_near(self.row.published, self.lengths.se)
+        """A row that is known to differ never counts, even where simulation error would let it pass."""
+        return not self.row.differs and self.is_near(self.row.published, self.lengths.se)
 
     @property
     def gap(self) -> float:

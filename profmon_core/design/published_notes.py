@@ -80,8 +80,7 @@ def summary(checks: Sequence[Check]) -> Verdict:
     known = sum(check.row.differs for check in apart)
     findings = [f"{total - len(apart)} agree with the printed value."]
     if apart:
-        which = f"{known} of the other {len(apart)}" if known < len(apart) else f"the other {known}"
-        findings.append(f"The independent simulation differs from the paper too in {which}.")
+        findings.append(f"Known differences from the papers account for {known} of the {len(apart)} left.")
     headline = f"{agreeing} of {counted(total, 'row')} agree with an independent simulation."
     return Verdict("calm" if agreeing == total else "waiting", headline, tuple(findings), (TOLERANCE,))
 

@@ -69,6 +69,8 @@ def _usual_choice(found: Study, advice: Recommendation) -> str | None:
     usual = found.curves[0].at_shift
     if usual in (advice.best, *advice.ties):
         return None
+    if usual.calibrated.chart.name == advice.best.calibrated.chart.name:
+        return f"At λ = {found.question.settings.smoothing:g} it takes {_average(usual.lengths)}."
     return f"{_name(usual)}, the all-round chart, takes {_average(usual.lengths)}."
 
 
@@ -154,7 +156,7 @@ def timing(one: Trial) -> Timing:
     values = (times.mean, times.fixed, times.samples, lengths.arl)
     if lengths.is_lower_bound:
         return Timing(f"{intervals.warning:.4g}", *(f"more than {int(value):,}" for value in values))
-    time, *others = map(samples, values)
+    time, *others = (f"{value:,.2f}" for value in values)
     return Timing(f"{intervals.warning:.4g}", f"{time} ± {times.se:.2f}", *others)
 
 

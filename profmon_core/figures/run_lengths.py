@@ -82,7 +82,7 @@ def chance_figure(found: Study, within: int) -> Figure:
             line=_line(found, calibrated),
             hovertemplate=f"{calibrated.title}: %{{y:.0%}} within %{{x}}<extra></extra>",
         )
-    plot.moment(within, f"{within:,}")
+    plot.moment(within)
     plot.titles("Samples since the shift", "Chance of a signal")
     plot.x_axis["range"] = [0, last]
     plot.y_axis.update(range=[0, 1.03], tickformat=".0%")
@@ -110,7 +110,7 @@ def _arls(
         "hovertemplate": "%{text} at %{x:.3g}<extra></extra>",
     }
     edge = np.r_[(arl + error)[~bound], np.maximum(arl - error, 1)[~bound][::-1]]
-    shade = {"fill": "toself", "fillcolor": line["color"], "opacity": 0.18, "line": {"width": 0}}
+    shade = {"fill": "toself", "fillcolor": line["color"], "opacity": 0.25, "line": {"width": 0}}
     plot.trace(np.r_[x[~bound], x[~bound][::-1]], edge, title, mode="lines", hoverinfo="skip", **shade)
     means = np.where(bound, np.nan, arl)
     plot.trace(x, means, title, legend=True, mode="lines+markers", line=line, marker={"size": 4}, **hover)

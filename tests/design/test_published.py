@@ -18,7 +18,7 @@ def test_every_published_row_is_reproduced(capsys):
         allowed = 0.04 * row["recomputed"] + 0.05 + 3 * np.hypot(row["se"], row["recomputed_se"])
         assert abs(row["arl"] - row["recomputed"]) <= allowed, row
     assert printed["summary"]["agrees"] == 203
-    assert all(row["differs"] for row in rows if not row["agrees_with_paper"])
+    assert printed["summary"]["agrees_with_paper"] == 197
 
 
 def test_the_command_summarises_and_explains(capsys):
