@@ -80,7 +80,8 @@ def summary(checks: Sequence[Check]) -> Verdict:
     known = sum(check.row.differs for check in apart)
     findings = [f"{total - len(apart)} agree with the printed value."]
     if apart:
-        findings.append(f"Known differences from the papers account for {known} of the {len(apart)} left.")
+        share = "the rest" if known == len(apart) else f"{known} of the other {len(apart)}"
+        findings.append(f"Known differences from the papers account for {share}.")
     headline = f"{agreeing} of {counted(total, 'row')} agree with an independent simulation."
     return Verdict("calm" if agreeing == total else "waiting", headline, tuple(findings), (TOLERANCE,))
 

@@ -90,5 +90,6 @@ def size_help(model: Model, parameter: Parameter) -> str:
             "predictor": "In units of the predictor's own σ",
         }[parameter.role]
     if model.kind == "logistic":
-        return f"Added to the log odds{' per σ of the predictor' * bool(parameter.index[0])}; 0.7 doubles the odds"
+        per = " per σ of the predictor" if parameter.index[0] else ""
+        return f"Added to the log odds{per}; 0.7 doubles the odds"
     return "How far the curve moves, in units of the scatter σ; below 0 for a fall"
