@@ -33,12 +33,21 @@ def method_link(calibrated: CalibratedChart) -> Component:
 def limit_notes(charts: Sequence[CalibratedChart]) -> list[Component]:
     """Each chart's link to its method and how its limits were set, then what the baseline's size costs."""
     cost = next(filter(None, map(baseline_cost, charts)), None)
-    notes = [note(method_link(chart), f": {chart.limits.describe()}") for chart in charts]
+    notes = [note(method_link(chart), f": {chart.limits.describe()}{_rescaled(chart)}") for chart in charts]
     if len(charts) > 1:
         notes.append(
             note("Each chart has its own false alarms, so several together give more than one alone.")
         )
     return notes + ([note(cost)] if cost else [])
+
+
+def _rescaled(chart: CalibratedChart) -> str:
+    plotted = tuple(bounds.upper for bounds in chart.bounds.values())
+    return (
+        ""
+        if plotted == chart.limits.values
+        else " They count standard errors; the plot has the data's units."
+    )
 
 
 def band_note(analysis: Analysis) -> list[Component]:

@@ -137,7 +137,9 @@ def _read_again(tab: Tab, state: MonitorState, file: OpenFile, **changes: Any) -
 def _remedy(tab: Tab, state: MonitorState, which: str) -> None:
     code, index = which.split("/")
     check = next(check for check in charted_of(state).analysis.checks if check.code == code)
-    state.change(model="baseline", **check.remedies[int(index)].settings)
+    settings = check.remedies[int(index)].settings
+    learning = state.form["model"] == "self-starting" and set(settings) == {"degree"}
+    state.change(model="self-starting" if learning else "baseline", **settings)
     refresh(tab, redraw_side=True)
 
 

@@ -50,8 +50,9 @@ def _model_source(state: MonitorState) -> Model | BaselineSettings:
             texts = (form.get(key) or "" for key in ("coefficients", "scatter", "means"))
             return typed_for(source.data, *texts, fixed_predictors=_FIXED_PREDICTORS[form["predictors"]])
         case "self-starting":
+            stop = whole_number(form, "lead_in", "the starting samples")
             degree = whole_number(form, "degree", "the degree")
-            return BaselineSettings(whole_number(form, "lead_in", "the starting samples"), degree=degree)
+            return BaselineSettings(stop, degree=degree, exclude=_excluded(state, 0, stop))
     return _baseline(state)
 
 
@@ -61,7 +62,6 @@ def _baseline(state: MonitorState) -> BaselineSettings:
     stop = whole_number(form, "last", "the baseline's last sample")
     if start < 0:
         raise InputError("Samples are numbered from 1. Let the baseline start at 1 or later.")
-    within = set(data.ids[start:stop])
     fit: dict[str, Any] = {"fixed_predictors": _FIXED_PREDICTORS[form["predictors"]]}
     if data.kind == "linear":
         fit = {key: form[key] for key in ("between_samples", "mean_curve")}
@@ -70,7 +70,12 @@ def _baseline(state: MonitorState) -> BaselineSettings:
     return BaselineSettings(
         stop,
         start,
-        exclude={sample: reason for sample, reason in state.excluded.items() if sample in within},
+        exclude=_excluded(state, start, stop),
         false_alarm_rate=number(form, "screening", "the screening's false alarms") / 100,
         **fit,
     )
+
+
+def _excluded(state: MonitorState, start: int, stop: int) -> dict[str, str]:
+    within = set(state.source.data.ids[start:stop])
+    return {sample: reason for sample, reason in state.excluded.items() if sample in within}

@@ -90,7 +90,7 @@ def analysis_of(
     if all(result.chart.learns for result in results):
         found = [notice for notice in found if notice.code != "short-baseline"]
     found += [notice for result in results for notice in result.notices]
-    notices = tuple(dict.fromkeys([*data.notices, *_event_notice(model, data), *found]))
+    notices = tuple(dict.fromkeys([*data.notices, *_disagreements(model, data), *found]))
     return Analysis(data, results, baseline, span, checks, notices)
 
 
@@ -121,7 +121,11 @@ def _given_model_checks(model: Model, data: Profiles) -> tuple[Check, ...]:
     return () if check is None else (check,)
 
 
-def _event_notice(model: Model, data: Profiles) -> list[Notice]:
+def _disagreements(model: Model, data: Profiles) -> list[Notice]:
+    """Ways in which the data were read otherwise than the model expects."""
+    if isinstance(model, LinearModel) and data.weights is not None and model.weighting != data.weights_name:
+        message = f"The model is not weighted by “{data.weights_name}”, so that column was not used."
+        return [Notice("weights-unused", message)] if model.point_weights is None else []
     if not (isinstance(model, LogisticModel) and model.event and data.event):
         return []
     if model.event.casefold() == data.event.casefold():

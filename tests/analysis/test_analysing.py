@@ -106,3 +106,8 @@ def test_an_event_other_than_the_models_is_pointed_out():
     data = replace(EXAMPLES["aec"].data[:2], event="OK")
     analysis = analyse(data, Plan(model, settings=ChartSettings(limits={"ewma-glm": [17.7]})))
     assert "other-event" in [notice.code for notice in analysis.notices]
+
+
+def test_weights_that_the_model_does_not_use_are_pointed_out():
+    data = replace(pm.draw_profiles(LINE, 3), weights=np.ones(12), weights_name="w")
+    assert [notice.code for notice in analyse(data, Plan(LINE, ("t2",))).notices] == ["weights-unused"]
