@@ -41,8 +41,12 @@
   addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.isComposing || event.repeat) return;
     if (!event.target.matches(event.ctrlKey || event.metaKey ? "input, textarea" : "input:not([type=file])")) return;
-    const button = event.target.closest("#dialog-body, #saved-adding")?.querySelector(`${CONFIRM}, #saved-adding button`);
-    setTimeout(() => button?.click(), 100); // a field hands its last keystrokes to Dash a moment late
+    const form = event.target.closest("#dialog-body, #saved-adding");
+    const button = form?.querySelector(`${CONFIRM}, #saved-adding button`);
+    if (!button) return;
+    // A field hands its last keystrokes to Dash a moment late, and a barcode reader is faster than that.
+    if (event.target.type !== "checkbox") dash.set_props(JSON.parse(event.target.id), { value: event.target.value });
+    button.click();
   });
 
   // A second press would save or note twice, so it counts only once the first has been refused.
