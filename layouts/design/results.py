@@ -62,16 +62,16 @@ def curves(found: Study) -> list[Any]:
 
 
 def smoothing(found: Study) -> list[Any]:
-    caption = (
-        "λ is the weight of the newest sample. Each λ has its own limit; the ring marks the recommendation."
-    )
-    shown = [note(caption), graph(smoothing_figure(found))]
-    if found.recommendation is None:
-        return shown
-    best = found.recommendation.best.calibrated
-    shown.append(note("Weak points of ", method_link(best), f": {best.chart.card.blind_spots}"))
-    own = best.chart.settings().get("smoothing", found.question.settings.smoothing)
-    if own != found.question.settings.smoothing:
+    best = found.recommendation.best.calibrated if found.recommendation else None
+    own = best.chart.settings().get("smoothing") if best else None
+    caption = "λ is the weight of the newest sample. Each λ has its own limit."
+    shown = [
+        note(caption, " The ring marks the recommendation." if own else ""),
+        graph(smoothing_figure(found)),
+    ]
+    if best is not None:
+        shown.append(note("Weak points of ", method_link(best), f": {best.chart.card.blind_spots}"))
+    if own and own != found.question.settings.smoothing:
         shown.append(row(action(f"Compare all charts at λ = {own:g}", "smoothing", f"{own:g}")))
     return shown
 

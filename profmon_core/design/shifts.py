@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+from profmon_core.diagnosis.wording import told_apart
 from profmon_core.models import Model
 from profmon_core.models.parameters import Parameter, find_parameter, shifted
 from profmon_core.problems import InputError
@@ -61,10 +62,9 @@ class Shift:
         return f"a {way} of {amount}{'σ' * in_sigmas} in the {label}"
 
     def in_data_units(self) -> str:
-        """Such as "from 13 to 13.5"."""
-        before, after = self.parameter.value, self.parameter.value_after(self.size)
-        digits = next((d for d in range(4, 15) if f"{before:.{d - 1}g}" != f"{after:.{d - 1}g}"), 15)
-        return f"from {round(before, 12) + 0.0:.{digits}g} to {after:.{digits}g}".replace(" -", " −")
+        """Such as "from 13.00 to 13.50"."""
+        before, after = told_apart(self.parameter.value, self.parameter.value_after(self.size))
+        return f"from {before} to {after}"
 
 
 def _possible(model: Model, key: str, size: float) -> bool:

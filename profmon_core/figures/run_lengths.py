@@ -30,7 +30,8 @@ def arl_figure(found: Study) -> Figure:
     low, high = min(shift.sizes), max(shift.sizes)
     plot.x_axis["range"] = [low - (high - low) / 50, high + (high - low) / 50]
     arls = [point.arl for curve in found.curves for point in curve.points]
-    plot.log_scale([*arls, 1, found.question.settings.arl0])
+    top = 1.5 * max([*arls, found.question.settings.arl0])  # with room for the label
+    plot.log_scale([1, top], tall=True)
     return canvas.figure
 
 
@@ -59,7 +60,8 @@ def smoothing_figure(found: Study) -> Figure:
     span = [math.log10(ticks[0]) - 0.05, math.log10(ticks[-1]) + 0.05]
     plot.x_axis.update(type="log", range=span, tickvals=ticks, ticktext=[number(tick) for tick in ticks])
     plot.titles("Smoothing λ", "ARL, samples")
-    plot.log_scale(arls or [1, found.question.settings.arl0])
+    arls = arls or [1, found.question.settings.arl0]
+    plot.log_scale([max(min(arls) / 1.3, 1), max(arls)])  # with room for the ring
     return canvas.figure
 
 

@@ -79,7 +79,7 @@ def test_the_recommendation_is_the_quickest_that_looks_both_ways(opening):
     assert best.lengths.arl == min(one.lengths.arl for one in rivals)
     answer = wording.answer(found)
     assert answer.headline == f"Recommended: {best.calibrated.title}."
-    assert "a rise of 0.5σ in the level of y (from 13 to 13.5)" in str(answer)
+    assert "a rise of 0.5σ in the level of y (from 13.00 to 13.50)" in str(answer)
     assert "Max-MCUSUM takes only" in answer.details[-1]
 
 
