@@ -34,8 +34,13 @@ def calm_days(count, first=7):
 
 
 def as_request(data):
-    parts = [data[i] for i in range(len(data))]
-    return {"samples": [{"id": one.ids[0], "x": one.x.tolist(), "y": one.y.tolist()} for one in parts]}
+    def sample(one):
+        arrays = {key: getattr(one, key) for key in ("x", "y", "trials", "weights")}
+        return {"id": one.ids[0]} | {
+            key: array.tolist() for key, array in arrays.items() if array is not None
+        }
+
+    return {"samples": [sample(data[i]) for i in range(len(data))]}
 
 
 class Reply(NamedTuple):

@@ -1,13 +1,17 @@
+import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
-from profmon_core.examples import EXAMPLES
+from profmon_core.examples import EXAMPLES, PROCESSES
+from profmon_core.models.drawing import draw_profiles
 from profmon_core.problems import InputError
+from profmon_core.store.incoming import samples_from_json
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.telling import history_figure, history_verdict, log_table, period_table
-from tests.monitors import OPTICAL, append, calm_days, store_in
+from tests.monitors import OPTICAL, append, as_request, calm_days, store_in
 
 
 def on_the_line(count, first):
@@ -119,3 +123,41 @@ def test_an_unsound_act_is_refused_and_not_logged(store, optical, act, message):
     with pytest.raises(InputError, match=message):
         act(store, optical)
     assert len(store.history(optical).log) == 1
+
+
+def _line(**changes):
+    return replace(draw_profiles(PROCESSES["line"].model, 24), **changes)
+
+
+def _doses():
+    model = PROCESSES["aec"].model
+    x = model.predictor_mean + np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+    return draw_profiles(replace(model, trials=400, coefficients=np.array([0, -1, 1])).with_set_points(x), 24)
+
+
+@pytest.mark.parametrize(
+    ("data", "chart", "fit"),
+    [
+        (_line(), "self-starting", {}),
+        (_line(), "mewma", {"degree": 2, "weights": "1/x"}),
+        (_line(), "t2", {"between_samples": True}),
+        (_line(), "t2", {"mean_curve": True}),
+        (_line(weights=np.tile([1.0, 2, 3, 4], 24), weights_name="w"), "t2", {}),
+        (_doses(), "shewhart-glm", {}),
+    ],
+)
+def test_a_new_baseline_is_fitted_as_the_first_was_and_survives_an_export(store, data, chart, fit):
+    settings = ChartSettings(arl0=5, guarantee=0)
+    monitor = store.save(
+        "Line", analyse(data[:20], Plan(BaselineSettings(10, **fit), (chart,), settings)), settings
+    )
+    history = store.history(monitor)
+    store.restart(monitor, "Why", period_from_baseline(history, baseline_between(history, "9", "20", {})))
+    monitor = store.import_(store.export(monitor))
+    store.append(
+        monitor, samples_from_json(json.dumps(as_request(data[20:])).encode(), *store.design(monitor))
+    )
+    found = store.history(monitor).analysis.lead
+    expected = analyse(data, Plan(BaselineSettings(20, 8, **fit), (chart,), settings)).lead
+    assert found.samples == expected.samples
+    assert found.to_frame().to_numpy(float) == pytest.approx(expected.to_frame().to_numpy(float))

@@ -10,7 +10,7 @@ from profmon_core.examples import PROCESSES
 from profmon_core.models.drawing import draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
-from profmon_core.store import Conflict, NoSuchMonitor, monitors
+from profmon_core.store import Conflict, NoSuchMonitor, monitors, running
 from profmon_core.store.samples import Sample
 from tests.monitors import OPTICAL, SETTINGS, append, calm_days, save_optical, store_in
 
@@ -51,15 +51,16 @@ def test_a_target_and_variable_intervals_are_frozen_too(store, tmp_path):
     assert_same_results(store_in(tmp_path).history(monitor).results, expected.results)
 
 
-def test_appending_moves_no_limit_and_no_earlier_point(store, optical):
+def test_appending_moves_no_limit_and_no_earlier_point(store, optical, monkeypatch):
+    monkeypatch.setattr(running, "_MOST_PIECES", 4)  # so that results are also joined along the way
     before = store.history(optical).results[0]
-    for day in range(7, 300):
+    for day in range(7, 20):
         append(store, optical, calm_days(1, day))
     after = store.history(optical).results[0]
     assert after.statistics["ELR"][:6].tolist() == before.statistics["ELR"].tolist()
     assert after.calibrated.limits == before.calibrated.limits
     assert_same_results([after], [after.calibrated.run(after.data)])
-    assert after.samples == [str(day) for day in range(1, 300)]
+    assert after.samples == [str(day) for day in range(1, 20)]
 
 
 def test_the_chart_sees_only_the_new_sample(store, optical, monkeypatch):
