@@ -1,9 +1,10 @@
-// The Simulator's clock and its two figures. One request is out at a time, and asks for all that has fallen due.
+// The Simulator's clock. One request is out at a time, and asks for all that has fallen due.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const GIVE_UP_MS = 4000;
   const POLL_MS = 400;
   const SHORTEST_AXIS = 40;
+  const AXIS_STRIDE = 20; // samples; an axis that moved with each one would be hard to read, and slow to draw
   const LEAST_ROW_HEIGHT = 62;
   const element = (name) => document.getElementById(`simulator-${name}`);
 
@@ -11,26 +12,22 @@
   let tickets = 0;
 
   class Player {
-    constructor(drawing, speed) {
-      Object.assign(this, { drawing, speed, charts: element("charts"), newest: element("newest") });
-      Object.assign(this, { serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0, askAt: 0 });
-      Object.assign(this, { playing: false, whole: false, asked: null, patience: GIVE_UP_MS });
+    constructor({ config, window: shown }, speed) {
+      this.charts = new LivePlot(element("charts"), { ...config, responsive: false, displayModeBar: false });
+      this.newest = new LivePlot(element("newest"), { ...config, responsive: false, staticPlot: true });
+      Object.assign(this, { shown, speed, serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0 });
+      Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, patience: GIVE_UP_MS });
       this.clock = setInterval(() => this.beat(), 15);
-      this.resizing = new ResizeObserver((changes) =>
-        changes.forEach(({ target }) => target.data && target.isConnected && Plotly.Plots.resize(target)),
-      );
-      [this.charts, this.newest].forEach((plot) => this.resizing.observe(plot));
     }
 
     close() {
       clearInterval(this.clock);
-      this.resizing.disconnect();
-      [this.charts, this.newest].forEach((plot) => window.Plotly?.purge(plot));
+      [this.charts, this.newest].forEach((plot) => plot.close());
       if (player === this) player = null;
     }
 
     beat() {
-      if (!this.charts.isConnected) return this.close();
+      if (!this.charts.element.isConnected) return this.close();
       const now = performance.now();
       if (this.playing && now >= this.due) {
         const period = (1000 * this.wait) / this.speed;
@@ -42,7 +39,8 @@
       if (this.asked && now - this.asked.at > this.patience) {
         Object.assign(this, { asked: null, askAt: 0, patience: 2 * this.patience });
       }
-      if (!this.asked && window.Plotly && (this.want > this.have || now >= this.askAt)) this.ask(now);
+      const free = window.Plotly && !this.asked && !this.painting;
+      if (free && (this.want > this.have || now >= this.askAt)) this.ask(now);
     }
 
     ask(now) {
@@ -84,32 +82,25 @@
       if (here && this.link && location.search !== `?${this.link}`) history.replaceState(null, "", `?${this.link}`);
     }
 
-    paint({ figure, extension, newest, advice, whole }) {
-      const { config, window: shown } = this.drawing;
-      const left = whole ? 0 : Math.max(this.have - shown, 0);
-      const slide = (layout) => {
-        const axes = Object.keys(layout).filter((name) => name.startsWith("xaxis"));
-        const range = [left + 0.25, Math.max(this.have + 2, SHORTEST_AXIS)];
-        axes.forEach((name) => Object.assign(layout[name], { range: [...range], autorange: false }));
-        return axes.length;
-      };
+    async paint({ figure, extension, newest, advice, whole }) {
+      const right = Math.max(AXIS_STRIDE * Math.ceil((this.have + 1) / AXIS_STRIDE), SHORTEST_AXIS);
+      const left = whole ? 0 : Math.max(right - this.shown, 0);
+      const span = [left + 0.25, right + 0.75];
+      const drawing = [];
       if (figure) {
-        this.charts.parentElement.style.minHeight = `${slide(figure.layout) * LEAST_ROW_HEIGHT + 50}px`;
-        Plotly.react(this.charts, figure.data, filling(figure.layout), { ...config, displayModeBar: false });
-      } else if (extension) {
-        slide(this.charts.layout);
-        const kept = this.charts.data.map((trace, i) => [...trace.x, ...extension.x[i]].filter((x) => x > left).length);
-        const most = Object.fromEntries(Object.keys(extension).map((key) => [key, kept]));
-        Plotly.extendTraces(this.charts, extension, [...kept.keys()], most);
-      }
-      if (newest) Plotly.react(this.newest, newest.data, filling(newest.layout), { ...config, staticPlot: true });
+        const rows = Object.keys(figure.layout).filter((name) => name.startsWith("yaxis")).length;
+        this.charts.element.parentElement.style.minHeight = `${rows * LEAST_ROW_HEIGHT + 50}px`;
+        drawing.push(this.charts.draw(figure, span));
+      } else if (extension) drawing.push(this.charts.extend(extension, span));
+      if (newest) drawing.push(figure ? this.newest.draw(newest) : this.newest.update(newest.data));
       element("count").textContent = this.have ? `Sample ${this.have.toLocaleString("en")}` : "No samples yet";
       element("next").textContent = advice;
       document.getElementById("simulator").classList.toggle("long", left > 0);
+      this.painting = true;
+      await Promise.allSettled(drawing);
+      this.painting = false;
     }
   }
-
-  const filling = ({ height, ...layout }) => ({ ...layout, autosize: true });
 
   function copy(text) {
     // The clipboard's own interface exists only on https and localhost, and a classroom has neither.
@@ -128,11 +119,11 @@
   dash.simulator = {
     cued(orders, drawing, speed) {
       if (!element("charts")) return;
-      if (player?.charts !== element("charts")) player = new Player(drawing, Number(speed));
+      if (player?.charts.element !== element("charts")) player = new Player(drawing, Number(speed));
       player.askAt = 0;
       if (typeof orders.playing === "boolean") player.play(orders.playing);
     },
-    received: (frame) => void (frame && player?.receive(frame)),
+    received: (frame) => void (frame && element("charts") && player?.receive(frame)),
     setSpeed: (speed) => void (player && Object.assign(player, { speed: Number(speed), due: performance.now() })),
     togglePlay: () => void player?.play(!player.playing),
     step() {

@@ -5,7 +5,7 @@ from typing import Any
 from dash import State, callback, set_props
 
 from callbacks.feedback import fill
-from callbacks.forms import TAB, form_fields, form_values, tab_of
+from callbacks.forms import TAB, form_changes, form_fields, form_values, tab_of
 from callbacks.simulator.fields import preview, scenario_of, usual_shift
 from callbacks.simulator.starting import LIMITS, Start, begin
 from callbacks.simulator.state import SimulatorState
@@ -21,12 +21,12 @@ _EDITION = State("simulator-edition", "data")
 def settings_changed(_: Any, __: Any, edition: int, key: str) -> None:
     tab = tab_of(key)
     state = tab.state(SimulatorState)
-    values, current = state.form | form_values("simulator"), state.scenario
-    if edition != state.edition or values == state.form:
+    changes, current = form_changes("simulator", state.form), state.scenario
+    if edition != state.edition or not changes:
         return
-    state.form = values
+    state.form |= changes
     try:
-        scenario = scenario_of(tab, values, current)
+        scenario = scenario_of(tab, state.form, current)
     except InputError as error:
         LIMITS.stop(tab, str(error))
         return

@@ -46,6 +46,7 @@ def opened(tab: Tab) -> None:
         begin(tab, state.origin, Start())
     else:
         cue()
+        LIMITS.look_in(tab)
 
 
 def begin(tab: Tab, scenario: Scenario, start: Start) -> None:

@@ -51,7 +51,7 @@ def _part_labels(figure: Figure, change: float) -> None:
 
 
 def extension(run: Run, first: int) -> dict[str, list[Any]]:
-    """What the samples from number `first` on add to each trace, as Plotly's `extendTraces` takes it."""
+    """What the samples from number `first` on add to each trace: a list for each, by attribute."""
     traces = _figure(run, first, [], [])["data"]
     return {key: [trace[key] for trace in traces] for key in _GROWING}
 

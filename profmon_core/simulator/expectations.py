@@ -23,9 +23,12 @@ _CAP_IN_ARLS = 10
 
 @dataclass(frozen=True)
 class Expectation:
-    """`value` is the ARL, or for an outlier the chance of catching it."""
+    """`value` is the ARL, or for an outlier the chance of catching it.
 
-    value: float
+    It is None for a shift that comes while a chart still starts its fit, and so is learnt as normal.
+    """
+
+    value: float | None
     is_lower_bound: bool = False
     time_to_signal: float | None = None  # with variable intervals, in usual intervals
     fixed_time: float | None = None
@@ -34,9 +37,11 @@ class Expectation:
 def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: Engine) -> Expectation:
     """For a shift that comes when the chart has run for `since` samples."""
     chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
+    if since < chart.lead_in:
+        return Expectation(None)
     # A settled chart has forgotten when it started, which lets shifts at any later sample share one answer.
     settled = math.ceil(2 * arl0) if chart.learns else min(settling_time(chart), math.ceil(arl0))
-    after = min(max(since - chart.lead_in, 0), settled)
+    after = min(since - chart.lead_in, settled)
     key = {
         "expectation": [__version__, shift.parameter, shift.size, shift.form, after],
         "chart": [chart.name, chart.settings(), calibrated.limits.to_dict()],

@@ -13,6 +13,7 @@ from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.shifts import Shift
 
 SECOND_LOOK = 5  # samples after a signal, by which the diagnosis is far surer
+_FRESH = 20  # samples for which a false alarm is the headline
 _HISTORY = 200  # calm samples that a diagnosis looks back over, unless a chart has learnt from them all
 
 
@@ -27,6 +28,7 @@ class Standing(NamedTuple):
     false_alarms: tuple[int, ...]  # each chart's count, over the whole run
     last_false_alarm: tuple[int, tuple[str, ...]] | None  # in this period, with the charts that gave it
     diagnosed_at: int | None
+    alarm_is_fresh: bool = False
     missed: bool = False  # an outlier has passed, and can no longer be caught
 
 
@@ -49,6 +51,7 @@ def standing_of(run: Run) -> Standing:
         tuple(len(racer.false_alarms) for racer in racers),
         (latest, alarmed) if latest >= start else None,
         max((look for look in _looks(run) if look <= len(run)), default=None),
+        latest >= start and len(run) - latest < _FRESH,
         shift is not None and begun and not shift.explains(len(run) + 1),
     )
 
@@ -110,6 +113,8 @@ def live_verdict(scenario: Scenario, standing: Standing, analysis: Analysis | No
     )
     if standing.last_false_alarm is not None:
         sample, titles = standing.last_false_alarm
+        if not standing.alarm_is_fresh:
+            return Verdict("calm", "In control.", (f"The last false alarm was at sample {sample}.",), ahead)
         chance = f"{listing(titles)} passed a limit by chance: the process had not changed."
         return Verdict("signal", f"False alarm at sample {sample}.", (chance,), ahead)
     if standing.start > 1:

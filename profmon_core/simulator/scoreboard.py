@@ -41,6 +41,8 @@ def scoreboard(
     )
     notes = [f"The delay is the samples from shift to signal. {meaning}"]
     for chart, found in zip(charts, expected or (), strict=False):
+        if found.value is None:
+            notes.append(f"{chart.chart.title} starts from shifted samples, and takes them for normal.")
         if found.time_to_signal is not None:
             notes.append(
                 f"{chart.chart.title} signals after {found.time_to_signal:.1f} usual intervals on average, "
@@ -51,6 +53,8 @@ def scoreboard(
 
 
 def _average(found: Expectation, outlier: bool) -> str:
+    if found.value is None:
+        return "none"
     if outlier:
         return f"{found.value:.0%}"
     if found.is_lower_bound:

@@ -39,6 +39,12 @@ def test_the_averages_of_t2_match_the_noncentral_chi_square(form):
     assert found.value == pytest.approx(exact, rel=0.12 if form == "outlier" else 0.05)
 
 
+def test_a_shift_within_the_starting_samples_gets_no_average():
+    run = played(Scenario(charts=("self-starting",), shifts=(Shift("intercept", 3, 2),)), 3)
+    board = scoreboard(run.charts, standing_of(run), averages(run.scenario))
+    assert board.rows == [("not yet", "none", "0")] and "takes them for normal" in board.notes[-1]
+
+
 def test_false_alarms_happen():
     counts = np.array([standing_of(run).false_alarms for run in runs_of("false-alarms")])
     assert 2.5 < counts.mean() < 5.5

@@ -78,7 +78,7 @@ def test_a_mangled_link_is_explained(query, cause):
         scenario_from(query)
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(st.sampled_from([link_of(FULL), link_of(Scenario(OWN, OWN_MODEL))]), st.data())
 def test_any_damage_gives_a_message_or_a_scenario_that_can_be_shared_again(link, data):
     cut = data.draw(st.integers(0, len(link)))

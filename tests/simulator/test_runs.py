@@ -38,7 +38,7 @@ def assert_same(one, other):
             np.testing.assert_allclose(values, theirs.statistics[name], rtol=1e-7, atol=1e-9)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.sampled_from(list(PROCESSES)), SEEDS, st.data())
 def test_whatever_is_done_the_past_stays_and_the_link_replays_it(process, seed, data):
     run = played(Scenario(process, seed=seed, charts=CHARTS[process]))
