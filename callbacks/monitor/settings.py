@@ -24,6 +24,7 @@ def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
     if not state.edition:
         notify("The server no longer has this page's work, so the page starts afresh.", problem=True)
         refresh(tab_of(key), redraw_side=True)
+        return
     changes = form_changes("monitor", state.form)
     if edition != state.edition or not changes:
         return

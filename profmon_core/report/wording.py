@@ -18,7 +18,9 @@ def model_facts(model: Model) -> str:
 
 
 def _linear_facts(model: LinearModel) -> list[str]:
-    where = f", at {model.x_names[0]} = {listing([f'{x:g}' for x in model.x[:, 0]], 8)}"
+    values = [f"{x:g}".replace("-", "−") for x in np.unique(model.x[:, 0])]
+    span = listing(values, 8) if len(values) <= 8 else f"{values[0]} to {values[-1]}"
+    where = f", at {model.x_names[0]} = {span}"
     facts = [f"A sample has {counted(len(model.x), 'point')}{where if len(model.x_names) == 1 else ''}."]
     pairs = [
         f"{p.value:.2f} ({p.label.removeprefix('correlation of ')})"
