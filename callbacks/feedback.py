@@ -2,12 +2,14 @@
 
 import base64
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dash import set_props
 
 from layouts.components import Id, without_flags
+from profmon_core.charts.monitoring import Result
+from profmon_core.report import statistics_csv, statistics_workbook
 from server.jobs import explained
 
 
@@ -55,3 +57,9 @@ def send_file(stem: str, suffix: str, content: bytes | str) -> None:
     body = content.encode() if isinstance(content, str) else content
     file = {"filename": name + suffix, "content": base64.b64encode(body).decode(), "base64": True}
     set_props("download", {"data": file})
+
+
+def send_statistics(stem: str, kind: str, results: Sequence[Result]) -> None:
+    """`kind` is "csv" or "excel"."""
+    suffix, write = (".csv", statistics_csv) if kind == "csv" else (".xlsx", statistics_workbook)
+    send_file(stem, f"-statistics{suffix}", write(results))

@@ -1,7 +1,7 @@
 """Building blocks that give all pages one look. Their styles are in assets/."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -59,6 +59,15 @@ def note(*children: Any) -> Component:
 def button(label: str, id: Id, *, glyph: str | None = None, primary: bool = False, **props: Any) -> Component:
     looks = {"size": "xs", "variant": "filled" if primary else "default"}
     return dmc.Button(label, id=id, leftSection=icon(glyph) if glyph else None, **looks | props)
+
+
+def button_maker(page: str) -> Callable[..., Component]:
+    """Makes buttons that one callback serves, by the name of their action."""
+
+    def action(label: str, name: str, argument: str | int = "", **props: Any) -> Component:
+        return button(label, {page: name, "argument": argument}, **props)
+
+    return action
 
 
 def upload_id(slot: str) -> dict[str, str]:

@@ -1,8 +1,8 @@
 """The files that a monitor gives."""
 
-from callbacks.feedback import send_file
+from callbacks.feedback import send_file, send_statistics
 from callbacks.saved.state import Visit
-from profmon_core.report import profiles_csv, report_html, statistics_csv, statistics_workbook
+from profmon_core.report import profiles_csv, report_html
 from profmon_core.report.html_report import Section
 from profmon_core.store import History
 from profmon_core.store.telling import history_figure, history_verdict, log_table, overview, period_table
@@ -15,10 +15,8 @@ def download(visit: Visit, what: str) -> None:
     match what:
         case "data":
             send_file(name, "-samples.csv", profiles_csv(history.data))
-        case "csv":
-            send_file(name, "-statistics.csv", statistics_csv(history.results))
-        case "excel":
-            send_file(name, "-statistics.xlsx", statistics_workbook(history.results))
+        case "csv" | "excel":
+            send_statistics(name, what, history.results)
         case "export":
             send_file(name, "-monitor.json", saved_monitors().export(visit.monitor_id))
         case "report":

@@ -1,14 +1,13 @@
 """What each button of the Simulator does on the server."""
 
 import secrets
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from dash import ALL, Input, State, callback, set_props
+from dash import set_props
 
+from callbacks.buttons import Buttons
 from callbacks.feedback import fill, go_to, notify, send_file
-from callbacks.forms import TAB, clicked, form_fields, form_values, tab_of, whole_number
+from callbacks.forms import form_values, whole_number
 from callbacks.monitor.state import MonitorState, NamedModel, Source
 from callbacks.simulator.fields import shift_of, side_panel
 from callbacks.simulator.player import cue
@@ -26,36 +25,29 @@ from server.tabs import Tab
 
 _FRESH_SEEDS = 100_000
 
-
-@callback(
-    Input({"simulator": ALL, "argument": ALL}, "n_clicks"),
-    TAB,
-    *form_fields("shift", State),
-    *form_fields("guess", State),
-    prevent_initial_call=True,
-)
-def pressed(_: Any, key: str, *fields: Any) -> None:
-    if button := clicked():
-        tab = tab_of(key)
-        _ACTIONS[button["simulator"]](tab, tab.state(SimulatorState), button["argument"])
+BUTTONS = Buttons("simulator", SimulatorState, "shift", "guess")
 
 
+@BUTTONS.on("reset")
 def _reset(tab: Tab, state: SimulatorState, _: str) -> None:
     begin(tab, state.running.scenario.with_events_of(state.origin), Start())
 
 
+@BUTTONS.on("new-seed")
 def _new_seed(tab: Tab, state: SimulatorState, _: str) -> None:
     seed = state.form["seed"] = secrets.randbelow(_FRESH_SEEDS)
     set_props(Form("simulator", {}).id("seed"), {"value": seed})
     begin(tab, replace(state.running.scenario, seed=seed), Start(playing=True))
 
 
+@BUTTONS.on("lesson")
 def _lesson(tab: Tab, state: SimulatorState, key: str) -> None:
     lesson = LESSONS[key]
     set_props("simulator-speed", {"value": str(lesson.speed)})
     begin(tab, replace(lesson.scenario, seed=state.scenario.seed), Start(opening=True, playing=True))
 
 
+@BUTTONS.on("mystery")
 def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario = replace(
         state.scenario, seed=secrets.randbelow(_FRESH_SEEDS), shifts=(), repairs=(), mystery=True
@@ -63,6 +55,7 @@ def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
     begin(tab, scenario, Start(opening=True, playing=True))
 
 
+@BUTTONS.on("reveal")
 def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
     run, guess = state.running, form_values("guess")
     if not guess.get("parameter"):
@@ -76,6 +69,7 @@ def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
     cue(playing=False)
 
 
+@BUTTONS.on("inject")
 def _inject(tab: Tab, state: SimulatorState, _: str) -> None:
     with tab.lock:
         run = state.running
@@ -87,6 +81,7 @@ def _inject(tab: Tab, state: SimulatorState, _: str) -> None:
     cue()
 
 
+@BUTTONS.on("repair")
 def _repair(tab: Tab, state: SimulatorState, _: str) -> None:
     with tab.lock:
         state.running.repair()
@@ -100,6 +95,7 @@ def _drawn_run(state: SimulatorState) -> Run:
     return state.running
 
 
+@BUTTONS.on("samples")
 def _samples(tab: Tab, state: SimulatorState, _: str) -> None:
     run = _drawn_run(state)
     send_file(f"simulated-{run.scenario.process}-seed-{run.scenario.seed}", ".csv", profiles_csv(run.data()))
@@ -107,10 +103,12 @@ def _samples(tab: Tab, state: SimulatorState, _: str) -> None:
         notify("The file holds every sample. Charted elsewhere, it will not start afresh at your repairs.")
 
 
+@BUTTONS.on("model")
 def _model(tab: Tab, state: SimulatorState, _: str) -> None:
     send_file(state.scenario.process, "-model.json", model_text(state.scenario.model))
 
 
+@BUTTONS.on("monitor")
 def _monitor(tab: Tab, state: SimulatorState, _: str) -> None:
     """Sends the samples since the charts last started, so that the statistics are the same there."""
     run = _drawn_run(state)
@@ -129,17 +127,3 @@ def _monitor(tab: Tab, state: SimulatorState, _: str) -> None:
     model = "self-starting" if learning else "given"
     tab.state(MonitorState).open(source, model=model, charts=list(scenario.charts), **shared)
     go_to("/")
-
-
-_ACTIONS: dict[str, Callable[[Tab, SimulatorState, str], None]] = {
-    "reset": _reset,
-    "new-seed": _new_seed,
-    "lesson": _lesson,
-    "mystery": _mystery,
-    "reveal": _reveal,
-    "inject": _inject,
-    "repair": _repair,
-    "samples": _samples,
-    "model": _model,
-    "monitor": _monitor,
-}

@@ -5,15 +5,10 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import button, card, job_status, note, page, row, waiting
+from layouts.components import card, job_status, note, page, row, waiting
 from layouts.fields import Form
 
 TABLES_QUERY = "tables"
-
-
-def action(label: str, name: str, argument: str = "", **props: Any) -> Component:
-    """One callback serves all these buttons, by the name of the action."""
-    return button(label, {"design": name, "argument": argument}, **props)
 
 
 def views(*, tables: bool) -> Component:

@@ -6,7 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import card, graph, note, row, table, waiting
-from layouts.design.page import action
+from layouts.design import action
 from layouts.findings import equations, method_link, verdict_text
 from profmon_core.analysis import Verdict
 from profmon_core.charts.monitoring import CalibratedChart

@@ -7,7 +7,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import alert, card, job_status, note, page, row, side_section, table
-from layouts.design.page import action, views
+from layouts.design import action
+from layouts.design.page import views
 from layouts.findings import verdict_text
 from profmon_core.analysis import Verdict
 from profmon_core.charts.registry import CHARTS

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts.components import card, graph, icon, note, row
 from layouts.fields import Form
-from layouts.monitor.actions import action
+from layouts.monitor import action
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
 from profmon_core.baseline.checks import Check

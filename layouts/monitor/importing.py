@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts.components import alert, columns, folded, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
-from layouts.monitor.actions import action
+from layouts.monitor import action
 from profmon_core.analysis.inspection import Inspection
 from profmon_core.problems import counted, listing
 from profmon_core.reading import AmbiguousNumbers, ReadOptions, Table

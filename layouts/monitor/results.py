@@ -17,7 +17,7 @@ from layouts.findings import (
     notice_list,
     verdict_text,
 )
-from layouts.monitor.actions import action
+from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.figures.control import analysis_figure

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts.components import columns, folded, note, row, side_section, upload_button
 from layouts.fields import Form
-from layouts.monitor.actions import action
+from layouts.monitor import action
 from profmon_core.charts.base import Chart
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.problems import counted, listing

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts.components import button, columns, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
-from layouts.saved.actions import action
+from layouts.saved import action
 from profmon_core.problems import counted
 from profmon_core.store import History, Summary
 from profmon_core.store.incoming import Batch

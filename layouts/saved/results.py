@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts.components import alert, card, graph, note, row, table
 from layouts.findings import band_note, download_buttons, limit_notes, model_summary
-from layouts.saved.actions import action
+from layouts.saved import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
 from profmon_core.store import History

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts.components import columns, note, side_section, upload_button
 from layouts.fields import Form
 from layouts.monitor.side import DATA_FILES
-from layouts.saved.actions import action
+from layouts.saved import action
 from profmon_core.store import History, Summary
 from profmon_core.store.incoming import next_id, typing_help
 from profmon_core.store.telling import STATE_WORDS

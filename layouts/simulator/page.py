@@ -7,7 +7,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import alert, button, card, icon, job_status, page, row, waiting
-from layouts.simulator.actions import action
+from layouts.simulator import action
 from profmon_core.figures.live import WINDOW
 from profmon_core.figures.style import CONFIG
 

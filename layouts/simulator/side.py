@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from layouts.components import columns, folded, note, row, side_section
 from layouts.fields import Form
-from layouts.simulator.actions import action
+from layouts.simulator import action
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import PROCESSES
 from profmon_core.figures.style import sentence_case

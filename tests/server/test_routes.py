@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -9,9 +10,11 @@ from profmon_core.models import write_model
 from profmon_core.report import profiles_csv
 from server.monitor_routes import MAX_BATCH_BYTES
 from tests.monitors import as_request, ask, store_in
+from tests.serving import ROOT
 
 SAMPLES = "/api/monitors/1/samples"
-DAY_7 = {"samples": [{"id": "7", "x": [0.76, 3.29, 8.89], "y": [1.4, 3.1, 9.3]}]}
+# The manual's own example.
+DAY_7 = json.loads(re.search(r"-d '(.*)'", (ROOT / "docs/programming.md").read_text(encoding="utf-8"))[1])
 
 
 def test_the_answer_says_what_was_added_and_what_signalled(port):
