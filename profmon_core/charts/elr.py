@@ -29,6 +29,12 @@ def _smooth_coefficient(
         ec[r] += smoothing * value * value
 
 
+@internal
+def _first_pivot(n: float, p: float, ec: Floats, pivots: Floats, out: Floats) -> None:
+    for r in range(len(out)):
+        out[r] = ec[r] - n * (p + floored_log(pivots[r]))
+
+
 @kernel
 def _step(
     smoothing: float, n: int, p: int, state: Floats, u: Floats, s: Floats, scratch: Floats, out: Floats
@@ -40,11 +46,12 @@ def _step(
     for t in range(len(u)):
         for i in range(p):
             pivot, fading = i * (i + 3) // 2, 1.0 if i else keep
+            squares, scatter = work[pivot], s[t, pivot]
             for r in range(runs):
-                work[pivot, r] = value = s[t, pivot, r]
+                squares[r] = value = scatter[r]
                 ec[r] = fading * ec[r] + smoothing * value
             for row in range(i, len(z), p):
-                _smooth_coefficient(smoothing, u[t, row], z[row], apart[row], work[pivot], ec)
+                _smooth_coefficient(smoothing, u[t, row], z[row], apart[row], squares, ec)
             for j in range(i):
                 cell = pivot - i + j
                 for r in range(runs):
@@ -53,8 +60,9 @@ def _step(
                     for r in range(runs):
                         work[cell, r] += apart[row + i, r] * apart[row + j, r]
         for cell in range(cells):
+            smoothed, newest = ee[cell], work[cell]
             for r in range(runs):
-                ee[cell, r] = work[cell, r] = keep * ee[cell, r] + share * work[cell, r]
+                smoothed[r] = newest[r] = keep * smoothed[r] + share * newest[r]
         for k in range(p):
             pivot = k * (k + 3) // 2
             if k:
@@ -62,8 +70,7 @@ def _step(
                     work[pivot, r] = max(work[pivot, r], 1e-14 * ee[pivot, r])
                     out[t, 0, r] -= n * floored_log(work[pivot, r])
             else:
-                for r in range(runs):
-                    out[t, 0, r] = ec[r] - n * (p + floored_log(work[0, r]))
+                _first_pivot(float(n), float(p), ec, work[0], out[t, 0])
             for i in range(k + 1, p):
                 for j in range(k + 1, i + 1):
                     upper, lower = i * (i + 1) // 2, j * (j + 1) // 2
