@@ -18,6 +18,8 @@ window.LivePlot = class {
     Object.assign(this, { figure, span });
     const { height, ...layout } = structuredClone(figure.layout);
     for (const name in layout) if (span && name.startsWith("xaxis")) layout[name].range = [...span];
+    // The label of a line beyond the span would show in part.
+    if (span) layout.shapes = layout.shapes.filter(({ xref, x0 }) => xref.endsWith("domain") || x0 < span[1]);
     return Plotly.react(this.element, structuredClone(figure.data), { ...layout, autosize: true }, this.config);
   }
 

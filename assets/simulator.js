@@ -12,10 +12,10 @@
   let tickets = 0;
 
   class Player {
-    constructor({ config, window: shown }, speed) {
+    constructor({ config, shown, edition }, speed) {
       this.charts = new LivePlot(element("charts"), { ...config, responsive: false, displayModeBar: false });
       this.newest = new LivePlot(element("newest"), { ...config, responsive: false, staticPlot: true });
-      Object.assign(this, { shown, speed, serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0 });
+      Object.assign(this, { shown, edition, speed, serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0 });
       Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, patience: GIVE_UP_MS });
       this.clock = setInterval(() => this.beat(), 15);
     }
@@ -23,6 +23,7 @@
     close() {
       clearInterval(this.clock);
       [this.charts, this.newest].forEach((plot) => plot.close());
+      document.getElementById("simulator")?.classList.remove("playing");
       if (player === this) player = null;
     }
 
@@ -119,7 +120,11 @@
   dash.simulator = {
     cued(orders, drawing, speed) {
       if (!element("charts")) return;
-      if (player?.charts.element !== element("charts")) player = new Player(drawing, Number(speed));
+      // A page that is opened again may keep its elements, so only its edition tells that it is new.
+      if (player?.edition !== drawing.edition || !player.charts.element.isConnected) {
+        player?.close();
+        player = new Player(drawing, Number(speed));
+      }
       player.askAt = 0;
       if (typeof orders.playing === "boolean") player.play(orders.playing);
     },

@@ -37,7 +37,8 @@ def render(tab: Tab, query: str) -> Component:
     with tab.lock:
         if scenario is not None:
             state.origin, state.run, state.debrief = scenario, None, None
-        return simulator_page(side_panel(state), problem)
+        side = side_panel(state)
+        return simulator_page(side, state.edition, problem)
 
 
 @when_shown("simulator-opened")

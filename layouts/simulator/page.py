@@ -14,7 +14,7 @@ from profmon_core.figures.style import CONFIG
 _SPEEDS = (1, 2, 5, 10, 20)
 
 
-def simulator_page(side: list[Any], problem: str | None) -> Component:
+def simulator_page(side: list[Any], edition: int, problem: str | None) -> Component:
     """`problem` says what was wrong with the address."""
     refusal = problem and alert(f"This link cannot be used, so these are the defaults. {problem}")
     stage = [
@@ -32,7 +32,7 @@ def simulator_page(side: list[Any], problem: str | None) -> Component:
     ]
     results = [html.Div(screen, className="screen"), html.Div(id="simulator-evidence", className="stack")]
     stores = [dcc.Store(id=f"simulator-{name}") for name in ("opened", "cue", "request", "frame")]
-    settings = dcc.Store(id="simulator-drawing", data={"config": CONFIG, "window": WINDOW})
+    settings = dcc.Store(id="simulator-drawing", data={"config": CONFIG, "shown": WINDOW, "edition": edition})
     plotly_loader = html.Div(dcc.Graph(), hidden=True)  # Dash fetches Plotly only for a page with a graph
     frame = page("Simulator", [html.Div(side, id="simulator-side")], results)
     return html.Div([frame, *stores, settings, plotly_loader], id="simulator")

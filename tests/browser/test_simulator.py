@@ -91,6 +91,8 @@ def test_a_mangled_link_gives_a_message_and_the_defaults_which_work_by_keyboard(
     page = visitor(f"{server.url}/simulator?v=1&process=aec&shift=21,st")
     expect(page.get_by_role("alert").filter(has_text="link")).to_contain_text("“shift” part is damaged")
     expect(page).to_have_url(re.compile("process=line"))
+    go_to(page, "Simulator")  # opens the page again over itself
+    expect(page.locator("#simulator-refusal")).to_be_empty()
     expect(page.locator("#simulator-play")).to_be_enabled()
     page.locator("#simulator-play").focus()
     page.keyboard.press("Tab")
