@@ -84,7 +84,7 @@
     }
 
     async paint({ figure, extension, newest, advice, whole }) {
-      const right = Math.max(AXIS_STRIDE * Math.ceil((this.have + 1) / AXIS_STRIDE), SHORTEST_AXIS);
+      const right = Math.max(AXIS_STRIDE * Math.ceil(this.have / AXIS_STRIDE), SHORTEST_AXIS);
       const left = whole ? 0 : Math.max(right - this.shown, 0);
       const span = [left + 0.25, right + 0.75];
       const drawing = [];

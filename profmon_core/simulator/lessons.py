@@ -45,7 +45,7 @@ _ALL = (
         "The choice of λ",
         "The same chart runs with a long memory (λ = 0.05) and a short one (λ = 0.6). On average the long "
         "one is quicker on the small shift at sample 21. Press Play again after the pause: the process is "
-        "repaired, and on the large shift at sample 91 the short one is quicker.",
+        "repaired, and on the large shift at sample 91 the short one usually wins.",
         Scenario(
             charts=("mewma",),
             smoothing=0.05,
@@ -53,7 +53,7 @@ _ALL = (
             shifts=(Shift("intercept", 0.4, 21), Shift("intercept", 2, 91)),
             repairs=(76,),
         ),
-        (74, 102),
+        (74, 100),
     ),
     Lesson(
         "less-scatter",

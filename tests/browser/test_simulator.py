@@ -117,11 +117,11 @@ def test_a_dropped_answer_loses_no_sample_and_the_charts_keep_to_their_window(vi
             route.continue_()
 
     step_to(page, 1)
-    page.route("**/_dash-update-component", drop_one)
+    page.route(callbacks := re.compile("_dash-update-component"), drop_one)
     set_speed(page, 20)
     press(page, "Play")
     expect_sample(page, r"\d\d+")
-    page.unroute("**/_dash-update-component")
+    page.unroute(callbacks)
     early = plotted(page)[0]
     assert dropped and early == list(range(1, len(early) + 1))
     expect(page.get_by_role("button", name="Show the whole run")).to_be_visible()
