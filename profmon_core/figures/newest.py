@@ -19,9 +19,10 @@ _REACH = 4  # σ always on view, so that the axes hold still
 
 def newest_figure(model: Model, recent: Profiles) -> Figure:
     canvas = _curves(model, recent) if isinstance(model, LinearModel) else _outcomes(model, recent)
+    ticks = 6 if isinstance(model, LinearModel) and model.shape[2] == 1 else 4
     for plot in canvas.plots:
         for axis in (plot.x_axis, plot.y_axis):
-            axis.update(nticks=4, automargin=False, tickfont={"size": 11})
+            axis.update(nticks=ticks, automargin=False, tickfont={"size": 11})
     layout = canvas.figure["layout"]
     layout["margin"] |= {"l": 52, "r": 6, "b": 36}
     layout["legend"] |= {"font": {"size": 11}, "itemsizing": "trace"}
