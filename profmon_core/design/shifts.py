@@ -6,7 +6,7 @@ from typing import Self
 
 from profmon_core.diagnosis.wording import told_apart
 from profmon_core.models import Model
-from profmon_core.models.parameters import Parameter, find_parameter, shifted
+from profmon_core.models.parameters import Parameter, can_shift, feasible_size, find_parameter, shifted
 from profmon_core.problems import InputError
 
 _MULTIPLES = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.4, 2, 3)
@@ -33,8 +33,7 @@ class Shift:
     def usual(cls, model: Model, key: str) -> Self:
         """A moderate shift to start from. Correlations near their bounds leave room for less."""
         size = _USUAL_SIZES[find_parameter(model, key).role]
-        tries = (sign * size / 10**power for power in range(9) for sign in (1, -1))
-        return cls(model, key, next((size for size in tries if _possible(model, key, size)), size))
+        return cls(model, key, feasible_size(model, key, size))
 
     @cached_property
     def parameter(self) -> Parameter:
@@ -50,7 +49,7 @@ class Shift:
         """For a curve: from no shift, through this one, to three times as much."""
         factor = self.parameter.role == "sigma"
         sizes = (self.size**multiple if factor else self.size * multiple + 0.0 for multiple in _MULTIPLES)
-        return tuple(size for size in sizes if _possible(self.model, self.key, size))
+        return tuple(size for size in sizes if can_shift(self.model, self.key, size))
 
     def describe(self) -> str:
         """Such as "a rise of 0.5σ in the level of y"."""
@@ -65,14 +64,6 @@ class Shift:
         """Such as "from 13.00 to 13.50"."""
         before, after = told_apart(self.parameter.value, self.parameter.value_after(self.size))
         return f"from {before} to {after}"
-
-
-def _possible(model: Model, key: str, size: float) -> bool:
-    try:
-        shifted(model, key, size)
-    except InputError:
-        return False
-    return True
 
 
 def unit_of(model: Model, parameter: Parameter) -> str:

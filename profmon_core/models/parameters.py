@@ -134,6 +134,20 @@ def shifted(model: AnyModel, key: str, size: float) -> AnyModel:
     return cast(AnyModel, _shifted_logistic(model, parameter, size))
 
 
+def can_shift(model: Model, key: str, size: float) -> bool:
+    try:
+        shifted(model, key, size)
+    except InputError:
+        return False
+    return True
+
+
+def feasible_size(model: Model, key: str, size: float) -> float:
+    """This size, or the nearest smaller or opposite one that is possible: correlations bound each other."""
+    tries = (sign * size / 2**halvings for halvings in range(25) for sign in (1, -1))
+    return next((tried for tried in tries if can_shift(model, key, tried)), size)
+
+
 def _shifted_linear(model: LinearModel, parameter: Parameter, size: float) -> LinearModel:
     if parameter.role == "coefficient":
         j, k = parameter.index

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from profmon_core.diagnosis.wording import told_apart
 from profmon_core.models import LinearModel, Model
-from profmon_core.models.parameters import Parameter, find_parameter, shifted
+from profmon_core.models.parameters import Parameter, feasible_size, find_parameter, shifted
 from profmon_core.problems import InputError
 
 MOST_SAMPLES = 10_000
@@ -13,7 +13,7 @@ OUTLIER_ECHO = 5  # samples, from the outlier on, in which a signal is put down 
 FORMS = ("step", "drift", "outlier")
 
 _LARGEST = 1000
-_USUAL_SIZES = {"coefficient": 1.0, "sigma": 2.0, "predictor": 0.5}
+_USUAL_SIZES = {"coefficient": 1.0, "sigma": 2.0, "correlation": -0.4, "predictor": 0.5}
 
 
 @dataclass(frozen=True)
@@ -99,13 +99,4 @@ def size_label(model: Model, parameter: Parameter) -> str:
 
 def usual_size(model: Model, parameter: Parameter) -> float:
     """A size that most charts see within ten samples or so."""
-    if parameter.role != "correlation":
-        return _USUAL_SIZES[parameter.role]
-    # Correlations bound each other, so go as far as the others allow.
-    for size in (-0.4, 0.4, -0.2, 0.2, -0.1, 0.1, -0.05, 0.05):
-        try:
-            shifted(model, parameter.key, size)
-        except InputError:
-            continue
-        return size
-    return -0.01
+    return feasible_size(model, parameter.key, _USUAL_SIZES[parameter.role])
