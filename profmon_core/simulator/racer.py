@@ -3,6 +3,8 @@
 from array import array
 from bisect import bisect_left
 from collections import defaultdict
+from copy import deepcopy
+from itertools import compress
 
 import numpy as np
 
@@ -23,7 +25,7 @@ class Racer:
         self.catches: dict[int, int] = {}  # period → the first true signal
         self.first_signal: int | None = None
         self._last_signal = -ALARM_GAP
-        self._stream = calibrated.start()
+        self._stream = self._before_block = calibrated.start()
         self._numbers, self._signalled = array("q"), array("b")
         self._statistics: dict[str, array[float]] = defaultdict(lambda: array("d"))
         self._components: dict[str, array[float]] = defaultdict(lambda: array("d"))
@@ -31,25 +33,44 @@ class Racer:
     def restart(self) -> None:
         self._stream, self._last_signal = self.calibrated.start(), -ALARM_GAP
 
-    def take(self, data: Profiles, first: int, period: int, shift: Shift | None) -> None:
-        """Chart the samples of one period that start at number `first`."""
+    def chart(self, data: Profiles, first: int) -> None:
+        """Chart a block of samples that starts at number `first`. Its signals wait for `judge`."""
+        self._before_block = deepcopy(self._stream, {id(self.calibrated): self.calibrated})
         result = self._stream.update(data)
-        numbers = result.positions + first
-        self._numbers.extend(numbers.tolist())
+        self._numbers.extend((result.positions + first).tolist())
         self._signalled.extend(result.signalled.tolist())
         for kept, series in ((self._statistics, result.statistics), (self._components, result.components)):
             for name, values in series.items():
                 kept[name].extend(values.tolist())
-        for sample in numbers[result.signalled].tolist():
+
+    def rechart(self, data: Profiles, first: int) -> None:
+        """Chart these samples in place of the latest block, which started at number `first`."""
+        self._stream, end = self._before_block, bisect_left(self._numbers, first)
+        for values in (
+            self._numbers,
+            self._signalled,
+            *self._statistics.values(),
+            *self._components.values(),
+        ):
+            del values[end:]
+        self.chart(data, first)
+
+    def judge(self, first: int, count: int, period: int, shift: Shift | None) -> None:
+        """Sort the signals among these samples, which are all of one period."""
+        span = self._span(first, count)
+        for sample in compress(self._numbers[span], self._signalled[span]):
             if shift is not None and shift.explains(sample):
                 self.catches.setdefault(period, sample)
             elif sample - self._last_signal >= ALARM_GAP:
                 self.false_alarms.append(sample)
             self.first_signal, self._last_signal = self.first_signal or sample, sample
 
+    def _span(self, first: int, count: int) -> slice:
+        return slice(bisect_left(self._numbers, first), bisect_left(self._numbers, first + count))
+
     def result(self, data: Profiles, first: int) -> Result:
         """What was plotted for these samples, which start at number `first`."""
-        span = slice(bisect_left(self._numbers, first), bisect_left(self._numbers, first + len(data)))
+        span = self._span(first, len(data))
 
         def cut(series: dict[str, "array[float]"]) -> Series:
             return {name: np.array(values[span]) for name, values in series.items()}

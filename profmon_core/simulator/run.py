@@ -1,7 +1,6 @@
 """A scenario being played."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from profmon_core.simulator.racer import Racer
 from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.shifts import MOST_SAMPLES, Shift
 
+_BLOCK = 12  # charting this many samples costs little more than charting one
 _MOST_BYTES = 30_000_000
 _BYTES_A_SAMPLE = 1500  # beside its readings: the objects that hold them, and the charts' series
 
@@ -25,13 +25,15 @@ class Run:
         self.scenario = scenario
         self.racers = [Racer(chart) for chart in charts]
         self._samples: list[Profiles] = []
+        self._ahead: list[Profiles] = []  # the rest of the latest block; an event throws it away
+        self._block_scenario, self._block_start = scenario, 1
         self._truth: tuple[tuple[Shift | None, float], Model] = ((None, 0.0), scenario.model)
         trial = draw_profiles(scenario.model, 1)
         self._nothing = trial[:0]
         self._sample_bytes = _BYTES_A_SAMPLE + trial.x.nbytes + 2 * trial.y.nbytes
         self.capacity = min(MOST_SAMPLES, _MOST_BYTES // self._sample_bytes)
         for racer in self.racers:  # names the series, and loads the kernel before the first tick needs it
-            racer.take(self._nothing, 1, 0, None)
+            racer.chart(self._nothing, 1)
             racer.calibrated.run(trial)
 
     def __len__(self) -> int:
@@ -51,16 +53,29 @@ class Run:
         return self.scenario.period_of(len(self) + 1)
 
     def advance_to(self, last: int) -> None:
-        scenario = self.scenario
-        for period, group in groupby(range(len(self) + 1, min(last, self.capacity) + 1), scenario.period_of):
-            numbers, shift = list(group), scenario.shift_in(period)
-            samples = [self._drawn(number, shift) for number in numbers]
-            data = join_profiles(samples)
+        scenario, last = self.scenario, min(last, self.capacity)
+        if self._ahead and self._block_scenario is not scenario:
+            self._ahead, shown = [], self.data(self._block_start)
             for racer in self.racers:
-                if numbers[0] in scenario.repairs:
-                    racer.restart()
-                racer.take(data, numbers[0], period, shift)
-            self._samples += samples
+                racer.rechart(shown, self._block_start)
+        while (wanted := last - len(self)) > 0:
+            if not self._ahead:
+                self._prepare(max(wanted, _BLOCK))
+            due, self._ahead = self._ahead[:wanted], self._ahead[wanted:]
+            for racer in self.racers:
+                racer.judge(len(self) + 1, len(due), self.period, scenario.shift_in(self.period))
+            self._samples += due
+
+    def _prepare(self, count: int) -> None:
+        """Draw and chart the next samples of this period, ahead of their time."""
+        scenario, period, first = self.scenario, self.period, len(self) + 1
+        numbers = [number for number in range(first, first + count) if scenario.period_of(number) == period]
+        self._ahead = [self._drawn(number, scenario.shift_in(period)) for number in numbers]
+        self._block_scenario, self._block_start, data = scenario, first, join_profiles(self._ahead)
+        for racer in self.racers:
+            if first in scenario.repairs:
+                racer.restart()
+            racer.chart(data, first)
 
     def _drawn(self, number: int, shift: Shift | None) -> Profiles:
         model, share = self.scenario.model, shift.share_at(number) if shift else 0.0
