@@ -46,12 +46,8 @@ class Racer:
     def rechart(self, data: Profiles, first: int) -> None:
         """Chart these samples in place of the latest block, which started at number `first`."""
         self._stream, end = self._before_block, bisect_left(self._numbers, first)
-        for values in (
-            self._numbers,
-            self._signalled,
-            *self._statistics.values(),
-            *self._components.values(),
-        ):
+        del self._numbers[end:], self._signalled[end:]
+        for values in (*self._statistics.values(), *self._components.values()):
             del values[end:]
         self.chart(data, first)
 
