@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FOR_TESTING := --quiet -r requirements.txt --editable ".[dev]"
 
 .PHONY: run test check lock
 
@@ -7,7 +8,7 @@ run: .venv/for-running
 	$(BIN)/profmon $(FLAGS)
 
 test: .venv/for-testing
-	$(BIN)/pytest -n 2 --dist loadfile $(FLAGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(FLAGS)
 
 check: .venv/for-testing
 	$(BIN)/ruff check .
@@ -27,6 +28,8 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
 	touch $@
 
+# uv is minutes quicker here; pip is for machines whose index only pip knows.
 .venv/for-testing: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip install --python $(BIN)/python $(FOR_TESTING) || $(BIN)/python -m pip install $(FOR_TESTING)
 	touch $@ .venv/for-running

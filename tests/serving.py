@@ -5,16 +5,26 @@ import re
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 
 
 class Server:
-    """`url` is the first link that it prints, and `log()` all that it has printed."""
+    """`url` is the first link that it prints, and `log()` all that it has printed.
 
-    def __init__(self, data_dir, *flags, port=0, command=(sys.executable, "-m", "profmon_core"), **popen):
+    `limits` is a cache folder to share with other servers, which saves each its warming up.
+    """
+
+    def __init__(
+        self, data_dir, *flags, port=0, limits=None, command=(sys.executable, "-m", "profmon_core"), **popen
+    ):
         self.data_dir = Path(data_dir)
+        if limits is not None:
+            self.data_dir.mkdir(exist_ok=True)
+            with suppress(OSError):
+                (self.data_dir / "cache").symlink_to(limits)
         self._log = self.data_dir.with_name(f"{self.data_dir.name}-{time.monotonic_ns()}.log")
         arguments = [*command, "--no-browser", "--port", str(port), "--data-dir", str(data_dir), *flags]
         popen = {"cwd": ROOT, "env": os.environ | {"PYTHONUTF8": "1"}} | popen

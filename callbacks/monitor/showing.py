@@ -1,12 +1,14 @@
 """Running the Monitor page's analysis, and drawing whatever it changed."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
+from dash import Input, callback, set_props
 from dash.development.base_component import Component
 
 from callbacks.feedback import fill, redraw
-from callbacks.forms import when_shown
+from callbacks.forms import TAB, tab_of, when_shown
 from callbacks.job_slot import JobSlot
 from callbacks.monitor.planning import NotReady, plan_of
 from callbacks.monitor.state import Charted, MonitorState
@@ -87,20 +89,25 @@ ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)
 
 
 def show_results(state: MonitorState) -> None:
+    """The answer goes first. The browser asks for the evidence, which is slow to draw, once it has that."""
     assert state.charted is not None
     source, analysis, _ = state.charted
     suspects = source.file.inspection.result().suspects if source.file else ()
-    places: dict[str, tuple[Any, Callable[[], Any]]] = {
-        "story": (source, lambda: results.story(source.title, source.summary, source.example)),
-        "verdict": (analysis, lambda: results.verdict(analysis, outdated=False)),
-        "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
-        "notices": (analysis.results, lambda: results.notices(analysis, suspects)),
-        "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
-        "baseline": (analysis.results, lambda: baseline_cards(analysis)),
-        "model": (analysis.results, lambda: results.model_card(analysis)),
-    }
-    for place, (origin, build) in places.items():
-        _draw(state, place, origin, build)
+    _draw(state, "story", source, lambda: results.story(source.title, source.summary, source.example))
+    _draw(state, "verdict", analysis, lambda: results.verdict(analysis, outdated=False))
+    _draw(state, "chart", analysis, lambda: results.chart_card(analysis, can_save=is_owner()))
+    _draw(state, "notices", analysis.results, lambda: results.notices(analysis, suspects))
+    set_props("monitor-answered", {"data": time.time()})
+
+
+@callback(Input("monitor-answered", "data"), TAB, prevent_initial_call=True)
+def show_evidence(answered: float | None, key: str) -> None:
+    state = tab_of(key).state(MonitorState)
+    if answered and state.charted:
+        analysis = state.charted.analysis
+        _draw(state, "evidence", analysis, lambda: findings.evidence(evidence_panels(analysis)))
+        _draw(state, "baseline", analysis.results, lambda: baseline_cards(analysis))
+        _draw(state, "model", analysis.results, lambda: results.model_card(analysis))
 
 
 def look_at(state: MonitorState, sample: str | None, chart_index: int | None = None) -> None:

@@ -22,4 +22,4 @@ def monitor_page(side: list[Any]) -> Component:
         ],
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)
-    return html.Div([frame, reading, dcc.Store(id="monitor-opened")])
+    return html.Div([frame, reading, dcc.Store(id="monitor-opened"), dcc.Store(id="monitor-answered")])

@@ -11,13 +11,13 @@ from tests.examples import LINE_MODEL, OPTICAL_CSV
 MODEL_SOURCE = "Where the in-control model comes from"
 
 
-def panels(page):
-    return page.locator("[data-panel]").evaluate_all("cards => cards.map(card => card.dataset.panel)")
+def expect_panels(page, *titles):
+    expect(page.locator("[data-panel] h2")).to_have_text(list(titles))
 
 
 def test_it_opens_on_the_optical_example_and_diagnoses_where_clicked(page):
     expect_verdict(page, "Out of control at day 4", "after day 3", "scatter about the line grew")
-    assert panels(page) == ["trends", "change", "profiles", "residuals"]
+    expect_panels(page, "What moved", "When it began", "The profiles", "Residuals")
     point = page.locator("#monitor-chart .scatterlayer .trace").first.locator(".point").nth(5)
     point.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("day 6")
@@ -42,7 +42,7 @@ def test_each_example_is_one_click_from_its_diagnosis(page):
     expect_verdict(page, "Out of control at sample 21", "mean of dissipation rose")
     expect(page.locator("#monitor-chart")).to_contain_text("Limit 17.7, as published")
     expect(page.locator(".story")).to_contain_text("Simulated from the fit")
-    assert panels(page) == ["parts", "trends", "change", "rates"]
+    expect_panels(page, "The parts of EWMA-GLM", "What moved", "When it began", "Observed against expected")
 
 
 def test_a_bad_setting_is_explained_and_the_last_good_result_stays(page):
@@ -133,5 +133,6 @@ def test_work_survives_a_reload_and_is_seen_nowhere_else(page, visitor, server, 
     second = popup.value if other == "tab" else visitor(server.url)
     expect_verdict(second, "day 4")
     assert "secret" not in second.content()
+    second.close()
     page.reload()
     expect(page.locator(".story")).to_contain_text("secret.csv")

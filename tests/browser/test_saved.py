@@ -36,8 +36,8 @@ def answer(page, question, label, text, confirmation):
     expect(page.get_by_role("dialog")).to_be_hidden()
 
 
-def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path):
-    with Server(tmp_path / "data") as first:
+def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path, limits):
+    with Server(tmp_path / "data", limits=limits) as first:
         page = visitor(first.url)
         press(page, "Save as monitor")
         page.get_by_role("checkbox", name="Leave out the 6 charted samples").check()
@@ -46,7 +46,7 @@ def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path
         expect(page.locator(".saved-request")).to_contain_text(f"{first.url}/api/monitors/1/samples")
     expect(page.locator("#saved-lost")).to_be_visible()
 
-    with Server(tmp_path / "data", port=first.port) as second:
+    with Server(tmp_path / "data", limits=limits, port=first.port) as second:
         expect(page.locator("#saved-lost")).to_be_hidden()
         page.faults[:] = [fault for fault in page.faults if "net::ERR_" not in fault]
         assert len(ask(second.port, "/api/monitors").json["monitors"]) == 1

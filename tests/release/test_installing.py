@@ -54,7 +54,7 @@ def test_the_wheel_installs_one_package_and_no_litter(wheel):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git_url"])
-def test_the_installed_command_serves_the_dashboard_with_its_examples(request, tmp_path, source):
+def test_the_installed_command_serves_the_dashboard_with_its_examples(request, tmp_path, source, limits):
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     packages = next(tmp_path.glob("env/lib/*/site-packages"))
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
@@ -74,7 +74,9 @@ def test_the_installed_command_serves_the_dashboard_with_its_examples(request, t
     run(tmp_path / "env/bin/python", *install, request.getfixturevalue(source), **options)
     assert (packages / "profmon_core" / "_dashboard" / "app.py").exists()
 
-    with Server(tmp_path / "data", command=[tmp_path / "env/bin/profmon"], **options) as server:
+    with Server(
+        tmp_path / "data", limits=limits, command=[tmp_path / "env/bin/profmon"], **options
+    ) as server:
         assert b"/assets/base.css" in urlopen(server.url).read()
         assert urlopen(f"{server.url}/assets/icons/logo.svg").status == 200
         places = [("address", "pathname", "/"), ("address", "search", ""), ("tab", "data", "0" * 32)]

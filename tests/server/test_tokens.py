@@ -27,10 +27,12 @@ TYPED = {"name": "New", "note": "Why", "sample": "5", "first": "1", "last": "6",
 
 
 @pytest.fixture(scope="module")
-def shared(tmp_path_factory):
+def shared(tmp_path_factory, limits):
     folder = tmp_path_factory.mktemp("shared")
     save_optical(store_in(folder), SECRET)
-    with Server(folder, env=os.environ | {"PROFMON_TOKEN": TOKEN, "PYTHONUTF8": "1"}) as server:
+    with Server(
+        folder, limits=limits, env=os.environ | {"PROFMON_TOKEN": TOKEN, "PYTHONUTF8": "1"}
+    ) as server:
         yield server
 
 

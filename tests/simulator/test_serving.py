@@ -7,17 +7,9 @@ import pytest
 from profmon_core.examples import PROCESSES
 from profmon_core.figures.live import WINDOW
 from profmon_core.simulator.mystery import LENGTH, hidden_shift
-from tests.serving import Server
 from tests.simulator.learner import Learner
 
 LINK = "v=1&charts=mewma,t2&arl0=100000"
-
-
-@pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("data")) as running:
-        yield running
-        assert "Traceback" not in running.log(), running.log()
 
 
 @pytest.fixture
