@@ -10,13 +10,11 @@ from tests.serving import Server
 
 
 @pytest.fixture(scope="module")
-def links(tmp_path_factory, limits):
+def links(tmp_path_factory):
     """The owner's and the learners', on a server whose data folder cannot be made."""
     folder = tmp_path_factory.mktemp("shared")
     (folder / "data").touch()
-    with Server(
-        folder / "data", limits=limits, env=os.environ | {"PROFMON_TOKEN": TOKEN, "PYTHONUTF8": "1"}
-    ) as server:
+    with Server(folder / "data", env=os.environ | {"PROFMON_TOKEN": TOKEN, "PYTHONUTF8": "1"}) as server:
         yield re.findall(r"http://\S+", server.log())
 
 

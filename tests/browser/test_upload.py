@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import profmon_core as pm
 from profmon_core.examples import DATA_FOLDER, EXAMPLES
-from tests.browser.driving import choose, expect_verdict, press, type_in, upload
+from tests.browser.driving import choose, expect_verdict, press, upload
 
 START_UP = pd.read_csv(DATA_FOLDER / "start-up.csv")
 
@@ -100,9 +100,7 @@ def test_the_event_is_stated_and_can_be_flipped(page):
     )
     press(page, "Chart these data")
     expect(page.get_by_text("The event is “failure” = “NG”.")).to_be_visible()
-    type_in(page, "In-control ARL", 10)
-    expect(page.locator("#monitor-model code")).to_contain_text("failure")
-    before = page.locator("#monitor-model code").inner_text()
     press(page, "Flip")
     expect(page.get_by_text("The event is “failure” = “ok”.")).to_be_visible()
-    expect(page.locator("#monitor-model code")).not_to_have_text(before)
+    press(page, "Optical imaging")  # ends the wait for a pass/fail limit
+    expect(page.get_by_text("The event is")).to_be_hidden()
