@@ -1,6 +1,7 @@
 """Serving the dashboard with waitress."""
 
 import errno
+import gc
 import logging
 import socket
 import threading
@@ -49,6 +50,7 @@ def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
     port = getattr(listener, "effective_port", None) or listener.effective_listen[0][1]
     link, announcement = announced(host, port, tokens)
     print(announcement, flush=True)
+    gc.freeze()  # or each full collection walks every imported module, and all requests wait for it
     threading.Thread(target=warm_up, args=[services.engine], daemon=True).start()
     if browser:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()

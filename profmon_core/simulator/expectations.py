@@ -41,7 +41,8 @@ def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: E
         return Expectation(None)
     # A settled chart has forgotten when it started, which lets shifts at any later sample share one answer.
     settled = math.ceil(2 * arl0) if chart.learns else min(settling_time(chart), math.ceil(arl0))
-    after = min(since - chart.lead_in, settled)
+    nearly_settled = not chart.learns and since >= 2 / chart.memory  # an EWMA has 98% of its variance by then
+    after = settled if nearly_settled else min(since - chart.lead_in, settled)
     key = {
         "expectation": [__version__, shift.parameter, shift.size, shift.form, after],
         "chart": [chart.name, chart.settings(), calibrated.limits.to_dict()],
