@@ -1,6 +1,6 @@
 """What one more sample costs a saved monitor, early in its life and late.
 
-python benchmarks/appending.py [FOLDER]     FOLDER is on the disk to measure; by default, a temporary one
+python -m benchmarks.appending [FOLDER]     FOLDER is on the disk to measure; by default, a temporary one
 """
 
 import statistics

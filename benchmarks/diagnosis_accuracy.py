@@ -1,6 +1,6 @@
 """How often the diagnosis names the right parameter and time, and the Max charts the right label.
 
-python benchmarks/diagnosis_accuracy.py [--runs 1000]
+python -m benchmarks.diagnosis_accuracy [--runs 1000]
 """
 
 import argparse
