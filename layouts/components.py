@@ -79,7 +79,8 @@ def upload_button(label: str, slot: str, accept: str, *, primary: bool = False) 
     """assets/uploads.js puts a file input inside."""
     settings: dict[str, Any] = {"data-upload": slot, "data-accept": accept, "data-most": MAX_BYTES}
     face = html.Label([icon("upload"), label], className=f"upload{' primary' * primary}", **settings)
-    return html.Span([face, dcc.Store(id=upload_id(slot))], className="upload-holder")
+    # With no data of its own, a redrawn store would announce the last file again.
+    return html.Span([face, dcc.Store(id=upload_id(slot), data=0)], className="upload-holder")
 
 
 def graph(figure: Figure, id: Id | None = None) -> Component:

@@ -119,12 +119,19 @@ class Plot:
             {"xanchor": "left", "padding": 0 if beside else 2, **(after if beside else above)},
         )
 
-    def moment(self, x: float, label: str = "", *, colour: str = INK, low: bool = False) -> None:
-        """A vertical line, labelled on its left at the top, or at the bottom."""
+    def moment(
+        self, x: float, label: str = "", *, colour: str = INK, low: bool = False, right: bool = False
+    ) -> None:
+        """A vertical line, labelled at its top left unless `low` or `right`."""
         self._shape(
             {"type": "line", **self._upright(x, x), "line": line_style(colour, 1.5, "dot")},
-            label and f"{label} ",
-            {"textposition": "start" if low else "end", "textangle": 0, "xanchor": "right", "padding": 2}
+            label and (f"\u00a0{label}" if right else f"{label} "),
+            {
+                "textposition": "start" if low else "end",
+                "textangle": 0,
+                "xanchor": "left" if right else "right",
+                "padding": 2,
+            }
             | {"yanchor": "bottom" if low else "top"},
         )
 

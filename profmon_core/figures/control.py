@@ -40,6 +40,7 @@ class Mark(NamedTuple):
     label: str
     colour: str = INK
     low: bool = False
+    right: bool = False
 
 
 class Band(NamedTuple):
@@ -73,7 +74,13 @@ def control_figure(
         for band in bands:
             plot.band(axis.at(band.first), axis.at(band.last), band.colour, band.label if top else "")
         for mark in marks:
-            plot.moment(axis.at(mark.position), mark.label if top else "", colour=mark.colour, low=mark.low)
+            plot.moment(
+                axis.at(mark.position),
+                mark.label if top else "",
+                colour=mark.colour,
+                low=mark.low,
+                right=mark.right,
+            )
         _draw_limits(plot, axis, list(own.values()), name, whole=len(own) == 1 == len(_periods(tracks)))
         _draw_series(plot, axis, own, name)
         calibrated = next(iter(own.values())).result.calibrated
@@ -97,13 +104,16 @@ def analysis_figure(analysis: Analysis) -> Figure:
 def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], list[Band]]:
     """The change point, its confidence set, and the chosen sample, for data that start at `offset`."""
     diagnosis, marks, bands = analysis.diagnosis, [], []
+    no_room = 0.08 * (offset + len(analysis.data))  # for a label on the left
     offset += analysis.offset(analysis.lead)
     if diagnosis is not None and diagnosis.signalled:
         first, last = diagnosis.splits[diagnosis.plausible][[0, -1]] + offset + 0.5
-        marks.append(Mark(diagnosis.split + offset + 0.5, "change" if diagnosis.split + offset >= 0 else ""))
+        change = diagnosis.split + offset + 0.5
+        marks.append(Mark(change, "change", right=change < no_room))
         bands += [Band(first, last, colour=ACCENT_SHADE)] if last > first else []
     if diagnosis is not None and analysis.at is not None:
-        marks.append(Mark(diagnosis.position + offset, "chosen", HIGHLIGHT, low=True))
+        chosen = diagnosis.position + offset
+        marks.append(Mark(chosen, "chosen", HIGHLIGHT, low=True, right=chosen < no_room))
     return marks, bands
 
 

@@ -25,7 +25,7 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
     bands: list[Band] = []
     if analysis is not None:
         found, bands = diagnosis_marks(analysis, int(analysis.data.ids[0]) - first)
-        marks.append(found[0]._replace(label="estimate", colour=ACCENT))
+        marks.append(found[0]._replace(label="estimate", colour=ACCENT, right=False))
     figure = _figure(run, first, [mark for mark in marks if mark.position > -1], bands)
     if analysis is not None and (shift := scenario.shift_in(run.period)) is not None:
         _part_labels(figure, shift.start - 0.5)
@@ -77,7 +77,7 @@ def _label_false_alarms(plot: Plot, samples: np.ndarray, values: np.ndarray) -> 
     words = {"text": ["false alarm"] * len(samples), "customdata": [None] * len(samples)}
     looks = {
         "mode": "markers+text",
-        "textposition": "top center",
+        "textposition": "middle left",
         "textfont": {"size": 11},
         "marker": {"size": 11, "opacity": 0},
         "hoverinfo": "skip",

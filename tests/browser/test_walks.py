@@ -73,6 +73,7 @@ def test_an_engineers_spreadsheet_becomes_a_report_in_two_clicks(visitor, server
     expect_verdict(page, "Out of control at Date 2026-03-31", "slope of Output (mV) rose")
     expect(page.locator("#monitor-baseline .js-plotly-plot .point").last).to_be_attached()
     look_over(page, look, "spreadsheet-verdict")
+    assert page.get_by_role("alert").all_inner_texts() == []
     name, content = download(page, "Report")
     (tmp_path / name).write_bytes(content)
     report = visitor((tmp_path / name).as_uri(), offline=True, **LOOKS[look])
