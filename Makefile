@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 FOR_TESTING := --quiet -r requirements.txt --editable ".[dev]"
 
-.PHONY: run test check lock
+.PHONY: run test test-all check lock
 
 run: .venv/for-running
 	$(BIN)/profmon $(FLAGS)
 
 test: .venv/for-testing
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(FLAGS)
+	$(PYTEST) -m "not thorough" $(FLAGS)
+
+test-all: .venv/for-testing
+	$(PYTEST) $(FLAGS)
 
 check: .venv/for-testing
 	$(BIN)/ruff check .

@@ -77,6 +77,7 @@ def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path
     expect(opened.locator(".plot .point").first).to_be_visible()
 
 
+@pytest.mark.thorough
 def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(visitor, server, store):
     monitor = save_optical(store)
     page = visitor(f"{server.url}/saved?monitor={monitor}", color_scheme="dark")
@@ -116,6 +117,7 @@ def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(vi
     assert_presentable(page)
 
 
+@pytest.mark.thorough
 def test_a_monitor_is_renamed_exported_deleted_and_imported(visitor, server, store):
     save_optical(store, "Neighbour")
     page = visitor(f"{server.url}/saved?monitor={save_optical(store)}")
