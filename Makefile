@@ -3,15 +3,12 @@ BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 FOR_TESTING := --quiet -r requirements.txt --editable ".[dev]"
 
-.PHONY: run test test-all check lock
+.PHONY: run test check lock
 
 run: .venv/for-running
 	$(BIN)/profmon $(FLAGS)
 
 test: .venv/for-testing
-	$(PYTEST) -m "not thorough" $(FLAGS)
-
-test-all: .venv/for-testing
 	$(PYTEST) $(FLAGS)
 
 check: .venv/for-testing

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from profmon_core.analysis import ChartSettings, Plan, analyse
 from profmon_core.examples import PROCESSES
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import draw_profiles
 from profmon_core.store import Store
 from profmon_core.store.samples import split
 

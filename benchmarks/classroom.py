@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.speed import hardware
 from profmon_core.runlength.engine import Engine
-from server.warming import warm_up
+from server.warm_up import warm_up
 from tests.serving import Server
 from tests.simulator.learner import Learner
 

@@ -12,8 +12,7 @@ import numpy as np
 
 import profmon_core as pm
 from profmon_core.charts.base import Chart
-from profmon_core.models.matching import Model
-from profmon_core.models.parameters import shifted
+from profmon_core.families import Model
 from profmon_core.profiles import join_profiles
 
 EXAMPLES = Path(pm.__file__).parent / "examples" / "data"
@@ -87,7 +86,7 @@ def shift_name(key: str, size: float) -> str:
 
 def print_diagnoses(chart: pm.CalibratedChart, shifts: list[tuple[str, float]], runs: int) -> None:
     for key, size in shifts:
-        results = signalling_runs(chart, shifted(chart.chart.model, key, size), runs)
+        results = signalling_runs(chart, chart.chart.model.shifted(key, size), runs)
         scores = np.array([[score(result, key, delay) for delay in (0, LATER)] for result in results])
         *shares, sizes, _ = scores.mean(axis=0).T
         print_row(
@@ -103,7 +102,7 @@ def print_diagnoses(chart: pm.CalibratedChart, shifts: list[tuple[str, float]], 
 
 def print_labels(chart: pm.CalibratedChart, runs: int) -> None:
     for key, size in MAX_CHART_SHIFTS:
-        results = list(signalling_runs(chart, shifted(chart.chart.model, key, size), runs))
+        results = list(signalling_runs(chart, chart.chart.model.shifted(key, size), runs))
         labels = np.array([result.labels[result.signalled.argmax()] for result in results])
         shares = [np.mean(labels == label) for label in ("mean", "variability", "both")]
         shares.append(np.mean([score(result, key).named for result in results]))

@@ -2,12 +2,12 @@
 
 import base64
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from dash import set_props
 
-from layouts.components import Id, without_flags
+from layouts.components import Id
 from profmon_core.charts.monitoring import Result
 from profmon_core.report import statistics_csv, statistics_workbook
 from server.jobs import explained
@@ -18,7 +18,7 @@ def notify(message: str, *, problem: bool = False) -> None:
     closing = {"closeButtonProps": {"aria-label": "Close"}, "withBorder": True}
     set_props(
         "notifications",
-        {"sendNotifications": [{"action": "show", "message": without_flags(message)} | looks | closing]},
+        {"sendNotifications": [{"action": "show", "message": message} | looks | closing]},
     )
 
 
@@ -29,13 +29,6 @@ def report_error(error: Exception) -> None:
 
 def fill(place: Id, children: Any) -> None:
     set_props(place, {"children": children})
-
-
-def redraw(drawn: dict[str, Any], page: str, place: str, origin: Any, build: Callable[[], Any]) -> None:
-    """Fill a place only when what it is drawn from has changed, so that typing in it is not disturbed."""
-    if place not in drawn or drawn[place] != origin:
-        fill(f"{page}-{place}", build())
-        drawn[place] = origin
 
 
 def open_dialog(title: str, *children: Any) -> None:

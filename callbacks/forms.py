@@ -1,27 +1,23 @@
 """Reading the forms of `layouts.fields`."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx
+from dash.development.base_component import Component
 
-from layouts.fields import Values
+from layouts.fields import WAITS, Form, Values
 from profmon_core.analysis import ChartSettings
+from profmon_core.families import Model
+from profmon_core.families.registry import baseline_options
 from profmon_core.problems import InputError
+from profmon_core.settings import Setting
 from server.services import services
 from server.tabs import Tab
 
 TAB = State("tab", "data")
-
-CHART_DEFAULTS = {
-    "smoothing": ChartSettings.smoothing,
-    "arl0": ChartSettings.arl0,
-    "startup": ChartSettings.startup,
-    "intervals": False,
-    "short_wait": 0.1,
-    "long_wait": 1.9,
-}
+_USUAL_WAITS = (0.1, 1.9)
 
 
 def tab_of(key: object) -> Tab:
@@ -60,21 +56,6 @@ def form_values(form: str) -> dict[str, Any]:
     }
 
 
-def form_changes(form: str, known: Values) -> dict[str, Any]:
-    """The fields that differ from the known values. An empty field is the same as an absent one."""
-    values = form_values(form)
-    return {name: value for name, value in values.items() if _filled(value) != _filled(known.get(name))}
-
-
-def _filled(value: Any) -> Any:
-    return "" if value is None else value
-
-
-def clicked() -> Any:
-    """The id of the button that was pressed; None when the callback ran because buttons appeared."""
-    return next((ctx.triggered_prop_ids[item["prop_id"]] for item in ctx.triggered if item["value"]), None)
-
-
 def number(values: Values, field: str, what: str) -> float:
     try:
         return float(values[field])
@@ -89,16 +70,73 @@ def whole_number(values: Values, field: str, what: str) -> int:
     return int(value)
 
 
-def chart_settings(values: Values, **others: Any) -> ChartSettings:
-    """From the fields that all pages share; those that a form lacks keep their defaults."""
-    values = {**CHART_DEFAULTS, **values}
-    settings = ChartSettings(
-        smoothing=number(values, "smoothing", "the smoothing λ"),
-        arl0=number(values, "arl0", "the in-control ARL"),
-        startup=values["startup"],
-        **others,
-    )
-    if not values["intervals"]:
-        return settings
-    waits = number(values, "short_wait", "the short wait"), number(values, "long_wait", "the long wait")
-    return replace(settings, intervals=waits)
+@dataclass
+class SidePanel:
+    """A side panel's fields, by name, as the server last knew them."""
+
+    name: str
+    values: dict[str, Any] = field(default_factory=dict)
+    edition: int = 0  # of the panel in the browser; 0 while the server knows of none
+
+    @staticmethod
+    def inputs(name: str) -> list[Any]:
+        """For a callback that takes (_, _, edition, key), and then calls `changes`."""
+        return [*form_fields(name), State(f"{name}-edition", "data"), TAB]
+
+    @property
+    def form(self) -> Form:
+        return Form(self.name, self.values)
+
+    def next_edition(self) -> Component:
+        """Goes into each new drawing of the whole panel."""
+        self.edition += 1
+        return self.form.edition(self.edition)
+
+    def changes(self, edition: int) -> dict[str, Any]:
+        """What the user has changed.
+
+        An earlier edition, or a field that was not touched, may hold a value that the server has replaced.
+        """
+        sent = form_values(self.name)
+        if self.edition:
+            touched = {own.get("field") or own["flag"] for own in ctx.triggered_prop_ids.values()}
+            sent = {name: sent[name] for name in touched if name in sent and edition == self.edition}
+        self.edition = self.edition or edition
+        return {
+            name: value for name, value in sent.items() if _filled(value) != _filled(self.values.get(name))
+        }
+
+
+def _filled(value: Any) -> Any:
+    return "" if value is None else value
+
+
+def field_values(values: Values) -> dict[str, Any]:
+    """Settings and baseline options, as their fields show them."""
+    declared, shown = baseline_options() | ChartSettings.declared(), {}
+    for name, value in values.items():
+        one = declared[name]
+        shown[name] = str(value) if one.choices else 100 * value if one.percent else value
+        if name == "intervals":
+            shown |= {name: value is not None, **dict(zip(WAITS, value or _USUAL_WAITS, strict=True))}
+    return shown
+
+
+def setting_values(declared: Mapping[str, Setting], shown: Values) -> dict[str, Any]:
+    """The inverse of `field_values`, for these settings."""
+    return {name: one.checked(_read(one, shown), as_text=True) for name, one in declared.items()}
+
+
+def _read(one: Setting, shown: Values) -> Any:
+    value = shown[one.name]
+    if one.name == "intervals":
+        return (
+            [number(shown, name, f"the {label.lower()}") for name, label in WAITS.items()] if value else None
+        )
+    if one.choices:
+        return next((choice for choice in one.choices if str(choice) == value), value)
+    if one.kind is Model:
+        return value and value.model
+    if one.kind in (int, float) and (one.default is not None or _filled(value) != ""):
+        return number(shown, one.name, f"“{one.label}”") / (100 if one.percent else 1)
+    return None if value == "" else value

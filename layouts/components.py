@@ -1,6 +1,5 @@
 """Building blocks that give all pages one look. Their styles are in assets/."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -13,6 +12,8 @@ from profmon_core.figures.style import CONFIG
 from profmon_core.reading import MAX_BYTES
 
 Id = str | dict[str, Any]
+
+DATA_FILES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xlsb,.xls,.ods"
 
 
 def icon(name: str) -> Component:
@@ -96,14 +97,8 @@ def table(head: Sequence[Any], rows: Sequence[Sequence[Any]], label: str, **prop
     return html.Div(html.Table([header, body]), className="table", **region, **props)
 
 
-def without_flags(message: str) -> str:
-    """The library's messages point to command-line flags, which mean nothing on a page."""
-    return re.sub(r" \(--[a-z-]+(,? [^()]*)?\)", "", message)
-
-
 def alert(message: Any, *actions: Any, kind: str = "problem") -> Component:
     """`kind` is "problem", "warning" or "info"."""
-    message = without_flags(message) if isinstance(message, str) else message
     glyph = icon("info" if kind == "info" else "alert")
     content = [glyph, html.Div(message, className="alert-text"), *([row(*actions)] if actions else [])]
     return html.Div(content, className=f"alert {kind}", role="alert" if kind == "problem" else None)

@@ -1,18 +1,24 @@
 """Form fields. `callbacks.forms` reads all the fields of a form at once, by name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import columns
 from profmon_core.charts.base import Chart
+from profmon_core.families import Parameter
+from profmon_core.families.typed_model import TypedField
+from profmon_core.figures.style import sentence_case
+from profmon_core.settings import Setting
 
 Values = Mapping[str, Any]
 
+WAITS = {"short_wait": "Short wait", "long_wait": "Long wait"}
 _TYPING_PAUSE = 450  # ms
 _HELP_BELOW = {"inputWrapperOrder": ["label", "input", "description", "error"]}
 
@@ -86,48 +92,47 @@ class Form:
             **{"aria-label": "Charts"},
         )
 
-    # The fields below are those that `callbacks.forms.chart_settings` reads.
-
-    def smoothing_and_arl(self) -> Component:
-        return columns(
-            self.number("smoothing", "Smoothing λ", "Lower sees small shifts sooner", step=0.05),
-            self.number("arl0", "In-control ARL", "Average samples per false alarm", step=50),
-        )
-
-    def intervals(self) -> list[Component]:
-        help = "Sample sooner while the chart is above a warning limit. For ELR and MEWMA."
-        waits = columns(
-            self.number("short_wait", "Short wait", "× the usual interval", step=0.1),
-            self.number("long_wait", "Long wait", "× the usual interval", step=0.1),
-        )
-        return [
-            html.Div(
-                [self.flag("intervals", "Variable sampling intervals", help), waits], className="reveals"
-            )
-        ]
-
-    def startup(self) -> Component:
-        options = {"exact": "Exact (recommended)", "asymptotic": "Asymptotic, as in the papers' tables"}
-        return self.choice(
-            "startup", "Start-up", options, "How Max-MEWMA and EWMA-GLM scale their first samples"
-        )
-
-    def typed_model(self, kind: str, responses: int = 1) -> list[Component]:
-        """The texts that `analysis.typed_model` reads."""
-        if kind == "logistic":
-            return [
-                self.lines(
-                    "coefficients", "Coefficients of the log odds", "The intercept, then one for each x"
-                ),
-                self.lines("means", "Predictor means", "One for each x"),
-                self.lines("scatter", "Predictors' σ", "One for each x, or their covariance matrix"),
+    def setting(self, one: Setting) -> Component:
+        """The field of a declared setting. `callbacks.forms.setting_values` reads it back."""
+        if one.name == "intervals":
+            waits = [
+                self.number(name, label, "× the usual interval", step=0.1) for name, label in WAITS.items()
             ]
-        several = responses > 1
-        order = "Intercept, slope, then any higher powers" + ("; a line for each response" if several else "")
-        spread = (
-            "One for each response, or their covariance matrix" if several else "About the in-control curve"
-        )
-        return [self.lines("coefficients", "Coefficients", order), self.lines("scatter", "Scatter σ", spread)]
+            return html.Div([self.flag(one.name, one.label, one.help), columns(*waits)], className="reveals")
+        if one.choices:
+            options = {str(value): label for value, label in one.choices.items()}
+            return self.choice(one.name, one.label, options, one.help)
+        if one.kind in (int, float):
+            return self.number(one.name, one.label + ", %" * one.percent, one.help, step=one.step)
+        return (self.flag if one.kind is bool else self.text)(one.name, one.label, one.help)
+
+    def settings(self, declared: Iterable[Setting]) -> list[Component]:
+        """Numbers that follow each other stand side by side."""
+        fields: list[Component] = []
+        for numeric, group in groupby(
+            declared, lambda one: type(one.default) in (int, float) and not one.choices
+        ):
+            own = list(map(self.setting, group))
+            fields += [columns(*own[i : i + 2]) for i in range(0, len(own), 2)] if numeric else own
+        return fields
+
+    def typed_model(self, fields: Iterable[TypedField]) -> list[Component]:
+        return [self.lines(*one) for one in fields]
+
+    def edition(self, number: int) -> Component:
+        """Tells this drawing of a side panel from earlier ones."""
+        return dcc.Store(id=f"{self.name}-edition", data=number)
+
+
+def by_prominence(declared: Mapping[str, Setting]) -> tuple[list[Setting], list[Setting]]:
+    """The settings that are always on view, and those that are folded away."""
+    return [one for one in declared.values() if not one.expert], [
+        one for one in declared.values() if one.expert
+    ]
+
+
+def parameter_options(parameters: Iterable[Parameter]) -> dict[str, str]:
+    return {parameter.key: sentence_case(parameter.label) for parameter in parameters}
 
 
 def _options(options: Mapping[str, str]) -> list[dict[str, str]]:

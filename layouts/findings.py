@@ -1,6 +1,7 @@
 """An analysis on a page: its verdict, how its limits were set, its warnings and its evidence."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import Any
 
 from dash import dcc, html
@@ -12,8 +13,9 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.figures.canvas import Panel
 from profmon_core.figures.control import diagnosis_marks
-from profmon_core.problems import Notice
-from profmon_core.report.wording import model_facts
+from profmon_core.problems import Notice, Remedy
+
+RemedyButton = Callable[[Remedy, int], Component | None]
 
 _GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info"}
 
@@ -46,7 +48,7 @@ def _rescaled(chart: CalibratedChart) -> str:
     return (
         ""
         if plotted == chart.limits.values
-        else " They count standard errors; the plot has the data's units."
+        else " They are in standard errors, and the plot shows them in the data's units."
     )
 
 
@@ -77,9 +79,7 @@ def download_buttons(action: Callable[..., Component]) -> list[Component]:
 def model_summary(analysis: Analysis, *actions: Any) -> Component:
     learns = all(result.chart.learns for result in analysis.results)
     title = "The fit of the starting samples" if learns else "The in-control model"
-    return card(
-        title, equations(analysis.model.equations()), note(model_facts(analysis.model)), actions=actions
-    )
+    return card(title, equations(analysis.model.equations()), note(analysis.model.summary()), actions=actions)
 
 
 def is_warning(notice: Notice) -> bool:
@@ -87,14 +87,24 @@ def is_warning(notice: Notice) -> bool:
     return notice.code not in ("rows-ignored", "columns-ignored")
 
 
-def notice_list(
-    notices: Sequence[Notice], remedies: Mapping[str, Sequence[Any]] | None = None
+def remedy_buttons(
+    remedies: Sequence[Remedy], button: RemedyButton | None, first: int = 0
 ) -> list[Component]:
-    """`remedies` holds the buttons to show with the first notice of each code."""
-    unused = dict(remedies or {})
+    """`button` is given each remedy with its number, counted from `first`, and may decline it."""
+    made = (button(remedy, number) for number, remedy in enumerate(remedies, first) if button)
+    return [one for one in made if one is not None]
+
+
+def notice_list(notices: Sequence[Notice], button: RemedyButton | None = None) -> list[Component]:
+    """Remedies are numbered through all the notices."""
+    firsts = accumulate((len(notice.remedies) for notice in notices), initial=0)
     return [
-        alert(notice.message, *unused.pop(notice.code, ()), kind="warning" if is_warning(notice) else "info")
-        for notice in notices
+        alert(
+            notice.message,
+            *remedy_buttons(notice.remedies, button, first),
+            kind="warning" if is_warning(notice) else "info",
+        )
+        for notice, first in zip(notices, firsts, strict=False)
     ]
 
 

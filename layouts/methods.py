@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 from layouts.components import card, note, page, side_section
 from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS
+from profmon_core.families.registry import FAMILIES
 
 _GLOSSARY = {
     "Profile": "One sample's curve: readings of a response at several values of x.",
@@ -27,7 +28,7 @@ _GLOSSARY = {
     "CUSUM": "A cumulative sum of the evidence for one particular shift, which never falls below 0.",
     "Baseline": "Samples trusted to be in control, from which the model is estimated. The shorter it is, "
     "the wider the limits must be.",
-    "Change point": "The last sample before a shift. It is estimated after a signal, which comes later.",
+    "Change point": "The last sample before a shift. It is estimated once a chart has signalled.",
     "Likelihood ratio": "How much better a change explains the samples than no change does.",
     "Normal score": "A value restated as the standard normal value that is just as unusual.",
     "Variable sampling intervals": "Sampling sooner while the statistic is above a warning limit, and later "
@@ -44,10 +45,8 @@ def methods_page() -> Component:
         side_section("Charts", *contents),
         side_section("Terms", _entry("Glossary", "glossary", "ARL, λ, EWMA, baseline and the rest")),
     ]
-    advice = (
-        "Start with ELR for one response, ELRT for several, and EWMA-GLM for pass/fail data. "
-        "With too few samples for a baseline, use the self-starting chart."
-    )
+    advice = " ".join(f"Use {family.advice}." for family in FAMILIES.values())
+    advice += " With too few samples for a baseline, use the self-starting chart."
     main = [
         html.Div([html.H2("Which chart?"), html.P(advice)], className="story"),
         html.Div([_chart_card(chart) for chart in CHARTS.values()], className="methods"),

@@ -1,11 +1,37 @@
-"""What the library tells a user about their input: errors that stop a job, and notices that do not."""
+"""Errors that stop a job, notices that do not, and the pieces of their sentences."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Remedy(NamedTuple):
+    """An option that would mend a problem. A command shows it as a flag, and a page as a button."""
+
+    option: str  # a keyword of `read_profiles` or `fit_baseline`
+    value: Any = None  # None where only the user can know it
+    label: str = ""
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the fix."""
+    """Input that cannot be used.
+
+    Args:
+        message: The cause and the fix, in plain sentences.
+        remedies: The options that would mend it, as data.
+
+    Example:
+        >>> try:
+        ...     read_profiles(b"")
+        ... except InputError as error:
+        ...     print(error)
+        The file is empty. It needs a header row and rows of data below it.
+    """
+
+    def __init__(self, message: str = "", *remedies: Remedy) -> None:
+        super().__init__(message)
+        self.remedies = remedies
 
 
 @dataclass(frozen=True)
@@ -14,6 +40,11 @@ class Notice:
 
     code: str
     message: str
+    remedies: tuple[Remedy, ...] = ()
+
+
+def remedies_of(problems: Iterable[Notice | InputError]) -> list[Remedy]:
+    return [remedy for problem in problems for remedy in problem.remedies]
 
 
 def listing(items: Sequence[object], most: int = 6) -> str:
@@ -27,3 +58,17 @@ def listing(items: Sequence[object], most: int = 6) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 sample", "1,200 samples"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def told_apart(before: float, after: float) -> tuple[str, str]:
+    """Two numbers with just enough digits to show their difference."""
+    gap = abs(after - before) or abs(before) or 1.0
+
+    def written(value: float) -> str:
+        size = math.floor(math.log10(abs(value))) if value else 0
+        digits = min(max(size - math.floor(math.log10(gap)) + 2, 2), 15)
+        if not -5 <= size <= 12:
+            return f"{value:.{digits}g}".replace("-", "−")
+        return f"{round(value, digits - 1 - size):,.{max(digits - 1 - size, 0)}f}".replace("-", "−")
+
+    return written(before), written(after)

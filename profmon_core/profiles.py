@@ -15,15 +15,24 @@ Kind = Literal["linear", "logistic"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Profiles:
-    """Samples in the order they were taken, each a set of points. `read_profiles` makes them.
+    """Samples in the order they were taken, each a set of points. Slice it like a list.
 
-    Sample `i` holds rows `offsets[i]:offsets[i + 1]` of the point arrays, and may be empty when all
-    its readings were missing. Every value is finite. For pass/fail data, `y` has one column, which
-    counts the events among `trials`. Slice it like a list: `data[:20]`.
+    Attributes:
+        ids: Each sample's id, as text.
+        kind: "linear" for measurements, or "logistic" for pass/fail data.
+        x: Points × predictors, for all the samples one after another. Every value is finite.
+        y: Points × responses. For pass/fail data, one column that counts the events.
+        trials: For pass/fail data, each point's number of trials. Otherwise None.
+        sizes: Each sample's number of points. It is 0 where all the readings were missing.
+        notices: What was skipped or doubtful in the file, each with a `code` and a `message`.
+
+    Example:
+        >>> read_profiles("optical.csv")[:2]
+        <Profiles: 2 samples, 6 points, measured against reference>
     """
 
     ids: tuple[str, ...]
-    offsets: Ints
+    offsets: Ints  # sample i holds the rows offsets[i]:offsets[i + 1] of the point arrays
     x: Floats  # points × predictors
     y: Floats  # points × responses
     trials: Floats | None = None

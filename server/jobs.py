@@ -69,7 +69,7 @@ def explained(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Use fewer samples or runs."
     logging.getLogger(__name__).error("Unexpected fault", exc_info=error)
-    return "profmon ran into a fault of its own. Your data are unchanged; the server's log has the details."
+    return "profmon had an internal error. Your data are unchanged; the server's log has the details."
 
 
 class Jobs:

@@ -5,9 +5,9 @@ from werkzeug.exceptions import NotFound, RequestEntityTooLarge, UnsupportedMedi
 
 from profmon_core.analysis.json_output import Json, monitor_json
 from profmon_core.problems import InputError
+from profmon_core.report.saved_monitor import history_verdict
 from profmon_core.store import Conflict, NoSuchMonitor, StorageError, Summary
 from profmon_core.store.incoming import samples_from_json
-from profmon_core.store.telling import history_verdict
 from server.services import OwnersOnly, saved_monitors
 
 MAX_BATCH_BYTES = 10 * 2**20

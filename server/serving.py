@@ -13,10 +13,10 @@ from flask import Flask
 
 from profmon_core.problems import InputError
 from server.access import is_loopback
-from server.assembly import MAX_REQUEST_BYTES
+from server.flask_app import MAX_REQUEST_BYTES
 from server.services import Services
 from server.tokens import Tokens, kept_tokens
-from server.warming import warm_up
+from server.warm_up import warm_up
 
 THREADS = 16
 

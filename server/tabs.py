@@ -61,7 +61,7 @@ class Tabs:
 
     def get(self, key: object) -> Tab:
         if not (isinstance(key, str) and _KEY.fullmatch(key)):
-            raise InputError("This page has lost its place on the server. Reload it.")
+            raise InputError("The server does not know this page. Reload it.")
         with self._lock:
             new = key not in self._tabs
             tab = self._tabs[key] = Tab() if new else self._tabs[key]

@@ -1,6 +1,6 @@
 """The shipped examples, as tests use them."""
 
-from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
+from profmon_core.analysis import Plan, analyse
 from profmon_core.examples import DATA_FOLDER, EXAMPLES
 
 OPTICAL_CSV, OPTICAL_MODEL = DATA_FOLDER / "optical.csv", DATA_FOLDER / "optical.json"
@@ -10,8 +10,6 @@ LINE_MODEL = DATA_FOLDER / "line.json"
 def analysed(key, data=None, **settings):
     """An example's analysis, with few runs behind any simulated limit."""
     example = EXAMPLES[key]
-    process = example.process
-    published = dict(process.published_limits) if process else {}
-    settings = ChartSettings(**{"runs": 5000, "published": published} | settings)
-    plan = Plan(process.model if process else BaselineSettings(5), example.charts, settings)
-    return analyse(example.data if data is None else data, plan)
+    return analyse(
+        example.data if data is None else data, Plan.of_example(example, **{"runs": 5000} | settings)
+    )

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from profmon_core.analysis import ChartSettings, Plan, analyse
 from profmon_core.examples import EXAMPLES, PROCESSES
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import draw_profiles
 from profmon_core.store import Store
 from profmon_core.store.samples import split
 
 TOKEN = "a-token-for-the-tests"
 OPTICAL = PROCESSES["optical"].model
-SETTINGS = ChartSettings(limits={"elr": [1.75]})
+SETTINGS = ChartSettings.of(limits={"elr": [1.75]})
 
 
 def store_in(folder):

@@ -3,21 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from callbacks.forms import CHART_DEFAULTS
+from callbacks.forms import SidePanel, field_values
+from callbacks.places import Places
+from profmon_core.analysis import ChartSettings
 from profmon_core.design import OPENING, Study
 from profmon_core.design.published import Check, Row
-from profmon_core.models import Model
-
-_DEFAULTS = {
-    **CHART_DEFAULTS,
-    "model": "line",
-    "parameter": OPENING.shift.key,
-    "size": OPENING.shift.size,
-    "timing": "steady",
-    "one_way": False,
-    "lead_in": OPENING.settings.lead_in,
-    "within": 10,
-}
+from profmon_core.families import Model
+from profmon_core.settings import Setting
 
 
 class Subject(NamedTuple):
@@ -33,14 +25,33 @@ class Designed(NamedTuple):
     study: Study
 
 
+def design_settings() -> dict[str, Setting]:
+    """A design aims a chart by its shift, and takes the guarantee from the Monitor page."""
+    return {
+        name: one
+        for name, one in ChartSettings.declared().items()
+        if one.kind is not Model and name != "guarantee"
+    }
+
+
+def _opening_panel() -> SidePanel:
+    shift = {"parameter": OPENING.shift.parameter, "size": OPENING.shift.size}
+    own = {"model": "line", "timing": "steady", "one_way": False, "within": 10}
+    return SidePanel("design", field_values(OPENING.settings.values()) | shift | own)
+
+
 @dataclass
 class DesignState:
-    form: dict[str, Any] = field(default_factory=_DEFAULTS.copy)  # by the names of the fields
+    panel: SidePanel = field(default_factory=_opening_panel)
+    places: Places = field(default_factory=lambda: Places("design"))
     subject: Subject | None = None  # the latest that could be read
     designed: Designed | None = None  # what the page shows, finished or not
     stopped: bool = False  # the latest study was cancelled, or refused
-    drawn: dict[str, Any] = field(default_factory=dict)  # for each place on the page, what it was drawn from
     checks: dict[Row, Check] = field(default_factory=dict)  # the published rows recomputed so far
+
+    @property
+    def form(self) -> dict[str, Any]:
+        return self.panel.values
 
     @property
     def held_bytes(self) -> int:

@@ -1,11 +1,9 @@
 """Recomputing the published tables on demand."""
 
+from dataclasses import replace
 from functools import partial
 
-from dash.development.base_component import Component
-
 from callbacks.design.state import DesignState
-from callbacks.feedback import redraw
 from callbacks.forms import when_shown
 from callbacks.job_slot import JobSlot
 from layouts.design import tables
@@ -17,18 +15,12 @@ from server.tabs import Tab
 _ROWS_A_DRAWING = 12  # a long table is slow to draw
 
 
-def render(tab: Tab) -> Component:
-    state = tab.state(DesignState)
-    state.drawn.clear()
-    return tables.tables_page(state.checks)
-
-
 @when_shown("tables-opened")
 def opened(tab: Tab) -> None:
     RECOMPUTING.look_in(tab)
 
 
-def start(tab: Tab, model: str) -> None:
+def recompute_tables(tab: Tab, state: DesignState, model: str) -> None:
     """One model's table, or all of them for no model."""
     rows = TABLES[model].rows if model else published_rows()
 
@@ -38,7 +30,6 @@ def start(tab: Tab, model: str) -> None:
             job.partial = checks = [*checks, check]
         return checks
 
-    state = tab.state(DesignState)
     state.checks = {row: check for row, check in state.checks.items() if row not in rows}
     RECOMPUTING.start(tab, f"Recomputing {len(rows)} rows", work)
 
@@ -46,11 +37,12 @@ def start(tab: Tab, model: str) -> None:
 def _show(tab: Tab, checks: list[Check], step: int = 1) -> None:
     state = tab.state(DesignState)
     state.checks |= {check.row: check for check in checks}
-    redraw(state.drawn, "tables", "verdict", len(state.checks), partial(tables.verdict, state.checks))
+    places = replace(state.places, page="tables")
+    places.draw({"verdict": (len(state.checks), partial(tables.verdict, state.checks))})
     for key, table in TABLES.items():
         done = sum(row in state.checks for row in table.rows)
         drawn = done if done == len(table.rows) else done - done % step
-        redraw(state.drawn, "tables", key, drawn, partial(tables.table_card, table, state.checks))
+        places.draw({key: (drawn, partial(tables.table_card, table, state.checks))})
 
 
 RECOMPUTING = JobSlot(

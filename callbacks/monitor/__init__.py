@@ -1,6 +1,6 @@
 """The Monitor page. Importing this registers its callbacks."""
 
-from callbacks.monitor import baseline_actions, file_actions, settings
-from callbacks.monitor.showing import render
+from callbacks.monitor import buttons, events
+from callbacks.monitor.page import render
 
-__all__ = ["baseline_actions", "file_actions", "render", "settings"]
+__all__ = ["buttons", "events", "render"]

@@ -1,108 +1,80 @@
 """The work in hand on one tab's Monitor page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
-from callbacks.forms import CHART_DEFAULTS
-from profmon_core.analysis import Analysis, BaselineSettings, ChartSettings
-from profmon_core.analysis.inspection import Inspection
-from profmon_core.examples import EXAMPLES, Example
-from profmon_core.models import Model
-from profmon_core.profiles import Profiles
-from server.tabs import Upload
+from callbacks.forms import SidePanel, field_values
+from callbacks.places import Places
+from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
+from profmon_core.analysis import Analysis, ChartSettings
+from profmon_core.charts.registry import CHARTS
+from profmon_core.families import family_of
+from profmon_core.families.protocol import Family
+from profmon_core.families.registry import baseline_options, family_for
+from profmon_core.problems import InputError
 
 _LONGEST_DEFAULT_BASELINE = 25
 _CELL_OVERHEAD = 12  # bytes in memory for each byte of a file, once it is split into cells
 
 
-class OpenFile(NamedTuple):
-    upload: Upload
-    inspection: Inspection
-
-
-class NamedModel(NamedTuple):
-    name: str
-    model: Model
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """The data being monitored, and where they came from."""
-
-    title: str
-    data: Profiles
-    summary: str = ""
-    given: NamedModel | None = None  # the model that came with the data
-    published_limits: tuple[tuple[str, float], ...] = ()  # for that model
-    example: Example | None = None
-    file: OpenFile | None = None
-
-    @classmethod
-    def of_example(cls, example: Example) -> "Source":
-        title, process = f"{example.family}: {example.title}", example.process
-        if process is None:
-            return cls(title, example.data, example=example)
-        given = NamedModel("The published model", process.model)
-        return cls(title, example.data, "", given, process.published_limits, example)
-
-    @classmethod
-    def of_file(cls, file: OpenFile) -> "Source":
-        reading = file.inspection.result()
-        return cls(file.upload.name, reading.profiles, reading.summary, file=file)
-
-
-class Charted(NamedTuple):
-    """The last good result, which stays on the page when a change fails."""
-
-    source: Source
-    analysis: Analysis
-    settings: ChartSettings
-
-
-def _defaults(data: Profiles) -> dict[str, Any]:
-    return {
-        **CHART_DEFAULTS,
-        "first": 1,
-        "last": min(max(len(data) // 2, 1), _LONGEST_DEFAULT_BASELINE),
-        "lead_in": min(ChartSettings.lead_in, max(len(data) - 1, 1)),
-        "degree": 1,
-        "weights": "none",
-        "between_samples": False,
-        "mean_curve": False,
-        "predictors": "auto",
-        "guarantee": f"{ChartSettings.guarantee:g}",
-        "screening": 100 * BaselineSettings.false_alarm_rate,
-        "charts": [],
-    }
-
-
 @dataclass
 class MonitorState:
-    source: Source = field(init=False)
-    form: dict[str, Any] = field(init=False)  # by the names of the side panel's fields
-    excluded: dict[str, str] = field(init=False)  # baseline ids, with reasons
-    loaded: NamedModel | None = None
-    target: NamedModel | None = None
-    draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
+    source: Source = field(default_factory=lambda: Workspace().source)
     charted: Charted | None = None
+    panel: SidePanel = field(default_factory=lambda: SidePanel("monitor"))
+    places: Places = field(default_factory=lambda: Places("monitor"))
+    excluded: dict[str, str] = field(default_factory=dict)  # baseline ids, with reasons
+    loaded: NamedModel | None = None
+    draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
     current: bool = False  # whether `charted` follows from the source and the form as they now are
-    edition: int = 0  # of the side panel in the browser; 0 until there is one
-    drawn: dict[str, Any] = field(default_factory=dict)  # for each place on the page, what it was drawn from
 
     def __post_init__(self) -> None:
-        self.open_example(EXAMPLES["optical"])
+        self.open(self.source)
 
-    def open(self, source: Source, **form: Any) -> None:
-        """Start afresh on other data. `form` sets fields by name."""
-        self.source, self.excluded, self.target, self.current = source, {}, None, False
-        self.form = _defaults(source.data) | {"model": "given" if source.given else "baseline"} | form
+    @property
+    def form(self) -> dict[str, Any]:
+        return self.panel.values
 
-    def open_example(self, example: Example) -> None:
-        form = {"model": "self-starting"} if example.process is None else {"charts": list(example.charts)}
-        self.open(Source.of_example(example), **form)
+    @property
+    def family(self) -> Family[Any, Any]:
+        return family_for(self.source.data, self.form["curve"])
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """Of the source, unless it has not been charted yet."""
+        return self.charted.analysis if self.charted and self.charted.source is self.source else None
+
+    def result(self) -> Charted:
+        if self.charted is None:
+            raise InputError("The server no longer has this page's work. Reload the page.")
+        return self.charted
+
+    def open(self, source: Source) -> None:
+        """Start afresh on other data."""
+        self.source, self.excluded, count = source, {}, len(source.data)
+        defaults = {name: one.default for name, one in baseline_options().items()} | ChartSettings().values()
+        defaults |= {"baseline": min(defaults["baseline"], max(count - 1, 1))}
+        defaults |= {"curve": family_of(source.given.model).curve} if source.given else {}
+        span = {"first": 1, "last": min(max(count // 2, 1), _LONGEST_DEFAULT_BASELINE)}
+        self.panel.values = field_values(defaults) | span | {"model": "given" if source.given else "baseline"}
+        self.choose(source.example.charts if source.example else ())
 
     def change(self, **form: Any) -> None:
-        self.form, self.current = self.form | form, False
+        self.panel.values, self.current = self.form | form, False
+
+    def choose(self, charts: Sequence[str]) -> None:
+        self.change(charts=list(charts), **{f"limit-{name}": "" for name in charts})
+        if charts and all(CHARTS[name].learns for name in charts):
+            self.change(model="self-starting")
+        elif self.form["model"] == "self-starting":  # its starting samples gave the model in hand
+            self.change(model="baseline", first=1, last=self.form["baseline"])
+
+    def take(self, handover: Handover) -> None:
+        if handover.source is not None:
+            self.open(handover.source)
+        self.change(**field_values(handover.values), **({"model": "given"} if handover.use_given else {}))
+        self.choose(handover.charts)
 
     @property
     def held_bytes(self) -> int:

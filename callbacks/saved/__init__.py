@@ -1,6 +1,6 @@
-"""The Saved page, and the button that saves a monitor. Importing this registers their callbacks."""
+"""The Saved page. Importing this registers its callbacks."""
 
-from callbacks.saved import actions, adding, saving
-from callbacks.saved.showing import render
+from callbacks.saved import buttons, events
+from callbacks.saved.page import render
 
-__all__ = ["actions", "adding", "render", "saving"]
+__all__ = ["buttons", "events", "render"]

@@ -2,15 +2,14 @@
 
 import threading
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
-from dash import Output, State
+from dash import Output, State, ctx
 
+from callbacks.places import Places
 from profmon_core.problems import InputError
 from profmon_core.store import History
 from profmon_core.store.samples import Sample
 from server.services import saved_monitors
-from server.tabs import Tab
 
 MONITOR = State("saved-monitor", "data")
 BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a callback that may be slow
@@ -20,7 +19,7 @@ BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a
 class SavedState:
     looked_at: str | None = None
     pending: tuple[int, list[Sample]] | None = None  # a monitor's id, and samples that await confirmation
-    drawn: dict[str, Any] = field(default_factory=dict)  # for each place on the page, what it was drawn from
+    places: Places = field(default_factory=lambda: Places("saved"))
     drawing: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -28,21 +27,17 @@ class SavedState:
         return sum(len(sample.points) for sample in self.pending[1]) if self.pending else 0
 
 
-class Visit(NamedTuple):
-    """A tab, and the monitor that its page shows."""
+def shown_monitor() -> int | None:
+    """The browser remembers it, so that the page outlasts the server. The callback must list `MONITOR`."""
+    shown = ctx.states["saved-monitor.data"]
+    return shown if isinstance(shown, int) else None
 
-    tab: Tab
-    shown: object  # as the browser sent it
 
-    @property
-    def state(self) -> SavedState:
-        return self.tab.state(SavedState)
+def monitor_id() -> int:
+    if (shown := shown_monitor()) is None:
+        raise InputError("Choose a monitor first.")
+    return shown
 
-    @property
-    def monitor_id(self) -> int:
-        if not isinstance(self.shown, int):
-            raise InputError("Choose a monitor first.")
-        return self.shown
 
-    def history(self) -> History:
-        return saved_monitors().history(self.monitor_id)
+def shown_history() -> History:
+    return saved_monitors().history(monitor_id())

@@ -1,6 +1,6 @@
 """The Simulator page. Importing this registers its callbacks."""
 
-from callbacks.simulator import actions, frames, player, settings
-from callbacks.simulator.starting import render
+from callbacks.simulator import buttons, events, frames, player
+from callbacks.simulator.page import render
 
-__all__ = ["actions", "frames", "player", "render", "settings"]
+__all__ = ["buttons", "events", "frames", "player", "render"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from callbacks.simulator.state import SimulatorState
 from profmon_core.problems import InputError
 from profmon_core.simulator.expectations import Expectation, expectation
-from profmon_core.simulator.judging import Standing
+from profmon_core.simulator.status import Status
 from server.jobs import Job
 from server.services import services
 from server.tabs import Tab
@@ -19,18 +19,18 @@ class Averages(NamedTuple):
     pending: bool = False
 
 
-def averages_for(tab: Tab, standing: Standing) -> Averages:
-    """Starts the job that this standing needs, unless it has been started."""
-    state, shift = tab.state(SimulatorState), standing.shift
+def averages_for(tab: Tab, status: Status) -> Averages:
+    """Starts the job that this status needs, unless it has been started."""
+    state, shift = tab.state(SimulatorState), status.shift
     charts, job = state.running.charts, tab.jobs.get(_JOB)
-    wanted = (state.serial, shift, standing.start)
+    wanted = (state.serial, shift, status.start)
     if job is not None and (job.cancelled or state.averaged != wanted):
         tab.jobs.pop(_JOB).cancel()
     if shift is None:
         return Averages()
 
     def work(job: Job[tuple[Expectation, ...]]) -> tuple[Expectation, ...]:
-        return tuple(expectation(chart, shift, shift.start - standing.start, job.engine) for chart in charts)
+        return tuple(expectation(chart, shift, shift.start - status.start, job.engine) for chart in charts)
 
     if _JOB not in tab.jobs:
         try:

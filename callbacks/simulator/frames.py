@@ -3,27 +3,27 @@
 The server remembers nothing of what it sent, so a lost answer is made good by the next.
 """
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 from dash import Input, Output, callback
 from pydantic import BaseModel, Field, ValidationError
 
-from callbacks.feedback import fill, notify
+from callbacks.feedback import notify
 from callbacks.forms import TAB, tab_of
+from callbacks.places import Drawing, Places
 from callbacks.simulator.averages import averages_for
 from callbacks.simulator.state import SimulatorState
 from layouts.findings import verdict_text
 from layouts.simulator import results
 from layouts.simulator.side import lesson_buttons
-from profmon_core.figures.live import WINDOW, extension, live_figure
-from profmon_core.figures.newest import RECENT, newest_figure
+from profmon_core.figures.newest_sample import RECENT, newest_figure
+from profmon_core.figures.simulator_charts import WINDOW, extension, live_figure
 from profmon_core.problems import InputError
-from profmon_core.simulator.judging import analysis_of, live_verdict, next_wait, standing_of, stops
 from profmon_core.simulator.links import link_of
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scoreboard import scoreboard
+from profmon_core.simulator.status import analysis_of, live_verdict, next_wait, status_of, stops
 from server.tabs import Tab
 
 
@@ -68,37 +68,47 @@ def _advance(run: Run, request: Request) -> bool:
 
 def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
     state = tab.state(SimulatorState)
-    run, scenario, drawn = state.running, state.scenario, dict(request.drawn)
-    standing, link, count = standing_of(run), link_of(scenario), len(run)
-    averages, analysis = averages_for(tab, standing), cache(lambda: analysis_of(run, standing))
+    run, scenario, places = state.running, state.scenario, Places("simulator", dict(request.drawn))
+    status, link, count = status_of(run), link_of(scenario), len(run)
+    averages, analysis = averages_for(tab, status), cache(lambda: analysis_of(run, status))
 
-    def is_stale(place: str, *origin: object) -> bool:
-        drawn[place] = str(hash((state.serial, link, *origin)))
-        return drawn[place] != request.drawn.get(place)
-
-    def draw(place: str, origin: object, build: Callable[[], Any]) -> None:
-        if is_stale(place, origin):
-            fill(f"simulator-{place}", build())
+    def stamp(*origin: object) -> str:
+        return str(hash((state.serial, link, *origin)))
 
     def board() -> Any:
-        cells = scoreboard(run.charts, standing, averages.found)
+        cells = scoreboard(run.charts, status, averages.found)
         return results.scoreboard_table(run.charts, cells, averages.remark)
 
-    draw("story", state.debrief, lambda: results.story(scenario, state.debrief))
-    draw("lessons", None, lambda: lesson_buttons(scenario))
-    draw("verdict", standing, lambda: verdict_text(live_verdict(scenario, standing, analysis())))
-    draw("scoreboard", (standing, averages), board)
-    if request.playing and standing.diagnosed_at and is_stale("evidence", standing.diagnosed_at):
-        draw("evidence", "held", results.diagnosis_held)  # drawing five figures would make playing stutter
-    else:
-        draw("evidence", standing.diagnosed_at, lambda: results.diagnosis(analysis(), hidden=standing.hidden))
+    evidence: Drawing = (
+        stamp(status.diagnosed_at),
+        lambda: results.diagnosis(analysis(), hidden=status.hidden),
+    )
+    if request.playing and status.diagnosed_at and not places.shows("evidence", evidence[0]):
+        evidence = stamp("held"), results.diagnosis_held  # drawing five figures would make playing stutter
+    places.draw(
+        {
+            "story": (stamp(state.debrief), lambda: results.story(scenario, state.debrief)),
+            "lessons": (stamp(), lambda: lesson_buttons(scenario)),
+            "verdict": (stamp(status), lambda: verdict_text(live_verdict(scenario, status, analysis()))),
+            "scoreboard": (stamp(status, averages), board),
+            "evidence": evidence,
+        }
+    )
 
     frame: dict[str, Any] = {"ticket": request.ticket, "serial": state.serial, "have": count, "link": link}
-    if is_stale("charts", standing.diagnosed_at, request.whole) or not 0 <= count - request.have <= WINDOW:
+    if (
+        places.update("charts", stamp(status.diagnosed_at, request.whole))
+        or not 0 <= count - request.have <= WINDOW
+    ):
         frame["figure"] = live_figure(run, 1 if request.whole else max(count - WINDOW + 1, 1), analysis())
     elif count > request.have:
         frame["extension"] = extension(run, request.have + 1)
-    if is_stale("newest", count):
+    if places.update("newest", stamp(count)):
         frame["newest"] = newest_figure(scenario.model, run.data(max(count - RECENT + 1, 1)))
     frame["wait"], frame["advice"] = next_wait(run)
-    return frame | {"drawn": drawn, "halted": halted, "pending": averages.pending, "whole": request.whole}
+    return frame | {
+        "drawn": places.origins,
+        "halted": halted,
+        "pending": averages.pending,
+        "whole": request.whole,
+    }

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from callbacks.forms import SidePanel
 from profmon_core.problems import InputError
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scenario import Scenario
@@ -14,8 +15,7 @@ class SimulatorState:
     run: Run | None = None  # None until the first limits are set
     serial: int = 0  # of the run, so that the browser can tell a new one
     debrief: str | None = None  # of a mystery just revealed
-    edition: int = 0  # of the side panel in the browser
-    form: dict[str, Any] = field(default_factory=dict)  # the settings as last seen in that panel
+    panel: SidePanel = field(default_factory=lambda: SidePanel("simulator"))
     planned: dict[str, Any] = field(default_factory=dict)  # the fields of the shift to inject
     averaged: object = None  # what the scoreboard's job was started for
 

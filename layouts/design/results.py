@@ -11,17 +11,16 @@ from layouts.findings import equations, method_link, verdict_text
 from profmon_core.analysis import Verdict
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design import Study, wording
+from profmon_core.families import Model
 from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothing_figure
-from profmon_core.models import Model
 from profmon_core.problems import counted
-from profmon_core.report.wording import model_facts
 
 BEST = "best"
 
 
 def story(title: str, model: Model) -> Component:
     return html.Div(
-        [row(html.H2(title), equations(model.equations())), note(model_facts(model))], className="story"
+        [row(html.H2(title), equations(model.equations())), note(model.summary())], className="story"
     )
 
 
@@ -39,7 +38,7 @@ def _so_far(found: Study, *, stopped: bool) -> Verdict:
     done = f"{len(found.curves)} of {counted(len(found.question.charts), 'chart')} drawn."
     if stopped:
         return Verdict("waiting", "Stopped before a recommendation.", (), (done,))
-    aim = f"Looking for the quickest to signal {found.question.shift.describe()}."
+    aim = f"Looking for the quickest to signal {found.question.describe()}."
     return Verdict("waiting", "Comparing the charts.", (aim,), (done,))
 
 
@@ -51,7 +50,7 @@ def curves(found: Study) -> list[Any]:
     settings, points = found.question.settings, [p for curve in found.curves for p in curve.points]
     caption = (
         "The average run length (ARL) is the mean number of samples from a shift to its signal: lower is "
-        f"better. Here λ = {settings.smoothing:g}, and every chart has an in-control ARL of "
+        f"better. Here λ = {found.question.smoothing:g}, and every chart has an in-control ARL of "
         f"{settings.arl0:,.0f}. Bands show ± 2 standard errors."
     )
     if any(point.is_lower_bound for point in points):
@@ -71,13 +70,13 @@ def smoothing(found: Study) -> list[Any]:
     ]
     if best is not None:
         shown.append(note("Weak points of ", method_link(best), f": {best.chart.card.blind_spots}"))
-    if own and own != found.question.settings.smoothing:
-        shown.append(row(action(f"Compare all charts at λ = {own:g}", "smoothing", f"{own:g}")))
+    if own and own != found.question.smoothing:
+        shown.append(row(action(f"Compare all charts at λ = {own:g}", "smoothing")))
     return shown
 
 
 def chance(found: Study, within: int) -> list[Any]:
-    own = found.question.settings.smoothing
+    own = found.question.smoothing
     caption = (
         f"The share of runs that have signalled your shift, at λ = {own:g}. The upright line marks "
         f"{counted(within, 'sample')}, as in the table below."

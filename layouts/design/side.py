@@ -1,28 +1,30 @@
 """The Design page's side panel: the process, the shift and the charts' settings."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import columns, folded, note, side_section
-from layouts.fields import Form
+from layouts.components import folded, note, side_section
+from layouts.fields import Form, by_prominence, parameter_options
 from profmon_core.charts.registry import charts_for
-from profmon_core.design.shifts import size_help
 from profmon_core.examples import PROCESSES
-from profmon_core.figures.style import sentence_case
-from profmon_core.models import Model
-from profmon_core.models.parameters import find_parameter, parameters_of
+from profmon_core.families import Model, family_of
+from profmon_core.families.registry import FAMILIES
+from profmon_core.runlength.calibration import Aims
+from profmon_core.settings import Setting, settings_of
 
 MONITOR = "monitor"
-TYPED = {"linear": "Type a line or curve", "logistic": "Type a pass/fail model"}
-_LEVEL = "The level is the curve's height at the mean x"
 _TIMINGS = {"steady": "After a while (steady-state)", "zero": "At the first sample (zero-state)"}
 
 
-def side_panel(form: Form, model: Model | None) -> list[Component]:
+def side_panel(
+    form: Form, edition: Component, declared: Mapping[str, Setting], model: Model | None
+) -> list[Component]:
     sources = {key: process.title for key, process in PROCESSES.items()}
-    sources |= {MONITOR: "The model on the Monitor page", **TYPED}
+    sources[MONITOR] = "The model on the Monitor page"
+    sources |= {kind: f"Type {family.typed.title}" for kind, family in FAMILIES.items() if family.typed}
     chooser = form.choice("model", "", sources, maxDropdownHeight=320, **{"aria-label": "Process"})
     places = {
         "model-fields": model_fields(form),
@@ -35,44 +37,45 @@ def side_panel(form: Form, model: Model | None) -> list[Component]:
     timing = form.choice(
         "timing", "The shift comes", _TIMINGS, "Most real shifts meet a chart that has been running"
     )
-    lead_in = form.number("lead_in", "Starting samples", "What the self-starting chart learns from at first")
+    main, expert = by_prominence({name: one for name, one in declared.items() if name != "intervals"})
     return [
+        edition,
         side_section("Process", chooser, typed),
         side_section("The shift that matters", shift, timing),
-        side_section("Charts", form.smoothing_and_arl(), charts),
-        folded("Expert settings", form.startup(), lead_in),
+        side_section("Charts", *form.settings(main), charts),
+        folded("Expert settings", *form.settings(expert)),
     ]
 
 
 def model_fields(form: Form) -> list[Any]:
-    kind = form.values["model"]
-    if kind == "linear":
-        x = form.lines("x", "x values", "One sample's points; a line for each predictor")
-        return [x, *form.typed_model(kind, responses=2)]
-    if kind == "logistic":
-        size = columns(
-            form.number("points", "Points", "In each sample"),
-            form.number("trials", "Trials", "At each point"),
-        )
-        return [*form.typed_model(kind), size]
-    return []
+    family = FAMILIES.get(form.values["model"])
+    return (
+        form.typed_model([*family.typed.design_fields, *family.typed.fields])
+        if family and family.typed
+        else []
+    )
 
 
 def shift_fields(form: Form, model: Model | None) -> list[Any]:
     if model is None:
         return [note("What can shift is listed once there is a model.")]
-    options = {parameter.key: sentence_case(parameter.label) for parameter in parameters_of(model)}
-    parameter = find_parameter(model, form.values["parameter"])
+    help = family_of(model).parameter_help or None
     return [
-        form.choice("parameter", "What shifts", options, _LEVEL if model.kind == "linear" else None),
-        form.number("size", "Size of the shift", size_help(model, parameter), step=0.1),
+        form.choice("parameter", "What shifts", parameter_options(model.parameters), help),
+        form.number(
+            "size", "Size of the shift", model.parameter(form.values["parameter"]).scale.help, step=0.1
+        ),
     ]
 
 
 def chart_fields(form: Form, model: Model | None) -> list[Any]:
     charts, fields = charts_for(model) if model else [], []
     for chart in charts:
-        if "target" in chart.setting_names():
+        if "target" in settings_of(chart):
             help = f"Aims {chart.title} at your shift, and lets it be recommended"
             fields.append(form.flag("one_way", "Only this direction matters", help))
-    return fields + (form.intervals() if any(chart.takes_intervals for chart in charts) else [])
+    return fields + (
+        [form.setting(settings_of(Aims)["intervals"])]
+        if any(chart.takes_intervals for chart in charts)
+        else []
+    )

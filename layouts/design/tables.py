@@ -15,7 +15,6 @@ from profmon_core.charts.registry import CHARTS
 from profmon_core.design.published import Check, Row, published_rows
 from profmon_core.design.published_notes import DISPUTED, TABLES, Table, difference, summary
 from profmon_core.examples import published_model
-from profmon_core.report.wording import model_facts
 
 Checks = Mapping[Row, Check]
 
@@ -75,7 +74,7 @@ def table_card(own: Table, checks: Checks) -> Component:
     disputed = [html.Li(difference(one, checks.get(one))) for one in own.rows if one.differs]
     return card(
         f"{own.title}: {own.paper}",
-        row(*map(html.Code, model.equations()), note(model_facts(model))),
+        row(*map(html.Code, model.equations()), note(model.summary())),
         note(" ".join(own.notes)),
         alert([f"† {DISPUTED}", html.Ul(disputed)], kind="info"),
         html.Div(table(head, lines, own.title), className="design-published"),
@@ -90,4 +89,4 @@ def _cells(one: Row | None, checks: Checks) -> list[Any]:
     if check is None:
         return [printed, html.Span("not yet", className="note")]
     value = check.lengths.describe()
-    return [printed, value if check.agrees else html.Strong(f"{value}, out of line")]
+    return [printed, value if check.agrees else html.Strong(f"{value}, disagrees")]

@@ -11,7 +11,7 @@ from layouts.fields import Form
 from layouts.monitor import action
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
-from profmon_core.baseline.checks import Check
+from profmon_core.families.checks import Check
 from profmon_core.figures.baseline import check_figure, overview_figure, screening_figure
 from profmon_core.report.wording import baseline_span, screening_summary
 

@@ -1,13 +1,12 @@
 """The Monitor page's results."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import button, card, graph, note, row
+from layouts.components import card, graph, note, row
 from layouts.findings import (
     band_note,
     download_buttons,
@@ -20,8 +19,9 @@ from layouts.findings import (
 from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.examples import EXAMPLES, Example
+from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
-from profmon_core.problems import counted, listing
+from profmon_core.problems import Remedy, counted
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:
@@ -55,7 +55,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
 def verdict(analysis: Analysis, *, outdated: bool) -> Component:
     count = sum(map(is_warning, analysis.notices))
     link = html.A(
-        f"{counted(count, 'warning')} below may bear on this.",
+        f"{counted(count, 'warning')} below may affect this verdict.",
         href="#monitor-notices",
         className="warning-link",
     )
@@ -68,7 +68,7 @@ def verdict(analysis: Analysis, *, outdated: bool) -> Component:
 def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:
     exports = [
         *download_buttons(action),
-        *([button("Save as monitor", "save-monitor", glyph="save")] if can_save else []),
+        *([action("Save as monitor", "ask-save", glyph="save")] if can_save else []),
     ]
     head = html.Div([_sample_chooser(analysis), row(*exports)], className="card-head")
     figure = graph(analysis_figure(analysis), {"graph": "control"})
@@ -93,19 +93,18 @@ def _sample_chooser(analysis: Analysis) -> Component:
     return row(note(f"Click a point, or diagnose at {name}"), field, *back)
 
 
-def notices(analysis: Analysis, suspects: Sequence[str]) -> list[Component]:
+def notices(analysis: Analysis, *, from_file: bool) -> list[Component]:
     """Each warning, with the buttons that remedy it."""
-    prefix = "" if analysis.baseline else "Estimate from a baseline: "
-    remedies: dict[str, list[Any]] = {
-        check.code: [
-            action(prefix + (remedy.label.lower() if prefix else remedy.label), "remedy", f"{check.code}/{i}")
-            for i, remedy in enumerate(check.remedies)
-        ]
-        for check in analysis.checks
-    }
-    if suspects:
-        remedies["suspect-value"] = [action(f"Treat {listing(suspects)} as missing", "missing")]
-    return notice_list(analysis.notices, remedies)
+
+    def button(remedy: Remedy, number: int) -> Component | None:
+        label = remedy.label or "Change how the file is read…"
+        if remedy.option not in baseline_options():
+            return action(label, "remedy", number) if from_file else None
+        return action(
+            label if analysis.baseline else f"Estimate from a baseline: {label.lower()}", "remedy", number
+        )
+
+    return notice_list(analysis.notices, button)
 
 
 def model_card(analysis: Analysis) -> list[Component]:

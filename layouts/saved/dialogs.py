@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import button, columns, note, table
+from layouts.components import button_maker, columns, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
 from layouts.saved import action
@@ -26,7 +26,7 @@ _POINTS_SHOWN = 8
 def _foot(confirm: Component) -> list[Any]:
     """assets/saved.js presses `confirm` on Enter, and keeps it from being pressed twice."""
     buttons = dmc.Group(
-        [button("Cancel", {"dismiss": "dialog"}), confirm],
+        [button_maker("dialog")("Cancel", "close"), confirm],
         justify="flex-end",
         gap="xs",
         className="saved-foot",
@@ -51,22 +51,25 @@ def saving(name: str, charted: int) -> list[Any]:
         html.P("The model and the limits are frozen as they are now. New samples go on the Saved page."),
         _name_field(name),
         *([empty] if charted else []),
-        *_foot(button("Save", {"saving": "confirm"}, primary=True)),
+        *_foot(button_maker("monitor")("Save", "save", primary=True)),
     ]
 
 
 def renaming(summary: Summary) -> list[Any]:
-    return [_name_field(summary.name), *_foot(action("Rename", "rename", primary=True))]
+    return [_name_field(summary.name), *_foot(action("Rename", "answer", "rename", primary=True))]
 
 
 def deleting(summary: Summary) -> list[Any]:
     samples = "its samples" if summary.state == "damaged" else f"its {counted(summary.samples, 'sample')}"
-    warning = f" goes for good, with {samples} and its log. Export it first if you may need it again."
-    return [html.P([html.Strong(summary.name), warning]), *_foot(action("Delete", "delete", primary=True))]
+    warning = f" will be deleted, with {samples} and its log. Export it first if you may need it again."
+    return [
+        html.P([html.Strong(summary.name), warning]),
+        *_foot(action("Delete", "answer", "delete", primary=True)),
+    ]
 
 
 def noting() -> list[Any]:
-    return [_note_field("Note", **_FIRST), *_foot(action("Add the note", "note", primary=True))]
+    return [_note_field("Note", **_FIRST), *_foot(action("Add the note", "answer", "note", primary=True))]
 
 
 def acknowledging(history: History) -> list[Any]:
@@ -86,7 +89,7 @@ def restarting() -> list[Any]:
             "the next one, on the same model and limits. Earlier points stay on the chart."
         ),
         _note_field("Reason", **_FIRST),
-        *_foot(action("Restart", "restart", primary=True)),
+        *_foot(action("Restart", "answer", "restart", primary=True)),
     ]
 
 
@@ -98,7 +101,7 @@ def rebasing(history: History) -> list[Any]:
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
     return [
         html.P(
-            "Do this when the process has changed for good. A new model is fitted, and its limits apply from "
+            "Do this when the change is permanent. A new model is fitted, and its limits apply from "
             "the next sample. Earlier points keep their own limits."
         ),
         columns(
@@ -107,13 +110,13 @@ def rebasing(history: History) -> list[Any]:
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
         form.text("exclude", "Leave out", "Ids, with commas between them", debounce=False),
         _note_field("Reason"),
-        *_foot(action("Set the baseline", "baseline", primary=True)),
+        *_foot(action("Set the baseline", "answer", "baseline", primary=True)),
     ]
 
 
 def looking(history: History) -> list[Any]:
     field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **_FIRST)
-    return [field, *_foot(action("Diagnose", "look", primary=True))]
+    return [field, *_foot(action("Diagnose", "answer", "look", primary=True))]
 
 
 def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
@@ -125,7 +128,7 @@ def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
         for point in sample.rows(columns)[: _POINTS_SHOWN + 1]
     ]
     facts = f"New: {history.data.named(*(sample.id for sample in new))}."
-    facts += f" Stored already, and passed over: {counted(known, 'sample')}." * bool(known)
+    facts += f" Already stored, so not added: {counted(known, 'sample')}." * bool(known)
     more = f"These are the first {_POINTS_SHOWN} points. " * (
         len(points) > _POINTS_SHOWN or len(new) > _POINTS_SHOWN
     )

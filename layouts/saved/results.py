@@ -11,9 +11,9 @@ from layouts.findings import band_note, download_buttons, limit_notes, model_sum
 from layouts.saved import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
+from profmon_core.report.saved_monitor import history_figure, log_table, period_table
 from profmon_core.store import History
 from profmon_core.store.incoming import example_request
-from profmon_core.store.telling import history_figure, log_table, period_table
 
 CHART = {"saved-graph": "control"}
 

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import columns, note, side_section, upload_button
+from layouts.components import DATA_FILES, columns, note, side_section, upload_button
 from layouts.fields import Form
-from layouts.monitor.side import DATA_FILES
 from layouts.saved import action
+from profmon_core.report.saved_monitor import STATE_WORDS
 from profmon_core.store import History, Summary
 from profmon_core.store.incoming import next_id, typing_help
-from profmon_core.store.telling import STATE_WORDS
 
 READINGS = Form("readings", {})
 

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from layouts.components import alert, button, card, icon, job_status, page, row, waiting
 from layouts.simulator import action
-from profmon_core.figures.live import WINDOW
+from profmon_core.figures.simulator_charts import WINDOW
 from profmon_core.figures.style import CONFIG
 
 _SPEEDS = (1, 2, 5, 10, 20)

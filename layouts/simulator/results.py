@@ -31,7 +31,7 @@ def story(scenario: Scenario, debrief: str | None) -> Component:
     if lesson := lesson_of(scenario):
         return _told(lesson.title, lesson.text)
     facts = [note("Simulated from"), equations(scenario.model.equations()[:_MOST_EQUATIONS])]
-    unshared = [] if is_shareable(scenario) else [note("This model is too large to travel in a link.")]
+    unshared = [] if is_shareable(scenario) else [note("This model is too large to fit in a link.")]
     return html.Div(row(html.H2(scenario.title), *facts, *unshared), className="story")
 
 

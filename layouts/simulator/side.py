@@ -2,21 +2,19 @@
 
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import columns, folded, note, row, side_section
-from layouts.fields import Form
+from layouts.fields import Form, by_prominence, parameter_options
 from layouts.simulator import action
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import PROCESSES
-from profmon_core.figures.style import sentence_case
-from profmon_core.models import Model
-from profmon_core.models.parameters import Parameter, find_parameter, parameters_of
+from profmon_core.families import Model
+from profmon_core.shifts import DRIFT_SAMPLES
 from profmon_core.simulator.lessons import LESSONS, lesson_of
 from profmon_core.simulator.mystery import suspects
-from profmon_core.simulator.scenario import OWN, Scenario
-from profmon_core.simulator.shifts import DRIFT_SAMPLES, size_label
+from profmon_core.simulator.scenario import OWN, Scenario, offered_settings
 
 FROM_MONITOR = "monitor"
 
@@ -28,22 +26,23 @@ _FORMS = {
 _AT_ONCE: dict[str, Any] = {"debounce": False}  # a button that reads a field may be pressed right away
 
 
-def side_panel(scenario: Scenario, settings: Form, edition: int, change: list[Any]) -> list[Component]:
-    """`edition` tells this drawing of the panel from earlier ones, whose late changes are ignored."""
+def side_panel(scenario: Scenario, settings: Form, edition: Component, change: list[Any]) -> list[Component]:
+    main, expert = by_prominence(offered_settings(charts_for(scenario.model)))
+    changed = any(scenario.settings.values()[one.name] != one.default for one in expert)
     second = settings.number(
         "second_smoothing", "Compare with a second λ", "Runs each smoothed chart twice", placeholder="none"
     )
     return [
-        dcc.Store(id="simulator-edition", data=edition),
+        edition,
         side_section("Process", *_process_fields(scenario, settings)),
         side_section("Your guess" if scenario.mystery else "Shift", *change),
         side_section("Lessons", html.Div(lesson_buttons(scenario), id="simulator-lessons")),
-        side_section("Charts", settings.charts(charts_for(scenario.model)), settings.smoothing_and_arl()),
+        side_section("Charts", settings.charts(charts_for(scenario.model)), *settings.settings(main)),
         folded(
             "Expert settings",
             second,
-            *settings.intervals(),
-            open=bool(scenario.intervals or scenario.second_smoothing),
+            *settings.settings(expert),
+            open=changed or bool(scenario.second_smoothing),
         ),
     ]
 
@@ -71,14 +70,10 @@ def lesson_buttons(scenario: Scenario) -> Component:
     )
 
 
-def _named(parameters: list[Parameter]) -> dict[str, str]:
-    return {parameter.key: sentence_case(parameter.label) for parameter in parameters}
-
-
 def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
-    size = size_label(model, find_parameter(model, form.values["parameter"]))
+    size = model.parameter(form.values["parameter"]).scale.label
     return [
-        form.choice("parameter", "What moves", _named(parameters_of(model))),
+        form.choice("parameter", "What moves", parameter_options(model.parameters)),
         columns(
             form.number("size", size, step=0.1, **_AT_ONCE),
             form.number("start", "At sample", placeholder="now", **_AT_ONCE),
@@ -93,7 +88,7 @@ def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
 
 def guess_fields(form: Form, model: Model) -> list[Component]:
     return [
-        form.choice("parameter", "What moved?", _named(suspects(model)), placeholder="Choose"),
+        form.choice("parameter", "What moved?", parameter_options(suspects(model)), placeholder="Choose"),
         form.number("start", "First changed sample", **_AT_ONCE),
         action("Reveal", "reveal", primary=True),
         note("Other charts may help: tick them below, and they run on the same samples."),

@@ -3,12 +3,12 @@
 from itertools import compress
 from typing import Any
 
-from profmon_core.analysis.analysing import Analysis, without_own_fit
+from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.verdict import verdict_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.diagnosis import Diagnosis
-from profmon_core.models import model_to_dict
+from profmon_core.families import model_to_dict
 from profmon_core.problems import Notice
 from profmon_core.runlength.simulation import RunLengths
 
@@ -58,8 +58,8 @@ def monitor_json(analysis: Analysis) -> Json:
     }
     if result.chart.labels_signals:
         content["labels"] = [label or None for label in result.labels]
-    if result.data.kind == "logistic":
-        content["marked"] = list(compress(result.samples, without_own_fit(result)))
+    if result.chart.mark:
+        content["marked"] = list(compress(result.samples, result.marked))
     if result.next_interval is not None:
         content["next_interval"] = result.next_interval
     return content

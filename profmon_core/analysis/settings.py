@@ -1,81 +1,80 @@
 """What a user chooses before an analysis. Every page and command fills in these same classes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from profmon_core.baseline import Baseline, fit_baseline
-from profmon_core.baseline.fitting import DEFAULT_FALSE_ALARM_RATE
-from profmon_core.charts.base import Startup
+from profmon_core.charts.base import Chart
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.charts.registry import build_chart, chart_type, charts_for
-from profmon_core.models import Model
-from profmon_core.problems import InputError, counted
+from profmon_core.charts.registry import CHARTS, build_chart, chart_settings, chart_type, charts_for
+from profmon_core.charts.self_starting import SelfStarting
+from profmon_core.examples import Example
+from profmon_core.families import Model
+from profmon_core.problems import InputError, Remedy, counted
 from profmon_core.profiles import Profiles
-from profmon_core.runlength.calibration import DEFAULT_ARL, DEFAULT_GUARANTEE, calibrate
+from profmon_core.runlength.calibration import Aims, calibrate
 from profmon_core.runlength.engine import Engine
-
-DEFAULT_SMOOTHING = 0.2
-DEFAULT_LEAD_IN = 5
+from profmon_core.settings import Setting, checked_values, refuse_unknown, settings_of, settle, unused
 
 
 @dataclass(frozen=True)
-class ChartSettings:
-    """Each chart takes those of the settings that it has."""
+class ChartSettings(Aims):
+    """How to set up charts. Each takes those of `own` that it has."""
 
-    smoothing: float = DEFAULT_SMOOTHING
-    arl0: float = DEFAULT_ARL
-    startup: Startup = "exact"
-    target: Model | None = None
-    intervals: tuple[float, float] | None = None
-    guarantee: float = DEFAULT_GUARANTEE
-    lead_in: int = DEFAULT_LEAD_IN  # the self-starting chart's m
+    own: Mapping[str, Any] = field(
+        default_factory=dict
+    )  # the charts' settings that are not at their defaults
     runs: int | None = None
     seed: int = 0
     limits: Mapping[str, Sequence[float]] = field(default_factory=dict)  # typed, by chart name
     published: Mapping[str, float] = field(default_factory=dict)  # limits that hold for the default settings
 
     def __post_init__(self) -> None:
-        if not 0 < self.smoothing <= 1:
-            raise InputError(
-                f"The smoothing λ must be above 0 and at most 1, not {self.smoothing:g}. 0.2 is usual."
-            )
+        super().__post_init__()
+        declared = chart_settings()
+        own = checked_values(declared, self.own)
+        settle(self, own={name: value for name, value in own.items() if value != declared[name].default})
+
+    @staticmethod
+    def declared(charts: Iterable[type[Chart]] | None = None) -> dict[str, Setting]:
+        """The settings of these charts, or of all, and then the aims."""
+        return chart_settings(charts) | settings_of(Aims)
+
+    @classmethod
+    def of(cls, **values: Any) -> Self:
+        """From fields and charts' settings alike, by name."""
+        return cls().changed(**values)
+
+    def changed(self, **values: Any) -> Self:
+        refuse_unknown(values, [*chart_settings(), *self.__dataclass_fields__])
+        own = {name: values.pop(name) for name in chart_settings() if name in values}
+        return replace(self, own={**self.own, **own}, **values)
+
+    def values(self) -> dict[str, Any]:
+        """Of all the `declared` settings."""
+        return {name: one.default for name, one in chart_settings().items()} | {**self.own, **self.settings()}
+
+    def chart(self, name: str, model: Model) -> Chart:
+        return build_chart(name, model, **self.own)
 
     def calibrated(self, name: str, model: Model, engine: Engine | None = None) -> CalibratedChart:
-        chart = build_chart(
-            name,
-            model,
-            smoothing=self.smoothing,
-            startup=self.startup,
-            target=self.target,
-            baseline=self.lead_in,
-        )
+        chart = self.chart(name, model)
         typed = self.limits.get(chart.name) or None
-        usual = (self.smoothing, self.arl0, self.startup) == (DEFAULT_SMOOTHING, DEFAULT_ARL, "exact")
+        usual = self.arl0 == Aims.arl0 and not self.own.keys() & chart.settings()
         if usual and typed is None and chart.name in self.published:
             return CalibratedChart(chart, Limits((self.published[chart.name],), "published"))
-        return calibrate(
-            chart,
-            self.arl0,
-            limit=typed,
-            guarantee=self.guarantee,
-            intervals=self.intervals,
-            runs=self.runs,
-            seed=self.seed,
-            engine=engine,
-        )
+        return calibrate(chart, limit=typed, runs=self.runs, seed=self.seed, engine=engine, **self.settings())
 
     def calibrated_all(
         self, names: Sequence[str], model: Model, engine: Engine | None = None
     ) -> tuple[CalibratedChart, ...]:
-        """Variable intervals go to the charts that take them; asking for them in vain is an error."""
-        engine, takers = engine or Engine(), [name for name in names if chart_type(name).takes_intervals]
-        fixed = replace(self, intervals=None) if takers else self
+        """Variable intervals go to the charts that take them. If none does, they are refused."""
+        takers = [name for name in names if chart_type(name).takes_intervals] or names
         return tuple(
-            (self if name in takers else fixed).calibrated(
-                name, model, engine.part(i / len(names), (i + 1) / len(names))
-            )
-            for i, name in enumerate(names)
+            (self if name in takers else replace(self, intervals=None)).calibrated(name, model, part)
+            for name, part in zip(names, (engine or Engine()).shares([1] * len(names)), strict=True)
         )
 
 
@@ -85,13 +84,12 @@ class BaselineSettings:
 
     stop: int
     start: int = 0
-    degree: int = 1
-    between_samples: bool = False
-    mean_curve: bool = False
-    weights: str | None = None
-    fixed_predictors: bool | None = None
     exclude: Mapping[str, str] = field(default_factory=dict)  # id → reason
-    false_alarm_rate: float = DEFAULT_FALSE_ALARM_RATE
+    options: Mapping[str, Any] = field(default_factory=dict)  # as `fit_baseline` takes them
+
+    @property
+    def span(self) -> range:
+        return range(self.start, self.stop)
 
     def fit(self, data: Profiles) -> Baseline:
         if self.stop > len(data):
@@ -101,16 +99,7 @@ class BaselineSettings:
             )
         if not 0 <= self.start < self.stop:
             raise InputError("The baseline needs at least one sample. Let it end at or after its start.")
-        return fit_baseline(
-            data[self.start : self.stop],
-            degree=self.degree,
-            between_samples=self.between_samples,
-            mean_curve=self.mean_curve,
-            weights=self.weights,
-            fixed_predictors=self.fixed_predictors,
-            exclude=self.exclude,
-            false_alarm_rate=self.false_alarm_rate,
-        )
+        return fit_baseline(data[self.start : self.stop], exclude=self.exclude, **self.options)
 
 
 @dataclass(frozen=True)
@@ -120,8 +109,21 @@ class Plan:
     source: Model | BaselineSettings
     charts: tuple[str, ...] = ()
     settings: ChartSettings = field(default_factory=ChartSettings)
-    only_fitting: bool = False  # pass over charts that do not fit the model, where otherwise they are refused
+    lenient: bool = False  # pass over charts and settings that do not fit, instead of refusing them
+
+    @classmethod
+    def of_example(cls, example: Example, **settings: Any) -> Self:
+        process = example.process
+        source = process.model if process else BaselineSettings(SelfStarting.baseline)
+        published = dict(process.published_limits if process else ())
+        return cls(source, example.charts, ChartSettings.of(published=published, **settings))
 
     def charts_for(self, model: Model) -> list[str]:
         fitting = [chart.name for chart in charts_for(model)]
-        return [name for name in self.charts if name in fitting or not self.only_fitting] or fitting[:1]
+        names = [name for name in self.charts if name in fitting or not self.lenient] or fitting[:1]
+        taken = chart_settings(map(chart_type, names))
+        for extra in () if self.lenient else unused(chart_settings(), self.settings.own, taken):
+            owner = next(chart for chart in CHARTS.values() if extra.name in settings_of(chart))
+            message = f"Only {owner.title} takes “{extra.label}”. Leave it out, or choose that chart."
+            raise InputError(message, Remedy("chart", owner.name))
+        return names

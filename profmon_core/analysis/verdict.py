@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from profmon_core.analysis.analysing import Analysis
+from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.problems import counted, listing
 
@@ -50,7 +50,9 @@ def _findings(analysis: Analysis) -> tuple[str, ...]:
         return ()
     moment = f"{analysis.data.sample_name} {diagnosis.at}"
     if not diagnosis.signalled:
-        return (f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is named there.",)
+        return (
+            f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is diagnosed there.",
+        )
     opening = () if diagnosis.at == analysis.earliest.first_signal else (f"Seen from {moment}:",)
     return (*opening, diagnosis.when(), *diagnosis.what())
 

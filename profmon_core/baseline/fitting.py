@@ -2,48 +2,66 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.baseline.change_point import find_step
-from profmon_core.baseline.checks import LEVEL, Check, sequence_check
-from profmon_core.baseline.estimation import estimate_linear, estimate_logistic, fittable
-from profmon_core.baseline.linear_checks import LinearResiduals, between_check, shape_check
-from profmon_core.baseline.logistic_checks import dispersion_check, logistic_shape_check, predictor_check
-from profmon_core.baseline.residual_checks import ScatterChecks
-from profmon_core.baseline.scores import all_scores, coefficient_scores
-from profmon_core.baseline.screening import FEWEST_SAMPLES, screen, tamed
-from profmon_core.charts.monitoring import skipped_notice
-from profmon_core.models.linear import LinearModel
-from profmon_core.models.matching import Model
-from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.baseline.step_test import find_step
+from profmon_core.families import Model, family_of
+from profmon_core.families.checks import Check
+from profmon_core.families.protocol import Family
+from profmon_core.families.registry import FAMILIES, CommonOptions, baseline_options, family_for
+from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
+from profmon_core.settings import checked_values, refuse_unknown, settings_of, show_as_keywords, unused
 
-DEFAULT_FALSE_ALARM_RATE = 0.01
 SHORT_BASELINE = 20
+_FEWEST_TO_SCREEN = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Baseline:
-    """What `fit_baseline` found. `model` rests on all of `data`, flagged samples too."""
+    """What `fit_baseline` found.
+
+    Attributes:
+        model: The in-control model. It rests on flagged samples too, until you exclude them.
+        flagged: The outlying samples' ids, each with what is unusual about it.
+        excluded: The ids that were left out, each with its reason.
+        change_after: The id of the last sample before a step within the baseline, or None.
+        notices: Warnings, each with a `code` and a `message`.
+
+    Example:
+        >>> baseline = fit_baseline(read_profiles("start-up.csv")[:20])
+        >>> baseline.flagged, baseline.change_after
+        ({}, None)
+    """
 
     model: Model
     data: Profiles
     excluded: dict[str, str]  # id → reason
-    false_alarm_rate: float
+    options: dict[str, Any]  # all that applied
     skipped: tuple[Notice, ...]
     _judged: tuple[Model, Profiles]  # what screening and checks read: the same, unless a reading is absurd
 
+    @property
+    def false_alarm_rate(self) -> float:
+        return self.options["false_alarm_rate"]
+
     @cached_property
     def _step(self) -> int | None:
-        return find_step(all_scores(*self._judged), self.false_alarm_rate)
+        return find_step(family_of(self.model).scores(*self._judged), self.false_alarm_rate)
 
     @property
     def change_after(self) -> str | None:
         """The last sample before a step within the baseline, if there is one."""
         return None if self._step is None else self.data.ids[self._step - 1]
+
+    def positions_in(self, data: Profiles, span: range) -> list[int]:
+        """Where its samples stand in the data that it was taken from. Excluded and skipped ones are not."""
+        kept = set(self.data.ids)
+        return [position for position in span if data.ids[position] in kept]
 
     def _segments(self, kept: Flags) -> list[Ints]:
         """The kept samples, numbered among themselves, on each side of the step."""
@@ -58,10 +76,10 @@ class Baseline:
     @cached_property
     def screening(self) -> dict[str, Floats]:
         """Each sample's p-value on each test. Each side of a step is screened alone, so a step flags none."""
-        if len(self.data) < FEWEST_SAMPLES:
+        if len(self.data) < _FEWEST_TO_SCREEN:
             return {}
         everything = np.ones(len(self.data), dtype=bool)
-        model, data = self._judged
+        (model, data), screen = self._judged, family_of(self.model).screen
         parts = [screen(model, data.take(part), self.threshold) for part in self._segments(everything)]
         return {test: np.concatenate([part[test] for part in parts]) for test in parts[0]}
 
@@ -85,24 +103,8 @@ class Baseline:
             flagged = [sample for sample, reason in self.flagged.items() if "scatter" in reason]
         kept = ~np.isin(self.data.ids, flagged if self._are_few(flagged) else [])
         model, data = self._judged
-        data, segments = data.take(np.flatnonzero(kept)), self._segments(kept)
-        scores = coefficient_scores(model, data)
-        for part in segments:
-            scores[part] -= scores[part].mean(axis=0)
-        sequence = sequence_check(scores, LEVEL / 2)
-        if not isinstance(model, LinearModel):
-            found = [logistic_shape_check(model, data, segments), dispersion_check(scores, len(segments))]
-            return tuple(filter(None, [*found, predictor_check(model, data), sequence]))
-        residuals = LinearResiduals(model, data)
-        shape = shape_check(residuals)
-        bent = shape is not None and shape.failed
-        found = [shape, between_check(residuals, segments, bent)]
-        if (scatter := ScatterChecks(residuals, segments, bent)).possible:
-            found += [scatter.variance(), scatter.normality()]
-            if sequence is None or not sequence.failed:
-                neighbours = scatter.neighbours(LEVEL / 2)
-                sequence = neighbours if neighbours.failed or sequence is None else sequence
-        return tuple(filter(None, [*found, sequence]))
+        found = family_of(model).checks(model, data.take(np.flatnonzero(kept)), self._segments(kept))
+        return tuple(filter(None, found))
 
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
@@ -115,7 +117,7 @@ class Baseline:
                 if self._are_few(flagged)
                 else f"{len(flagged)} of the {count} baseline samples are flagged: "
                 f"{self.data.named(*flagged)}. So many suggest that the model does not suit the process, "
-                "and not that the samples are bad. Go through the model checks before you exclude any."
+                "rather than that the samples are bad. Read the model checks before you exclude any."
             )
             notices.append(Notice("baseline-outliers", message))
         if self.change_after is not None:
@@ -141,53 +143,49 @@ class Baseline:
 
 
 def fit_baseline(
-    data: Profiles,
-    *,
-    degree: int = 1,
-    between_samples: bool = False,
-    mean_curve: bool = False,
-    weights: str | None = None,
-    fixed_predictors: bool | None = None,
-    exclude: Mapping[str, str] | Iterable[str] = (),
-    false_alarm_rate: float = DEFAULT_FALSE_ALARM_RATE,
+    data: Profiles, *, exclude: Mapping[str, str] | Iterable[str] = (), **options: Any
 ) -> Baseline:
     """Estimate the in-control model from these samples, screen them for outliers, and check the model.
 
-    `between_samples` lets the coefficients vary from sample to sample, `mean_curve` takes the baseline's own
-    mean as the reference shape, and `weights` is "1/x" or "1/x2". `exclude` maps sample ids to reasons.
-    `false_alarm_rate` is the chance that screening flags anything in a clean baseline.
+    Args:
+        data: Samples that you trust were in control.
+        exclude: The ids of samples to leave out, or a mapping from those ids to the reasons.
+        OPTIONS
 
-    >>> data = draw_profiles(LinearModel([2, 4, 6, 8], [3, 2], 1), 30)
-    >>> fit_baseline(data[:25], exclude={"7": "probe replaced"}).model.baseline.samples
-    24
+    Returns:
+        A `Baseline`, whose `model` is ready for a chart.
+
+    Example:
+        >>> data = draw_profiles(LinearModel([2, 4, 6, 8], [3, 2], 1), 30)
+        >>> fit_baseline(data[:25], exclude={"7": "probe replaced"}).model.baseline.samples
+        24
     """
-    if not 0 < false_alarm_rate <= 0.5:
-        raise InputError(
-            f"The screening's false-alarm rate must be above 0 and at most 0.5, not {false_alarm_rate:g}."
-        )
-    if data.kind == "logistic" and (degree != 1 or between_samples or mean_curve or weights):
-        raise InputError(
-            "A degree, weights, a mean curve and variation between samples are for measured responses. "
-            "Leave them out for pass/fail data; for a curved effect, add its square as a column."
-        )
+    refuse_unknown(options, [*baseline_options(), "exclude"])
+    family, common, own = _sorted_options(data, checked_values(baseline_options(), options))
     ids = [exclude] if isinstance(exclude, str) else exclude
     reasons = {str(key): exclude[key] if isinstance(exclude, Mapping) else "" for key in ids}
     data = data.take(np.setdiff1d(np.arange(len(data)), [data.position(sample) for sample in reasons]))
     if not len(data):
         raise InputError("The baseline has no samples. Choose at least one, and exclude fewer.")
-    usable = fittable(data, degree)
-    skipped = () if usable.all() else (skipped_notice(data, np.flatnonzero(~usable)),)
-    data = data.take(np.flatnonzero(usable))
-    if data.kind == "logistic":
-        logistic = estimate_logistic(data, fixed_predictors)
-        return Baseline(logistic, data, reasons, false_alarm_rate, skipped, (logistic, data))
-    estimate = partial(
-        estimate_linear,
-        degree=degree,
-        between_samples=between_samples,
-        mean_curve=mean_curve,
-        weights=weights,
-    )
-    model, calmer = estimate(data), tamed(data)
-    judged = model if calmer is data else estimate(calmer)
-    return Baseline(model, data, reasons, false_alarm_rate, skipped, (judged, calmer))
+    usable = family.fittable(data, own)
+    kept = data.take(np.flatnonzero(usable))
+    model = family.estimate(kept, own)
+    skipped = () if usable.all() else (model.skipped_notice(data, np.flatnonzero(~usable)),)
+    applied = common.settings() | own.settings()
+    return Baseline(model, kept, reasons, applied, skipped, family.for_screening(model, kept, own))
+
+
+def _sorted_options(data: Profiles, values: dict[str, Any]) -> tuple[Family[Any, Any], CommonOptions, Any]:
+    common = CommonOptions.among(values)
+    family = family_for(data, common.curve)
+    own = family.options_type.among(values)
+    for extra in unused(baseline_options(), values, common.settings() | own.settings()):
+        owner = next(other for other in FAMILIES.values() if extra.name in settings_of(other.options_type))
+        raise InputError(
+            f"“{extra.label}” is for {owner.describes} ({owner.title.lower()}). Leave it out here.",
+            Remedy(extra.name),
+        )
+    return family, common, own
+
+
+show_as_keywords(fit_baseline, baseline_options().values())

@@ -1,21 +1,23 @@
 """What every chart provides."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
-from numbers import Real
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal, NamedTuple, cast
 
 import numpy as np
-from numpy.random import Generator
 
-from profmon_core.arrays import Floats, Ints
-from profmon_core.models.blocks import Block, Points
-from profmon_core.models.matching import Model
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families import Model, family_of
+from profmon_core.families.model_files import as_json
+from profmon_core.families.standard_forms import Block, PointForm, Points, StandardForm, SummaryForm
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
+from profmon_core.settings import HasSettings, setting
 
-Startup = Literal["exact", "asymptotic"]
 Series = dict[str, Floats]
+
+USUAL_SMOOTHING = 0.2
 
 
 class Card(NamedTuple):
@@ -40,10 +42,6 @@ class Solution(NamedTuple):
     method: str
 
 
-class Process(Protocol):
-    def draw(self, rng: Generator, steps: int, runs: int) -> Block: ...
-
-
 @dataclass
 class State:
     """What a chart remembers, with one column for each run."""
@@ -59,18 +57,25 @@ class State:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Chart(ABC):
+class Chart(HasSettings, ABC):
     """A statistic for one in-control model. `calibrate` gives it limits.
 
     Its kernel writes samples × channels × runs. The first channels, one for each of `statistics`, signal
     when they exceed their limits. Monitoring asks for `details` more, and simulation for none.
+
+    A chart with settings of its own is a frozen dataclass, whose fields `setting` makes.
     """
 
     name: ClassVar[str]
     title: ClassVar[str]
     card: ClassVar[Card]
+    reads: ClassVar[type[StandardForm]]
     statistics: ClassVar[dict[str, str]]  # name → what it watches
     parts: ClassVar[dict[str, str]] = {}  # components on the statistic's scale → what each watches
+    parts_caption: ClassVar[str] = ""
+    mark: ClassVar[str] = ""  # what is special about the samples that `marked` picks
+    replaces: ClassVar[str] = ""  # a more general chart, which is not offered where this one fits
+    one_response: ClassVar[bool] = False
     labels_signals: ClassVar[bool] = False  # each part is held against the limit on its own
     takes_intervals: ClassVar[bool] = False
     learns: ClassVar[bool] = False  # estimates its own parameters as it goes
@@ -85,28 +90,25 @@ class Chart(ABC):
             )
         if reason := self.misfit(self.model):
             raise InputError(f"{self.title} does not fit these data: {reason}")
-        settings = self.settings()
-        smoothing = settings.get("smoothing", 1)
-        if not (isinstance(smoothing, Real) and 0 < float(smoothing) <= 1):
-            raise InputError(f"The smoothing λ must be above 0 and at most 1, not {smoothing}. 0.2 is usual.")
-        if settings.get("startup", "exact") not in ("exact", "asymptotic"):
-            raise InputError(f"The start-up must be “exact” or “asymptotic”, not “{settings['startup']}”.")
+        super().__post_init__()
+
+    @cached_property
+    def form(self) -> StandardForm:
+        return cast(StandardForm, self.model.standard_form(self.reads))
 
     def __repr__(self) -> str:
         settings = ", ".join(f"{key}={value!r}" for key, value in self.settings().items())
         return f"{type(self).__name__}({settings})"
 
     @classmethod
-    def setting_names(cls) -> list[str]:
-        return [field.name for field in fields(cls) if field.name != "model"]
-
-    def settings(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.setting_names()}
-
-    @classmethod
-    @abstractmethod
     def misfit(cls, model: Model) -> str | None:
         """Why this chart cannot watch the model, and what to use; None when it can."""
+        if model.standard_form(cls.reads) is None:
+            family = family_of(model)
+            return f"it is for {cls.reads.suits}, and these are {family.describes}. Use {family.advice}."
+        if cls.one_response and len(model.y_names) > 1:
+            return f"it watches one response, and there are {len(model.y_names)}. Use ELRT or Max-MEWMA."
+        return None
 
     @property
     def lead_in(self) -> int:
@@ -116,7 +118,7 @@ class Chart(ABC):
     @property
     def memory(self) -> float:
         """The λ that sets how long the chart takes to settle."""
-        return float(self.settings().get("smoothing", 0.2))
+        return USUAL_SMOOTHING
 
     @property
     @abstractmethod
@@ -135,21 +137,9 @@ class Chart(ABC):
     def step(self, state: State, block: Any, out: Floats) -> None:
         """Run the kernel over the block, updating the state in place."""
 
-    @abstractmethod
-    def block_of(self, data: Profiles) -> Block:
-        """Usable samples in the kernel's form."""
-
-    @abstractmethod
-    def process(self, truth: Any = None) -> Process:
-        """Draws from the model `truth`, or from the chart's own."""
-
-    @abstractmethod
-    def misestimated(self, rng: Generator, baselines: int) -> Process:
-        """Draws in control, as seen through the errors of baselines like the model's."""
-
-    @abstractmethod
-    def design_key(self) -> dict[str, Any]:
-        """Everything about the model and the settings that the limit depends on."""
+    def design_key(self) -> list[Any]:
+        """Everything that the limit depends on, as JSON."""
+        return [self.name, type(self).__qualname__, self.form.key, as_json(self.settings())]
 
     @abstractmethod
     def series(self, out: Floats) -> tuple[Series, Series]:
@@ -167,6 +157,12 @@ class Chart(ABC):
         """Ways in which these usable samples break the chart's false-alarm promise."""
         return []
 
+    def shown_parts(self) -> dict[str, str]:
+        return self.parts
+
+    def marked(self, data: Profiles, positions: Ints, components: Series) -> Flags:
+        return np.zeros(len(positions), dtype=bool)
+
     def start(self, runs: int = 1) -> State:
         return State(np.repeat(self.initial()[:, None], runs, axis=1))
 
@@ -175,6 +171,59 @@ class Chart(ABC):
         out = np.empty((block.steps, channels, state.values.shape[1]))
         self.step(state, block, out)
         return out
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Smoothed(Chart):
+    """A chart with a memory of earlier samples."""
+
+    smoothing: float = setting(
+        USUAL_SMOOTHING,
+        "Smoothing λ",
+        "Lower sees small shifts sooner",
+        above=0,
+        most=1,
+        flag="--lambda",
+        step=0.05,
+        expert=False,
+        ignorable=True,
+    )
+
+    @property
+    def memory(self) -> float:
+        return self.smoothing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SmoothedFromStart(Smoothed):
+    """A smoothed chart that can allow for having seen few samples."""
+
+    startup: Literal["exact", "asymptotic"] = setting(
+        "exact",
+        "Start-up",
+        "How Max-MEWMA and EWMA-GLM scale their first samples",
+        choices={"exact": "Exact (recommended)", "asymptotic": "Asymptotic, as in the papers' tables"},
+        ignorable=True,
+    )
+
+
+class PointChart(Chart):
+    """A chart whose kernel reads measured samples point by point."""
+
+    reads = PointForm
+    form: PointForm
+
+
+class SummaryChart(Chart):
+    """A chart whose kernel reads each sample's (U, S)."""
+
+    reads = SummaryForm
+    form: SummaryForm
+
+    @property
+    def cost(self) -> float:
+        _, q, p = self.form.shape
+        return 4.0 * (q * p + p * p) + p**3 + q * p * p / 4
 
 
 def settled_variance(smoothing: float) -> float:

@@ -1,18 +1,15 @@
 """ELR and ELRT: the exponentially weighted likelihood ratio, for one response and for several."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, State
-from profmon_core.charts.linear_base import LinearChart
+from profmon_core.charts.base import Card, Series, Smoothed, State, SummaryChart
+from profmon_core.families.parameters import trend_name
+from profmon_core.families.standard_forms import Summaries, maps_exactly
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.elementary import TINY, floored_log
-from profmon_core.models.blocks import Summaries
-from profmon_core.models.parameters import effects_per_chart_unit, parameters_of
-from profmon_core.models.standardising import maps_exactly
 from profmon_core.problems import InputError, Notice, counted
 from profmon_core.profiles import Profiles
 
@@ -82,9 +79,24 @@ def _step(
             out[t, channel, 0] = state[channel - 1, 0]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class ELRT(LinearChart):
-    """The likelihood-ratio EWMA chart for several responses (Eyvazian et al., 2011)."""
+class ELRT(Smoothed, SummaryChart):
+    """The likelihood-ratio EWMA chart for several responses: every coefficient, σ and correlation.
+
+    Args:
+        model: A model of one or more measured responses.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+
+    Example:
+        >>> model = read_model("two-response.json")
+        >>> moved = LinearModel(model.x, model.coefficients + 1, model.covariance)
+        >>> chart = calibrate(ELRT(model), limit=3.79)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Eyvazian, Noorossana, Saghaei and Amiri (2011). Quality and Reliability Engineering
+        International 27, 281–296.
+    """
 
     name = "elrt"
     title = "ELRT"
@@ -93,19 +105,17 @@ class ELRT(LinearChart):
         "One chart for every coefficient, σ and correlation",
         "The all-round choice for several responses. It sees small lasting shifts in any coefficient, "
         "and changes of scatter or correlation in either direction.",
-        "One number does not say what moved, so read the diagnosis. With unequal sample sizes its limit is "
-        "exact only while each sample has at least as many spare points as there are responses.",
+        "The chart does not show what moved, so read the diagnosis. If sample sizes differ, its limit is "
+        "exact only if each sample has at least as many points as coefficients and responses together.",
         "ELRT = EC − n·log det EE − np, where EC is the EWMA of the squared standardised residuals and EE "
         "the EWMA of their covariance about the smoothed curves.",
         "Eyvazian, Noorossana, Saghaei and Amiri (2011). Quality and Reliability Engineering "
         "International 27, 281–296.",
     )
 
-    smoothing: float = 0.2
-
     def __post_init__(self) -> None:
         super().__post_init__()
-        n, q, p = self.model.shape
+        n, q, p = self.form.shape
         if self.smoothing == 1 and n - q < p:
             raise InputError(f"With λ = 1, {self.title} needs {q + p} points a sample. Choose a λ below 1.")
 
@@ -114,69 +124,72 @@ class ELRT(LinearChart):
         return len(self.initial())
 
     def initial(self) -> Floats:
-        n, q, p = self.model.shape
+        n, q, p = self.form.shape
         return np.concatenate([[n * p], np.eye(p)[np.tril_indices(p)], np.zeros(q * p)])
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
-        n, _, p = self.model.shape
-        _step(float(self.smoothing), n, p, state.values, *block, np.empty_like(state.values), out)
+        n, _, p = self.form.shape
+        _step(self.smoothing, n, p, state.values, *block, np.empty_like(state.values), out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
-        model, (_, q, p) = self.model, self.model.shape
+        _, q, p = self.form.shape
         ee, z = out[2 : -q * p], out[-q * p :]
-        parameters = parameters_of(model)
+        parameters = self.model.parameters
         components = {
             trend_name(parameter.key): parameter.value + change
-            for parameter, change in zip(parameters, effects_per_chart_unit(model) @ z, strict=False)
+            for parameter, change in zip(parameters, self.form.effects @ z, strict=False)
         }
         rows, columns = np.tril_indices(p)
-        factor = model.scatter_factor / model.sigmas[:, None]
+        factor = self.form.correlation_factor
         variances = (factor[:, rows] * factor[:, columns] * np.where(rows == columns, 1, 2)) @ ee
         for parameter, variance in zip(parameters[q * p :], variances, strict=False):
             components[trend_name(parameter.key)] = variance
         return dict.fromkeys(self.statistics, out[0]), components | {"EC": out[1]}
 
     def caveats(self, data: Profiles) -> list[Notice]:
-        n, q, p = self.model.shape
+        n, q, p = self.form.shape
         inexact = int((~maps_exactly(data.sizes - q, n - q, p)).sum())
         if not inexact:
             return []
         message = (
-            f"{counted(inexact, 'sample')} of unusual size cannot show the full covariance of {p} responses, "
-            f"so {self.title}'s false-alarm rate is approximate. Max-MEWMA keeps it exactly."
+            f"{counted(inexact, 'sample')} of unusual size had too few points to estimate the covariance of "
+            f"{p} responses, so {self.title}'s false-alarm rate is approximate. Max-MEWMA's stays exact."
         )
         return [Notice("uneven-samples", message)]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class ELR(ELRT):
-    """The likelihood-ratio EWMA chart for one response (Zhang, Li and Wang, 2009).
+    """The likelihood-ratio EWMA chart for one response: level, slope and scatter in one number.
 
-    >>> calibrate(ELR(LinearModel([2, 4, 6, 8], [3, 2], 1), smoothing=0.2), limit=1.737)
-    <ELR, λ = 0.2: limit 1.737>
+    Args:
+        model: A model of one measured response.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+
+    Example:
+        >>> model = read_model("line.json")
+        >>> moved = LinearModel([2, 4, 6, 8], [9, 2], 1)
+        >>> chart = calibrate(ELR(model), limit=1.737)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Zhang, Li and Wang (2009). Computational Statistics & Data Analysis 53, 1440–1448.
     """
 
     name = "elr"
     title = "ELR"
     one_response = True
+    replaces = "elrt"
     takes_intervals = True
     statistics: ClassVar = {"ELR": "level, slope and scatter"}
     card = Card(
         "One chart for level, slope and scatter",
         "The all-round choice for one response. It sees small lasting shifts in any coefficient, and "
         "scatter that grows or shrinks.",
-        "One number does not say what moved, so read the diagnosis. It needs about six samples to see "
+        "The chart does not show what moved, so read the diagnosis. It needs about six samples to see "
         "even a very large fall in scatter.",
         "ELR = EC − n·log EE − n, where EC is the EWMA of the squared standardised residuals and EE the "
         "EWMA of their variance about the smoothed curve.",
         "Zhang, Li and Wang (2009). Control chart based on likelihood ratio for monitoring linear profiles. "
         "Computational Statistics & Data Analysis 53, 1440–1448.",
     )
-
-
-def trend_name(key: str) -> str:
-    """The component that smooths a parameter: EI, ES and EE as in the paper, and E-curvature and so on."""
-    for word, short in (("intercept", "EI"), ("slope", "ES"), ("sigma", "EE")):
-        if key.startswith(word):
-            return short + key.removeprefix(word)
-    return f"E-{key}"

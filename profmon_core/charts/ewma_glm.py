@@ -1,19 +1,18 @@
 """EWMA-GLM: one logistic fit to all samples so far, the older ones weighted less."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, Startup, State
-from profmon_core.charts.logistic_base import GLM_PAPER, LogisticChart
+from profmon_core.charts.base import Card, SmoothedFromStart, State
+from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.logistic_fit import Scratch, fit, measure, scratch_for
 from profmon_core.kernels.logistic_parts import copy, predictor_part, report
 from profmon_core.kernels.small_matrices import distance, factorise, solve
-from profmon_core.models.blocks import Points
 from profmon_core.problems import InputError
 
 # A sample is dropped once its weight is below this share of the newest one's.
@@ -93,11 +92,24 @@ def _step(
             report(out, t, r, relationship, predictors, penalised, estimate)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class EWMAGLM(LogisticChart):
-    """The weighted-likelihood chart for pass/fail profiles (Shang, Tsung and Zou, 2011).
+class EWMAGLM(SmoothedFromStart, OutcomeChart):
+    """The chart for pass/fail profiles: one logistic fit to all samples, the older ones weighted less.
 
-    `startup="asymptotic"` is the paper's statistic, which gives many false alarms in its first samples.
+    Args:
+        model: A pass/fail model.
+        smoothing: λ, the weight of the newest sample, from 0.01 to 1.
+        startup: "asymptotic" is the paper's statistic, which gives many false alarms in its first samples.
+            "exact" corrects that.
+
+    Example:
+        >>> model = read_model("logistic.json")
+        >>> moved = LogisticModel([-1, 1, 1], [0, 0], model.predictor_covariance, points=20, trials=30)
+        >>> chart = calibrate(EWMAGLM(model), limit=15.75)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Shang, Tsung and Zou (2011). Journal of Quality Technology 43(3).
     """
 
     name = "ewma-glm"
@@ -105,7 +117,7 @@ class EWMAGLM(LogisticChart):
     least_block = 32  # each call copies the window
     statistics: ClassVar = {"EWMA-GLM": "relationship and predictors"}
     card = Card(
-        "Pools recent samples; copes with rare failures",
+        "Combines recent samples, so it works when failures are rare",
         "The choice for pass/fail data. It pools recent samples, so it sees small shifts and copes with "
         "samples that hold no failure. It watches the predictors' means too.",
         "When failures are rare, a small change in the relationship takes very long to show. "
@@ -114,9 +126,6 @@ class EWMAGLM(LogisticChart):
         "H is its information, and M is a MEWMA of the predictors' means.",
         GLM_PAPER,
     )
-
-    smoothing: float = 0.2
-    startup: Startup = "exact"
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -133,20 +142,18 @@ class EWMAGLM(LogisticChart):
 
     @property
     def cost(self) -> float:
-        return 600 + self.model.points * len(self.model.coefficients) * (10 + self.window / 8)
+        return 600 + self.form.points * len(self.form.coefficients) * (10 + self.window / 8)
 
     def initial(self) -> Floats:
-        target = self.model.standard_coefficients
-        sums = np.zeros(len(target) * (len(target) + 1) + self.watched)
+        target = self.form.coefficients
+        sums = np.zeros(len(target) * (len(target) + 1) + self.form.watched)
         return np.concatenate([[self.startup == "exact"], target, sums])
 
     def step(self, state: State, block: Points, out: Floats) -> None:
         points = block if state.recent is None else state.recent.then(block)
-        target, window, values = self.model.standard_coefficients, self.window, state.values.T.copy()
+        target, window, values = self.form.coefficients, self.window, state.values.T.copy()
         largest = int(np.diff(points.offsets).max())
         scratch = scratch_for(len(target), min(window * largest, points.offsets[-1]))
         negligible = np.zeros(len(values)) if state.negligible is None else state.negligible
-        _step(
-            float(self.smoothing), window, target, negligible, values, *points, np.ones(largest), scratch, out
-        )
+        _step(self.smoothing, window, target, negligible, values, *points, np.ones(largest), scratch, out)
         state.values, state.recent = values.T, points.last(window - 1)

@@ -1,21 +1,28 @@
 """KMW: three EWMA charts, for a line's level, slope and scatter."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 from scipy.special import chdtr
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Bounds, Card, Series, Solution, State, settled_variance
+from profmon_core.charts.base import (
+    Bounds,
+    Card,
+    Series,
+    Smoothed,
+    Solution,
+    State,
+    SummaryChart,
+    settled_variance,
+)
 from profmon_core.charts.exact_arl import paired_limits
-from profmon_core.charts.linear_base import LinearChart
+from profmon_core.families import Model
+from profmon_core.families.standard_forms import Summaries, SummaryForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import floored_log
-from profmon_core.models.blocks import Summaries
-from profmon_core.models.matching import Model
-from profmon_core.models.parameters import effects_per_chart_unit, parameters_of
+from profmon_core.problems import counted
 
 
 @kernel
@@ -38,9 +45,23 @@ def _step(
             out[t, channel, 0] = state[channel - 3, 0]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class KMW(LinearChart):
-    """Three EWMA charts for a line (Kim, Mahmoud and Woodall, 2003). Its limits are L_I, L_S, L_E."""
+class KMW(Smoothed, SummaryChart):
+    """Three EWMA charts for a line. It has three limits: for the level, the slope and the scatter.
+
+    Args:
+        model: A straight line, with one response.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+
+    Example:
+        >>> model = read_model("line.json")
+        >>> moved = LinearModel([2, 4, 6, 8], [9, 2], 1)
+        >>> chart = calibrate(KMW(model))
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Kim, Mahmoud and Woodall (2003). Journal of Quality Technology 35, 317–328.
+    """
 
     name = "kmw"
     title = "KMW"
@@ -61,21 +82,21 @@ class KMW(LinearChart):
         "Kim, Mahmoud and Woodall (2003). Journal of Quality Technology 35, 317–328.",
     )
 
-    smoothing: float = 0.2
-
     @classmethod
     def misfit(cls, model: Model) -> str | None:
         if reason := super().misfit(model):
             return reason
-        if len(model.coefficients) > 2:
-            return f"it is for a straight line, not for {len(model.coefficients)} coefficients. Use ELR."
-        if getattr(model, "between", None) is not None:
-            return "variation between samples ties the level to the slope, and it charts them apart. Use ELR."
+        form = model.standard_form(SummaryForm)
+        assert form is not None
+        if form.shape[1] != 2:
+            return f"it is for a straight line, not for {counted(form.shape[1], 'coefficient')}. Use ELR."
+        if not form.independent:
+            return "variation between samples correlates level and slope, which it charts apart. Use ELR."
         return None
 
     @property
     def _freedom(self) -> int:
-        return self.model.shape[0] - 2
+        return self.form.shape[0] - 2
 
     @property
     def _units(self) -> Floats:
@@ -84,13 +105,13 @@ class KMW(LinearChart):
         return np.sqrt(settled_variance(self.smoothing) * np.array([1, 1, log_variance]))
 
     def _in_data_units(self, index: int, z: Floats) -> Floats:
-        return parameters_of(self.model)[index].value + effects_per_chart_unit(self.model)[index, index] * z
+        return self.model.parameters[index].value + self.form.effects[index, index] * z
 
     def initial(self) -> Floats:
         return np.zeros(3)
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
-        _step(float(self.smoothing), self._freedom, self._units, state.values, *block, out)
+        _step(self.smoothing, self._freedom, self._units, state.values, *block, out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         values = self._in_data_units(0, out[3]), self._in_data_units(1, out[4]), out[5]

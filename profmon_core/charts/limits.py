@@ -1,7 +1,9 @@
 """A chart's limits, and how they were set."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter
 
 
 class Intervals(NamedTuple):
@@ -30,16 +32,7 @@ class Limits:
     intervals: Intervals | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        intervals = None if self.intervals is None else list(self.intervals)
-        return asdict(self) | {"values": list(self.values), "intervals": intervals}
-
-    @classmethod
-    def from_dict(cls, content: dict[str, Any]) -> Self:
-        fields = dict(content)
-        fields["values"] = tuple(map(float, content["values"]))
-        if content.get("intervals"):
-            fields["intervals"] = Intervals(*map(float, content["intervals"]))
-        return cls(**fields)
+        return LIMITS_JSON.dump_python(self, mode="json")
 
     def describe(self) -> str:
         """How the limits were set, in a sentence."""
@@ -55,3 +48,6 @@ class Limits:
             share = f"{self.guarantee:.0%} of baselines this size"
             return f"{values}, {how}: at most {rate} on average, for {share}."
         return f"{values}, {how}: {rate} on average."
+
+
+LIMITS_JSON = TypeAdapter(Limits)

@@ -8,18 +8,16 @@ from typing import Any, ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, State
-from profmon_core.charts.linear_base import LinearChart
-from profmon_core.charts.max_mewma import MAX_PAPER
+from profmon_core.charts.base import Card, Series, State, SummaryChart
+from profmon_core.charts.max_mewma import MAX_CAPTION, MAX_PAPER
+from profmon_core.families import Model
+from profmon_core.families.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores
-from profmon_core.models.blocks import Summaries
-from profmon_core.models.linear import LinearModel
-from profmon_core.models.matching import check_same_design
 from profmon_core.problems import InputError
+from profmon_core.settings import setting
 
 _SPREAD_ALLOWANCE = 1.2 * math.log(1.2) / 0.2
-_DEFAULT_RISE = 0.5
 
 
 @kernel
@@ -42,10 +40,22 @@ def _step(direction: Floats, allowance: float, table: Floats, state: Floats, u: 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MaxMCUSUM(LinearChart):
-    """The maximum multivariate CUSUM chart (Ghashghaei and Amiri, 2017).
+class MaxMCUSUM(SummaryChart):
+    """The larger of two CUSUMs: towards one target shift, and for more variability.
 
-    Its mean part looks towards the `target` model only; by default, a rise of 0.5σ in every level.
+    Args:
+        model: A model of one or more measured responses.
+        target: The model after the shift to look for. By default, a rise of 0.5σ in every level.
+
+    Example:
+        >>> model = read_model("line.json")
+        >>> moved = LinearModel([2, 4, 6, 8], [9, 2], 1)
+        >>> chart = calibrate(MaxMCUSUM(model), limit=3.88)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Ghashghaei and Amiri (2017). Scientia Iranica, Transactions E.
     """
 
     name = "max-mcusum"
@@ -54,9 +64,10 @@ class MaxMCUSUM(LinearChart):
     labels_signals = True
     statistics: ClassVar = {"M": "the larger of the mean and variability parts"}
     parts: ClassVar = {"U": "mean", "V": "variability"}
+    parts_caption = MAX_CAPTION
     card = Card(
-        "Looks in one direction only: by default, a rise in level",
-        "One or several responses, when you know which shift to fear. Give it that shift as a target model; "
+        "Looks for one given shift: by default, a rise in level",
+        "One or several responses, when you know which shift matters. Give it that shift as a target model; "
         "without one it looks for a rise of 0.5σ in each response's level.",
         "Its mean part looks in the target's direction only. Other shifts are seen late, and labelled "
         "variability. It cannot see a fall in scatter.",
@@ -65,12 +76,14 @@ class MaxMCUSUM(LinearChart):
         MAX_PAPER,
     )
 
-    target: LinearModel | None = None
+    target: Model | None = setting(
+        None, "Target model", "The shift to look for. Without one, a rise of 0.5σ in every level"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.target is not None:
-            check_same_design(self.model, self.target, "target")
+            self.model.check_same_design(self.target, "target")
         if np.linalg.norm(self._shift) < 1e-6:
             raise InputError(
                 "The target has the in-control coefficients. Give it the shift that you want to catch."
@@ -79,11 +92,7 @@ class MaxMCUSUM(LinearChart):
     @cached_property
     def _shift(self) -> Floats:
         """d: the target shift in U's units."""
-        if self.target is not None:
-            return self.model.chart_units @ self.model.change_to(self.target).ravel()
-        change = np.zeros_like(self.model.coefficients)
-        change[0] = _DEFAULT_RISE * self.model.sigmas / np.sqrt(np.mean(self.model.design[:, 0] ** 2))
-        return self.model.chart_units @ change.ravel()
+        return self.form.shift_to(self.target)
 
     def initial(self) -> Floats:
         return np.zeros(2)
@@ -95,5 +104,5 @@ class MaxMCUSUM(LinearChart):
     def series(self, out: Floats) -> tuple[Series, Series]:
         return {"M": out[0]}, {"U": out[1], "V": out[2]}
 
-    def design_key(self) -> dict[str, Any]:
-        return {"shape": self.model.shape, "shift": (self._shift.round(6) + 0.0).tolist()}
+    def design_key(self) -> list[Any]:
+        return [*super().design_key(), (self._shift.round(6) + 0.0).tolist()]

@@ -1,22 +1,23 @@
 """Max-MEWMA: the larger of a score for the coefficients and a score for the variability."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, Startup, State, settled_variance
-from profmon_core.charts.linear_base import LinearChart
+from profmon_core.charts.base import Card, Series, SmoothedFromStart, State, SummaryChart, settled_variance
+from profmon_core.families.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores
-from profmon_core.models.blocks import Summaries
 
 MAX_PAPER = (
     "Ghashghaei and Amiri (2017). Maximum multivariate EWMA and maximum multivariate CUSUM control charts "
     "for simultaneous monitoring of mean and variability of multivariate multiple linear regression "
     "profiles. Scientia Iranica, Transactions E."
+)
+MAX_CAPTION = (
+    "A signal is labelled by the part that is past the limit. A large move of the mean can trip both."
 )
 
 
@@ -61,11 +62,23 @@ def _step(
             out[t, 1, 0], out[t, 2, 0] = length[0], state[1, 0] * root
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class MaxMEWMA(LinearChart):
-    """The maximum multivariate EWMA chart (Ghashghaei and Amiri, 2017).
+class MaxMEWMA(SmoothedFromStart, SummaryChart):
+    """The larger of two EWMAs, for the mean and for the variability. It labels each signal.
 
-    `startup="asymptotic"` uses the settled variance from the first sample, as the paper's tables do.
+    Args:
+        model: A model of one or more measured responses.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+        startup: "exact" allows for the few samples at the start. "asymptotic" is as in the paper's tables.
+
+    Example:
+        >>> model = read_model("two-response.json")
+        >>> moved = LinearModel(model.x, model.coefficients + 1, model.covariance)
+        >>> chart = calibrate(MaxMEWMA(model), limit=2.94)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Ghashghaei and Amiri (2017). Scientia Iranica, Transactions E.
     """
 
     name = "max-mewma"
@@ -74,27 +87,27 @@ class MaxMEWMA(LinearChart):
     labels_signals = True
     statistics: ClassVar = {"M": "the larger of the mean and variability parts"}
     parts: ClassVar = {"C": "mean", "S": "variability"}
+    parts_caption = (
+        f"{MAX_CAPTION} A part below zero means that the samples vary less than the model predicts."
+    )
     card = Card(
         "Labels each signal mean, variability or both",
         "One or several responses, when the chart itself should hint at the cause. It is quick on more "
         "scatter, and keeps its false-alarm rate exactly when sample sizes vary.",
-        "The sign of C is no direction: C below 0 says the coefficients vary less than the model predicts. "
-        "A large shift of the mean trips S too, so the diagnosis has the last word.",
+        "The sign of C does not tell up from down: C below 0 means that the coefficients vary less than the "
+        "model predicts. A large shift of the mean trips S too, so take the cause from the diagnosis.",
         "M = max(|C|, |S|). C is the normal score of |z|²/cₜ, with z the EWMA of the standardised "
         "coefficients; S is the standardised EWMA of the normal score of all squared residuals.",
         MAX_PAPER,
     )
 
-    smoothing: float = 0.2
-    startup: Startup = "exact"
-
     def initial(self) -> Floats:
-        return np.concatenate([[self.startup == "exact"], np.zeros(1 + self.model.coefficients.size)])
+        return np.concatenate([[self.startup == "exact"], np.zeros(1 + len(self.form.effects))])
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
-        n, q, p = self.model.shape
+        n, q, p = self.form.shape
         tables = score_table(q * p), score_table(n * p)
-        smoothing, scratch = float(self.smoothing), np.empty((2, out.shape[2]))
+        smoothing, scratch = self.smoothing, np.empty((2, out.shape[2]))
         _step(smoothing, settled_variance(smoothing), p, *tables, state.values, *block, scratch, out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:

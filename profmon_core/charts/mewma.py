@@ -1,17 +1,15 @@
 """MEWMA: one multivariate EWMA of the coefficients and the scatter's normal score."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, Solution, State, settled_variance
+from profmon_core.charts.base import Card, Series, Smoothed, Solution, State, SummaryChart, settled_variance
 from profmon_core.charts.exact_arl import radius_for
-from profmon_core.charts.linear_base import LinearChart
+from profmon_core.families.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores
-from profmon_core.models.blocks import Summaries
 
 
 @kernel
@@ -35,9 +33,23 @@ def _step(
             out[t, 1, 0] = state[q, 0] ** 2 * precision
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class MEWMA(LinearChart):
-    """The multivariate EWMA chart for one response (Zou, Tsung and Wang, 2007)."""
+class MEWMA(Smoothed, SummaryChart):
+    """One multivariate EWMA of a curve's coefficients and its scatter.
+
+    Args:
+        model: A model of one measured response.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+
+    Example:
+        >>> model = read_model("line.json")
+        >>> moved = LinearModel([2, 4, 6, 8], [9, 2], 1)
+        >>> chart = calibrate(MEWMA(model))
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Zou, Tsung and Wang (2007). Technometrics 49, 395–408.
+    """
 
     name = "mewma"
     title = "MEWMA"
@@ -46,7 +58,7 @@ class MEWMA(LinearChart):
     details = 1
     statistics: ClassVar = {"MEWMA": "level, slope and scatter"}
     card = Card(
-        "A little quicker than ELR on level and slope",
+        "Sees a change of level or slope a little sooner than ELR",
         "One response with any number of coefficients. It is slightly quicker than ELR on shifts of the "
         "curve, and its limit needs no simulation.",
         "Slower than ELR on most changes of scatter, and much slower on a moderate fall.",
@@ -55,15 +67,13 @@ class MEWMA(LinearChart):
         "Zou, Tsung and Wang (2007). Technometrics 49, 395–408.",
     )
 
-    smoothing: float = 0.2
-
     def initial(self) -> Floats:
-        return np.zeros(self.model.shape[1] + 1)
+        return np.zeros(self.form.shape[1] + 1)
 
     def step(self, state: State, block: Summaries, out: Floats) -> None:
-        n, q, _ = self.model.shape
+        n, q, _ = self.form.shape
         _step(
-            float(self.smoothing),
+            self.smoothing,
             settled_variance(self.smoothing),
             score_table(n - q),
             state.values,
@@ -75,5 +85,5 @@ class MEWMA(LinearChart):
         return {"MEWMA": out[0]}, {"coefficients": out[0] - out[1], "scatter": out[1]}
 
     def solve_limits(self, arl0: float) -> Solution:
-        radius = radius_for(self.model.shape[1] + 1, self.smoothing, arl0)
+        radius = radius_for(self.form.shape[1] + 1, self.smoothing, arl0)
         return Solution(((self.smoothing * radius) ** 2 / settled_variance(self.smoothing),), "quadrature")

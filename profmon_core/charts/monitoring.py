@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.charts.base import Bounds, Chart, Series, State
+from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
-from profmon_core.models.matching import aligned
-from profmon_core.models.standardising import usable_samples
+from profmon_core.families.alignment import aligned
 from profmon_core.problems import Notice, counted, listing
 from profmon_core.profiles import Profiles
 
@@ -20,7 +19,21 @@ _POINTS_A_PIECE = 20_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CalibratedChart:
-    """A chart with its limits, as `calibrate` returns it."""
+    """A chart with its limits, as `calibrate` returns it.
+
+    Attributes:
+        chart: The chart, with its `model` and its settings.
+        limits: Their `values`, the `arl0` that they give with its `se`, their `method`, and `describe()`.
+        bounds: Each statistic's lower and upper limit, on the scale on which it is plotted.
+
+    Example:
+        >>> chart, data = calibrate(T2(read_model("optical.json"))), read_profiles("optical.csv")
+        >>> chart.run(data).signals
+        ['4']
+        >>> stream = chart.start()
+        >>> [stream.update(data[day]).signals for day in (2, 3)]
+        [[], ['4']]
+    """
 
     chart: Chart
     limits: Limits
@@ -33,8 +46,7 @@ class CalibratedChart:
 
     @property
     def title(self) -> str:
-        smoothing = self.chart.settings().get("smoothing")
-        return self.chart.title + (f", λ = {smoothing:g}" if smoothing else "")
+        return self.chart.title + (f", λ = {self.chart.memory:g}" if isinstance(self.chart, Smoothed) else "")
 
     @cached_property
     def bounds(self) -> dict[str, Bounds]:
@@ -60,8 +72,11 @@ class Stream:
 
     def update(self, data: Profiles) -> "Result":
         """Take one or more new samples, and return the result for those alone."""
+        return self.feed(aligned(data, self._calibrated.chart.model))
+
+    def feed(self, data: Profiles) -> "Result":
+        """As `update`, for data whose columns are already in the model's order."""
         chart, limits = self._calibrated.chart, self._calibrated.limits
-        data = aligned(data, chart.model)
         state = replace(self._state, values=self._state.values.copy())  # refused data must leave no trace
         flags, outs = zip(*(self._advance(state, piece) for piece in _pieces(data)), strict=True)
         self._state, usable, out = state, np.concatenate(flags), np.hstack(outs)
@@ -71,7 +86,7 @@ class Stream:
         self._seen += len(positions)
         out, skipped = out[:, silent:], np.flatnonzero(~usable)
         if len(skipped):
-            notices.append(skipped_notice(data, skipped))
+            notices.append(chart.model.skipped_notice(data, skipped))
         signalled = np.asarray(np.greater(out[: len(limits.values)].T, limits.values).any(axis=1))
         statistics, components = chart.series(out)
         return Result(
@@ -88,10 +103,10 @@ class Stream:
     def _advance(self, state: State, data: Profiles) -> tuple[Flags, Floats]:
         """Which samples are usable, and the chart's channels × those samples."""
         chart = self._calibrated.chart
-        usable = usable_samples(chart.model, data)
+        usable = chart.model.usable(data)
         if not usable.any():
             return usable, np.empty((len(chart.statistics) + chart.details, 0))
-        block = chart.block_of(data if usable.all() else data.take(np.flatnonzero(usable)))
+        block = chart.form.standardise(data if usable.all() else data.take(np.flatnonzero(usable)))
         return usable, chart.advance(state, block, detailed=True)[:, :, 0].T
 
 
@@ -105,18 +120,26 @@ def _pieces(data: Profiles) -> Iterator[Profiles]:
         yield data.take(np.arange(first, min(first + size, len(data))))
 
 
-def skipped_notice(data: Profiles, skipped: Ints) -> Notice:
-    return Notice(
-        "sample-skipped",
-        f"Skipped {counted(len(skipped), 'sample')} with too few points, or too few distinct x, for a fit: "
-        f"{data.sample_name} {listing([data.ids[i] for i in skipped])}. Add the missing readings to use "
-        f"{'it' if len(skipped) == 1 else 'them'}.",
-    )
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A chart's statistics and signals. Every series has one value for each of `samples`."""
+    """A chart's statistics and signals. Every series has one value for each of `samples`.
+
+    Attributes:
+        samples: The ids of the charted samples.
+        statistics: The series that are held against the limits, by name.
+        components: Further series that explain them, by name.
+        signals: The ids of the samples past a limit.
+        first_signal: The first of those, or None.
+        labels: On the Max charts, "mean", "variability" or "both" for each signal; otherwise "".
+        next_interval: With variable sampling, how many usual intervals to wait for the next sample.
+        notices: Warnings, each with a `code` and a `message`.
+
+    Example:
+        >>> chart = calibrate(MEWMA(read_model("optical.json")))
+        >>> result = chart.run(read_profiles("optical.csv"))
+        >>> result.first_signal, result.to_frame().shape
+        ('4', (6, 5))
+    """
 
     calibrated: CalibratedChart
     data: Profiles
@@ -154,6 +177,11 @@ class Result:
             np.abs(self.components[part]) > self.calibrated.limits.values[0] for part in self.chart.parts
         )
         return np.array(["", *self.chart.parts.values(), "both"])[first + 2 * second].tolist()
+
+    @property
+    def marked(self) -> Flags:
+        """The charted samples that the chart's `mark` describes."""
+        return self.chart.marked(self.data, self.positions, self.components)
 
     @property
     def next_interval(self) -> float | None:

@@ -1,18 +1,17 @@
 """NEWMA-GLM: an EWMA of the samples' own logistic fits."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, State
-from profmon_core.charts.logistic_base import GLM_PAPER, LogisticChart
+from profmon_core.charts.base import Card, Smoothed, State
+from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.logistic_fit import Scratch, fit, scratch_for
 from profmon_core.kernels.logistic_parts import copy, predictor_part, report
 from profmon_core.kernels.small_matrices import factorise, solve, whiten
-from profmon_core.models.blocks import Points
 
 
 @kernel
@@ -51,32 +50,44 @@ def _step(
             report(out, t, r, whiten(scratch.factor, work), predictors, penalised, smoothed)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class NEWMAGLM(LogisticChart):
-    """The EWMA of per-sample logistic fits (Shang, Tsung and Zou, 2011)."""
+class NEWMAGLM(Smoothed, OutcomeChart):
+    """An EWMA of the pass/fail samples' own logistic fits.
+
+    Args:
+        model: A pass/fail model.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+
+    Example:
+        >>> model = read_model("logistic.json")
+        >>> moved = LogisticModel([-1, 1, 1], [0, 0], model.predictor_covariance, points=20, trials=30)
+        >>> chart = calibrate(NEWMAGLM(model), limit=15.8)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Shang, Tsung and Zou (2011). Journal of Quality Technology 43(3).
+    """
 
     name = "newma-glm"
     title = "NEWMA-GLM"
     statistics: ClassVar = {"NEWMA-GLM": "relationship and predictors"}
     card = Card(
-        "Smooths each sample's own fit; weak on rare failures",
-        "A simple smoothed chart for pass/fail data with many failures, mainly a yardstick for EWMA-GLM.",
+        "Averages the samples' own fits, and needs many failures",
+        "A simple smoothed chart for pass/fail data with many failures, kept to compare with EWMA-GLM.",
         "Weak when failures are rare: it can then miss a sample in which everything fails. Prefer EWMA-GLM.",
         "(F − ξ₀)ᵀV⁻¹(F − ξ₀) + M. F is the EWMA of the samples' own estimates, V its estimated covariance, "
         "and M a MEWMA of the predictors' means.",
         GLM_PAPER,
     )
 
-    smoothing: float = 0.2
-
     def initial(self) -> Floats:
-        target = self.model.standard_coefficients
-        return np.concatenate([target, target, np.zeros(self.watched + len(target) ** 2)])
+        target = self.form.coefficients
+        return np.concatenate([target, target, np.zeros(self.form.watched + len(target) ** 2)])
 
     def step(self, state: State, block: Points, out: Floats) -> None:
-        target = self.model.standard_coefficients
+        target = self.form.coefficients
         q = len(target)
         values, variances = state.values[: -q * q].T.copy(), state.values[-q * q :].T.copy()
         scratch = scratch_for(q, int(np.diff(block.offsets).max()))
-        _step(float(self.smoothing), target, values, variances.reshape(-1, q, q), *block, scratch, out)
+        _step(self.smoothing, target, values, variances.reshape(-1, q, q), *block, scratch, out)
         state.values = np.hstack([values, variances]).T

@@ -1,5 +1,6 @@
 """Every chart, by name. The pages, the commands and the Simulator offer what is listed here."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from profmon_core.charts.base import Chart
@@ -13,24 +14,12 @@ from profmon_core.charts.newma_glm import NEWMAGLM
 from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.charts.shewhart_glm import ShewhartGLM
 from profmon_core.charts.t2 import T2
-from profmon_core.models.matching import Model
+from profmon_core.families import Model, family_of
 from profmon_core.problems import InputError
+from profmon_core.settings import Setting, all_settings, checked_values, settings_of
 
-# In order of preference: the first that fits a model is the one recommended.
-_ALL: tuple[type[Chart], ...] = (
-    ELR,
-    KMW,
-    MEWMA,
-    ELRT,
-    MaxMEWMA,
-    MaxMCUSUM,
-    T2,
-    SelfStarting,
-    EWMAGLM,
-    ShewhartGLM,
-    NEWMAGLM,
-)
-CHARTS = {chart.name: chart for chart in _ALL}
+_ALL = (ELR, KMW, MEWMA, ELRT, MaxMEWMA, MaxMCUSUM, T2, SelfStarting, EWMAGLM, ShewhartGLM, NEWMAGLM)
+CHARTS: dict[str, type[Chart]] = {chart.name: chart for chart in _ALL}
 
 
 def chart_type(name: str) -> type[Chart]:
@@ -41,13 +30,19 @@ def chart_type(name: str) -> type[Chart]:
 
 
 def charts_for(model: Model) -> list[type[Chart]]:
-    """The charts to offer, the recommended one first. Of a chart and its special case, only the latter."""
-    fitting = [chart for chart in _ALL if chart.misfit(model) is None]
-    return [chart for chart in fitting if not any(other.__base__ is chart for other in fitting)]
+    """The charts to offer, the recommended one first."""
+    fitting = [chart for chart in CHARTS.values() if chart.misfit(model) is None]
+    offered = [chart for chart in fitting if not any(other.replaces == chart.name for other in fitting)]
+    best = next((CHARTS[name] for name in family_of(model).charts if CHARTS[name] in offered), None)
+    return sorted(offered, key=lambda chart: chart is not best)
+
+
+def chart_settings(charts: Iterable[type[Chart]] | None = None) -> dict[str, Setting]:
+    """The settings of these charts, or of all."""
+    return all_settings(CHARTS.values() if charts is None else charts)
 
 
 def build_chart(name: str, model: Model, **settings: Any) -> Chart:
-    """The named chart, with those of the settings that it has and that are not None."""
-    kind = chart_type(name)
-    own = {key: value for key, value in settings.items() if key in kind.setting_names() and value is not None}
-    return kind(model, **own)
+    """The named chart, with those of the settings that it has. One that no chart has is refused."""
+    kind, checked = chart_type(name), checked_values(chart_settings(), settings)
+    return kind(model, **{key: value for key, value in checked.items() if key in settings_of(kind)})

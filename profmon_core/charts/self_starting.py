@@ -2,24 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import chdtr
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Bounds, Card, Process, Series, Solution, State
+from profmon_core.charts.base import Bounds, Card, PointChart, Series, Smoothed, Solution, State
 from profmon_core.charts.exact_arl import paired_limits
-from profmon_core.charts.linear_base import LinearChart
+from profmon_core.families import Model
+from profmon_core.families.standard_forms import PointForm, Points, SummaryForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import student_score, with_freedom
-from profmon_core.models.blocks import Points
-from profmon_core.models.linear import LinearModel
-from profmon_core.models.linear_process import LinearPointProcess
-from profmon_core.models.matching import Model
-from profmon_core.models.standardising import linear_points
-from profmon_core.problems import InputError
-from profmon_core.profiles import Profiles
+from profmon_core.settings import setting
 
 _SAMPLES, _POINTS, _SQUARES, _LEVEL, _SCATTER, _FIT = range(6)
 
@@ -78,11 +73,21 @@ def _step(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SelfStarting(LinearChart):
-    """The self-starting chart for one response (Zou, Zhou, Wang and Tsung, 2007).
+class SelfStarting(Smoothed, PointChart):
+    """The chart for a process with no baseline yet. Run it on all the samples: it learns as it goes.
 
-    Run it on all the samples: the first `baseline` of them only start the fit. Of the model it uses the
-    points and the degree, not the parameters, so `fit_baseline(data[:5]).model` serves.
+    Args:
+        model: Gives the points and the degree. Its parameters are not used.
+        smoothing: λ, the weight of the newest sample: above 0, and at most 1.
+        baseline: How many samples only start the fit, and are not charted.
+
+    Example:
+        >>> data = read_profiles("start-up.csv")
+        >>> calibrate(SelfStarting(fit_baseline(data[:5]).model)).run(data).first_signal
+        '24'
+
+    Reference:
+        Zou, Zhou, Wang and Tsung (2007). Journal of Quality Technology 39, 364–375.
     """
 
     name = "self-starting"
@@ -92,30 +97,30 @@ class SelfStarting(LinearChart):
     details = 3
     statistics: ClassVar = {"EWMA_IS": "level and slope", "EWMA_sigma": "scatter"}
     card = Card(
-        "Needs no model; learns a shift that it misses",
+        "Needs no baseline. A shift that it misses early becomes its new normal",
         "A new process with only a few samples. It learns the curve as it goes, and keeps its false-alarm "
         "rate exactly from the first charted sample.",
-        "It learns a shift that it misses, and then stays quiet. It is slow on a slope that turns about the "
-        "mean x, and cannot see a fall in scatter.",
+        "It takes a shift that it misses for the new normal, and then stays quiet. It is slow on a change of "
+        "slope that leaves the level as it was, and cannot see a fall in scatter.",
         "Each point's error of prediction from all earlier points becomes a normal score w. The two charts "
         "are EWMAs of each sample's mean of w and of its variance.",
         "Zou, Zhou, Wang and Tsung (2007). A self-starting control chart for linear profiles. "
         "Journal of Quality Technology 39, 364–375.",
     )
 
-    smoothing: float = 0.2
-    baseline: int = 5
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if not 1 <= self.baseline <= 1_000_000:
-            raise InputError(
-                f"The chart starts from 1 to a million samples, not {self.baseline}. 5 is usual."
-            )
+    baseline: int = setting(
+        5,
+        "Starting samples",
+        "The self-starting chart learns from these before it judges any",
+        least=1,
+        most=1_000_000,
+        from_data=True,
+        ignorable=True,
+    )
 
     @classmethod
     def misfit(cls, model: Model) -> str | None:
-        if isinstance(model, LinearModel) and (model.between is not None or model.curve is not None):
+        if model.standard_form(SummaryForm) and not model.standard_form(PointForm):
             return "it learns one polynomial, with no mean curve and no variation between samples. Use ELR."
         return super().misfit(model)
 
@@ -125,27 +130,16 @@ class SelfStarting(LinearChart):
 
     @property
     def cost(self) -> float:
-        n, q, _ = self.model.shape
+        n, q, _ = self.form.shape
         return n * (40.0 + 4 * q * q)
 
     def initial(self) -> Floats:
-        q = self.model.shape[1]
+        q = self.form.shape[1]
         return np.zeros(_FIT + q * (q + 1))
-
-    def block_of(self, data: Profiles) -> Points:
-        return linear_points(self.model, data)
-
-    def process(self, truth: LinearModel | None = None) -> Process:
-        return LinearPointProcess.seen_by(self.model, truth)
-
-    def design_key(self) -> dict[str, Any]:
-        return {"points": self.model.shape[0], "smoothing": self.smoothing}
 
     def step(self, state: State, block: Points, out: Floats) -> None:
         scratch = np.empty((2, len(state.values)))
-        _step(
-            float(self.smoothing), int(self.baseline), self.model.shape[0], state.values, *block, scratch, out
-        )
+        _step(self.smoothing, self.baseline, self.form.shape[0], state.values, *block, scratch, out)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         return {"EWMA_IS": out[2], "EWMA_sigma": out[1]}, {"w_mean": out[3], "w_variance": out[4]}
@@ -154,7 +148,7 @@ class SelfStarting(LinearChart):
         return {"EWMA_IS": Bounds(-limits[0], limits[0]), "EWMA_sigma": Bounds(None, limits[1])}
 
     def solve_limits(self, arl0: float) -> Solution:
-        freedom = self.model.shape[0] - 1
+        freedom = self.form.shape[0] - 1
 
         def cdf(value: Floats) -> Floats:
             return chdtr(freedom, np.maximum(freedom + value * math.sqrt(2 * freedom), 0))

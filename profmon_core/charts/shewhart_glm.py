@@ -1,18 +1,17 @@
 """Shewhart-GLM: each sample's own logistic fit."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import Card, State
-from profmon_core.charts.logistic_base import GLM_PAPER, LogisticChart
+from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.logistic_fit import Scratch, fit, scratch_for
 from profmon_core.kernels.logistic_parts import copy, predictor_part, report
 from profmon_core.kernels.small_matrices import distance
-from profmon_core.models.blocks import Points
 
 
 @kernel
@@ -30,9 +29,22 @@ def _step(
             report(out, t, r, relationship, predictors, penalised, estimate)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class ShewhartGLM(LogisticChart):
-    """The one-sample chart for pass/fail profiles (Shang, Tsung and Zou, 2011)."""
+class ShewhartGLM(OutcomeChart):
+    """The chart that judges each pass/fail sample alone, by its own logistic fit.
+
+    Args:
+        model: A pass/fail model.
+
+    Example:
+        >>> model = read_model("logistic.json")
+        >>> moved = LogisticModel([-1, 1, 1], [0, 0], model.predictor_covariance, points=20, trials=30)
+        >>> chart = calibrate(ShewhartGLM(model), limit=16.8)
+        >>> chart.run(draw_profiles(moved, 3)).signals
+        ['1', '2', '3']
+
+    Reference:
+        Shang, Tsung and Zou (2011). Journal of Quality Technology 43(3).
+    """
 
     name = "shewhart-glm"
     title = "Shewhart-GLM"
@@ -49,6 +61,6 @@ class ShewhartGLM(LogisticChart):
         return np.zeros(0)
 
     def step(self, state: State, block: Points, out: Floats) -> None:
-        target = self.model.standard_coefficients
+        target = self.form.coefficients
         scratch = scratch_for(len(target), int(np.diff(block.offsets).max()))
-        _step(target, self.watched, *block, scratch, np.zeros((2, len(target))), out)
+        _step(target, self.form.watched, *block, scratch, np.zeros((2, len(target))), out)

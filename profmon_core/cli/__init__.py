@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import typer
 
 from profmon_core.cli import dashboard, data_commands, design_commands, tables
+from profmon_core.cli.flags import with_flags
 from profmon_core.problems import InputError
 
 BAD_INPUT = 2
@@ -26,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         app(arguments, prog_name="profmon")
     except InputError as error:
-        print(f"profmon: {error}", file=sys.stderr)
+        print(f"profmon: {with_flags(str(error), error.remedies)}", file=sys.stderr)
         return BAD_INPUT
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -1,7 +1,6 @@
 """Starting the dashboard, whose code lies outside the library."""
 
 import importlib
-import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -27,10 +26,9 @@ def serve(
         raise typer.Exit
     if context.invoked_subcommand is not None:
         return
-    if data_dir is not None:
-        os.environ["PROFMON_DATA_DIR"] = str(data_dir.expanduser().absolute())
     # A wheel holds the dashboard inside the package, so that it installs no top-level "app" or "server".
     package = Path(__file__).parents[1]
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
-    server = importlib.import_module("app").server
+    folder = data_dir and data_dir.expanduser().absolute()
+    server = importlib.import_module("callbacks.application").build_app(folder).server
     importlib.import_module("server.serving").serve(server, host, port, browser=not no_browser)

@@ -1,24 +1,26 @@
 """The commands that read a data file."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
-from profmon_core.analysis import BaselineSettings, Plan, analyse, verdict_of
-from profmon_core.analysis.inspection import inspect
-from profmon_core.analysis.json_output import fit_json, monitor_json
+from profmon_core.analysis import analyse, verdict_of
+from profmon_core.analysis.file_preview import inspect
+from profmon_core.analysis.json_output import fit_json, monitor_json, warnings_json
 from profmon_core.analysis.verdict import baseline_cost
-from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit, with_groups
+from profmon_core.cli.flags import flag_of, flagged, with_groups
+from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
 from profmon_core.cli.terminal import engine_with_progress, print_json, say, say_warnings, write_text
-from profmon_core.models import LogisticModel, Model, read_model, write_model
+from profmon_core.families import Model, family_of, read_model
+from profmon_core.families.model_files import write_model
+from profmon_core.families.registry import baseline_options, options_of
 from profmon_core.problems import InputError, counted
 from profmon_core.reading import Reading
 from profmon_core.reading.sources import read_file
 from profmon_core.report import report_html
-from profmon_core.report.wording import model_facts, screening_summary
+from profmon_core.report.wording import screening_summary
 
 DataFile = Annotated[Path, Argument(metavar="FILE", help="A CSV file or a workbook.", show_default=False)]
 
@@ -48,23 +50,23 @@ def monitor(
     known = None if model is None else _given_model(model, fitting)
     content = read_file(file)
     reading = _read(content, file, columns, fitting, known, as_json)
-    source: Model | BaselineSettings = known or fitting.settings(baseline or 0)
     if baseline == len(reading.profiles):
         raise InputError(
             f"The baseline takes all {counted(baseline, 'sample')}, so none is left to monitor. "
             "Choose a shorter one, or check this one with “profmon fit”."
         )
-    plan = Plan(source, flags.names, flags.settings(runs=effort.runs, seed=effort.seed))
+    plan = flags.plan(known or fitting.settings(baseline or 0), runs=effort.runs, seed=effort.seed)
     with engine_with_progress("Setting the limits", effort.scheduler) as engine:
         analysis = analyse(reading.profiles, plan, engine).looking_at(at)
     verdict, chart = verdict_of(analysis), analysis.lead.calibrated
     if report is not None:
         write_text(report, report_html(analysis, file.name, content, reading.summary))
+    notices = flagged(analysis.notices)
     if as_json:
-        print_json(monitor_json(analysis))
+        print_json(monitor_json(analysis) | {"warnings": warnings_json(notices)})
     else:
         say(str(verdict), *verdict.details, f"{chart.title}. {chart.limits.describe()}", baseline_cost(chart))
-        say_warnings(analysis.notices)
+        say_warnings(notices)
         say(f"Wrote the report to {report}." if report else None)
     if fail_on_signal and verdict.state == "signal":
         raise typer.Exit(1)
@@ -85,13 +87,13 @@ def fit(
     """Estimate the in-control model from a baseline, screen it for outliers, and check the model."""
     data = _read(read_file(file), file, columns, fitting, None, as_json).profiles
     fitted = fitting.settings(len(data) if baseline is None else baseline).fit(data)
-    notices = (*data.notices, *fitted.notices)
+    notices = flagged([*data.notices, *fitted.notices])
     if output is not None:
         write_model(fitted.model, output)
     if as_json:
         print_json(fit_json(fitted, notices))
         return
-    say(*fitted.model.equations(), model_facts(fitted.model), screening_summary(fitted))
+    say(*fitted.model.equations(), fitted.model.summary(), screening_summary(fitted))
     say(*(f"Excluded {data.sample_name} {sample}: {reason}." for sample, reason in fitted.excluded.items()))
     say_warnings(notices)
     say(f"Wrote the model to {output}." if output else None)
@@ -100,25 +102,21 @@ def fit(
 def _read(
     content: bytes, file: Path, columns: Columns, fitting: Fit, model: Model | None, aside: bool
 ) -> Reading:
-    reading = inspect(content, file.name, columns.options(fitting.weights), model=model).result()
+    reading = inspect(content, file.name, columns.options(fitting.weights_column), model=model).result()
     say(f"Read {counted(len(reading.profiles), 'sample')}. {reading.summary}", aside=aside)
     return reading
 
 
 def _given_model(path: Path, fitting: Fit) -> Model:
     """The model file decides how it is fitted, so a flag that says otherwise is refused, not ignored."""
-    model = read_model(path)
-    conflicts = {
-        "--degree": fitting.degree not in (None, getattr(model, "degree", 1)),
-        "--weights": fitting.weights not in (None, getattr(model, "weighting", None)),
-        "--between-samples": fitting.between_samples and getattr(model, "between", None) is None,
-        "--mean-curve": fitting.mean_curve and getattr(model, "curve", None) is None,
-        "--exclude": bool(fitting.exclude),
-    }
-    for flag in (flag for flag, conflict in conflicts.items() if conflict):
+    model, declared = read_model(path), baseline_options()
+    has = {name: one.default for name, one in declared.items()} | options_of(model)
+    has |= {"weights": model.weights_column} if model.weights_column else {}
+    conflicts = [
+        name for name, one in fitting.given.items() if one != has[name] and not declared[name].ignorable
+    ]
+    for flag in map(flag_of, conflicts + ["exclude"] * bool(fitting.exclude)):
         raise InputError(
             f"{flag} does not agree with the model in “{path}”. Leave it out, or use --baseline N."
         )
-    if fitting.fixed_predictors and isinstance(model, LogisticModel):
-        return replace(model, fixed_predictors=True)
-    return model
+    return family_of(model).with_options(model, fitting.given)

@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
-from profmon_core.analysis import ChartSettings, Plan
 from profmon_core.analysis.json_output import arl_json, limit_json
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.cli.options import AsJson, ChartFlags, Effort, with_groups
+from profmon_core.cli.flags import with_groups
+from profmon_core.cli.options import AsJson, ChartFlags, DesignOnly, Effort
 from profmon_core.cli.terminal import engine_with_progress, print_json, say
-from profmon_core.models import read_model
+from profmon_core.families import read_model
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.simulation import run_lengths
@@ -20,17 +20,16 @@ from profmon_core.runlength.simulation import run_lengths
 ModelFile = Annotated[Path, Option(metavar="MODEL.json", help="The in-control model.", show_default=False)]
 
 
-def _calibrated(path: Path, flags: ChartFlags, settings: ChartSettings, engine: Engine) -> CalibratedChart:
-    model = read_model(path)
-    (name,) = Plan(model, flags.names).charts_for(model)
-    return settings.calibrated(name, model, engine)
+def _calibrated(path: Path, flags: ChartFlags, engine: Engine, **others: Any) -> CalibratedChart:
+    plan = flags.plan(model := read_model(path), **others)
+    return plan.settings.calibrated(plan.charts_for(model)[0], model, engine)
 
 
 @with_groups
 def limit(*, model: ModelFile, as_json: AsJson = False, flags: ChartFlags, effort: Effort) -> None:
     """Find the limits for an in-control ARL, or the ARL that your own --limit gives."""
     with engine_with_progress("Setting the limits", effort.scheduler) as engine:
-        chart = _calibrated(model, flags, flags.settings(runs=effort.runs, seed=effort.seed), engine)
+        chart = _calibrated(model, flags, engine, runs=effort.runs, seed=effort.seed)
         limits, lengths = chart.limits, None
         if limits.arl0 is None:
             lengths = run_lengths(chart, runs=effort.runs, seed=effort.seed, engine=engine)
@@ -53,9 +52,7 @@ def arl(
     model: ModelFile,
     shifted: Annotated[Path | None, Option(metavar="MODEL.json", help="The process after the shift.")] = None,
     after: Annotated[int, Option(metavar="T", help="In-control samples before the shift.")] = 0,
-    baseline: Annotated[
-        int, Option(metavar="M", help="The self-starting chart's starting samples.")
-    ] = ChartSettings.lead_in,
+    design: DesignOnly,
     as_json: AsJson = False,
     flags: ChartFlags,
     effort: Effort,
@@ -64,10 +61,10 @@ def arl(
     changed = shifted and read_model(shifted)
     with engine_with_progress("Simulating", effort.scheduler) as engine:
         # --runs is for the run lengths: a few of them must not mean a rough limit.
-        chart = _calibrated(model, flags, flags.settings(lead_in=baseline), engine.part(0, 0.4))
+        chart = _calibrated(model, flags, engine.part(0, 0.4), **design)
         simulate = {"runs": effort.runs, "seed": effort.seed, "engine": engine.part(0.4, 1)}
         lengths = steady = run_lengths(chart, changed, after=after, **simulate)  # type: ignore[arg-type]
-        if flags.intervals is not None and not after:
+        if chart.limits.intervals is not None and not after:
             steady = run_lengths(chart, changed, after=settling_time(chart.chart), **simulate)  # type: ignore[arg-type]
     if as_json:
         print_json(arl_json(lengths, steady))
@@ -77,7 +74,7 @@ def arl(
         f"ARL {lengths.describe()} samples, from {lengths.runs:,} runs.",
     )
     if lengths.is_lower_bound:
-        say(f"{lengths.capped:,} runs were cut off with no signal, so this is a lower bound and not a mean.")
+        say(f"{lengths.capped:,} runs were cut off with no signal, so the true ARL is higher than this.")
     else:
         quantiles = ", ".join(f"{share:.0%} by {lengths.quantile(share):,}" for share in (0.1, 0.5, 0.9))
         say(f"SDRL {lengths.sdrl:,.1f}. Runs that have signalled: {quantiles}.")

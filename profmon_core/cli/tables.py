@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from statistics import median
 
 from profmon_core.charts.registry import CHARTS
-from profmon_core.cli.options import AsJson, Effort, with_groups
+from profmon_core.cli.flags import with_groups
+from profmon_core.cli.options import AsJson, Effort
 from profmon_core.cli.terminal import engine_with_progress, print_json, say
 from profmon_core.design.published import Check, published_rows, recompute
 from profmon_core.design.published_notes import DISPUTED, TABLES, difference, summary, tables_json
@@ -29,7 +30,7 @@ def tables(*, as_json: AsJson = False, effort: Effort) -> None:
     say("The gaps are from the independent simulation. --json lists every row.", " ")
     _list(DISPUTED, [check for check in checks if check.row.differs])
     _list(
-        "profmon's value is out of line in these rows:",
+        "profmon's value disagrees in these rows:",
         [check for check in checks if not (check.agrees and (check.agrees_with_paper or check.row.differs))],
     )
     say(*(f"{table.title}, {table.paper}. {' '.join(table.notes)}" for table in TABLES.values()))

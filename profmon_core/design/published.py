@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profmon_core.analysis import ChartSettings
-from profmon_core.charts.base import Startup
+from profmon_core.charts.base import SmoothedFromStart
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.design.measuring import shares
 from profmon_core.examples import DATA_FOLDER, published_model
-from profmon_core.models import LinearModel, Model
+from profmon_core.families import Model
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.paths import affordable_runs
 from profmon_core.runlength.simulation import RunLengths, run_lengths
@@ -35,14 +34,14 @@ class Row:
     recomputed: float
     se: float
     limit: float | None = None
-    startup: Startup = "exact"
+    startup: str = SmoothedFromStart.startup
     target: str | None = None
     differs: bool = False  # that simulation does not bear the printed value out
 
     def calibrated(self) -> CalibratedChart:
         limits = {self.chart: _KMW_LIMITS if self.limit is None else (self.limit,)}
         target = None if self.target is None else published_model(self.target)
-        settings = ChartSettings(startup=self.startup, target=target, limits=limits)
+        settings = ChartSettings.of(startup=self.startup, target=target, limits=limits)
         return settings.calibrated(self.chart, published_model(self.model))
 
     @property
@@ -69,10 +68,10 @@ class Row:
         return ", ".join(words).replace("-", "−") or "none"
 
 
-def moved(model: Model, sd_factor: Sequence[float] | None = None, **added: Any) -> Model:
+def moved(model: Any, sd_factor: Sequence[float] | None = None, **added: Any) -> Model:
     """A shift as the rows state it: amounts added to the model's fields, or factors on its σ values."""
     fields = {name: getattr(model, name) + np.array(change) for name, change in added.items()}
-    if sd_factor is not None and isinstance(model, LinearModel):
+    if sd_factor is not None:
         fields["covariance"] = model.covariance * np.outer(sd_factor, sd_factor)
     return replace(model, **fields)
 
@@ -117,7 +116,7 @@ def recompute(
         calibrated, length = row.calibrated(), row.published + row.after
         count = runs or affordable_runs(calibrated.chart, length, seconds=0.1, least=2000, most=20_000)
         plan.append((row, calibrated, count, count * length * calibrated.chart.cost))
-    parts = shares(engine or Engine(), [cost for *_, cost in plan])
+    parts = (engine or Engine()).shares([cost for *_, cost in plan])
     for (row, calibrated, count, _), part in zip(plan, parts, strict=True):
         changed = moved(calibrated.chart.model, **row.shift)
         yield Check(

@@ -69,7 +69,7 @@ TOLERANCE = (
     "standard errors of simulation."
 )
 DISPUTED = (
-    "An independent simulation, which shares no code with profmon, does not bear out these printed values. "
+    "An independent simulation, which shares no code with profmon, does not confirm these printed values. "
     "The cause is not known."
 )
 

@@ -1,35 +1,56 @@
 """What a designer asks."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import charts_for
-from profmon_core.design.shifts import Shift
 from profmon_core.examples import PROCESSES
-from profmon_core.models import Model
+from profmon_core.families import Model, Parameter
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.paths import affordable_runs
+from profmon_core.settings import settings_of
+from profmon_core.shifts import Shift, can_shift
 
 # A study sets many limits, so a costly chart gets fewer runs than it would on its own.
 _LEAST_RUNS, _USUAL_LEAST_RUNS = 600, 2000
+_MULTIPLES = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.4, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
     """Which chart signals this shift soonest, at the in-control ARL of the settings?"""
 
+    model: Model
     shift: Shift
     settings: ChartSettings = field(default_factory=ChartSettings)
     steady: bool = True  # the shift comes once the chart has settled, and not at its first sample
     one_way: bool = False  # the opposite shift does not matter, so a chart may be aimed at this one
 
+    def __post_init__(self) -> None:
+        self.shift.check(self.model)
+
     @property
-    def model(self) -> Model:
-        return self.shift.model
+    def parameter(self) -> Parameter:
+        return self.model.parameter(self.shift.parameter)
+
+    @cached_property
+    def sizes(self) -> tuple[float, ...]:
+        """For a curve: from no shift, through this one, to three times as much."""
+        size, factor = self.shift.size, self.parameter.scale.is_factor
+        sizes = (size**multiple if factor else size * multiple + 0.0 for multiple in _MULTIPLES)
+        return tuple(size for size in sizes if can_shift(self.model, self.shift.parameter, size))
+
+    @property
+    def smoothing(self) -> float:
+        return self.settings.values()["smoothing"]
+
+    def describe(self) -> str:
+        return self.shift.in_own_units(self.model)
 
     @property
     def charts(self) -> list[type[Chart]]:
@@ -38,12 +59,14 @@ class Question:
     @property
     def target(self) -> Model | None:
         """For a chart that looks in one direction; None leaves it its default."""
-        return self.shift.result if self.one_way and self.shift.parameter.role == "coefficient" else None
+        return (
+            self.shift.applied(self.model) if self.one_way and self.parameter.role == "coefficient" else None
+        )
 
     def calibrated(self, chart: type[Chart], engine: Engine, **changes: Any) -> CalibratedChart:
         """By default with fixed sampling and textbook limits, so that all charts share one ARL."""
         common: dict[str, Any] = {"intervals": None, "guarantee": 0, "target": self.target}
-        settings = replace(self.settings, **common | changes)
+        settings = self.settings.changed(**common | changes)
         affordable = affordable_runs(chart(self.model), settings.arl0, 1.0, _LEAST_RUNS, _USUAL_LEAST_RUNS)
         if settings.runs is None and affordable < _USUAL_LEAST_RUNS:
             settings = replace(settings, runs=affordable)
@@ -56,13 +79,14 @@ class Question:
     def passed_over(self, chart: type[Chart]) -> str | None:
         """Why this chart cannot be the answer, however quick it is; None when it can."""
         if chart.learns:
-            return "it ignores the known model"
+            return "it does not use the known model"
         if self.settings.intervals is not None and not chart.takes_intervals:
             return "it has no variable sampling intervals"
-        if "target" in chart.setting_names() and not self.one_way:
+        if "target" in settings_of(chart) and not self.one_way:
             return "it looks in one direction only"
         return None
 
 
 # What the Design page shows first.
-OPENING = Question(Shift.usual(PROCESSES["line"].model, "intercept"), ChartSettings(lead_in=20))
+_LINE = PROCESSES["line"].model
+OPENING = Question(_LINE, Shift.usual(_LINE, "intercept", small=True), ChartSettings.of(baseline=20))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from profmon_core.analysis import Verdict
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.design.measuring import Trial
-from profmon_core.design.recommending import Recommendation
-from profmon_core.design.studying import Curve, Study
+from profmon_core.design.comparison import Curve, Study
+from profmon_core.design.recommendation import Recommendation
+from profmon_core.design.trials import Trial
 from profmon_core.problems import counted, listing
 from profmon_core.runlength.simulation import RunLengths
 
@@ -17,10 +17,10 @@ QUANTILES = (0.1, 0.5, 0.9)
 
 def answer(found: Study) -> Verdict:
     """The recommendation of a finished study."""
-    shift, advice = found.question.shift, found.recommendation
-    change = f"{shift.describe()} ({shift.in_data_units()})"
+    question, advice = found.question, found.recommendation
+    change = f"{question.describe()} ({question.shift.in_data_units(question.model)})"
     if advice is None:
-        why = f"Every chart that could be chosen had runs that never signalled {change}."
+        why = f"With every chart that could be chosen, some simulated runs never signalled {change}."
         fix = "Try a larger shift, more points in a sample or a lower in-control ARL."
         return Verdict("waiting", "No chart can be recommended.", (why,), (fix,))
     best, arl0 = advice.best, found.question.settings.arl0
@@ -70,7 +70,7 @@ def _usual_choice(found: Study, advice: Recommendation) -> str | None:
     if usual in (advice.best, *advice.ties):
         return None
     if usual.calibrated.chart.name == advice.best.calibrated.chart.name:
-        return f"At λ = {found.question.settings.smoothing:g} it takes {_average(usual.lengths)}."
+        return f"At λ = {found.question.smoothing:g} it takes {_average(usual.lengths)}."
     return f"{_name(usual)}, the all-round chart, takes {_average(usual.lengths)}."
 
 

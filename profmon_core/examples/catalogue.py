@@ -7,8 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, Process
-from profmon_core.models import Model
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import Model, draw_profiles
 from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.reading import read_profiles
 

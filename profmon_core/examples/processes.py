@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 
-from profmon_core.models import Model, read_model
+from profmon_core.families import Model, read_model
 
 DATA_FOLDER = Path(__file__).parent / "data"
 

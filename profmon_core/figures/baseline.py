@@ -4,7 +4,7 @@ import numpy as np
 
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
-from profmon_core.baseline.checks import Check
+from profmon_core.families.checks import Check
 from profmon_core.figures.canvas import Canvas, Figure, line_style
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, line_mode, spread_over, thinned
 from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, MUTED, plain, sentence_case

@@ -190,6 +190,7 @@ class Canvas:
         }
         self.figure: Figure = {"data": [], "layout": layout}
         self.plots: list[Plot] = []
+        self.columns = columns
         across = min(_COLUMN_GAP, 0.2 / columns)
         width = (1 - across * (columns - 1)) / columns
         common = {"gridcolor": GRID, "zeroline": False, "automargin": True, "exponentformat": "power"}

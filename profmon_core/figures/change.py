@@ -6,7 +6,6 @@ from profmon_core.figures.canvas import Canvas, Panel, line_style
 from profmon_core.figures.sample_axis import thinned
 from profmon_core.figures.style import INK, plain, series_colour
 from profmon_core.figures.viewpoint import Viewpoint
-from profmon_core.models.parameters import parameters_of, term_names
 
 _MOST_BARS = 60
 _MOST_PARTS = 6
@@ -59,8 +58,7 @@ def change_panel(view: Viewpoint) -> Panel | None:
 def _named_parts(view: Viewpoint) -> dict[str, np.ndarray]:
     """The parts in words, with the smallest of many added together."""
     assert view.diagnosis is not None
-    words = {parameter.key: parameter.label for parameter in parameters_of(view.model)}
-    words |= dict(term_names(view.model)) | {"sigma": "scatter"}
+    words = view.diagnosis.part_labels
     curves, sizes = view.diagnosis.part_curves, view.diagnosis.parts
     largest = sorted(sizes, key=lambda key: -sizes[key])[:_MOST_PARTS]
     named = {plain(words.get(key, key), 24): curve for key, curve in curves.items() if key in largest}

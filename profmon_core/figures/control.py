@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profmon_core.analysis import Analysis
-from profmon_core.analysis.analysing import without_own_fit
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
@@ -62,7 +61,7 @@ def control_figure(
     for index, track in enumerate(tracks):
         for name in track.result.chart.statistics:
             rows.setdefault((track.result.calibrated.title, name), {})[index] = track
-    legend = any(t.result.chart.labels_signals or t.result.data.kind == "logistic" for t in tracks)
+    legend = any(t.result.chart.labels_signals or t.result.chart.mark for t in tracks)
     height = {1: 250, 2: 140}.get(len(rows), 105)
     canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True)
     layout = canvas.figure["layout"]
@@ -149,7 +148,7 @@ def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *
 def _draw_series(plot: Plot, axis: SampleAxis, tracks: dict[int, Track], name: str) -> None:
     chart = next(iter(tracks.values())).result.chart
     labels = [*chart.parts.values(), "both"] if chart.labels_signals else [""]
-    line, unfitted, signals = _Points(), _Points(), {label: _Points() for label in labels}
+    line, marked, signals = _Points(), _Points(), {label: _Points() for label in labels}
     for index, (result, offset) in tracks.items():
         values, (lower, upper) = result.statistics[name], result.calibrated.bounds[name]
         beyond = result.signalled & ((values > upper) | (lower is not None and values < lower))
@@ -160,14 +159,13 @@ def _draw_series(plot: Plot, axis: SampleAxis, tracks: dict[int, Track], name: s
             own = np.flatnonzero(beyond & (kinds == label))
             own = own[unhidden(positions[own], values[own])]
             points.add(axis, positions[own], values[own], index)
-        own = kept[without_own_fit(result)[kept]]
-        unfitted.add(axis, positions[own], values[own], index)
+        own = kept[result.marked[kept]]
+        marked.add(axis, positions[own], values[own], index)
     hover = "%{text}<br>%{y:.5~g}"
     line.draw(plot, name, hover, mode=line_mode(len(line.x)), line=line_style(ACCENT), marker={"size": 6})
-    if chart.model.kind == "logistic":
-        note = "too few or too many events to fit alone"
+    if note := chart.mark:
         ring = {"symbol": "circle-open", "size": 12, "color": MUTED, "line": {"width": 1.5}}
-        unfitted.draw(plot, note, f"{hover}<br>{note}", mode="markers", marker=ring, legend=True)
+        marked.draw(plot, note, f"{hover}<br>{note}", mode="markers", marker=ring, legend=True)
     for label, points in signals.items():
         title, crowded = f"signal: {label}" if label else "signal", len(points.x) > MOST_MARKERS
         marker = {"symbol": _LABEL_SYMBOLS[label], "size": 5 if crowded else 11, "color": SIGNAL}

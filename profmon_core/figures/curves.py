@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.families import Model
+from profmon_core.families.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import spread_over
 from profmon_core.figures.style import INK, plain
 from profmon_core.figures.viewpoint import Group, Viewpoint
-from profmon_core.models import LinearModel
 from profmon_core.profiles import Profiles
 
 MOST_RESPONSES = 6
@@ -17,22 +18,13 @@ _MOST_CURVES = 40
 _MOST_POINTS = 4000  # in each group
 
 
-def across(model: LinearModel, x: Floats, response: int) -> Floats:
+def across(model: Model, x: Floats, response: int) -> Floats:
     """What curves are drawn against: x, or the in-control response where there are several x."""
     return x[:, 0] if x.shape[1] == 1 else model.mean(x)[:, response]
 
 
-def across_title(model: LinearModel, response: int) -> str:
+def across_title(model: Model, response: int) -> str:
     return plain(model.x_names[0] if len(model.x_names) == 1 else f"in-control {model.y_names[response]}", 40)
-
-
-def response_canvas(model: LinearModel, height: int, rows: int = 1) -> tuple[Canvas, int]:
-    """A canvas with `rows` plots for each response shown, and how many those are."""
-    count = min(model.shape[2], MOST_RESPONSES)
-    columns = 2 if count == 4 else min(count, 3)
-    canvas = Canvas(rows * -(-count // columns), columns, row_height=height, legend=True)
-    canvas.hide_after(rows * count)
-    return canvas, count
 
 
 def _shown(data: Profiles, group: Group) -> Profiles:
@@ -42,7 +34,7 @@ def _shown(data: Profiles, group: Group) -> Profiles:
 
 def draw_curves(
     plot: Plot,
-    model: LinearModel,
+    model: Model,
     data: Profiles,
     groups: Sequence[Group],
     response: int,
@@ -71,11 +63,9 @@ def draw_curves(
         )
 
 
-def draw_reference(plot: Plot, model: LinearModel, response: int) -> None:
+def draw_reference(plot: Plot, model: Model, curve: CurveView, response: int) -> None:
     """The in-control curve."""
-    x = model.x if model.curve is None else model.curve.x
-    if x.shape[1] == 1 and model.curve is None:
-        x = np.linspace(x.min(), x.max(), 2 if model.degree == 1 else 80)[:, None]
+    x = curve.x
     along = across(model, x, response)
     order = np.argsort(along)
     style = {"mode": "lines", "line": line_style(INK, 1.5, "dash"), "hoverinfo": "skip"}
@@ -83,26 +73,33 @@ def draw_reference(plot: Plot, model: LinearModel, response: int) -> None:
     plot.titles(across_title(model, response), plain(model.y_names[response], 28))
 
 
-def _limits_of_view(view: Viewpoint, model: LinearModel) -> str:
+def _limits_of_view(view: Viewpoint, model: Model) -> str:
     notes = [f" At most {_MOST_CURVES} samples a group are drawn."] if len(view.data) > _MOST_CURVES else []
-    if model.shape[2] > MOST_RESPONSES:
+    if len(model.y_names) > MOST_RESPONSES:
         notes.append(f" These are the first {MOST_RESPONSES} responses.")
     return "".join(notes)
 
 
-def profile_panel(view: Viewpoint, model: LinearModel) -> Panel:
-    canvas, count = response_canvas(model, 210)
+def curve_panels(view: Viewpoint, curve: CurveView) -> list[Panel]:
+    return [_profile_panel(view, view.model, curve), _residual_panel(view, view.model, curve)]
+
+
+def _profile_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
+    count = min(len(model.y_names), MOST_RESPONSES)
+    columns = 2 if count == 4 else min(count, 3)
+    canvas = Canvas(-(-count // columns), columns, row_height=210, legend=True)
+    canvas.hide_after(count)
     for response, plot in enumerate(canvas.plots[:count]):
         draw_curves(plot, model, view.data, [*view.sides(), view.spotlight()], response, departures=False)
-        draw_reference(plot, model, response)
+        draw_reference(plot, model, curve, response)
     sides = "" if view.split is None else ", before and after the change"
     caption = f"The samples over the in-control curve{sides}.{_limits_of_view(view, model)}"
     wide = count > 1 or view.diagnosis is None
     return Panel("profiles", "The profiles", caption, canvas.figure, wide=wide)
 
 
-def residual_panel(view: Viewpoint, model: LinearModel) -> Panel:
-    count = min(model.shape[2], MOST_RESPONSES)
+def _residual_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
+    count = min(len(model.y_names), MOST_RESPONSES)
     canvas = Canvas(count, 2, row_height=190 if count == 1 else 120, legend=True)
     groups = [*view.sides(), view.spotlight()]
     for response in range(count):
@@ -114,21 +111,21 @@ def residual_panel(view: Viewpoint, model: LinearModel) -> Panel:
         view.over_time(by_sample)
         for group in groups:
             _draw_strip(by_sample, view, model, group, response)
-        sigma = float(model.sigmas[response])
+        sigma = float(curve.sigmas[response])
         for plot in (by_x, by_sample):
             plot.level(0)
-            for side in (3, -3) if model.weighting is None and model.between is None else ():
+            for side in (3, -3) if curve.even else ():
                 plot.level(side * sigma, f"{side:+}σ".replace("-", "−"), dash="dot")
                 plot.y_axis["autorangeoptions"] = {"include": [-4 * sigma, 4 * sigma]}
         by_sample.y_axis["matches"] = f"y{by_x.suffix}"
     caption = (
-        "Each reading less the in-control curve, against x and against the samples. An offset is a change of "
-        "level, a tilt one of slope, and a wider spread one of scatter."
+        "Each reading minus the in-control curve, against x and against the samples. An offset is a "
+        "change of level, a tilt is a change of slope, and a wider spread is more scatter."
     )
     return Panel("residuals", "Residuals", caption, canvas.figure, wide=True)
 
 
-def _draw_strip(plot: Plot, view: Viewpoint, model: LinearModel, group: Group, response: int) -> None:
+def _draw_strip(plot: Plot, view: Viewpoint, model: Model, group: Group, response: int) -> None:
     room = _MOST_POINTS // 4
     positions = spread_over(group.positions, max(room // int(view.data.sizes[group.positions].max()), 20))
     shown = view.data.take(positions)

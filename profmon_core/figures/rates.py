@@ -4,19 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from profmon_core.baseline.logistic_checks import rates_by_risk
+from profmon_core.families.views import RateView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.style import INK, MUTED, plain
 from profmon_core.figures.viewpoint import Group, Viewpoint
-from profmon_core.models import LogisticModel
 from profmon_core.profiles import Profiles
 
 
-def draw_rates_by_risk(plot: Plot, model: LogisticModel, data: Profiles, groups: Sequence[Group]) -> None:
+def draw_rates_by_risk(plot: Plot, rates: RateView, data: Profiles, groups: Sequence[Group]) -> None:
     """One trace a group, and the diagonal on which they lie in control."""
     highest = 0.0
     for group in groups:
-        expected, observed = rates_by_risk(model, data.take(group.positions))
+        expected, observed = rates.by_risk(data.take(group.positions))
         highest = max(highest, float(expected.max()))
         plot.trace(
             expected,
@@ -27,31 +26,31 @@ def draw_rates_by_risk(plot: Plot, model: LogisticModel, data: Profiles, groups:
             marker={"size": 8, "color": group.colour},
             hovertemplate="expected %{x:.2%}<br>observed %{y:.2%}<extra></extra>",
         )
-    lowest = float(model.mean(data.x).min())
+    lowest = float(rates.mean(data.x).min())
     ends = [lowest, highest]
     plot.trace(ends, ends, "in control", mode="lines", line=line_style(INK, 1.2, "dash"), hoverinfo="skip")
     plot.titles("expected rate", "observed rate")
     plot.x_axis["tickformat"] = plot.y_axis["tickformat"] = ".2~%"
 
 
-def rate_panel(view: Viewpoint, model: LogisticModel) -> Panel:
+def rate_panels(view: Viewpoint, rates: RateView) -> list[Panel]:
     data, positions = view.data, view.charted
     assert data.trials is not None
     canvas = Canvas(1, 2, row_height=210, legend=True)
     by_sample, by_risk = canvas.plots
     trials, expected, observed = (
         np.bincount(data.owners, weights, len(data))[positions]
-        for weights in (data.trials, data.trials * model.mean(data.x)[:, 0], data.y[:, 0])
+        for weights in (data.trials, data.trials * rates.mean(data.x)[:, 0], data.y[:, 0])
     )
     view.over_time(by_sample)
     view.series(by_sample, positions, expected / trials, "expected", MUTED, "dash")
     view.series(by_sample, positions, observed / trials, "observed")
-    by_sample.titles(y=f"rate of {plain(model.y_names[0], 20)}")
+    by_sample.titles(y=f"rate of {plain(view.model.y_names[0], 20)}")
     by_sample.y_axis["tickformat"] = ".2~%"
-    draw_rates_by_risk(by_risk, model, data, view.sides())
+    draw_rates_by_risk(by_risk, rates, data, view.sides())
     caption = (
         "The event rate that the in-control model expects from each sample's predictors, and the rate "
         "seen. On the right, points are grouped by expected rate; they leave the diagonal when the "
         "relationship changes."
     )
-    return Panel("rates", "Observed against expected", caption, canvas.figure, wide=True)
+    return [Panel("rates", "Observed against expected", caption, canvas.figure, wide=True)]

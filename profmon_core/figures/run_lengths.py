@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from profmon_core.charts.base import Smoothed
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design import Study
-from profmon_core.design.recommending import SMOOTHINGS
-from profmon_core.design.shifts import unit_of
+from profmon_core.design.recommendation import SMOOTHINGS
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.style import DASHES, INK, number, plain, sentence_case, series_colour
 from profmon_core.runlength.simulation import RunLengths
@@ -20,14 +20,14 @@ _MOST_STEPS = 200
 
 def arl_figure(found: Study) -> Figure:
     """ARL against the size of the shift."""
-    shift, canvas = found.question.shift, Canvas(row_height=290, legend=True)
+    question, canvas = found.question, Canvas(row_height=290, legend=True)
     (plot,) = canvas.plots
     for curve in found.curves:
-        _arls(plot, found, curve.at_shift.calibrated, shift.sizes, curve.points)
-    unit = unit_of(shift.model, shift.parameter)
-    plot.titles(f"{sentence_case(plain(shift.parameter.label))}: size of the shift ({unit})", "ARL, samples")
-    plot.moment(shift.size, "your shift")
-    low, high = min(shift.sizes), max(shift.sizes)
+        _arls(plot, found, curve.at_shift.calibrated, question.sizes, curve.points)
+    label, unit = question.parameter.label, question.parameter.scale.unit
+    plot.titles(f"{sentence_case(plain(label))}: size of the shift ({unit})", "ARL, samples")
+    plot.moment(question.shift.size, "your shift")
+    low, high = min(question.sizes), max(question.sizes)
     plot.x_axis["range"] = [low - (high - low) / 50, high + (high - low) / 50]
     arls = [point.arl for curve in found.curves for point in curve.points]
     top = 1.5 * max([*arls, found.question.settings.arl0])  # with room for the label
@@ -47,16 +47,14 @@ def smoothing_figure(found: Study) -> Figure:
         smoothings, lengths = [one.calibrated.chart.memory for one in own], [one.lengths for one in own]
         _arls(plot, found, own[0].calibrated, smoothings, lengths)
         arls += [one.arl for one in lengths]
-    if (
-        found.recommendation is not None
-        and "smoothing" in found.recommendation.best.calibrated.chart.settings()
+    if (best := found.recommendation and found.recommendation.best) and isinstance(
+        best.calibrated.chart, Smoothed
     ):
-        best = found.recommendation.best
         ring = {"symbol": "circle-open", "size": 16, "color": INK, "line": {"width": 2}}
         plot.trace(
             [best.calibrated.chart.memory], [best.lengths.arl], mode="markers", marker=ring, hoverinfo="skip"
         )
-    ticks = sorted({*SMOOTHINGS, found.question.settings.smoothing})
+    ticks = sorted({*SMOOTHINGS, found.question.smoothing})
     span = [math.log10(ticks[0]) - 0.05, math.log10(ticks[-1]) + 0.05]
     plot.x_axis.update(type="log", range=span, tickvals=ticks, ticktext=[number(tick) for tick in ticks])
     plot.titles("Smoothing λ", "ARL, samples")

@@ -29,9 +29,7 @@ class Viewpoint:
         self.charted = result.positions + self.offset
         self.split = diagnosis.split + self.offset if diagnosis and diagnosis.signalled else None
         self.chosen = int(self.charted[-1]) if diagnosis is None else diagnosis.position + self.offset
-        kept = set(analysis.baseline.data.ids if analysis.baseline else ())
-        baseline = [i for i in analysis.baseline_span if self.data.ids[i] in kept]
-        self._used = np.union1d(baseline, self.charted).astype(np.int64)
+        self._used = np.union1d(analysis.baseline_positions, self.charted).astype(np.int64)
 
     def sides(self) -> list[Group]:
         """The samples before and after the change; all of them as one group when there is none."""

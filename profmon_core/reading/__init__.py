@@ -7,7 +7,7 @@ the cells and the guesses even when they cannot be interpreted.
 from profmon_core.reading.guessing import guess_options
 from profmon_core.reading.interpreting import Reading, interpret
 from profmon_core.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
-from profmon_core.reading.numbers import AmbiguousNumbers, parse_numbers
+from profmon_core.reading.numbers import parse_numbers
 from profmon_core.reading.options import Layout, ReadOptions
 from profmon_core.reading.sources import read_profiles, read_table
 from profmon_core.reading.table import Table
@@ -18,7 +18,6 @@ __all__ = [
     "MAX_COLUMNS",
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
-    "AmbiguousNumbers",
     "Layout",
     "ReadOptions",
     "Reading",

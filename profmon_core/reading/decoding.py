@@ -6,7 +6,7 @@ import unicodedata
 
 import charset_normalizer
 
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.reading.wording import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -33,7 +33,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Notice
     if "\x00" in text or CONTROL_CHARACTER.search(text, 0, SNIFFED_BYTES):
         raise InputError(
             "The file is neither text nor a workbook. Save the data as CSV or .xlsx, "
-            "or if it is text, name its encoding (--encoding)."
+            "or if it is text, name its encoding.",
+            Remedy("encoding"),
         )
     for character in INVISIBLE_CHARACTERS:
         text = text.replace(character, "")
@@ -74,12 +75,12 @@ def _decoded(content: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"Row {row} is not valid {encoding} text. Name the file's encoding (--encoding), "
-            "or save it as UTF-8."
+            f"Row {row} is not valid {encoding} text. Name the file's encoding, or save it as UTF-8.",
+            Remedy("encoding"),
         ) from None
     except (LookupError, ValueError):
         raise InputError(
-            f"There is no text encoding {quoted(encoding)}. Try utf-8, utf-16 or cp1252 (--encoding)."
+            f"There is no text encoding {quoted(encoding)}. Try utf-8, utf-16 or cp1252.", Remedy("encoding")
         ) from None
 
 
@@ -91,5 +92,6 @@ def _guess_notice(text: str, encoding: str) -> Notice:
     return Notice(
         "ambiguous-encoding",
         f"The file is not UTF-8, so it was read as {encoding}, which gives {quoted(word)} in row {row}. "
-        "If that looks wrong, name the encoding (--encoding).",
+        "If that looks wrong, name the encoding.",
+        (Remedy("encoding"),),
     )

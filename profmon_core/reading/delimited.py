@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, Remedy
 from profmon_core.reading import limits
 from profmon_core.reading.grid import Grid
 from profmon_core.reading.numbers import is_number
@@ -22,7 +22,7 @@ def split_text(text: str, delimiter: str | None) -> tuple[Grid, str]:
     """The cells of the text, and the delimiter between them."""
     if MARKUP.match(text):
         raise InputError(
-            "The file is a web page or XML, whatever its name says. Open it in a spreadsheet and save it "
+            "The file holds a web page or XML, not a table. Open it in a spreadsheet and save it "
             "as .xlsx or CSV."
         )
     if declared := DECLARATION.match(text):
@@ -56,7 +56,8 @@ def _split_rows(text: str, delimiter: str) -> tuple[list[str], list[int]]:
     except csv.Error:
         raise InputError(
             f"Row {len(widths) + 1} has a quotation mark that is not closed where its cell ends, or a cell "
-            "of enormous length. Correct the row, or choose another delimiter (--delimiter)."
+            "of enormous length. Correct the row, or choose another delimiter.",
+            Remedy("delimiter"),
         ) from None
     return flat, widths
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags
-from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.reading.guessing import guess_options, number_columns
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
@@ -27,7 +27,6 @@ class Reading:
     options: ReadOptions  # every guess filled in
     summary: str
     outcomes: tuple[str, ...] = ()  # for pass/fail data, the two values that `event` can take
-    suspects: tuple[str, ...] = ()  # likely missing-value codes, ready to add to `missing`
 
 
 def interpret(table: Table, options: ReadOptions) -> Reading:
@@ -64,11 +63,8 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     notices += [*points.notices, *_ignored_columns(table, options)]
     if not complete.all():
         notices.append(_missing_notice(points, complete))
-    suspects = _suspects(points, complete)
-    profiles = _gather(points, complete, options, (*notices, *suspects.values()))
-    return Reading(
-        profiles, options, summarise(table, options), events.outcomes if events else (), tuple(suspects)
-    )
+    profiles = _gather(points, complete, options, (*notices, *_suspects(points, complete)))
+    return Reading(profiles, options, summarise(table, options), events.outcomes if events else ())
 
 
 def _check_roles(table: Table, options: ReadOptions) -> None:
@@ -90,22 +86,31 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
                 raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
             roles[name] = role
     if options.layout != "long" and (options.kind == "logistic" or options.trials or options.weights):
-        raise InputError("Pass/fail data and weights need one row a point (--layout long).")
+        raise InputError(
+            "Pass/fail data and weights need one row a point.",
+            Remedy("layout", "long", "Read one row a point"),
+        )
     if options.layout != "rows" and options.x_values:
         raise InputError(
-            "Typed x values need one row a sample (--layout rows). Remove them, or change the layout."
+            "Typed x values need one row a sample. Remove them, or change the layout.",
+            Remedy("layout", "rows", "Read one row a sample"),
         )
     if options.layout == "rows" and options.x:
         raise InputError(
-            "With one row a sample, x is in the headers or typed in (--x-values), not in a column (--x)."
+            "With one row a sample, x is in the headers or typed in, not in a column.",
+            Remedy("x_values"),
+            Remedy("x"),
         )
     if options.layout == "columns" and (options.sample or options.time):
         raise InputError(
-            "With one column a sample, the headers name the samples, not a column (--sample, --time)."
+            "With one column a sample, the headers name the samples, not a column.",
+            Remedy("sample"),
+            Remedy("time"),
         )
     if options.kind == "linear" and options.trials:
         raise InputError(
-            "A column of trials goes with pass/fail data. Remove it, or choose those (--kind logistic)."
+            "A column of trials goes with pass/fail data. Remove it, or read the data as pass/fail.",
+            Remedy("kind", "logistic", "Read as pass/fail"),
         )
 
 
@@ -116,12 +121,13 @@ def _ignored_columns(table: Table, options: ReadOptions) -> list[Notice]:
         reason = "there is nothing in it" if len(ignored) == 1 else "there is nothing in them"
     else:
         ignored = [column.name for column in unused_columns(table, options) if column.holds_numbers]
-        reason = (
-            "it is not among the readings (--y)"
-            if len(ignored) == 1
-            else "they are not among the readings (--y)"
-        )
-    return [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.")] if ignored else []
+        reason = f"{'it is' if len(ignored) == 1 else 'they are'} not among the readings"
+    remedies = () if options.layout == "long" else (Remedy("y"),)
+    return (
+        [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.", remedies)]
+        if ignored
+        else []
+    )
 
 
 def _missing_notice(points: Points, complete: Flags) -> Notice:
@@ -134,7 +140,7 @@ def _missing_notice(points: Points, complete: Flags) -> Notice:
     )
 
 
-def _suspects(points: Points, complete: Flags) -> dict[str, Notice]:
+def _suspects(points: Points, complete: Flags) -> list[Notice]:
     rows, owners = points.rows[complete], points.samples.owners[complete]
     named = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
     series = [(name, values[complete], rows, owners) for name, values in named]

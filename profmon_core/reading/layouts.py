@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import InputError, Notice, counted
+from profmon_core.problems import InputError, Notice, Remedy, counted
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import Events, read_counts, read_outcomes
 from profmon_core.reading.samples import Grouping, first_labels, group_rows, id_notices, one_sample
@@ -45,7 +45,8 @@ def _samples(table: Table, name: str) -> Grouping:
     if grouping.owners[0] < 0:
         raise InputError(
             f"Row {table.rows[0]} has nothing in column {quoted(name)}, so it belongs to no sample. "
-            "Fill in the cell, or choose another column to name the sample (--sample)."
+            "Fill in the cell, or choose another column to name the sample.",
+            Remedy("sample"),
         )
     return grouping
 
@@ -54,7 +55,8 @@ def _require(table: Table, found: object, what: str) -> None:
     if not found:
         raise InputError(
             f"Found no {what}. The file has {quoted_listing(table.columns, most=20)}: choose the columns "
-            "(--sample, --x, --y), or check the layout, the delimiter and the header row."
+            "by name, or check the layout, the delimiter and the header row.",
+            *map(Remedy, ("sample", "x", "y")),
         )
 
 
@@ -138,14 +140,18 @@ def _row_x(readings: list[Column], options: ReadOptions) -> Floats:
         if len(options.x_values) != len(readings):
             raise InputError(
                 f"You gave {counted(len(options.x_values), 'x value')} for {found}. "
-                "Give one x for each (--x-values), or choose the columns (--y)."
+                "Give one x for each, or choose the columns.",
+                Remedy("x_values"),
+                Remedy("y"),
             )
         return np.array(options.x_values, dtype=np.float64)
     headers = headers_as_x(readings, options.header_row or 0)
     if headers is None:
         raise InputError(
             f"With one row a sample, the file has {found}, but their headers do not give x. "
-            "Type the x of each (--x-values), or choose another layout (--layout)."
+            "Type the x of each, or choose another layout.",
+            Remedy("x_values"),
+            Remedy("layout"),
         )
     return read_numbers(headers, options.decimal or ".", ())
 

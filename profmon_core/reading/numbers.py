@@ -31,10 +31,6 @@ TELLING_LINE = re.compile(r"^(?![+-]?[1-9]\d{0,2}[.,]\d{3}$)[^.,\n]*+[.,].*", re
 INFINITY = re.compile(r"[+-]?(inf(inity)?|∞)", re.IGNORECASE)
 
 
-class AmbiguousNumbers(InputError):
-    """Numbers such as "1,234", with nothing to say whether the comma marks decimals or thousands."""
-
-
 def is_missing(text: str) -> bool:
     return text.lower() in MISSING_WORDS
 
@@ -99,8 +95,8 @@ def _list_items(text: str) -> list[str]:
     return [item for item in text.split(",") if item]
 
 
-def _unclear(text: str) -> AmbiguousNumbers:
-    return AmbiguousNumbers(
+def _unclear(text: str) -> InputError:
+    return InputError(
         f"The comma in {quoted(text)} can be read in more than one way. Use a point for decimals, "
         "no thousands separator, and a space after each comma between numbers."
     )

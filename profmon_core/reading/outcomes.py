@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Floats
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, Remedy
 from profmon_core.reading.numbers import MARKS, is_missing, is_number, to_number
 from profmon_core.reading.table import Column
 from profmon_core.reading.values import refuse_cells
@@ -60,8 +60,10 @@ def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> 
         column,
         ~pd.Index(row_keys).isin(["", *pair]),
         f"is neither {' nor '.join(quoted(spellings.get(key, key)) for key in pair)}",
-        "Correct the cell. If the outcomes have other names, name the event (--event); if they are counts, "
-        "choose the column of trials (--trials).",
+        "Correct the cell. If the outcomes have other names, name the event; if they are counts, "
+        "choose the column of trials.",
+        Remedy("event"),
+        Remedy("trials"),
     )
     outcomes = tuple(spellings.get(key, key) for key in pair)
     chosen = _chosen_event(pair, event)
@@ -69,7 +71,8 @@ def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> 
         problem = f"never has {quoted(event)}" if event else "does not say which outcome is the event"
         raise InputError(
             f"Column {quoted(column.name)} {problem}. Its outcomes are {quoted_listing(outcomes)}: "
-            "choose one as the event (--event)."
+            "choose one as the event.",
+            Remedy("event"),
         )
     counts = np.where(row_keys == "", np.nan, row_keys == chosen)
     return Events(counts, np.ones(len(counts)), spellings.get(chosen, chosen), outcomes)
@@ -113,7 +116,8 @@ def read_counts(
     if chosen not in (None, "1", "0"):
         raise InputError(
             f"Column {quoted(column.name)} holds counts, so the event cannot be {quoted(str(event))}. "
-            "Choose 1 for the trials that it counts, or 0 for the rest (--event)."
+            "Choose 1 for the trials that it counts, or 0 for the rest.",
+            Remedy("event"),
         )
     # No trials is no reading.
     trials = np.where(trials == 0, np.nan, trials)

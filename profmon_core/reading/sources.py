@@ -20,8 +20,10 @@ from profmon_core.reading.options import DecimalMark, Layout, ReadOptions
 from profmon_core.reading.table import Table, build_table
 from profmon_core.reading.wording import quoted
 from profmon_core.reading.workbooks import is_workbook, read_sheet
+from profmon_core.settings import suggesting_keywords
 
 
+@suggesting_keywords
 def read_profiles(
     source: str | os.PathLike[str] | bytes | pd.DataFrame,
     *,
@@ -42,17 +44,33 @@ def read_profiles(
     header_row: int | None = None,
     x_values: str | Iterable[float] | None = None,
 ) -> Profiles:
-    r"""Read profiles from a CSV file or workbook, given as a path or as bytes, or from a data frame.
+    r"""Read profiles from a CSV file, a workbook or a data frame. Whatever you leave out is guessed.
 
-    Whatever is left out is guessed. `sample`, `x`, `y`, `trials`, `time` and `weights` name columns;
-    `sample=""` reads the whole file as one sample. `layout` is "long" (one row a point), "rows" (one
-    row a sample, with x in the headers or in `x_values`) or "columns" (one column a sample).
-    `missing` lists codes such as -999, and `event` is the pass/fail outcome to count.
+    Args:
+        source: A path, a file's bytes, or a data frame.
+        sample: The column of sample ids. "" reads the whole file as one sample.
+        x: The column, or columns, of the predictors.
+        y: The column, or columns, of the responses.
+        trials: The column of the number of trials, where y counts events.
+        time: A column of times, which label the axis.
+        weights: A column of weights, each 1/variance.
+        kind: "linear" for measurements, or "logistic" for pass/fail data.
+        event: The pass/fail outcome to count.
+        missing: Codes that stand for no reading, such as -999.
+        layout: "long" (one row a point), "rows" (one row a sample) or "columns" (one column a sample).
+        sheet: The workbook's sheet.
+        decimal: The decimal mark, "." or ",".
+        delimiter: What separates the cells.
+        encoding: The text's encoding, such as "cp1252".
+        header_row: The header's row, counted from 1. 0 says that there is none.
+        x_values: With one row a sample, the x of each column, if the headers do not give it.
 
-    Anything skipped or doubtful is in the result's `notices`. Unusable input raises `InputError`.
+    Returns:
+        `Profiles`, with anything skipped or doubtful in its `notices`. Unusable input raises `InputError`.
 
-    >>> read_profiles(b"day,load,strain\n1,2,7.3\n1,4,10.5\n2,2,6.9\n2,4,11.2\n", y="strain")
-    <Profiles: 2 samples, 4 points, strain against load>
+    Example:
+        >>> read_profiles(b"day,load,strain\n1,2,7.3\n1,4,10.5\n2,2,6.9\n2,4,11.2\n", y="strain")
+        <Profiles: 2 samples, 4 points, strain against load>
     """
     options = checked_options(
         sample=sample,

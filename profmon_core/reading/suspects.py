@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import Notice
+from profmon_core.problems import Notice, Remedy
 from profmon_core.reading.grid import cell_text
 from profmon_core.reading.wording import quoted, row_listing
 
@@ -14,9 +14,7 @@ NINES = [float("9" * whole + decimals) for whole in range(3, 10) for decimals in
 CODES = np.array([*NINES, *(-code for code in NINES), -99, -99.9, -99.99, -32768, 9.9e37, -9.9e37, 9.91e37])
 
 
-def find_suspects(
-    series: Iterable[tuple[str, Floats, Ints, Ints]], labels: tuple[str, ...]
-) -> dict[str, Notice]:
+def find_suspects(series: Iterable[tuple[str, Floats, Ints, Ints]], labels: tuple[str, ...]) -> list[Notice]:
     """A notice for each likely code. A series is a name, and its points' values, rows and samples."""
     places: dict[float, list[str]] = {}
     for name, values, rows, owners in series:
@@ -25,14 +23,15 @@ def find_suspects(
             samples = np.unique(owners[found])
             sample = f" ({labels[samples[0]]})" if len(samples) == 1 else ""
             places.setdefault(code, []).append(f"{quoted(name)} in {row_listing(rows[found])}{sample}")
-    return {
-        cell_text(code): Notice(
+    return [
+        Notice(
             "suspect-value",
             f"{cell_text(code)} looks like a code for a missing reading, but was used as the value of "
-            f"{' and of '.join(where)}. If it is a code, treat it as missing (--missing {cell_text(code)}).",
+            f"{' and of '.join(where)}. If it is a code, treat it as missing.",
+            (Remedy("missing", cell_text(code), f"Treat {cell_text(code)} as missing"),),
         )
         for code, where in places.items()
-    }
+    ]
 
 
 def _outlying_codes(values: Floats) -> list[float]:

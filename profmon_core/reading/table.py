@@ -8,7 +8,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from profmon_core.arrays import Flags, Ints
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.reading import names
 from profmon_core.reading.clutter import rows_without_data
 from profmon_core.reading.grid import Grid, Texts
@@ -110,7 +110,8 @@ def build_table(
     if len(data_rows) == 0:
         raise InputError(
             f"There are no rows of data below the header in row {rows[header or 0]}. "
-            "Add the data, or choose another header row (--header-row)."
+            "Add the data, or choose another header row.",
+            Remedy("header_row"),
         )
 
     headers = [""] * len(used_columns) if header is None else [" ".join(c.split()) for c in cells[header]]
@@ -132,9 +133,9 @@ def build_table(
     if header is None and options.header_row is None:
         message = (
             f"Found no header, so row {data_rows[0]} was read as data. "
-            "If it holds names or x values, choose it as the header (--header-row)."
+            "If it holds names or x values, choose it as the header."
         )
-        notices += (Notice("no-header", message),)
+        notices += (Notice("no-header", message, (Remedy("header_row"),)),)
     header_row = 0 if header is None else int(rows[header])
     overlong_row = None
     if grid.widths is not None and header_row:
@@ -144,8 +145,11 @@ def build_table(
 
 
 def _skipped(what: str, rows: Ints) -> Notice:
-    fix = " If the table starts higher up, choose its header row (--header-row)." if what == PREAMBLE else ""
-    return Notice("rows-ignored", f"Skipped {row_listing(rows)}, holding {what} rather than data.{fix}")
+    message = f"Skipped {row_listing(rows)}, holding {what} rather than data."
+    if what != PREAMBLE:
+        return Notice("rows-ignored", message)
+    fix = "If the table starts higher up, choose its header row."
+    return Notice("rows-ignored", f"{message} {fix}", (Remedy("header_row"),))
 
 
 def _given_header(rows: Ints, header_row: int) -> tuple[int | None, int]:
@@ -153,8 +157,9 @@ def _given_header(rows: Ints, header_row: int) -> tuple[int | None, int]:
         return None, 0
     if header_row > int(rows[-1]) or header_row not in rows:
         raise InputError(
-            f"Row {header_row} is empty, so it cannot be the header. Choose another row (--header-row), "
-            "or 0 if there is no header."
+            f"Row {header_row} is empty, so it cannot be the header. Choose another row, or 0 if there "
+            "is no header.",
+            Remedy("header_row"),
         )
     position = int(np.searchsorted(rows, header_row))
     return position, position + 1

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.reading import numbers
 from profmon_core.reading.grid import Texts
 from profmon_core.reading.options import DecimalMark
@@ -19,6 +19,10 @@ MARK_NAMES = {".": "point", ",": "comma"}
 USUAL_DELIMITERS = {".": ",", ",": ";"}
 PLAIN_CHARACTERS = {mark: re.compile(rf"[0-9eE+\-{mark}]*") for mark in numbers.MARKS}
 COMMON_MISSING_WORDS = [*numbers.MISSING_WORDS, *map(str.upper, numbers.MISSING_WORDS), "NaN"]
+MARK_REMEDIES = {
+    ".": Remedy("decimal", ".", "Point, as in 1.5"),
+    ",": Remedy("decimal", ",", "Comma, as in 1,5"),
+}
 
 
 def settle_mark(columns: Sequence[Column]) -> DecimalMark | None:
@@ -41,18 +45,19 @@ def assume_point(used: Sequence[Column], delimiter: str | None) -> list[Notice]:
     """Check that numbers which prove no decimal mark can be read with a point."""
     if found := _first_ambiguous(used, ","):
         text, place = found
-        raise numbers.AmbiguousNumbers(
+        raise InputError(
             f"{place}, which could mean {text.replace(',', '.')} or {text.replace(',', '')}, and nothing "
-            "else in the file tells which. Choose the decimal mark (--decimal)."
+            "else in the file tells which. Choose the decimal mark.",
+            *MARK_REMEDIES.values(),
         )
     # Semicolons come from the countries that write a thousand as 1.000.
     if delimiter == ";" and (found := _first_ambiguous(used, ".")):
         text, place = found
         message = (
             f"{place}, which was read as a decimal. If it means {text.replace('.', '')}, "
-            "choose the comma as the decimal mark (--decimal)."
+            "choose the comma as the decimal mark."
         )
-        return [Notice("ambiguous-number", message)]
+        return [Notice("ambiguous-number", message, (MARK_REMEDIES[","],))]
     return []
 
 
@@ -85,12 +90,12 @@ def cell_phrase(column: Column, place: int) -> str:
     return f"Row {column.rows[place]} has {quoted(column.cells[place])} in column {quoted(column.name)}"
 
 
-def refuse_cells(column: Column, faulty: Flags, fault: str, fix: str) -> None:
+def refuse_cells(column: Column, faulty: Flags, fault: str, fix: str, *remedies: Remedy) -> None:
     """Raise an error that names the first faulty cell and the rows of the others, if there is one."""
     places = np.flatnonzero(faulty)
     if len(places):
         others = f" (see also {row_listing(column.rows[places[1:]])})" if len(places) > 1 else ""
-        raise InputError(f"{cell_phrase(column, int(places[0]))}, which {fault}{others}. {fix}")
+        raise InputError(f"{cell_phrase(column, int(places[0]))}, which {fault}{others}. {fix}", *remedies)
 
 
 def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> Floats:
@@ -99,14 +104,17 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> F
         first = column.cells[unreadable][0]
         if numbers.is_number(first):
             fault = f"is not a number when the decimal mark is a {MARK_NAMES[mark]}"
-            fix = "Write all numbers in the same way, or choose the other mark (--decimal)."
+            fix = "Write all numbers in the same way, or choose the other mark."
+            remedy = Remedy("decimal")
         elif np.isnan(values).all() and len(set(column.cells[unreadable])) == 2:
             fault = "is not a number"
-            fix = "If the column holds pass/fail outcomes, name the event (--event); if not, choose another."
+            fix = "If the column holds pass/fail outcomes, name the event; if not, choose another."
+            remedy = Remedy("event")
         else:
             fault = f"is not a {'finite ' if numbers.INFINITY.fullmatch(first) else ''}number"
-            fix = "Correct the cell, choose another column, or treat the value as missing (--missing)."
-        refuse_cells(column, unreadable, fault, fix)
+            fix = "Correct the cell, choose another column, or treat the value as missing."
+            remedy = Remedy("missing")
+        refuse_cells(column, unreadable, fault, fix, remedy)
     refuse_cells(column, np.isinf(values), "is not a finite number", "Correct the cell, or empty it.")
     return values
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.reading import limits, names
 from profmon_core.reading.archives import check_archive
 from profmon_core.reading.grid import Grid, cell_text, grid_of_values
@@ -37,8 +37,10 @@ def read_sheet(content: bytes, wanted: str | None) -> tuple[Grid, str, tuple[str
         else:
             sheet, notices = _load(workbook, names.find(wanted, sheets, "sheet")), ()
         if sheet.end is None:
-            others = f" Choose from {quoted_listing(sheets)} (--sheet)." if len(sheets) > 1 else ""
-            raise InputError(f"Sheet {quoted(sheet.name)} is empty.{others}")
+            others = f" Choose from {quoted_listing(sheets)}." if len(sheets) > 1 else ""
+            raise InputError(
+                f"Sheet {quoted(sheet.name)} is empty.{others}", *[Remedy("sheet")] * bool(others)
+            )
         # The empty area stays, so that rows keep the numbers that the user sees.
         rows = sheet.to_python(skip_empty_area=False)
     return grid_of_values(chain.from_iterable(rows), len(rows), len(rows[0])), sheet.name, sheets, notices
@@ -82,9 +84,9 @@ def _likeliest_sheet(
         return best, ()
     message = (
         f"Read sheet {quoted(best.name)}, and not {quoted_listing(rivals)}. "
-        "If the data are elsewhere, choose the sheet (--sheet)."
+        "If the data are elsewhere, choose the sheet."
     )
-    return best, (Notice("sheet-guessed", message),)
+    return best, (Notice("sheet-guessed", message, (Remedy("sheet"),)),)
 
 
 def _likeness_to_data(sheet: CalamineSheet) -> int:

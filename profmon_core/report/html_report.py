@@ -17,7 +17,7 @@ from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.figures.style import CONFIG
 from profmon_core.report.spreadsheets import profiles_csv
-from profmon_core.report.wording import baseline_span, model_facts, screening_summary
+from profmon_core.report.wording import baseline_span, screening_summary
 from profmon_core.version import __version__
 
 
@@ -59,7 +59,6 @@ def report_html(
         charts=charts,
         cost=next(filter(None, map(baseline_cost, charts)), None),
         panels=evidence_panels(analysis),
-        model_facts=model_facts(analysis.model),
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=sections,

@@ -2,62 +2,98 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from profmon_core.charts.base import Chart
-from profmon_core.charts.limits import Intervals, Limits
+from profmon_core.charts.limits import LIMITS_JSON, Intervals, Limits
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.models.linear import LinearModel
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.runlength.engine import Engine, check_effort
-from profmon_core.runlength.intervals import check_intervals, warning_limit
+from profmon_core.runlength.intervals import check_takes_intervals, check_waits, warning_limit
 from profmon_core.runlength.simulated_limits import guaranteed_limits, textbook_limits
+from profmon_core.settings import HasSettings, setting, suggesting_keywords
 from profmon_core.version import __version__
 
-LEAST_ARL, MOST_ARL = 5, 100_000
-DEFAULT_ARL = 200.0
-DEFAULT_GUARANTEE = 0.5
+
+@dataclass(frozen=True)
+class Aims(HasSettings):
+    """What a chart's limits are asked to achieve."""
+
+    arl0: float = setting(
+        200.0,
+        "In-control ARL",
+        "Average samples per false alarm",
+        least=5,
+        most=100_000,
+        step=50,
+        expert=False,
+    )
+    guarantee: float = setting(
+        0.5,
+        "Guarantee for a short baseline",
+        "The share of such baselines whose true ARL must reach the wanted one",
+        least=0,
+        most=0.99,
+        choices={0.5: "Typical (50%)", 0.9: "Cautious (90%)", 0.0: "None: treat the model as known"},
+    )
+    intervals: tuple[float, float] | None = setting(
+        None,
+        "Variable sampling intervals",
+        "Sample sooner while the chart is above a warning limit. For ELR and MEWMA",
+        metavar="SHORT LONG",
+    )
+
+    def __post_init__(self) -> None:
+        if self.intervals is not None:
+            check_waits(self.intervals)
+        super().__post_init__()
 
 
+@suggesting_keywords
 def calibrate(
     chart: Chart,
-    arl0: float = DEFAULT_ARL,
+    arl0: float = Aims.arl0,
     *,
     limit: float | Sequence[float] | None = None,
-    guarantee: float = DEFAULT_GUARANTEE,
+    guarantee: float = Aims.guarantee,
     intervals: tuple[float, float] | None = None,
     runs: int | None = None,
     seed: int = 0,
     engine: Engine | None = None,
 ) -> CalibratedChart:
-    """Give a chart limits with one false alarm in `arl0` samples on average, or the `limit` that you type.
+    """Give a chart its limits.
 
-    For a model estimated from a baseline, the limits are widened until the true ARL reaches `arl0` for the
-    share `guarantee` of baselines; 0 gives textbook limits. `intervals`, a short and a long wait, adds a
-    warning limit for variable sampling. `runs` and `seed` matter only where limits are simulated.
+    Args:
+        chart: Any chart, such as `ELR(model)`.
+        arl0: The average number of in-control samples for each false alarm.
+        limit: Your own limit, or one for each statistic. `arl0` is then not used.
+        guarantee: For an estimated model, the limits are widened until this share of baselines of its size
+            would reach `arl0`. 0 treats the model as known.
+        intervals: A short and a long wait, as multiples of the usual one. This adds a warning limit.
+        runs: How many runs to simulate, where the limits need that. By default it follows from their cost.
+        seed: The same seed gives the same limits.
+        engine: Where to simulate, and where to cache the limits.
 
-    >>> calibrate(MEWMA(LinearModel([2, 4, 6, 8], [3, 2], 1)), arl0=200)
-    <MEWMA, λ = 0.2: limit 11.87>
+    Returns:
+        A `CalibratedChart`, ready to run.
+
+    Example:
+        >>> calibrate(MEWMA(LinearModel([2, 4, 6, 8], [3, 2], 1)), arl0=200)
+        <MEWMA, λ = 0.2: limit 11.87>
     """
-    if not LEAST_ARL <= arl0 <= MOST_ARL:
-        raise InputError(
-            f"The in-control ARL must be from {LEAST_ARL} to {MOST_ARL:,}, not {arl0:g}. 200 is usual."
-        )
-    if not 0 <= guarantee <= 0.99:
-        raise InputError(
-            f"The guarantee is a share from 0 to 0.99, not {guarantee:g}. Use 0.5, 0.9, or 0 for none."
-        )
+    aims = Aims(arl0, guarantee, intervals)
     check_effort(runs, seed)
     if intervals is not None:
-        check_intervals(chart, intervals)
-    engine, arl0 = engine or Engine(), float(arl0)
-    key = {"version": __version__, "chart": chart.name, "design": chart.design_key(), "effort": [runs, seed]}
+        check_takes_intervals(chart)
+    engine, arl0, guarantee = engine or Engine(), aims.arl0, aims.guarantee
+    key = {"version": __version__, "chart": chart.design_key(), "effort": [runs, seed]}
+    baseline = [chart.model.baseline, chart.form.baseline_key]
 
     def remembered(settings: dict[str, Any], compute: Callable[[], Limits]) -> Limits:
-        return engine.remembered(key | settings, compute, Limits.to_dict, Limits.from_dict)
+        return engine.remembered(key | settings, compute, Limits.to_dict, LIMITS_JSON.validate_python)
 
     if limit is not None:
         limits = _typed(chart, limit)
@@ -67,13 +103,13 @@ def calibrate(
         limits = textbook = remembered({"arl0": arl0}, lambda: _known(chart, arl0, runs, seed, first))
         if widened:
             limits = remembered(
-                {"arl0": arl0, "guarantee": guarantee, "baseline": _baseline_key(chart)},
+                {"arl0": arl0, "guarantee": guarantee, "baseline": baseline},
                 lambda: guaranteed_limits(chart, textbook, arl0, guarantee, runs, seed, engine.part(0.5, 1)),
             )
-    if intervals is not None:
-        fixed, waits = limits, (float(intervals[0]), float(intervals[1]))
+    if (waits := aims.intervals) is not None:
+        fixed = limits
         limits = remembered(
-            {"limits": fixed.to_dict(), "intervals": waits, "baseline": _baseline_key(chart)},
+            {"limits": fixed.to_dict(), "intervals": waits, "baseline": baseline},
             lambda: replace(
                 fixed,
                 intervals=Intervals(*waits, warning_limit(chart, fixed, waits, seed, engine.part(1, 1))),
@@ -105,11 +141,3 @@ def _known(chart: Chart, arl0: float, runs: int | None, seed: int, engine: Engin
     if solution is None:
         return textbook_limits(chart, arl0, runs, seed, engine)
     return Limits(*solution, arl0)
-
-
-def _baseline_key(chart: Chart) -> list[Any]:
-    model = chart.model
-    if not isinstance(model, LinearModel):
-        return [model.baseline]
-    between = None if model.between is None else (model.standard_between.round(6) + 0.0).tolist()
-    return [model.baseline, between, model.curve is not None]

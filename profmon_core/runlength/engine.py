@@ -10,6 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import pairwise
 from typing import Any, Protocol, Self, TypeVar
 from weakref import WeakValueDictionary
 
@@ -49,8 +50,17 @@ def _run_chunk(
 class Engine:
     """How to run simulations. Results depend on the seed alone, never on the engine.
 
-    `executor` is any `concurrent.futures.Executor` (by default, a thread a core) with `workers` workers.
-    `progress` is called with the share done, and cancels the work by raising. `cache` keeps limits.
+    Args:
+        executor: Any `concurrent.futures.Executor`. By default, a thread for each core.
+        workers: How many workers it has.
+        progress: Called with the share that is done. It cancels the work by raising.
+        cache: Keeps limits. It needs `get(key)` and `set(key, value)`, and the values are plain JSON.
+
+    Example:
+        >>> shares = []
+        >>> chart = calibrate(ELR(read_model("line.json")), runs=1000, engine=Engine(progress=shares.append))
+        >>> shares[-1]
+        1.0
     """
 
     executor: Executor | None = None
@@ -66,6 +76,11 @@ class Engine:
             if report is None
             else replace(self, progress=lambda done: report(start + (end - start) * done))
         )
+
+    def shares(self, weights: Sequence[float]) -> list[Self]:
+        """An engine for each of several steps, which share the progress by their weights."""
+        edges = np.cumsum([0, *weights]) / (sum(weights) or 1)
+        return [self.part(start, end) for start, end in pairwise(edges.tolist())]
 
     def map(
         self, work: Callable[[np.random.Generator, int], Outcome], sizes: Sequence[int], seed: Sequence[int]

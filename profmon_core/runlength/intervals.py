@@ -23,12 +23,11 @@ def settling_time(chart: Chart) -> int:
     return min(max(math.ceil(5 / chart.memory), 40), 500)
 
 
-def check_intervals(chart: Chart, intervals: tuple[float, float]) -> None:
+def check_takes_intervals(chart: Chart) -> None:
     if not chart.takes_intervals:
         raise InputError(
             f"{chart.title} has no variable sampling intervals. Use ELR or MEWMA, or fixed sampling."
         )
-    check_waits(intervals)
 
 
 def check_waits(intervals: tuple[float, float]) -> None:
@@ -42,10 +41,10 @@ def check_waits(intervals: tuple[float, float]) -> None:
 def _settled_values(chart: Chart, limits: Limits, rng: Generator, runs: int) -> Floats:
     paths = Paths(chart, rng, runs)
     if limits.guarantee:  # runs must stay in their groups, so none is stopped
-        process = chart.misestimated(rng, runs // _RUNS_A_BASELINE)
+        process = chart.form.misestimated(rng, runs // _RUNS_A_BASELINE)
         paths.run(process, settling_time(chart), limits.values, floor=1e300, stop=math.inf)
         return paths.latest[paths.latest <= limits.values[0]]
-    paths.run(chart.process(), settling_time(chart), limits.values)
+    paths.run(chart.form.process(None), settling_time(chart), limits.values)
     return paths.latest[paths.alive]
 
 

@@ -20,7 +20,7 @@ _LARGEST_JUMP = 10
 
 
 def _curve(chart: Chart, length: int, floor: float, stop: float, rng: Generator, runs: int) -> ArlCurve:
-    records = Paths(chart, rng, runs).run(chart.process(), length, [1.0], floor=floor, stop=stop)
+    records = Paths(chart, rng, runs).run(chart.form.process(None), length, [1.0], floor=floor, stop=stop)
     return ArlCurve.of(records, runs, length, floor, stop)
 
 
@@ -61,7 +61,7 @@ def _baseline_limits(
 ) -> list[tuple[float, float]]:
     """For each simulated baseline: the factor on the limits that gives `arl0`, and the ARL without it."""
     runs, length = baselines * each, math.ceil(2 * arl0)
-    process = chart.misestimated(rng, baselines)
+    process = chart.form.misestimated(rng, baselines)
     records = Paths(chart, rng, runs).run(process, length, scales, floor=0.3, stop=math.inf)
     curves = ArlCurve.of(records, runs, length, 0.3, math.inf).groups(each)
     return [(curve.limit_for(arl0), curve.arl_at(1.0)) for curve in curves]

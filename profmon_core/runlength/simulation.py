@@ -10,12 +10,13 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Process
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.models.matching import Model, check_same_design
+from profmon_core.families import Model
+from profmon_core.families.standard_forms import Process
 from profmon_core.problems import InputError
 from profmon_core.runlength.engine import Engine, check_effort, split
 from profmon_core.runlength.paths import Paths, affordable_runs, chunk_size
+from profmon_core.settings import suggesting_keywords
 
 _STREAM = 0
 _MOST_TRIES = 20  # of runs started, for each one that reaches the shift
@@ -33,7 +34,21 @@ class TimeToSignal(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunLengths:
-    """Simulated samples from the shift to the signal. Where runs were `capped`, `arl` is a lower bound."""
+    """Simulated numbers of samples from a shift to the signal.
+
+    Attributes:
+        arl: Their mean, the average run length.
+        se: The standard error of `arl`.
+        sdrl: Their standard deviation.
+        runs: How many were simulated.
+        is_lower_bound: True if some runs were cut off with no signal, so that the true ARL is above `arl`.
+        time_to_signal: With variable intervals and a shift `after` some samples, the same in units of time.
+
+    Example:
+        >>> lengths = run_lengths(calibrate(T2(read_model("line.json")), arl0=10))
+        >>> round(lengths.arl), lengths.quantile(0.5), round(lengths.chance_within(1), 1)
+        (10, 7, 0.1)
+    """
 
     lengths: Ints
     capped: int
@@ -94,7 +109,7 @@ def _simulate(
         # Runs that signal before the shift are dropped, and others started in their place.
         count = min(math.ceil((runs - kept) * (1.1 * started / max(kept, 1) if started else 1)), 4 * runs)
         paths = Paths(chart, rng, count)
-        paths.run(chart.process(), chart.lead_in + after, limits.values)
+        paths.run(chart.form.process(None), chart.lead_in + after, limits.values)
         survivors, latest = paths.alive[: runs - kept], paths.latest.copy()
         signals = paths.run(changed, cap, limits.values, warning=warning)
         lengths = np.zeros(count, dtype=np.int64)
@@ -108,6 +123,7 @@ def _joined(chunks: list[_Chunk]) -> _Chunk:
     return _Chunk(*map(np.concatenate, zip(*chunks, strict=True)))
 
 
+@suggesting_keywords
 def run_lengths(
     calibrated: CalibratedChart,
     shifted: Model | None = None,
@@ -118,27 +134,37 @@ def run_lengths(
     seed: int = 0,
     engine: Engine | None = None,
 ) -> RunLengths:
-    """Simulate how many samples the chart takes to signal, in control or under the `shifted` model.
+    """Simulate how many samples a chart takes to signal.
 
-    The shift comes `after` that many in-control samples; runs that signal within them are replaced.
-    A run is cut off at `cap` samples, by default 50 times the in-control ARL and at least 10,000.
+    Args:
+        calibrated: A chart with its limits.
+        shifted: The model after the shift. By default the process stays in control.
+        after: In-control samples before the shift. A run that signals within them is replaced.
+        runs: How many runs to simulate. By default it follows from their cost.
+        cap: A run is cut off here: by default at 50 times the in-control ARL, and at least 10,000.
+        seed: The same seed gives the same result.
+        engine: Where to simulate.
 
-    >>> chart = calibrate(T2(LinearModel([2, 4, 6, 8], [3, 2], 1)))
-    >>> run_lengths(chart, LinearModel([2, 4, 6, 8], [13, 2], 1)).arl
-    1.0
+    Returns:
+        `RunLengths`, counted from the shift.
+
+    Example:
+        >>> chart = calibrate(T2(LinearModel([2, 4, 6, 8], [3, 2], 1)))
+        >>> run_lengths(chart, LinearModel([2, 4, 6, 8], [13, 2], 1)).arl
+        1.0
     """
     chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
     check_effort(runs, seed)
     if shifted is not None:
-        check_same_design(chart.model, shifted, "shifted")
+        chart.model.check_same_design(shifted, "shifted")
     cap = max(math.ceil(50 * arl0), 10_000) if cap is None else cap
     if not (0 <= after <= _MOST_SAMPLES and 1 <= cap <= _MOST_SAMPLES):
         raise InputError(
-            f"The samples before the shift, and the cap, must be from 0 and 1 to {_MOST_SAMPLES:,}."
+            f"The samples before the shift must be from 0 to {_MOST_SAMPLES:,}, and the cap from 1 to the same."
         )
     length = arl0 + after + chart.lead_in
     runs = runs or affordable_runs(chart, length, seconds=2.0, least=2000, most=20_000)
-    work = partial(_simulate, calibrated, chart.process(shifted), after, cap)
+    work = partial(_simulate, calibrated, chart.form.process(shifted), after, cap)
     _load_kernels(calibrated, shifted)
     began = time.perf_counter()
     done = _joined((engine or Engine()).map(work, split(runs, chunk_size(chart, length)), (seed, _STREAM)))
@@ -155,7 +181,7 @@ def run_lengths(
 def _load_kernels(calibrated: CalibratedChart, shifted: Model | None) -> None:
     """One sample of one run, so that `seconds` leaves compiling out."""
     chart = calibrated.chart
-    Paths(chart, np.random.default_rng(0), 1).run(chart.process(shifted), 1, calibrated.limits.values)
+    Paths(chart, np.random.default_rng(0), 1).run(chart.form.process(shifted), 1, calibrated.limits.values)
 
 
 def _time_to_signal(calibrated: CalibratedChart, runs: _Chunk) -> TimeToSignal | None:

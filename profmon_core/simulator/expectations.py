@@ -9,12 +9,12 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.models import Model, model_to_dict
+from profmon_core.families import Model, model_to_dict
 from profmon_core.runlength.engine import Engine, split
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.paths import Paths, affordable_runs, chunk_size
 from profmon_core.runlength.simulation import run_lengths
-from profmon_core.simulator.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
+from profmon_core.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
 from profmon_core.version import __version__
 
 _SEED = (0, 11)
@@ -45,7 +45,7 @@ def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: E
     after = settled if nearly_settled else min(since - chart.lead_in, settled)
     key = {
         "expectation": [__version__, shift.parameter, shift.size, shift.form, after],
-        "chart": [chart.name, chart.settings(), calibrated.limits.to_dict()],
+        "chart": [chart.design_key(), calibrated.limits.to_dict()],
         "model": model_to_dict(chart.model),
     }
     compute = partial(_simulated, calibrated, shift, after, math.ceil(_CAP_IN_ARLS * arl0), engine)
@@ -80,9 +80,9 @@ def _staged_lengths(
     """Run lengths when each sample has its own model, and the last one lasts. 0 is no signal by `cap`."""
     chart, limits = calibrated.chart, calibrated.limits.values
     paths, lengths = Paths(chart, rng, runs), np.zeros(runs, dtype=np.int64)
-    paths.run(chart.process(), chart.lead_in + after, limits)
+    paths.run(chart.form.process(None), chart.lead_in + after, limits)
     survivors = paths.alive
     for age, model in enumerate(stages):
-        signals = paths.run(chart.process(model), cap - age if age == len(stages) - 1 else 1, limits)
+        signals = paths.run(chart.form.process(model), cap - age if age == len(stages) - 1 else 1, limits)
         lengths[signals.runs] = age + signals.times
     return lengths[survivors]

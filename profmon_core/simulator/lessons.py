@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, fields
 
+from profmon_core.analysis import ChartSettings
+from profmon_core.shifts import Shift
 from profmon_core.simulator.scenario import Scenario
-from profmon_core.simulator.shifts import Shift
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,9 @@ _ALL = (
         "False alarms",
         "False alarms happen",
         "Nothing changes in this run, so every signal is false. The limits are set for one false alarm in "
-        "50 samples on average, in place of the usual 200. Watch how unevenly they come: an average is no "
-        "timetable.",
-        Scenario(charts=("mewma", "t2"), arl0=50),
+        "50 samples on average, in place of the usual 200. Watch how unevenly they come: some gaps are "
+        "short, and others very long.",
+        Scenario(charts=("mewma", "t2"), settings=ChartSettings(arl0=50)),
         (200,),
         speed=10,
     ),
@@ -48,7 +49,7 @@ _ALL = (
         "repaired, and on the large shift at sample 91 the short one usually wins.",
         Scenario(
             charts=("mewma",),
-            smoothing=0.05,
+            settings=ChartSettings.of(smoothing=0.05),
             second_smoothing=0.6,
             shifts=(Shift("intercept", 0.4, 21), Shift("intercept", 2, 91)),
             repairs=(76,),
@@ -94,14 +95,18 @@ _ALL = (
         "Below the dotted warning limit the next sample waits 1.9 usual intervals, and above it only 0.1; "
         "in control that averages 1. After the level rises by 0.5σ at sample 21, watch the samples hurry "
         "in. The signal takes as many samples as with fixed sampling, but on average less time.",
-        Scenario(charts=("elr",), intervals=(0.1, 1.9), shifts=(Shift("intercept", 0.5, 21),)),
+        Scenario(
+            charts=("elr",),
+            settings=ChartSettings(intervals=(0.1, 1.9)),
+            shifts=(Shift("intercept", 0.5, 21),),
+        ),
         (55,),
         speed=2,
     ),
 )
 LESSONS = {lesson.key: lesson for lesson in _ALL}
 
-_DEFINING = [field.name for field in fields(Scenario) if field.name != "seed"]
+_DEFINING = [own.name for own in fields(Scenario) if own.name != "seed"]
 
 
 def lesson_of(scenario: Scenario) -> Lesson | None:

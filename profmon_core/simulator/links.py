@@ -3,24 +3,24 @@
 import base64
 import json
 import zlib
-from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
 
-from profmon_core.models import Model, model_to_dict, parse_model
+from pydantic import BaseModel, BeforeValidator, ValidationError
+
+from profmon_core.analysis import ChartSettings
+from profmon_core.charts.registry import chart_type
+from profmon_core.families import Model, model_to_dict
+from profmon_core.families.model_files import parse_model
 from profmon_core.problems import InputError
-from profmon_core.simulator.scenario import OWN, Scenario
-from profmon_core.simulator.shifts import Shift
+from profmon_core.shifts import Shift
+from profmon_core.simulator.scenario import OWN, Scenario, offered_settings
 
 LINK_VERSION = "1"
 
 _LONGEST_MODEL = 4000  # characters; mail and chat programs cut longer addresses
 _LARGEST_UNPACKED = 200_000
-
-
-def _written(number: float) -> str:
-    return repr(float(number)).removesuffix(".0")
 
 
 @lru_cache(maxsize=8)
@@ -41,71 +41,67 @@ def is_shareable(scenario: Scenario) -> bool:
     return scenario.own_model is None or _packed(scenario.own_model) is not None
 
 
+def _key(setting: str) -> str:
+    return "waits" if setting == "intervals" else setting
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_text, value))
+    return "" if value is None else str(value).removesuffix(".0" * isinstance(value, float))
+
+
 def link_of(scenario: Scenario) -> str:
-    second, waits = scenario.second_smoothing, scenario.intervals
-    fields = [
+    values = scenario.settings.values()
+    in_use = {*offered_settings(map(chart_type, scenario.charts)), *scenario.settings.own}
+    parts = [
         ("v", LINK_VERSION),
-        ("process", scenario.process),
-        ("seed", str(scenario.seed)),
-        ("charts", ",".join(scenario.charts)),
-        ("smoothing", _written(scenario.smoothing)),
-        ("second", second and _written(second)),
-        ("arl0", _written(scenario.arl0)),
-        ("waits", waits and ",".join(map(_written, waits))),
-        *[("shift", f"{s.start},{s.form},{_written(s.size)},{s.parameter}") for s in scenario.shifts],
-        ("repairs", ",".join(map(str, scenario.repairs))),
+        *[(name, getattr(scenario, name)) for name in ("process", "seed", "charts")],
+        *[(_key(name), values[name]) for name in offered_settings() if name in in_use],
+        ("second", scenario.second_smoothing),
+        *[("shift", (one.start, one.form, one.size, one.parameter)) for one in scenario.shifts],
+        ("repairs", scenario.repairs),
         ("mystery", "1" * scenario.mystery),
         ("model", scenario.own_model and _packed(scenario.own_model)),
     ]
-    return urlencode([(key, value) for key, value in fields if value], safe=",:")
+    return urlencode([(key, _text(value)) for key, value in parts if _text(value)], safe=",:")
 
 
-def _shift(text: str) -> Shift:
-    start, form, size, parameter = text.split(",", 3)
-    return Shift(parameter, float(size), int(start), form)
+_Listed = BeforeValidator(lambda text: text.split(","))
 
 
-def _waits(text: str) -> tuple[float, float]:
-    short, long = text.split(",")
-    return float(short), float(long)
+class _Link(BaseModel):
+    """The parts that are not settings."""
 
-
-_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
-    "process": ("process", str),
-    "seed": ("seed", int),
-    "charts": ("charts", lambda text: tuple(text.split(","))),
-    "smoothing": ("smoothing", float),
-    "second": ("second_smoothing", float),
-    "arl0": ("arl0", float),
-    "waits": ("intervals", _waits),
-    "shift": ("shifts", _shift),
-    "repairs": ("repairs", lambda text: tuple(map(int, text.split(",")))),
-    "mystery": ("mystery", lambda text: bool(("0", "1").index(text))),
-    "model": ("own_model", _unpacked),
-}
+    process: str = Scenario.process
+    seed: int = Scenario.seed
+    charts: Annotated[tuple[str, ...], _Listed] = ()
+    second: float | None = None
+    shift: list[Annotated[tuple[int, str, float, str], BeforeValidator(lambda text: text.split(",", 3))]]
+    repairs: Annotated[tuple[int, ...], _Listed] = ()
+    mystery: bool = False
+    model: Annotated[Any, BeforeValidator(_unpacked)] = None
 
 
 def scenario_from(query: str) -> Scenario | None:
     """None for an address that names no scenario. Keys that other programs add are passed over."""
-    pairs = [(key, text) for key, text in parse_qsl(query, True) if key == "v" or key in _READERS]
-    if not pairs:
+    pairs, settings = parse_qsl(query, True), {_key(name): one for name, one in offered_settings().items()}
+    texts = {key: text for key, text in pairs if key in ("v", *_Link.model_fields, *settings)}
+    if not texts:
         return None
-    if dict(pairs).get("v") != LINK_VERSION:
+    if texts.get("v") != LINK_VERSION:
         raise InputError("It is incomplete, or from another version of profmon. Ask for the link again.")
-    fields: dict[str, Any] = {"shifts": ()}
-    for key, text in pairs:
-        if key != "v":
-            name, value = _READERS[key][0], _read(key, text)
-            fields[name] = (*fields[name], value) if name == "shifts" else value
-    if fields.get("process") != OWN:
-        fields.pop("own_model", None)
-    return Scenario(**fields)
-
-
-def _read(key: str, text: str) -> Any:
     try:
-        return _READERS[key][1](text)
-    except (ValueError, zlib.error) as error:
-        if isinstance(error, InputError) and key != "model":
-            raise
+        link = _Link.model_validate(texts | {"shift": [text for key, text in pairs if key == "shift"]})
+    except (ValidationError, zlib.error) as error:
+        key = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else "model"
         raise InputError(f"Its “{key}” part is damaged. Copy the whole link, or ask for it again.") from None
+    values = {
+        one.name: one.checked(texts[key].split(",") if key == "waits" else texts[key], as_text=True)
+        for key, one in settings.items()
+        if key in texts
+    }
+    shifts = tuple(Shift(parameter, size, start, form) for start, form, size, parameter in link.shift)
+    own = link.model if link.process == OWN else None
+    charts = link.charts, ChartSettings.of(**values), link.second
+    return Scenario(link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.models import Model
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import Model, draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, join_profiles
-from profmon_core.simulator.racer import Racer
+from profmon_core.shifts import MOST_SAMPLES, Shift
+from profmon_core.simulator.live_chart import LiveChart
 from profmon_core.simulator.scenario import Scenario
-from profmon_core.simulator.shifts import MOST_SAMPLES, Shift
 
 _BLOCK = 12  # charting this many samples costs little more than charting one
 _MOST_BYTES = 30_000_000
@@ -23,7 +22,7 @@ class Run:
 
     def __init__(self, scenario: Scenario, charts: Sequence[CalibratedChart]) -> None:
         self.scenario = scenario
-        self.racers = [Racer(chart) for chart in charts]
+        self.live_charts = [LiveChart(chart) for chart in charts]
         self._samples: list[Profiles] = []
         self._ahead: list[Profiles] = []  # the rest of the latest block; an event throws it away
         self._block_scenario, self._block_start = scenario, 1
@@ -32,9 +31,9 @@ class Run:
         self._nothing = trial[:0]
         self._sample_bytes = _BYTES_A_SAMPLE + trial.x.nbytes + 2 * trial.y.nbytes
         self.capacity = min(MOST_SAMPLES, _MOST_BYTES // self._sample_bytes)
-        for racer in self.racers:  # names the series, and loads the kernel before the first tick needs it
-            racer.chart(self._nothing, 1)
-            racer.calibrated.run(trial)
+        for live in self.live_charts:  # names the series, and loads the kernel before the first tick needs it
+            live.chart(self._nothing, 1)
+            live.calibrated.run(trial)
 
     def __len__(self) -> int:
         return len(self._samples)
@@ -45,7 +44,7 @@ class Run:
 
     @property
     def charts(self) -> list[CalibratedChart]:
-        return [racer.calibrated for racer in self.racers]
+        return [live.calibrated for live in self.live_charts]
 
     @property
     def period(self) -> int:
@@ -56,14 +55,14 @@ class Run:
         scenario, last = self.scenario, min(last, self.capacity)
         if self._ahead and self._block_scenario is not scenario:
             self._ahead, shown = [], self.data(self._block_start)
-            for racer in self.racers:
-                racer.rechart(shown, self._block_start)
+            for live in self.live_charts:
+                live.rechart(shown, self._block_start)
         while (wanted := last - len(self)) > 0:
             if not self._ahead:
                 self._prepare(max(wanted, _BLOCK))
             due, self._ahead = self._ahead[:wanted], self._ahead[wanted:]
-            for racer in self.racers:
-                racer.judge(len(self) + 1, len(due), self.period, scenario.shift_in(self.period))
+            for live in self.live_charts:
+                live.sort_signals(len(self) + 1, len(due), self.period, scenario.shift_in(self.period))
             self._samples += due
 
     def _prepare(self, count: int) -> None:
@@ -72,10 +71,10 @@ class Run:
         numbers = [number for number in range(first, first + count) if scenario.period_of(number) == period]
         self._ahead = [self._drawn(number, scenario.shift_in(period)) for number in numbers]
         self._block_scenario, self._block_start, data = scenario, first, join_profiles(self._ahead)
-        for racer in self.racers:
+        for live in self.live_charts:
             if first in scenario.repairs:
-                racer.restart()
-            racer.chart(data, first)
+                live.restart()
+            live.chart(data, first)
 
     def _drawn(self, number: int, shift: Shift | None) -> Profiles:
         model, share = self.scenario.model, shift.share_at(number) if shift else 0.0
@@ -101,4 +100,4 @@ class Run:
     def results(self, first: int = 1, last: int | None = None) -> tuple[Result, ...]:
         """Each chart over these samples, straight through any repair."""
         data = self.data(first, last)
-        return tuple(racer.result(data, first) for racer in self.racers)
+        return tuple(live.result(data, first) for live in self.live_charts)

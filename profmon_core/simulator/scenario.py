@@ -1,35 +1,42 @@
 """All that decides a run: the process, the charts, the seed, and what is done to the process when."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from profmon_core.analysis import ChartSettings
-from profmon_core.charts.base import Chart
+from profmon_core.charts.base import Chart, Smoothed
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.charts.registry import build_chart, chart_type, charts_for
+from profmon_core.charts.registry import chart_type, charts_for
 from profmon_core.examples import PROCESSES
-from profmon_core.models import Model
+from profmon_core.families import Model, family_of
 from profmon_core.problems import InputError, listing
-from profmon_core.runlength.calibration import LEAST_ARL, MOST_ARL
 from profmon_core.runlength.engine import Engine
-from profmon_core.runlength.intervals import check_intervals
+from profmon_core.runlength.intervals import check_takes_intervals
+from profmon_core.settings import Setting, settle
+from profmon_core.shifts import MOST_SAMPLES, Shift
 from profmon_core.simulator.mystery import hidden_shift
-from profmon_core.simulator.shifts import MOST_SAMPLES, Shift
 
 OWN = "own"  # the process whose model the user brought
 MOST_SEED = 999_999_999
 MOST_REPAIRS = 50
 
-_USUAL_CHARTS = ("elr", "elrt", "t2", "ewma-glm")
+
+def offered_settings(charts: Iterable[type[Chart]] | None = None) -> dict[str, Setting]:
+    """Those that a link can hold. The model is known, so there is no guarantee."""
+    declared = ChartSettings.declared(charts).items()
+    return {
+        name: one for name, one in declared if not (one.from_data or one.kind is Model or name == "guarantee")
+    }
 
 
 def usual_charts(model: Model) -> tuple[str, ...]:
-    """The recommended chart, and for measured responses a Shewhart chart to race it."""
-    return tuple(chart.name for chart in charts_for(model) if chart.name in _USUAL_CHARTS)
+    """The recommended chart, and any that its family runs beside it."""
+    return tuple(chart.name for chart in charts_for(model) if chart.name in family_of(model).charts)
 
 
 @dataclass(frozen=True)
@@ -43,10 +50,8 @@ class Scenario:
     own_model: Model | None = None
     seed: int = 1
     charts: tuple[str, ...] = ()  # by default, the usual ones
-    smoothing: float = ChartSettings.smoothing
+    settings: ChartSettings = field(default_factory=ChartSettings)
     second_smoothing: float | None = None  # each chart that has a λ runs with this one too
-    arl0: float = ChartSettings.arl0
-    intervals: tuple[float, float] | None = None
     shifts: tuple[Shift, ...] = ()
     repairs: tuple[int, ...] = ()
     mystery: bool = False
@@ -59,20 +64,11 @@ class Scenario:
         if not 0 <= self.seed <= MOST_SEED:
             raise InputError(f"The seed must be a whole number from 0 to {MOST_SEED:,}.")
         names = dict.fromkeys(chart_type(name).name for name in self.charts)
-        object.__setattr__(self, "charts", tuple(names) or usual_charts(self.model))
-        self._check_charts()
+        settle(self, charts=tuple(names) or usual_charts(self.model))
+        charts = [settings.chart(name, self.model) for names, settings in self._line_ups() for name in names]
+        if self.settings.intervals is not None:
+            check_takes_intervals(max(charts, key=lambda chart: chart.takes_intervals))
         self._check_events()
-
-    def _check_charts(self) -> None:
-        if not LEAST_ARL <= self.arl0 <= MOST_ARL:
-            raise InputError(f"The in-control ARL must be from {LEAST_ARL} to {MOST_ARL:,}. 200 is usual.")
-        charts: list[Chart] = [
-            build_chart(name, self.model, smoothing=settings.smoothing)
-            for names, settings in self._line_ups()
-            for name in names
-        ]
-        if self.intervals is not None:
-            check_intervals(max(charts, key=lambda chart: chart.takes_intervals), self.intervals)
 
     def _check_events(self) -> None:
         if self.mystery and (self.shifts or self.repairs):
@@ -99,16 +95,15 @@ class Scenario:
         return () if self.process == OWN else PROCESSES[self.process].published_limits
 
     def _line_ups(self) -> list[tuple[tuple[str, ...], ChartSettings]]:
-        published = dict(self.published_limits)
-        first = ChartSettings(self.smoothing, self.arl0, intervals=self.intervals, published=published)
-        if self.second_smoothing is None or self.second_smoothing == self.smoothing:
+        first = replace(self.settings, published=dict(self.published_limits))
+        if self.second_smoothing in (None, first.values()["smoothing"]):
             return [(self.charts, first)]
-        smoothed = tuple(name for name in self.charts if "smoothing" in chart_type(name).setting_names())
-        return [(self.charts, first), (smoothed, replace(first, smoothing=self.second_smoothing))]
+        smoothed = tuple(name for name in self.charts if issubclass(chart_type(name), Smoothed))
+        return [(self.charts, first), (smoothed, first.changed(smoothing=self.second_smoothing))]
 
     def calibrated(self, engine: Engine | None = None) -> tuple[CalibratedChart, ...]:
         engine, line_ups = engine or Engine(), self._line_ups()
-        parts = [engine.part(i / len(line_ups), (i + 1) / len(line_ups)) for i in range(len(line_ups))]
+        parts = engine.shares([1] * len(line_ups))
         return tuple(
             chart
             for (names, settings), part in zip(line_ups, parts, strict=True)

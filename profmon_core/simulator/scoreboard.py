@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.shifts import OUTLIER_ECHO
 from profmon_core.simulator.expectations import Expectation
-from profmon_core.simulator.judging import Standing
-from profmon_core.simulator.shifts import OUTLIER_ECHO
+from profmon_core.simulator.status import Status
 
 
 class Scoreboard(NamedTuple):
@@ -16,22 +16,22 @@ class Scoreboard(NamedTuple):
 
 
 def scoreboard(
-    charts: Sequence[CalibratedChart], standing: Standing, expected: Sequence[Expectation] | None
+    charts: Sequence[CalibratedChart], status: Status, expected: Sequence[Expectation] | None
 ) -> Scoreboard:
     """`expected` is None until the averages are simulated."""
-    shift = standing.shift
-    if standing.hidden:
-        firsts: list[tuple[str, ...]] = [(f"sample {at}" if at else "none yet",) for at in standing.signals]
+    shift = status.shift
+    if status.hidden:
+        firsts: list[tuple[str, ...]] = [(f"sample {at}" if at else "none yet",) for at in status.signals]
         return Scoreboard(("First signal",), firsts, ["Delays and false alarms show after the reveal."])
-    counts = [str(count) for count in standing.false_alarms]
+    counts = [str(count) for count in status.false_alarms]
     if shift is None:
         rates = [
             f"1 in {chart.limits.arl0:,.0f}" if chart.limits.arl0 else "1 in about 200" for chart in charts
         ]
         hint = "After a shift, each chart's delay in this run appears here beside its average."
         return Scoreboard(("False alarms", "On average"), list(zip(counts, rates, strict=True)), [hint])
-    pending = "missed" if standing.missed else "not yet" if standing.begun else "–"
-    delays = [str(at - shift.start + 1) if at else pending for at in standing.signals]
+    pending = "missed" if status.missed else "not yet" if status.begun else "–"
+    delays = [str(at - shift.start + 1) if at else pending for at in status.signals]
     outlier = shift.form == "outlier"
     averages = [_average(found, outlier) for found in expected] if expected else ["…"] * len(charts)
     meaning = (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from profmon_core.problems import Remedy
 from profmon_core.store.errors import StorageError
 from profmon_core.store.records import FORMAT_VERSION
 
@@ -61,7 +62,10 @@ def _check_format(database: sqlite3.Connection, path: Path) -> None:
             f"“{path}” has format {version}, from a newer profmon, and was left as it is. Upgrade to open it."
         )
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-        raise StorageError(f"“{path}” is not a profmon database. Move it away, or choose another --data-dir.")
+        raise StorageError(
+            f"“{path}” is not a profmon database. Move it away, or choose another data folder.",
+            Remedy("data_dir"),
+        )
 
 
 def _explained(error: Exception, path: Path) -> str:
@@ -77,5 +81,5 @@ def _explained(error: Exception, path: Path) -> str:
             return f"“{path}” is damaged ({error}). Restore it from a backup, or move it away to start anew."
     return (
         f"profmon cannot keep monitors in “{path.parent}” ({getattr(error, 'strerror', None) or error}). "
-        "Make that folder writable, or start profmon with another --data-dir."
+        "Make that folder writable, or start profmon with another data folder."
     )

@@ -59,7 +59,7 @@ class _File(Record):
             if max([*period.starters, *baseline], default=-1) >= period.start:
                 raise ValueError("a baseline must end before its period starts")
         if any(entry.samples > count for entry in self.log):
-            raise ValueError("the log speaks of samples that are not there")
+            raise ValueError("the log refers to samples that are not there")
         return self
 
 

@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from profmon_core.analysis import Analysis
-from profmon_core.analysis.analysing import analysis_of
+from profmon_core.analysis.steps import analysis_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.models import Model
+from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.store.records import Columns, Entry, Period
@@ -39,8 +39,7 @@ class ChartedPeriod:
 
     @property
     def baseline_span(self) -> range:
-        choice = self.record.baseline
-        return range(0) if choice is None else range(choice.start, choice.stop)
+        return self.record.baseline.span if self.record.baseline else range(0)
 
     @cached_property
     def analysis(self) -> Analysis:

@@ -8,11 +8,11 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictFloat, ValidationError
 
-from profmon_core.analysis.inspection import inspect
-from profmon_core.analysis.typed_model import typed_rows
+from profmon_core.analysis.file_preview import inspect
 from profmon_core.arrays import Floats
-from profmon_core.models import LinearModel, Model
-from profmon_core.models.matching import aligned
+from profmon_core.families import Model
+from profmon_core.families.alignment import aligned
+from profmon_core.families.typed_model import typed_rows
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.reading import ReadOptions
 from profmon_core.store.errors import first_fault
@@ -70,18 +70,24 @@ def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sa
             f"The request is wrong: {first_fault(error)}. "
             'Send {"samples": [{"id": …, "x": […], "y": […]}]}.'
         ) from None
-    return [_sent_sample(sent, columns, model) for sent in request.samples]
+    trials = _usual_trials(columns, model)
+    return [_sent_sample(sent, columns, model, trials) for sent in request.samples]
 
 
-def _sent_sample(sent: _Sent, columns: Columns, model: Model) -> Sample:
-    count, logistic = len(sent.y), not isinstance(model, LinearModel)
+def _usual_trials(columns: Columns, model: Model) -> float | None:
+    trials = model.usual_sample().trials if columns.has_trials else None
+    return None if trials is None else float(trials[0])
+
+
+def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | None) -> Sample:
+    count = len(sent.y)
     given = {"x": sent.x, "y": sent.y, "trials": sent.trials, "weights": sent.weights}
-    widths = {"x": len(columns.x), "y": len(columns.y), "trials": int(logistic)}
+    widths = {"x": len(columns.x), "y": len(columns.y), "trials": int(columns.has_trials)}
     widths["weights"] = int(columns.weights is not None)
     if sent.x is None and model.x is not None and len(model.x) == count:
         given["x"] = model.x.tolist()
-    if sent.trials is None and not isinstance(model, LinearModel):
-        given["trials"] = [[float(model.trials)]] * count
+    if sent.trials is None and trials is not None:
+        given["trials"] = [[trials]] * count
     for key, rows in given.items():
         if rows is not None and not widths[key]:
             raise InputError(f"This monitor has no “{key}”. Leave them out of {columns.sample} {sent.id}.")
@@ -97,17 +103,12 @@ def _sent_sample(sent: _Sent, columns: Columns, model: Model) -> Sample:
 
 def example_request(history: History) -> str:
     """The JSON that would add the next sample, with the in-control curve for readings."""
-    model = history.model
-    if isinstance(model, LinearModel):
-        values = {"x": model.x, "y": _rounded(model.mean(model.x))}
-        if history.columns.weights:
-            weights = np.ones(len(model.x)) if model.point_weights is None else model.point_weights
-            values["weights"] = weights[:, None]
-    else:
-        steps = np.vstack([np.zeros(len(model.x_names)), np.diag(np.diag(model.predictor_covariance) ** 0.5)])
-        x = _rounded(model.predictor_mean + steps) if model.x is None else model.x
-        events = np.rint(model.trials * model.mean(x)).astype(int)
-        values = {"x": x, "y": events, "trials": np.full_like(events, model.trials)}
+    usual = history.model.usual_sample()
+    values = {"x": _rounded(usual.x) if history.model.x is None else usual.x, "y": _rounded(usual.y)}
+    if usual.trials is not None:
+        values |= {"y": usual.y.astype(int), "trials": usual.trials.astype(int)[:, None]}
+    elif history.columns.weights:
+        values["weights"] = (np.ones(len(usual.x)) if usual.weights is None else usual.weights)[:, None]
     lists = {key: (rows.ravel() if rows.shape[1] == 1 else rows).tolist() for key, rows in values.items()}
     return json.dumps({"samples": [{"id": next_id(history), **lists}]})
 
@@ -143,7 +144,7 @@ def read_batch(content: bytes, name: str, history: History, sample_id: str = "")
     if reading.options.layout == "long" and not reading.options.sample:
         data = replace(data, ids=(_typed_id(sample_id, history),))
     renamed = [
-        f"“{theirs}” is taken for “{ours}”"
+        f"“{theirs}” is used as “{ours}”"
         for theirs, ours in zip(data.x_names + data.y_names, columns.x + columns.y, strict=True)
         if theirs.casefold() != ours.casefold() and reading.options.layout == "long"
     ]
@@ -164,8 +165,8 @@ def typed_batch(text: str, history: History, sample_id: str = "") -> Batch:
         rows = rows.T
     if model.x is not None and rows.shape == (len(model.x), len(columns.y)):
         rows = np.hstack([model.x, rows])
-    if not isinstance(model, LinearModel) and rows.shape[1] == own:
-        rows = np.column_stack([rows, np.full(len(rows), model.trials)])
+    if rows.shape[1] == own and (trials := _usual_trials(columns, model)):
+        rows = np.column_stack([rows, np.full(len(rows), trials)])
     if rows.shape[1] != width or len(rows) == 1:
         raise InputError(
             f"{counted(rows.size, 'number')} in this shape cannot be used. {typing_help(history)}"

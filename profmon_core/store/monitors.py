@@ -8,17 +8,17 @@ from pathlib import Path
 from sqlite3 import Connection
 from typing import Any, NamedTuple
 
-from profmon_core.analysis import Analysis, ChartSettings
-from profmon_core.models import Model, model_from_dict
+from profmon_core.analysis import Analysis, ChartSettings, verdict_of
+from profmon_core.families import Model, model_from_dict
 from profmon_core.problems import InputError, listing
 from profmon_core.reading import ReadOptions
 from profmon_core.store.database import transaction
 from profmon_core.store.errors import Conflict, NoSuchMonitor, StorageError
 from profmon_core.store.exports import Contents, export_bytes, parse_export
 from profmon_core.store.history import History, Summary
+from profmon_core.store.in_memory import RunningMonitor
 from profmon_core.store.periods import period_of
 from profmon_core.store.records import Act, Columns, Entry, Period, now
-from profmon_core.store.running import RunningMonitor
 from profmon_core.store.samples import Sample, split
 
 MAX_MONITORS = 200
@@ -96,8 +96,7 @@ class Store:
             trial = RunningMonitor(0, contents.columns)
             trial.extend(contents.samples, contents.periods, contents.log)
             for period in trial.history().periods:
-                for result in period.analysis.results:
-                    result.calibrated.limits.describe()
+                verdict_of(period.analysis)
         except _DAMAGE as error:
             raise InputError(f"This export is damaged ({error}). Export the monitor again.") from None
         entry = Entry(time=now(), act="imported", samples=len(contents.samples), note="")
@@ -155,9 +154,7 @@ class Store:
         with self._open(monitor_id, writing=True) as (database, monitor):
             latest, count = monitor.periods[-1].record, len(monitor.samples)
             if new_baseline is None and latest.start == count:
-                raise InputError(
-                    "The chart has had no sample since it started, so there is nothing to forget."
-                )
+                raise InputError("The chart has had no sample since it started, so it needs no restart.")
             period = (new_baseline or latest).model_copy(update={"start": count})
             entry = _entry(monitor, "restarted" if new_baseline is None else "new-baseline", reason)
             self._add(database, monitor, periods=[period], log=[entry])

@@ -1,20 +1,29 @@
 """What is stored about a monitor besides its samples. The database and an export hold the same records."""
 
-import math
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, NonNegativeInt
+from pydantic import (
+    AwareDatetime,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    NonNegativeInt,
+    PlainSerializer,
+)
 
-from profmon_core.analysis import BaselineSettings, ChartSettings
+from profmon_core.analysis import BaselineSettings
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import build_chart
-from profmon_core.models import Model, model_from_dict, model_to_dict
+from profmon_core.families import Model, model_from_dict
+from profmon_core.families.model_files import as_json
+from profmon_core.families.registry import CommonOptions, baseline_options
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions
+from profmon_core.runlength.calibration import Aims
 
 FORMAT_VERSION = 1
 
@@ -59,67 +68,53 @@ class Columns(Record):
         )
 
     @property
+    def has_trials(self) -> bool:
+        return self.kind == "logistic"
+
+    @property
     def point_names(self) -> tuple[str, ...]:
         """The values of one point, in their stored order."""
-        last = "trials" if self.kind == "logistic" else self.weights
+        last = "trials" if self.has_trials else self.weights
         return (*self.x, *self.y, *([last] if last else []))
 
 
 class FrozenChart(Record):
     name: str
     settings: dict[str, Any]
-    limits: dict[str, Any]
+    limits: Limits
 
     @classmethod
     def of(cls, calibrated: CalibratedChart) -> Self:
-        settings = {
-            key: model_to_dict(value) if isinstance(value, Model) else value
-            for key, value in calibrated.chart.settings().items()
-        }
-        return cls(name=calibrated.chart.name, settings=settings, limits=calibrated.limits.to_dict())
+        chart = calibrated.chart
+        return cls(name=chart.name, settings=as_json(chart.settings()), limits=calibrated.limits)
 
     def calibrated(self, model: Model) -> CalibratedChart:
-        settings = {
-            key: model_from_dict(value) if isinstance(value, dict) else value
-            for key, value in self.settings.items()
+        own = {
+            key: model_from_dict(one) if isinstance(one, dict) else one for key, one in self.settings.items()
         }
-        chart, limits = build_chart(self.name, model, **settings), Limits.from_dict(self.limits)
-        if len(limits.values) != len(chart.statistics) or not all(map(math.isfinite, limits.values)):
+        chart = build_chart(self.name, model, **own)
+        if len(self.limits.values) != len(chart.statistics):
             raise InputError(f"{chart.title} needs one limit for each of its statistics.")
-        return CalibratedChart(chart, limits)
+        return CalibratedChart(chart, self.limits)
 
 
-class Aims(Record):
-    """What the limits were asked to achieve, and will be again after a new baseline."""
-
-    arl0: float
-    guarantee: float
-    intervals: tuple[float, float] | None
-
-    @classmethod
-    def of(cls, settings: ChartSettings) -> Self:
-        return cls(arl0=settings.arl0, guarantee=settings.guarantee, intervals=settings.intervals)
+def _nested(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    options = dict(stored)
+    return {key: options.pop(key, None) for key in ("start", "stop", "exclude")} | {"options": options}
 
 
-class BaselineChoice(Record):
-    """`BaselineSettings`, from which the baseline's checks can be made again."""
+def _flat(baseline: BaselineSettings) -> dict[str, Any]:
+    """Format 1 lists every option of the curve's families, and names no curve where it is the default."""
+    declared = baseline_options(curve := CommonOptions.among(baseline.options).curve)
+    options = {name: baseline.options.get(name, one.default) for name, one in declared.items()}
+    if curve == CommonOptions.curve:
+        del options["curve"]
+    return {"start": baseline.start, "stop": baseline.stop, "exclude": dict(baseline.exclude), **options}
 
-    start: NonNegativeInt
-    stop: NonNegativeInt
-    degree: int
-    between_samples: bool
-    mean_curve: bool
-    weights: str | None
-    fixed_predictors: bool | None
-    exclude: dict[str, str]
-    false_alarm_rate: float
 
-    @classmethod
-    def of(cls, settings: BaselineSettings) -> Self:
-        return cls(**asdict(settings))
-
-    def settings(self) -> BaselineSettings:
-        return BaselineSettings(**dict(self))
+StoredBaseline = Annotated[BaselineSettings, BeforeValidator(_nested), PlainSerializer(_flat)]
 
 
 class Period(Record):
@@ -128,8 +123,8 @@ class Period(Record):
     start: NonNegativeInt
     model: dict[str, Any]
     charts: Annotated[tuple[FrozenChart, ...], Field(min_length=1)]
-    aims: Aims
-    baseline: BaselineChoice | None = None
+    aims: Aims  # what the limits will be asked to achieve again after a new baseline
+    baseline: StoredBaseline | None = None  # from which its checks are made again
     starters: tuple[NonNegativeInt, ...] = ()  # the positions that a chart that learns is given first
 
     def calibrated(self) -> tuple[CalibratedChart, ...]:

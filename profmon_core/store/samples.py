@@ -35,7 +35,7 @@ def checked_sample(sample_id: str, time: str | None, rows: Floats, columns: Colu
     """From numbers that no reader has checked. A point with a NaN is left out, as in a file."""
     rows = rows[~np.isnan(rows).any(axis=1)]
     named = f"{columns.sample} {sample_id}"
-    if columns.kind == "logistic":
+    if columns.has_trials:
         events, trials = rows[:, -2:].T
         if (rows[:, -2:] % 1).any() or (events < 0).any() or (events > trials).any() or (trials < 1).any():
             raise InputError(
@@ -68,7 +68,7 @@ def joined(samples: Sequence[Sample], columns: Columns) -> Profiles:
         offsets=ends // (_NUMBER.itemsize * rows.shape[1]),
         x=x,
         y=y,
-        trials=last.ravel() if columns.kind == "logistic" else None,
+        trials=last.ravel() if columns.has_trials else None,
         weights=last.ravel() if columns.weights else None,
         sample_name=columns.sample,
         x_names=columns.x,

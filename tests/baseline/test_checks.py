@@ -47,14 +47,14 @@ def test_all_checks_together_warn_on_at_most_a_tenth_of_clean_baselines():
     ],
 )
 def test_a_failed_check_offers_the_remedy_that_cures_it(data, code, settings):
-    assert settings in [remedy.settings for remedy in failed(data, code).remedies]
+    assert settings in [{remedy.option: remedy.value} for remedy in failed(data, code).remedies]
     assert code not in codes(pm.fit_baseline(data, **settings))
 
 
 def test_lack_of_fit_is_found_where_x_varies():
     data = with_fresh_x(DATA, LONG_LINE, np.random.default_rng(1))
     check = failed(replace(data, y=data.y + 0.2 * data.x**2), "lack-of-fit")
-    assert [remedy.settings for remedy in check.remedies] == [{"degree": 2}]
+    assert [{remedy.option: remedy.value} for remedy in check.remedies] == [{"degree": 2}]
 
 
 def test_lack_of_fit_says_how_far_sigma_is_overstated():

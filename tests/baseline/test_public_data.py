@@ -15,7 +15,8 @@ def test_curves_that_are_no_line_lack_fit_until_the_mean_curve_is_used(public_da
     data = pm.read_profiles(public_data / name)
     baseline = pm.fit_baseline(data)
     assert "lack-of-fit" in codes(baseline)
-    remedied = pm.fit_baseline(data, **check(baseline, "lack-of-fit").remedies[-1].settings)
+    remedy = check(baseline, "lack-of-fit").remedies[-1]
+    remedied = pm.fit_baseline(data, **{remedy.option: remedy.value})
     assert "lack-of-fit" not in codes(remedied)
     assert (remedied.model.sigmas < baseline.model.sigmas / 3).all()
 
@@ -30,7 +31,11 @@ def test_allowing_for_variation_between_samples_stops_the_flags(public_data, nam
     assert len(data) == samples
     assert "between-sample-variation" in codes(fixed)
     (remedy,) = check(fixed, "between-sample-variation").remedies
-    assert len(pm.fit_baseline(data, degree=degree, **remedy.settings).flagged) <= most < len(fixed.flagged)
+    assert (
+        len(pm.fit_baseline(data, degree=degree, **{remedy.option: remedy.value}).flagged)
+        <= most
+        < len(fixed.flagged)
+    )
 
 
 def test_the_ozone_code_is_suspected_and_hides_no_other_difference(public_data):
@@ -103,4 +108,4 @@ def test_lamprey_runs_to_a_verdict(public_data):
     result = pm.calibrate(pm.EWMAGLM(months[0]), 50, runs=200).run(data[1:])
     assert result.first_signal == "June"
     movement = pm.diagnose(result).movements[0]
-    assert (movement.parameter.key, movement.direction) == ("intercept", "down")
+    assert (movement.parameter.key, movement.verb) == ("intercept", "fell")

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import profmon_core as pm
-from profmon_core.models.parameters import shifted
 from profmon_core.profiles import join_profiles
 from tests.baseline.processes import (
     LINE,
@@ -38,7 +37,7 @@ def test_outliers_do_not_hide_each_other_among_varying_curves():
     [(LINE, "intercept", 4), (LINE, "slope", 4), (LINE, "sigma", 8), (LOGISTIC, "intercept", 1)],
 )
 def test_a_change_point_is_reported_and_flags_no_samples(truth, key, size):
-    later = pm.draw_profiles(shifted(truth, key, size), 12, seed=1, first=19)
+    later = pm.draw_profiles(truth.shifted(key, size), 12, seed=1, first=19)
     baseline = pm.fit_baseline(join_profiles([pm.draw_profiles(truth, 18), later]))
     assert baseline.change_after == "18"
     assert codes(baseline) == {"baseline-change"}
@@ -47,7 +46,7 @@ def test_a_change_point_is_reported_and_flags_no_samples(truth, key, size):
 @pytest.mark.parametrize("wild", [-999, 9.9e37])
 @pytest.mark.parametrize(("key", "size"), [("intercept", 4), ("sigma", 8)])
 def test_a_wild_value_does_not_hide_a_change_point(key, size, wild):
-    later = pm.draw_profiles(shifted(LINE, key, size), 12, seed=1, first=19)
+    later = pm.draw_profiles(LINE.shifted(key, size), 12, seed=1, first=19)
     data = join_profiles([pm.draw_profiles(LINE, 18), later])
     data.y[9] = wild
     baseline = pm.fit_baseline(data)
@@ -56,7 +55,7 @@ def test_a_wild_value_does_not_hide_a_change_point(key, size, wild):
 
 @pytest.mark.parametrize(("key", "reason"), [("intercept", "coefficients"), ("mean(x1)", "predictors")])
 def test_an_odd_pass_fail_sample_is_flagged(key, reason):
-    odd = pm.draw_profiles(shifted(LOGISTIC, key, 2), 1, seed=1, first=20)
+    odd = pm.draw_profiles(LOGISTIC.shifted(key, 2), 1, seed=1, first=20)
     assert pm.fit_baseline(join_profiles([pm.draw_profiles(LOGISTIC, 19), odd])).flagged == {"20": reason}
 
 

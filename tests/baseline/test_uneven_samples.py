@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import profmon_core as pm
-from profmon_core.models.standardising import usable_samples
 from tests.baseline.processes import LINE, VARYING_LINE, codes, with_fresh_x, with_missing
 
 ARL = 25
@@ -41,7 +40,7 @@ def arl_on(calibrated, pool, rng):
 def test_the_in_control_arl_holds(model, charts, spoiler):
     rng = np.random.default_rng(0)
     data = SPOILERS[spoiler](pm.draw_profiles(model, POOL, seed=rng), model, rng)
-    pool = charts[0](model).block_of(data.take(np.flatnonzero(usable_samples(model, data))))
+    pool = charts[0](model).form.standardise(data.take(np.flatnonzero(model.usable(data))))
     arls = {chart.name: arl_on(pm.calibrate(chart(model), ARL, runs=40_000), pool, rng) for chart in charts}
     assert arls == pytest.approx(dict.fromkeys(arls, ARL), rel=0.05)
 

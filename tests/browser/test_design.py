@@ -48,7 +48,6 @@ def test_the_page_opens_with_an_answer_that_goes_to_monitor(design):
     expect(design.locator("#monitor-chart").get_by_role("link")).to_have_text([chart])
 
 
-@pytest.mark.thorough
 def test_variable_intervals_are_compared_and_handed_over(design):
     design.get_by_role("checkbox", name="Variable sampling intervals").check()
     expect_verdict(design, "With variable sampling the signal comes after")
@@ -75,7 +74,6 @@ def test_bad_input_is_explained_and_cancel_stops_the_work(design):
     expect_verdict(design, "Stopped before a recommendation")
 
 
-@pytest.mark.thorough
 def test_own_data_are_designed_for_and_never_replaced_unasked(page):
     expect_verdict(page, "Out of control")
     upload(page, "data", "mine.csv", (DATA_FOLDER / "start-up.csv").read_bytes())

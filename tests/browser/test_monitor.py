@@ -66,7 +66,6 @@ def test_charts_limits_and_intervals_can_be_chosen(page):
     expect(page.locator("#monitor-chart .shape-label-text", has_text="warning")).to_be_visible()
 
 
-@pytest.mark.thorough
 def test_the_model_can_be_typed_saved_and_loaded(page):
     press(page, "Start-up")
     expect_verdict(page, "sample 24")
@@ -82,7 +81,6 @@ def test_the_model_can_be_typed_saved_and_loaded(page):
     expect(page.locator("#monitor-model code")).to_have_text("y = 3 + 2·x, σ = 1")
 
 
-@pytest.mark.thorough
 def test_a_baseline_is_dragged_and_a_sample_excluded_with_a_reason(page):
     press(page, "Start-up")
     expect_verdict(page, "sample 24")

@@ -77,7 +77,6 @@ def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path
     expect(opened.locator(".plot .point").first).to_be_visible()
 
 
-@pytest.mark.thorough
 def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(visitor, server, store):
     monitor = save_optical(store)
     page = visitor(f"{server.url}/saved?monitor={monitor}", color_scheme="dark")
@@ -99,9 +98,7 @@ def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(vi
         "more.csv",
         download(page, "Download the samples")[1] + b"8,0.76,1\n8,3.29,3.5\n8,8.89,9",
     )
-    expect(page.get_by_role("dialog")).to_contain_text(
-        "New: day 8. Stored already, and passed over: 7 samples"
-    )
+    expect(page.get_by_role("dialog")).to_contain_text("New: day 8. Already stored, so not added: 7 samples")
     press(page, "Add 1 sample")
     expect_verdict(page, "2 samples")
 
@@ -117,7 +114,6 @@ def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(vi
     assert_presentable(page)
 
 
-@pytest.mark.thorough
 def test_a_monitor_is_renamed_exported_deleted_and_imported(visitor, server, store):
     save_optical(store, "Neighbour")
     page = visitor(f"{server.url}/saved?monitor={save_optical(store)}")

@@ -2,11 +2,10 @@ import json
 import re
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 from profmon_core.cli import main
-from profmon_core.figures.live import WINDOW
+from profmon_core.figures.simulator_charts import WINDOW
 from tests.browser.driving import assert_presentable, choose, download, expect_verdict, go_to, press, type_in
 
 # With limits this wide, only a shift gives a signal.
@@ -107,7 +106,6 @@ def test_a_mangled_link_gives_a_message_and_the_defaults_which_work_by_keyboard(
     assert plotted(page)[0] == [1]
 
 
-@pytest.mark.thorough
 def test_a_dropped_answer_loses_no_sample_and_the_charts_keep_to_their_window(visitor, server):
     page, dropped = visitor(f"{server.url}/{QUIET}"), []
 

@@ -3,7 +3,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 import profmon_core as pm
@@ -45,7 +44,6 @@ def test_a_wide_workbook_with_a_choice_of_sheet(page):
     chart_as_self_starting(page)
 
 
-@pytest.mark.thorough
 def test_pasted_cells_with_a_code_for_missing(page):
     press(page, "Paste cells")
     table = START_UP.assign(y=START_UP["y"].mask(START_UP.index == 9, -999))
@@ -81,7 +79,6 @@ def test_bad_files_are_explained_and_the_result_stays(page):
     expect_verdict(page, "Out of control at day 4")
 
 
-@pytest.mark.thorough
 def test_a_guess_can_be_overridden_after_charting(page):
     upload(page, "data", "two.csv", START_UP.assign(shift=(START_UP["sample"] + 1) // 2).to_csv(index=False))
     choose(page, "Sample id", "shift")

@@ -7,7 +7,6 @@ from scipy.signal import lfilter
 
 import profmon_core as pm
 from benchmarks import numpy_baseline
-from profmon_core.models.parameters import shifted
 from tests.charts.designs import LINE, LOGISTIC, TORQUE, TWO_RESPONSES, only_statistic, with_published_limit
 
 C = 0.2 / 1.8
@@ -76,7 +75,7 @@ def test_kmw_is_in_the_units_of_the_data():
 
 
 def test_max_mcusum():
-    target = shifted(TWO_RESPONSES, "intercept:y1", 0.5)
+    target = TWO_RESPONSES.shifted("intercept:y1", 0.5)
     data = pm.draw_profiles(target, 60)
     quiet = pm.draw_profiles(target, 1)
     quiet.y[:] = target.mean(quiet.x)

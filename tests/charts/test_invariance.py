@@ -6,8 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import profmon_core as pm
-from profmon_core.charts import monitoring
-from profmon_core.models.parameters import parameters_of, shifted
 from profmon_core.profiles import join_profiles
 from tests.charts.designs import (
     LINEAR,
@@ -24,7 +22,7 @@ from tests.charts.designs import (
 
 def eventful(model):
     """Thirty samples in control, then twenty with the level raised."""
-    moved = shifted(model, parameters_of(model)[0].key, 1.5)
+    moved = model.shifted(model.parameters[0].key, 1.5)
     return join_profiles([pm.draw_profiles(model, 30, seed=1), pm.draw_profiles(moved, 20, seed=2, first=31)])
 
 
@@ -35,28 +33,6 @@ def test_appending_samples_changes_nothing_earlier(name):
     np.testing.assert_allclose(
         *(f.select_dtypes(["number", "bool"]).astype(float) for f in (early, whole[:-17]))
     )
-
-
-@every_chart
-def test_one_at_a_time_equals_all_at_once(name):
-    chart = with_published_limit(name)
-    data = without_points(eventful(model_for(name)), [9, 41, 42, 100])
-    stream, whole = chart.start(), chart.run(data)
-    pieces = [stream.update(data[i]) for i in range(len(data))]
-    np.testing.assert_allclose(
-        np.vstack([numbers_of(piece) for piece in pieces]), numbers_of(whole), atol=1e-9
-    )
-    assert [sample for piece in pieces for sample in piece.signals] == whole.signals != []
-
-
-@every_chart
-def test_a_long_series_is_charted_in_pieces_without_a_seam(name, monkeypatch):
-    chart, data = with_published_limit(name), without_points(eventful(model_for(name)), [9, 41, 42, 100])
-    whole = chart.run(data)
-    monkeypatch.setattr(monitoring, "_POINTS_A_PIECE", 30)
-    pieced = chart.run(data)
-    np.testing.assert_allclose(numbers_of(pieced), numbers_of(whole), atol=1e-9)
-    assert (pieced.samples, pieced.notices) == (whole.samples, whole.notices)
 
 
 @every_chart

@@ -100,7 +100,7 @@ def test_set_predictors_are_not_watched(name):
 )
 def test_skipping_negligible_fits_hides_no_signal(model, smoothing):
     chart, limits = pm.EWMAGLM(model, smoothing), np.linspace(4, 20, 30)
-    block = chart.process(replace(model, coefficients=1.05 * model.coefficients)).draw(
+    block = chart.form.process(replace(model, coefficients=1.05 * model.coefficients)).draw(
         np.random.default_rng(0), 60, 30
     )
     exact = chart.advance(chart.start(30), block)[:, 0]

@@ -29,7 +29,7 @@ def test_smoothing_outside_its_range(smoothing):
         ("max-mewma", LINE, {"startup": "fast"}, "“exact” or “asymptotic”"),
         ("max-mcusum", LINE, {"target": LINE}, "has the in-control coefficients"),
         ("max-mcusum", LINE, {"target": PARABOLA}, "target model must have"),
-        ("self-starting", LINE, {"baseline": 0}, "starts from 1"),
+        ("self-starting", LINE, {"baseline": 0}, "starting samples must be a whole number from 1"),
         ("ewma-glm", LOGISTIC, {"smoothing": 0.001}, "0.01 or more"),
     ],
 )
@@ -43,7 +43,7 @@ def test_a_chart_that_cannot_be_built_says_what_to_use(name, model, settings, me
     [
         ({"arl0": 1}, "ARL must be from 5"),
         ({"arl0": math.nan}, "ARL must be from 5"),
-        ({"guarantee": 1}, "share from 0 to 0.99"),
+        ({"guarantee": 1}, "guarantee.* must be from 0 to 0.99"),
         ({"limit": -1}, "above 0"),
         ({"limit": math.nan}, "above 0"),
         ({"limit": (1, 2)}, "takes 1 limit"),

@@ -5,7 +5,6 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.examples import DATA_FOLDER, EXAMPLES
-from profmon_core.models.parameters import shifted
 from profmon_core.report import profiles_csv
 from tests.examples import LINE_MODEL, OPTICAL_CSV, OPTICAL_MODEL
 
@@ -91,7 +90,7 @@ def test_limit_reports_its_method_and_error(profmon):
 
 
 def test_arl_with_intervals_gives_the_time_to_signal(profmon, tmp_path):
-    pm.write_model(shifted(pm.read_model(LINE_MODEL), "intercept", 0.5), tmp_path / "up.json")
+    pm.write_model(pm.read_model(LINE_MODEL).shifted("intercept", 0.5), tmp_path / "up.json")
     flags = "--chart", "elr", "--limit", 1.737, "--intervals", 0.1, 1.9, "--runs", 20_000, "--json"
     output = profmon("arl", "--model", LINE_MODEL, "--shifted", tmp_path / "up.json", *flags).json
     assert {"arl", "se", "sdrl", "median", "seconds"} <= set(output)
@@ -99,7 +98,7 @@ def test_arl_with_intervals_gives_the_time_to_signal(profmon, tmp_path):
 
 
 def test_runs_that_hardly_end_are_a_lower_bound(profmon, tmp_path):
-    pm.write_model(shifted(pm.read_model(LINE_MODEL), "sigma", 0.3), tmp_path / "calm.json")
+    pm.write_model(pm.read_model(LINE_MODEL).shifted("sigma", 0.3), tmp_path / "calm.json")
     run = profmon(
         "arl", "--model", LINE_MODEL, "--chart", "kmw", "--shifted", tmp_path / "calm.json", "--runs", 50
     )

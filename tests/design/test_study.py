@@ -10,17 +10,18 @@ from profmon_core.analysis import ChartSettings
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import CHARTS, build_chart
-from profmon_core.design import OPENING, Question, Shift, Study, study, wording
-from profmon_core.design.measuring import Trial, trial
-from profmon_core.design.recommending import SMOOTHINGS, Recommendation
-from profmon_core.design.rehearsal import rehearsal
-from profmon_core.design.studying import Curve
+from profmon_core.design import OPENING, Question, Study, study, wording
+from profmon_core.design.comparison import Curve
+from profmon_core.design.recommendation import SMOOTHINGS, Recommendation
+from profmon_core.design.simulated_data import simulated_data
+from profmon_core.design.trials import Trial, trial
 from profmon_core.examples import PROCESSES
+from profmon_core.families import draw_profiles
 from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothing_figure
 from profmon_core.figures.style import SIGNAL
-from profmon_core.models.drawing import draw_profiles
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.simulation import RunLengths
+from profmon_core.shifts import Shift
 
 LINE = PROCESSES["line"].model
 
@@ -63,7 +64,7 @@ def test_curves_appear_one_by_one_while_progress_rises(opening):
 
 def test_the_t2_curve_and_distribution_match_their_formulas(opening):
     curve, limit = curve_of(opening[0], "t2"), chi2.isf(1 / 200, 2)
-    for size, point in zip(OPENING.shift.sizes, curve.points, strict=True):
+    for size, point in zip(OPENING.sizes, curve.points, strict=True):
         chance = ncx2.sf(limit, 2, 4 * size**2) if size else 1 / 200
         assert point.arl == pytest.approx(1 / chance, abs=4 * point.se)
     lengths, exact = curve.at_shift.lengths, geom(ncx2.sf(limit, 2, 1))
@@ -101,7 +102,7 @@ def test_the_zero_state_is_the_papers_and_not_the_cached_steady_state(opening, e
 
 
 def test_an_aimed_chart_follows_the_direction_of_the_shift(engine):
-    fall = Question(Shift(LINE, "intercept", -0.5), ChartSettings(runs=2000))
+    fall = Question(LINE, Shift("intercept", -0.5), ChartSettings.of(runs=2000))
     blind, aimed = (
         trial(question, question.calibrated(CHARTS["max-mcusum"], engine), engine)
         for question in (fall, replace(fall, one_way=True))
@@ -123,7 +124,7 @@ def test_variable_intervals_match_the_reference_values(engine):
 
 
 def test_a_fall_in_scatter_gives_bounds_that_are_never_means(engine):
-    found = study(Question(Shift(LINE, "sigma", 0.5), OPENING.settings), engine)
+    found = study(Question(LINE, Shift("sigma", 0.5), OPENING.settings), engine)
     kmw = wording.spread(curve_of(found, "kmw"), 1_000_000)
     assert kmw.arl.startswith("more than") and kmw.sdrl == "unknown"
     assert kmw.quantiles[-1].startswith("more than") and kmw.caught.startswith("at least")
@@ -156,7 +157,7 @@ def test_ties_allow_for_the_error_of_the_runs_and_of_the_limit():
 
 def test_an_estimated_model_shows_what_wider_limits_cost(engine):
     model = fit_baseline(draw_profiles(LINE, 10, seed=0)).model
-    found = study(Question(Shift(model, "intercept", 0.5), OPENING.settings), engine)
+    found = study(Question(model, Shift("intercept", 0.5), OPENING.settings), engine)
     assert all(curve.at_shift.calibrated.limits.guarantee == 0 for curve in found.curves)
     assert found.widened.lengths.arl > found.recommendation.best.lengths.arl + 4 * found.widened.error
     assert "estimated from 10 samples" in wording.answer(found).details[-1]
@@ -164,7 +165,7 @@ def test_an_estimated_model_shows_what_wider_limits_cost(engine):
 
 def test_a_pass_fail_model_is_designed_for():
     model = LogisticModel([0, 1], [0], 1, points=6, trials=20)
-    found = study(Question(Shift(model, "intercept", 0.3), ChartSettings(arl0=20, runs=500), steady=False))
+    found = study(Question(model, Shift("intercept", 0.3), ChartSettings.of(arl0=20, runs=500), steady=False))
     assert len(found.curves) == 3
     for curve in found.curves:
         calm, limits = curve.points[0], curve.at_shift.calibrated.limits
@@ -179,34 +180,35 @@ def test_figures_are_strict_json_without_red_from_the_first_step_on(opening):
     assert [sum(trace["showlegend"] for trace in figure["data"]) for figure in figures] == [7, 4, 7]
 
 
-def test_a_rehearsal_shifts_when_it_says():
-    data, summary = rehearsal(Shift(LINE, "intercept", 50), made_up("elr", 3))
+def test_simulated_data_shift_when_they_say():
+    data, summary = simulated_data(Question(LINE, Shift("intercept", 50)), made_up("elr", 3))
     assert "20 samples in control, then 10 after a rise of 50σ" in summary
     assert [bool(data[i].y.mean() > 38) for i in range(len(data))] == [False] * 20 + [True] * 10
 
 
 def test_sizes_stop_where_a_correlation_cannot_go():
-    shift = Shift.usual(PROCESSES["torque"].model, "correlation:hard:soft")
-    assert shift.sizes[0] == 0 and shift.size in shift.sizes
-    assert Shift(PROCESSES["two-response"].model, "correlation:y1:y2", 0.4).sizes[-1] == 0.4
+    torque = PROCESSES["torque"].model
+    question = Question(torque, Shift.usual(torque, "correlation:hard:soft", small=True))
+    assert question.sizes[0] == 0 and question.shift.size in question.sizes
+    assert Question(PROCESSES["two-response"].model, Shift("correlation:y1:y2", 0.4)).sizes[-1] == 0.4
 
 
 @pytest.mark.parametrize(
     ("key", "size", "message"),
     [
-        ("intercept", 0, "no shift at all"),
-        ("sigma", 1, "no shift at all"),
-        ("sigma", -2, "a factor above 0"),
+        ("intercept", 0, "changes nothing"),
+        ("sigma", 1, "changes nothing"),
+        ("sigma", -2, "a factor on σ"),
         ("bend", 1, "has no parameter"),
     ],
 )
 def test_an_impossible_shift_is_explained(key, size, message):
     with pytest.raises(InputError, match=message):
-        Shift(LINE, key, size)
+        Question(LINE, Shift(key, size))
 
 
 def test_bad_waits_are_refused_before_any_work():
     shown = []
     with pytest.raises(InputError, match="short interval between 0 and 1"):
-        study(Question(OPENING.shift, ChartSettings(intervals=(2, 3))), show=shown.append)
+        study(Question(LINE, OPENING.shift, ChartSettings.of(intervals=(2, 3))), show=shown.append)
     assert not shown

@@ -3,12 +3,11 @@ import pytest
 
 import profmon_core as pm
 from benchmarks.diagnosis_accuracy import score, signalling_runs
-from profmon_core.models.parameters import shifted
 from tests.baseline.processes import LINE, LOGISTIC, TWO_RESPONSES, sampling_error
 
 
 def scores(chart, limit, key, size, runs):
-    results = signalling_runs(pm.calibrate(chart, limit=limit), shifted(chart.model, key, size), runs)
+    results = signalling_runs(pm.calibrate(chart, limit=limit), chart.model.shifted(key, size), runs)
     return [score(result, key) for result in results]
 
 

@@ -11,21 +11,19 @@ import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import EXAMPLES, PROCESSES
-from profmon_core.figures.baseline import check_figure, overview_figure, screening_figure
 from profmon_core.figures.control import analysis_figure
-from profmon_core.figures.evidence import evidence_panels
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, thinned
 from tests.examples import analysed
+from tests.figures.drawing import all_figures, assert_finite
 
 LINE = PROCESSES["line"].model
 
 
-def all_figures(analysis):
-    figures = [analysis_figure(analysis), *(panel.figure for panel in evidence_panels(analysis))]
-    figures += map(check_figure, analysis.checks)
-    return figures + (
-        [overview_figure(analysis), screening_figure(analysis.baseline)] if analysis.baseline else []
-    )
+def test_a_nan_does_not_pass_for_finite():
+    analysis = analysed("optical")
+    analysis.lead.components["EI"][2] = np.nan
+    with pytest.raises(AssertionError):
+        assert_finite(analysis)
 
 
 def trace(figure, name):
@@ -48,9 +46,9 @@ def test_every_chart_draws_finite_figures_with_gaps_and_an_outlier(key, chart):
     y, offsets = data.y.copy(), data.offsets.copy()
     y[offsets[-2] :] = 1 if model.kind == "logistic" else 1e6
     offsets[8] = offsets[7]  # the eighth sample is left empty
-    settings = ChartSettings(limits={chart.name: [3] * len(chart.statistics)})
+    settings = ChartSettings.of(limits={chart.name: [3] * len(chart.statistics)})
     analysis = analyse(replace(data, y=y, offsets=offsets), Plan(model, (chart.name,), settings))
-    assert json.dumps(all_figures(analysis), allow_nan=False)
+    assert_finite(analysis)
 
 
 def test_the_chart_shows_the_statistic_its_signals_and_the_change():
@@ -98,7 +96,7 @@ def test_a_users_text_holds_no_tag_template_or_tex():
     names = {"sample_name": text, "x_names": (text,), "y_names": (text + "y",)}
     data = replace(data, ids=tuple(text + sample for sample in data.ids), **names)
     drawn = json.dumps(
-        all_figures(analyse(data, Plan(BaselineSettings(10), ("mewma",), ChartSettings(guarantee=0))))
+        all_figures(analyse(data, Plan(BaselineSettings(10), ("mewma",), ChartSettings.of(guarantee=0))))
     )
     assert "&lt;a href=x&gt;&#36;&#37;{y}" in drawn
     assert "<a " not in drawn

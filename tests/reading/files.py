@@ -1,12 +1,17 @@
 """Small files for the reader's tests."""
 
 import io
+import re
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import pytest
 import xlsxwriter
 
 import profmon_core
+from profmon_core.cli.flags import with_flags
+from profmon_core.problems import InputError, remedies_of
 from profmon_core.reading import ReadOptions, interpret, read_table
 
 EXAMPLES = Path(profmon_core.__file__).parent / "examples" / "data"
@@ -42,3 +47,16 @@ def workbook(edit=None, **sheets):
         if edit:
             edit(sheet)
     return file.getvalue()
+
+
+def suspects(reading):
+    """The codes that the notices offer to treat as missing."""
+    return tuple(one.value for one in remedies_of(reading.profiles.notices) if one.option == "missing")
+
+
+@contextmanager
+def refused(match):
+    """As `pytest.raises`, against the message as a command prints it, with its flags."""
+    with pytest.raises(InputError) as refusal:
+        yield
+    assert re.search(match, with_flags(str(refusal.value), refusal.value.remedies))

@@ -3,7 +3,7 @@ import pytest
 
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions, guess_options, read_profiles, read_table
-from tests.reading.files import CLEAN, CLEAN_POINTS, EXAMPLES, notices, points, read
+from tests.reading.files import CLEAN, CLEAN_POINTS, EXAMPLES, notices, points, read, suspects
 
 
 def roles(reading):
@@ -52,7 +52,7 @@ def test_the_examples(name, expected):
 def test_public_data(public_data, name, expected):
     reading = read((public_data / f"{name}.csv").read_bytes())
     assert roles(reading) == expected
-    assert reading.suspects == (("-999",) if "ozone" in name else ())
+    assert suspects(reading) == (("-999",) if "ozone" in name else ())
 
 
 def test_ozone_and_lamprey(public_data):

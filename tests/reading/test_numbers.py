@@ -1,8 +1,8 @@
 import pytest
 
 from profmon_core.problems import InputError
-from profmon_core.reading import AmbiguousNumbers, ReadOptions, guess_options, parse_numbers, read_table
-from tests.reading.files import CLEAN, notices, points, read
+from profmon_core.reading import ReadOptions, guess_options, parse_numbers, read_table
+from tests.reading.files import CLEAN, notices, points, read, refused, suspects
 
 
 def y_of(reading):
@@ -11,7 +11,7 @@ def y_of(reading):
 
 @pytest.mark.parametrize("text", ["x;y\n1;987\n2;1,234", 'x,y\n1,987\n2,"1,234"', "x\ty\n1\t987\n2\t1,234"])
 def test_a_comma_before_three_digits_needs_a_choice(text):
-    with pytest.raises(AmbiguousNumbers, match=r"Row 3 has “1,234”.*--decimal"):
+    with refused(r"Row 3 has “1,234”.*--decimal"):
         read(text)
     assert guess_options(read_table(text.encode(), ReadOptions()), ReadOptions()).decimal is None
     assert y_of(read(text, decimal=",")) == [987, 1.234]
@@ -40,7 +40,7 @@ def test_the_rest_of_the_file_decides_the_decimal_mark(text, y, doubted):
 
 
 def test_ids_say_nothing_about_the_decimal_mark():
-    with pytest.raises(AmbiguousNumbers):
+    with refused("could"):
         read("lot;x;y\n1.1;1;1,234\n1.1;2;2,345\n1.10;1;1,234\n1.10;2;2,345")
 
 
@@ -69,14 +69,14 @@ def test_a_sample_without_readings_stays():
 @pytest.mark.parametrize(("cell", "code"), [("-999", "-999"), ("−999.00", "-999"), ("9999", "9999")])
 def test_a_likely_code_is_pointed_out_and_can_be_treated_as_missing(cell, code):
     text = CLEAN.replace("1234.5", cell)
-    assert read(text).suspects == (code,)
+    assert suspects(read(text)) == (code,)
     assert "row 7 (day 10)" in notices(read(text))["suspect-value"]
     cleaned = read(text, missing=(code,))
-    assert (cleaned.suspects, points(cleaned)["10"]) == ((), [[2, 7.5]])
+    assert (suspects(cleaned), points(cleaned)["10"]) == ((), [[2, 7.5]])
 
 
 def test_999_among_its_neighbours_is_a_reading():
-    assert read("x,y\n1,940\n2,999\n3,1010").suspects == ()
+    assert suspects(read("x,y\n1,940\n2,999\n3,1010")) == ()
 
 
 def test_a_word_can_be_a_missing_code():

@@ -1,7 +1,6 @@
 import pytest
 
-from profmon_core.problems import InputError
-from tests.reading.files import notices, read
+from tests.reading.files import notices, read, refused
 
 COUNTS = "lot,heat,rejects,inspected\n1,10,0,20\n1,20,3,20\n2,10,1,25\n2,20,25,25\n"
 
@@ -36,7 +35,7 @@ def test_a_file_may_lack_the_event():
 
 def test_other_words_need_the_event_named():
     text = outcomes_file("whole", "cracked", "whole", "NA")
-    with pytest.raises(InputError, match=r"“cracked” and “whole”.*--event"):
+    with refused(r"“cracked” and “whole”.*--event"):
         read(text, kind="logistic")
     assert events(read(text, event="Cracked")) == [0, 1, 0]
     assert "row 5" in notices(read(text, event="cracked"))["missing-values"]
@@ -74,5 +73,5 @@ def test_no_trials_is_no_reading():
     ],
 )
 def test_impossible_outcomes_are_refused(text, options, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(text, **options)

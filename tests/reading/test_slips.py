@@ -1,7 +1,7 @@
 import pytest
 
 from profmon_core import InputError
-from tests.reading.files import notices, points, read, workbook
+from tests.reading.files import notices, points, read, refused, workbook
 
 
 def test_an_accent_stored_apart_from_its_letter_does_not_split_a_sample():
@@ -34,7 +34,7 @@ def test_x_may_follow_the_columns_of_samples():
 
 def test_two_unknown_words_suggest_naming_the_event():
     text = "batch,heat,result\n1,20,gut\n1,22,schlecht\n2,21,gut\n2,23,gut\n"
-    with pytest.raises(InputError, match=r"name the event \(--event\)"):
+    with refused(r"name the event.*\(--event\)"):
         read(text)
     assert read(text, event="schlecht").profiles.y[:, 0].tolist() == [0, 1, 0, 0]
 

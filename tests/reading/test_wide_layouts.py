@@ -1,7 +1,7 @@
 import pytest
 
 from profmon_core.problems import InputError
-from tests.reading.files import notices, points, read
+from tests.reading.files import notices, points, read, refused
 
 CURVES = [[[2, 7.1], [4, 9.2], [8, 13.3]], [[2, 6.4], [4, 8.5], [8, 12.6]]]
 
@@ -44,7 +44,7 @@ def test_wide_tables_are_recognised(text, layout, ids):
 
 def test_numbered_readings_need_typed_x():
     text = by_rows("lot,y1,y2,y3")
-    with pytest.raises(InputError, match="--x-values"):
+    with refused("--x-values"):
         read(text)
     with pytest.raises(InputError, match="2 x values for 3 columns"):
         read(text, x_values=(2, 4))

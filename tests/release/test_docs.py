@@ -54,7 +54,7 @@ def test_terminal_sessions(page, example_folder, capsys):
         )
 
 
-def test_docstrings():
+def test_docstrings(example_folder):
     public = {name: getattr(pm, name) for name in pm.__all__}
     names = [found.name for found in pkgutil.walk_packages(pm.__path__, "profmon_core.")]
     modules = [importlib.import_module(name) for name in names if not name.endswith("__main__")]

@@ -7,6 +7,7 @@ A line that leaves public_surface.txt is a break. To record additions:
 
 import dataclasses
 import inspect
+import re
 import sys
 from pathlib import Path
 
@@ -95,11 +96,29 @@ def test_the_surface_is_the_recorded_one():
     assert not now - recorded, "Record these additions."
 
 
+def section(text, title):
+    found = re.search(rf"^{title}:\n((?:    .*\n?)+)", text, re.MULTILINE)
+    return found[1] if found else ""
+
+
 @pytest.mark.parametrize("name", pm.__all__)
-def test_each_public_name_has_its_own_docstring(name):
-    text = vars(thing)["__doc__"] if inspect.isclass(thing := getattr(pm, name)) else thing.__doc__
-    assert text
-    assert not text.startswith(f"{name}(")  # what a dataclass writes for itself
+def test_each_public_name_documents_its_parameters_its_answer_and_an_example(name):
+    thing = getattr(pm, name)
+    text = inspect.cleandoc(vars(thing)["__doc__"] if inspect.isclass(thing) else thing.__doc__)
+    if thing in RESULTS:
+        title, wanted = (
+            "Attributes",
+            [m for m in RESULTS[thing].split() if not inspect.isfunction(getattr(thing, m, None))],
+        )
+    else:
+        title, wanted = "Args", re.findall(r": (\w+)", " ".join(parameter_lines(name, thing)))
+    assert sorted(re.findall(r"^    (\w+): \S", section(text, title), re.MULTILINE)) == sorted(wanted)
+    assert ">>> " in section(text, "Example")
+    if inspect.isfunction(thing) and inspect.signature(thing).return_annotation is not None:
+        assert section(text, "Returns")
+    if thing in CHARTS.values():
+        authors_and_year = re.match(r".*?\(\d{4}\)", thing.card.paper)[0]
+        assert authors_and_year in section(text, "Reference")
 
 
 if __name__ == "__main__":

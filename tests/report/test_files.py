@@ -44,7 +44,7 @@ def test_ids_are_plain_strings_in_the_workbook(risky):
 
 def test_the_report_holds_all_that_an_auditor_asks_for():
     baseline = BaselineSettings(20, exclude={"7": "<b>probe</b> replaced"})
-    analysis = analyse(EXAMPLES["start-up"].data, Plan(baseline, ("mewma",), ChartSettings(runs=2000)))
+    analysis = analyse(EXAMPLES["start-up"].data, Plan(baseline, ("mewma",), ChartSettings.of(runs=2000)))
     text = report_html(analysis, "</title><script>x", b"the file").partition("</footer>")[0]
     for part in (
         "Out of control at sample",

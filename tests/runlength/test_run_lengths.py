@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 import profmon_core as pm
-from profmon_core.models.parameters import shifted
 from tests.charts.designs import LINE, TWO_RESPONSES, with_published_limit
 
 
@@ -11,7 +10,7 @@ from tests.charts.designs import LINE, TWO_RESPONSES, with_published_limit
 def test_t2_has_geometric_run_lengths(after):
     chart = pm.calibrate(pm.T2(LINE))
     truth = stats.geom(stats.ncx2.sf(chart.limits.values[0], 2, 4 * 0.5**2))
-    found = pm.run_lengths(chart, shifted(LINE, "intercept", 0.5), after=after, runs=50_000)
+    found = pm.run_lengths(chart, LINE.shifted("intercept", 0.5), after=after, runs=50_000)
     assert found.runs == 50_000
     assert found.arl == pytest.approx(truth.mean(), abs=3.5 * found.se)
     assert found.sdrl == pytest.approx(truth.std(), abs=3.5 * np.sqrt(2) * found.se)
@@ -20,7 +19,7 @@ def test_t2_has_geometric_run_lengths(after):
 
 
 def test_runs_that_hardly_ever_end_give_a_lower_bound():
-    found = pm.run_lengths(with_published_limit("kmw"), shifted(LINE, "sigma", 0.3), runs=100)
+    found = pm.run_lengths(with_published_limit("kmw"), LINE.shifted("sigma", 0.3), runs=100)
     assert found.is_lower_bound
     assert found.describe() == "more than 10,000"
     assert found.chance_within(10**6) == 0

@@ -43,7 +43,7 @@ class Respawner:
 def _serve_on_request():
     import waitress
 
-    from server.assembly import build_server
+    from server.flask_app import build_server
     from tests.monitors import OPTICAL, SETTINGS, calm_days
 
     SETTINGS.calibrated("elr", OPTICAL).run(calm_days(2))  # loads the kernel once for all children

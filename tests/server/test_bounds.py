@@ -8,7 +8,7 @@ from flask import request
 from profmon_core.analysis import ChartSettings
 from profmon_core.problems import InputError
 from server import jobs, tabs
-from server.assembly import MAX_CALLBACK_BYTES, build_server
+from server.flask_app import MAX_CALLBACK_BYTES, build_server
 from tests.monitors import OPTICAL
 
 
@@ -36,7 +36,7 @@ def test_jobs_are_bounded_in_number(monkeypatch):
 
 def test_a_short_job_finishes_while_a_long_simulation_runs():
     def calibrating(**settings):
-        return lambda job: ChartSettings(**settings).calibrated("elr", OPTICAL, job.engine)
+        return lambda job: ChartSettings.of(**settings).calibrated("elr", OPTICAL, job.engine)
 
     running = jobs.Jobs(None)
     long = running.start("Long", calibrating(arl0=5000, runs=1_000_000))

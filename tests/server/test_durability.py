@@ -11,7 +11,7 @@ from contextlib import closing, suppress
 import pytest
 
 from profmon_core.analysis import ChartSettings
-from server.assembly import build_server
+from server.flask_app import build_server
 from tests.monitors import OPTICAL, ask, store_in
 
 SAMPLES = "/api/monitors/1/samples"
@@ -106,7 +106,7 @@ def test_a_full_disk_gives_a_message_and_leaves_the_data_whole(respawner, folder
 def test_a_damaged_cache_is_computed_again_and_saved_limits_do_not_depend_on_it(folder, monkeypatch, damage):
     def limits():
         engine = build_server().extensions["profmon"].engine
-        return ChartSettings(runs=500).calibrated("elr", OPTICAL, engine).limits
+        return ChartSettings.of(runs=500).calibrated("elr", OPTICAL, engine).limits
 
     monkeypatch.setenv("PROFMON_DATA_DIR", str(folder))
     first = limits()

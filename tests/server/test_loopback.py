@@ -5,7 +5,7 @@ import os
 import pytest
 
 from profmon_core.problems import InputError
-from server.assembly import build_server
+from server.flask_app import build_server
 from server.serving import announced, tokens_for
 from server.tokens import Tokens
 from tests.monitors import TOKEN, as_request, ask, calm_days

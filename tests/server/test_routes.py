@@ -6,7 +6,7 @@ import pytest
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.cli import main
 from profmon_core.examples import EXAMPLES
-from profmon_core.models import write_model
+from profmon_core.families.model_files import write_model
 from profmon_core.report import profiles_csv
 from server.monitor_routes import MAX_BATCH_BYTES
 from tests.monitors import as_request, ask, store_in
@@ -72,7 +72,7 @@ def test_a_refusal_gives_its_reason_and_stores_nothing(port, path, body, headers
     ],
 )
 def test_a_saved_monitor_gives_the_statistics_of_the_command(port, folder, capsys, key, chart, baseline):
-    example, settings = EXAMPLES[key], ChartSettings(arl0=20, runs=300)
+    example, settings = EXAMPLES[key], ChartSettings.of(arl0=20, runs=300)
     data, source = example.data, BaselineSettings(baseline) if baseline else example.process.model
     saved = analyse(data[: baseline + 1], Plan(source, (chart,), settings))
     address = f"/api/monitors/{store_in(folder).save(key, saved, settings)}"

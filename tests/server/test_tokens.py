@@ -20,8 +20,8 @@ ACTIONS = [
         for question in ("rename", "note", "acknowledge", "restart", "baseline", "look", "delete")
     ],
     *[("download", what) for what in ("data", "csv", "excel", "export", "report")],
-    *[(act, 6) for act in ("look", "stop-looking", "typed", "add", "note", "acknowledge", "restart")],
-    *[(act, "") for act in ("baseline", "rename", "delete")],
+    *[(act, 6) for act in ("stop-looking", "typed", "add", "acknowledge")],
+    *[("answer", question) for question in ("look", "note", "restart", "baseline", "rename", "delete")],
 ]
 TYPED = {"name": "New", "note": "Why", "sample": "5", "first": "1", "last": "6", "readings": "1 3.5 9"}
 
@@ -100,7 +100,8 @@ def _dependency(item, action):
         return [{"id": {"argument": action[1], "saved": action[0]}, "property": prop, "value": 1}]
     if "saved-graph" in pattern:
         return [{"id": {"saved-graph": "control"}, "property": prop, "value": {"points": [{"x": 5}]}}]
-    return [{"id": {"saving": "confirm"}, "property": prop, "value": 1}] if "saving" in pattern else []
+    save = {"id": {"argument": "", "monitor": "save"}, "property": prop, "value": 1}
+    return [save] if "monitor" in pattern else []
 
 
 def _call(server, token, callback, action=ACTIONS[0]):

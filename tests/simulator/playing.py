@@ -1,8 +1,8 @@
 """Runs for the tests, with limits that are computed once."""
 
 from profmon_core.runlength.engine import Engine
-from profmon_core.simulator.judging import analysis_of, live_verdict, standing_of
 from profmon_core.simulator.run import Run
+from profmon_core.simulator.status import analysis_of, live_verdict, status_of
 
 
 class Memory(dict):
@@ -20,5 +20,5 @@ def played(scenario, samples=0):
 
 
 def verdict_on(run):
-    standing = standing_of(run)
-    return live_verdict(run.scenario, standing, analysis_of(run, standing))
+    status = status_of(run)
+    return live_verdict(run.scenario, status, analysis_of(run, status))

@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from profmon_core.examples import PROCESSES
+from profmon_core.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
 from profmon_core.simulator import mystery
 from profmon_core.simulator.expectations import expectation
-from profmon_core.simulator.judging import analysis_of, standing_of
 from profmon_core.simulator.lessons import LESSONS
 from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.scoreboard import scoreboard
-from profmon_core.simulator.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
+from profmon_core.simulator.status import analysis_of, status_of
 from tests.simulator.playing import ENGINE, played
 
 SEEDS = range(12)
@@ -41,12 +41,12 @@ def test_the_averages_of_t2_match_the_noncentral_chi_square(form):
 
 def test_a_shift_within_the_starting_samples_gets_no_average():
     run = played(Scenario(charts=("self-starting",), shifts=(Shift("intercept", 3, 2),)), 3)
-    board = scoreboard(run.charts, standing_of(run), averages(run.scenario))
+    board = scoreboard(run.charts, status_of(run), averages(run.scenario))
     assert board.rows == [("not yet", "none", "0")] and "takes them for normal" in board.notes[-1]
 
 
 def test_false_alarms_happen():
-    counts = np.array([standing_of(run).false_alarms for run in runs_of("false-alarms")])
+    counts = np.array([status_of(run).false_alarms for run in runs_of("false-alarms")])
     assert 2.5 < counts.mean() < 5.5
 
 
@@ -63,8 +63,8 @@ def test_a_long_memory_wins_on_the_small_shift_and_a_short_one_on_the_large():
 
 def test_elr_sees_a_fall_in_variance_and_the_scoreboard_gives_kmw_only_a_bound():
     runs = runs_of("less-scatter")
-    assert all(standing_of(run).signals[0] for run in runs)
-    board = scoreboard(runs[0].charts, standing_of(runs[0]), averages(runs[0].scenario))
+    assert all(status_of(run).signals[0] for run in runs)
+    board = scoreboard(runs[0].charts, status_of(runs[0]), averages(runs[0].scenario))
     (delay, elr, _), (_, kmw, _) = board.rows
     assert int(delay) == int(runs[0].results(21)[0].first_signal) - 20
     assert float(elr) < 10 and kmw.startswith("over 1,")
@@ -82,7 +82,7 @@ def test_the_self_starting_chart_learns_the_shift_while_elr_keeps_signalling():
 )
 def test_the_aec_lesson_raises_one_part_of_the_chart_and_then_the_other(stop, part, other):
     for run in runs_of("aec", stop):
-        parts = analysis_of(run, standing_of(run)).lead.components
+        parts = analysis_of(run, status_of(run)).lead.components
         assert parts[part][-1] > parts[other][-1]
 
 

@@ -6,19 +6,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from profmon_core.models import LinearModel
+from profmon_core import LinearModel
+from profmon_core.analysis import ChartSettings
 from profmon_core.problems import InputError
+from profmon_core.shifts import Shift
 from profmon_core.simulator.lessons import LESSONS, lesson_of
 from profmon_core.simulator.links import is_shareable, link_of, scenario_from
 from profmon_core.simulator.scenario import OWN, Scenario
-from profmon_core.simulator.shifts import Shift
 from tests.simulator.playing import played
 
 OWN_MODEL = LinearModel([1, 2, 3, 5], [0.1, 1 / 3], 0.7, x_names=("load, kN",), y_names=("a&b=µ",))
 FULL = Scenario(
     charts=("elr", "kmw"),
     second_smoothing=0.05,
-    intervals=(0.5, 1.25),
+    settings=ChartSettings(intervals=(0.5, 1.25)),
     shifts=(Shift("sigma", 0.5, 4, "drift"), Shift("slope", -1.25, 40)),
     repairs=(30,),
 )
@@ -29,7 +30,7 @@ def test_the_first_version_of_the_format_stays_readable():
         "v=1&process=line&seed=1&charts=elr,kmw&smoothing=0.2&second=0.05&arl0=200&waits=0.5,1.25"
         "&shift=4,drift,0.5,sigma&shift=40,step,-1.25,slope&repairs=30"
     )
-    assert link_of(FULL) == link
+    assert sorted(link_of(FULL).split("&")) == sorted(link.split("&"))
     assert scenario_from(f"{link}&utm_source=mail") == FULL
     assert scenario_from("") is scenario_from("utm_source=mail") is None
 
@@ -38,7 +39,7 @@ def test_the_first_version_of_the_format_stays_readable():
 def test_a_link_carries_its_lesson_until_the_scenario_is_changed(lesson):
     shared = scenario_from(link_of(replace(lesson.scenario, seed=77)))
     assert lesson_of(shared) is lesson
-    assert lesson_of(replace(shared, arl0=370)) is None
+    assert lesson_of(replace(shared, settings=ChartSettings(arl0=370))) is None
 
 
 def test_an_own_model_travels_in_the_link_unless_it_is_too_large():

@@ -6,17 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from profmon_core import LinearModel, LogisticModel
+from profmon_core.analysis import ChartSettings
 from profmon_core.examples import PROCESSES
-from profmon_core.figures.live import extension, live_figure
-from profmon_core.figures.newest import newest_figure
-from profmon_core.models import LinearModel, LogisticModel
-from profmon_core.models.drawing import draw_profiles
-from profmon_core.models.parameters import parameters_of
+from profmon_core.families import draw_profiles
+from profmon_core.figures.newest_sample import newest_figure
+from profmon_core.figures.simulator_charts import extension, live_figure
 from profmon_core.problems import InputError
-from profmon_core.simulator.judging import SECOND_LOOK, next_wait, standing_of, stops
+from profmon_core.shifts import DRIFT_SAMPLES, FORMS, Shift
 from profmon_core.simulator.links import link_of, scenario_from
 from profmon_core.simulator.scenario import OWN, Scenario
-from profmon_core.simulator.shifts import DRIFT_SAMPLES, FORMS, Shift, usual_size
+from profmon_core.simulator.status import SECOND_LOOK, next_wait, status_of, stops
 from tests.simulator.playing import played, verdict_on
 
 QUICK = Scenario(charts=("mewma", "t2"))
@@ -46,9 +46,9 @@ def test_whatever_is_done_the_past_stays_and_the_link_replays_it(process, seed, 
     for _ in range(5):
         before = run.data()
         if data.draw(st.booleans()):
-            parameter = data.draw(st.sampled_from(parameters_of(model)))
+            parameter = data.draw(st.sampled_from(model.parameters))
             start, form = len(run) + data.draw(st.integers(1, 5)), data.draw(st.sampled_from(FORMS))
-            run.inject(Shift(parameter.key, usual_size(model, parameter), start, form))
+            run.inject(Shift(parameter.key, Shift.usual(model, parameter.key).size, start, form))
         elif data.draw(st.booleans()):
             run.repair()
         run.advance_to(len(run) + data.draw(st.integers(0, 7)))
@@ -58,7 +58,7 @@ def test_whatever_is_done_the_past_stays_and_the_link_replays_it(process, seed, 
 
 @pytest.mark.parametrize("process", PROCESSES)
 def test_ticks_give_the_statistics_and_traces_of_charting_all_at_once(process):
-    shift = Shift(parameters_of(PROCESSES[process].model)[0].key, 2, 9)
+    shift = Shift(PROCESSES[process].model.parameters[0].key, 2, 9)
     run = played(Scenario(process, charts=CHARTS[process], shifts=(shift,)))
     traces = live_figure(run, 1, None)["data"]
     for last in (1, 2, 7, 8, 15):
@@ -134,22 +134,33 @@ def test_signals_before_the_shift_are_false_alarms_and_the_true_one_is_diagnosed
     labelled = [
         x for trace in live_figure(run, 1, None)["data"] if trace["name"] == "false alarm" for x in trace["x"]
     ]
-    assert len(labelled) == sum(standing_of(run).false_alarms) > 0
+    assert len(labelled) == sum(status_of(run).false_alarms) > 0
     assert stops(run) == []
     run.advance_to(70)
     assert str(verdict_on(run)).startswith("Out of control at sample 61. The change began after sample 60.")
-    assert standing_of(run).signals == (61, 61)
+    assert status_of(run).signals == (61, 61)
     assert stops(run) == [61 + SECOND_LOOK]
 
 
 def test_a_signal_long_after_an_outlier_is_not_put_down_to_it():
-    run = played(replace(QUICK, arl0=100_000, shifts=(Shift("intercept", 0.01, 3, "outlier"),)), 9)
+    run = played(
+        replace(
+            QUICK, settings=ChartSettings(arl0=100_000), shifts=(Shift("intercept", 0.01, 3, "outlier"),)
+        ),
+        9,
+    )
     assert verdict_on(run).headline == "No chart caught the outlier."
     assert not run.scenario.shifts[0].explains(9)
 
 
 def test_variable_sampling_waits_less_above_the_warning_limit():
-    run = played(Scenario(charts=("mewma",), intervals=(0.1, 1.9), shifts=(Shift("intercept", 9, 30),)))
+    run = played(
+        Scenario(
+            charts=("mewma",),
+            settings=ChartSettings(intervals=(0.1, 1.9)),
+            shifts=(Shift("intercept", 9, 30),),
+        )
+    )
     warning, waits = run.charts[0].limits.intervals.warning, set()
     for sample in range(1, 31):
         run.advance_to(sample)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from profmon_core.examples import PROCESSES
-from profmon_core.figures.live import WINDOW
+from profmon_core.figures.simulator_charts import WINDOW
 from profmon_core.simulator.mystery import LENGTH, hidden_shift
 from tests.simulator.learner import Learner
 

@@ -6,11 +6,11 @@ import pytest
 
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.examples import EXAMPLES, PROCESSES
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import draw_profiles
 from profmon_core.problems import InputError
+from profmon_core.report.saved_monitor import history_figure, history_verdict, log_table, period_table
 from profmon_core.store.incoming import samples_from_json
 from profmon_core.store.periods import baseline_between, period_from_baseline
-from profmon_core.store.telling import history_figure, history_verdict, log_table, period_table
 from tests.monitors import OPTICAL, append, as_request, calm_days, store_in
 
 
@@ -71,7 +71,7 @@ def test_a_restarted_self_starting_chart_learns_from_its_starting_samples_again(
 
 
 def test_a_new_baseline_applies_from_the_next_sample_with_limits_of_its_own(store, tmp_path):
-    days, settings = raised(calm_days(40, 1)), ChartSettings(0.1, arl0=20)
+    days, settings = raised(calm_days(40, 1)), ChartSettings.of(smoothing=0.1, arl0=20)
     monitor = store.save("Line", analyse(days[:30], Plan(OPTICAL, ("mewma",), settings)), settings)
     history = store.history(monitor)
     period = period_from_baseline(history, baseline_between(history, "6", "30", {"9": "Dropped"}))
@@ -147,9 +147,9 @@ def _doses():
     ],
 )
 def test_a_new_baseline_is_fitted_as_the_first_was_and_survives_an_export(store, data, chart, fit):
-    settings = ChartSettings(arl0=5, guarantee=0)
+    settings = ChartSettings.of(arl0=5, guarantee=0)
     monitor = store.save(
-        "Line", analyse(data[:20], Plan(BaselineSettings(10, **fit), (chart,), settings)), settings
+        "Line", analyse(data[:20], Plan(BaselineSettings(10, options=fit), (chart,), settings)), settings
     )
     history = store.history(monitor)
     store.restart(monitor, "Why", period_from_baseline(history, baseline_between(history, "9", "20", {})))
@@ -158,6 +158,6 @@ def test_a_new_baseline_is_fitted_as_the_first_was_and_survives_an_export(store,
         monitor, samples_from_json(json.dumps(as_request(data[20:])).encode(), *store.design(monitor))
     )
     found = store.history(monitor).analysis.lead
-    expected = analyse(data, Plan(BaselineSettings(20, 8, **fit), (chart,), settings)).lead
+    expected = analyse(data, Plan(BaselineSettings(20, 8, options=fit), (chart,), settings)).lead
     assert found.samples == expected.samples
     assert found.to_frame().to_numpy(float) == pytest.approx(expected.to_frame().to_numpy(float))

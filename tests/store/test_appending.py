@@ -7,10 +7,10 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.monitoring import Stream
 from profmon_core.charts.registry import CHARTS, build_chart
 from profmon_core.examples import PROCESSES
-from profmon_core.models.drawing import draw_profiles
+from profmon_core.families import draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
-from profmon_core.store import Conflict, NoSuchMonitor, monitors, running
+from profmon_core.store import Conflict, NoSuchMonitor, in_memory, monitors
 from profmon_core.store.samples import Sample
 from tests.monitors import OPTICAL, SETTINGS, append, calm_days, save_optical, store_in
 
@@ -27,7 +27,9 @@ def assert_same_results(found, expected):
 def test_every_chart_fed_piecemeal_agrees_with_one_run_before_and_after_a_replay(store, tmp_path, chart):
     model = next(p.model for p in PROCESSES.values() if CHARTS[chart].misfit(p.model) is None)
     data = draw_profiles(model, 30, seed=3)
-    settings = ChartSettings(0.3, limits={chart: [1.5] * len(build_chart(chart, model).statistics)})
+    settings = ChartSettings.of(
+        smoothing=0.3, limits={chart: [1.5] * len(build_chart(chart, model).statistics)}
+    )
     plan = Plan(BaselineSettings(12, 1, exclude={"4": "probe"}), (chart,), settings)
     monitor = store.save("Line", analyse(data[:15], plan), settings)
     for piece in (data[15], data[16:22], data[20:]):
@@ -43,7 +45,7 @@ def test_every_chart_fed_piecemeal_agrees_with_one_run_before_and_after_a_replay
 def test_a_target_and_variable_intervals_are_frozen_too(store, tmp_path):
     model = PROCESSES["line"].model
     target = replace(model, coefficients=model.coefficients + np.array([[0], [0.1]]))
-    settings = ChartSettings(target=target, intervals=(0.1, 1.9), runs=500, limits={"max-mcusum": [3]})
+    settings = ChartSettings.of(target=target, intervals=(0.1, 1.9), runs=500, limits={"max-mcusum": [3]})
     plan, data = Plan(model, ("elr", "max-mcusum"), settings), draw_profiles(model, 9)
     monitor = store.save("Line", analyse(data[:8], plan), settings)
     expected = analyse(data, plan)
@@ -52,7 +54,7 @@ def test_a_target_and_variable_intervals_are_frozen_too(store, tmp_path):
 
 
 def test_appending_moves_no_limit_and_no_earlier_point(store, optical, monkeypatch):
-    monkeypatch.setattr(running, "_MOST_PIECES", 4)  # so that results are also joined along the way
+    monkeypatch.setattr(in_memory, "_MOST_PIECES", 4)  # so that results are also joined along the way
     before = store.history(optical).results[0]
     for day in range(7, 20):
         append(store, optical, calm_days(1, day))
@@ -87,7 +89,7 @@ def test_an_old_id_with_other_values_refuses_the_whole_batch(store, optical):
 
 def test_a_batch_that_the_chart_refuses_leaves_no_trace(store):
     days = calm_days(12, 1)
-    plan = Plan(BaselineSettings(8, mean_curve=True), ("elr",), SETTINGS)
+    plan = Plan(BaselineSettings(8, options={"mean_curve": True}), ("elr",), SETTINGS)
     monitor = store.save("Curve", analyse(days[:10], plan), SETTINGS)
     with pytest.raises(InputError, match="mean curve has no value"):
         append(store, monitor, join_profiles([days[10], replace(days[11], x=days[11].x + 1)]))

@@ -98,7 +98,7 @@ def test_one_damaged_monitor_spares_the_others_and_can_be_deleted(tmp_path, stor
         (["periods", 0, "model"], {}, "no model file"),
         (["periods", 0, "charts", 0, "name"], "xbar", "no chart “xbar”"),
         (["periods", 0, "charts", 0, "limits", "values"], [1, 2], "one limit for each"),
-        (["periods", 0, "charts", 0, "limits", "values"], ["nan"], "one limit for each"),
+        (["periods", 0, "charts", 0, "limits", "values"], ["nan"], "should be a finite number"),
         (["periods", 0, "charts", 0, "limits", "arl0"], "many", "damaged"),
         (["log", 0, "samples"], 999, "not there"),
     ],

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from profmon_core.analysis import BaselineSettings, Plan, analyse
-from profmon_core.analysis.inspection import inspect
+from profmon_core.analysis.file_preview import inspect
 from profmon_core.examples import EXAMPLES
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
@@ -112,7 +112,7 @@ def test_other_column_names_are_pointed_out(store, optical):
     batch = read_batch(
         b"day,x,y\n7,1,1.2\n7,2,2.3\n7,3,3.1\n8,1,1.1\n8,2,2.2\n8,3,3.3", "", store.history(optical)
     )
-    assert "“y” is taken for “measured”" in batch.notices[0].message
+    assert "“y” is used as “measured”" in batch.notices[0].message
 
 
 @pytest.mark.parametrize(

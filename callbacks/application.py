@@ -1,0 +1,30 @@
+"""The Dash app. Dash registers callbacks globally, so a process builds only one."""
+
+from pathlib import Path
+
+import dash
+import dash_mantine_components as dmc
+
+from callbacks import routing
+from callbacks.feedback import report_error
+from layouts.shell import shell
+from server.flask_app import build_server
+
+
+def build_app(data_dir: Path | None = None) -> dash.Dash:
+    dash._dash_renderer._set_react_version("19.2.4")  # Mantine needs React 19, and Dash serves 18
+    dmc.pre_render_color_scheme()
+    app = dash.Dash(
+        __name__,
+        server=build_server(data_dir),  # type: ignore[arg-type]
+        assets_folder=str(Path(__file__).parents[1] / "assets"),
+        title="profmon",
+        update_title="",
+        suppress_callback_exceptions=True,
+        on_error=report_error,
+        add_log_handler=False,
+    )
+    app.index_string = app.index_string.replace("<html", '<html lang="en"', 1)
+    app.layout = shell()
+    routing.register()
+    return app

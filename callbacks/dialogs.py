@@ -1,0 +1,28 @@
+"""Reading a dialog's answers, and telling the user in that dialog what is wrong with them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from callbacks.dispatch import Buttons
+from callbacks.feedback import close_dialog, fill
+from callbacks.forms import form_values
+from callbacks.workspace import Workspace
+from layouts.components import alert
+from layouts.saved.dialogs import ANSWERS
+from profmon_core.problems import InputError
+
+
+@contextmanager
+def answers() -> Iterator[dict[str, Any]]:
+    """Closes the dialog, unless the block refuses the answers. A field left empty is ""."""
+    try:
+        yield defaultdict(str, {field: value or "" for field, value in form_values(ANSWERS).items()})
+    except InputError as error:
+        fill("saved-problem", alert(str(error)))
+    else:
+        close_dialog()
+
+
+Buttons("dialog", Workspace).on("close")(lambda *_: close_dialog())

@@ -1,0 +1,81 @@
+"""Changes made in the Monitor page's side panel, or on its plots."""
+
+from functools import partial
+from typing import Any
+
+from dash import ALL, Input, callback, ctx
+
+from callbacks.feedback import notify
+from callbacks.forms import TAB, SidePanel, tab_of
+from callbacks.monitor.page import look_at, refresh
+from callbacks.monitor.state import MonitorState
+from callbacks.workspace import NamedModel
+from layouts.components import upload_id
+from profmon_core.charts.registry import chart_settings
+from profmon_core.families import Model, family_of
+from profmon_core.families.model_files import parse_model
+from profmon_core.figures.sample_axis import SampleAxis
+
+
+def monitor_of(key: str) -> MonitorState:
+    return tab_of(key).state(MonitorState)
+
+
+@callback(*SidePanel.inputs("monitor"), prevent_initial_call=True)
+def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
+    state = monitor_of(key)
+    if not state.panel.edition:
+        notify("The server no longer has this page's work, so the page starts afresh.", problem=True)
+        refresh(tab_of(key), redraw_side=True)
+        return
+    if not (changes := state.panel.changes(edition)):
+        return
+    if (
+        changes.get("model") == "typed"
+        and state.analysis
+        and (typed := state.family.typed)
+        and family_of(state.analysis.model) is state.family
+    ):
+        changes |= typed.write(state.analysis.model)
+    state.change(**changes)
+    refresh(tab_of(key))
+
+
+def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
+    """The in-control model, or a setting that is a model."""
+    if arrived:
+        state, (name, content) = monitor_of(key), tab_of(key).take_upload()
+        if slot == "model":
+            state.loaded = NamedModel(name, parse_model(content))
+        else:
+            state.change(**{slot: NamedModel(name, parse_model(content))})
+        refresh(tab_of(key))
+
+
+for _slot in ("model", *(name for name, one in chart_settings().items() if one.kind is Model)):
+    callback(Input(upload_id(_slot), "data"), TAB, prevent_initial_call=True)(partial(_model_uploaded, _slot))
+
+
+@callback(Input({"graph": ALL}, "clickData"), TAB, prevent_initial_call=True)
+def point_clicked(_: Any, key: str) -> None:
+    state, click = monitor_of(key), ctx.triggered[0]["value"]
+    if click and state.charted and "customdata" in (point := click["points"][0]):
+        data = state.charted.analysis.data
+        look_at(state, data.ids[SampleAxis(data).position(point["x"])], point["customdata"])
+
+
+@callback(Input({"sample": ALL}, "value"), TAB, prevent_initial_call=True)
+def sample_typed(typed: list[str], key: str) -> None:
+    state, sample = monitor_of(key), "".join(typed).strip() or None
+    if typed and state.charted and sample != state.charted.analysis.at:
+        look_at(state, sample)
+
+
+@callback(Input({"graph": ALL}, "selectedData"), TAB, prevent_initial_call=True)
+def baseline_dragged(_: Any, key: str) -> None:
+    state, selection = monitor_of(key), ctx.triggered[0]["value"]
+    if selection and "range" in selection and state.analysis:
+        (left, right), axis = sorted(selection["range"]["x"]), SampleAxis(state.source.data)
+        first, last = axis.position(left + 0.499), axis.position(right - 0.499)
+        state.change(model="baseline", first=first + 1, last=max(first, last) + 1)
+        refresh(tab_of(key), redraw_side=True)

@@ -1,0 +1,125 @@
+"""From an uploaded or pasted file, through the dialog of guesses, to the data of the Monitor page."""
+
+import re
+from typing import Any
+
+from dash import Input, callback, set_props
+
+from callbacks.feedback import fill
+from callbacks.forms import TAB, form_fields, form_values, tab_of
+from callbacks.job_slot import JobSlot
+from callbacks.monitor.page import refresh
+from callbacks.monitor.state import MonitorState
+from callbacks.workspace import OpenFile, Source
+from layouts.components import upload_id
+from layouts.monitor.import_dialog import NO_COLUMN, import_form, import_values
+from profmon_core.analysis.file_preview import Inspection, inspect
+from profmon_core.problems import Remedy
+from profmon_core.reading import ReadOptions, parse_numbers
+from profmon_core.reading.sources import checked_options
+from server.services import services
+from server.tabs import Tab, Upload
+
+_ROLES = ("sample", "time", "x", "y", "trials", "weights", "kind", "event", "x_values")
+# A choice is guessed anew when one that it rests on changes.
+_DEPENDENTS = {
+    "sheet": ("header_row", "layout", *_ROLES),
+    "header_row": ("layout", *_ROLES),
+    "delimiter": ("header_row", "layout", *_ROLES),
+    "encoding": _ROLES,
+    "layout": _ROLES,
+    "kind": ("trials", "weights", "event"),
+    "y": ("event",),
+    "trials": ("event",),
+}
+
+
+def _show(tab: Tab, file: OpenFile) -> None:
+    tab.state(MonitorState).draft = file
+    fill("import-form", import_form(file.upload.name, file.inspection))
+    services().tabs.trim()
+
+
+READING = JobSlot("reading", _show)
+
+
+def open_dialog_for(tab: Tab, upload: Upload, earlier: Inspection | None = None) -> None:
+    tab.state(MonitorState).draft = None
+    fill("import-form", None)
+    set_props("import", {"opened": True})
+    _read(tab, upload, earlier.given if earlier else ReadOptions(), earlier)
+
+
+def _read(tab: Tab, upload: Upload, options: ReadOptions, earlier: Inspection | None) -> None:
+    def work(_: object) -> OpenFile:
+        return OpenFile(upload, inspect(upload.content, upload.name, options, earlier=earlier))
+
+    READING.start(tab, f"Reading {upload.name}", work)
+
+
+def change_draft(tab: Tab, **changes: Any) -> None:
+    if (draft := tab.state(MonitorState).draft) is not None:
+        _read(tab, draft.upload, changed_options(draft.inspection.given, changes), draft.inspection)
+
+
+def changed_options(given: ReadOptions, changes: dict[str, Any]) -> ReadOptions:
+    stale = {name for changed in changes for name in _DEPENDENTS.get(changed, ())}
+    return checked_options(**given.model_dump(exclude=stale) | changes)
+
+
+def remedied(given: ReadOptions, remedy: Remedy) -> dict[str, Any]:
+    """The change that a remedy makes. A code for a missing reading joins the others."""
+    return {remedy.option: (*given.missing, remedy.value) if remedy.option == "missing" else remedy.value}
+
+
+def read_again(tab: Tab, file: OpenFile, **changes: Any) -> None:
+    upload, earlier = file
+    inspection = inspect(
+        upload.content, upload.name, changed_options(earlier.given, changes), earlier=earlier
+    )
+    tab.state(MonitorState).source = Source.of_file(OpenFile(upload, inspection))
+    refresh(tab, redraw_side=True)
+
+
+def confirm(tab: Tab) -> None:
+    state = tab.state(MonitorState)
+    if state.draft is None:
+        return
+    source, before = Source.of_file(state.draft), state.source
+    columns = [(data.kind, data.x_names, data.y_names) for data in (source.data, before.data)]
+    form = state.form
+    state.open(source)
+    if before.file is not None and columns[0] == columns[1] and form["model"] in ("file", "typed"):
+        state.change(**form)  # more of the same process: the model in hand still serves
+    state.draft = None
+    set_props("import", {"opened": False})
+    refresh(tab, redraw_side=True)
+
+
+@callback(Input(upload_id("data"), "data"), TAB, prevent_initial_call=True)
+def uploaded(arrived: int | None, key: str) -> None:
+    if arrived:
+        open_dialog_for(tab_of(key), tab_of(key).take_upload())
+
+
+@callback(*form_fields("import"), TAB, prevent_initial_call=True)
+def guess_changed(_: Any, __: Any, key: str) -> None:
+    tab = tab_of(key)
+    if (draft := tab.state(MonitorState).draft) is None:
+        return
+    shown = import_values(draft.inspection.guessed)
+    changes = {
+        name: _as_option(name, value)
+        for name, value in form_values("import").items()
+        if value != shown[name] and (value, shown[name]) != ("", None)
+    }
+    if changes:
+        change_draft(tab, **changes)
+
+
+def _as_option(name: str, value: Any) -> Any:
+    if name == "missing":
+        return [code for code in re.split(r";\s*|,\s+", value.strip()) if code]
+    if name == "x_values":
+        return parse_numbers(value)
+    return "" if value == NO_COLUMN else value

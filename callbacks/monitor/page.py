@@ -1,0 +1,158 @@
+"""Running the Monitor page's analysis, and drawing whatever it changed."""
+
+import time
+
+from dash import Input, callback, set_props
+from dash.development.base_component import Component
+
+from callbacks.feedback import fill
+from callbacks.forms import TAB, tab_of, when_shown
+from callbacks.job_slot import JobSlot
+from callbacks.monitor.form import (
+    NotReady,
+    chosen_charts,
+    expert_settings,
+    main_settings,
+    model_settings,
+    offered_charts,
+    plan_of,
+)
+from callbacks.monitor.state import MonitorState
+from callbacks.places import Drawing
+from callbacks.workspace import Charted, Workspace
+from layouts import findings
+from layouts.monitor import results, side
+from layouts.monitor.baseline import baseline_cards
+from layouts.monitor.page import monitor_page
+from profmon_core.analysis import analyse, verdict_of
+from profmon_core.families import Model
+from profmon_core.figures.evidence import evidence_panels
+from profmon_core.problems import InputError
+from server.access import is_owner
+from server.jobs import Job
+from server.tabs import Tab
+
+
+def render(tab: Tab, query: str) -> Component:
+    state, workspace = tab.state(MonitorState), tab.state(Workspace)
+    if workspace.handover is not None:
+        state.take(workspace.handover)
+        workspace.handover = None
+    state.places.origins.clear()
+    return monitor_page(_side_panel(state))
+
+
+@when_shown("monitor-opened")
+def opened(tab: Tab) -> None:
+    if (state := tab.state(MonitorState)).charted:
+        show_results(state)
+    if not state.current:
+        refresh(tab)
+
+
+def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
+    """Analyse anew. The side panel needs redrawing after any change that was not made in it."""
+    state = tab.state(MonitorState)
+    state.current, source = False, state.source
+    tab.state(Workspace).source = source
+    if redraw_side:
+        fill("monitor-side", _side_panel(state))
+    state.places.draw({place: one for place, one in _fields(state).items() if place.startswith("model")})
+    try:
+        plan = plan_of(state)
+    except InputError as error:
+        ANALYSIS.stop(tab, str(error), "info" if isinstance(error, NotReady) else "problem")
+        return
+
+    def work(job: Job[Charted]) -> Charted:
+        analysis = analyse(source.data, plan, job.engine)
+        verdict_of(analysis)  # diagnoses here, and not in the request that shows it
+        return Charted(source, analysis, plan.settings)
+
+    ANALYSIS.start(tab, "Setting the limits and charting. A chart's first use takes longest.", work)
+
+
+def _finished(tab: Tab, charted: Charted) -> None:
+    state = tab.state(MonitorState)
+    state.charted = tab.state(Workspace).charted = charted
+    state.current = True
+    ran = [result.chart.name for result in charted.analysis.results]
+    if state.form["model"] != "self-starting" and set(ran) != set(state.form["charts"]):
+        state.form["charts"] = ran
+        state.places.origins.pop("charts", None)
+    state.places.draw(_fields(state))
+    show_results(state)
+
+
+def _stopped(tab: Tab) -> None:
+    state = tab.state(MonitorState)
+    state.places.origins.pop("verdict", None)
+    fill("monitor-verdict", state.charted and results.verdict(state.charted.analysis, outdated=True))
+
+
+ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)
+
+
+def show_results(state: MonitorState) -> None:
+    """The answer goes first. The browser asks for the evidence, which is slow to draw, once it has that."""
+    source, analysis, _ = state.result()
+    state.places.draw(
+        {
+            "story": (source, lambda: results.story(source.title, source.summary, source.example)),
+            "verdict": (analysis, lambda: results.verdict(analysis, outdated=False)),
+            "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
+            "notices": (
+                analysis.results,
+                lambda: results.notices(analysis, from_file=source.file is not None),
+            ),
+        }
+    )
+    set_props("monitor-answered", {"data": time.time()})
+
+
+@callback(Input("monitor-answered", "data"), TAB, prevent_initial_call=True)
+def show_evidence(answered: float | None, key: str) -> None:
+    state = tab_of(key).state(MonitorState)
+    if answered and state.charted:
+        analysis = state.charted.analysis
+        state.places.draw(
+            {
+                "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
+                "baseline": (analysis.results, lambda: baseline_cards(analysis)),
+                "model": (analysis.results, lambda: results.model_card(analysis)),
+            }
+        )
+
+
+def look_at(state: MonitorState, sample: str | None, chart_index: int | None = None) -> None:
+    if state.charted is not None:
+        analysis = state.charted.analysis.looking_at(sample, chart_index)
+        verdict_of(analysis)  # refuses a sample that is not on the chart
+        state.charted = state.charted._replace(analysis=analysis)
+        show_results(state)
+
+
+def _side_panel(state: MonitorState) -> list[Component]:
+    source, drawings = state.source, _fields(state)
+    state.places.origins |= {place: origin for place, (origin, _) in drawings.items()}
+    data = side.data_section(source.title, source.data, source.example, adjustable=source.file is not None)
+    return side.side_panel(
+        state.panel.next_edition(), data, {place: build() for place, (_, build) in drawings.items()}
+    )
+
+
+def _fields(state: MonitorState) -> dict[str, Drawing]:
+    form, family, (data, given) = state.panel.form, state.family, (state.source.data, state.source.given)
+    offered, chosen, main = offered_charts(state), chosen_charts(state), main_settings(state)
+    loaded, expert = state.loaded and state.loaded.name, expert_settings(chosen)
+    models = [state.form[one.name] for one in expert if one.kind is Model]
+    return {
+        "model-source": (family, lambda: side.model_source(form, data, family, given and given.name)),
+        "model-fields": (
+            (state.form["model"], family, loaded),
+            lambda: side.model_fields(form, family, model_settings(state), loaded),
+        ),
+        "charts": (offered, lambda: side.chart_fields(form, offered)),
+        "settings": (main, lambda: form.settings(main)),
+        "limits": ((chosen, models), lambda: side.limit_fields(form, chosen, expert)),
+    }

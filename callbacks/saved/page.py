@@ -1,0 +1,144 @@
+"""Drawing the Saved page, and keeping it up to date."""
+
+import time
+from functools import partial
+from urllib.parse import parse_qs
+
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, set_props
+from dash.development.base_component import Component
+from flask import request
+
+from callbacks.feedback import fill
+from callbacks.forms import TAB, tab_of
+from callbacks.places import Drawing, Places
+from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
+from layouts import findings
+from layouts.saved import results, side
+from layouts.saved.page import closed_to_learners, nothing_saved, saved_page
+from profmon_core.figures.evidence import evidence_panels
+from profmon_core.problems import InputError
+from profmon_core.report.saved_monitor import history_verdict, overview
+from profmon_core.store import History, NoSuchMonitor, StorageError
+from profmon_core.store.incoming import next_id
+from server.access import is_owner
+from server.services import saved_monitors, services
+from server.tabs import Tab
+
+# The answer is drawn first, and the slower evidence by a second request.
+_ANSWER = ("adding", "title", "overview", "verdict", "acts", "chart", "notices", "log")
+_EVIDENCE = ("evidence", "periods", "script")
+
+
+def render(tab: Tab, query: str) -> Component:
+    if not is_owner():
+        return closed_to_learners()
+    tab.state(SavedState).looked_at = None
+    wanted = parse_qs(query).get("monitor", [""])[0]
+    return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None)
+
+
+clientside_callback(
+    ClientsideFunction("profmon", "savedNews"),
+    Output("saved-news", "data"),
+    Output("saved-lost", "hidden"),
+    Input("saved-poll", "n_intervals"),
+    State("saved-news", "data"),
+    State("saved-lost", "hidden"),
+    State("saved-drawn", "data"),
+)
+
+
+@callback(Input("saved-news", "data"), MONITOR, TAB, prevent_initial_call=True)
+def changed(news: object, shown: object, key: str) -> None:
+    """`afresh` says that the page may lack something that the server believes to be on it."""
+    show(tab_of(key).state(SavedState), afresh=isinstance(news, dict) and bool(news.get("afresh")))
+
+
+@callback(Input("saved-drawn", "data"), MONITOR, TAB, prevent_initial_call=True)
+def answered(_: float, shown: object, key: str) -> None:
+    state = tab_of(key).state(SavedState)
+    with state.drawing:
+        state.places.draw(_evidence(state.looked_at))
+
+
+def show(state: SavedState, *, afresh: bool = False) -> None:
+    with state.drawing:
+        if afresh:
+            state.places.origins.clear()
+        _draw_answer(state.places, state.looked_at)
+    set_props("saved-drawn", {"data": time.time()})
+
+
+def look_at(state: SavedState, sample: str | None) -> None:
+    shown_history().analysis_at(sample)  # refuses a sample that is not on the chart
+    state.looked_at = sample
+    show(state)
+
+
+def _blank(places: tuple[str, ...]) -> dict[str, Drawing]:
+    return dict.fromkeys(places, (None, lambda: None))
+
+
+def _draw_answer(places: Places, sample: str | None) -> None:
+    current, listed = shown_monitor(), False
+    try:
+        summaries, listed = saved_monitors().summaries(), True
+        if current is None and summaries:
+            current = next((one for one in summaries if one.state == "signal"), summaries[0]).id
+            set_props("saved-monitor", {"data": current})
+        places.draw({"list": ((summaries, current), lambda: side.monitor_list(summaries, current))})
+        if current is None:
+            places.draw(_blank(_ANSWER) | {"verdict": ("nothing", nothing_saved)})
+        else:
+            _draw_monitor(places, saved_monitors().history(current), sample)
+    except (NoSuchMonitor, StorageError) as error:
+        problem = partial(
+            results.unreadable, str(error), deletable=listed and isinstance(error, StorageError)
+        )
+        places.draw(_blank(_ANSWER) | {"verdict": (str(error), problem)})
+
+
+def _charted(history: History, sample: str | None) -> tuple[object, ...]:
+    return history.summary.id, len(history.data), len(history.periods), history.alarm, sample
+
+
+def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
+    summary, period = history.summary, (history.summary.id, len(history.periods))
+    looked_at = None if sample is None else history.analysis_at(sample)
+    possible = (
+        bool(history.open_signals),
+        summary.samples > history.periods[-1].record.start,
+        summary.samples > 0,
+    )
+
+    # A new card comes with its figure.
+    if places.update("figure", _charted(history, sample)) and places.shows("chart", (period, sample)):
+        set_props(results.CHART, {"figure": results.live_figure(history, looked_at)})
+        fill("saved-band", findings.band_note(looked_at or history.analysis))
+        set_props(side.READINGS.id("id"), {"placeholder": next_id(history)})
+
+    places.draw(
+        {
+            "adding": (period, lambda: side.adding_section(history)),
+            "title": (summary.name, lambda: results.title(summary.name)),
+            "overview": (summary, lambda: overview(history)),
+            "verdict": (summary, lambda: findings.verdict_text(history_verdict(history))),
+            "acts": (possible, lambda: results.acts(*possible)),
+            "chart": ((period, sample), lambda: results.chart_card(history, looked_at)),
+            "notices": (history.analysis.notices, lambda: findings.notice_list(history.analysis.notices)),
+            "log": (history.log, lambda: results.log_card(history)),
+        }
+    )
+
+
+def _evidence(sample: str | None) -> dict[str, Drawing]:
+    try:
+        history = shown_history()
+    except InputError:  # the answer has said why
+        return _blank(_EVIDENCE)
+    charted, needs_token = _charted(history, sample), services().access.tokens is not None
+    return {
+        "evidence": (charted, lambda: findings.evidence(evidence_panels(history.analysis_at(sample)))),
+        "periods": (charted, lambda: results.period_cards(history)),
+        "script": (charted, lambda: results.script_card(history, request.url_root, needs_token=needs_token)),
+    }

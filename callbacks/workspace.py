@@ -1,0 +1,85 @@
+"""What the pages of one tab share: the data on the Monitor page, and what is handed to that page."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from callbacks.feedback import go_to
+from profmon_core.analysis import Analysis, ChartSettings
+from profmon_core.analysis.file_preview import Inspection
+from profmon_core.examples import EXAMPLES, Example
+from profmon_core.families import Model
+from profmon_core.profiles import Profiles
+from server.tabs import Tab, Upload
+
+
+class OpenFile(NamedTuple):
+    upload: Upload
+    inspection: Inspection
+
+
+class NamedModel(NamedTuple):
+    name: str
+    model: Model
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The data being monitored, and where they came from."""
+
+    title: str
+    data: Profiles
+    summary: str = ""
+    given: NamedModel | None = None  # the model that came with the data
+    published_limits: tuple[tuple[str, float], ...] = ()  # for that model
+    example: Example | None = None
+    file: OpenFile | None = None
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.title).stem
+
+    @classmethod
+    def of_example(cls, example: Example) -> "Source":
+        title, process = f"{example.family}: {example.title}", example.process
+        if process is None:
+            return cls(title, example.data, example=example)
+        given = NamedModel("The published model", process.model)
+        return cls(title, example.data, "", given, process.published_limits, example)
+
+    @classmethod
+    def of_file(cls, file: OpenFile) -> "Source":
+        reading = file.inspection.result()
+        return cls(file.upload.name, reading.profiles, reading.summary, file=file)
+
+
+class Charted(NamedTuple):
+    """The last good result, which stays on the page when a change fails."""
+
+    source: Source
+    analysis: Analysis
+    settings: ChartSettings
+
+
+class Handover(NamedTuple):
+    """Charts for the Monitor page to run when it next opens."""
+
+    charts: tuple[str, ...]
+    values: Mapping[str, Any]  # settings and baseline options; a model among them is a `NamedModel`
+    source: Source | None = None  # None keeps the data that the page holds
+    use_given: bool = False  # go back to the model that came with those data
+
+
+@dataclass
+class Workspace:
+    """The Monitor page keeps `source` and `charted` up to date for the others."""
+
+    source: Source = field(default_factory=lambda: Source.of_example(EXAMPLES["optical"]))
+    charted: Charted | None = None
+    handover: Handover | None = None
+
+
+def hand_to_monitor(tab: Tab, handover: Handover) -> None:
+    tab.state(Workspace).handover = handover
+    go_to("/")

@@ -1,0 +1,64 @@
+"""Charts that were run on the same data, with their baseline, checks and diagnosis."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from profmon_core.baseline import Baseline
+from profmon_core.charts.monitoring import Result
+from profmon_core.diagnosis import Diagnosis, diagnose
+from profmon_core.families import Model
+from profmon_core.families.checks import Check
+from profmon_core.problems import Notice
+from profmon_core.profiles import Profiles
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """Charts run on the same data. Each result holds the end of `data`, from its `offset` on."""
+
+    data: Profiles
+    results: tuple[Result, ...]
+    baseline: Baseline | None = None
+    baseline_span: range = range(0)  # positions in `data`
+    checks: tuple[Check, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    at: str | None = None  # the sample to diagnose at, in place of the first signal
+    chart_index: int | None = None  # the result to diagnose, in place of the first to signal
+
+    @property
+    def model(self) -> Model:
+        return self.lead.chart.model
+
+    @property
+    def baseline_positions(self) -> list[int]:
+        return self.baseline.positions_in(self.data, self.baseline_span) if self.baseline else []
+
+    def offset(self, result: Result) -> int:
+        return len(self.data) - len(result.data)
+
+    def first_signal(self, result: Result) -> int | None:
+        """The position in `data` of a result's first signal."""
+        if not result.signalled.any():
+            return None
+        return self.offset(result) + int(result.positions[result.signalled.argmax()])
+
+    @property
+    def earliest(self) -> Result:
+        """The first result to signal; without a signal, the first result."""
+        firsts = [self.first_signal(result) for result in self.results]
+        return self.results[int(np.argmin([len(self.data) if first is None else first for first in firsts]))]
+
+    @property
+    def lead(self) -> Result:
+        """The result that is diagnosed."""
+        return self.earliest if self.chart_index is None else self.results[self.chart_index]
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis | None:
+        return diagnose(self.lead, self.at)
+
+    def looking_at(self, sample: str | None, chart_index: int | None = None) -> Self:
+        return replace(self, at=sample, chart_index=chart_index)

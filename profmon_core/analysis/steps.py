@@ -1,0 +1,43 @@
+"""From data and a plan to an analysis: get the model, set the limits, run the charts, gather the warnings."""
+
+from dataclasses import replace
+
+from profmon_core.analysis.result import Analysis
+from profmon_core.analysis.settings import BaselineSettings, Plan
+from profmon_core.baseline import Baseline
+from profmon_core.charts.monitoring import Result
+from profmon_core.families import family_of
+from profmon_core.families.alignment import aligned
+from profmon_core.profiles import Profiles
+from profmon_core.runlength.engine import Engine
+
+
+def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysis:
+    settings, source, baseline, span = plan.settings, plan.source, None, range(0)
+    if isinstance(source, BaselineSettings):
+        baseline, span = source.fit(data), source.span
+        model, settings = baseline.model, settings.changed(baseline=len(baseline.data))
+    else:
+        data = aligned(data, source)
+        model = replace(source, x_names=data.x_names, y_names=data.y_names)  # results use the user's words
+    results = []
+    for chart in settings.calibrated_all(plan.charts_for(model), model, engine):
+        starters = baseline.positions_in(data, span) if baseline and chart.chart.learns else []
+        charted = data.take([*starters, *range(span.stop, len(data))]) if baseline else data
+        results.append(chart.start().feed(charted))
+    return analysis_of(data, tuple(results), baseline, span)
+
+
+def analysis_of(
+    data: Profiles, results: tuple[Result, ...], baseline: Baseline | None, span: range
+) -> Analysis:
+    """Charts that have been run, with the checks and warnings that go with them."""
+    model = results[0].chart.model
+    family = family_of(model)
+    checks = baseline.checks if baseline else tuple(filter(None, family.given_model_checks(model, data)))
+    found = [*baseline.notices] if baseline else [check.notice for check in checks if check.failed]
+    if all(result.chart.learns for result in results):
+        found = [notice for notice in found if notice.code != "short-baseline"]
+    found += [notice for result in results for notice in result.notices]
+    notices = tuple(dict.fromkeys([*data.notices, *family.reading_notices(model, data), *found]))
+    return Analysis(data, results, baseline, span, checks, notices)

@@ -1,0 +1,87 @@
+"""Turning groups of options, and declared settings, into the flags that Typer parses."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, get_args
+
+from typer import Option
+
+from profmon_core.analysis import ChartSettings
+from profmon_core.families import Model, read_model
+from profmon_core.families.registry import baseline_options
+from profmon_core.problems import Notice, Remedy
+from profmon_core.settings import Setting
+
+Values = dict[str, Any]
+
+
+class SettingFlags(NamedTuple):
+    """Annotates a dict that is to hold these settings. One that is `unset` is absent unless it is given."""
+
+    settings: Mapping[str, Setting]
+    unset: Callable[[Setting], bool] = lambda one: False
+
+
+def flag_of(option: str) -> str:
+    declared = (baseline_options() | ChartSettings.declared()).get(option)
+    return declared.flag if declared and declared.flag else f"--{option.replace('_', '-')}"
+
+
+def _flag(one: Setting, unset: bool) -> Parameter:
+    flag, help = flag_of(one.name), f"{one.label}. {one.help}."
+    kind: Any = Path if one.kind is Model else str if one.kind is str else one.annotation
+    named = "|".join(str(value) for value in one.choices if value is not None) if one.kind is str else ""
+    if one.kind is bool:
+        option, unset = Option(f"{flag}/--no-{flag[2:]}" if one.default else flag, help=help), True
+    else:
+        help += f"  [default: {one.default}]" * (unset and one.default is not None)
+        option = Option(
+            flag, metavar=one.metavar or named or ("MODEL.json" if kind is Path else None), help=help
+        )
+    annotation, default = Annotated[kind | None, option], None if unset else one.default
+    return Parameter(one.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _unpacked(parameter: Parameter) -> tuple[list[Parameter], Callable[[Values], Any]]:
+    """A parameter's flags, and the function that makes its argument from their values."""
+    if is_dataclass(parameter.annotation):
+        return _flags_of(parameter.annotation)  # type: ignore[arg-type]
+    flags = next((note for note in get_args(parameter.annotation) if isinstance(note, SettingFlags)), None)
+    if flags is None:
+        return [parameter.replace(kind=Parameter.KEYWORD_ONLY)], lambda values: values[parameter.name]
+
+    def gathered(values: Values) -> Values:
+        given = {name: values[name] for name in flags.settings if values[name] is not None}
+        return {name: read_model(one) if isinstance(one, Path) else one for name, one in given.items()}
+
+    return [_flag(one, flags.unset(one)) for one in flags.settings.values()], gathered
+
+
+def _flags_of(function: Callable[..., Any]) -> tuple[list[Parameter], Callable[[Values], Any]]:
+    parts = {name: _unpacked(parameter) for name, parameter in signature(function).parameters.items()}
+    flags = [flag for own, _ in parts.values() for flag in own]
+    return flags, lambda values: function(**{name: make(values) for name, (_, make) in parts.items()})
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each group's members as flags, and hand the command the group."""
+    flags, call = _flags_of(command)
+    run: Any = wraps(command)(lambda **values: call(values))
+    run.__signature__, run.__annotations__ = Signature(flags), {flag.name: flag.annotation for flag in flags}
+    return run
+
+
+def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
+    """A library message, followed by the flags that would mend its problem."""
+    flags = [
+        flag_of(one.option) + ("" if one.value is None or one.value is True else f" {one.value}")
+        for one in remedies
+    ]
+    return f"{message.removesuffix('.')} ({', '.join(flags)})." if flags else message
+
+
+def flagged(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    return tuple(Notice(notice.code, with_flags(notice.message, notice.remedies)) for notice in notices)

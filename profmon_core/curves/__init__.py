@@ -1,0 +1,1 @@
+"""The shapes that a family can fit, and least squares for them."""

@@ -1,0 +1,23 @@
+"""Weights for scatter that changes along a curve."""
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.problems import InputError
+
+WEIGHT_RULES = {"1/x": 1, "1/x2": 2}
+
+
+def root_weights(weighting: str | None, x: Floats, given: Floats | None) -> Floats:
+    """The factor that gives every point the same scatter."""
+    if weighting is None:
+        return np.ones(len(x))
+    if weighting in WEIGHT_RULES:
+        if (x[:, 0] <= 0).any():
+            raise InputError(f"Weights of {weighting} need every x above 0. Use a column of weights instead.")
+        return x[:, 0] ** (-WEIGHT_RULES[weighting] / 2)
+    if given is None or len(given) != len(x):
+        raise InputError(f"The model is weighted by “{weighting}”. Choose that column as the weights.")
+    if (given <= 0).any():
+        raise InputError(f"Every weight in “{weighting}” must be above 0. Correct or remove the others.")
+    return np.sqrt(given)

@@ -1,0 +1,1 @@
+"""Pass/fail outcomes, whose log odds are linear in the predictors."""

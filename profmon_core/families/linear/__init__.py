@@ -1,0 +1,1 @@
+"""Measured responses that follow a line or a polynomial."""

@@ -1,0 +1,82 @@
+"""The parameters of a linear model, and shifts in them.
+
+A size of 1 in a coefficient moves the curve by one σ, as a root mean square over a sample's points.
+"""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import TypeVar
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.curves.least_squares import positive_qr
+from profmon_core.curves.polynomial import term_names
+from profmon_core.families.linear.regression import Regression
+from profmon_core.families.parameters import TIMES_SIGMA, Parameter, Scale
+from profmon_core.families.validation import correlation_of
+from profmon_core.problems import InputError
+
+_ADDED = Scale("correlation", "{:+g}", "Add to it", "Added to the correlation", small=-0.3, clear=-0.4)
+Shiftable = TypeVar("Shiftable", bound=Regression)
+
+
+def effect_directions(model: Regression) -> Floats:
+    """Column j is the change of centred coefficients that raises effect j by 1 and leaves the others.
+
+    The effects are the level over a sample's points, and each predictor's orthogonal polynomials.
+    """
+    directions = np.eye(model.shape[1])
+    for j, (i, power) in enumerate(model.basis.terms, start=1):
+        own = [0, *range(j - power + 1, j + 1)]
+        triangle = positive_qr(model.design[:, own])[1]
+        directions[own, j] = np.linalg.inv(triangle)[:, -1] * triangle[-1, -1] * model.basis.scale[i] ** power
+    return directions
+
+
+def effects_per_chart_unit(model: Regression) -> Floats:
+    """Maps a flattened, whitened U to changes of the effects, in the data's units."""
+    return np.linalg.inv(model.chart_units @ np.kron(effect_directions(model), np.eye(model.shape[2])))
+
+
+def linear_parameters(model: Regression) -> list[Parameter]:
+    """Coefficients first, in the order of flattened U."""
+    directions, names, sigmas = effect_directions(model), model.y_names, model.sigmas
+    effects = np.linalg.solve(directions, model.centred.coefficients)
+    reach = np.sqrt(((model.design @ directions) ** 2).mean(axis=0))
+    tags = [f":{name}" if len(names) > 1 else "" for name in names]
+    found = []
+    for j, (key, word) in enumerate(term_names(model.x_names, model.degree)):
+        term, _, x = word.partition(" on ")
+        for k, name in enumerate(names):
+            label = f"{term} of {name}" + (f" on {x}" if x else "")
+            found.append(Parameter(key + tags[k], label, effects[j, k], sigmas[k] / reach[j], index=(j, k)))
+    shape = "line" if model.shape[1] == 2 and model.curve is None else "curve"
+    for k, name in enumerate(names):
+        label = f"scatter of {name}" if len(names) > 1 else f"scatter about the {shape}"
+        found.append(Parameter("sigma" + tags[k], label, sigmas[k], sigmas[k], TIMES_SIGMA, "sigma", (k,)))
+    correlation = correlation_of(model.covariance)
+    for j, k in combinations(range(len(names)), 2):
+        key, label = f"correlation:{names[j]}:{names[k]}", f"correlation of {names[j]} and {names[k]}"
+        found.append(Parameter(key, label, correlation[j, k], 1.0, _ADDED, "correlation", (j, k)))
+    return found
+
+
+def shifted_linear(model: Shiftable, parameter: Parameter, size: float) -> Shiftable:
+    """Slopes turn about the mean x, so the level stays."""
+    if parameter.role == "coefficient":
+        j, k = parameter.index
+        change = np.zeros_like(model.coefficients)
+        change[:, k] = effect_directions(model)[:, j] * size * parameter.unit
+        return model.moved_by(change)
+    sigmas, correlation = model.sigmas, correlation_of(model.covariance)
+    if parameter.role == "sigma":
+        sigmas[parameter.index] *= size
+    else:
+        correlation[parameter.index] = correlation[parameter.index[::-1]] = parameter.value + size
+        if np.linalg.eigvalsh(correlation)[0] < 1e-6:
+            raise InputError(
+                f"The {parameter.label} cannot be {parameter.value + size:.3g} beside the other "
+                "correlations and within −1 and 1. Choose a smaller shift."
+            )
+    return replace(model, covariance=correlation * np.outer(sigmas, sigmas))

@@ -1,0 +1,120 @@
+"""Checks of a linear model's shape, and of variation between samples."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.special import fdtrc
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.polynomial import Basis
+from profmon_core.families.checks import LEVEL, Check, Evidence
+from profmon_core.families.linear.estimation import shared_pattern
+from profmon_core.families.linear.model import LinearModel
+from profmon_core.families.linear.standardising import fit_samples
+from profmon_core.families.sample_designs import fixed_grid
+from profmon_core.families.validation import MAX_COEFFICIENTS, MAX_DEGREE
+from profmon_core.problems import Remedy, listing
+from profmon_core.profiles import Profiles
+
+_SLIGHT_INFLATION = 1.05
+
+
+class LinearResiduals:
+    """Residuals about each sample's own fit, in weighted data units, and the pattern that they share."""
+
+    def __init__(self, model: LinearModel, data: Profiles) -> None:
+        self.model, self.data = model, data
+        self.fits = fit_samples(model, data)
+        self.values = self.fits.residuals @ model.scatter_factor.T
+        self.freedom = int(self.fits.freedoms.sum())
+        self.grid = fixed_grid(data)
+
+    @cached_property
+    def unpatterned(self) -> tuple[Floats, int]:
+        """What is left without the shared pattern, and the degrees of freedom that the pattern took."""
+        model, data, designs = self.model, self.data, self.fits.designs
+        scales = model.root_weights(data.x, data.weights)
+        if self.grid is not None:
+            grid, places = self.grid
+            pattern = shared_pattern(designs, self.values, places, scales)[places] * scales[:, None]
+            return designs.project(self.values - pattern)[1], len(grid) - model.shape[1]
+        # Where x varies, two more powers stand for the pattern.
+        powers = Basis.spanning(data.x, model.degree + 2).columns(data.x) * scales[:, None]
+        directions, strengths, _ = np.linalg.svd(designs.project(powers)[1], full_matrices=False)
+        directions = directions[:, strengths > 1e-8 * np.linalg.norm(powers[:, 0])]
+        return self.values - directions @ (directions.T @ self.values), directions.shape[1]
+
+
+def _f_test(explained: Floats, spent: int, rest: Floats, freedom: int) -> tuple[Floats, Ints]:
+    """Each response's F ratio, and the responses on which it is significant."""
+    ratios = np.maximum(explained, 0) / spent / np.maximum(rest / freedom, 1e-300)
+    return ratios, np.flatnonzero(fdtrc(spent, freedom, ratios) < LEVEL / len(ratios))
+
+
+def shape_check(residuals: LinearResiduals) -> Check | None:
+    model, data, (left, spent) = residuals.model, residuals.data, residuals.unpatterned
+    if model.curve is not None or not 0 < spent < residuals.freedom:
+        return None
+    total, rest = (residuals.values**2).sum(axis=0), (left**2).sum(axis=0)
+    ratios, bent = _f_test(total - rest, spent, rest, residuals.freedom - spent)
+    worst, (n, q, _), d = int(ratios.argmax()), model.shape, len(model.x_names)
+    shape = "a straight line" if model.degree == 1 else f"a curve of degree {model.degree}"
+    evidence = Evidence(
+        data.x[:, 0], residuals.values[:, worst], data.x_names[0], f"residual of {data.y_names[worst]}"
+    )
+    if not len(bent):
+        return Check("lack-of-fit", "Shape", False, f"The data follow {shape}.", evidence)
+    remedies = []
+    if n > q + d and spent >= d and model.degree < MAX_DEGREE and q + d <= MAX_COEFFICIENTS:
+        remedies.append(Remedy("degree", model.degree + 1, f"Use degree {model.degree + 1}"))
+    if residuals.grid is not None:
+        remedies.append(Remedy("mean_curve", True, "Use the mean curve"))
+    share = 1 - rest[worst] / total[worst]
+    inflation = np.sqrt((1 - spent / residuals.freedom) / max(1 - share, 1e-12))
+    effect = (
+        "That is little, and hardly affects the charts."
+        if inflation < _SLIGHT_INFLATION
+        else f"So σ is overstated{f' {inflation:.1f} times' if inflation < 1000 else ''}: real shifts are "
+        "seen late, and charts may signal that the samples vary less than σ predicts."
+    )
+    message = (
+        f"The readings of {listing([data.y_names[k] for k in bent])} do not follow {shape}: the same bend in "
+        f"every sample makes up {min(share, 0.99):.0%} of the scatter. {effect}"
+    )
+    if remedies:
+        message += f" {' or '.join(remedy.label for remedy in remedies).replace('or Use', 'or')}."
+    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies))
+
+
+def between_check(residuals: LinearResiduals, segments: list[Ints], bent: bool) -> Check | None:
+    """Whether the samples' own fits differ by more than their scatter explains, within each segment."""
+    model, data, fits = residuals.model, residuals.data, residuals.fits
+    spent = (len(data) - len(segments)) * model.shape[1]
+    if model.between is not None or spent < 1:
+        return None
+    u, triangles = fits.u @ model.scatter_factor.T, fits.designs.triangles
+    apart = np.zeros_like(u)
+    for own in segments:
+        r = triangles[own]
+        apart[own] = u[own] - r @ np.linalg.solve((r.mT @ r).sum(axis=0), (r.mT @ u[own]).sum(axis=0))
+    # A mean curve has spent the pattern's degrees of freedom already.
+    left, taken = residuals.unpatterned if model.curve is not None and not bent else (residuals.values, 0)
+    freedom = max(residuals.freedom - taken, 1)
+    ratios, varying = _f_test((apart**2).sum(axis=(0, 1)), spent, (left**2).sum(axis=0), freedom)
+    worst = int(ratios.argmax())
+    term = int((apart[:, :, worst] ** 2).sum(axis=0).argmax())
+    sigma = np.sqrt((left[:, worst] ** 2).sum() / freedom) or 1.0
+    title = f"{('level', 'slope')[term] if term < 2 else 'coefficient'}, in σ (±3 expected)"
+    evidence = Evidence(
+        np.arange(1.0, len(data) + 1), apart[:, term, worst] / sigma, "baseline sample", title
+    )
+    code, name = "between-sample-variation", "Variation between samples"
+    if not len(varying):
+        return Check(code, name, False, "The samples differ no more than their scatter explains.", evidence)
+    message = (
+        f"The curves of {listing([data.y_names[k] for k in varying])} differ from sample to sample "
+        f"{np.sqrt(ratios[worst]):,.1f} times as much as their scatter explains, so a chart of one fixed "
+        "curve will give many false alarms. If that is normal for this process, allow for variation between "
+        "samples."
+    )
+    return Check(code, name, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),))

@@ -1,0 +1,135 @@
+"""Samples in the units of their in-control model, where every chart's limit holds for any design."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.families.linear.parameters import effects_per_chart_unit
+from profmon_core.families.linear.process import LinearPointProcess, LinearProcess
+from profmon_core.families.linear.regression import Regression
+from profmon_core.families.standard_forms import (
+    PointForm,
+    Points,
+    StandardForm,
+    Summaries,
+    SummaryForm,
+    maps_exactly,
+)
+from profmon_core.families.validation import FARTHEST
+from profmon_core.kernels.scores import all_with_freedom
+from profmon_core.profiles import Profiles
+
+
+def sample_designs(model: Regression, data: Profiles) -> SampleDesigns:
+    columns = model.orthonormal(data.x) * model.root_weights(data.x, data.weights)[:, None]
+    return SampleDesigns(columns, data.offsets, columns.shape[1] + 1)
+
+
+def standard_residuals(model: Regression, data: Profiles) -> Floats:
+    """Z: each point's departure from the model, as independent N(0, 1) values in control."""
+    weighted = (data.y - model.mean(data.x)) * model.root_weights(data.x, data.weights)[:, None]
+    return np.clip(weighted @ np.linalg.inv(model.scatter_factor).T, -FARTHEST, FARTHEST)
+
+
+@dataclass(frozen=True, eq=False)
+class SampleFits:
+    """Usable linear samples, each fitted on its own, in units of the model's within-sample scatter."""
+
+    model: Regression
+    designs: SampleDesigns
+    u: Floats  # samples × q × p
+    s: Floats  # samples × p × p
+    residuals: Floats  # points × p, about each sample's own fit
+
+    @property
+    def freedoms(self) -> Ints:
+        return np.diff(self.designs.offsets) - self.u.shape[1]
+
+    @property
+    def estimates(self) -> Floats:
+        """Each sample's departure from the model, in the units of U at the model's own points."""
+        return np.linalg.solve(self.designs.triangles, self.u)
+
+    def whitened(self) -> Floats:
+        """U, flattened, with any between-sample variation divided out too."""
+        count, q, p = self.u.shape
+        flat = self.u.reshape(count, q * p)
+        if self.model.between is None:
+            return flat
+        spread = np.kron(self.designs.triangles, np.eye(p))
+        covariance = np.eye(q * p) + spread @ self.model.standard_between @ spread.mT
+        return np.linalg.solve(np.linalg.cholesky(covariance), flat[:, :, None])[:, :, 0]
+
+
+def fit_samples(model: Regression, data: Profiles) -> SampleFits:
+    designs = sample_designs(model, data)
+    u, residuals = designs.project(standard_residuals(model, data))
+    return SampleFits(model, designs, u, designs.scatter(residuals), residuals)
+
+
+def summaries(model: Regression, data: Profiles) -> Summaries:
+    """(U, S) of usable samples, with S mapped to the model's degrees of freedom."""
+    fits = fit_samples(model, data)
+    n, q, p = model.shape
+    s, uneven = fits.s.copy(), fits.freedoms != n - q
+    if uneven.any():
+        s[uneven] = _with_usual_freedom(s[uneven], fits.freedoms[uneven], n - q)
+    lower = s[:, *np.tril_indices(p)]
+    return Summaries(
+        np.ascontiguousarray(fits.whitened()[:, :, None]), np.ascontiguousarray(lower[:, :, None])
+    )
+
+
+def _with_usual_freedom(s: Floats, freedoms: Ints, usual: int) -> Floats:
+    p = s.shape[1]
+    traces = np.maximum(np.trace(s, axis1=1, axis2=2), 1e-290)
+    wanted = all_with_freedom(traces, freedoms * float(p), float(usual * p))
+    mapped = s / traces[:, None, None] * wanted[:, None, None]
+    exact = maps_exactly(freedoms, usual, p)
+    if p > 1 and exact.any():
+        # Bartlett: in S's Cholesky factor, only the diagonal depends on the degrees of freedom.
+        factors = np.linalg.cholesky(s[exact] + 1e-13 * traces[exact, None, None] * np.eye(p))
+        for i in range(p):
+            squares = all_with_freedom(factors[:, i, i] ** 2, freedoms[exact] - float(i), float(usual - i))
+            factors[:, i, i] = np.sqrt(squares)
+        mapped[exact] = factors @ factors.mT
+    return mapped
+
+
+def linear_points(model: Regression, data: Profiles) -> Points:
+    """Rows: the orthonormal basis columns, then Z."""
+    rows = np.vstack([sample_designs(model, data).columns.T, standard_residuals(model, data).T])
+    return Points(np.ascontiguousarray(rows[None]), data.offsets)
+
+
+def linear_forms(model: Regression) -> tuple[StandardForm, ...]:
+    between = None if model.between is None else (model.standard_between.round(6) + 0.0).tolist()
+    errors = partial(LinearProcess.misestimated, model)
+    keys: tuple[list[Any], list[Any]] = [*model.shape], [between, model.curve is not None]
+    summary = SummaryForm(
+        partial(summaries, model),
+        partial(LinearProcess.seen_by, model),
+        errors,
+        *keys,
+        model.shape,
+        effects=effects_per_chart_unit(model),
+        correlation_factor=model.scatter_factor / model.sigmas[:, None],
+        independent=between is None,
+        shift_to=partial(_shift_to, model),
+    )
+    if between is not None or model.curve is not None:
+        return (summary,)
+    points = partial(linear_points, model), partial(LinearPointProcess.seen_by, model)
+    return summary, PointForm(*points, errors, *keys, model.shape)
+
+
+def _shift_to(model: Regression, target: Regression | None) -> Floats:
+    if target is not None:
+        return model.chart_units @ model.change_to(target).ravel()
+    change = np.zeros_like(model.coefficients)
+    change[0] = 0.5 * model.sigmas / np.sqrt(np.mean(model.design[:, 0] ** 2))
+    return model.chart_units @ change.ravel()

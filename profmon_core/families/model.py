@@ -1,0 +1,164 @@
+"""What every in-control model provides."""
+
+from abc import ABC, abstractmethod
+from dataclasses import fields, replace
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import BaseModel, PositiveInt
+
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.parameters import Movement, Parameter
+from profmon_core.families.standard_forms import StandardForm
+from profmon_core.families.views import View
+from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.profiles import Kind, Profiles
+from profmon_core.settings import suggesting_keywords
+
+AnyForm = TypeVar("AnyForm", bound=StandardForm)
+
+
+class BaselineSize(NamedTuple):
+    """How much data an estimate rests on: samples, and degrees of freedom for the scatter."""
+
+    samples: PositiveInt
+    freedom: PositiveInt
+
+
+class ModelFile(BaseModel):
+    """The entries that every model file may have. A family's own schema adds the rest."""
+
+    x_names: tuple[str, ...] = ()
+    y_names: tuple[str, ...] = ()
+    baseline: BaselineSize | None = None
+
+
+class Model(ABC):
+    """A process while it is in control. Each family's model is a frozen dataclass with these fields."""
+
+    kind: ClassVar[str]  # names the family, in the registry and in a model file
+    data_kind: ClassVar[Kind] = "linear"  # what its samples are read as
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    x: Any  # one sample's points, where they are set; otherwise None
+    x_names: tuple[str, ...]
+    y_names: tuple[str, ...]
+    baseline: BaselineSize | None  # None unless it was estimated
+
+    @abstractmethod
+    def mean(self, x: Floats) -> Floats:
+        """The in-control responses at these points."""
+
+    @abstractmethod
+    def equations(self) -> list[str]:
+        """The model in a line for each response."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> list[Parameter]: ...
+
+    @abstractmethod
+    def with_shift(self, parameter: Parameter, size: float) -> Self:
+        """A copy with one of its parameters shifted."""
+
+    @abstractmethod
+    def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
+        """Simulated samples, in the data's units."""
+
+    @property
+    @abstractmethod
+    def standard_forms(self) -> tuple[StandardForm, ...]:
+        """The forms in which it can hand samples to a chart."""
+
+    @abstractmethod
+    def usable(self, data: Profiles) -> Flags:
+        """Which samples can be charted."""
+
+    @abstractmethod
+    def same_design(self, other: Self) -> bool:
+        """Whether the other is this process with other values of its parameters."""
+
+    @abstractmethod
+    def view(self) -> View: ...
+
+    @classmethod
+    @abstractmethod
+    def from_file(cls, content: dict[str, Any]) -> Self:
+        """The inverse of `file_form`. It may raise pydantic's ValidationError."""
+
+    def file_form(self) -> dict[str, Any]:
+        """The entries of its model file. They may hold arrays and named tuples."""
+        return {own.name: getattr(self, own.name) for own in fields(self)}
+
+    def facts(self) -> list[str]:
+        """What the equations leave unsaid."""
+        return []
+
+    def sentence(self, movement: Movement) -> str:
+        return movement.sentence()
+
+    def usual_sample(self) -> Profiles:
+        """A sample with no scatter, which shows what a new one must hold."""
+        sample = self.draw(("1",), np.random.default_rng(0))
+        return replace(sample, y=self.mean(sample.x))
+
+    @property
+    def weights_column(self) -> str | None:
+        """The column that new samples must be weighted by."""
+        return None
+
+    def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
+        """Why the samples at these positions are not `usable`."""
+        return Notice(
+            "sample-skipped",
+            f"Skipped {counted(len(skipped), 'sample')} with too few points, or too few distinct x, for a "
+            f"fit: {data.sample_name} {listing([data.ids[i] for i in skipped])}. Add the missing readings to "
+            f"use {'it' if len(skipped) == 1 else 'them'}.",
+        )
+
+    def summary(self) -> str:
+        size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []
+        return " ".join(self.facts() + size)
+
+    def standard_form(self, wanted: type[AnyForm]) -> AnyForm | None:
+        return next((form for form in self.standard_forms if isinstance(form, wanted)), None)
+
+    def parameter(self, key: str) -> Parameter:
+        known = {parameter.key: parameter for parameter in self.parameters}
+        if key not in known:
+            raise InputError(f"This process has no parameter “{key}”. Choose from {listing(list(known))}.")
+        return known[key]
+
+    def shifted(self, key: str, size: float) -> Self:
+        parameter = self.parameter(key)
+        if parameter.scale.is_factor and size <= 0:
+            raise InputError("A change of scatter is a factor above 0: 2 doubles σ, and 0.5 halves it.")
+        return self.with_shift(parameter, size)
+
+    def check_same_design(self, other: "Model", role: str) -> None:
+        if not (isinstance(other, type(self)) and self.same_design(other)):
+            raise InputError(
+                f"The {role} model must have the in-control model's kind, points and number of coefficients. "
+                "Copy the in-control model and change only its coefficients, covariance or predictor mean."
+            )
+
+
+@suggesting_keywords
+def draw_profiles(model: Model, samples: int, *, seed: int | Generator = 0, first: int = 1) -> Profiles:
+    """Simulate samples from a model.
+
+    Args:
+        model: The process to draw from.
+        samples: How many to draw.
+        seed: A whole number, or a NumPy generator. The same seed gives the same samples.
+        first: The id of the first sample. The others count on from it.
+
+    Returns:
+        `Profiles` under the model's column names.
+
+    Example:
+        >>> draw_profiles(LinearModel([2, 4, 6, 8], [3, 2], 1), 20, seed=1)
+        <Profiles: 20 samples, 80 points, y against x>
+    """
+    return model.draw(tuple(str(first + i) for i in range(samples)), np.random.default_rng(seed))

@@ -1,0 +1,30 @@
+"""The search for outlying baseline samples, which every family screens with.
+
+Each sample is tested against the others that look sound. The sound set grows from a core of the most
+ordinary samples, so that a wild one can neither inflate σ nor hide its like.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from profmon_core.arrays import Flags, Floats
+
+
+def oddness_of(values: Floats) -> Floats:
+    apart = np.abs(values - np.median(values, axis=0))
+    return ((apart / (np.median(apart, axis=0) + 1e-100)) ** 2).sum(axis=1)
+
+
+def grow_sound_set(test: Callable[[Flags], Floats], oddness: Floats, threshold: float) -> Floats:
+    """Each sample's p-value by `test`, which is told which samples are sound."""
+    sound = np.zeros(len(oddness), dtype=bool)
+    sound[np.argsort(oddness)[: max(math.ceil(0.7 * len(oddness)), 2)]] = True
+    while True:
+        p_values = test(sound)
+        # A looser bar for joining keeps the trimming from shrinking σ on clean data.
+        grown = sound | (p_values >= threshold / 10)
+        if (grown == sound).all():
+            return p_values
+        sound = grown

@@ -1,0 +1,88 @@
+"""A model's parameters as users name them, for diagnosing a shift and for making one."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from profmon_core.problems import told_apart
+
+
+class Scale(NamedTuple):
+    """How the size of a shift in a parameter is counted."""
+
+    unit: str  # for an axis
+    written: str  # a format for a size
+    label: str  # of the field that asks for a size
+    help: str
+    small: float  # a size worth designing for
+    clear: float  # a size that most charts see within ten samples or so
+    hidden: tuple[float, float] | None = None  # the sizes that a mystery may have
+    may_fall: bool = False  # a mystery may move it down
+    is_factor: bool = False
+
+    @property
+    def neutral(self) -> float:
+        """The size that changes nothing."""
+        return float(self.is_factor)
+
+
+IN_SIGMAS = Scale(
+    "σ",
+    "{:+g}σ",
+    "Size, in σ",
+    "How far the curve moves, in units of the scatter σ; below 0 for a fall",
+    small=0.5,
+    clear=1.0,
+    hidden=(0.8, 1.5),
+    may_fall=True,
+)
+TIMES_SIGMA = Scale(
+    "× σ",
+    "σ × {:g}",
+    "Multiply σ by",
+    "A factor on σ: 2 doubles the scatter, 0.5 halves it",
+    small=1.5,
+    clear=2.0,
+    hidden=(1.7, 2.5),
+    is_factor=True,
+)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One thing that can move. `value` is in the data's units, and so is `unit`, a shift of size 1."""
+
+    key: str
+    label: str
+    value: float
+    unit: float
+    scale: Scale = IN_SIGMAS
+    role: str = "coefficient"  # or "sigma", or a name that only the family knows
+    index: tuple[int, ...] = ()  # where the model keeps it
+
+    def value_after(self, size: float) -> float:
+        return self.value * size if self.scale.is_factor else self.value + size * self.unit
+
+
+class Movement(NamedTuple):
+    """A parameter that moved, with its values in the data's units."""
+
+    parameter: Parameter
+    before: float
+    after: float
+
+    @property
+    def verb(self) -> str:
+        up, down = ("grew", "shrank") if self.parameter.scale.is_factor else ("rose", "fell")
+        return up if self.after > self.before else down
+
+    def sentence(self, unit: str = "") -> str:
+        before, after = told_apart(self.before, self.after)
+        return f"The {self.parameter.label} {self.verb} from {before} to about {after}{unit}."
+
+
+def trend_name(key: str) -> str:
+    """The component that smooths a parameter: EI, ES and EE as in the paper, and E-curvature and so on."""
+    for word, short in (("intercept", "EI"), ("slope", "ES"), ("sigma", "EE")):
+        if key.startswith(word):
+            return short + key.removeprefix(word)
+    return f"E-{key}"

@@ -1,0 +1,63 @@
+"""Every family, and the options with which a baseline is fitted."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from profmon_core.families.alignment import KIND_WORDS
+from profmon_core.families.glm.family import LogisticFamily
+from profmon_core.families.linear.family import LinearFamily
+from profmon_core.families.model import Model
+from profmon_core.families.protocol import Family
+from profmon_core.problems import InputError, Remedy
+from profmon_core.profiles import Profiles
+from profmon_core.settings import HasSettings, Setting, all_settings, setting
+
+FAMILIES: dict[str, Family[Any, Any]] = {
+    family.model_type.kind: family for family in (LinearFamily(), LogisticFamily())
+}
+
+
+@dataclass(frozen=True)
+class CommonOptions(HasSettings):
+    """The options of a baseline of any family."""
+
+    curve: str = setting("polynomial", "Curve", "The kind of curve that the samples follow", expert=False)
+    false_alarm_rate: float = setting(
+        0.01,
+        "Screening false alarms",
+        "The chance of flagging any sample of a clean baseline",
+        above=0,
+        most=0.5,
+        percent=True,
+        flag="--screening-rate",
+        ignorable=True,
+    )
+
+
+def family_of(model: Model) -> Family[Any, Any]:
+    return FAMILIES[model.kind]
+
+
+def families_for(data: Profiles) -> dict[str, Family[Any, Any]]:
+    """Those that can model these data, by curve."""
+    return {family.curve: family for family in FAMILIES.values() if family.model_type.data_kind == data.kind}
+
+
+def family_for(data: Profiles, curve: str) -> Family[Any, Any]:
+    if curve not in (fitting := families_for(data)):
+        raise InputError(
+            f"There is no curve “{curve}” for {KIND_WORDS[data.kind]}. Choose {' or '.join(fitting)}.",
+            Remedy("curve"),
+        )
+    return fitting[curve]
+
+
+def baseline_options(curve: str | None = None) -> dict[str, Setting]:
+    """The common options, and those of every family or of one curve's families."""
+    families = (family for family in FAMILIES.values() if curve in (None, family.curve))
+    return all_settings([CommonOptions, *(family.options_type for family in families)])
+
+
+def options_of(model: Model) -> dict[str, Any]:
+    """The options that fit another baseline as this model was fitted."""
+    return {"curve": family_of(model).curve, **family_of(model).options_of(model)}

@@ -1,0 +1,104 @@
+"""The standardised forms in which charts read samples. A model that gives a form gets its charts.
+
+A block of samples holds many runs. Monitoring is a single run.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.profiles import Profiles
+
+
+class Summaries(NamedTuple):
+    """Linear samples as (U, S). Runs come last, so that a kernel's inner loop is vectorised over them."""
+
+    u: Floats  # samples × flattened U × runs
+    s: Floats  # samples × lower triangle of S, row by row × runs
+
+    @property
+    def steps(self) -> int:
+        return len(self.u)
+
+
+class Points(NamedTuple):
+    """Samples point by point: sample t is columns `offsets[t]:offsets[t + 1]`."""
+
+    values: Floats  # runs × variables × points
+    offsets: Ints
+
+    @property
+    def steps(self) -> int:
+        return len(self.offsets) - 1
+
+    def then(self, later: "Points") -> "Points":
+        offsets = np.concatenate([self.offsets, self.offsets[-1] + later.offsets[1:]])
+        return Points(np.concatenate([self.values, later.values], axis=2), offsets)
+
+    def last(self, samples: int) -> "Points":
+        offsets = self.offsets[max(self.steps - samples, 0) :]
+        return Points(self.values[:, :, offsets[0] :], offsets - offsets[0])
+
+
+Block = Summaries | Points
+
+
+class Process(Protocol):
+    """Draws standardised samples for Monte Carlo."""
+
+    def draw(self, rng: Generator, steps: int, runs: int) -> Block: ...
+
+
+@dataclass(frozen=True, eq=False)
+class StandardForm:
+    suits: ClassVar[str]  # the data that have this form, for a sentence
+
+    standardise: Callable[[Profiles], Block]  # takes usable samples
+    process: Callable[[Any], Process]  # draws from the given model, or from this one for None
+    misestimated: Callable[[Generator, int], Process]  # in control, seen through so many baselines' errors
+    key: list[Any]  # all that a limit depends on, as JSON
+    baseline_key: list[Any]  # and what a limit for an estimated model also depends on
+
+
+@dataclass(frozen=True, eq=False)
+class PointForm(StandardForm):
+    """`Points` whose rows are orthonormal design columns, then standardised residuals."""
+
+    suits = "measured responses"
+
+    shape: tuple[int, int, int]  # points, coefficients and responses
+
+
+@dataclass(frozen=True, eq=False)
+class SummaryForm(StandardForm):
+    """`Summaries`: each sample's own least-squares fit. The model lists its coefficients, then each σ."""
+
+    suits = "measured responses"
+
+    shape: tuple[int, int, int]  # points, coefficients and responses
+    effects: Floats  # maps a flattened U to changes of the model's parameters
+    correlation_factor: Floats  # the Cholesky factor of the responses' correlation
+    independent: bool  # each element of U stands for one parameter alone
+    shift_to: Callable[[Any], Floats]  # U's mean under another model; None is a rise of 0.5σ in every level
+
+
+@dataclass(frozen=True, eq=False)
+class OutcomeForm(StandardForm):
+    """`Points` whose rows are the standardised predictors, the events and the trials."""
+
+    suits = "pass/fail outcomes"
+
+    coefficients: Floats  # on the standardised predictors
+    raw: Callable[[Floats], Floats]  # restates rows of such coefficients in the data's units
+    points: int
+    trials: int
+    watched: int  # how many predictor means may move
+
+
+def maps_exactly(freedoms: Ints, usual: int, p: int) -> Flags:
+    """Whether all of S, and not only its trace, can be given the usual degrees of freedom."""
+    return (freedoms == usual) | (np.minimum(freedoms, usual) >= p)

@@ -1,0 +1,42 @@
+"""Plot data: how a model's samples are best shown. `figures` draws each kind."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.profiles import Profiles
+
+_RISK_GROUPS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class CurveView:
+    """Samples as curves, over the in-control curve and as departures from it."""
+
+    x: Floats  # where the in-control curve is drawn
+    sigmas: Floats  # of each response
+    even: bool = True  # ±3σ holds the readings at every x
+
+
+@dataclass(frozen=True, eq=False)
+class RateView:
+    """Observed against expected event rates."""
+
+    mean: Callable[[Floats], Floats]
+    centre: Floats  # of the predictors
+    spreads: Floats
+
+    def by_risk(self, data: Profiles) -> tuple[Floats, Floats]:
+        """The expected and the observed event rate, in up to ten groups of rising risk."""
+        assert data.trials is not None
+        chances = self.mean(data.x)[:, 0]
+        groups = np.searchsorted(np.quantile(chances, np.arange(1, _RISK_GROUPS) / _RISK_GROUPS), chances)
+        trials, expected, observed = (
+            np.bincount(groups, w) for w in (data.trials, chances * data.trials, data.y[:, 0])
+        )
+        return expected[trials > 0] / trials[trials > 0], observed[trials > 0] / trials[trials > 0]
+
+
+View = CurveView | RateView

@@ -1,0 +1,140 @@
+"""A monitor's history in sentences, tables and one figure, which its page and its report share."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.figures.canvas import Figure
+from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
+from profmon_core.problems import counted, listing
+from profmon_core.report.html_report import Section, report_html
+from profmon_core.store.history import ChartedPeriod, History, State
+from profmon_core.store.records import Act
+
+STATE_WORDS: dict[State, str] = {
+    "waiting": "Waiting",
+    "calm": "In control",
+    "signal": "Signal",
+    "acknowledged": "Acknowledged",
+    "damaged": "Damaged",
+}
+_ACT_WORDS: dict[Act, str] = {
+    "saved": "Saved",
+    "imported": "Imported",
+    "renamed": "Renamed",
+    "noted": "Note",
+    "acknowledged": "Acknowledged",
+    "restarted": "Restarted",
+    "new-baseline": "New baseline",
+}
+_MOST_LABELS = 6
+
+Table = tuple[list[str], list[list[str]]]
+
+
+def local_time(moment: datetime) -> str:
+    """In the server's time zone."""
+    return moment.astimezone().strftime("%Y-%m-%d %H:%M %Z")
+
+
+def overview(history: History) -> str:
+    data, charts = history.data, listing([chart.chart.title for chart in history.charts])
+    received = history.summary.received
+    latest = f", the latest added {local_time(received)}" if received else ""
+    curve = f"{listing(data.y_names)} against {listing(data.x_names)}"
+    return f"{curve} · {charts} · {counted(len(data), 'sample')}{latest}"
+
+
+def history_verdict(history: History) -> Verdict:
+    """The latest period's verdict, told from its newest alarm and with regard to acknowledgements."""
+    verdict, data, diagnosis = verdict_of(history.analysis), history.data, history.analysis.diagnosis
+    if history.alarm is None or diagnosis is None:
+        if len(history.periods) > 1 and history.periods[-1].record.start == len(data):
+            return replace(verdict, findings=("The chart starts afresh with the next sample.",))
+        return verdict
+    alarm, latest = (data.named(data.ids[position]) for position in (history.alarm, -1))
+    beyond = history.signals[-1] == len(data) - 1
+    verdict = replace(verdict, findings=(diagnosis.when(), *diagnosis.what()))
+    if history.open_signals:
+        earlier = ("Earlier signals have been acknowledged.",) * (history.alarm != history.signals[0])
+        return replace(verdict, headline=f"Out of control at {alarm}.", details=(*earlier, *verdict.details))
+    if beyond:
+        advice = (
+            "Once the cause is removed, restart the chart; if the change is permanent, set a new baseline."
+        )
+        headline = f"Acknowledged, and still out of control at {latest}."
+        return replace(verdict, headline=headline, details=(*verdict.details, advice))
+    headline = f"The signal at {alarm} is acknowledged, and {latest} gives none."
+    return replace(verdict, state="waiting", headline=headline)
+
+
+def _drawn_periods(history: History) -> list[tuple[int, ChartedPeriod]]:
+    """With their numbers, less those that were replaced before they had a sample."""
+    return [
+        (number, period)
+        for number, period in enumerate(history.periods)
+        if len(period.data) > period.record.start or period is history.periods[-1]
+    ]
+
+
+def _opening(history: History, number: int) -> str:
+    earlier, own = (history.periods[i].record for i in (number - 1, number))
+    return "start" if number == 0 else "restart" if own.model == earlier.model else "new baseline"
+
+
+def history_figure(history: History, looked_at: Analysis | None = None) -> Figure:
+    """Every period on one chart, each with its own limits."""
+    marks, bands = diagnosis_marks(looked_at or history.analysis)
+    if looked_at is None:
+        marks = [mark for mark in marks if not mark.low]  # nobody chose the sample
+    periods, tracks = _drawn_periods(history), []
+    for number, period in periods:
+        tracks += [Track(result, len(period.data) - len(result.data)) for result in period.results]
+        if number:
+            label = _opening(history, number) if len(history.periods) - number <= _MOST_LABELS else ""
+            marks.append(Mark(period.record.start - 0.5, label, low=True))
+    if span := history.periods[-1].baseline_span:
+        bands.append(Band(span.start - 0.5, span.stop - 0.5, "baseline"))
+    return control_figure(history.data, tracks, marks, bands)
+
+
+def log_table(history: History) -> Table:
+    """The newest entry first."""
+    data = history.data
+    rows = [
+        [
+            local_time(entry.time),
+            _ACT_WORDS[entry.act],
+            data.ids[entry.samples - 1] if entry.samples else "–",
+            entry.note,
+        ]
+        for entry in reversed(history.log)
+    ]
+    return ["When", "What", f"After {data.sample_name}", "Note"], rows
+
+
+def period_table(history: History) -> Table:
+    ids, rows = history.data.ids, []
+    for number, period in enumerate(history.periods):
+        own, choice = ids[period.record.start : len(period.data)], period.record.baseline
+        model = "; ".join(period.results[0].chart.model.equations()) + "."
+        if choice is not None:
+            model += f" Baseline: {ids[choice.start]} to {ids[choice.stop - 1]}."
+            model += "".join(f" Excluded {sample}: {why}." for sample, why in choice.exclude.items())
+        limits = " ".join(f"{r.chart.title}: {r.calibrated.limits.describe()}" for r in period.results)
+        signals = len({sample for result in period.results for sample in result.signals})
+        span = " to ".join(dict.fromkeys(own[:1] + own[-1:])) or "none"
+        rows.append([_opening(history, number).capitalize(), span, f"{signals:,}", model, limits])
+    return ["Period", "Samples", "Signals", "Model", "Limits"], rows
+
+
+def monitor_report(history: History) -> str:
+    periods = [Section("Periods", *period_table(history))] if len(history.periods) > 1 else []
+    return report_html(
+        history.analysis,
+        history.summary.name,
+        summary=f"It charts {overview(history)}.",
+        verdict=history_verdict(history),
+        chart=history_figure(history),
+        sections=[Section("Log", *log_table(history)), *periods],
+    )

@@ -1,0 +1,106 @@
+"""A change of one parameter, as the Simulator makes it and as a design looks for it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Self
+
+from profmon_core.families import Model
+from profmon_core.problems import InputError, told_apart
+
+MOST_SAMPLES = 10_000
+DRIFT_SAMPLES = 20
+OUTLIER_ECHO = 5  # samples, from the outlier on, in which a signal is put down to it
+FORMS = ("step", "drift", "outlier")
+
+_LARGEST = 1000
+
+
+@dataclass(frozen=True)
+class Shift:
+    """`size` is in the units of `Parameter`, and `start` is the number of the first sample affected."""
+
+    parameter: str
+    size: float
+    start: int = 1
+    form: str = "step"
+
+    def __post_init__(self) -> None:
+        if self.form not in FORMS:
+            raise InputError(f"A shift is a step, a drift or an outlier, not “{self.form}”.")
+        if not 1 <= self.start <= MOST_SAMPLES:
+            raise InputError(
+                f"A shift must start at a sample from 1 to {MOST_SAMPLES:,}, not {self.start:,}."
+            )
+        if not abs(self.size) <= _LARGEST:
+            raise InputError(f"The size of a shift must be a number from −{_LARGEST:,} to {_LARGEST:,}.")
+
+    @classmethod
+    def usual(cls, model: Model, key: str, *, small: bool = False) -> Self:
+        """Of the parameter's usual size, or the nearest that is possible: correlations bound each other."""
+        scale = model.parameter(key).scale
+        size = scale.small if small else scale.clear
+        tries = (sign * size / 2**halvings for halvings in range(25) for sign in (1, -1))
+        return cls(key, next((tried for tried in tries if can_shift(model, key, tried)), size))
+
+    def check(self, model: Model) -> None:
+        scale = model.parameter(self.parameter).scale
+        if self.size == scale.neutral:
+            usual = self.usual(model, self.parameter).size
+            raise InputError(f"A size of {self.size:g} changes nothing. Try {usual:g}.")
+        if scale.is_factor and self.size < 1 / _LARGEST:
+            raise InputError(f"The size is a factor on σ, so it must be at least {1 / _LARGEST:g}. Try 0.5.")
+        self.applied(model)
+
+    def share_at(self, sample: int) -> float:
+        """How much of the shift is in this sample."""
+        age = sample - self.start + 1
+        if self.form == "drift":
+            return min(max(age / DRIFT_SAMPLES, 0.0), 1.0)
+        return float(age == 1 if self.form == "outlier" else age >= 1)
+
+    def explains(self, sample: int) -> bool:
+        """Whether a signal at this sample is a true one."""
+        return self.start <= sample and (self.form != "outlier" or sample < self.start + OUTLIER_ECHO)
+
+    def applied(self, model: Model, share: float = 1.0) -> Model:
+        if not share:
+            return model
+        neutral = model.parameter(self.parameter).scale.neutral
+        size = self.size if share == 1 else neutral + share * (self.size - neutral)
+        return model.shifted(self.parameter, size)
+
+    def in_data_units(self, model: Model) -> str:
+        """Such as "from 13.00 to 13.50"."""
+        parameter = model.parameter(self.parameter)
+        return "from {} to {}".format(*told_apart(parameter.value, parameter.value_after(self.size)))
+
+    def in_own_units(self, model: Model) -> str:
+        """Such as "a rise of 0.5σ in the level of y"."""
+        parameter, amount = model.parameter(self.parameter), f"{abs(self.size):g}"
+        way = "rise" if self.size > parameter.scale.neutral else "fall"
+        if parameter.scale.is_factor:
+            return f"a {way} in the {parameter.label} to {amount} times its σ"
+        return f"a {way} of {amount}{'σ' * (parameter.scale.unit == 'σ')} in the {parameter.label}"
+
+    def extent(self, model: Model) -> str:
+        """The size both ways: "level of y from 13.0 to 14.0 (+1σ)"."""
+        parameter = model.parameter(self.parameter)
+        size = parameter.scale.written.format(self.size).replace("-", "−")
+        return f"{parameter.label} {self.in_data_units(model)} ({size})"
+
+    def describe(self, model: Model) -> str:
+        """A phrase: "a jump in the level of y from 13.0 to 14.0 (+1σ), between samples 20 and 21"."""
+        moment = {
+            "step": f"between samples {self.start - 1} and {self.start}"
+            if self.start > 1
+            else "from the start",
+            "drift": f"over samples {self.start} to {self.start + DRIFT_SAMPLES - 1}",
+            "outlier": f"at sample {self.start} alone",
+        }[self.form]
+        return f"{'a drift' if self.form == 'drift' else 'a jump'} in the {self.extent(model)}, {moment}"
+
+
+def can_shift(model: Model, key: str, size: float) -> bool:
+    with suppress(InputError):
+        return bool(model.shifted(key, size))
+    return False

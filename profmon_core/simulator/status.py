@@ -1,0 +1,137 @@
+"""How a run stands: its verdict, its diagnosis, and when there is something to stop and look at."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis.verdict import next_sample
+from profmon_core.problems import listing
+from profmon_core.shifts import Shift
+from profmon_core.simulator import mystery
+from profmon_core.simulator.lessons import lesson_of
+from profmon_core.simulator.run import Run
+from profmon_core.simulator.scenario import Scenario
+
+SECOND_LOOK = 5  # samples after a signal, by which the diagnosis is far surer
+_FRESH = 20  # samples for which a false alarm is the headline
+_HISTORY = 200  # calm samples that a diagnosis looks back over, unless a chart has learnt from them all
+
+
+class Status(NamedTuple):
+    """All that the learner may know of the present period. It changes at events, and not with each sample."""
+
+    start: int
+    hidden: bool
+    shift: Shift | None
+    begun: bool  # whether a shifted sample has been drawn; without a shift, whether any has
+    signals: tuple[int | None, ...]  # each chart's first true signal; in a mystery, its first of any kind
+    false_alarms: tuple[int, ...]  # each chart's count, over the whole run
+    last_false_alarm: tuple[int, tuple[str, ...]] | None  # in this period, with the charts that gave it
+    diagnosed_at: int | None
+    alarm_is_fresh: bool = False
+    missed: bool = False  # an outlier has passed, and can no longer be caught
+
+
+def status_of(run: Run) -> Status:
+    scenario, period, live_charts = run.scenario, run.period, run.live_charts
+    start = scenario.period_start(period)
+    if scenario.mystery:
+        signals = tuple(live.first_signal for live in live_charts)
+        return Status(start, True, None, len(run) > 0, signals, (0,) * len(live_charts), None, None)
+    shift = scenario.shift_in(period)
+    begun = len(run) >= (shift.start if shift else start)
+    latest = max((live.false_alarms[-1] for live in live_charts if live.false_alarms), default=0)
+    alarmed = tuple(live.calibrated.title for live in live_charts if live.false_alarms[-1:] == [latest])
+    return Status(
+        start,
+        False,
+        shift,
+        begun,
+        tuple(live.catches.get(period) for live in live_charts),
+        tuple(len(live.false_alarms) for live in live_charts),
+        (latest, alarmed) if latest >= start else None,
+        max((look for look in _looks(run) if look <= len(run)), default=None),
+        latest >= start and len(run) - latest < _FRESH,
+        shift is not None and begun and not shift.explains(len(run) + 1),
+    )
+
+
+def _looks(run: Run) -> list[int]:
+    """The samples at which to diagnose. Later ones would only blur an outlier."""
+    shift = run.scenario.shift_in(run.period)
+    catches = [live.catches[run.period] for live in run.live_charts if run.period in live.catches]
+    if shift is not None and shift.form == "outlier":
+        return sorted(catches)[:1]
+    return [*catches, *(catch + SECOND_LOOK for catch in catches)]
+
+
+def stops(run: Run) -> list[int]:
+    """The samples, as far as they are known, at which playing pauses by itself."""
+    if run.scenario.mystery:
+        return [mystery.LENGTH]
+    if lesson := lesson_of(run.scenario):
+        return list(lesson.stops)
+    catches = [live.catches.get(run.period, 0) for live in run.live_charts]
+    return [max(catches) + SECOND_LOOK] if all(catches) else []
+
+
+def next_wait(run: Run) -> tuple[float, str]:
+    """Until the next sample, in usual intervals; with variable sampling, in words too."""
+    latest = run.results(len(run)) if run.scenario.settings.intervals and len(run) else ()
+    waits = [(result.next_interval, next_sample(result) or "") for result in latest if result.next_interval]
+    return min(waits, default=(1.0, ""))
+
+
+def analysis_of(run: Run, status: Status) -> Analysis | None:
+    """The period up to its latest look. False alarms are left out, so that the true signal is diagnosed."""
+    if status.shift is None or status.diagnosed_at is None:
+        return None
+    learning = any(chart.chart.learns for chart in run.charts)
+    first = status.start if learning else max(status.start, status.shift.start - _HISTORY)
+    changed = status.shift.start - first
+    results = tuple(
+        replace(result, signalled=result.signalled & (result.positions >= changed))
+        for result in run.results(first, status.diagnosed_at)
+    )
+    return Analysis(results[0].data, results, at=str(status.diagnosed_at))
+
+
+def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) -> Verdict:
+    if status.hidden:
+        return _mystery_verdict(status)
+    shift = status.shift
+    truth = shift and shift.describe(scenario.model)
+    if analysis is not None and (diagnosis := analysis.diagnosis) is not None:
+        details = f"The truth: {truth}.", f"The diagnosis used the samples up to {diagnosis.at}."
+        return replace(verdict_of(analysis), findings=(diagnosis.when(), *diagnosis.what()), details=details)
+    if shift is not None and status.begun:
+        headline = "No chart caught the outlier." if status.missed else "Shifted, with no signal yet."
+        wait = () if status.missed else ("The process has changed, but no chart has signalled since.",)
+        return Verdict("waiting", headline, wait, (f"The truth: {truth}.",))
+    ahead = (
+        f"Coming: {truth}." if shift else "Inject a shift whenever you like, and watch the charts race.",
+    )
+    if status.last_false_alarm is not None:
+        sample, titles = status.last_false_alarm
+        if not status.alarm_is_fresh:
+            return Verdict("calm", "In control.", (f"The last false alarm was at sample {sample}.",), ahead)
+        chance = f"{listing(titles)} passed a limit by chance: the process had not changed."
+        return Verdict("signal", f"False alarm at sample {sample}.", (chance,), ahead)
+    if status.start > 1:
+        fresh = f"Repaired after sample {status.start - 1}, and the charts started afresh."
+        return Verdict("calm", "In control.", (fresh,), ahead)
+    if shift is None and not status.begun:
+        return Verdict(
+            "waiting", "Ready.", ("Press Play to draw simulated samples, or pick a lesson.",), ahead
+        )
+    return Verdict(
+        "calm", "In control.", ("The simulated process has not changed, and no chart has signalled.",), ahead
+    )
+
+
+def _mystery_verdict(status: Status) -> Verdict:
+    first = min(filter(None, status.signals), default=None)
+    if first is None:
+        return Verdict("waiting", "No signal yet.", ("That does not prove that nothing has changed.",))
+    question = "Is it real? If so, when did the change begin, and what moved?"
+    return Verdict("signal", f"A signal at sample {first}.", (question,))

@@ -1,0 +1,35 @@
+"""The Flask application beneath the dashboard."""
+
+from pathlib import Path
+
+from flask import Flask, request
+from werkzeug.exceptions import HTTPException
+
+from profmon_core.reading import MAX_BYTES
+from profmon_core.version import __version__
+from server.monitor_routes import monitor_routes
+from server.responses import refusal, with_safe_headers
+from server.services import Services, default_data_dir
+from server.uploads import uploads
+
+MAX_REQUEST_BYTES = MAX_BYTES + 1_000_000
+MAX_CALLBACK_BYTES = 20 * 2**20  # a callback may carry pasted cells
+
+
+def build_server(data_dir: Path | None = None) -> Flask:
+    """Other settings come from the environment, so that any WSGI server can load the result."""
+    server = Flask("profmon", static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = MAX_CALLBACK_BYTES
+    Services(server, data_dir or default_data_dir())
+    server.before_request(_allow_large_upload)
+    server.after_request(with_safe_headers)
+    server.register_error_handler(HTTPException, refusal)
+    server.register_blueprint(monitor_routes)
+    server.register_blueprint(uploads)
+    server.add_url_rule("/healthz", "health", lambda: {"status": "ok", "version": __version__})
+    return server
+
+
+def _allow_large_upload() -> None:
+    if request.blueprint == uploads.name:
+        request.max_content_length = MAX_REQUEST_BYTES

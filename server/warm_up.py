@@ -1,0 +1,28 @@
+"""Compiling the kernels in the background, in the order in which a visitor is likely to need them."""
+
+import time
+
+from profmon_core.analysis import ChartSettings, Plan, analyse, verdict_of
+from profmon_core.charts.registry import charts_for
+from profmon_core.design import OPENING, study
+from profmon_core.examples import EXAMPLES, PROCESSES, Example
+from profmon_core.runlength.engine import Engine
+
+_TRIAL = ChartSettings(arl0=5, runs=20)
+_FIRST_PAGE_SECONDS = 4  # compiling holds the GIL, and would slow the page that is just opening
+
+
+def warm_up(engine: Engine) -> None:
+    first, *others = EXAMPLES.values()
+    _chart(first, engine)
+    time.sleep(_FIRST_PAGE_SECONDS)
+    for example in others:
+        _chart(example, engine)
+    for process in PROCESSES.values():
+        for chart in charts_for(process.model):
+            _TRIAL.calibrated(chart.name, process.model)
+    study(OPENING, engine)
+
+
+def _chart(example: Example, engine: Engine) -> None:
+    verdict_of(analyse(example.data, Plan.of_example(example), engine))

@@ -1,0 +1,45 @@
+"""Rules of the architecture that the import contracts cannot see."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.serving import ROOT
+
+SOURCES = {
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for package in ("profmon_core", "callbacks", "layouts", "server")
+    for path in (ROOT / package).rglob("*.py")
+}
+_ASKS_WHICH = (
+    r"""isinstance\(.*(Linear|Logistic|Free)Model|[!=]= "(linear|logistic|free|polynomial)"|model\.kind\b"""
+)
+
+
+def found(pattern, *allowed):
+    return [
+        path
+        for path, text in SOURCES.items()
+        if not path.startswith(allowed)
+        for _ in re.finditer(pattern, text)
+    ]
+
+
+def test_nothing_outside_the_families_asks_which_family_it_has():
+    """The reader and the store's columns ask what a file holds, which is not how it is modelled."""
+    assert found(_ASKS_WHICH, "profmon_core/families/", "profmon_core/reading/") == [
+        "profmon_core/store/records.py"
+    ]
+
+
+def test_only_the_commands_and_the_server_name_a_flag():
+    assert found(r"[ (]--[a-z]", "profmon_core/cli/", "server/") == []
+
+
+def test_the_import_layers_hold_with_no_circle():
+    done = subprocess.run(
+        [Path(sys.executable).with_name("lint-imports")], cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
+    assert found(r"""(from|import) app\b|import_module\("app"\)""") == []
