@@ -66,7 +66,7 @@ class MonitorState:
     def choose(self, charts: Sequence[str]) -> None:
         self.change(charts=list(charts), **{f"limit-{name}": "" for name in charts})
         if charts and all(CHARTS[name].learns for name in charts):
-            self.change(model="self-starting")
+            self.change(model="self-starting", charts=[])
         elif self.form["model"] == "self-starting":  # its starting samples gave the model in hand
             self.change(model="baseline", first=1, last=self.form["baseline"])
 

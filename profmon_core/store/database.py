@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from profmon_core.problems import Remedy
 from profmon_core.store.errors import StorageError
 from profmon_core.store.records import FORMAT_VERSION
 
@@ -63,8 +62,7 @@ def _check_format(database: sqlite3.Connection, path: Path) -> None:
         )
     if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise StorageError(
-            f"“{path}” is not a profmon database. Move it away, or choose another data folder.",
-            Remedy("data_dir"),
+            f"“{path}” is not a profmon database. Move it away, or choose another --data-dir.",
         )
 
 
@@ -81,5 +79,5 @@ def _explained(error: Exception, path: Path) -> str:
             return f"“{path}” is damaged ({error}). Restore it from a backup, or move it away to start anew."
     return (
         f"profmon cannot keep monitors in “{path.parent}” ({getattr(error, 'strerror', None) or error}). "
-        "Make that folder writable, or start profmon with another data folder."
+        "Make that folder writable, or start profmon with another --data-dir."
     )

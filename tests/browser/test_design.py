@@ -59,7 +59,7 @@ def test_variable_intervals_are_compared_and_handed_over(design):
 
 def test_bad_input_is_explained_and_cancel_stops_the_work(design):
     type_in(design, "Size of the shift", 0)
-    expect(design.get_by_role("alert")).to_contain_text("no shift at all")
+    expect(design.get_by_role("alert")).to_contain_text("changes nothing")
     expect(design.locator("#design-verdict")).to_contain_text("last good result")
     type_in(design, "In-control ARL", 2000)
     choose(design, "Process", "AEC capacitors")

@@ -34,7 +34,8 @@ def test_nothing_outside_the_families_asks_which_family_it_has():
 
 
 def test_only_the_commands_and_the_server_name_a_flag():
-    assert found(r"[ (]--[a-z]", "profmon_core/cli/", "server/") == []
+    """The data folder is chosen when the server starts, so no page could offer it as a button."""
+    assert found(r"[ (]--(?!data-dir)[a-z]", "profmon_core/cli/", "server/") == []
 
 
 def test_the_import_layers_hold_with_no_circle():
