@@ -13,6 +13,7 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.figures.canvas import Panel
 from profmon_core.figures.control import diagnosis_marks
+from profmon_core.figures.evidence import answer_panels
 from profmon_core.problems import Notice, Remedy
 
 RemedyButton = Callable[[Remedy, int], Component | None]
@@ -83,8 +84,8 @@ def model_summary(analysis: Analysis, *actions: Any) -> Component:
 
 
 def is_warning(notice: Notice) -> bool:
-    """The rest only say which clutter in a file was passed over."""
-    return notice.code not in ("rows-ignored", "columns-ignored")
+    """The rest only say what was done, such as which clutter in a file was passed over."""
+    return notice.code not in ("rows-ignored", "columns-ignored", "stretched", "baseline-evidence")
 
 
 def remedy_buttons(
@@ -105,6 +106,13 @@ def notice_list(notices: Sequence[Notice], button: RemedyButton | None = None) -
             kind="warning" if is_warning(notice) else "info",
         )
         for notice, first in zip(notices, firsts, strict=False)
+    ]
+
+
+def answer_cards(analysis: Analysis) -> list[Component]:
+    return [
+        card(None, graph(panel.figure), note(panel.caption), wide=True, **{"data-panel": panel.key})
+        for panel in answer_panels(analysis)
     ]
 
 

@@ -30,6 +30,8 @@ _GLOSSARY = {
     "the wider the limits must be.",
     "Change point": "The last sample before a shift. It is estimated once a chart has signalled.",
     "Likelihood ratio": "How much better a change explains the samples than no change does.",
+    "Free curve": "A profile with no formula. The baseline gives its mean, and how good curves vary.",
+    "Held out": "Judged by a fit that has not seen it, as a new sample will be.",
     "Normal score": "A value restated as the standard normal value that is just as unusual.",
     "Variable sampling intervals": "Sampling sooner while the statistic is above a warning limit, and later "
     "while it is below, so that a shift is found in less time for the same effort.",

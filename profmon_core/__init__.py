@@ -9,6 +9,8 @@ from profmon_core.charts.max_mewma import MaxMEWMA
 from profmon_core.charts.mewma import MEWMA
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.charts.newma_glm import NEWMAGLM
+from profmon_core.charts.rank_mewma import RankMEWMA
+from profmon_core.charts.registry import recommended_chart
 from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.charts.shewhart_glm import ShewhartGLM
 from profmon_core.charts.t2 import T2
@@ -43,6 +45,7 @@ __all__ = [
     "MaxMCUSUM",
     "MaxMEWMA",
     "Profiles",
+    "RankMEWMA",
     "Result",
     "RunLengths",
     "SelfStarting",
@@ -53,6 +56,7 @@ __all__ = [
     "fit_baseline",
     "read_model",
     "read_profiles",
+    "recommended_chart",
     "run_lengths",
     "write_model",
 ]

@@ -72,3 +72,8 @@ def told_apart(before: float, after: float) -> tuple[str, str]:
         return f"{round(value, digits - 1 - size):,.{max(digits - 1 - size, 0)}f}".replace("-", "−")
 
     return written(before), written(after)
+
+
+def rounded(value: float) -> str:
+    """To two digits, for a size that follows "about"."""
+    return f"{float(f'{value:.2g}'):,.15g}"

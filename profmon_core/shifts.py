@@ -80,7 +80,8 @@ class Shift:
         way = "rise" if self.size > parameter.scale.neutral else "fall"
         if parameter.scale.is_factor:
             return f"a {way} in the {parameter.label} to {amount} times its σ"
-        return f"a {way} of {amount}{'σ' * (parameter.scale.unit == 'σ')} in the {parameter.label}"
+        unit = parameter.scale.unit if parameter.scale.unit in ("σ", "%") else ""
+        return f"a {way} of {amount}{unit} in the {parameter.label}"
 
     def extent(self, model: Model) -> str:
         """The size both ways: "level of y from 13.0 to 14.0 (+1σ)"."""

@@ -100,6 +100,7 @@ def show_results(state: MonitorState) -> None:
         {
             "story": (source, lambda: results.story(source.title, source.summary, source.example)),
             "verdict": (analysis, lambda: results.verdict(analysis, outdated=False)),
+            "picture": (analysis, lambda: findings.answer_cards(analysis)),
             "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
             "notices": (
                 analysis.results,

@@ -58,6 +58,8 @@ class MonitorState:
         defaults |= {"curve": family_of(source.given.model).curve} if source.given else {}
         span = {"first": 1, "last": min(max(count // 2, 1), _LONGEST_DEFAULT_BASELINE)}
         self.panel.values = field_values(defaults) | span | {"model": "given" if source.given else "baseline"}
+        if source.example and not source.given:
+            self.change(last=source.example.baseline, **field_values(source.example.options))
         self.choose(source.example.charts if source.example else ())
 
     def change(self, **form: Any) -> None:

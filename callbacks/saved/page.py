@@ -25,7 +25,7 @@ from server.services import saved_monitors, services
 from server.tabs import Tab
 
 # The answer is drawn first, and the slower evidence by a second request.
-_ANSWER = ("adding", "title", "overview", "verdict", "acts", "chart", "notices", "log")
+_ANSWER = ("adding", "title", "overview", "verdict", "acts", "picture", "chart", "notices", "log")
 _EVIDENCE = ("evidence", "periods", "script")
 
 
@@ -124,6 +124,10 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "overview": (summary, lambda: overview(history)),
             "verdict": (summary, lambda: findings.verdict_text(history_verdict(history))),
             "acts": (possible, lambda: results.acts(*possible)),
+            "picture": (
+                _charted(history, sample),
+                lambda: findings.answer_cards(looked_at or history.analysis),
+            ),
             "chart": ((period, sample), lambda: results.chart_card(history, looked_at)),
             "notices": (history.analysis.notices, lambda: findings.notice_list(history.analysis.notices)),
             "log": (history.log, lambda: results.log_card(history)),

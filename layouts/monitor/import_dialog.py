@@ -114,7 +114,7 @@ def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
     else:
         main.append(form.choices("y", "y: what is measured", names))
         more.append(form.choice("kind", "y holds", _KINDS))
-        if options.kind == "logistic":
+        if options.is_pass_fail:
             more.append(form.choice("trials", "Number of trials", optional))
         else:
             more.append(form.choice("weights", "Weights", optional))

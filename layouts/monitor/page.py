@@ -18,7 +18,7 @@ def monitor_page(side: list[Any]) -> Component:
         html.Div(waiting("Preparing the chart…"), id="monitor-verdict"),
         *[
             html.Div(id=f"monitor-{place}", className="stack")
-            for place in ("chart", "notices", "evidence", "baseline", "model")
+            for place in ("picture", "chart", "notices", "evidence", "baseline", "model")
         ],
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)

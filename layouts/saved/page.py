@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from layouts.components import alert, card, job_status, note, page, side_section, upload_button, waiting
 
 _POLL = 500  # ms
-_PLACES = ("acts", "chart", "notices", "log", "evidence", "periods", "script")
+_PLACES = ("acts", "picture", "chart", "notices", "log", "evidence", "periods", "script")
 
 
 def saved_page(monitor_id: int | None) -> Component:

@@ -9,7 +9,7 @@ from layouts.components import alert, note, row, table
 from layouts.findings import equations, evidence, method_link
 from profmon_core.analysis import Analysis
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.figures.evidence import evidence_panels
+from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.simulator import mystery
 from profmon_core.simulator.lessons import lesson_of
 from profmon_core.simulator.links import is_shareable
@@ -50,7 +50,7 @@ def scoreboard_table(
 
 def diagnosis(analysis: Analysis | None, *, hidden: bool) -> Component:
     if analysis is not None:
-        return evidence(evidence_panels(analysis))
+        return evidence([*answer_panels(analysis), *evidence_panels(analysis)])
     when = "after the reveal" if hidden else "once a chart has caught a shift"
     return alert(f"The evidence for the diagnosis appears here {when}.", kind="info")
 

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from layouts.components import columns, folded, note, row, side_section
 from layouts.fields import Form, by_prominence, parameter_options
 from layouts.simulator import action
-from profmon_core.charts.registry import charts_for
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model
 from profmon_core.shifts import DRIFT_SAMPLES
@@ -27,7 +26,7 @@ _AT_ONCE: dict[str, Any] = {"debounce": False}  # a button that reads a field ma
 
 
 def side_panel(scenario: Scenario, settings: Form, edition: Component, change: list[Any]) -> list[Component]:
-    main, expert = by_prominence(offered_settings(charts_for(scenario.model)))
+    main, expert = by_prominence(offered_settings(scenario.offered_charts))
     changed = any(scenario.settings.values()[one.name] != one.default for one in expert)
     second = settings.number(
         "second_smoothing", "Compare with a second λ", "Runs each smoothed chart twice", placeholder="none"
@@ -37,7 +36,7 @@ def side_panel(scenario: Scenario, settings: Form, edition: Component, change: l
         side_section("Process", *_process_fields(scenario, settings)),
         side_section("Your guess" if scenario.mystery else "Shift", *change),
         side_section("Lessons", html.Div(lesson_buttons(scenario), id="simulator-lessons")),
-        side_section("Charts", settings.charts(charts_for(scenario.model)), *settings.settings(main)),
+        side_section("Charts", settings.charts(scenario.offered_charts), *settings.settings(main)),
         folded(
             "Expert settings",
             second,

@@ -6,6 +6,7 @@ from typing import Any
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.verdict import verdict_of
 from profmon_core.baseline import Baseline
+from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.diagnosis import Diagnosis
 from profmon_core.families import model_to_dict
@@ -25,7 +26,7 @@ def bounds_json(calibrated: CalibratedChart) -> Json:
     return {name: bounds._asdict() | warning for name, bounds in calibrated.bounds.items()}
 
 
-def diagnosis_json(diagnosis: Diagnosis | None) -> Json | None:
+def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
     if diagnosis is None:
         return None
     return {
@@ -37,9 +38,9 @@ def diagnosis_json(diagnosis: Diagnosis | None) -> Json | None:
         "moved": diagnosis.moved,
         "movements": [
             {"parameter": parameter.key, "before": float(before), "after": float(after)}
-            for parameter, before, after in diagnosis.movements
+            for parameter, before, after, _ in diagnosis.movements
         ],
-    }
+    } | ({"where": diagnosis.where} if chart.finds_odd_samples else {})
 
 
 def monitor_json(analysis: Analysis) -> Json:
@@ -52,7 +53,7 @@ def monitor_json(analysis: Analysis) -> Json:
         "limits": bounds_json(result.calibrated),
         "components": {name: values.tolist() for name, values in result.components.items()},
         "signals": result.signals,
-        "diagnosis": diagnosis_json(analysis.diagnosis),
+        "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
         "model": model_to_dict(analysis.model),
         "warnings": warnings_json(analysis.notices),
     }

@@ -9,7 +9,6 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import CHARTS, build_chart, chart_settings, chart_type, charts_for
-from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.examples import Example
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Remedy, counted
@@ -114,7 +113,7 @@ class Plan:
     @classmethod
     def of_example(cls, example: Example, **settings: Any) -> Self:
         process = example.process
-        source = process.model if process else BaselineSettings(SelfStarting.baseline)
+        source = process.model if process else BaselineSettings(example.baseline, options=example.options)
         published = dict(process.published_limits if process else ())
         return cls(source, example.charts, ChartSettings.of(published=published, **settings))
 

@@ -32,12 +32,16 @@ def verdict_of(analysis: Analysis) -> Verdict:
     first, last = result.samples[0], result.samples[-1]
     span = f"{name} {first}" if first == last else f"{name} {first} to {name} {last}"
     calm = f"No signal in {counted(len(result.positions), 'sample')}, {span}."
+    if len(result.skipped):
+        calm += (
+            f" Not judged, for too few readings: {result.data.named(*result.data.take(result.skipped).ids)}."
+        )
     return Verdict("calm", "In control.", (calm, *findings), details)
 
 
 def _why_waiting(analysis: Analysis) -> str:
     if len(analysis.lead.skipped):
-        return "No monitored sample has enough points for a fit."
+        return "No monitored sample has enough readings to be judged."
     if not len(analysis.data):
         return "The chart starts with the first sample."
     count = counted(len(analysis.data), "sample")
@@ -50,18 +54,17 @@ def _findings(analysis: Analysis) -> tuple[str, ...]:
         return ()
     moment = f"{analysis.data.sample_name} {diagnosis.at}"
     if not diagnosis.signalled:
-        return (
-            f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is diagnosed there.",
-        )
+        quiet = "gives no signal at" if analysis.lead.chart.finds_odd_samples else "had not signalled by"
+        return (f"{analysis.lead.chart.title} {quiet} {moment}, so no change is diagnosed there.",)
     opening = () if diagnosis.at == analysis.earliest.first_signal else (f"Seen from {moment}:",)
-    return (*opening, diagnosis.when(), *diagnosis.what())
+    return (*opening, *diagnosis.sentences())
 
 
 def _details(analysis: Analysis) -> tuple[str, ...]:
     diagnosis, details = analysis.diagnosis, []
     if any(result.signalled.any() for result in analysis.results):
         details += [_signals(result) for result in analysis.results]
-    if diagnosis is not None and diagnosis.signalled:
+    if diagnosis is not None and diagnosis.signalled and not diagnosis.isolated:
         details.append(diagnosis.how_sure())
     return (*details, *_chance_alarm(analysis), *filter(None, map(next_sample, analysis.results)))
 

@@ -80,7 +80,10 @@ class Baseline:
             return {}
         everything = np.ones(len(self.data), dtype=bool)
         (model, data), screen = self._judged, family_of(self.model).screen
-        parts = [screen(model, data.take(part), self.threshold) for part in self._segments(everything)]
+        segments = self._segments(everything)
+        if min(map(len, segments)) < family_of(model).least_segment:
+            segments = [np.flatnonzero(everything)]
+        parts = [screen(model, data.take(part), self.threshold) for part in segments]
         return {test: np.concatenate([part[test] for part in parts]) for test in parts[0]}
 
     @property
@@ -134,7 +137,7 @@ class Baseline:
                 "have them."
             )
             notices.append(Notice("short-baseline", message))
-        return tuple(notices)
+        return (*notices, *family_of(self.model).baseline_notices(self.model, self.data))
 
     def __repr__(self) -> str:
         codes = ", ".join(notice.code for notice in self.notices) or "none"

@@ -79,6 +79,8 @@ class Chart(HasSettings, ABC):
     labels_signals: ClassVar[bool] = False  # each part is held against the limit on its own
     takes_intervals: ClassVar[bool] = False
     learns: ClassVar[bool] = False  # estimates its own parameters as it goes
+    finds_odd_samples: ClassVar[bool] = False  # a signal may be one bad sample, and not a change
+    formula_share: ClassVar[float] = 0.0  # of the false alarms, for the statistics of `formula_limits`
     least_block: ClassVar[int] = 4  # samples worth simulating in one call of the kernel
 
     model: Model
@@ -148,6 +150,10 @@ class Chart(HasSettings, ABC):
     def solve_limits(self, arl0: float) -> Solution | None:
         """The limits for an in-control ARL, where they need no simulation."""
         return None
+
+    def formula_limits(self, rate: float, guarantee: float) -> tuple[float, ...]:
+        """Where only the first limit is simulated, the others for this false-alarm rate."""
+        return ()
 
     def bounds(self, limits: tuple[float, ...]) -> dict[str, Bounds]:
         """The limits on the scale of `series`."""

@@ -11,6 +11,7 @@ from profmon_core.charts.max_mcusum import MaxMCUSUM
 from profmon_core.charts.max_mewma import MaxMEWMA
 from profmon_core.charts.mewma import MEWMA
 from profmon_core.charts.newma_glm import NEWMAGLM
+from profmon_core.charts.rank_mewma import RankMEWMA
 from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.charts.shewhart_glm import ShewhartGLM
 from profmon_core.charts.t2 import T2
@@ -18,7 +19,20 @@ from profmon_core.families import Model, family_of
 from profmon_core.problems import InputError
 from profmon_core.settings import Setting, all_settings, checked_values, settings_of
 
-_ALL = (ELR, KMW, MEWMA, ELRT, MaxMEWMA, MaxMCUSUM, T2, SelfStarting, EWMAGLM, ShewhartGLM, NEWMAGLM)
+_ALL = (
+    ELR,
+    KMW,
+    MEWMA,
+    ELRT,
+    MaxMEWMA,
+    MaxMCUSUM,
+    T2,
+    SelfStarting,
+    EWMAGLM,
+    ShewhartGLM,
+    NEWMAGLM,
+    RankMEWMA,
+)
 CHARTS: dict[str, type[Chart]] = {chart.name: chart for chart in _ALL}
 
 
@@ -46,3 +60,19 @@ def build_chart(name: str, model: Model, **settings: Any) -> Chart:
     """The named chart, with those of the settings that it has. One that no chart has is refused."""
     kind, checked = chart_type(name), checked_values(chart_settings(), settings)
     return kind(model, **{key: value for key, value in checked.items() if key in settings_of(kind)})
+
+
+def recommended_chart(model: Model) -> Chart:
+    """The chart that the pages recommend, and that the commands use unless they are given another.
+
+    Args:
+        model: Any in-control model.
+
+    Returns:
+        A chart with its default settings. `calibrate` gives it limits.
+
+    Example:
+        >>> recommended_chart(read_model("line.json"))
+        ELR(smoothing=0.2)
+    """
+    return charts_for(model)[0](model)

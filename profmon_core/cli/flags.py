@@ -35,7 +35,8 @@ def _flag(one: Setting, unset: bool) -> Parameter:
     kind: Any = Path if one.kind is Model else str if one.kind is str else one.annotation
     named = "|".join(str(value) for value in one.choices if value is not None) if one.kind is str else ""
     if one.kind is bool:
-        option, unset = Option(f"{flag}/--no-{flag[2:]}" if one.default else flag, help=help), True
+        both = one.default is not False and not one.ignorable
+        option, unset = Option(f"{flag}/--no-{flag[2:]}" if both else flag, help=help), True
     else:
         help += f"  [default: {one.default}]" * (unset and one.default is not None)
         option = Option(
@@ -74,12 +75,16 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def _as_flag(remedy: Remedy) -> str:
+    flag = flag_of(remedy.option)
+    if remedy.value is None or remedy.value is True:
+        return flag
+    return f"--no-{flag[2:]}" if remedy.value is False else f"{flag} {remedy.value}"
+
+
 def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
     """A library message, followed by the flags that would mend its problem."""
-    flags = [
-        flag_of(one.option) + ("" if one.value is None or one.value is True else f" {one.value}")
-        for one in remedies
-    ]
+    flags = list(map(_as_flag, remedies))
     return f"{message.removesuffix('.')} ({', '.join(flags)})." if flags else message
 
 

@@ -165,7 +165,9 @@ def limit_cells(calibrated: CalibratedChart) -> tuple[str, str, str]:
     limits, watched = calibrated.limits, calibrated.chart.statistics.values()
     if limits.runs:
         return (
-            f"{limits.values[0]:.4f} ± {limits.limit_se:.4f}",
+            ", ".join(
+                [f"{limits.values[0]:.4f} ± {limits.limit_se:.4f}", *(f"{h:.4f}" for h in limits.values[1:])]
+            ),
             f"{limits.arl0:,.1f} ± {limits.se:.1f}",
             f"Simulation, {limits.runs:,} runs",
         )

@@ -1,7 +1,7 @@
 """The diagnosis of a chart's result."""
 
-import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +12,6 @@ from profmon_core.families.parameters import Movement
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import suggesting_keywords
-
-MARGIN = 7.0  # up to five parameters
-
-
-def margin_for(model: Model) -> float:
-    """Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
-
-    Each further parameter adds noise to the ratio, and so lets a wrong split lead by more.
-    """
-    return max(MARGIN, 3 * math.sqrt(len(model.parameters)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +36,7 @@ class Diagnosis:
 
     data: Profiles
     position: int  # of the sample diagnosed at
-    signalled: bool  # whether the chart had signalled by then
+    signalled: bool  # whether the chart had signalled by then; or, if it finds odd samples, there
     splits: Ints  # each the position in `data` of the last sample before a change; −1 is before the first
     part_curves: dict[str, Floats]
     part_labels: dict[str, str]
@@ -54,6 +44,7 @@ class Diagnosis:
     plausible: Flags  # the confidence set, over `splits`
     model: Model  # the process before the change
     movements: tuple[Movement, ...]
+    isolated: bool  # the sample diagnosed at is odd on its own, so there is no change point to tell
 
     @property
     def at(self) -> str:
@@ -76,7 +67,7 @@ class Diagnosis:
     @property
     def margin(self) -> float:
         """How far below the largest ratio the confidence set reaches."""
-        return margin_for(self.model)
+        return family_of(self.model).margin(self.model)
 
     @property
     def lr_curve(self) -> Floats:
@@ -93,7 +84,16 @@ class Diagnosis:
     @property
     def moved(self) -> list[str]:
         """The keys of the parameters that moved; empty when it cannot be told yet."""
-        return [movement.parameter.key for movement in self.movements]
+        return list(dict.fromkeys(movement.parameter.key for movement in self.movements))
+
+    @property
+    def where(self) -> list[dict[str, Any]]:
+        """For a free curve, the stretches that left the baseline, the strongest first."""
+        stretches, names = (one.where for one in self.movements if one.where), self.model.y_names
+        return [
+            {"response": names[one.response], "from": one.start, "to": one.end, "direction": one.direction}
+            for one in stretches
+        ]
 
     def _id(self, split: int) -> str | None:
         return None if split < 0 else self.data.ids[split]
@@ -114,15 +114,18 @@ class Diagnosis:
         return f"With about 90% confidence, the first sample affected lies between {earliest} and {latest}."
 
     def what(self) -> list[str]:
-        sentences = [self.model.sentence(movement) for movement in self.movements]
+        sentences = self.model.sentences(self.movements, self.data.named(self.at) if self.isolated else None)
         if sentences:
             return sentences
         if not self.signalled:
             return ["Nothing has clearly moved."]
         return ["It is too early to tell what moved. If the signal is real, a few more samples will show it."]
 
+    def sentences(self) -> list[str]:
+        return self.what() if self.isolated else [self.when(), *self.what()]
+
     def __repr__(self) -> str:
-        return " ".join([f"At {self.data.named(self.at)}:", self.when(), *self.what()])
+        return " ".join([f"At {self.data.named(self.at)}:", *self.sentences()])
 
 
 def _estimate(ratios: Floats, margin: float) -> tuple[int, Flags]:
@@ -169,12 +172,12 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     ratios = np.where(search.splits >= lead_in, np.sum(list(search.parts.values()), axis=0), -np.inf)
     if not len(ratios):
         raise InputError("A diagnosis needs the earlier samples too. Run the chart on all of them.")
-    best, plausible = _estimate(ratios, margin_for(model))
-    split = int(search.splits[best])
+    best, plausible = _estimate(ratios, family_of(model).margin(model))
+    split, signals = int(search.splits[best]), result.signalled[result.positions <= position]
     return Diagnosis(
         data,
         position,
-        bool(result.signalled[result.positions <= position].any()),
+        bool(signals[-1] if chart.finds_odd_samples else signals.any()),
         np.append(-1, used)[search.splits],
         search.parts,
         search.labels,
@@ -182,4 +185,5 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
         plausible,
         search.model_before(split),
         tuple(search.movements(split)),
+        chart.finds_odd_samples and best == len(ratios) - 1,
     )

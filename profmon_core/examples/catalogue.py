@@ -1,11 +1,14 @@
 """The examples of the Monitor page: data, a model, a story and a credit for each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
+from profmon_core.charts.self_starting import SelfStarting
+from profmon_core.examples.press import press_strokes
 from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, Process
 from profmon_core.families import Model, draw_profiles
 from profmon_core.profiles import Profiles, join_profiles
@@ -30,8 +33,10 @@ class Example:
     story: str
     credit: str
     load: Callable[[], Profiles]
-    process: Process | None  # None for the example with no known model
+    process: Process | None  # None for an example with no known model
     charts: tuple[str, ...]
+    baseline: int = SelfStarting.baseline  # samples, from which such an example's model is estimated
+    options: Mapping[str, Any] = field(default_factory=dict)  # of that estimate
 
     @cached_property
     def data(self) -> Profiles:
@@ -43,22 +48,22 @@ def _measured(name: str, process: str) -> Profiles:
     return read_profiles(DATA_FOLDER / f"{name}.csv", x=names.x_names, y=names.y_names)
 
 
-def _with(model: Model, field: str, index: tuple[int, ...], value: float) -> Model:
-    values = getattr(model, field).copy()
+def _with(model: Model, entry: str, index: tuple[int, ...], value: float) -> Model:
+    values = getattr(model, entry).copy()
     values[index] = value
-    return replace(model, **{field: values})
+    return replace(model, **{entry: values})
 
 
 def _simulated(
-    process: str, before: int, after: int, field: str, index: tuple[int, ...], value: float
+    process: str, before: int, after: int, entry: str, index: tuple[int, ...], value: float
 ) -> Profiles:
     """In-control samples, then samples with one entry of the model set to a new value."""
     model, rng = PROCESSES[process].model, np.random.default_rng(_SEED)
     calm = draw_profiles(model, before, seed=rng)
-    moved = draw_profiles(_with(model, field, index, value), after, seed=rng, first=before + 1)
+    moved = draw_profiles(_with(model, entry, index, value), after, seed=rng, first=before + 1)
     data = join_profiles([calm, moved])
     # Rounded, so that the example's download gives the example's statistics.
-    event = "1" if data.kind == "logistic" else None
+    event = None if data.trials is None else "1"
     return replace(data, x=data.x.round(_DECIMALS), y=data.y.round(_DECIMALS), event=event)
 
 
@@ -73,6 +78,19 @@ _ALL = (
         partial(_measured, "optical", "optical"),
         PROCESSES["optical"],
         ("elr",),
+    ),
+    Example(
+        "press",
+        "Press fit",
+        "One chipped part",
+        "A press records the force along each stroke. The curve follows no formula, and good parts differ. "
+        "The first 40 parts are the baseline, and part 47 has a chip in its bore.",
+        "Simulated data.",
+        lambda: press_strokes(60, np.random.default_rng(_SEED), chipped=[47]),
+        None,
+        ("rank-mewma",),
+        40,
+        {"curve": "free"},
     ),
     Example(
         "start-up",

@@ -1,9 +1,11 @@
-"""Published in-control models, under names that a reader knows."""
+"""The in-control models that the Simulator and the Design page offer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
+from profmon_core.examples.press import press_model
 from profmon_core.families import Model, read_model
 
 DATA_FOLDER = Path(__file__).parent / "data"
@@ -21,10 +23,13 @@ class Process:
     x_names: tuple[str, ...]
     y_names: tuple[str, ...]
     published_limits: tuple[tuple[str, float], ...] = ()  # for limits that are slow to simulate
+    simulated: Callable[[], Model] | None = None  # gives the model of a process that has no published one
+    rival: Callable[[], Model] | None = None  # a wrong model of it, whose chart can race the right one's
 
     @cached_property
     def model(self) -> Model:
-        return replace(published_model(self.key), x_names=self.x_names, y_names=self.y_names)
+        model = self.simulated() if self.simulated else published_model(self.key)
+        return replace(model, x_names=self.x_names, y_names=self.y_names)
 
 
 PROCESSES = {
@@ -40,6 +45,14 @@ PROCESSES = {
             ("dissipation", "leakage"),
             ("failure",),
             (("ewma-glm", 17.7),),
+        ),
+        Process(
+            "press",
+            "Press stroke, a free curve",
+            ("stroke (mm)",),
+            ("force (kN)",),
+            simulated=partial(press_model, curve="free"),
+            rival=partial(press_model, degree=3, mean_curve=True, between_samples=True),
         ),
     )
 }

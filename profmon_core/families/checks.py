@@ -12,6 +12,7 @@ from profmon_core.problems import Notice, Remedy
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.
 LEVEL = 0.01
 FEWEST_IN_SEQUENCE = 8
+_NO_MEMORY = "Take samples further apart, or use a chart with no memory (T² or Shewhart-GLM)."
 
 
 class Evidence(NamedTuple):
@@ -50,7 +51,7 @@ def centred_by_segment(scores: Floats, segments: list[Ints]) -> Floats:
     return np.vstack([scores[part] - scores[part].mean(axis=0) for part in segments])
 
 
-def sequence_check(scores: Floats) -> Check | None:
+def sequence_check(scores: Floats, advice: str = _NO_MEMORY) -> Check | None:
     """Whether each sample's coefficients resemble those of the one before, by the Ljung–Box test at lag 1."""
     count = len(scores)
     if count < FEWEST_IN_SEQUENCE:
@@ -66,7 +67,7 @@ def sequence_check(scores: Floats) -> Check | None:
     effect = "give more false alarms than stated" if lagged[strongest] > 0 else "see real shifts late"
     message = (
         f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). Charts with memory "
-        f"will then {effect}. Take samples further apart, or use a chart with no memory (T² or Shewhart-GLM)."
+        f"will then {effect}. {advice}"
         if failed
         else "Successive samples look independent."
     )

@@ -1,6 +1,7 @@
 """What every in-control model provides."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
@@ -95,8 +96,9 @@ class Model(ABC):
         """What the equations leave unsaid."""
         return []
 
-    def sentence(self, movement: Movement) -> str:
-        return movement.sentence()
+    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
+        """`sample` names the one sample that moved, where the process did not."""
+        return [movement.sentence() for movement in movements]
 
     def usual_sample(self) -> Profiles:
         """A sample with no scatter, which shows what a new one must hold."""

@@ -12,7 +12,7 @@ from profmon_core.families.registry import FAMILIES
 from profmon_core.problems import InputError
 
 FORMAT_VERSION = 1
-MAX_MODEL_BYTES = 50_000_000
+MAX_MODEL_BYTES = 250_000_000  # a free curve of 10,000 points and 50 responses needs most of this
 
 
 def model_from_dict(content: object) -> Model:

@@ -63,12 +63,24 @@ class Parameter:
         return self.value * size if self.scale.is_factor else self.value + size * self.unit
 
 
+class Stretch(NamedTuple):
+    """Where along x a response left the baseline."""
+
+    response: int
+    start: float
+    end: float
+    direction: str  # "higher", "lower" or "noisier"
+    strength: float  # in standard errors
+    against_band: bool = True  # False where only the rest of the curve makes it stand out
+
+
 class Movement(NamedTuple):
     """A parameter that moved, with its values in the data's units."""
 
     parameter: Parameter
     before: float
     after: float
+    where: Stretch | None = None
 
     @property
     def verb(self) -> str:

@@ -1,5 +1,6 @@
 """What a family of profiles provides. Code outside this folder asks a family, and never asks which it is."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from typing import Any, Generic, TypeVar
@@ -31,6 +32,7 @@ class Family(ABC, Generic[M, Options]):
     advice: str  # its charts, to follow "Use"
     typed: TypedModel | None = None
     trend_chart: str | None = None  # a chart whose components are the trends, if not every chart's are
+    least_segment = 0  # a baseline with a step is screened in two parts, unless one is shorter than this
     parameter_help = ""  # beside the list of what can shift
     trend_caption = "Smoothed estimates against their dashed targets."
 
@@ -73,13 +75,27 @@ class Family(ABC, Generic[M, Options]):
         """Tests of the model on its baseline, whose `segments` lie on each side of any step."""
         return ()
 
+    def baseline_notices(self, model: M, data: Profiles) -> list[Notice]:
+        """What the fit did to its baseline, and what that baseline can support."""
+        return []
+
+    def margin(self, model: M) -> float:
+        """Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
+
+        Each further parameter adds noise to the ratio, and so lets a wrong split lead by more.
+        """
+        return max(7.0, 3 * math.sqrt(len(model.parameters)))
+
     def given_model_checks(self, model: M, data: Profiles) -> Iterable[Check | None]:
         """Tests on monitored samples, where most faults may be the very shift that is to be found."""
         return ()
 
     def reading_notices(self, model: M, data: Profiles) -> list[Notice]:
         """Ways in which the data were read otherwise than the model expects."""
-        return []
+        if data.weights is None or model.weights_column is not None:
+            return []
+        message = f"The model is not weighted by “{data.weights_name}”, so that column was not used."
+        return [Notice("weights-unused", message)]
 
     def trends(
         self, model: M, data: Profiles, positions: Ints, components: Mapping[str, Floats]

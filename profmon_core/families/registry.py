@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from profmon_core.families.alignment import KIND_WORDS
+from profmon_core.families.free.family import FreeFamily
 from profmon_core.families.glm.family import LogisticFamily
 from profmon_core.families.linear.family import LinearFamily
 from profmon_core.families.model import Model
@@ -13,7 +14,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, Setting, all_settings, setting
 
 FAMILIES: dict[str, Family[Any, Any]] = {
-    family.model_type.kind: family for family in (LinearFamily(), LogisticFamily())
+    family.model_type.kind: family for family in (LinearFamily(), LogisticFamily(), FreeFamily())
 }
 
 
@@ -21,7 +22,12 @@ FAMILIES: dict[str, Family[Any, Any]] = {
 class CommonOptions(HasSettings):
     """The options of a baseline of any family."""
 
-    curve: str = setting("polynomial", "Curve", "The kind of curve that the samples follow", expert=False)
+    curve: str = setting(
+        "polynomial",
+        "Curve",
+        "“polynomial” follows a formula; “free” takes any shape from the baseline",
+        expert=False,
+    )
     false_alarm_rate: float = setting(
         0.01,
         "Screening false alarms",

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.polynomial import Basis
-from profmon_core.families.validation import LARGEST_VALUE, check_size, check_x_varies
+from profmon_core.families.validation import check_magnitude, check_size, check_x_varies
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 
@@ -25,10 +25,7 @@ def fittable(data: Profiles, degree: int, spare: int) -> Flags:
             f"needs at least {least}. Check which column names the sample, or use a lower degree or fewer x "
             "columns."
         )
-    if max(np.abs(data.x).max(), np.abs(data.y).max()) >= LARGEST_VALUE:
-        raise InputError(
-            "Some values are 1e100 or more, too large to work with. Correct them or change the units."
-        )
+    check_magnitude(data)
     check_x_varies(data.x, data.x_names)
     usable = SampleDesigns(Basis.spanning(data.x, degree).columns(data.x), data.offsets, least).usable
     if not usable.any():

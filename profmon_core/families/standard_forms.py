@@ -11,6 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 
 
@@ -44,7 +45,18 @@ class Points(NamedTuple):
         return Points(self.values[:, :, offsets[0] :], offsets - offsets[0])
 
 
-Block = Summaries | Points
+class Ranked(NamedTuple):
+    """Samples as they compare with a baseline."""
+
+    scores: Floats  # samples × runs × features: weighted normal scores of ranks
+    rarities: Floats  # samples × runs × statistics: minus the logarithm of a chance
+
+    @property
+    def steps(self) -> int:
+        return len(self.scores)
+
+
+Block = Summaries | Points | Ranked
 
 
 class Process(Protocol):
@@ -97,6 +109,18 @@ class OutcomeForm(StandardForm):
     points: int
     trials: int
     watched: int  # how many predictor means may move
+
+
+@dataclass(frozen=True, eq=False)
+class RankForm(StandardForm):
+    """`Ranked` samples, whose false-alarm rate assumes no distribution."""
+
+    suits = "free curves"
+
+    features: int
+    rarities: tuple[str, ...]  # the statistics' names
+    rarity_limit: Callable[[float, float], float]  # from a false-alarm rate and a guarantee
+    caveats: Callable[[Profiles], list[Notice]]
 
 
 def maps_exactly(freedoms: Ints, usual: int, p: int) -> Flags:

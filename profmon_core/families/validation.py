@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
 
 MAX_DEGREE = 12
 MAX_COEFFICIENTS = 40
@@ -90,3 +91,10 @@ def shaped(values: Any, name: str, *shape: int) -> Floats:
     if array.shape != shape:
         raise InputError(f"The model's {name} must hold {' × '.join(map(str, shape))} numbers.")
     return array
+
+
+def check_magnitude(data: Profiles) -> None:
+    if max(np.abs(data.x).max(initial=0), np.abs(data.y).max(initial=0)) >= LARGEST_VALUE:
+        raise InputError(
+            "Some values are 1e100 or more, too large to work with. Correct them or change the units."
+        )

@@ -39,4 +39,20 @@ class RateView:
         return expected[trials > 0] / trials[trials > 0], observed[trials > 0] / trials[trials > 0]
 
 
-View = CurveView | RateView
+@dataclass(frozen=True, eq=False)
+class BandView:
+    """Curves over the band of a baseline. Arrays are responses × points, or stacks of those."""
+
+    x: Floats
+    mean: Floats
+    low: Floats
+    high: Floats
+    curves: Callable[[Profiles], Floats]  # usable samples, at x
+    unexplained: Callable[[Floats], Floats]  # what the usual ways of varying leave of a curve
+    unexplained_sigma: Floats
+    departures: Callable[[Floats], Floats]  # of each response in a stack of curves, in standard errors
+    modes: Callable[[], tuple[Floats, Floats]]  # the main ways of varying at 1σ, and their shares
+    remark: str  # what was done to the curves
+
+
+View = CurveView | RateView | BandView

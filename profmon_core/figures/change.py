@@ -13,7 +13,7 @@ _MOST_PARTS = 6
 
 def change_panel(view: Viewpoint) -> Panel | None:
     diagnosis = view.diagnosis
-    if diagnosis is None:
+    if diagnosis is None or diagnosis.isolated:
         return None
     canvas = Canvas(row_height=210, legend=True)
     (plot,), total = canvas.plots, diagnosis.lr_curve
@@ -50,7 +50,9 @@ def change_panel(view: Viewpoint) -> Panel | None:
     canvas.figure["layout"]["barmode"] = "relative"
     caption = (
         "The likelihood ratio (lr) weighs the evidence for a change between each pair of samples, and "
-        "peaks at the estimate. Its largest part need not be the cause: more scatter inflates the others."
+        "peaks at the estimate."
+    ) + " Its largest part need not be the cause: more scatter inflates the others." * (
+        len(diagnosis.parts) > 1
     )
     return Panel("change", "When it began", caption, canvas.figure)
 

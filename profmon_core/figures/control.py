@@ -105,7 +105,7 @@ def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], li
     diagnosis, marks, bands = analysis.diagnosis, [], []
     no_room = 0.08 * (offset + len(analysis.data))  # for a label on the left
     offset += analysis.offset(analysis.lead)
-    if diagnosis is not None and diagnosis.signalled:
+    if diagnosis is not None and diagnosis.signalled and not diagnosis.isolated:
         first, last = diagnosis.splits[diagnosis.plausible][[0, -1]] + offset + 0.5
         change = diagnosis.split + offset + 0.5
         marks.append(Mark(change, "change", right=change < no_room))

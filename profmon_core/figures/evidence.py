@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from profmon_core.analysis import Analysis
-from profmon_core.families.views import CurveView, RateView
+from profmon_core.families.views import BandView, CurveView, RateView
+from profmon_core.figures.band import band_panel, variation_panels
 from profmon_core.figures.canvas import Panel
 from profmon_core.figures.change import change_panel
 from profmon_core.figures.curves import curve_panels
@@ -15,6 +16,7 @@ from profmon_core.figures.viewpoint import Viewpoint
 _SAMPLE_PANELS: dict[type, Callable[[Viewpoint, Any], list[Panel]]] = {
     CurveView: curve_panels,
     RateView: rate_panels,
+    BandView: variation_panels,
 }
 
 
@@ -30,3 +32,13 @@ def evidence_panels(analysis: Analysis) -> list[Panel]:
         *_SAMPLE_PANELS[type(shown)](view, shown),
     ]
     return [panel for panel in panels if panel is not None]
+
+
+def answer_panels(analysis: Analysis) -> list[Panel]:
+    """The picture that goes with the verdict's sentence, where the sentence points at a place."""
+    shown = analysis.model.view()
+    return (
+        [band_panel(Viewpoint(analysis), shown)]
+        if isinstance(shown, BandView) and len(analysis.lead.positions)
+        else []
+    )

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from profmon_core.families import Model
-from profmon_core.families.views import CurveView, RateView
+from profmon_core.families.views import BandView, CurveView, RateView
+from profmon_core.figures.band import draw_band, draw_curve
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference
 from profmon_core.figures.rates import draw_rates_by_risk
@@ -104,4 +105,24 @@ def _draw_items(plot: Plot, model: Model, shown: RateView, sample: Profiles) -> 
     plot.titles(plain(model.x_names[0], 16), plain(model.x_names[1], 16) if paired else f"rate of {event}")
 
 
-_CANVASES: dict[type, Callable[[Model, Any, Profiles], Canvas]] = {CurveView: _curves, RateView: _outcomes}
+def _band(model: Model, band: BandView, recent: Profiles) -> Canvas:
+    """The first response over the baseline's band, and beneath it what the usual variation leaves."""
+    canvas, reach = Canvas(2, row_height=80, shared_x=True, legend=True), 3 * band.unexplained_sigma[0]
+    whole, rest = canvas.plots
+    draw_band(whole, band.x, band.low[0], band.high[0], "good curves")
+    draw_band(rest, band.x, -reach, reach, "good curves")
+    if len(recent):
+        (newest,) = band.curves(recent[-1:])
+        draw_curve(whole, band.x, newest[0], "newest", HIGHLIGHT, 1.5)
+        draw_curve(rest, band.x, band.unexplained(newest)[0], "newest", HIGHLIGHT, 1.2)
+    _include(rest.y_axis, 0, 1.5 * reach.max())
+    whole.titles(y=plain(model.y_names[0], 12))
+    rest.titles(plain(model.x_names[0], 30), "unusual part")
+    return canvas
+
+
+_CANVASES: dict[type, Callable[[Model, Any, Profiles], Canvas]] = {
+    CurveView: _curves,
+    RateView: _outcomes,
+    BandView: _band,
+}

@@ -25,7 +25,9 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
     bands: list[Band] = []
     if analysis is not None:
         found, bands = diagnosis_marks(analysis, int(analysis.data.ids[0]) - first)
-        marks.append(found[0]._replace(label="estimate", colour=ACCENT, right=False))
+        marks += [
+            mark._replace(label="estimate", colour=ACCENT, right=False) for mark in found if not mark.low
+        ]
     figure = _figure(run, first, [mark for mark in marks if mark.position > -1], bands)
     if analysis is not None and (shift := scenario.shift_in(run.period)) is not None:
         _part_labels(figure, shift.start - 0.5)

@@ -45,7 +45,7 @@ class Viewpoint:
     def over_time(self, plot: Plot, *, titled: bool = True, ticks: int = 6) -> None:
         """Make this a plot against the samples, with the change marked."""
         self.axis.dress(plot, titled=titled, ticks=ticks)
-        if self.split is not None:
+        if self.split is not None and not (self.diagnosis and self.diagnosis.isolated):
             plot.moment(self.axis.at(self.split + 0.5))
 
     def series(

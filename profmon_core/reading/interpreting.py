@@ -85,7 +85,7 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
                 both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
                 raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
             roles[name] = role
-    if options.layout != "long" and (options.kind == "logistic" or options.trials or options.weights):
+    if options.layout != "long" and (options.is_pass_fail or options.trials or options.weights):
         raise InputError(
             "Pass/fail data and weights need one row a point.",
             Remedy("layout", "long", "Read one row a point"),

@@ -65,7 +65,7 @@ def long_points(table: Table, options: ReadOptions) -> Points:
     _require(table, options.y, "column for y")
     samples = _samples(table, options.sample) if options.sample else one_sample(table.row_count)
     x = _side_by_side([table.column(name) for name in options.x], options)
-    events = _events(table, options) if options.kind == "logistic" else None
+    events = _events(table, options) if options.is_pass_fail else None
     y = (
         events.counts[:, None]
         if events

@@ -55,6 +55,10 @@ class ReadOptions(BaseModel):
             raise ValueError("it should be one character, or comma, semicolon, tab, space or pipe")
         return delimiter
 
+    @property
+    def is_pass_fail(self) -> bool:
+        return self.kind == "logistic"
+
     def replacing(self, **changes: object) -> Self:
         return self.model_copy(update=changes)
 

@@ -165,7 +165,7 @@ def _guess_trials(free: Sequence[Column], y: Column | None, options: ReadOptions
     # "total" and "n" head many other things, so they need counts beside them.
     counts = [y] if y else [column for column in numeric.values() if column.name != trials]
     events = [column.name for column in counts if _holds_counts(column)]
-    convincing = options.kind == "logistic" or names.best_named(events, names.EVENT_WORDS[:-1])
+    convincing = options.is_pass_fail or names.best_named(events, names.EVENT_WORDS[:-1])
     return trials if events and convincing and _holds_counts(numeric[trials]) else ""
 
 
@@ -206,7 +206,7 @@ def _guess_axes(table: Table, options: ReadOptions, grouping: Grouping) -> ReadO
             settings = []
         if x_count:
             x = [*settings, *(name for name in rest if name not in settings)]
-        elif options.kind == "logistic":
+        elif options.is_pass_fail:
             x = rest
         else:
             x = settings or (rest if named_y else rest[:1])

@@ -53,7 +53,7 @@ def _point_clauses(options: ReadOptions) -> list[str]:
     if options.trials:
         counts = "the trials without an event" if options.event == "0" else "the events"
         y = f"{quoted(options.y[0])} counts {counts} among {quoted(options.trials)}"
-    elif options.kind == "logistic":
+    elif options.is_pass_fail:
         y = f"{quoted(options.y[0])} is the outcome, with {quoted(options.event or '')} as the event"
     else:
         y = _role(options.y, "y")

@@ -14,7 +14,7 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.figures.baseline import check_figure
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import analysis_figure
-from profmon_core.figures.evidence import evidence_panels
+from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.style import CONFIG
 from profmon_core.report.spreadsheets import profiles_csv
 from profmon_core.report.wording import baseline_span, screening_summary
@@ -58,6 +58,7 @@ def report_html(
         chart=chart or analysis_figure(analysis),
         charts=charts,
         cost=next(filter(None, map(baseline_cost, charts)), None),
+        answers=answer_panels(analysis),
         panels=evidence_panels(analysis),
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],

@@ -54,7 +54,7 @@ def history_verdict(history: History) -> Verdict:
         return verdict
     alarm, latest = (data.named(data.ids[position]) for position in (history.alarm, -1))
     beyond = history.signals[-1] == len(data) - 1
-    verdict = replace(verdict, findings=(diagnosis.when(), *diagnosis.what()))
+    verdict = replace(verdict, findings=tuple(diagnosis.sentences()))
     if history.open_signals:
         earlier = ("Earlier signals have been acknowledged.",) * (history.alarm != history.signals[0])
         return replace(verdict, headline=f"Out of control at {alarm}.", details=(*earlier, *verdict.details))

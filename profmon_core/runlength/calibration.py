@@ -99,13 +99,14 @@ def calibrate(
         limits = _typed(chart, limit)
     else:
         widened = guarantee > 0 and chart.model.baseline is not None and not chart.learns
-        first = engine.part(0, 0.5 if widened else 1)
-        limits = textbook = remembered({"arl0": arl0}, lambda: _known(chart, arl0, runs, seed, first))
+        first, own = engine.part(0, 0.5 if widened else 1), arl0 / (1 - chart.formula_share)
+        limits = textbook = remembered({"arl0": arl0}, lambda: _known(chart, own, runs, seed, first))
         if widened:
             limits = remembered(
                 {"arl0": arl0, "guarantee": guarantee, "baseline": baseline},
-                lambda: guaranteed_limits(chart, textbook, arl0, guarantee, runs, seed, engine.part(0.5, 1)),
+                lambda: guaranteed_limits(chart, textbook, own, guarantee, runs, seed, engine.part(0.5, 1)),
             )
+        limits = _with_formula_limits(chart, limits, arl0) if chart.formula_share else limits
     if (waits := aims.intervals) is not None:
         fixed = limits
         limits = remembered(
@@ -116,6 +117,20 @@ def calibrate(
             ),
         )
     return CalibratedChart(chart, limits)
+
+
+def _with_formula_limits(chart: Chart, first: Limits, arl0: float) -> Limits:
+    """Rare false alarms add up, so the first statistic's figures become those of the whole chart."""
+    rate = chart.formula_share / arl0
+
+    def together(arl: float | None) -> float | None:
+        return arl and 1 / (1 / arl + rate)
+
+    values = (*first.values, *chart.formula_limits(rate, first.guarantee))
+    se = first.se * (1 - chart.formula_share) ** 2
+    return replace(
+        first, values=values, arl0=together(first.arl0), se=se, textbook_arl0=together(first.textbook_arl0)
+    )
 
 
 def _typed(chart: Chart, limit: float | Sequence[float]) -> Limits:

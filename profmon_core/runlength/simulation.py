@@ -160,8 +160,8 @@ def run_lengths(
     cap = max(math.ceil(50 * arl0), 10_000) if cap is None else cap
     if not (0 <= after <= _MOST_SAMPLES and 1 <= cap <= _MOST_SAMPLES):
         raise InputError(
-            f"The samples before the shift must be from 0 to {_MOST_SAMPLES:,}, and the cap must be from 1 to "
-            f"{_MOST_SAMPLES:,}."
+            f"The samples before the shift must be from 0 to {_MOST_SAMPLES:,}, and the cap must be from 1 "
+            f"to {_MOST_SAMPLES:,}."
         )
     length = arl0 + after + chart.lead_in
     runs = runs or affordable_runs(chart, length, seconds=2.0, least=2000, most=20_000)

@@ -25,7 +25,8 @@ _CAP_IN_ARLS = 10
 class Expectation:
     """`value` is the ARL, or for an outlier the chance of catching it.
 
-    It is None for a shift that comes while a chart still starts its fit, and so is learnt as normal.
+    It is None for a shift that comes while a chart still starts its fit, and so is learnt as normal,
+    and for a chart whose model is not that of the process.
     """
 
     value: float | None
@@ -37,7 +38,7 @@ class Expectation:
 def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: Engine) -> Expectation:
     """For a shift that comes when the chart has run for `since` samples."""
     chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
-    if since < chart.lead_in:
+    if since < chart.lead_in or shift.parameter not in (one.key for one in chart.model.parameters):
         return Expectation(None)
     # A settled chart has forgotten when it started, which lets shifts at any later sample share one answer.
     settled = math.ceil(2 * arl0) if chart.learns else min(settling_time(chart), math.ceil(arl0))

@@ -89,6 +89,16 @@ _ALL = (
         (29, 60),
     ),
     Lesson(
+        "free-curve",
+        "Free curves",
+        "Why a polynomial fails on a press stroke",
+        "Good parts differ in ways that no cubic can follow. ELR assumes a cubic about the mean curve, so "
+        "it takes those differences for faults and signals again and again. Rank-MEWMA has learnt how good "
+        "strokes vary: it stays quiet until a bump appears at sample 61, and then says where it is.",
+        Scenario("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),)),
+        (75,),
+    ),
+    Lesson(
         "intervals",
         "Variable sampling",
         "Variable sampling intervals",

@@ -47,6 +47,13 @@ class Run:
         return [live.calibrated for live in self.live_charts]
 
     @property
+    def trusted(self) -> list[LiveChart]:
+        """The charts to diagnose from: those with the true model, if any has it."""
+        return [
+            live for live in self.live_charts if live.calibrated.chart.model is self.scenario.model
+        ] or self.live_charts
+
+    @property
     def period(self) -> int:
         """That of the next sample, so a repair shows at once."""
         return self.scenario.period_of(len(self) + 1)

@@ -65,7 +65,9 @@ class Scenario:
             raise InputError(f"The seed must be a whole number from 0 to {MOST_SEED:,}.")
         names = dict.fromkeys(chart_type(name).name for name in self.charts)
         settle(self, charts=tuple(names) or usual_charts(self.model))
-        charts = [settings.chart(name, self.model) for names, settings in self._line_ups() for name in names]
+        charts = [
+            settings.chart(name, model) for names, model, settings in self._line_ups() for name in names
+        ]
         if self.settings.intervals is not None:
             check_takes_intervals(max(charts, key=lambda chart: chart.takes_intervals))
         self._check_events()
@@ -94,20 +96,40 @@ class Scenario:
     def published_limits(self) -> tuple[tuple[str, float], ...]:
         return () if self.process == OWN else PROCESSES[self.process].published_limits
 
-    def _line_ups(self) -> list[tuple[tuple[str, ...], ChartSettings]]:
-        first = replace(self.settings, published=dict(self.published_limits))
+    @property
+    def _rival(self) -> tuple[type[Chart], Model] | None:
+        rival = None if self.process == OWN else PROCESSES[self.process].rival
+        return rival and (charts_for(rival())[0], rival())
+
+    @property
+    def offered_charts(self) -> list[type[Chart]]:
+        return charts_for(self.model) + ([self._rival[0]] if self._rival else [])
+
+    def _line_ups(self) -> list[tuple[list[str], Model, ChartSettings]]:
+        """Charts that share a model and their settings."""
+        first, rival = replace(self.settings, published=dict(self.published_limits)), self._rival
+        own = [name for name in self.charts if not rival or name != rival[0].name]
+        line_ups = [(own, self.model, first)]
+        if rival and rival[0].name in self.charts:
+            line_ups = [(own, self.model, replace(first, intervals=None)), ([rival[0].name], rival[1], first)]
         if self.second_smoothing in (None, first.values()["smoothing"]):
-            return [(self.charts, first)]
-        smoothed = tuple(name for name in self.charts if issubclass(chart_type(name), Smoothed))
-        return [(self.charts, first), (smoothed, first.changed(smoothing=self.second_smoothing))]
+            return line_ups
+        return line_ups + [
+            (
+                [name for name in names if issubclass(chart_type(name), Smoothed)],
+                model,
+                settings.changed(smoothing=self.second_smoothing),
+            )
+            for names, model, settings in line_ups
+        ]
 
     def calibrated(self, engine: Engine | None = None) -> tuple[CalibratedChart, ...]:
         engine, line_ups = engine or Engine(), self._line_ups()
         parts = engine.shares([1] * len(line_ups))
         return tuple(
             chart
-            for (names, settings), part in zip(line_ups, parts, strict=True)
-            for chart in settings.calibrated_all(names, self.model, part)
+            for (names, model, settings), part in zip(line_ups, parts, strict=True)
+            for chart in settings.calibrated_all(names, model, part)
         )
 
     def period_of(self, sample: int) -> int:

@@ -42,7 +42,12 @@ def scoreboard(
     notes = [f"The delay is the samples from shift to signal. {meaning}"]
     for chart, found in zip(charts, expected or (), strict=False):
         if found.value is None:
-            notes.append(f"{chart.chart.title} starts from shifted samples, and takes them for normal.")
+            why = (
+                "starts from shifted samples, and takes them for normal"
+                if chart.chart.learns
+                else "assumes a polynomial, so its average is not known"
+            )
+            notes.append(f"{chart.chart.title} {why}.")
         if found.time_to_signal is not None:
             notes.append(
                 f"{chart.chart.title} signals after {found.time_to_signal:.1f} usual intervals on average, "

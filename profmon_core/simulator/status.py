@@ -59,7 +59,7 @@ def status_of(run: Run) -> Status:
 def _looks(run: Run) -> list[int]:
     """The samples at which to diagnose. Later ones would only blur an outlier."""
     shift = run.scenario.shift_in(run.period)
-    catches = [live.catches[run.period] for live in run.live_charts if run.period in live.catches]
+    catches = [live.catches[run.period] for live in run.trusted if run.period in live.catches]
     if shift is not None and shift.form == "outlier":
         return sorted(catches)[:1]
     return [*catches, *(catch + SECOND_LOOK for catch in catches)]
@@ -92,6 +92,7 @@ def analysis_of(run: Run, status: Status) -> Analysis | None:
     results = tuple(
         replace(result, signalled=result.signalled & (result.positions >= changed))
         for result in run.results(first, status.diagnosed_at)
+        if any(result.calibrated is live.calibrated for live in run.trusted)
     )
     return Analysis(results[0].data, results, at=str(status.diagnosed_at))
 
@@ -103,7 +104,7 @@ def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) 
     truth = shift and shift.describe(scenario.model)
     if analysis is not None and (diagnosis := analysis.diagnosis) is not None:
         details = f"The truth: {truth}.", f"The diagnosis used the samples up to {diagnosis.at}."
-        return replace(verdict_of(analysis), findings=(diagnosis.when(), *diagnosis.what()), details=details)
+        return replace(verdict_of(analysis), findings=tuple(diagnosis.sentences()), details=details)
     if shift is not None and status.begun:
         headline = "No chart caught the outlier." if status.missed else "Shifted, with no signal yet."
         wait = () if status.missed else ("The process has changed, but no chart has signalled since.",)

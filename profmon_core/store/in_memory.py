@@ -65,6 +65,7 @@ class _RunningPeriod:
         self.charted = False
         self.next_interval: float | None = None
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
+        self.model = charts[0].chart.model
         self._charts = [_RunningChart(calibrated, starters) for calibrated in charts]
 
         @cache
@@ -73,7 +74,7 @@ class _RunningPeriod:
             if record.baseline is None:
                 return None
             fitted = record.baseline.fit(joined(samples[: record.baseline.stop], columns))
-            return replace(fitted, model=charts[0].chart.model)
+            return replace(fitted, model=self.model)
 
         self._baseline = baseline
 

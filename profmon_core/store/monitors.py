@@ -9,7 +9,7 @@ from sqlite3 import Connection
 from typing import Any, NamedTuple
 
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
-from profmon_core.families import Model, model_from_dict
+from profmon_core.families import Model
 from profmon_core.problems import InputError, listing
 from profmon_core.reading import ReadOptions
 from profmon_core.store.database import transaction
@@ -65,7 +65,7 @@ class Store:
     def design(self, monitor_id: int) -> tuple[Columns, Model]:
         """What new samples must match. Unlike `history`, it costs the same however many are stored."""
         with self._open(monitor_id) as (_, monitor):
-            return monitor.columns, model_from_dict(monitor.periods[-1].record.model)
+            return monitor.columns, monitor.periods[-1].model
 
     def save(
         self,

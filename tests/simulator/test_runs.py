@@ -129,7 +129,9 @@ def test_a_bad_shift_is_explained_and_changes_nothing(shift, cause):
 @settings(max_examples=10)
 @given(SEEDS)
 def test_signals_before_the_shift_are_false_alarms_and_the_true_one_is_diagnosed(seed):
-    run = played(replace(QUICK, seed=seed, arl0=5, shifts=(Shift("intercept", 9, 61),)), 60)
+    run = played(
+        replace(QUICK, seed=seed, settings=ChartSettings(arl0=5), shifts=(Shift("intercept", 9, 61),)), 60
+    )
     assert verdict_on(run).headline.startswith("False alarm at sample")
     labelled = [
         x for trace in live_figure(run, 1, None)["data"] if trace["name"] == "false alarm" for x in trace["x"]

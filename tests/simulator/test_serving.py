@@ -46,7 +46,7 @@ def test_a_lost_answer_loses_no_sample_and_no_verdict(opened):
     learner.places.clear()
     again = learner.tick(1)
     assert again["extension"] == lost["extension"] and again["extension"]["x"][0] == [3, 4, 5]
-    assert "Shifted, and not seen yet" in learner.text_of("verdict")
+    assert "Shifted, with no signal yet" in learner.text_of("verdict")
 
 
 def test_a_run_is_private_to_its_tab(opened):

@@ -1,5 +1,6 @@
 """The in-control model of pass/fail profiles."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, Self
@@ -70,8 +71,8 @@ class LogisticModel(LogisticRegression, Model):
             *(f"“{name}” has mean {mean:.4g} and σ {sigma:.3g}." for name, mean, sigma in predictors),
         ]
 
-    def sentence(self, movement: Movement) -> str:
-        return logistic_sentence(self, movement)
+    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
+        return [logistic_sentence(self, movement) for movement in movements]
 
     @cached_property
     def parameters(self) -> list[Parameter]:

@@ -16,7 +16,6 @@ from profmon_core.families.linear.shape_checks import LinearResiduals, between_c
 from profmon_core.families.linear.typed_model import TYPED_LINEAR
 from profmon_core.families.protocol import Family
 from profmon_core.families.sample_designs import fittable
-from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 
 _SAMPLES_CHECKED = 200
@@ -78,9 +77,3 @@ class LinearFamily(Family[LinearModel, LinearOptions]):
         first = data[:_SAMPLES_CHECKED]
         first = first.take(np.flatnonzero(model.usable(first)))
         return [shape_check(LinearResiduals(model, first))] if len(first) > 1 else []
-
-    def reading_notices(self, model: LinearModel, data: Profiles) -> list[Notice]:
-        if data.weights is None or model.weighting == data.weights_name or model.point_weights is not None:
-            return []
-        message = f"The model is not weighted by “{data.weights_name}”, so that column was not used."
-        return [Notice("weights-unused", message)]

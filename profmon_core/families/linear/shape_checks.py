@@ -17,6 +17,7 @@ from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
 _SLIGHT_INFLATION = 1.05
+_POINTS_FOR_A_FREE_CURVE = 12
 
 
 class LinearResiduals:
@@ -64,7 +65,7 @@ def shape_check(residuals: LinearResiduals) -> Check | None:
     )
     if not len(bent):
         return Check("lack-of-fit", "Shape", False, f"The data follow {shape}.", evidence)
-    remedies = []
+    remedies = [Remedy("curve", "free", "Use a free curve")] * (d == 1 and n >= _POINTS_FOR_A_FREE_CURVE)
     if n > q + d and spent >= d and model.degree < MAX_DEGREE and q + d <= MAX_COEFFICIENTS:
         remedies.append(Remedy("degree", model.degree + 1, f"Use degree {model.degree + 1}"))
     if residuals.grid is not None:

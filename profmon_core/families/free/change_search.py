@@ -1,0 +1,83 @@
+"""When free curves changed, and where along x."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from profmon_core.arrays import Floats
+from profmon_core.families.free.location import NOTABLE, Finding, locate
+from profmon_core.families.free.model import FreeModel
+from profmon_core.families.free.reference import Reference
+from profmon_core.families.parameters import Movement, Stretch
+from profmon_core.profiles import Profiles
+
+_MOST_FINDINGS = 10
+_LARGEST_RARITY, _LARGEST_EARLIER_RARITY = 30, 8
+_JOINING_RARITY = 5  # an earlier curve joins a bad one if it is itself rarer than about 1 in 150
+
+
+class FreeSearch:
+    """The evidence is the larger of that for a lasting shift, and that for a few bad curves at the end."""
+
+    def __init__(self, model: FreeModel, data: Profiles) -> None:
+        self._model, self.splits = model, np.arange(len(data))
+        self._curves, self._timing = model.placed(data)
+        scores, rarities = model.reference.ranked(self._curves, self._timing)
+        evidence = np.maximum(_lasting(model.reference, scores), _bad_at_the_end(rarities.max(axis=1)))
+        self.parts, self.labels = {"shape": 2 * evidence}, {"shape": "the whole curve"}
+
+    def model_before(self, split: int) -> FreeModel:
+        return self._model
+
+    def movements(self, split: int) -> list[Movement]:
+        curves, timing = self._curves[split:], self._timing_movements(self._timing[split:])
+        found = locate(self._model.reference, curves)
+        notable = [one for one in found if one.strength > NOTABLE] or found[: int(not timing)]
+        return [*timing, *(self._movement(one, curves) for one in notable[:_MOST_FINDINGS])]
+
+    def _movement(self, found: Finding, curves: Floats) -> Movement:
+        model, k = self._model, found.response
+        x, usual = model.x[found.points, 0], float(model.mean_curve[k, found.points].mean())
+        role = "noise" if found.direction == "noisier" else "level" if len(x) > len(model.x) / 2 else "bump"
+        parameter = next(one for one in model.parameters if (one.role, one.index) == (role, (k,)))
+        agrees = role == "noise" or (curves[:, k, found.points].mean() - usual) * found.size > 0
+        where = Stretch(k, float(x[0]), float(x[-1]), found.direction, found.strength, bool(agrees))
+        before, after = (1.0, found.size) if role == "noise" else (usual, usual + found.size)
+        return Movement(parameter, before, after, where)
+
+    def _timing_movements(self, timing: Floats) -> list[Movement]:
+        model, reference = self._model, self._model.reference
+        late, error = (
+            timing.mean(axis=0) - reference.usual_timing,
+            math.sqrt(1 / len(timing) + 1 / reference.tails.samples),
+        )
+        length, found = float(np.ptp(model.x)), []
+        step = length / (len(model.x) - 1)
+        for name, points, sigma in zip(
+            model.placement.timing_names, late, reference.timing_sigmas, strict=True
+        ):
+            if abs(points) > NOTABLE * sigma * error:
+                before = 0.0 if name == "timing" else length
+                change = float(points) * step * (2 if name == "pace" else 1)  # the pace moves both ends
+                found.append(Movement(replace(model.parameter("timing"), key=name), before, before + change))
+        return found
+
+
+def _lasting(reference: Reference, scores: Floats) -> Floats:
+    """Minus the logarithm of the chance of the mean score after each split, as a weighted χ²."""
+    counts, variances = np.arange(len(scores), 0, -1), reference.ranking.weights**2
+    means, freedom = (
+        np.cumsum(scores[::-1], axis=0)[::-1] / counts[:, None],
+        variances.sum() ** 2 / (variances**2).sum(),
+    )
+    ratios = (means**2).sum(axis=1) / variances.sum() / (1 / counts + 1 / reference.tails.samples)
+    return -log_ndtr(
+        (1 - 2 / (9 * freedom) - np.cbrt(ratios)) * math.sqrt(4.5 * freedom)
+    )  # Wilson and Hilferty
+
+
+def _bad_at_the_end(rarities: Floats) -> Floats:
+    earlier = np.minimum(rarities[-2::-1], _LARGEST_EARLIER_RARITY) - _JOINING_RARITY
+    return min(rarities[-1], _LARGEST_RARITY) + np.r_[np.cumsum(earlier[: len(rarities) - 1])[::-1], 0]

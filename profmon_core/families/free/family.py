@@ -1,0 +1,106 @@
+"""The family of curves with no formula."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.families.change_search import Search
+from profmon_core.families.checks import Check, Evidence, centred_by_segment, sequence_check
+from profmon_core.families.free.change_search import FreeSearch
+from profmon_core.families.free.estimation import FreeOptions, estimate_free, free_fittable
+from profmon_core.families.free.measures import WATCHED_MODES
+from profmon_core.families.free.model import FreeModel
+from profmon_core.families.free.reference import LEAST_CURVES
+from profmon_core.families.free.screening import outlier_chances
+from profmon_core.families.free.timing import timing_share
+from profmon_core.families.protocol import Family
+from profmon_core.problems import Notice, Remedy
+from profmon_core.profiles import Profiles
+
+_MOSTLY_TIMING = 0.8
+_MARGIN = 7.0
+
+
+class FreeFamily(Family[FreeModel, FreeOptions]):
+    model_type, options_type = FreeModel, FreeOptions
+    curve, title = "free", "A free curve, with no formula"
+    charts = ("rank-mewma",)
+    describes, advice = "free curves", "Rank-MEWMA for curves with no formula"
+    trend_caption = (
+        "Each curve's mean height, and its delay where curves are aligned. The baseline's values are dashed."
+    )
+    parameter_help = "σ is how much good curves differ at one x"
+    least_segment = LEAST_CURVES
+
+    fittable = staticmethod(free_fittable)
+    estimate = staticmethod(estimate_free)
+
+    def search(self, model: FreeModel, data: Profiles, *, learnt: bool) -> Search:
+        return FreeSearch(model, data)
+
+    def margin(self, model: FreeModel) -> float:
+        return _MARGIN
+
+    def options_of(self, model: FreeModel) -> dict[str, Any]:
+        return {"align": model.placement.template is not None, "stretch": model.placement.grid.stretched}
+
+    def scores(self, model: FreeModel, data: Profiles) -> Floats:
+        """Those of the level and the first modes. The rest are too small on curves that the fit has seen."""
+        return model.reference.ranked(*model.placed(data))[0][:, : 1 + WATCHED_MODES]
+
+    def screen(self, model: FreeModel, data: Profiles, threshold: float) -> dict[str, Floats]:
+        chances = outlier_chances(model.placed(data)[0])
+        return {
+            "shape": np.where(np.isin(data.ids, model.left_out), np.minimum(chances, threshold / 2), chances)
+        }
+
+    def checks(self, model: FreeModel, data: Profiles, segments: list[Ints]) -> list[Check | None]:
+        advice = "Take samples further apart, or a baseline that is long enough to hold the slow changes."
+        return [
+            sequence_check(centred_by_segment(self.scores(model, data), segments), advice),
+            _timing_check(model, data),
+        ]
+
+    def baseline_notices(self, model: FreeModel, data: Profiles) -> list[Notice]:
+        count = model.reference.tails.samples
+        proof = (
+            f"{count:,} baseline curves can show that good curves seldom lie outside them, but cannot prove "
+            f"a false-alarm rate below 1 in {count:,}: a limit for rarer false alarms is an extrapolation."
+        )
+        notices = [*model.placement.notices(data), Notice("baseline-evidence", proof)]
+        if model.left_out:
+            message = f"Left out of the fit, as far from all the other curves: {data.named(*model.left_out)}."
+            notices.append(Notice("baseline-left-out", message))
+        return notices
+
+    def trends(
+        self, model: FreeModel, data: Profiles, positions: Ints, components: Mapping[str, Floats]
+    ) -> Mapping[str, Floats]:
+        curves, timing = model.placed(data.take(positions))
+        levels = {
+            one.key: curves[:, one.index[0]].mean(axis=1) for one in model.parameters if one.role == "level"
+        }
+        step = np.ptp(model.x) / (len(model.x) - 1)
+        return levels | ({"timing": timing[:, 0] * step} if model.placement.template else {})
+
+
+def _timing_check(model: FreeModel, data: Profiles) -> Check | None:
+    if model.placement.template is not None:
+        return None
+    share, delays = timing_share(model.placed(data)[0])
+    if share < _MOSTLY_TIMING:
+        return None
+    message = (
+        f"The curves differ mostly in timing: moving each along {model.x_names[0]} removes "
+        f"{min(share, 0.99):.0%} of the variation in shape. Aligning them shows small faults sooner, and "
+        "charts the timing too."
+    )
+    delays = delays * np.ptp(model.x) / (len(model.x) - 1)
+    evidence = Evidence(
+        np.arange(1.0, len(delays) + 1), delays, "baseline sample", f"delay in {model.x_names[0]}"
+    )
+    return Check(
+        "timing-varies", "Timing", True, message, evidence, (Remedy("align", True, "Align the curves"),)
+    )

@@ -1,0 +1,122 @@
+"""Where along x one curve, or the mean of several, departs from the baseline."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.families.free.reference import Reference
+from profmon_core.families.free.windows import roughness, window_means, windows
+
+NOTABLE = 3.5  # standard errors
+_MOST_LOCAL = 3
+
+
+class Finding(NamedTuple):
+    response: int
+    first: int  # point
+    last: int
+    direction: str
+    strength: float  # in standard errors
+    size: float  # in the response's units; for noise, the factor by which it grew
+
+    def overlaps(self, other: "Finding") -> bool:
+        return self.first <= other.last and self.last >= other.first
+
+    @property
+    def points(self) -> slice:
+        return slice(self.first, self.last + 1)
+
+
+def locate(reference: Reference, curves: Floats) -> list[Finding]:
+    """The strongest first. Every response has at least one, however weak."""
+    departure = _Departure(reference, curves)
+    found = [one for response in range(curves.shape[1]) for one in departure.findings(response)]
+    return sorted(found, key=lambda one: -one.strength)
+
+
+class _Departure:
+    """`plain` is from the baseline's mean, and `odd` from what the rest of the curve predicts."""
+
+    def __init__(self, reference: Reference, curves: Floats) -> None:
+        self.reference, self.count, whitener = reference, len(curves), reference.gauge.whitener
+        self.error = math.sqrt(1 / self.count + 1 / reference.tails.samples)
+        scaled, rounding = whitener.scaled(curves), reference.gauge.scaled_rounding
+        self.scale, self.plain = whitener.scale, scaled.mean(axis=0)
+        self.odd = whitener.residual(self.plain)
+        self.starts, self.widths = windows(curves.shape[2])
+        rough = roughness(scaled, rounding).mean(axis=0)
+        if self.count > 1:  # sharp features that all the curves share are not noise
+            own = (scaled - self.plain) * math.sqrt(self.count / (self.count - 1))
+            rough = np.minimum(rough, roughness(own, rounding).mean(axis=0))
+        self.rougher = rough - reference.roughness[0]
+
+    def findings(self, response: int) -> list[Finding]:
+        noise, broad, local = self._noise(response), self._broad(response), []
+        for one in self._local(response):
+            plain, odd = (abs(values[response, one.points].mean()) for values in (self.plain, self.odd))
+            much_wider = broad.last - broad.first > 3 * (one.last - one.first + 1)
+            if broad.strength > 3 and one.overlaps(broad) and much_wider and odd < plain / 2:
+                broad = broad._replace(strength=max(broad.strength, one.strength))  # only a ripple on it
+            elif noise and one.last - one.first < 3 and one.overlaps(noise):
+                noise = noise._replace(strength=max(noise.strength, one.strength))  # only a spike of it
+            else:
+                local.append(one)
+        same = [one for one in local if one.direction == broad.direction and one.overlaps(broad)]
+        if broad.strength > max([3, *(1.5 * one.strength for one in same)]) or not (noise or local):
+            local = [*(one for one in local if one not in same), broad]
+        return [noise, *local] if noise else local
+
+    def _finding(self, response: int, values: Floats, ends: tuple[int, int], z: float) -> Finding:
+        size = float((values * self.scale[response])[ends[0] : ends[1] + 1].mean())
+        return Finding(response, *ends, "higher" if size > 0 else "lower", abs(float(z)), size)
+
+    def _broad(self, response: int) -> Finding:
+        plain, sigmas = self.plain[response], self.reference.curve_sigmas[response]
+        z = window_means(plain) / sigmas / self.error
+        best = np.abs(z).argmax()
+        ends = _run_through(plain / sigmas[: len(plain)], self.starts[best], self.widths[best], 0.4)
+        return self._finding(response, plain, ends, z[best])
+
+    def _local(self, response: int) -> Iterator[Finding]:
+        odd = self.odd[response]
+        z = np.abs(window_means(odd)) / self.reference.residual_sigmas[response] / self.error
+        least = max(NOTABLE, z.max() / 2)
+        for _ in range(_MOST_LOCAL):
+            if z[best := z.argmax()] <= least:
+                return
+            first, last = _run_through(odd, self.starts[best], self.widths[best], 0.5)
+            yield self._finding(response, odd, (first, last), z[best])
+            echo = 2 * (last - first + 1)  # the residual has one of the opposite sign on each side
+            z[(self.starts <= last + echo) & (self.starts + self.widths > first - echo)] = 0
+
+    def _noise(self, response: int) -> Finding | None:
+        z = self.rougher[response] / self.reference.roughness[1, response] / self.error
+        if z.max() <= NOTABLE:
+            return None
+        first, last = _run_through(z, z.argmax(), 1, 0.3)
+        blocks, size = slice(first, last + 1), self.plain.shape[1] / len(z)
+        strength, factor = (
+            z[blocks].sum() / math.sqrt(last + 1 - first),
+            np.exp(self.rougher[response, blocks].mean()),
+        )
+        found = Finding(
+            response,
+            round(first * size),
+            round((last + 1) * size) - 1,
+            "noisier",
+            float(strength),
+            float(factor),
+        )
+        odd = self.odd[response, found.points]
+        smooth = odd[1:] @ odd[:-1] >= 0.3 * odd @ odd
+        return None if smooth and self.count == 1 else found
+
+
+def _run_through(values: Floats, start: Any, width: Any, cost: float) -> tuple[int, int]:
+    """The run through a window that gains most, when each point costs a share of the window's mean."""
+    mean, middle = values[start : start + width].mean(), int(start + width // 2)
+    totals = np.r_[0, np.cumsum(values * np.sign(mean) - cost * abs(mean))]
+    return int(totals[: middle + 1].argmin()), middle + int(totals[middle + 1 :].argmax())

@@ -1,0 +1,213 @@
+"""The in-control model of curves that follow no formula."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import FiniteFloat, TypeAdapter
+
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.free.faults import fault, fault_parameters
+from profmon_core.families.free.location import locate
+from profmon_core.families.free.measures import STATISTICS
+from profmon_core.families.free.placement import Placement, uncovered_notice
+from profmon_core.families.free.reference import Reference
+from profmon_core.families.free.sentences import free_sentences
+from profmon_core.families.free.variation import Variation
+from profmon_core.families.model import BaselineSize, Model
+from profmon_core.families.packed_arrays import Packed
+from profmon_core.families.parameters import Movement, Parameter
+from profmon_core.families.rank_scores import RankProcess
+from profmon_core.families.standard_forms import Ranked, RankForm, StandardForm
+from profmon_core.families.validation import FARTHEST
+from profmon_core.families.views import BandView
+from profmon_core.problems import InputError, Notice, listing
+from profmon_core.profiles import Profiles
+
+_POOL_NUMBERS, _LEAST_POOL, _LARGEST_POOL = 2_000_000, 50, 2000
+_MOST_POOLS = 64
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FreeModel(Model):
+    """A baseline's own mean curve, with the ways in which its curves vary. `fit_baseline` makes it."""
+
+    kind = "free"
+
+    x_names: tuple[str]
+    y_names: tuple[str, ...]
+    placement: Placement
+    reference: Reference
+    band: Packed  # low, high and σ, each responses × points
+    baseline: BaselineSize | None = None
+    left_out: tuple[str, ...] = ()  # the ids of baseline curves that were too wild to fit
+    faults: tuple[tuple[str, FiniteFloat], ...] = ()  # parameters and sizes; they change only what is drawn
+
+    def __repr__(self) -> str:
+        return f"<FreeModel: {self.equations()[0]}; {len(self.x):,} points>"
+
+    @property
+    def x(self) -> Floats:
+        return self.placement.grid.x[:, None]
+
+    @property
+    def mean_curve(self) -> Floats:
+        return self.reference.gauge.whitener.mean
+
+    @property
+    def sigma(self) -> Floats:
+        return self.band[2]
+
+    def mean(self, x: Floats) -> Floats:
+        return np.column_stack([np.interp(x[:, 0], self.x[:, 0], row) for row in self.mean_curve])
+
+    def equations(self) -> list[str]:
+        return [f"{listing(self.y_names, 4)} against {self.x_names[0]}, as a free curve"]
+
+    def facts(self) -> list[str]:
+        x = self.x[:, 0]
+        facts = [
+            f"Curves are compared at {len(x):,} points, from {self.x_names[0]} = {x[0]:.6g} to {x[-1]:.6g}."
+        ]
+        return [*facts, self._remark] if self._remark else facts
+
+    @property
+    def _remark(self) -> str:
+        done = ["stretched to one length"] * self.placement.grid.stretched + ["aligned in timing"] * bool(
+            self.placement.template
+        )
+        return f"The curves are {listing(done)}." if done else ""
+
+    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
+        return free_sentences(movements, sample, self.x[:, 0], self.x_names[0], self.y_names)
+
+    def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
+        return uncovered_notice(self.placement.grid, data, skipped)
+
+    @cached_property
+    def parameters(self) -> list[Parameter]:
+        return fault_parameters(self.x[:, 0], self.mean_curve, self.sigma, self.x_names[0], self.y_names)
+
+    def with_shift(self, parameter: Parameter, size: float) -> Self:
+        if parameter.role == "noise" and size < 0:
+            raise InputError("Noise can only be added. Give it a size above 0.")
+        shifted = replace(self, faults=(*self.faults, *[(parameter.key, size)] * bool(size)))
+        vars(shifted)["_variation"] = self._variation  # a drift makes a copy for every sample
+        return shifted
+
+    @cached_property
+    def _variation(self) -> Variation:
+        return Variation(self.reference)
+
+    def _drawn(self, rng: Generator, count: int) -> Floats:
+        curves = self._variation.curves(rng, count)
+        for key, size in self.faults:
+            noise = rng.standard_normal((count, 1, len(self.x)))
+            curves += fault(self.parameter(key), size, self.x[:, 0], self.mean_curve, self.sigma, noise)
+        return curves
+
+    def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
+        y = self._drawn(rng, len(ids)).transpose(0, 2, 1).reshape(-1, len(self.y_names))
+        offsets, x = np.arange(len(ids) + 1) * len(self.x), np.tile(self.x, (len(ids), 1))
+        return Profiles(ids, offsets, x, y, x_names=self.x_names, y_names=self.y_names)
+
+    def usable(self, data: Profiles) -> Flags:
+        return self.placement.grid.usable(data)
+
+    def placed(self, data: Profiles) -> tuple[Floats, Floats]:
+        """Usable samples as curves on the grid, and their timing."""
+        whitener = self.reference.gauge.whitener
+        curves, timing = self.placement.place(data, whitener)
+        return curves.clip(
+            whitener.mean - FARTHEST * whitener.scale, whitener.mean + FARTHEST * whitener.scale
+        ), timing
+
+    def _ranked(self, data: Profiles) -> Ranked:
+        return Ranked(*(part[:, None].copy() for part in self.reference.ranked(*self.placed(data))))
+
+    @cached_property
+    def _processes(self) -> dict[object, RankProcess]:
+        return {}
+
+    def _process(self, truth: Self | None) -> RankProcess:
+        """Features are slow to compute, so a simulation draws from a pool of them."""
+        truth, pools = truth or self, self._processes
+        if (process := pools.get(key := (truth.reference, truth.faults))) is None:
+            if key == (self.reference, ()):
+                process = RankProcess.known(self.reference.ranking.weights, len(self.reference.tails.starts))
+            else:
+                count = int(np.clip(_POOL_NUMBERS // self.sigma.size, _LEAST_POOL, _LARGEST_POOL))
+                curves = truth._drawn(np.random.default_rng(0), count)
+                scores, rarities = self.reference.ranked(*self.placement.timed(curves, np.ones(count)))
+                process = RankProcess(scores[None], rarities)
+            if len(pools) >= _MOST_POOLS:
+                pools.clear()
+            pools[key] = process
+        return process
+
+    @cached_property
+    def standard_forms(self) -> tuple[StandardForm, ...]:
+        ranking, tails = self.reference.ranking, self.reference.tails
+        form = RankForm(
+            self._ranked,
+            self._process,
+            partial(RankProcess.misestimated, ranking, len(tails.starts)),
+            key=[ranking.weights.tolist(), len(tails.starts)],
+            baseline_key=[tails.samples],
+            features=len(ranking.weights),
+            rarities=(*STATISTICS, *self.placement.timing_names),
+            rarity_limit=tails.limit,
+            caveats=self.placement.notices,
+        )
+        return (form,)
+
+    def same_design(self, other: Self) -> bool:
+        return other.sigma.shape == self.sigma.shape and np.allclose(other.x, self.x, rtol=1e-9, atol=0)
+
+    def view(self) -> BandView:
+        reference, whitener = self.reference, self.reference.gauge.whitener
+
+        def departures(curves: Floats) -> Floats:
+            strongest = {one.response: one.strength for one in reversed(locate(reference, curves))}
+            return np.array([strongest[k] for k in range(len(self.y_names))])
+
+        return BandView(
+            self.x[:, 0],
+            self.mean_curve,
+            self.band[0],
+            self.band[1],
+            curves=lambda data: self.placed(data)[0],
+            unexplained=lambda curves: whitener.residual(whitener.scaled(curves)) * whitener.scale,
+            unexplained_sigma=reference.residual_sigmas[:, : len(self.x)] * whitener.scale,
+            departures=departures,
+            modes=lambda: self._variation.main_modes(self.sigma),
+            remark=self._remark,
+        )
+
+    @classmethod
+    def from_file(cls, content: dict[str, Any]) -> Self:
+        model = _adapter(cls).validate_python(
+            {key: content[key] for key in content.keys() - {"kind", "version"}}
+        )
+        try:  # arrays that do not belong together fail here, and not in the middle of a chart
+            with np.errstate(divide="raise", invalid="raise"):
+                sample = model.usual_sample()
+                model._ranked(sample)
+                model.view().departures(model.placed(sample)[0])
+        except (ValueError, LookupError, ArithmeticError):
+            raise InputError(
+                "The parts of this model file do not fit together. Fit the model again."
+            ) from None
+        return model
+
+    def file_form(self) -> dict[str, Any]:
+        size = self.baseline and self.baseline._asdict()
+        return _adapter(type(self)).dump_python(self, mode="json") | {"baseline": size}
+
+
+@cache
+def _adapter(model_type: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(model_type)

@@ -1,0 +1,97 @@
+"""From samples to comparable curves: on one grid, and aligned if that was asked for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, Grid
+from profmon_core.families.free.timing import Template
+from profmon_core.families.free.whitening import Whitener
+from profmon_core.problems import Notice, Remedy
+from profmon_core.profiles import Profiles
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    grid: Grid
+    template: Template | None
+
+    @property
+    def timing_names(self) -> tuple[str, ...]:
+        return (*("timing", "pace") * (self.template is not None), *("length",) * self.grid.stretched)
+
+    def place(self, data: Profiles, whitener: Whitener | None = None) -> tuple[Floats, Floats]:
+        """The curves, and a column for each of `timing_names`, in points. A `whitener` fills any gaps."""
+        curves, missing = self.grid.place(data)
+        lengths = self.grid.lengths(data) if self.grid.stretched else np.ones(len(data))
+        if whitener is not None and self.template is None:
+            for i in np.flatnonzero(missing.any(axis=1)).tolist():
+                curves[i] = whitener.completed(curves[i], missing[i])
+        return self.timed(curves, lengths)
+
+    def timed(self, curves: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+        curves, timing = (
+            self.template.align(curves) if self.template else (curves, np.empty((len(curves), 0)))
+        )
+        return curves, np.column_stack([timing, *[(lengths - 1) * len(self.grid.x)] * self.grid.stretched])
+
+    def notices(self, data: Profiles) -> list[Notice]:
+        """What `place` does to these usable samples."""
+        x, name, found = self.grid.x, data.x_names[0], []
+        points = f"{len(x):,} points from {name} = {x[0]:.6g} to {x[-1]:.6g}"
+        others = data.take(np.flatnonzero(~self.grid.on_grid(data)))
+        if self.grid.stretched:
+            message = (
+                f"The curves differ in length, so each is stretched and interpolated onto {points}. Its "
+                "length is watched too."
+            )
+            found.append(Notice("stretched", message, (Remedy("stretch", False, "Do not stretch"),)))
+        elif len(others):
+            message = (
+                f"Interpolated onto the baseline's {points}, since the x values differ or readings are "
+                f"missing: {others.named(*others.ids)}. Gaps are filled with the usual shape, so a fault "
+                "there is not seen."
+            )
+            found.append(Notice("interpolated", message))
+            beyond = np.unique(others.owners[np.abs(others.x[:, 0] - (x[0] + x[-1]) / 2) > 0.55 * np.ptp(x)])
+            if len(beyond):
+                message = (
+                    f"Readings beyond the baseline's range of {name} are not judged: "
+                    f"{others.named(*others.take(beyond).ids)}."
+                )
+                found.append(
+                    Notice("beyond-the-grid", message, (Remedy("stretch", True, "Stretch to one length"),))
+                )
+        if len(turning := _turning(others)):
+            message = (
+                f"{name} runs both up and down in {others.named(*others.take(turning).ids)}, and the "
+                "readings were put in its order. If the two ways differ, as in a loading loop, use time as "
+                "x."
+            )
+            found.append(Notice("x-turns-back", message))
+        return found
+
+
+def _turning(data: Profiles) -> Ints:
+    """The samples whose x goes most of the way out and back again."""
+    if not len(data):
+        return np.zeros(0, dtype=np.int64)
+    steps, within = np.diff(data.x[:, 0]), np.diff(data.owners) == 0
+    ups, downs = (np.bincount(data.owners[1:], within & (sign * steps > 0), len(data)) for sign in (1, -1))
+    travel = np.bincount(data.owners[1:], within * np.abs(steps), len(data))
+    return np.flatnonzero((np.minimum(ups, downs) > 0.1 * data.sizes) & (travel > 1.3 * np.ptp(data.x)))
+
+
+def uncovered_notice(grid: Grid, data: Profiles, skipped: Ints) -> Notice:
+    need = (
+        f"{LEAST_LENGTH:.0%} of the usual length"
+        if grid.stretched
+        else f"{LEAST_COVER:.0%} of the baseline's range"
+    )
+    return Notice(
+        "sample-skipped",
+        f"Not judged, for too few readings along {data.x_names[0]}: {data.named(*data.take(skipped).ids)}. "
+        f"A curve must cover {need}, with no wide gap. Find out whether the process or the recording "
+        "stopped early.",
+    )

@@ -1,0 +1,96 @@
+"""The baseline as a yardstick: it turns any curve into rank scores and rarities."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from profmon_core.arrays import Floats, Ints
+from profmon_core.families.free.measures import POWERS, WATCHED_MODES, Gauge, held_out, originals
+from profmon_core.families.free.windows import roughness, window_means, window_sigmas
+from profmon_core.families.packed_arrays import Packed, single_precision
+from profmon_core.families.rank_scores import Ranking, Tails, tail_size
+
+LEAST_CURVES = 20
+_FOLDS = 15
+_LEVEL_WEIGHT, _MAIN_WEIGHT = 2.1, 1.3  # beside 1 for a stretch: most real shifts are broad
+_GROSS = 9.0  # mean excesses beyond the start of a tail, where a curve would spoil the fit
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    gauge: Gauge
+    residual_sigmas: Packed  # responses × windows, held out
+    curve_sigmas: Packed  # the same for the scaled curves themselves
+    roughness: Packed  # its mean and its σ, each responses × blocks
+    ranking: Ranking
+    tails: Tails
+    usual_timing: Packed  # the median of each timing value; see `Placement.place`
+
+    def ranked(self, curves: Floats, timing: Floats) -> tuple[Floats, Floats]:
+        """The curves' scores, and their rarities."""
+        features, statistics = self.gauge.measure(curves, self.residual_sigmas)
+        energies = slice(self.gauge.directions.shape[1], features.shape[1])
+        features[:, energies] = np.maximum(features[:, energies], self.ranking.held_out[0, energies])
+        scores = self.ranking.scores(np.hstack([features, timing]))
+        return scores, self.tails.rarities(_with_timing(statistics, timing - self.usual_timing))
+
+    @property
+    def timing_sigmas(self) -> Floats:
+        held = self.ranking.held_out
+        return held[:, held.shape[1] - len(self.usual_timing) :].std(axis=0) + 0.1
+
+    @property
+    def usual_energy(self) -> float:
+        """The median sum of squares of a held-out residual."""
+        logarithm = self.ranking.held_out[0, self.gauge.directions.shape[1]]
+        return float(np.exp(logarithm) - (self.gauge.scaled_rounding**2).sum())
+
+
+def _with_timing(statistics: Floats, lateness: Floats) -> Floats:
+    return np.hstack([statistics, (np.abs(lateness) + 0.1) ** 0.75])  # a tenth of a point is no delay
+
+
+def fit_reference(curves: Floats, timing: Floats) -> tuple[Reference, Ints]:
+    """Also gives the positions of the gross outliers that it left out. Copies of a curve count once."""
+    kept = np.unique(originals(curves))
+    gauge, sigmas, measures = held_out(curves[kept], np.arange(len(kept)), _FOLDS)
+    gross = kept[_gross(measures.statistics)]
+    if len(gross):
+        kept = np.setdiff1d(kept, gross)
+        gauge, sigmas, measures = held_out(curves[kept], np.arange(len(kept)), _FOLDS)
+    timing, usual_timing = timing[kept], np.median(timing[kept], axis=0)
+    scaled, rounding = gauge.whitener.scaled(curves[kept[:: 1 + len(kept) // 500]]), gauge.scaled_rounding
+    rough = roughness(scaled, rounding)
+    reference = Reference(
+        gauge,
+        sigmas,
+        single_precision(window_sigmas((window_means(scaled) ** 2).mean(axis=0), rounding)),
+        np.array([rough.mean(axis=0), rough.std(axis=0) + 0.02]),
+        _ranking(gauge, measures.features, timing),
+        Tails.of(_with_timing(measures.statistics, timing - usual_timing)),
+        usual_timing,
+    )
+    return reference, gross
+
+
+def _gross(statistics: Floats) -> Ints:
+    """At most one curve in forty."""
+    few, logarithms = (len(statistics) + 10) // 40, np.log(statistics) / POWERS
+    top = np.sort(logarithms, axis=0)[::-1][few : few + tail_size(len(statistics)) + 1]
+    beyond = ((logarithms - top[-1]) / np.maximum((top[:-1] - top[-1]).mean(axis=0), 0.2)).max(axis=1)
+    worst = np.argsort(-beyond)[:few]
+    return np.sort(worst[beyond[worst] > _GROSS])
+
+
+def _ranking(gauge: Gauge, features: Floats, timing: Floats) -> Ranking:
+    watched, whitener = gauge.directions.shape[1], gauge.whitener
+    # A fit to all the curves leaves less residual than a fold's does, so every low energy counts as usual.
+    energies = np.maximum(features[:, watched:], np.median(features[:, watched:], axis=0))
+    values = np.hstack([features[:, :watched], energies, timing])
+    weights = np.full(values.shape[1], _MAIN_WEIGHT)
+    weights[1 + WATCHED_MODES : watched] = 1
+    weights[0] = weights[features.shape[1] : features.shape[1] + 1] = _LEVEL_WEIGHT  # and the first timing
+    slack = 0.03 * values.std(axis=0) + 1e-6
+    rounded = whitener.whitened(gauge.directions.T) * gauge.scaled_rounding.ravel()
+    slack[:watched] += 0.7 * np.linalg.norm(rounded, axis=1)
+    return Ranking.of(values, slack, weights)

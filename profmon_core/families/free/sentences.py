@@ -1,0 +1,79 @@
+"""Where a curve left the baseline, in the user's names and units."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.families.free.location import NOTABLE
+from profmon_core.families.parameters import Movement, Stretch
+from profmon_core.problems import rounded
+
+_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+_WHOLE = 0.9  # of the range of x
+_MOST_SENTENCES = 2
+
+
+def name_and_unit(column: str) -> tuple[str, str]:
+    """For “stroke (mm)”, “stroke” and “ mm”."""
+    found = _UNIT.fullmatch(column)
+    return (found[1], f" {found[2]}") if found else (column, "")
+
+
+def free_sentences(
+    movements: Sequence[Movement], sample: str | None, x: Floats, x_name: str, y_names: tuple[str, ...]
+) -> list[str]:
+    """The strongest movement, and one more unless it is far weaker."""
+    strongest = max((one.where.strength for one in movements if one.where), default=0)
+    told = [one for one in movements if one.where is None or one.where.strength >= strongest / 2]
+    sentences = []
+    for movement in told[:_MOST_SENTENCES]:
+        if movement.where is None:
+            sentences.append(_timing(movement, sample, x_name))
+            continue
+        name, unit = name_and_unit(y_names[movement.where.response])
+        if sample is None:
+            subject = f"{'Also' if sentences else 'Since then'}, {name} has been"
+        elif len(y_names) > 1:
+            subject = f"{'Also' if sentences else f'In {sample}'}, {name} is"
+        else:
+            subject = "It is also" if sentences else f"{sample[0].upper()}{sample[1:]} is"
+        sentences.append(
+            f"{subject} {_departure(movement, movement.where, _place(movement.where, x, x_name), unit)}"
+        )
+    return sentences
+
+
+def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str:
+    if where.direction == "noisier":
+        return f"noisier than usual {place}."
+    size = f"by about {rounded(abs(movement.after - movement.before))}{unit}"
+    if where.strength <= NOTABLE:
+        return f"a little {where.direction} than usual {place}, but no one stretch stands out."
+    measure = "usual" if where.against_band else "the rest of the curve predicts"
+    return f"{where.direction} than {measure} {place}, {size}."
+
+
+def _place(where: Stretch, x: Floats, x_name: str) -> str:
+    if where.end - where.start >= _WHOLE * np.ptp(x):
+        return "along the whole curve"
+    (name, unit), step = name_and_unit(x_name), float(np.median(np.diff(x)))
+    decimals = max(1 - math.floor(math.log10(max(step, (where.end - where.start) / 10))), 0)
+    start, end = (
+        f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (where.start, where.end)
+    )
+    named = "" if unit else f"{name} = "
+    return f"at {named}{start}{unit}" if start == end else f"between {named}{start} and {end}{unit}"
+
+
+def _timing(movement: Movement, sample: str | None, x_name: str) -> str:
+    (name, unit), change = name_and_unit(x_name), movement.after - movement.before
+    up, down = ("later", "earlier") if movement.parameter.key == "timing" else ("longer", "shorter")
+    verbs = ("comes", "come") if movement.parameter.key == "timing" else ("is", "are")
+    subject = (
+        f"The curves now {verbs[1]}" if sample is None else f"{sample[0].upper()}{sample[1:]} {verbs[0]}"
+    )
+    along = "" if unit else f" in {name}"
+    return f"{subject} {up if change > 0 else down} than usual, by about {rounded(abs(change))}{unit}{along}."

@@ -1,0 +1,122 @@
+"""Features of any distribution as normal scores, from their ranks among a baseline's held-out values."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import gammaincinv, ndtri
+
+from profmon_core.arrays import Floats
+from profmon_core.families.packed_arrays import Packed
+from profmon_core.families.standard_forms import Ranked
+
+_LONGEST = 1.2  # the root mean square of one sample's scores; heavy tails would make them all large at once
+_MOST_SHRINKAGE = 0.6
+_SIMULATED_SLACK = 0.03
+_LARGEST_SIMULATED_BASELINE = 500
+_POOL, _KNOWN_POOL = 400, 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Turns rows of features into scores that are nearly independent and normal, times their weights."""
+
+    held_out: Packed  # samples × features, each column sorted
+    slack: Packed  # values closer than this tie, since cross-validation blurs equal samples a little
+    mixing: Packed  # whitens the normal scores
+    weights: Packed
+
+    @classmethod
+    def of(cls, held_out: Floats, slack: Floats, weights: Floats) -> Self:
+        (count, size), ordered = held_out.shape, np.sort(held_out, axis=0)
+        scores, shrinkage = _normal_scores(ordered, slack, held_out), min(_MOST_SHRINKAGE, size / count)
+        values, axes = np.linalg.eigh((1 - shrinkage) * scores.T @ scores / count + shrinkage * np.eye(size))
+        return cls(ordered, slack, axes / np.sqrt(values) @ axes.T, weights)
+
+    def scores(self, features: Floats) -> Floats:
+        return _capped(_normal_scores(self.held_out, self.slack, features) @ self.mixing) * self.weights
+
+
+def _normal_scores(ordered: Floats, slack: Floats, features: Floats) -> Floats:
+    columns = zip(ordered.T, features.T, slack, strict=True)
+    twice = [
+        np.searchsorted(own, values - gap) + np.searchsorted(own, values + gap)
+        for own, values, gap in columns
+    ]
+    places = 2 * len(ordered) + 1
+    return ndtri(np.arange(1, places + 1) / (places + 1))[np.transpose(twice)]
+
+
+def _capped(scores: Floats) -> Floats:
+    return scores / np.sqrt(np.maximum(1, (scores**2).mean(axis=1, keepdims=True) / _LONGEST**2))
+
+
+def tail_size(samples: int) -> int:
+    """How many of the largest held-out values shape a tail."""
+    return int(2 * samples**0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Tails:
+    """Ranks end at the baseline's largest value. These exponential tails go on from there."""
+
+    samples: int
+    starts: Packed
+    excesses: Packed
+
+    @classmethod
+    def of(cls, held_out: Floats) -> Self:
+        size, top = tail_size(len(held_out)), np.sort(held_out, axis=0)[::-1]
+        excess = top[:size] - top[size]
+        # The second bound keeps a limit above the baseline's own largest value.
+        bounds = [excess.mean(axis=0), excess[0] / np.log(4 * size), 0.02 * top[size]]
+        return cls(len(held_out), top[size], np.max(bounds, axis=0))
+
+    def rarities(self, values: Floats) -> Floats:
+        """Minus the logarithm of each value's estimated chance in control."""
+        return np.maximum((values - self.starts) / self.excesses + self._start_rarity, 0)
+
+    def limit(self, rate: float, guarantee: float) -> float:
+        """For the largest rarity. The `guarantee` allows for the error in each tail's mean excess."""
+        size, limit = tail_size(self.samples), math.log(len(self.starts) / rate)
+        widening = size / gammaincinv(size, 1 - guarantee) if guarantee else 1
+        return limit + float(widening - 1) * max(limit - self._start_rarity, 0)
+
+    @property
+    def _start_rarity(self) -> float:
+        return math.log((self.samples + 1) / (tail_size(self.samples) + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class RankProcess:
+    """Draws `Ranked` samples from pools, one for each of several equal groups of runs."""
+
+    scores: Floats  # groups × pool × features
+    rarities: Floats | int  # pool × statistics; or their count, to draw them as they are in control
+
+    @classmethod
+    def known(cls, weights: Floats, statistics: int) -> Self:
+        """In control, with an endless baseline."""
+        half = np.random.default_rng(0).standard_normal((_KNOWN_POOL // 2, len(weights)))
+        return cls((_capped(np.vstack([half, -half])) * weights)[None], statistics)
+
+    @classmethod
+    def misestimated(cls, ranking: Ranking, statistics: int, rng: Generator, baselines: int) -> Self:
+        """In control, ranked among baselines of this size. Normal features stand for any."""
+        count, size = min(len(ranking.held_out), _LARGEST_SIMULATED_BASELINE), len(ranking.weights)
+        pools, slack = np.empty((baselines, _POOL, size)), np.full(size, _SIMULATED_SLACK)
+        for pool in pools:
+            own = Ranking.of(rng.standard_normal((count, size)), slack, ranking.weights)
+            half = rng.standard_normal((_POOL // 2, size))
+            pool[:] = own.scores(np.vstack([half, -half]))
+        return cls(pools, statistics)
+
+    def draw(self, rng: Generator, steps: int, runs: int) -> Ranked:
+        groups, pool, size = self.scores.shape
+        picks = rng.integers(pool, size=(steps, runs))
+        scores = self.scores.reshape(-1, size).take(picks + np.arange(runs) * groups // runs * pool, axis=0)
+        if isinstance(self.rarities, int):
+            return Ranked(scores, rng.standard_exponential((steps, runs, self.rarities)))
+        return Ranked(scores, self.rarities.take(picks, axis=0))

@@ -1,0 +1,172 @@
+"""Free curves over the band of their baseline, and the ways in which good curves vary."""
+
+import html
+import math
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.families.views import BandView
+from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
+from profmon_core.figures.sample_axis import spread_over, thinned
+from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain, series_colour
+from profmon_core.figures.viewpoint import Viewpoint
+from profmon_core.problems import rounded
+
+_BAND_COLOUR, _STRETCH_COLOUR = "rgba(134,142,150,0.22)", "rgba(240,140,0,0.16)"
+_MOST_CURVES, _POINTS_A_CURVE, _POINTS_IN_FOCUS = 25, 250, 1200
+_MOST_AVERAGED = 500
+_MOST_RANKED = 12
+_SIGMAS = 3
+
+
+class _Focus:
+    """The curves that the verdict is about, and the response that moved most in them."""
+
+    def __init__(self, view: Viewpoint, band: BandView) -> None:
+        start = view.chosen if view.split is None else view.split + 1
+        positions = view.charted[(start <= view.charted) & (view.charted <= view.chosen)]
+        self.count, self.curves = (
+            len(positions),
+            band.curves(view.data.take(spread_over(positions, _MOST_AVERAGED))),
+        )
+        found = view.diagnosis.movements if view.diagnosis and view.diagnosis.signalled else ()
+        self.stretches = [one.where for one in found if one.where]
+        self.departures = band.departures(self.curves)
+        self.response = self.stretches[0].response if self.stretches else int(self.departures.argmax())
+
+
+def draw_band(plot: Plot, x: Floats, low: Floats, high: Floats, name: str) -> None:
+    """Thinned edges keep the band's widest points."""
+    tops, bottoms = thinned(high, 2 * _POINTS_A_CURVE), thinned(low, 2 * _POINTS_A_CURVE)[::-1]
+    shade = {"fill": "toself", "fillcolor": _BAND_COLOUR, "line": {"width": 0}, "hoverinfo": "skip"}
+    plot.trace(
+        np.r_[x[tops], x[bottoms]],
+        _short(np.r_[high[tops], low[bottoms]]),
+        name,
+        legend=True,
+        mode="lines",
+        **shade,
+    )
+
+
+def draw_curve(
+    plot: Plot, x: Floats, y: Floats, name: str, colour: str, width: float = 2, dash: str = "solid"
+) -> None:
+    kept, hover = thinned(y, _POINTS_IN_FOCUS), "%{fullData.name}<br>%{x:.6~g}, %{y:.5~g}<extra></extra>"
+    plot.trace(
+        x[kept],
+        _short(y[kept]),
+        name,
+        legend=True,
+        mode="lines",
+        line=line_style(colour, width, dash),
+        hovertemplate=hover,
+    )
+
+
+def draw_faint_curves(plot: Plot, x: Floats, rows: Floats, name: str) -> None:
+    kept = spread_over(np.arange(len(x)), _POINTS_A_CURVE)
+    across = np.tile(np.append(x[kept], np.nan), len(rows))
+    heights = np.column_stack([_short(rows[:, kept]), np.full(len(rows), np.nan)]).ravel()
+    plot.trace(
+        across,
+        heights,
+        name,
+        legend=True,
+        mode="lines",
+        line=line_style(ACCENT, 0.8),
+        opacity=0.35,
+        hoverinfo="skip",
+    )
+
+
+def _short(values: Floats) -> Floats:
+    """Without the digits that no screen shows, which are most of a figure's size."""
+    spread = float(np.ptp(values)) if values.size else 0.0
+    return values.round(5 - math.floor(math.log10(spread))) if 1e-15 < spread < 1e15 else values
+
+
+def band_panel(view: Viewpoint, band: BandView) -> Panel:
+    focus, canvas = _Focus(view, band), Canvas(1, 2, row_height=175, legend=True, headings=True)
+    (whole, rest), k, x = canvas.plots, focus.response, band.x
+    others = band.curves(view.data.take(spread_over(view.charted, _MOST_CURVES)))
+    reach, name = _SIGMAS * band.unexplained_sigma[k], view.axis.name(view.chosen)
+    draw_band(whole, x, band.low[k], band.high[k], "baseline")
+    draw_band(rest, x, -reach, reach, "baseline")
+    draw_faint_curves(whole, x, others[:, k], "new curves")
+    shown = [(name, band.curves(view.data[view.chosen])[0], HIGHLIGHT)]
+    if focus.count > 1:
+        shown.append(
+            (f"mean of the {focus.count:,} since the change", focus.curves.mean(axis=0), series_colour(3))
+        )
+    for label, curve, colour in shown:
+        draw_curve(whole, x, curve[k], label, colour)
+        draw_curve(rest, x, band.unexplained(curve)[k], label, colour, 1.5)
+    half_step = float(np.median(np.diff(x))) / 2
+    for plot in canvas.plots:
+        plot.titles(plain(view.model.x_names[0], 40), plain(view.model.y_names[k], 24))
+        plot.x_axis["range"] = [float(x[0]), float(x[-1])]
+        for one in (one for one in focus.stretches if one.response == k):
+            plot.band(one.start - half_step, one.end + half_step, _STRETCH_COLOUR)
+    whole.heading(f"<b>{plain(view.model.y_names[k], 30)}</b> over the baseline's band")
+    rest.heading("What is left without the usual variation")
+    rest.x_axis["matches"] = "x"
+    caption = (
+        "The band holds 98% of the baseline's readings at each x. On the right, the ways in which good "
+        f"curves vary are taken out, and the band is ±{_SIGMAS}σ of what they leave. {band.remark}"
+    )
+    return Panel("band", "The curves", caption.strip(), canvas.figure, wide=True)
+
+
+def variation_panels(view: Viewpoint, band: BandView) -> list[Panel]:
+    focus = _Focus(view, band)
+    return list(filter(None, [_ranking_panel(view, focus), _modes_panel(view, band, focus.response)]))
+
+
+def _ranking_panel(view: Viewpoint, focus: _Focus) -> Panel | None:
+    if len(focus.departures) == 1:
+        return None
+    order = np.argsort(-focus.departures, kind="stable")[:_MOST_RANKED][::-1]
+    canvas, names = (
+        Canvas(row_height=max(20 * len(order), 120)),
+        [plain(view.model.y_names[k], 24) for k in order],
+    )
+    (plot,), colours = canvas.plots, [HIGHLIGHT if k == focus.response else MUTED for k in order]
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "marker": {"color": colours},
+        "hovertemplate": "%{x:.3~g}<extra></extra>",
+    }
+    plot.trace(focus.departures[order], list(range(len(order))), **bars)  # type: ignore[arg-type]
+    plot.y_axis.update(tickvals=list(range(len(order))), ticktext=names, showgrid=False)
+    plot.titles("largest departure, in standard errors")
+    whose = view.axis.name(view.chosen) if focus.count == 1 else "the curves since the change"
+    caption = (
+        f"How far each response departs from the baseline in {html.unescape(whose)}. Up to about 4 is usual."
+    )
+    return Panel("responses", "Which response moved", caption, canvas.figure)
+
+
+def _modes_panel(view: Viewpoint, band: BandView, response: int) -> Panel | None:
+    modes, shares = band.modes()
+    if not len(modes):
+        return None
+    canvas = Canvas(1, len(modes), row_height=150, legend=True, headings=True)
+    for number, (plot, mode, share) in enumerate(
+        zip(canvas.plots, modes[:, response], shares, strict=True), 1
+    ):
+        mode = mode * (np.sign(mode[np.abs(mode).argmax()]) or 1)
+        draw_curve(plot, band.x, band.mean[response], "mean", INK, 1.2, "dash")
+        draw_curve(plot, band.x, band.mean[response] + 2 * mode, "+2σ", series_colour(0), 1.5)
+        draw_curve(plot, band.x, band.mean[response] - 2 * mode, "−2σ", series_colour(1), 1.5)
+        plot.heading(f"Way {number}: {share:.0%}, up to ±{rounded(2 * np.abs(mode).max())}")
+        plot.titles(
+            plain(view.model.x_names[0], 30), plain(view.model.y_names[response], 22) if number == 1 else None
+        )
+    caption = (
+        "The main ways in which the baseline's curves differ from each other, each with its share of their "
+        "variance and its largest effect. These are normal, so the chart allows for them."
+    )
+    return Panel("variation", "How good curves vary", caption, canvas.figure, wide=True)
