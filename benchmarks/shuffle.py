@@ -28,12 +28,12 @@ class Cache(dict[str, object]):
         self[key] = value
 
 
-_ENGINE = pm.Engine(cache=Cache())
+ENGINE = pm.Engine(cache=Cache())
 
 
 def rank_mewma(baseline: Floats, guarantee: float = 0.5) -> RunLength:
     model = pm.fit_baseline(as_profiles(baseline), curve="free").model
-    calibrated = pm.calibrate(chart := pm.RankMEWMA(model), ARL, guarantee=guarantee, engine=_ENGINE)
+    calibrated = pm.calibrate(chart := pm.RankMEWMA(model), ARL, guarantee=guarantee, engine=ENGINE)
 
     def run_length(curves: Floats, rng: Generator, orders: int = 100) -> float:
         """Samples charted for each signal. The chart starts afresh after one."""
@@ -92,7 +92,7 @@ def shuffle_test(pool: Floats, size: int, baselines: int, seed: int = 0, guarant
 
 def flagged_singly(baseline: pm.Profiles, *others: pm.Profiles) -> list[int]:
     """For each set, how many of its samples make a fresh chart signal."""
-    chart = pm.calibrate(pm.RankMEWMA(pm.fit_baseline(baseline, curve="free").model), ARL, engine=_ENGINE)
+    chart = pm.calibrate(pm.RankMEWMA(pm.fit_baseline(baseline, curve="free").model), ARL, engine=ENGINE)
     return [sum(bool(chart.run(data[i]).signals) for i in range(len(data))) for data in others]
 
 

@@ -82,6 +82,7 @@ class Chart(HasSettings, ABC):
     finds_odd_samples: ClassVar[bool] = False  # a signal may be one bad sample, and not a change
     formula_share: ClassVar[float] = 0.0  # of the false alarms, for the statistics of `formula_limits`
     least_block: ClassVar[int] = 4  # samples worth simulating in one call of the kernel
+    enough_runs: ClassVar[int] = 100_000  # for a limit, however cheap they are
 
     model: Model
 

@@ -36,13 +36,14 @@ class Limits:
 
     def describe(self) -> str:
         """How the limits were set, in a sentence."""
-        plural = len(self.values) > 1
-        values = f"{'Limits' if plural else 'Limit'} {', '.join(f'{value:.4g}' for value in self.values)}"
+        first, *others = (f"{value:.4g}" for value in self.values)
+        first += f" ± {self.limit_se:.2g}" if self.runs and self.arl0 is not None else ""
+        values = f"{'Limits' if others else 'Limit'} {', '.join([first, *others])}"
         if self.arl0 is None:
             return f"{values}, as {self.method}."
         how = "exact" if self.method == "exact" else f"by {self.method}"
         if self.runs:
-            values, how = f"{values} ± {self.limit_se:.2g}", f"by simulation of {self.runs:,} runs"
+            how = f"by simulation of {self.runs:,} runs"
         rate = f"one false alarm in {self.arl0:,.0f} samples"
         if self.guarantee:
             share = f"{self.guarantee:.0%} of baselines this size"

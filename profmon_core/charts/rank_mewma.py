@@ -58,7 +58,8 @@ class RankMEWMA(Smoothed, _RankChart):
     title = "Rank-MEWMA"
     formula_share = 0.25
     finds_odd_samples = True
-    cost = 600.0  # a pool for each simulated baseline is most of the work
+    cost = 80.0
+    enough_runs = 4000  # normal features only stand for the real ones, so more would add no accuracy
     statistics: ClassVar = {"lasting": "a lasting shift", "single": "one unusual curve"}
     card = Card(
         "For any shape: sees a small lasting shift, and one bad curve",

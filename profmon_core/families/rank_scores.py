@@ -17,6 +17,7 @@ _MOST_SHRINKAGE = 0.6
 _SIMULATED_SLACK = 0.03
 _LARGEST_SIMULATED_BASELINE = 500
 _POOL, _KNOWN_POOL = 400, 20_000
+_STRATUM = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,8 @@ class Tails:
     def limit(self, rate: float, guarantee: float) -> float:
         """For the largest rarity. The `guarantee` allows for the error in each tail's mean excess."""
         size, limit = tail_size(self.samples), math.log(len(self.starts) / rate)
-        widening = size / gammaincinv(size, 1 - guarantee) if guarantee else 1
+        each = guarantee**0.75  # the tails' errors add up, so each needs a little more room than the whole
+        widening = size / gammaincinv(size, 1 - each) if guarantee else 1
         return limit + float(widening - 1) * max(limit - self._start_rarity, 0)
 
     @property
@@ -103,15 +105,16 @@ class RankProcess:
         return cls((_capped(np.vstack([half, -half])) * weights)[None], statistics)
 
     @classmethod
-    def misestimated(cls, ranking: Ranking, statistics: int, rng: Generator, baselines: int) -> Self:
-        """In control, ranked among baselines of this size. Normal features stand for any."""
+    def misestimated(cls, ranking: Ranking, rng: Generator, baselines: int) -> Self:
+        """In control, ranked among baselines of this size. Normal features stand for any. No rarities."""
         count, size = min(len(ranking.held_out), _LARGEST_SIMULATED_BASELINE), len(ranking.weights)
         pools, slack = np.empty((baselines, _POOL, size)), np.full(size, _SIMULATED_SLACK)
-        for pool in pools:
-            own = Ranking.of(rng.standard_normal((count, size)), slack, ranking.weights)
+        for pool, error in zip(pools, _spread_evenly(rng, baselines, ranking.weights), strict=True):
+            features = rng.standard_normal((count, size))
+            own = Ranking.of(features - features.mean(axis=0) + error / count**0.5, slack, ranking.weights)
             half = rng.standard_normal((_POOL // 2, size))
             pool[:] = own.scores(np.vstack([half, -half]))
-        return cls(pools, statistics)
+        return cls(pools, np.zeros((_POOL, 0)))
 
     def draw(self, rng: Generator, steps: int, runs: int) -> Ranked:
         groups, pool, size = self.scores.shape
@@ -120,3 +123,9 @@ class RankProcess:
         if isinstance(self.rarities, int):
             return Ranked(scores, rng.standard_exponential((steps, runs, self.rarities)))
         return Ranked(scores, self.rarities.take(picks, axis=0))
+
+
+def _spread_evenly(rng: Generator, count: int, weights: Floats) -> Floats:
+    """Normal rows, one from each stratum of length. Baselines differ most in the error of their mean."""
+    rows = rng.standard_normal((count * _STRATUM, len(weights)))
+    return rows[np.argsort(rows**2 @ weights**2)[rng.integers(_STRATUM) :: _STRATUM]]

@@ -27,7 +27,7 @@ def _curve(chart: Chart, length: int, floor: float, stop: float, rng: Generator,
 def textbook_limits(chart: Chart, arl0: float, runs: int | None, seed: int, engine: Engine) -> Limits:
     """The limit for known parameters. A small pilot brackets it, so that the main runs can stop early."""
     runs = runs or affordable_runs(
-        chart, arl0, seconds=1.0, least=2000 if arl0 <= 500 else 1000, most=100_000
+        chart, arl0, seconds=1.0, least=2000 if arl0 <= 500 else 1000, most=chart.enough_runs
     )
     pilot_runs, most = min(max(runs // 16, 100), 3000), chunk_size(chart, arl0)
     work = partial(_curve, chart, math.ceil(1.5 * arl0), 0.0, math.inf)
@@ -72,7 +72,9 @@ def guaranteed_limits(
 ) -> Limits:
     """Textbook limits, widened until the true ARL reaches `arl0` for this share of baselines."""
     assert chart.model.baseline is not None
-    runs = runs or affordable_runs(chart, 2 * arl0, seconds=0.6, least=1200, most=64_000)
+    runs = runs or affordable_runs(
+        chart, 2 * arl0, seconds=0.6, least=1200, most=min(chart.enough_runs, 64_000)
+    )
     # Long baselines differ little, so more runs of each are needed to tell them apart.
     each = int(np.clip(min(4 * math.sqrt(chart.model.baseline.samples), runs / 100), 8, 128)) // 8 * 8
     baselines = max(runs // each, 20)

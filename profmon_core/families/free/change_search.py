@@ -1,6 +1,7 @@
 """When free curves changed, and where along x."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -32,37 +33,45 @@ class FreeSearch:
         return self._model
 
     def movements(self, split: int) -> list[Movement]:
-        curves, timing = self._curves[split:], self._timing_movements(self._timing[split:])
+        curves, timing = self._curves[split:], list(self._timing_movements(self._timing[split:]))
         found = locate(self._model.reference, curves)
         notable = [one for one in found if one.strength > NOTABLE] or found[: int(not timing)]
-        return [*timing, *(self._movement(one, curves) for one in notable[:_MOST_FINDINGS])]
+        # A dent pulls a little at the alignment.
+        timing = [(strength, one) for strength, one in timing if strength > found[0].strength / 2]
+        shape = [(one.strength, self._movement(one, curves)) for one in notable[:_MOST_FINDINGS]]
+        return [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
 
     def _movement(self, found: Finding, curves: Floats) -> Movement:
         model, k = self._model, found.response
         x, usual = model.x[found.points, 0], float(model.mean_curve[k, found.points].mean())
         role = "noise" if found.direction == "noisier" else "level" if len(x) > len(model.x) / 2 else "bump"
         parameter = next(one for one in model.parameters if (one.role, one.index) == (role, (k,)))
-        agrees = role == "noise" or (curves[:, k, found.points].mean() - usual) * found.size > 0
-        where = Stretch(k, float(x[0]), float(x[-1]), found.direction, found.strength, bool(agrees))
-        before, after = (1.0, found.size) if role == "noise" else (usual, usual + found.size)
+        from_usual = float(curves[:, k, found.points].mean()) - usual
+        agrees = role == "noise" or 0.5 * found.size**2 <= from_usual * found.size <= 2 * found.size**2
+        where = Stretch(k, float(x[0]), float(x[-1]), found.direction, found.strength, agrees)
+        after = found.size if role == "noise" else usual + from_usual
+        before = 1.0 if role == "noise" else usual if agrees else after - found.size
         return Movement(parameter, before, after, where)
 
-    def _timing_movements(self, timing: Floats) -> list[Movement]:
+    def _timing_movements(self, timing: Floats) -> Iterator[tuple[float, Movement]]:
+        """Each with its strength."""
         model, reference = self._model, self._model.reference
         late, error = (
             timing.mean(axis=0) - reference.usual_timing,
             math.sqrt(1 / len(timing) + 1 / reference.tails.samples),
         )
-        length, found = float(np.ptp(model.x)), []
+        length = float(np.ptp(model.x))
         step = length / (len(model.x) - 1)
         for name, points, sigma in zip(
             model.placement.timing_names, late, reference.timing_sigmas, strict=True
         ):
-            if abs(points) > NOTABLE * sigma * error:
+            if (strength := abs(points) / (sigma * error)) > NOTABLE:
                 before = 0.0 if name == "timing" else length
                 change = float(points) * step * (2 if name == "pace" else 1)  # the pace moves both ends
-                found.append(Movement(replace(model.parameter("timing"), key=name), before, before + change))
-        return found
+                yield (
+                    strength,
+                    Movement(replace(model.parameter("timing"), key=name), before, before + change),
+                )
 
 
 def _lasting(reference: Reference, scores: Floats) -> Floats:

@@ -12,6 +12,7 @@ from profmon_core.families.free.windows import roughness, window_means, windows
 
 NOTABLE = 3.5  # standard errors
 _MOST_LOCAL = 3
+_CLEARLY_BETTER = 1.1
 
 
 class Finding(NamedTuple):
@@ -81,16 +82,55 @@ class _Departure:
         return self._finding(response, plain, ends, z[best])
 
     def _local(self, response: int) -> Iterator[Finding]:
-        odd = self.odd[response]
-        z = np.abs(window_means(odd)) / self.reference.residual_sigmas[response] / self.error
-        least = max(NOTABLE, z.max() / 2)
+        whitener, left = self.reference.gauge.whitener, self.plain
+        sigmas, odd = self.reference.residual_sigmas[response] * self.error, self.odd[response]
+        z = np.abs(window_means(odd)) / sigmas
+        least, open_windows = max(NOTABLE, z.max() / 2), np.ones(len(z), dtype=bool)
         for _ in range(_MOST_LOCAL):
             if z[best := z.argmax()] <= least:
                 return
             first, last = _run_through(odd, self.starts[best], self.widths[best], 0.5)
-            yield self._finding(response, odd, (first, last), z[best])
-            echo = 2 * (last - first + 1)  # the residual has one of the opposite sign on each side
-            z[(self.starts <= last + echo) & (self.starts + self.widths > first - echo)] = 0
+            if open_windows.all() and (step := self._step(response, first, last, z[best])):
+                yield step
+                return
+            width, hidden = last - first + 1, np.zeros(left.shape, dtype=bool)
+            hidden[response, max(first - width // 2, 0) : last + 1 + width // 2] = True  # with its flanks
+            predicted = whitener.completed(left, hidden)
+            yield self._finding(response, (left - predicted)[response], (first, last), z[best])
+            # A fault echoes elsewhere in the residual, so the next is sought without it.
+            open_windows &= (self.starts > last + 2 * width) | (
+                self.starts + self.widths <= first - 2 * width
+            )
+            left, odd = predicted, whitener.residual(predicted)[response]
+            z = np.minimum(z, np.abs(window_means(odd)) / sigmas) * open_windows
+
+    def _step(self, response: int, first: int, last: int, z: float) -> Finding | None:
+        """A shift that goes on to an end of the curve, if that fits better. Only its edge stands out."""
+        whitener, points = self.reference.gauge.whitener, self.plain.shape[1]
+        modes = whitener.modes.reshape(-1, *self.plain.shape)[:, response]
+        edges = np.arange(max(2 * first - last - 2, 0), min(2 * last - first + 3, points))
+        starts, ends = (
+            np.r_[first, 0, edges, 0 * edges],
+            np.r_[last, points - 1, 0 * edges + points - 1, edges],
+        )
+
+        def totals(values: Floats) -> Floats:
+            running = np.insert(np.cumsum(values, axis=-1), 0, 0, axis=-1)
+            return running[..., ends + 1] - running[..., starts]
+
+        # Generalised least squares, for a shift in the response's units and for one in units of σ.
+        shapes = 1 / self.scale[response], self.reference.curve_sigmas[response, :points]
+        fits = [
+            totals(shape * self.odd[response])
+            / np.sqrt(np.maximum(totals(shape**2) - (1 - whitener.keep) @ totals(shape * modes) ** 2, 1e-300))
+            for shape in shapes
+        ]
+        agree = np.sign(totals(self.plain[response]))
+        gains = np.max(np.array(fits) * agree, axis=0)
+        best = 1 + int(gains[1:].argmax())
+        if gains[best] <= _CLEARLY_BETTER * np.abs(fits)[:, 0].max():
+            return None
+        return self._finding(response, self.plain[response], (int(starts[best]), int(ends[best])), z)
 
     def _noise(self, response: int) -> Finding | None:
         z = self.rougher[response] / self.reference.roughness[1, response] / self.error

@@ -29,7 +29,7 @@ class Gauge:
 
     whitener: Whitener
     of_levels: Whitener  # of each response's mean, which shows a broken balance between the responses
-    directions: Packed  # watched for a lasting shift: the level, the first modes, overlapping stretches
+    directions: Packed  # watched for a lasting shift: levels, the first modes, overlapping stretches
     neighbours: Packed  # the training curves' whitened scores on the modes
     rounding: Packed
 
@@ -89,7 +89,9 @@ def _directions(whitener: Whitener, scaled: Floats) -> Floats:
     stretches = np.maximum(0, 1 - np.abs(np.linspace(0, count - 1, points) - np.arange(count)[:, None]))
     level = whitener.whitened(scaled.std(axis=0)).ravel()
     modes = np.vstack([whitener.modes[:WATCHED_MODES], np.zeros((WATCHED_MODES, len(level)))])[:WATCHED_MODES]
-    return np.linalg.qr(np.vstack([level, modes, np.kron(together, stretches)]).T)[0]
+    # Each response's own level. The first follows from the common one and the others.
+    own = whitener.whitened(np.eye(scaled.shape[1])[1:, :, None] * scaled.std(axis=0)).reshape(-1, len(level))
+    return np.linalg.qr(np.vstack([level, modes, np.kron(together, stretches), own]).T)[0]
 
 
 def _statistics(sizes: Floats, standardised: Floats) -> Floats:

@@ -154,7 +154,7 @@ class FreeModel(Model):
         form = RankForm(
             self._ranked,
             self._process,
-            partial(RankProcess.misestimated, ranking, len(tails.starts)),
+            partial(RankProcess.misestimated, ranking),
             key=[ranking.weights.tolist(), len(tails.starts)],
             baseline_key=[tails.samples],
             features=len(ranking.weights),

@@ -27,7 +27,8 @@ class Placement:
         lengths = self.grid.lengths(data) if self.grid.stretched else np.ones(len(data))
         if whitener is not None and self.template is None:
             for i in np.flatnonzero(missing.any(axis=1)).tolist():
-                curves[i] = whitener.completed(curves[i], missing[i])
+                filled = whitener.completed(whitener.scaled(curves[i]), missing[i])
+                curves[i] = whitener.mean + whitener.scale * filled
         return self.timed(curves, lengths)
 
     def timed(self, curves: Floats, lengths: Floats) -> tuple[Floats, Floats]:
@@ -80,7 +81,9 @@ def _turning(data: Profiles) -> Ints:
     steps, within = np.diff(data.x[:, 0]), np.diff(data.owners) == 0
     ups, downs = (np.bincount(data.owners[1:], within & (sign * steps > 0), len(data)) for sign in (1, -1))
     travel = np.bincount(data.owners[1:], within * np.abs(steps), len(data))
-    return np.flatnonzero((np.minimum(ups, downs) > 0.1 * data.sizes) & (travel > 1.3 * np.ptp(data.x)))
+    crossings, both_ways = travel / np.ptp(data.x), np.minimum(ups, downs) > 0.1 * data.sizes
+    shuffled = crossings > 0.22 * data.sizes  # in a random order, each step is a third of the range
+    return np.flatnonzero(both_ways & (crossings > 1.3) & ~shuffled)
 
 
 def uncovered_notice(grid: Grid, data: Profiles, skipped: Ints) -> Notice:

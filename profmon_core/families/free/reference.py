@@ -88,7 +88,7 @@ def _ranking(gauge: Gauge, features: Floats, timing: Floats) -> Ranking:
     energies = np.maximum(features[:, watched:], np.median(features[:, watched:], axis=0))
     values = np.hstack([features[:, :watched], energies, timing])
     weights = np.full(values.shape[1], _MAIN_WEIGHT)
-    weights[1 + WATCHED_MODES : watched] = 1
+    weights[1 + WATCHED_MODES : watched - len(whitener.mean) + 1] = 1
     weights[0] = weights[features.shape[1] : features.shape[1] + 1] = _LEVEL_WEIGHT  # and the first timing
     slack = 0.03 * values.std(axis=0) + 1e-6
     rounded = whitener.whitened(gauge.directions.T) * gauge.scaled_rounding.ravel()

@@ -60,7 +60,7 @@ def _place(where: Stretch, x: Floats, x_name: str) -> str:
     if where.end - where.start >= _WHOLE * np.ptp(x):
         return "along the whole curve"
     (name, unit), step = name_and_unit(x_name), float(np.median(np.diff(x)))
-    decimals = max(1 - math.floor(math.log10(max(step, (where.end - where.start) / 10))), 0)
+    decimals = max(-math.floor(math.log10(max(step, (where.end - where.start) / 10) / 4)), 0)
     start, end = (
         f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (where.start, where.end)
     )

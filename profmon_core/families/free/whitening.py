@@ -11,7 +11,7 @@ from profmon_core.families.packed_arrays import Packed
 
 _MOST_MODES = 30
 _MOST_MAIN_MODES = 4
-RIDGE = 0.015  # as a share of the variance that the main modes leave
+_RIDGE = 0.015  # of the variance that the main modes leave; less where curves outnumber their points
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,8 @@ class Whitener:
             scale = np.sqrt(pooled((left + 1e-8) * scale**2) + rounding**2)
             scaled = (centred / scale).reshape(count, -1)
         variances, modes = principal_components(scaled, _MOST_MODES + 1)
-        ridge = max(RIDGE * variances[main:].sum(), np.median((rounding / scale) ** 2), 1e-6)
+        share = _RIDGE * min(1, mean.size / count)
+        ridge = max(share * variances[main:].sum(), np.median((rounding / scale) ** 2), 1e-6)
         floor = variances[_MOST_MODES] if len(modes) > _MOST_MODES else 0
         modes = modes[:_MOST_MODES]
         return cls(mean, scale, modes, (ridge + floor) / (ridge + variances[: len(modes)]))
@@ -55,13 +56,13 @@ class Whitener:
         flat = scaled.reshape(-1, self.mean.size)
         return (flat - (flat @ self.modes.T * (1 - shares)) @ self.modes).reshape(scaled.shape)
 
-    def completed(self, curve: Floats, missing: Flags) -> Floats:
+    def completed(self, scaled: Floats, missing: Flags) -> Floats:
         """With its `missing` points set to what the others predict, which leaves no residual there."""
-        scaled, lost = self.scaled(curve).ravel(), np.tile(missing, len(curve))
+        flat, lost = scaled.flatten(), np.broadcast_to(missing, scaled.shape).ravel()
         own, known = self.modes[:, lost], self.modes[:, ~lost]
         prior = np.diag(self.keep / np.maximum(1 - self.keep, 1e-12))
-        scaled[lost] = np.linalg.solve(known @ known.T + prior, known @ scaled[~lost]) @ own
-        return self.mean + self.scale * scaled.reshape(curve.shape)
+        flat[lost] = np.linalg.solve(known @ known.T + prior, known @ flat[~lost]) @ own
+        return flat.reshape(scaled.shape)
 
 
 def principal_components(rows: Floats, most: int) -> tuple[Floats, Floats]:
