@@ -83,11 +83,6 @@ def model_summary(analysis: Analysis, *actions: Any) -> Component:
     return card(title, equations(analysis.model.equations()), note(analysis.model.summary()), actions=actions)
 
 
-def is_warning(notice: Notice) -> bool:
-    """The rest only say what was done, such as which clutter in a file was passed over."""
-    return notice.code not in ("rows-ignored", "columns-ignored", "stretched", "baseline-evidence")
-
-
 def remedy_buttons(
     remedies: Sequence[Remedy], button: RemedyButton | None, first: int = 0
 ) -> list[Component]:
@@ -103,7 +98,7 @@ def notice_list(notices: Sequence[Notice], button: RemedyButton | None = None) -
         alert(
             notice.message,
             *remedy_buttons(notice.remedies, button, first),
-            kind="warning" if is_warning(notice) else "info",
+            kind="warning" if notice.warns else "info",
         )
         for notice, first in zip(notices, firsts, strict=False)
     ]

@@ -42,6 +42,11 @@ class Notice:
     message: str
     remedies: tuple[Remedy, ...] = ()
 
+    @property
+    def warns(self) -> bool:
+        """The others only say what was done, such as which clutter in a file was passed over."""
+        return self.code not in ("rows-ignored", "columns-ignored", "stretched", "baseline-evidence")
+
 
 def remedies_of(problems: Iterable[Notice | InputError]) -> list[Remedy]:
     return [remedy for problem in problems for remedy in problem.remedies]

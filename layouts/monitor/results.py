@@ -10,7 +10,6 @@ from layouts.components import card, graph, note, row
 from layouts.findings import (
     band_note,
     download_buttons,
-    is_warning,
     limit_notes,
     model_summary,
     notice_list,
@@ -53,7 +52,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
 
 
 def verdict(analysis: Analysis, *, outdated: bool) -> Component:
-    count = sum(map(is_warning, analysis.notices))
+    count = sum(notice.warns for notice in analysis.notices)
     link = html.A(
         f"{counted(count, 'warning')} below may affect this verdict.",
         href="#monitor-notices",

@@ -27,7 +27,7 @@ def say(*lines: str | None, aside: bool = False) -> None:
 
 
 def say_warnings(notices: Iterable[Notice]) -> None:
-    say(*(f"Warning ({notice.code}): {notice.message}" for notice in notices))
+    say(*(f"{'Warning' if notice.warns else 'Note'} ({notice.code}): {notice.message}" for notice in notices))
 
 
 def print_json(content: dict[str, Any]) -> None:

@@ -25,6 +25,8 @@ class Diagnosis:
         lr: The likelihood ratio of that change against none.
         parts: The shares of `lr`, by parameter.
         moved: The keys of the parameters that moved. It is empty when it is too early to tell.
+        where: For a free curve, the stretches that left the baseline, the strongest first. Each has
+            `response`, `from`, `to` and `direction`.
 
     Example:
         >>> chart = calibrate(MEWMA(read_model("optical.json")))

@@ -25,7 +25,7 @@ class CommonOptions(HasSettings):
     curve: str = setting(
         "polynomial",
         "Curve",
-        "“polynomial” follows a formula; “free” takes any shape from the baseline",
+        "A polynomial has a formula. A free curve takes any shape from the baseline",
         expert=False,
     )
     false_alarm_rate: float = setting(

@@ -63,6 +63,8 @@ def _named_parts(view: Viewpoint) -> dict[str, np.ndarray]:
     words = view.diagnosis.part_labels
     curves, sizes = view.diagnosis.part_curves, view.diagnosis.parts
     largest = sorted(sizes, key=lambda key: -sizes[key])[:_MOST_PARTS]
+    if len(curves) == 1:
+        return {}
     named = {plain(words.get(key, key), 24): curve for key, curve in curves.items() if key in largest}
     rest = [curve for key, curve in curves.items() if key not in largest]
     return named | ({"others": np.sum(rest, axis=0)} if rest else {})

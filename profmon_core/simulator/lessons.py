@@ -94,7 +94,7 @@ _ALL = (
         "Why a polynomial fails on a press stroke",
         "Good parts differ in ways that no cubic can follow. ELR assumes a cubic about the mean curve, so "
         "it takes those differences for faults and signals again and again. Rank-MEWMA has learnt how good "
-        "strokes vary: it stays quiet until a bump appears at sample 61, and then says where it is.",
+        "strokes vary: it seldom signals until a bump appears at sample 61, and then says where it is.",
         Scenario("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),)),
         (75,),
     ),

@@ -30,6 +30,7 @@ class Status(NamedTuple):
     diagnosed_at: int | None
     alarm_is_fresh: bool = False
     missed: bool = False  # an outlier has passed, and can no longer be caught
+    alarm_is_chance: bool = True
 
 
 def status_of(run: Run) -> Status:
@@ -41,7 +42,7 @@ def status_of(run: Run) -> Status:
     shift = scenario.shift_in(period)
     begun = len(run) >= (shift.start if shift else start)
     latest = max((live.false_alarms[-1] for live in live_charts if live.false_alarms), default=0)
-    alarmed = tuple(live.calibrated.title for live in live_charts if live.false_alarms[-1:] == [latest])
+    alarmed = [live for live in live_charts if live.false_alarms[-1:] == [latest]]
     return Status(
         start,
         False,
@@ -49,10 +50,11 @@ def status_of(run: Run) -> Status:
         begun,
         tuple(live.catches.get(period) for live in live_charts),
         tuple(len(live.false_alarms) for live in live_charts),
-        (latest, alarmed) if latest >= start else None,
+        (latest, tuple(live.calibrated.title for live in alarmed)) if latest >= start else None,
         max((look for look in _looks(run) if look <= len(run)), default=None),
         latest >= start and len(run) - latest < _FRESH,
         shift is not None and begun and not shift.explains(len(run) + 1),
+        not alarmed or any(live in run.trusted for live in alarmed),
     )
 
 
@@ -116,8 +118,9 @@ def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) 
         sample, titles = status.last_false_alarm
         if not status.alarm_is_fresh:
             return Verdict("calm", "In control.", (f"The last false alarm was at sample {sample}.",), ahead)
-        chance = f"{listing(titles)} passed a limit by chance: the process had not changed."
-        return Verdict("signal", f"False alarm at sample {sample}.", (chance,), ahead)
+        cause = "by chance" if status.alarm_is_chance else "because its model is wrong"
+        why = f"{listing(titles)} passed a limit {cause}: the process had not changed."
+        return Verdict("signal", f"False alarm at sample {sample}.", (why,), ahead)
     if status.start > 1:
         fresh = f"Repaired after sample {status.start - 1}, and the charts started afresh."
         return Verdict("calm", "In control.", (fresh,), ahead)

@@ -7,13 +7,13 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.charts.registry import CHARTS, build_chart
-from profmon_core.examples import published_model
+from profmon_core.examples import PROCESSES, published_model
 
 LINE, TWO_RESPONSES, TORQUE, LOGISTIC, AEC = map(
     published_model, ["line", "two-response", "torque", "logistic", "aec"]
 )
 PASS_FAIL = [name for name, chart in CHARTS.items() if chart.misfit(LOGISTIC) is None]
-LINEAR = [name for name in CHARTS if name not in PASS_FAIL]
+LINEAR = [name for name, chart in CHARTS.items() if chart.misfit(LINE) is None]
 LIMITS = {
     "elr": 1.737,
     "kmw": (3.0156, 3.0109, 1.3723),
@@ -26,6 +26,7 @@ LIMITS = {
     "ewma-glm": 15.75,
     "shewhart-glm": 16.8,
     "newma-glm": 15.8,
+    "rank-mewma": (70, 10),
 }
 
 every_chart = pytest.mark.parametrize("name", CHARTS)
@@ -34,7 +35,8 @@ every_pass_fail_chart = pytest.mark.parametrize("name", PASS_FAIL)
 
 
 def model_for(name):
-    return next(model for model in (TWO_RESPONSES, LINE, LOGISTIC) if CHARTS[name].misfit(model) is None)
+    published = (model for model in (TWO_RESPONSES, LINE, LOGISTIC) if CHARTS[name].misfit(model) is None)
+    return next(published, None) or PROCESSES["press"].model
 
 
 def with_published_limit(name, model=None, **settings):

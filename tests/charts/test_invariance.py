@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import profmon_core as pm
+from profmon_core.families import family_of
 from profmon_core.profiles import join_profiles
 from tests.charts.designs import (
     LINEAR,
@@ -42,7 +43,8 @@ def test_appending_samples_changes_nothing_earlier(name):
 )
 def test_units_and_offsets_leave_the_signals(name, x_scale, x_offset, y_scale, y_offset):
     def signals(data):
-        return with_published_limit(name, pm.fit_baseline(data[:30]).model).run(data).signals
+        model = pm.fit_baseline(data[:30], curve=family_of(model_for(name)).curve).model
+        return with_published_limit(name, model).run(data).signals
 
     data = eventful(model_for(name))
     y = data.y if name in PASS_FAIL else data.y * y_scale + y_offset

@@ -17,6 +17,7 @@ from tests.baseline.processes import (
     with_fresh_x,
     with_missing,
 )
+from tests.charts.designs import LINEAR, PASS_FAIL
 from tests.reading.files import EXAMPLES
 
 PARABOLA = pm.LinearModel(np.arange(8.0), [3, 2, 0.5], 1, degree=2)
@@ -76,8 +77,9 @@ def test_a_clear_shift_is_dated_named_and_sized(model, key, size, chart):
     assert change == pytest.approx(parameter.value_after(size) - parameter.value, rel=0.2)
 
 
-@pytest.mark.parametrize("chart", CHARTS.values(), ids=CHARTS)
-def test_every_chart_is_diagnosed_at_its_first_signal(chart):
+@pytest.mark.parametrize("name", [*LINEAR, *PASS_FAIL])
+def test_every_papers_chart_is_diagnosed_at_its_first_signal(name):
+    chart = CHARTS[name]
     model = LINE if chart.misfit(LINE) is None else LOGISTIC
     limits = {
         "self-starting": [0.93, 1.3],

@@ -9,6 +9,7 @@ import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.charts import monitoring
 from profmon_core.charts.registry import CHARTS, build_chart, charts_for
+from profmon_core.examples.press import press_strokes
 from profmon_core.families.registry import FAMILIES, options_of
 from profmon_core.profiles import join_profiles
 from tests.charts.designs import LINE, TWO_RESPONSES, numbers_of, without_points
@@ -19,6 +20,7 @@ TRUTHS = {
     "line": LINE,
     "two-response": TWO_RESPONSES,
     "logistic": pm.LogisticModel([-1, 0.5], [0], 1, points=8, trials=10),
+    "free": pm.fit_baseline(press_strokes(400, np.random.default_rng(0)), curve="free").model,
 }
 ARL, BASELINE, RUNS = 20, 40, 300
 

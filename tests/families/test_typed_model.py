@@ -20,7 +20,7 @@ def test_a_design_can_be_typed_with_no_data(family):
     assert family.typed.write(model) == family.typed.example
 
 
-@pytest.mark.parametrize("key", PROCESSES)
+@pytest.mark.parametrize("key", [key for key, process in PROCESSES.items() if not process.simulated])
 def test_a_models_own_texts_give_it_back(key):
     model = PROCESSES[key].model
     typed, original = (

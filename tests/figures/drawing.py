@@ -7,11 +7,12 @@ import numpy as np
 from profmon_core.analysis.trends import trends_of
 from profmon_core.figures.baseline import check_figure, overview_figure, screening_figure
 from profmon_core.figures.control import analysis_figure
-from profmon_core.figures.evidence import evidence_panels
+from profmon_core.figures.evidence import answer_panels, evidence_panels
 
 
 def all_figures(analysis):
-    figures = [analysis_figure(analysis), *(panel.figure for panel in evidence_panels(analysis))]
+    panels = [*answer_panels(analysis), *evidence_panels(analysis)]
+    figures = [analysis_figure(analysis), *(panel.figure for panel in panels)]
     figures += map(check_figure, analysis.checks)
     return figures + (
         [overview_figure(analysis), screening_figure(analysis.baseline)] if analysis.baseline else []

@@ -108,3 +108,10 @@ def test_a_guess_is_set_beside_the_truth():
     assert truth.describe(model) in right and "right cause" in right and "exactly right" in right
     missed = mystery.debrief(model, 5, wrong.key, truth.start + 3)
     assert wrong.label in missed and "3 samples late" in missed
+
+
+def test_a_polynomial_cries_wolf_on_the_press_and_the_free_curve_finds_the_bump():
+    runs = runs_of("free-curve")
+    early = np.array([[result.signalled[:60].mean() for result in run.results()] for run in runs])
+    assert early[:, 0].mean() < 0.03 and early[:, 1].mean() > 0.3
+    assert all(status_of(run).signals[0] for run in runs)

@@ -27,6 +27,7 @@ CHARTS = {
     "torque": ("t2",),
     "two-response": ("t2",),
     "aec": ("ewma-glm",),
+    "press": ("rank-mewma",),
 }
 
 
@@ -196,7 +197,7 @@ def test_the_newest_sample_is_drawn_for_any_model(model):
     empty, full = (
         json.loads(json.dumps(newest_figure(model, part), allow_nan=False)) for part in (data[:0], data)
     )
-    assert "in control" in [trace["name"] for trace in full["data"]]
+    assert {"in control", "good curves"} & {trace["name"] for trace in full["data"]}
     assert sum(len(trace["x"]) for trace in full["data"]) >= len(data[-1].x) + sum(
         len(t["x"]) for t in empty["data"]
     )

@@ -7,7 +7,7 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.monitoring import Stream
 from profmon_core.charts.registry import CHARTS, build_chart
 from profmon_core.examples import PROCESSES
-from profmon_core.families import draw_profiles
+from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
 from profmon_core.store import Conflict, NoSuchMonitor, in_memory, monitors
@@ -26,13 +26,14 @@ def assert_same_results(found, expected):
 @pytest.mark.parametrize("chart", CHARTS)
 def test_every_chart_fed_piecemeal_agrees_with_one_run_before_and_after_a_replay(store, tmp_path, chart):
     model = next(p.model for p in PROCESSES.values() if CHARTS[chart].misfit(p.model) is None)
-    data = draw_profiles(model, 30, seed=3)
+    data = draw_profiles(model, 42, seed=3)
     settings = ChartSettings.of(
         smoothing=0.3, limits={chart: [1.5] * len(build_chart(chart, model).statistics)}
     )
-    plan = Plan(BaselineSettings(12, 1, exclude={"4": "probe"}), (chart,), settings)
-    monitor = store.save("Line", analyse(data[:15], plan), settings)
-    for piece in (data[15], data[16:22], data[20:]):
+    baseline = BaselineSettings(24, 1, {"4": "probe"}, {"curve": family_of(model).curve})
+    plan = Plan(baseline, (chart,), settings)
+    monitor = store.save("Line", analyse(data[:27], plan), settings)
+    for piece in (data[27], data[28:34], data[32:]):
         append(store, monitor, piece)
     expected = analyse(data, plan)
     for source in (store, store_in(tmp_path)):

@@ -35,7 +35,8 @@ class FreeSearch:
     def movements(self, split: int) -> list[Movement]:
         curves, timing = self._curves[split:], list(self._timing_movements(self._timing[split:]))
         found = locate(self._model.reference, curves)
-        notable = [one for one in found if one.strength > NOTABLE] or found[: int(not timing)]
+        notable = [one for one in found[1:] if one.strength > NOTABLE + 1]  # the best of many is often 4
+        notable = found[: int(found[0].strength > NOTABLE or not timing)] + notable
         # A dent pulls a little at the alignment.
         timing = [(strength, one) for strength, one in timing if strength > found[0].strength / 2]
         shape = [(one.strength, self._movement(one, curves)) for one in notable[:_MOST_FINDINGS]]

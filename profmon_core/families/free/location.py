@@ -12,7 +12,7 @@ from profmon_core.families.free.windows import roughness, window_means, windows
 
 NOTABLE = 3.5  # standard errors
 _MOST_LOCAL = 3
-_CLEARLY_BETTER = 1.1
+_CLEARLY_BETTER = 6.0  # twice the logarithm of a likelihood ratio
 
 
 class Finding(NamedTuple):
@@ -56,10 +56,10 @@ class _Departure:
 
     def findings(self, response: int) -> list[Finding]:
         noise, broad, local = self._noise(response), self._broad(response), []
-        for one in self._local(response):
-            plain, odd = (abs(values[response, one.points].mean()) for values in (self.plain, self.odd))
+        for one in self._local(broad):
+            whole = float((self.plain * self.scale)[response, one.points].mean())
             much_wider = broad.last - broad.first > 3 * (one.last - one.first + 1)
-            if broad.strength > 3 and one.overlaps(broad) and much_wider and odd < plain / 2:
+            if broad.strength > 3 and one.overlaps(broad) and much_wider and abs(one.size) < 0.4 * abs(whole):
                 broad = broad._replace(strength=max(broad.strength, one.strength))  # only a ripple on it
             elif noise and one.last - one.first < 3 and one.overlaps(noise):
                 noise = noise._replace(strength=max(noise.strength, one.strength))  # only a spike of it
@@ -81,8 +81,8 @@ class _Departure:
         ends = _run_through(plain / sigmas[: len(plain)], self.starts[best], self.widths[best], 0.4)
         return self._finding(response, plain, ends, z[best])
 
-    def _local(self, response: int) -> Iterator[Finding]:
-        whitener, left = self.reference.gauge.whitener, self.plain
+    def _local(self, broad: Finding) -> Iterator[Finding]:
+        whitener, left, response = self.reference.gauge.whitener, self.plain, broad.response
         sigmas, odd = self.reference.residual_sigmas[response] * self.error, self.odd[response]
         z = np.abs(window_means(odd)) / sigmas
         least, open_windows = max(NOTABLE, z.max() / 2), np.ones(len(z), dtype=bool)
@@ -90,36 +90,35 @@ class _Departure:
             if z[best := z.argmax()] <= least:
                 return
             first, last = _run_through(odd, self.starts[best], self.widths[best], 0.5)
-            if open_windows.all() and (step := self._step(response, first, last, z[best])):
-                yield step
+            if open_windows.all() and (wider := self._wider(broad, first, last, z[best])):
+                yield wider
                 return
             width, hidden = last - first + 1, np.zeros(left.shape, dtype=bool)
             hidden[response, max(first - width // 2, 0) : last + 1 + width // 2] = True  # with its flanks
             predicted = whitener.completed(left, hidden)
             yield self._finding(response, (left - predicted)[response], (first, last), z[best])
             # A fault echoes elsewhere in the residual, so the next is sought without it.
-            open_windows &= (self.starts > last + 2 * width) | (
-                self.starts + self.widths <= first - 2 * width
-            )
+            low, high = first - 2 * width, last + 2 * width
+            open_windows &= (self.starts > high) | (self.starts + self.widths <= low)
             left, odd = predicted, whitener.residual(predicted)[response]
             z = np.minimum(z, np.abs(window_means(odd)) / sigmas) * open_windows
 
-    def _step(self, response: int, first: int, last: int, z: float) -> Finding | None:
-        """A shift that goes on to an end of the curve, if that fits better. Only its edge stands out."""
-        whitener, points = self.reference.gauge.whitener, self.plain.shape[1]
+    def _wider(self, broad: Finding, first: int, last: int, z: float) -> Finding | None:
+        """Of a wide shift, only an edge or a ripple stands out. This is the shift, if it fits better."""
+        whitener, points, response = self.reference.gauge.whitener, self.plain.shape[1], broad.response
         modes = whitener.modes.reshape(-1, *self.plain.shape)[:, response]
         edges = np.arange(max(2 * first - last - 2, 0), min(2 * last - first + 3, points))
-        starts, ends = (
-            np.r_[first, 0, edges, 0 * edges],
-            np.r_[last, points - 1, 0 * edges + points - 1, edges],
-        )
+        starts = np.r_[first, broad.first, 0, edges, np.zeros_like(edges)]
+        ends = np.r_[last, broad.last, points - 1, np.full_like(edges, points - 1), edges]
 
         def totals(values: Floats) -> Floats:
             running = np.insert(np.cumsum(values, axis=-1), 0, 0, axis=-1)
             return running[..., ends + 1] - running[..., starts]
 
-        # Generalised least squares, for a shift in the response's units and for one in units of σ.
-        shapes = 1 / self.scale[response], self.reference.curve_sigmas[response, :points]
+        # Generalised least squares, for an offset, a gain, and a shift in step with the curves' own σ.
+        pooled = self.reference.curve_sigmas[response, :points] ** 2
+        sigma = np.sqrt(np.maximum(2 * pooled - pooled.mean(), 0))
+        shapes = 1 / self.scale[response], np.abs(whitener.mean[response]) / self.scale[response], sigma
         fits = [
             totals(shape * self.odd[response])
             / np.sqrt(np.maximum(totals(shape**2) - (1 - whitener.keep) @ totals(shape * modes) ** 2, 1e-300))
@@ -128,7 +127,7 @@ class _Departure:
         agree = np.sign(totals(self.plain[response]))
         gains = np.max(np.array(fits) * agree, axis=0)
         best = 1 + int(gains[1:].argmax())
-        if gains[best] <= _CLEARLY_BETTER * np.abs(fits)[:, 0].max():
+        if gains[best] <= np.abs(fits)[:, 0].max() * math.sqrt(1.02 + _CLEARLY_BETTER / z**2):
             return None
         return self._finding(response, self.plain[response], (int(starts[best]), int(ends[best])), z)
 

@@ -39,7 +39,10 @@ class Variation:
         noise[1:] *= np.sqrt(1 - kept**2)
         for before, here in pairwise(noise):
             here += kept * before
-        return noise.transpose(1, 2, 0) * self._remainder
+        # The modes alone set each curve's level. Normalised curves all have the same one.
+        drawn, scale = noise.transpose(1, 2, 0) * self._remainder, self._whitener.scale
+        along = self._remainder**2 * scale + 1e-300
+        return drawn - along * ((drawn * scale).sum(axis=2) / (along * scale).sum(axis=1))[..., None]
 
     def curves(self, rng: Generator, count: int) -> Floats:
         whitener = self._whitener
