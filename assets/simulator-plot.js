@@ -15,6 +15,8 @@ window.LivePlot = class {
 
   // `span` fixes the range of every x axis.
   draw(figure, span) {
+    const axes = (one) => Object.keys(one.layout).filter((name) => name.startsWith("yaxis")).length;
+    if (this.figure && axes(this.figure) !== axes(figure)) Plotly.purge(this.element); // or old axes linger
     Object.assign(this, { figure, span });
     const { height, ...layout } = structuredClone(figure.layout);
     if (span) LivePlot.confine(layout, span);

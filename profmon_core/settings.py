@@ -142,6 +142,10 @@ def suggesting_keywords(function: Function) -> Function:
     return cast(Function, call)
 
 
+def _values_of(one: Setting) -> str:
+    return "".join(f" {value!r}: {words}." for value, words in (one.choices or {}).items())
+
+
 def show_as_keywords(function: Any, settings: Collection[Setting]) -> None:
     """Make `help` list these in place of a function's `**options`, and of OPTIONS in its docstring."""
     signature, keyword = inspect.signature(function), inspect.Parameter.KEYWORD_ONLY
@@ -150,7 +154,7 @@ def show_as_keywords(function: Any, settings: Collection[Setting]) -> None:
         for one in settings
     ]
     function.__signature__ = signature.replace(parameters=[*[*signature.parameters.values()][:-1], *added])
-    lines = "\n".join(f"    {one.name}: {one.label}. {one.help}." for one in settings)
+    lines = "\n".join(f"    {one.name}: {one.help}.{_values_of(one)}" for one in settings)
     function.__doc__ = (inspect.getdoc(function) or "").replace("    OPTIONS", lines)
 
 

@@ -26,7 +26,8 @@ class Baseline:
     """What `fit_baseline` found.
 
     Attributes:
-        model: The in-control model. It rests on flagged samples too, until you exclude them.
+        model: The in-control model. It rests on flagged samples too, until you exclude them or a notice says
+            that one was left out.
         flagged: The outlying samples' ids, each with what is unusual about it.
         excluded: The ids that were left out, each with its reason.
         change_after: The id of the last sample before a step within the baseline, or None.
@@ -150,6 +151,9 @@ def fit_baseline(
 ) -> Baseline:
     """Estimate the in-control model from these samples, screen them for outliers, and check the model.
 
+    `curve` is "polynomial" or "free". `align` and `stretch` are for a free curve, `fixed_predictors` is for
+    pass/fail data, and the other options of the fit are for a polynomial.
+
     Args:
         data: Samples that you trust were in control.
         exclude: The ids of samples to leave out, or a mapping from those ids to the reasons.
@@ -184,9 +188,14 @@ def _sorted_options(data: Profiles, values: dict[str, Any]) -> tuple[Family[Any,
     own = family.options_type.among(values)
     for extra in unused(baseline_options(), values, common.settings() | own.settings()):
         owner = next(other for other in FAMILIES.values() if extra.name in settings_of(other.options_type))
+        if owner.model_type.data_kind != data.kind:
+            raise InputError(
+                f"“{extra.label}” is for {owner.describes}. Leave it out here.", Remedy(extra.name)
+            )
         raise InputError(
-            f"“{extra.label}” is for {owner.describes} ({owner.title.lower()}). Leave it out here.",
+            f"“{extra.label}” is for {owner.title.lower()}. Leave it out, or choose that curve.",
             Remedy(extra.name),
+            Remedy("curve", owner.curve),
         )
     return family, common, own
 

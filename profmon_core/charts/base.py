@@ -125,7 +125,8 @@ class Chart(HasSettings, ABC):
 
     @property
     @abstractmethod
-    def details(self) -> int: ...
+    def details(self) -> int:
+        """How many channels the kernel writes after the statistics, for `series` to make components from."""
 
     @property
     @abstractmethod

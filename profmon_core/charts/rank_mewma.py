@@ -6,6 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Card, Chart, Series, Smoothed, State
+from profmon_core.families import Model
 from profmon_core.families.standard_forms import Ranked, RankForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.problems import Notice
@@ -73,6 +74,11 @@ class RankMEWMA(Smoothed, _RankChart):
         "Lowry, Woodall, Champ and Rigdon (1992). Technometrics 34, 46–53, for the MEWMA. The rest is "
         "profmon's own.",
     )
+
+    @classmethod
+    def misfit(cls, model: Model) -> str | None:
+        reason = super().misfit(model)
+        return reason and "it needs a model that was fitted as a free curve. Fit one, or use another chart."
 
     @property
     def details(self) -> int:

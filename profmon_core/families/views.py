@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Flags, Floats
 from profmon_core.profiles import Profiles
 
 _RISK_GROUPS = 10
@@ -53,6 +53,7 @@ class BandView:
     departures: Callable[[Floats], Floats]  # of each response in a stack of curves, in standard errors
     modes: Callable[[], tuple[Floats, Floats]]  # the main ways of varying at 1σ, and their shares
     remark: str  # what was done to the curves
+    measured: Callable[[Profiles], Flags]  # samples × points; the others are filled in
 
 
 View = CurveView | RateView | BandView

@@ -95,14 +95,15 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
     draw_band(whole, x, band.low[k], band.high[k], "baseline")
     draw_band(rest, x, -reach, reach, "baseline")
     draw_faint_curves(whole, x, others[:, k], "new curves")
-    shown = [(name, band.curves(view.data[view.chosen])[0], HIGHLIGHT)]
+    chosen = view.data[view.chosen]
+    ends = np.flatnonzero(band.measured(chosen)[0])[[0, -1]]
+    shown = [(name, band.curves(chosen)[0], HIGHLIGHT, slice(ends[0], ends[1] + 1))]
     if focus.count > 1:
-        shown.append(
-            (f"mean of the {focus.count:,} since the change", focus.curves.mean(axis=0), series_colour(3))
-        )
-    for label, curve, colour in shown:
-        draw_curve(whole, x, curve[k], label, colour)
-        draw_curve(rest, x, band.unexplained(curve)[k], label, colour, 1.5)
+        mean = f"mean of the {focus.count:,} that changed"
+        shown.append((mean, focus.curves.mean(axis=0), series_colour(3), slice(None)))
+    for label, curve, colour, part in shown:
+        draw_curve(whole, x[part], curve[k, part], label, colour)
+        draw_curve(rest, x[part], band.unexplained(curve)[k, part], label, colour, 1.5)
     half_step = float(np.median(np.diff(x))) / 2
     for plot in canvas.plots:
         plot.titles(plain(view.model.x_names[0], 40), plain(view.model.y_names[k], 24))

@@ -86,6 +86,11 @@ def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | No
     widths["weights"] = int(columns.weights is not None)
     if sent.x is None and model.x is not None and len(model.x) == count:
         given["x"] = model.x.tolist()
+    elif sent.x is None and model.x is not None:
+        raise InputError(
+            f"The model has {counted(len(model.x), 'point')}, and “y” of {columns.sample} {sent.id} has "
+            f"{count:,}. Send “x” too, or null for each missing reading."
+        )
     if sent.trials is None and trials is not None:
         given["trials"] = [[trials]] * count
     for key, rows in given.items():

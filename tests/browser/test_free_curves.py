@@ -49,7 +49,7 @@ def test_a_saved_monitor_takes_posted_strokes(page, server):
     address = f"/api/monitors/{ask(server.port, '/api/monitors').json['monitors'][-1]['id']}"
     strokes = press_strokes(63, np.random.default_rng(1), chipped=[63])[60:]
     assert ask(server.port, f"{address}/samples", as_request(strokes)).json["signals"] == ["63"]
-    expect_verdict(page, "Part 63 is higher than usual")
+    expect_verdict(page, "Part 63 is higher than", "between 9.5 and 10.5 mm")
     expect(band(page).locator(".legend")).to_contain_text("part 63")
     assert ask(server.port, address).json["diagnosis"]["where"][0]["direction"] == "higher"
 

@@ -10,6 +10,7 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from tests.charts.designs import numbers_of
 from tests.free.curves import BASELINE, X, charted, codes, dent, peak, profiles
 
+PLAN = Plan(BaselineSettings(BASELINE, options={"curve": "free"}), ("rank-mewma",), ChartSettings())
 GRIDS = {
     "four points": (lambda rng: np.array([1.0, 4, 5, 7]), []),
     "ten thousand points": (lambda rng: np.linspace(0, 10, 10_000), []),
@@ -42,9 +43,8 @@ def test_unequal_lengths_are_stretched_and_the_length_is_watched():
 
 def test_a_curve_that_is_cut_short_is_named_in_the_verdict():
     rng, xs = np.random.default_rng(2), [X] * (BASELINE + 2) + [X[:50]]
-    plan = Plan(BaselineSettings(BASELINE, options={"curve": "free"}), ("rank-mewma",), ChartSettings())
-    analysis = analyse(profiles([peak(rng, x) for x in xs], xs), plan)
-    assert "Not judged, for too few readings: sample 53." in str(verdict_of(analysis))
+    analysis = analyse(profiles([peak(rng, x) for x in xs], xs), PLAN)
+    assert "The latest, sample 53, could not be judged." in str(verdict_of(analysis))
     assert "sample-skipped" in codes(analysis)
 
 
@@ -63,3 +63,18 @@ def test_a_response_that_never_moved_signals_when_it_does():
     result = charted(profiles(curves))
     assert result.signals == ["53"]
     assert pm.diagnose(result).where[0] == {"response": "y2", "from": 6, "to": X[64], "direction": "higher"}
+
+
+def test_a_spike_between_the_baselines_points_is_seen():
+    rng, fine = np.random.default_rng(5), np.linspace(0, 10, 1001)
+    spiked = peak(rng, fine)
+    spiked[702:709] += 3
+    result = charted(profiles([*(peak(rng) for _ in range(BASELINE)), spiked], [X] * BASELINE + [fine]))
+    assert pm.diagnose(result).where[0]["from"] == pytest.approx(7, abs=0.11)
+
+
+@pytest.mark.parametrize(("x", "words"), [(X[:86], "Cut short"), (0.1 * np.arange(150), "Readings beyond")])
+def test_a_curve_that_is_judged_in_part_is_named_with_the_verdict(x, words):
+    rng, xs = np.random.default_rng(6), [X] * BASELINE + [x]
+    analysis = analyse(profiles([peak(rng, own) for own in xs], xs), PLAN)
+    assert any(words in detail and "sample 51" in detail for detail in verdict_of(analysis).details)

@@ -16,7 +16,7 @@ from profmon_core.families.free.reference import LEAST_CURVES
 from profmon_core.families.free.screening import outlier_chances
 from profmon_core.families.free.timing import timing_share
 from profmon_core.families.protocol import Family
-from profmon_core.problems import Notice, Remedy
+from profmon_core.problems import Notice, Remedy, counted
 from profmon_core.profiles import Profiles
 
 _MOSTLY_TIMING = 0.8
@@ -27,7 +27,7 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
     model_type, options_type = FreeModel, FreeOptions
     curve, title = "free", "A free curve, with no formula"
     charts = ("rank-mewma",)
-    describes, advice = "free curves", "Rank-MEWMA for curves with no formula"
+    describes, advice = "curves with no formula", "Rank-MEWMA for curves with no formula"
     trend_caption = (
         "Each curve's mean height, and its delay where curves are aligned. The baseline's values are dashed."
     )
@@ -71,8 +71,11 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
         )
         notices = [*model.placement.notices(data), Notice("baseline-evidence", proof)]
         if model.left_out:
-            message = f"Left out of the fit, as far from all the other curves: {data.named(*model.left_out)}."
+            message = f"Already left out, since it would spoil the fit: {data.named(*model.left_out)}."
             notices.append(Notice("baseline-left-out", message))
+        if copies := len(data) - count - len(model.left_out):
+            message = f"The baseline holds {counted(copies, 'curve')} twice. A copy is counted once."
+            notices.append(Notice("baseline-copies", message))
         return notices
 
     def trends(

@@ -10,7 +10,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families.free.windows import pooled
 from profmon_core.families.packed_arrays import Packed
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Profiles
 
 LEAST_POINTS, MOST_POINTS, MOST_RESPONSES = 4, 10_000, 50
@@ -131,6 +131,11 @@ class Grid:
             np.interp(self.x, x, row / np.interp(x, self.x, sigma)) * sigma
             for row, sigma in zip(departures, self.sigma, strict=True)
         ]
+        cells = np.searchsorted((self.x[1:] + self.x[:-1]) / 2, x)
+        counts = np.bincount(cells, minlength=len(self.x))
+        crowded = counts > 1  # no reading between two grid points may be passed over
+        for row, own in zip(rows, departures, strict=True):
+            row[crowded] = np.bincount(cells, own, len(self.x))[crowded] / counts[crowded]
         skips_points = (gaps == 0).sum() == len(x)
         return self.mean + np.array(rows), gaps > (0 if skips_points else self._reach)
 
@@ -156,9 +161,10 @@ def _common_x(data: Profiles) -> Floats:
             f"A free curve needs {LEAST_POINTS} to {MOST_POINTS:,} different values of “{data.x_names[0]}” "
             f"in each {data.sample_name}, and these have {len(shared):,}. "
             + (
-                "Use a polynomial, or check which column names the sample."
+                "Check which column is x, or use a polynomial."
                 if len(shared) < LEAST_POINTS
                 else "Average neighbouring readings first."
-            )
+            ),
+            *[Remedy("x")] * (len(shared) < LEAST_POINTS),
         )
     return shared

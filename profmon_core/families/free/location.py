@@ -12,6 +12,7 @@ from profmon_core.families.free.windows import roughness, window_means, windows
 
 NOTABLE = 3.5  # standard errors
 _MOST_LOCAL = 3
+_MOST_COMPARED = 50
 _CLEARLY_BETTER = 6.0  # twice the logarithm of a likelihood ratio
 
 
@@ -48,10 +49,15 @@ class _Departure:
         self.scale, self.plain = whitener.scale, scaled.mean(axis=0)
         self.odd = whitener.residual(self.plain)
         self.starts, self.widths = windows(curves.shape[2])
+        self.plain_sigmas, self.odd_sigmas = reference.curve_sigmas, reference.residual_sigmas
         rough = roughness(scaled, rounding).mean(axis=0)
         if self.count > 1:  # sharp features that all the curves share are not noise
             own = (scaled - self.plain) * math.sqrt(self.count / (self.count - 1))
             rough = np.minimum(rough, roughness(own, rounding).mean(axis=0))
+            # Nor does a mean stand for curves that differ widely.
+            some = own[:: 1 + self.count // _MOST_COMPARED]
+            self.odd_sigmas = np.maximum(self.odd_sigmas, window_means(whitener.residual(some)).std(axis=0))
+            self.plain_sigmas = np.maximum(self.plain_sigmas, window_means(some).std(axis=0))
         self.rougher = rough - reference.roughness[0]
 
     def findings(self, response: int) -> list[Finding]:
@@ -61,7 +67,9 @@ class _Departure:
             much_wider = broad.last - broad.first > 3 * (one.last - one.first + 1)
             if broad.strength > 3 and one.overlaps(broad) and much_wider and abs(one.size) < 0.4 * abs(whole):
                 broad = broad._replace(strength=max(broad.strength, one.strength))  # only a ripple on it
-            elif noise and one.last - one.first < 3 and one.overlaps(noise):
+            elif (
+                noise and one.overlaps(noise) and (one.last - one.first < 3 or one.strength < 5 * noise.size)
+            ):
                 noise = noise._replace(strength=max(noise.strength, one.strength))  # only a spike of it
             else:
                 local.append(one)
@@ -75,7 +83,7 @@ class _Departure:
         return Finding(response, *ends, "higher" if size > 0 else "lower", abs(float(z)), size)
 
     def _broad(self, response: int) -> Finding:
-        plain, sigmas = self.plain[response], self.reference.curve_sigmas[response]
+        plain, sigmas = self.plain[response], self.plain_sigmas[response]
         z = window_means(plain) / sigmas / self.error
         best = np.abs(z).argmax()
         ends = _run_through(plain / sigmas[: len(plain)], self.starts[best], self.widths[best], 0.4)
@@ -83,7 +91,7 @@ class _Departure:
 
     def _local(self, broad: Finding) -> Iterator[Finding]:
         whitener, left, response = self.reference.gauge.whitener, self.plain, broad.response
-        sigmas, odd = self.reference.residual_sigmas[response] * self.error, self.odd[response]
+        sigmas, odd = self.odd_sigmas[response] * self.error, self.odd[response]
         z = np.abs(window_means(odd)) / sigmas
         least, open_windows = max(NOTABLE, z.max() / 2), np.ones(len(z), dtype=bool)
         for _ in range(_MOST_LOCAL):
@@ -124,7 +132,8 @@ class _Departure:
             / np.sqrt(np.maximum(totals(shape**2) - (1 - whitener.keep) @ totals(shape * modes) ** 2, 1e-300))
             for shape in shapes
         ]
-        agree = np.sign(totals(self.plain[response]))
+        plain = totals(self.plain[response])
+        agree = np.sign(plain) * (2 * np.abs(plain) > totals(np.abs(self.plain[response])))
         gains = np.max(np.array(fits) * agree, axis=0)
         best = 1 + int(gains[1:].argmax())
         if gains[best] <= np.abs(fits)[:, 0].max() * math.sqrt(1.02 + _CLEARLY_BETTER / z**2):

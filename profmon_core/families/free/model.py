@@ -185,6 +185,7 @@ class FreeModel(Model):
             departures=departures,
             modes=lambda: self._variation.main_modes(self.sigma),
             remark=self._remark,
+            measured=lambda data: ~self.placement.grid.place(data).missing,
         )
 
     @classmethod

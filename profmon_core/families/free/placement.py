@@ -11,6 +11,8 @@ from profmon_core.families.free.whitening import Whitener
 from profmon_core.problems import Notice, Remedy
 from profmon_core.profiles import Profiles
 
+_NEARLY_WHOLE = 0.93  # of the usual length
+
 
 @dataclass(frozen=True, eq=False)
 class Placement:
@@ -44,8 +46,8 @@ class Placement:
         others = data.take(np.flatnonzero(~self.grid.on_grid(data)))
         if self.grid.stretched:
             message = (
-                f"The curves differ in length, so each is stretched and interpolated onto {points}. Its "
-                "length is watched too."
+                f"The curves start or end at different values of {name}, so each is stretched and "
+                f"interpolated onto {points}, and its length is charted too. You may keep each x as it is."
             )
             found.append(Notice("stretched", message, (Remedy("stretch", False, "Do not stretch"),)))
         elif len(others):
@@ -64,6 +66,11 @@ class Placement:
                 found.append(
                     Notice("beyond-the-grid", message, (Remedy("stretch", True, "Stretch to one length"),))
                 )
+            if len(short := np.flatnonzero(self.grid.lengths(others) < _NEARLY_WHOLE)):
+                message = (
+                    f"Cut short, and judged only as far as measured: {others.named(*others.take(short).ids)}."
+                )
+                found.append(Notice("cut-short", message))
         if len(turning := _turning(others)):
             message = (
                 f"{name} runs both up and down in {others.named(*others.take(turning).ids)}, and the "
@@ -87,14 +94,13 @@ def _turning(data: Profiles) -> Ints:
 
 
 def uncovered_notice(grid: Grid, data: Profiles, skipped: Ints) -> Notice:
-    need = (
-        f"{LEAST_LENGTH:.0%} of the usual length"
-        if grid.stretched
-        else f"{LEAST_COVER:.0%} of the baseline's range"
-    )
+    share, name = LEAST_LENGTH if grid.stretched else LEAST_COVER, data.x_names[0]
+    first = data[int(skipped[0])]
+    has = f"runs from {first.x.min():.6g} to {first.x.max():.6g}" if len(first.x) else "is empty"
     return Notice(
         "sample-skipped",
-        f"Not judged, for too few readings along {data.x_names[0]}: {data.named(*data.take(skipped).ids)}. "
-        f"A curve must cover {need}, with no wide gap. Find out whether the process or the recording "
-        "stopped early.",
+        f"Not judged: {data.named(*data.take(skipped).ids)}. A curve must cover {share:.0%} of the "
+        f"baseline's range, {name} = {grid.x[0]:.6g} to {grid.x[-1]:.6g}, with no wide gap, and "
+        f"{data.named(*first.ids)} {has}. Check the units of {name}, and whether the process or the "
+        "recording stopped early.",
     )

@@ -47,7 +47,7 @@ class Reference:
 
 
 def _with_timing(statistics: Floats, lateness: Floats) -> Floats:
-    return np.hstack([statistics, (np.abs(lateness) + 0.1) ** 0.75])  # a tenth of a point is no delay
+    return np.hstack([statistics, (np.abs(lateness) + 0.1) ** 1.25])  # a tenth of a point is no delay
 
 
 def fit_reference(curves: Floats, timing: Floats) -> tuple[Reference, Ints]:
