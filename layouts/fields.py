@@ -13,7 +13,7 @@ from layouts.components import columns
 from profmon_core.charts.base import Chart
 from profmon_core.families import Parameter
 from profmon_core.families.typed_model import TypedField
-from profmon_core.figures.style import sentence_case
+from profmon_core.problems import sentence_case
 from profmon_core.settings import Setting
 
 Values = Mapping[str, Any]

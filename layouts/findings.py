@@ -22,7 +22,7 @@ _GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info"}
 
 
 def verdict_text(verdict: Verdict, *extras: Any) -> Component:
-    answer = html.P([html.Strong(verdict.headline), " ", " ".join(verdict.findings)], className="answer")
+    answer = html.P([html.Strong(verdict.title), " ", " ".join(verdict.findings)], className="answer")
     details = [note(" ".join(verdict.details), " ", *extras)] if verdict.details or extras else []
     words = html.Div([answer, *details], role="status")
     return html.Div([icon(_GLYPHS[verdict.state]), words], className=f"verdict {verdict.state}")

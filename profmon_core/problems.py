@@ -1,6 +1,7 @@
 """Errors that stop a job, notices that do not, and the pieces of their sentences."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -65,9 +66,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def told_apart(before: float, after: float) -> tuple[str, str]:
-    """Two numbers with just enough digits to show their difference."""
-    gap = abs(after - before) or abs(before) or 1.0
+def told_apart(before: float, after: float, gap: float = 0.0) -> tuple[str, str]:
+    """Two numbers with just enough digits to show their difference, or another `gap`."""
+    gap = abs(gap or after - before) or abs(before) or 1.0
 
     def written(value: float) -> str:
         size = math.floor(math.log10(abs(value))) if value else 0
@@ -82,3 +83,15 @@ def told_apart(before: float, after: float) -> tuple[str, str]:
 def rounded(value: float) -> str:
     """To two digits, for a size that follows "about"."""
     return f"{float(f'{value:.2g}'):,.15g}"
+
+
+def sentence_case(words: str) -> str:
+    """For the start of a sentence. The other letters stay as they are."""
+    return words[:1].upper() + words[1:]
+
+
+def named(noun: str, ids: Sequence[str], most: int = 6) -> str:
+    """Samples for a sentence: "day 4", "day 4 and 5", but "Lot 7" where the id says "lot" already."""
+    word = re.match(r"[^\W\d_]*", noun.casefold())
+    repeats = word and word[0] and re.match(rf"{word[0]}(?![^\W\d_])", ids[0].casefold())
+    return listing(ids, most) if repeats else f"{noun} {listing(ids, most)}"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.problems import InputError, Notice, counted, listing, named
 
 Kind = Literal["linear", "logistic"]
 
@@ -79,10 +79,8 @@ class Profiles:
                 f"There is no {self.sample_name} “{sample_id}”. Choose one of {listing(self.ids)}."
             ) from None
 
-    def named(self, *ids: str) -> str:
-        """Samples for a sentence: "day 4", "day 4 and 5", but "Lot 7" where the id says "lot" already."""
-        repeats = ids[0].casefold().startswith(self.sample_name.casefold())
-        return listing(ids) if repeats else f"{self.sample_name} {listing(ids)}"
+    def named(self, *ids: str, most: int = 6) -> str:
+        return named(self.sample_name, ids, most)
 
     def take(self, positions: Ints | Sequence[int]) -> Self:
         """The samples at these positions."""

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from typing import Self
 
 from profmon_core.families import Model
-from profmon_core.problems import InputError, told_apart
+from profmon_core.problems import InputError, listing, told_apart
 
 MOST_SAMPLES = 10_000
 DRIFT_SAMPLES = 20
-OUTLIER_ECHO = 5  # samples, from the outlier on, in which a signal is put down to it
-FORMS = ("step", "drift", "outlier")
+PASSING_SAMPLES = 10
+OUTLIER_ECHO = 5  # samples, from a passing shift's last on, in which a signal is put down to it
+FORMS = {"step": "a step", "drift": "a drift", "outlier": "one outlier", "ended": "a shift that ends"}
 
 _LARGEST = 1000
 
@@ -26,7 +27,9 @@ class Shift:
 
     def __post_init__(self) -> None:
         if self.form not in FORMS:
-            raise InputError(f"A shift is a step, a drift or an outlier, not “{self.form}”.")
+            raise InputError(
+                f"A shift cannot have the form “{self.form}”. Choose from {listing(list(FORMS))}."
+            )
         if not 1 <= self.start <= MOST_SAMPLES:
             raise InputError(
                 f"A shift must start at a sample from 1 to {MOST_SAMPLES:,}, not {self.start:,}."
@@ -51,16 +54,31 @@ class Shift:
             raise InputError(f"The size is a factor on σ, so it must be at least {1 / _LARGEST:g}. Try 0.5.")
         self.applied(model)
 
+    @property
+    def duration(self) -> int | None:
+        """In samples; None if it lasts."""
+        return {"outlier": 1, "ended": PASSING_SAMPLES}.get(self.form)
+
+    @property
+    def window(self) -> int | None:
+        """The samples in which a shift that passes can be caught."""
+        return self.duration and self.duration + OUTLIER_ECHO - 1
+
+    @property
+    def settled(self) -> int:
+        """The first sample after which nothing more happens."""
+        return self.start + (DRIFT_SAMPLES if self.form == "drift" else self.duration or 0)
+
     def share_at(self, sample: int) -> float:
         """How much of the shift is in this sample."""
         age = sample - self.start + 1
         if self.form == "drift":
             return min(max(age / DRIFT_SAMPLES, 0.0), 1.0)
-        return float(age == 1 if self.form == "outlier" else age >= 1)
+        return float(1 <= age <= (self.duration or age))
 
     def explains(self, sample: int) -> bool:
         """Whether a signal at this sample is a true one."""
-        return self.start <= sample and (self.form != "outlier" or sample < self.start + OUTLIER_ECHO)
+        return self.start <= sample and (self.window is None or sample < self.start + self.window)
 
     def applied(self, model: Model, share: float = 1.0) -> Model:
         if not share:
@@ -97,6 +115,7 @@ class Shift:
             else "from the start",
             "drift": f"over samples {self.start} to {self.start + DRIFT_SAMPLES - 1}",
             "outlier": f"at sample {self.start} alone",
+            "ended": f"for samples {self.start} to {self.settled - 1}",
         }[self.form]
         return f"{'a drift' if self.form == 'drift' else 'a jump'} in the {self.extent(model)}, {moment}"
 

@@ -49,7 +49,12 @@ def _lesson(tab: Tab, state: SimulatorState, key: str) -> None:
 @BUTTONS.on("mystery")
 def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario = replace(
-        state.scenario, seed=secrets.randbelow(_FRESH_SEEDS), shifts=(), repairs=(), mystery=True
+        state.scenario,
+        seed=secrets.randbelow(_FRESH_SEEDS),
+        shifts=(),
+        repairs=(),
+        mystery=True,
+        any_form=True,
     )
     begin(tab, scenario, Start(opening=True, playing=True))
 
@@ -61,7 +66,8 @@ def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
         raise InputError("Choose what you think moved.")
     with tab.lock:
         start = whole_number(guess, "start", "the first changed sample")
-        state.debrief = mystery.debrief(run.scenario.model, run.scenario.seed, guess["parameter"], start)
+        model, truth = run.scenario.model, run.scenario.hidden_shift
+        state.debrief = mystery.debrief(model, truth, guess["parameter"], start, guess.get("form"))
         run.advance_to(mystery.LENGTH)
         run.reveal()
     fill("simulator-side", side_panel(state))

@@ -12,8 +12,7 @@ from layouts.fields import Form, Values, by_prominence
 from layouts.simulator import side
 from profmon_core.analysis import ChartSettings
 from profmon_core.families import Model
-from profmon_core.figures.style import sentence_case
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, sentence_case
 from profmon_core.shifts import Shift
 from profmon_core.simulator.scenario import OWN, Scenario, offered_settings
 from server.tabs import Tab

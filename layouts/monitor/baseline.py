@@ -31,14 +31,14 @@ def _choice(analysis: Analysis) -> Component:
 
 
 def _screening(baseline: Baseline) -> Component:
-    figure, name = screening_figure(baseline), baseline.data.sample_name
+    figure, named = screening_figure(baseline), baseline.data.named
     flagged = [
-        action(f"Exclude {name} {sample}…", "ask-exclude", baseline.data.position(sample))
+        action(f"Exclude {named(sample)}…", "ask-exclude", baseline.data.position(sample))
         for sample in list(baseline.flagged)[:_MOST_LISTED]
     ]
     excluded = [
         row(
-            html.Span(f"Excluded {name} {sample}: {reason}"),
+            html.Span(f"Excluded {named(sample)}: {reason}"),
             action("Restore", "restore", i, size="compact-xs"),
         )
         for i, (sample, reason) in enumerate(baseline.excluded.items())

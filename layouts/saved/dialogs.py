@@ -94,10 +94,10 @@ def restarting() -> list[Any]:
 
 
 def rebasing(history: History) -> list[Any]:
-    ids, name, diagnosis = history.data.ids, history.columns.sample, history.analysis.diagnosis
+    ids, name, diagnosis = history.data.ids, history.columns.sample, history.analysis.hindsight
     first, why = ids[-_USUAL_BASELINE:][0], "the latest"
-    if diagnosis is not None:
-        first, why = diagnosis.data.ids[diagnosis.split + 1], "those since the change"
+    if diagnosis is not None and not (change := diagnosis.changes[-1]).came_back:
+        first, why = diagnosis.data.ids[change.positions[0]], "those since the change"
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
     return [
         html.P(

@@ -17,8 +17,9 @@ from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.scoreboard import Scoreboard
 
 _MYSTERY = (
-    f"One thing changes, at some sample from {mystery.EARLIEST} to {mystery.LATEST}. Watch the charts and "
-    "the newest sample, pause when you have seen enough, and give your guess in the side panel."
+    f"One thing changes, at some sample from {mystery.EARLIEST} to {mystery.LATEST}, and it may not last. "
+    "Watch the charts and the newest sample, pause when you have seen enough, and give your guess in the "
+    "side panel."
 )
 _MOST_EQUATIONS = 3
 

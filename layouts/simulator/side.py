@@ -10,7 +10,7 @@ from layouts.fields import Form, by_prominence, parameter_options
 from layouts.simulator import action
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model
-from profmon_core.shifts import DRIFT_SAMPLES
+from profmon_core.shifts import DRIFT_SAMPLES, PASSING_SAMPLES
 from profmon_core.simulator.lessons import LESSONS, lesson_of
 from profmon_core.simulator.mystery import suspects
 from profmon_core.simulator.scenario import OWN, Scenario, offered_settings
@@ -21,6 +21,7 @@ _FORMS = {
     "step": "As a step, all at once",
     "drift": f"As a drift, over {DRIFT_SAMPLES} samples",
     "outlier": "As one outlier",
+    "ended": f"For {PASSING_SAMPLES} samples, and then back",
 }
 _AT_ONCE: dict[str, Any] = {"debounce": False}  # a button that reads a field may be pressed right away
 
@@ -88,6 +89,7 @@ def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
 def guess_fields(form: Form, model: Model) -> list[Component]:
     return [
         form.choice("parameter", "What moved?", parameter_options(suspects(model)), placeholder="Choose"),
+        form.choice("form", "In what pattern?", _FORMS, placeholder="Choose"),
         form.number("start", "First changed sample", **_AT_ONCE),
         action("Reveal", "reveal", primary=True),
         note("Other charts may help: tick them below, and they run on the same samples."),

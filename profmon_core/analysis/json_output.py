@@ -3,12 +3,14 @@
 from itertools import compress
 from typing import Any
 
+from profmon_core.analysis.present import present_of
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.verdict import verdict_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.diagnosis import Diagnosis
+from profmon_core.diagnosis.changes import Change
 from profmon_core.families import model_to_dict
 from profmon_core.problems import Notice
 from profmon_core.runlength.simulation import RunLengths
@@ -26,34 +28,54 @@ def bounds_json(calibrated: CalibratedChart) -> Json:
     return {name: bounds._asdict() | warning for name, bounds in calibrated.bounds.items()}
 
 
+def _movements_json(change: Change) -> list[Json]:
+    return [
+        {"parameter": one.parameter.key, "before": float(one.before), "after": float(one.after)}
+        | {"range": one.range and [float(end) for end in one.range], "rate": one.rate and float(one.rate)}
+        for one in change.movements
+    ]
+
+
 def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
     if diagnosis is None:
         return None
     return {
         "at": diagnosis.at,
         "change_after": diagnosis.change_after,
+        "pattern": diagnosis.pattern,
+        "ended_after": diagnosis.ended_after,
         "confidence_set": diagnosis.confidence_set,
         "lr": diagnosis.lr,
         "parts": diagnosis.parts,
         "moved": diagnosis.moved,
-        "movements": [
-            {"parameter": parameter.key, "before": float(before), "after": float(after)}
-            for parameter, before, after, _ in diagnosis.movements
+        "movements": _movements_json(diagnosis.change),
+        "other_changes": [
+            {
+                "pattern": one.pattern,
+                "first": diagnosis.data.ids[one.positions[0]],
+                "last": diagnosis.data.ids[one.last],
+                "movements": _movements_json(one),
+            }
+            for one in diagnosis.changes
+            if one is not diagnosis.change
         ],
     } | ({"where": diagnosis.where} if chart.finds_odd_samples else {})
 
 
 def monitor_json(analysis: Analysis) -> Json:
-    result = analysis.lead
+    result, verdict = analysis.lead, verdict_of(analysis)
     content: Json = {
         "chart": result.chart.name,
-        "verdict": str(verdict_of(analysis)),
+        "verdict": str(verdict),
+        "state": verdict.state,
+        "now": present_of(analysis),
         "samples": result.samples,
         "statistics": {name: values.tolist() for name, values in result.statistics.items()},
         "limits": bounds_json(result.calibrated),
         "components": {name: values.tolist() for name, values in result.components.items()},
         "signals": result.signals,
         "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
+        "hindsight": diagnosis_json(analysis.hindsight, result.chart),
         "model": model_to_dict(analysis.model),
         "warnings": warnings_json(analysis.notices),
     }

@@ -1,6 +1,6 @@
 """Charts that were run on the same data, with their baseline, checks and diagnosis."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
-from profmon_core.diagnosis import Diagnosis, diagnose
+from profmon_core.diagnosis import Diagnosis, diagnose, diagnosis_at
 from profmon_core.families import Model
 from profmon_core.families.checks import Check
 from profmon_core.problems import Notice
@@ -26,7 +26,10 @@ class Analysis:
     checks: tuple[Check, ...] = ()
     notices: tuple[Notice, ...] = ()
     at: str | None = None  # the sample to diagnose at, in place of the first signal
+    alarm: str | None = None  # the signal to explain, in place of the first
     chart_index: int | None = None  # the result to diagnose, in place of the first to signal
+    # Shared with the copies that `looking_at` makes, since a click should not trace the whole series again.
+    _hindsights: dict[tuple[int | None, str | None], Diagnosis | None] = field(default_factory=dict)
 
     @property
     def model(self) -> Model:
@@ -58,7 +61,23 @@ class Analysis:
 
     @cached_property
     def diagnosis(self) -> Diagnosis | None:
-        return diagnose(self.lead, self.at)
+        """From the samples up to `at`, or else up to the signal."""
+        return diagnose(self.lead, self.at or self.alarm)
+
+    @property
+    def hindsight(self) -> Diagnosis | None:
+        """The change behind the signal, from all the samples."""
+        if (key := (self.chart_index, self.alarm)) not in self._hindsights:
+            result, alarm = self.lead, self.alarm or self.lead.first_signal
+            about = None if alarm is None else result.data.position(alarm)
+            found = None if about is None else diagnosis_at(result, int(result.positions[-1]), about)
+            self._hindsights[key] = found
+        return self._hindsights[key]
+
+    @property
+    def told(self) -> Diagnosis | None:
+        """The one that the sentences and the figures show."""
+        return self.hindsight if self.at is None else self.diagnosis
 
     def looking_at(self, sample: str | None, chart_index: int | None = None) -> Self:
         return replace(self, at=sample, chart_index=chart_index)

@@ -7,7 +7,7 @@ from profmon_core.analysis.settings import BaselineSettings, Plan
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.families import family_of
-from profmon_core.families.alignment import aligned
+from profmon_core.families.alignment import aligned, renaming_notices
 from profmon_core.profiles import Profiles
 from profmon_core.runlength.engine import Engine
 
@@ -19,6 +19,7 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         model, settings = baseline.model, settings.changed(baseline=len(baseline.data))
     else:
         data = aligned(data, source)
+        data = replace(data, notices=(*data.notices, *renaming_notices(data, source)))
         model = replace(source, x_names=data.x_names, y_names=data.y_names)  # results use the user's words
     results = []
     for chart in settings.calibrated_all(plan.charts_for(model), model, engine):

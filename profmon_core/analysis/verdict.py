@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from profmon_core.analysis.present import later_samples, present_sentence
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.problems import counted, listing
+from profmon_core.problems import counted
 
 _NOTABLE_CHANCE = 0.25
 
@@ -17,26 +18,30 @@ class Verdict:
     headline: str
     findings: tuple[str, ...]  # when it began, and what moved
     details: tuple[str, ...] = ()
+    present: str = ""  # how things stand at the latest sample
+
+    @property
+    def title(self) -> str:
+        return f"{self.headline} {self.present}".strip()
 
     def __str__(self) -> str:
-        return " ".join([self.headline, *self.findings])
+        return " ".join([self.title, *self.findings])
 
 
 def verdict_of(analysis: Analysis) -> Verdict:
-    result, name = analysis.earliest, analysis.data.sample_name
+    result, data = analysis.earliest, analysis.data
     if not len(result.positions):
         return Verdict("waiting", "No sample to judge yet.", (_why_waiting(analysis),))
     findings, details = _findings(analysis), _details(analysis)
+    unjudged = f"The latest, {data.named(data.ids[-1])}, could not be judged."
+    present = unjudged if len(result.data) - 1 in result.skipped else present_sentence(analysis)
     if result.first_signal is not None:
-        return Verdict("signal", f"Out of control at {name} {result.first_signal}.", findings, details)
-    first, last = result.samples[0], result.samples[-1]
-    span = f"{name} {first}" if first == last else f"{name} {first} to {name} {last}"
-    calm = f"No signal in {counted(len(result.positions), 'sample')}, {span}."
-    if len(result.skipped):
-        calm += (
-            f" Not judged, for too few readings: {result.data.named(*result.data.take(result.skipped).ids)}."
+        return Verdict(
+            "signal", f"Out of control at {data.named(result.first_signal)}.", findings, details, present
         )
-    return Verdict("calm", "In control.", (calm, *findings), details)
+    span = " to ".join(map(data.named, dict.fromkeys([result.samples[0], result.samples[-1]])))
+    calm = f"No signal in {counted(len(result.positions), 'sample')}, {span}."
+    return Verdict("calm", "In control.", (calm, *findings), details, present)
 
 
 def _why_waiting(analysis: Analysis) -> str:
@@ -49,24 +54,33 @@ def _why_waiting(analysis: Analysis) -> str:
 
 
 def _findings(analysis: Analysis) -> tuple[str, ...]:
-    diagnosis = analysis.diagnosis
+    diagnosis = analysis.told
     if diagnosis is None:
         return ()
-    moment = f"{analysis.data.sample_name} {diagnosis.at}"
+    moment = analysis.data.named(diagnosis.at)
     if not diagnosis.signalled:
-        quiet = "gives no signal at" if analysis.lead.chart.finds_odd_samples else "had not signalled by"
-        return (f"{analysis.lead.chart.title} {quiet} {moment}, so no change is diagnosed there.",)
-    opening = () if diagnosis.at == analysis.earliest.first_signal else (f"Seen from {moment}:",)
-    return (*opening, *diagnosis.sentences())
+        return (
+            f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is diagnosed there.",
+        )
+    return (*[f"Seen from {moment}:"] * (analysis.at is not None), *diagnosis.sentences())
 
 
 def _details(analysis: Analysis) -> tuple[str, ...]:
-    diagnosis, details = analysis.diagnosis, []
+    diagnosis, details = analysis.told, []
     if any(result.signalled.any() for result in analysis.results):
         details += [_signals(result) for result in analysis.results]
-    if diagnosis is not None and diagnosis.signalled and not diagnosis.isolated:
-        details.append(diagnosis.how_sure())
-    return (*details, *_chance_alarm(analysis), *filter(None, map(next_sample, analysis.results)))
+    if diagnosis is not None and diagnosis.signalled:
+        details += [*later_samples(analysis), *diagnosis.doubts()]
+    waits = filter(None, map(next_sample, analysis.results))
+    return (*details, *_chance_alarm(analysis), *_unjudged(analysis), *waits)
+
+
+def _unjudged(analysis: Analysis) -> list[str]:
+    """A sample that the chart saw in part, or not at all, must not pass for one in control."""
+    result = analysis.lead
+    partly = [notice.message for notice in result.notices if notice.code in ("cut-short", "beyond-the-grid")]
+    skipped = result.data.take(result.skipped).ids
+    return ([f"Not judged, for too few readings: {result.data.named(*skipped)}."] if skipped else []) + partly
 
 
 def _signals(result: Result) -> str:
@@ -80,22 +94,21 @@ def _signals(result: Result) -> str:
         watches == label and result.components[key][first] < 0 for key, watches in result.chart.parts.items()
     ):
         part += ", which is negative: the samples vary less than the model predicts"
-    return f"{title} signals at {result.data.sample_name} {listing(signals, 4)}{part}."
+    return f"{title} signals at {result.data.named(*signals, most=4)}{part}."
 
 
 def _chance_alarm(analysis: Analysis) -> list[str]:
     """In a long series some signal is to be expected, which the reader should know."""
     result = analysis.earliest
     arl0 = result.calibrated.limits.arl0
-    if arl0 is None or not result.signalled.any():
+    if arl0 is None or analysis.hindsight is None or analysis.hindsight.change.is_clear:
         return []
     waited = int(result.signalled.argmax()) + 1
     chance = 1 - math.exp(-waited / arl0)
     if chance < _NOTABLE_CHANCE:
         return []
     return [
-        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the "
-        "time, so see whether the signals last."
+        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the time."
     ]
 
 

@@ -79,6 +79,7 @@ class Chart(HasSettings, ABC):
     labels_signals: ClassVar[bool] = False  # each part is held against the limit on its own
     takes_intervals: ClassVar[bool] = False
     learns: ClassVar[bool] = False  # estimates its own parameters as it goes
+    remembers: ClassVar[bool] = True  # so it may go on signalling after a change has gone
     finds_odd_samples: ClassVar[bool] = False  # a signal may be one bad sample, and not a change
     formula_share: ClassVar[float] = 0.0  # of the false alarms, for the statistics of `formula_limits`
     least_block: ClassVar[int] = 4  # samples worth simulating in one call of the kernel

@@ -10,8 +10,8 @@ import pandas as pd
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
-from profmon_core.families.alignment import aligned
-from profmon_core.problems import Notice, counted, listing
+from profmon_core.families.alignment import aligned, renaming_notices
+from profmon_core.problems import Notice, counted
 from profmon_core.profiles import Profiles
 
 _POINTS_A_PIECE = 20_000
@@ -72,7 +72,9 @@ class Stream:
 
     def update(self, data: Profiles) -> "Result":
         """Take one or more new samples, and return the result for those alone."""
-        return self.feed(aligned(data, self._calibrated.chart.model))
+        model = self._calibrated.chart.model
+        result = self.feed(data := aligned(data, model))
+        return replace(result, notices=(*renaming_notices(data, model), *result.notices))
 
     def feed(self, data: Profiles) -> "Result":
         """As `update`, for data whose columns are already in the model's order."""
@@ -83,7 +85,7 @@ class Stream:
         positions = np.flatnonzero(usable)
         notices = chart.caveats(data if usable.all() else data.take(positions)) if len(positions) else []
         silent = max(chart.lead_in - self._seen, 0)
-        self._seen += len(positions)
+        earlier, self._seen = self._seen, self._seen + len(positions)
         out, skipped = out[:, silent:], np.flatnonzero(~usable)
         if len(skipped):
             notices.append(chart.model.skipped_notice(data, skipped))
@@ -98,6 +100,7 @@ class Stream:
             signalled,
             skipped,
             tuple(notices),
+            earlier,
         )
 
     def _advance(self, state: State, data: Profiles) -> tuple[Flags, Floats]:
@@ -149,6 +152,7 @@ class Result:
     signalled: Flags
     skipped: Ints  # positions in `data`
     notices: tuple[Notice, ...]
+    earlier: int = 0  # samples that its stream had taken before these
 
     @property
     def chart(self) -> Chart:
@@ -204,5 +208,5 @@ class Result:
 
     def __repr__(self) -> str:
         signals = self.signals
-        found = f"signals at {self.data.sample_name} {listing(signals)}" if signals else "no signal"
+        found = f"signals at {self.data.named(*signals)}" if signals else "no signal"
         return f"<{self.calibrated.title}: {counted(len(self.positions), 'sample')}, {found}>"

@@ -48,6 +48,7 @@ class ShewhartGLM(OutcomeChart):
 
     name = "shewhart-glm"
     title = "Shewhart-GLM"
+    remembers = False
     statistics: ClassVar = {"Shewhart-GLM": "relationship and predictors, one sample at a time"}
     card = Card(
         "Judges each sample alone",

@@ -38,6 +38,7 @@ class T2(SummaryChart):
 
     name = "t2"
     title = "T²"
+    remembers = False
     details = 0
     statistics: ClassVar = {"T2": "coefficients, one sample at a time"}
     card = Card(

@@ -94,7 +94,7 @@ def fit(
         print_json(fit_json(fitted, notices))
         return
     say(*fitted.model.equations(), fitted.model.summary(), screening_summary(fitted))
-    say(*(f"Excluded {data.sample_name} {sample}: {reason}." for sample, reason in fitted.excluded.items()))
+    say(*(f"Excluded {data.named(sample)}: {reason}." for sample, reason in fitted.excluded.items()))
     say_warnings(notices)
     say(f"Wrote the model to {output}." if output else None)
 

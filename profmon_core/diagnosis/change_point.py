@@ -5,11 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.monitoring import Result
-from profmon_core.families import Model, family_of
+from profmon_core.diagnosis import wording
+from profmon_core.diagnosis.changes import Change
+from profmon_core.diagnosis.patterns import Pattern
+from profmon_core.diagnosis.tracing import Tracer
+from profmon_core.families import Model
 from profmon_core.families.parameters import Movement
-from profmon_core.problems import InputError, listing
+from profmon_core.problems import InputError, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import suggesting_keywords
 
@@ -21,8 +25,10 @@ class Diagnosis:
     Attributes:
         at: The id of the last sample that was used.
         change_after: The id of the last sample before the change; None if it came before the first.
+        pattern: "step", "drift", "isolated" (one sample) or "ended"; None when it is too early to tell.
+        ended_after: The id of the last sample affected, if the process came back after it; otherwise None.
         confidence_set: The values of `change_after` that the data allow, with about 90% confidence.
-        lr: The likelihood ratio of that change against none.
+        lr: The likelihood ratio of a step at that point against none.
         parts: The shares of `lr`, by parameter.
         moved: The keys of the parameters that moved. It is empty when it is too early to tell.
         where: For a free curve, the stretches that left the baseline, the strongest first. Each has
@@ -38,15 +44,14 @@ class Diagnosis:
 
     data: Profiles
     position: int  # of the sample diagnosed at
-    signalled: bool  # whether the chart had signalled by then; or, if it finds odd samples, there
-    splits: Ints  # each the position in `data` of the last sample before a change; −1 is before the first
+    signalled: bool  # whether the chart had signalled by then
+    splits: Ints  # each the position in `data` of the last sample before a step; −1 is before the first
     part_curves: dict[str, Floats]
     part_labels: dict[str, str]
-    best: int  # the estimate's place in `splits`
-    plausible: Flags  # the confidence set, over `splits`
     model: Model  # the process before the change
-    movements: tuple[Movement, ...]
-    isolated: bool  # the sample diagnosed at is odd on its own, so there is no change point to tell
+    change: Change  # the one that the attributes describe
+    changes: tuple[Change, ...]  # that one and any others, in order of time
+    tells_of_samples: bool  # the chart finds odd samples, so one is told of as itself
 
     @property
     def at(self) -> str:
@@ -54,7 +59,29 @@ class Diagnosis:
 
     @property
     def split(self) -> int:
-        return int(self.splits[self.best])
+        return self.change.start.split
+
+    @property
+    def best(self) -> int:
+        """The estimate's place in `splits`, or the nearest."""
+        return int(np.abs(self.splits - self.split).argmin())
+
+    @property
+    def pattern(self) -> Pattern | None:
+        return self.change.pattern
+
+    @property
+    def ended_after(self) -> str | None:
+        return self.data.ids[self.change.last] if self.change.came_back else None
+
+    @property
+    def movements(self) -> tuple[Movement, ...]:
+        return self.change.movements
+
+    @property
+    def isolated(self) -> bool:
+        """Whether the change is one sample, which has no change point to tell."""
+        return self.is_alone(self.change)
 
     @property
     def change_after(self) -> str | None:
@@ -64,12 +91,7 @@ class Diagnosis:
     @property
     def confidence_set(self) -> list[str | None]:
         """The values of `change_after` that the data allow, with about 90% confidence."""
-        return [self._id(split) for split in self.splits[self.plausible].tolist()]
-
-    @property
-    def margin(self) -> float:
-        """How far below the largest ratio the confidence set reaches."""
-        return family_of(self.model).margin(self.model)
+        return [self._id(split) for split in self.change.start.plausible.tolist()]
 
     @property
     def lr_curve(self) -> Floats:
@@ -86,7 +108,7 @@ class Diagnosis:
     @property
     def moved(self) -> list[str]:
         """The keys of the parameters that moved; empty when it cannot be told yet."""
-        return list(dict.fromkeys(movement.parameter.key for movement in self.movements))
+        return self.change.moved
 
     @property
     def where(self) -> list[dict[str, Any]]:
@@ -100,44 +122,49 @@ class Diagnosis:
     def _id(self, split: int) -> str | None:
         return None if split < 0 else self.data.ids[split]
 
-    def _moment(self, split: int) -> str:
-        side, position = ("before", 0) if split < 0 else ("after", split)
-        return f"{side} {self.data.named(self.data.ids[position])}"
+    def is_alone(self, change: Change) -> bool:
+        return change.pattern == "isolated" or (self.tells_of_samples and len(change.positions) == 1)
 
     def when(self) -> str:
-        opening = "The change" if self.signalled else "If anything changed, it most likely"
-        return f"{opening} began {self._moment(self.split)}."
-
-    def how_sure(self) -> str:
-        first, last = self.splits[self.plausible][[0, -1]].tolist()
-        if first == last:
-            return "No other starting point fits the data nearly as well."
-        earliest, latest = (self.data.named(self.data.ids[split + 1]) for split in (first, last))
-        return f"With about 90% confidence, the first sample affected lies between {earliest} and {latest}."
+        if self.signalled:
+            return wording.when(self.change, self.data)
+        return f"If anything changed, it most likely began {wording.moment(self.data, self.split)}."
 
     def what(self) -> list[str]:
-        sentences = self.model.sentences(self.movements, self.data.named(self.at) if self.isolated else None)
-        if sentences:
+        return self._what(self.change)
+
+    def _what(self, change: Change) -> list[str]:
+        if sentences := wording.what(change, self.data, self.model, alone=self.is_alone(change)):
             return sentences
-        if not self.signalled:
-            return ["Nothing has clearly moved."]
+        if not self.signalled or change.came_back:
+            return ["Nothing has clearly moved." if not self.signalled else "It is not clear what moved."]
         return ["It is too early to tell what moved. If the signal is real, a few more samples will show it."]
 
+    @property
+    def told(self) -> list[Change]:
+        """The main change and the latest other one, in order of time."""
+        other = [one for one in self.changes if one is not self.change][-1:] if self.signalled else []
+        return sorted([self.change, *other], key=lambda one: int(one.positions[0]))
+
     def sentences(self) -> list[str]:
-        return self.what() if self.isolated else [self.when(), *self.what()]
+        sentences: list[str] = []
+        for change in self.told:
+            if not self.signalled:
+                sentences += [] if self.isolated else [self.when()]
+            elif change.pattern is not None or not self.is_alone(change):
+                sentences.append(wording.when(change, self.data, second=bool(sentences)))
+            sentences += self._what(change)
+        return sentences
+
+    def doubts(self) -> list[str]:
+        """How sure the main change's cause, pattern and start are."""
+        change, untold = self.change, len(self.changes) - len(self.told)
+        doubts = [*wording.cause_doubts(change, self.model), *wording.pattern_doubts(change)]
+        doubts += [] if self.isolated else wording.start_doubts(change, self.data)
+        return doubts + ["There were further changes too."] * (untold > 0)
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.named(self.at)}:", *self.sentences()])
-
-
-def _estimate(ratios: Floats, margin: float) -> tuple[int, Flags]:
-    """The best split's place among the ratios, and the confidence set."""
-    rounding = 1e-12 * ratios.max()
-    if rounding < 1:
-        return int(ratios.argmax()), ratios >= ratios.max() - margin
-    # An absurd reading swamps every split before it alike, and the last of those is the change.
-    best = int(np.flatnonzero(ratios >= ratios.max() - rounding)[-1])
-    return best, np.arange(len(ratios)) == best
 
 
 @suggesting_keywords
@@ -155,37 +182,40 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
         >>> chart = calibrate(MEWMA(read_model("optical.json")))
         >>> result = chart.run(read_profiles("optical.csv"))
         >>> diagnose(result)
-        At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27.
+        At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27...
+        >>> diagnose(result, at=6).pattern
+        'isolated'
     """
-    data, chart = result.data, result.chart
     if at is None and not result.signalled.any():
         return None
+    data = result.data
     position = int(result.positions[result.signalled.argmax()]) if at is None else data.position(str(at))
+    return diagnosis_at(result, position)
+
+
+def diagnosis_at(result: Result, position: int, about: int | None = None) -> Diagnosis:
+    """Its main change is the one behind the signal at the position `about`, or else the latest."""
+    data, chart = result.data, result.chart
+    if result.earlier:
+        raise InputError(
+            f"This result is one update of a stream, without the {counted(result.earlier, 'sample')} "
+            "before it. Diagnose the result of `run` on all the samples so far: its statistics are the same."
+        )
     if position not in result.positions:
         raise InputError(
-            f"The {data.sample_name} “{at}” is not on the chart. Diagnose at one of "
+            f"The {data.sample_name} “{data.ids[position]}” is not on the chart. Diagnose at one of "
             f"{listing(result.samples)}."
         )
-    used = np.setdiff1d(np.arange(position + 1), result.skipped, assume_unique=True)
-    samples, model = data.take(used), chart.model
-    search = family_of(model).search(model, samples, learnt=chart.learns)
-    # A stream's later updates hold none of the lead-in, so count what this result holds of it.
-    lead_in = np.searchsorted(used, result.positions[0])
-    ratios = np.where(search.splits >= lead_in, np.sum(list(search.parts.values()), axis=0), -np.inf)
-    if not len(ratios):
-        raise InputError("A diagnosis needs the earlier samples too. Run the chart on all of them.")
-    best, plausible = _estimate(ratios, family_of(model).margin(model))
-    split, signals = int(search.splits[best]), result.signalled[result.positions <= position]
+    trace, signals = Tracer(result, position).trace(about), result.signalled[result.positions <= position]
     return Diagnosis(
         data,
         position,
-        bool(signals[-1] if chart.finds_odd_samples else signals.any()),
-        np.append(-1, used)[search.splits],
-        search.parts,
-        search.labels,
-        best,
-        plausible,
-        search.model_before(split),
-        tuple(search.movements(split)),
-        chart.finds_odd_samples and best == len(ratios) - 1,
+        bool(signals.any()),
+        trace.splits,
+        trace.search.parts,
+        trace.search.labels,
+        trace.model,
+        trace.main,
+        trace.changes,
+        chart.finds_odd_samples,
     )

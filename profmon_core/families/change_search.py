@@ -1,18 +1,17 @@
 """What a change-point search provides, and the choice of the parameters that moved."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families.model import Model
-from profmon_core.families.parameters import Movement
+from profmon_core.families.parameters import Movement, Parameter
 from profmon_core.families.validation import correlation_of
 
 SIGNIFICANCE = 0.01
-
-
+RANGE_REACH = 1.645  # standard errors on each side of a 90% range
 KNOWN = 1e9  # degrees of freedom of a parameter that is not estimated
 
 
@@ -27,14 +26,41 @@ class Search(Protocol):
 
     def movements(self, split: int) -> list[Movement]: ...
 
+    def drifted(self, split: int, shares: Floats) -> list[Movement]:
+        """Where each later sample holds its share of the change. Only a family with a `Course` needs it."""
+        ...
+
+
+class Course(NamedTuple):
+    """Samples over time, in which the pattern of a change is told."""
+
+    scores: Floats  # samples × any number, independent N(0, 1) values in control
+    directions: Floats  # rows of length 1: how the scores' means move when one thing does
+    of_scatter: Flags  # the directions that make the scores vary more or less, too
+    keys: tuple[str, ...] = ()  # each direction's parameter, if they all have one
+
+    @classmethod
+    def along(cls, scores: Floats, directions: Floats, parameters: list[Parameter]) -> "Course":
+        """With a direction of any length for each parameter."""
+        of_scatter = np.array([one.role in ("sigma", "correlation") for one in parameters])
+        units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+        return cls(scores, units, of_scatter, tuple(one.key for one in parameters))
+
+
+def rate_of(change: float, shares: Floats) -> float:
+    """A drift's change for each sample, while it grows."""
+    return change * float(shares[0])
+
 
 def critical_f(candidates: int, freedom: float) -> float:
     """Each of two candidates is tested at 1%; more of them share those 2%."""
     return float(special.fdtri(1, freedom, 1 - SIGNIFICANCE * min(1, 2 / candidates)))
 
 
-def select_moved(change: Floats, covariance: Floats, freedom: float = KNOWN) -> dict[int, float]:
-    """The fewest parameters that explain an estimated change, each with its size.
+def select_moved(
+    change: Floats, covariance: Floats, freedom: float = KNOWN
+) -> dict[int, tuple[float, float]]:
+    """The fewest parameters that explain an estimated change, each with its size and the error of that.
 
     Adding the most telling one at a time keeps a parameter from being named for its correlation with another.
     """
@@ -53,5 +79,13 @@ def select_moved(change: Floats, covariance: Floats, freedom: float = KNOWN) -> 
         share = rest[:, best] / rest[best, best]
         rest, rest_pull = rest - np.outer(share, rest[best]), rest_pull - share * rest_pull[best]
     chosen.sort()
-    sizes = np.linalg.solve(precision[np.ix_(chosen, chosen)], pull[chosen]) * errors[chosen]
-    return dict(zip(chosen, sizes.tolist(), strict=True))
+    variances = np.linalg.inv(precision[np.ix_(chosen, chosen)])
+    sizes = variances @ pull[chosen] * errors[chosen]
+    found = {}
+    for i, size, error in zip(
+        chosen, sizes.tolist(), np.sqrt(np.diag(variances)) * errors[chosen], strict=True
+    ):
+        # The others may sharpen a size, but it must remain what the samples show.
+        agrees = 0.5 * size**2 <= size * change[i] <= 2 * size**2
+        found[i] = (size, float(error)) if agrees else (float(change[i]), float(errors[i]))
+    return found

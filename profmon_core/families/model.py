@@ -10,7 +10,7 @@ from numpy.random import Generator
 from pydantic import BaseModel, PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.parameters import Movement, Parameter
+from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import View
 from profmon_core.problems import InputError, Notice, counted, listing
@@ -96,9 +96,8 @@ class Model(ABC):
         """What the equations leave unsaid."""
         return []
 
-    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
-        """`sample` names the one sample that moved, where the process did not."""
-        return [movement.sentence() for movement in movements]
+    def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
+        return [movement.sentence(extent) for movement in movements]
 
     def usual_sample(self) -> Profiles:
         """A sample with no scatter, which shows what a new one must hold."""
@@ -115,7 +114,7 @@ class Model(ABC):
         return Notice(
             "sample-skipped",
             f"Skipped {counted(len(skipped), 'sample')} with too few points, or too few distinct x, for a "
-            f"fit: {data.sample_name} {listing([data.ids[i] for i in skipped])}. Add the missing readings to "
+            f"fit: {data.named(*(data.ids[i] for i in skipped))}. Add the missing readings to "
             f"use {'it' if len(skipped) == 1 else 'them'}.",
         )
 

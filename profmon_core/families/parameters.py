@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from profmon_core.problems import told_apart
+from profmon_core.problems import rounded, told_apart
 
 
 class Scale(NamedTuple):
@@ -74,6 +74,24 @@ class Stretch(NamedTuple):
     against_band: bool = True  # False where only the rest of the curve makes it stand out
 
 
+class Extent(NamedTuple):
+    """The samples that a change is in, as far as its sentences depend on them."""
+
+    samples: int
+    alone: str | None = None  # names the one sample that moved, where the process did not
+    came_back: bool = False
+    drifts: bool = False
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether a size needs its range."""
+        return self.samples <= 2
+
+    @property
+    def ending(self) -> str:
+        return ", and came back." if self.came_back else "."
+
+
 class Movement(NamedTuple):
     """A parameter that moved, with its values in the data's units."""
 
@@ -81,15 +99,36 @@ class Movement(NamedTuple):
     before: float
     after: float
     where: Stretch | None = None
+    range: tuple[float, float] | None = None  # of `after`, with 90% confidence
+    rate: float | None = None  # of a drift, for each sample
+    curve: tuple[
+        tuple[float, float], ...
+    ] = ()  # where it changes the shape: x and the departure, at extremes
 
     @property
     def verb(self) -> str:
         up, down = ("grew", "shrank") if self.parameter.scale.is_factor else ("rose", "fell")
         return up if self.after > self.before else down
 
-    def sentence(self, unit: str = "") -> str:
+    @property
+    def reach(self) -> float:
+        """Half the width of its range."""
+        return 0.0 if self.range is None else (self.range[1] - self.range[0]) / 2
+
+    def sentence(self, extent: Extent, unit: str = "") -> str:
         before, after = told_apart(self.before, self.after)
-        return f"The {self.parameter.label} {self.verb} from {before} to about {after}{unit}."
+        words = f"The {self.parameter.label} {self.verb} from {before} to about {after}{unit}"
+        return words + self.qualified(extent)
+
+    def qualified(self, extent: Extent, unit: str = "", rate_unit: str = "") -> str:
+        """The end of its sentence: the range, the rate, and whether it came back."""
+        words = ""
+        if extent.is_thin and self.range is not None:
+            low, high = (told_apart(self.before, end, self.after - self.before)[1] for end in self.range)
+            words += f" (90% range {low}{unit} to {high}{unit})"
+        if self.rate is not None:
+            words += f", by about {rounded(abs(self.rate))}{rate_unit} a sample"
+        return words + extent.ending
 
 
 def trend_name(key: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.change_search import Search
+from profmon_core.families.change_search import Course, Search
 from profmon_core.families.checks import Check
 from profmon_core.families.model import Model
 from profmon_core.families.typed_model import TypedModel
@@ -79,11 +79,12 @@ class Family(ABC, Generic[M, Options]):
         """What the fit did to its baseline, and what that baseline can support."""
         return []
 
-    def margin(self, model: M) -> float:
-        """Splits within this much of the largest ratio form the confidence set; see docs/validation.md.
+    def course(self, model: M, data: Profiles) -> Course | None:
+        """What a change's pattern and its confidence set are told from. Without it, a change is a step."""
+        return None
 
-        Each further parameter adds noise to the ratio, and so lets a wrong split lead by more.
-        """
+    def margin(self, model: M) -> float:
+        """Without a `course`, the splits within this much of the largest ratio form the confidence set."""
         return max(7.0, 3 * math.sqrt(len(model.parameters)))
 
     def given_model_checks(self, model: M, data: Profiles) -> Iterable[Check | None]:

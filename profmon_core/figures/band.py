@@ -24,13 +24,13 @@ class _Focus:
     """The curves that the verdict is about, and the response that moved most in them."""
 
     def __init__(self, view: Viewpoint, band: BandView) -> None:
-        start = view.chosen if view.split is None else view.split + 1
-        positions = view.charted[(start <= view.charted) & (view.charted <= view.chosen)]
+        in_change = view.chosen in view.changed
+        positions = view.changed if in_change else np.array([view.chosen])
         self.count, self.curves = (
             len(positions),
             band.curves(view.data.take(spread_over(positions, _MOST_AVERAGED))),
         )
-        found = view.diagnosis.movements if view.diagnosis and view.diagnosis.signalled else ()
+        found = view.diagnosis.movements if view.diagnosis and in_change else ()
         self.stretches = [one.where for one in found if one.where]
         self.departures = band.departures(self.curves)
         self.response = self.stretches[0].response if self.stretches else int(self.departures.argmax())
@@ -143,7 +143,7 @@ def _ranking_panel(view: Viewpoint, focus: _Focus) -> Panel | None:
     plot.trace(focus.departures[order], list(range(len(order))), **bars)  # type: ignore[arg-type]
     plot.y_axis.update(tickvals=list(range(len(order))), ticktext=names, showgrid=False)
     plot.titles("largest departure, in standard errors")
-    whose = view.axis.name(view.chosen) if focus.count == 1 else "the curves since the change"
+    whose = view.axis.name(view.chosen) if focus.count == 1 else "the curves that changed"
     caption = (
         f"How far each response departs from the baseline in {html.unescape(whose)}. Up to about 4 is usual."
     )

@@ -7,7 +7,8 @@ from profmon_core.baseline import Baseline
 from profmon_core.families.checks import Check
 from profmon_core.figures.canvas import Canvas, Figure, line_style
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, line_mode, spread_over, thinned
-from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, MUTED, plain, sentence_case
+from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, MUTED, plain
+from profmon_core.problems import sentence_case
 
 _SMALLEST_P = 1e-12
 

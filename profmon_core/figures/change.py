@@ -4,16 +4,20 @@ import numpy as np
 
 from profmon_core.figures.canvas import Canvas, Panel, line_style
 from profmon_core.figures.sample_axis import thinned
-from profmon_core.figures.style import INK, plain, series_colour
+from profmon_core.figures.style import ACCENT_SHADE, INK, plain, series_colour
 from profmon_core.figures.viewpoint import Viewpoint
 
 _MOST_BARS = 60
 _MOST_PARTS = 6
 
 
+def dates_a_step(view: Viewpoint) -> bool:
+    return not (view.diagnosis is None or view.diagnosis.isolated or view.diagnosis.change.drifts)
+
+
 def change_panel(view: Viewpoint) -> Panel | None:
     diagnosis = view.diagnosis
-    if diagnosis is None or diagnosis.isolated:
+    if diagnosis is None or not dates_a_step(view):
         return None
     canvas = Canvas(row_height=210, legend=True)
     (plot,), total = canvas.plots, diagnosis.lr_curve
@@ -42,15 +46,15 @@ def change_panel(view: Viewpoint) -> Panel | None:
                 x, curve[kept], name, legend=True, stackgroup="lr", line=line_style(colour, 0.5), **hover
             )
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
-    if diagnosis.lr > diagnosis.margin:
-        plot.level(diagnosis.lr - diagnosis.margin, "plausible", beside=True)
+    first, last = diagnosis.change.start.plausible[[0, -1]] + view.offset
+    plot.band(view.axis.at(first + 0.1), view.axis.at(last + 0.9), ACCENT_SHADE)
     view.axis.dress(plot, ticks=8)
     plot.x_axis["range"] = [x[0] - 0.45, x[-1] + 0.55]
     plot.titles(y="evidence (lr)")
     canvas.figure["layout"]["barmode"] = "relative"
     caption = (
-        "The likelihood ratio (lr) weighs the evidence for a change between each pair of samples, and "
-        "peaks at the estimate."
+        "The likelihood ratio (lr) weighs the evidence for a step between each pair of samples. The "
+        "plausible starts are shaded."
     ) + " Its largest part need not be the cause: more scatter inflates the others." * (
         len(diagnosis.parts) > 1
     )

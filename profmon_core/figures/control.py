@@ -102,15 +102,22 @@ def analysis_figure(analysis: Analysis) -> Figure:
 
 def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], list[Band]]:
     """The change point, its confidence set, and the chosen sample, for data that start at `offset`."""
-    diagnosis, marks, bands = analysis.diagnosis, [], []
+    diagnosis = analysis.told
+    marks: list[Mark] = []
+    bands: list[Band] = []
     no_room = 0.08 * (offset + len(analysis.data))  # for a label on the left
     offset += analysis.offset(analysis.lead)
-    if diagnosis is not None and diagnosis.signalled and not diagnosis.isolated:
-        first, last = diagnosis.splits[diagnosis.plausible][[0, -1]] + offset + 0.5
-        change = diagnosis.split + offset + 0.5
-        marks.append(Mark(change, "change", right=change < no_room))
-        bands += [Band(first, last, colour=ACCENT_SHADE)] if last > first else []
-    if diagnosis is not None and analysis.at is not None:
+    if diagnosis is None:
+        return marks, bands
+    for change in (one for one in diagnosis.told if diagnosis.signalled and not diagnosis.is_alone(one)):
+        start = change.start.split + offset + 0.5
+        marks.append(Mark(start, "drift" if change.drifts else "change", right=start < no_room))
+        marks += [Mark(change.last + offset + 0.5, "end", right=True)] * change.came_back
+        first, last = change.start.plausible[[0, -1]] + offset + 0.5
+        bands += (
+            [Band(first, last, colour=ACCENT_SHADE)] if last > first and change is diagnosis.change else []
+        )
+    if analysis.at is not None:
         chosen = diagnosis.position + offset
         marks.append(Mark(chosen, "chosen", HIGHLIGHT, low=True, right=chosen < no_room))
     return marks, bands

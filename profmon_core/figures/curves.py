@@ -8,6 +8,7 @@ from profmon_core.arrays import Floats
 from profmon_core.families import Model
 from profmon_core.families.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
+from profmon_core.figures.change import dates_a_step
 from profmon_core.figures.sample_axis import spread_over
 from profmon_core.figures.style import INK, plain
 from profmon_core.figures.viewpoint import Group, Viewpoint
@@ -48,7 +49,7 @@ def draw_curves(
         y = y - model.mean(shown.x)[:, response] if departures else y
         order = np.lexsort([x, shown.owners])[:: len(x) // (2 * _MOST_POINTS) + 1]
         gaps = np.flatnonzero(np.diff(shown.owners[order])) + 1
-        names = np.array([f"{plain(data.sample_name)} {plain(sample)}" for sample in shown.ids], dtype=object)
+        names = np.array([plain(data.named(sample), 80) for sample in shown.ids], dtype=object)
         plot.trace(
             np.insert(x[order], gaps, np.nan),
             np.insert(y[order], gaps, np.nan),
@@ -92,9 +93,9 @@ def _profile_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
     for response, plot in enumerate(canvas.plots[:count]):
         draw_curves(plot, model, view.data, [*view.sides(), view.spotlight()], response, departures=False)
         draw_reference(plot, model, curve, response)
-    sides = "" if view.split is None else ", before and after the change"
+    sides = ", with those that changed in blue" * bool(view.changes)
     caption = f"The samples over the in-control curve{sides}.{_limits_of_view(view, model)}"
-    wide = count > 1 or view.diagnosis is None
+    wide = count > 1 or not dates_a_step(view)
     return Panel("profiles", "The profiles", caption, canvas.figure, wide=wide)
 
 

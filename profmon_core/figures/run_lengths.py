@@ -11,7 +11,8 @@ from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design import Study
 from profmon_core.design.recommendation import SMOOTHINGS
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
-from profmon_core.figures.style import DASHES, INK, number, plain, sentence_case, series_colour
+from profmon_core.figures.style import DASHES, INK, number, plain, series_colour
+from profmon_core.problems import sentence_case
 from profmon_core.runlength.simulation import RunLengths
 
 _BAND_IN_ERRORS = 2

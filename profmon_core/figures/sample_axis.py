@@ -35,7 +35,7 @@ class SampleAxis:
     def name(self, position: int) -> str:
         data = self._data
         time = "" if data.times is None else f" ({plain(data.times[position])})"
-        return f"{plain(data.sample_name)} {plain(data.ids[position])}{time}"
+        return f"{plain(data.named(data.ids[position]), 80)}{time}"
 
     def names(self, positions: Ints) -> list[str]:
         return [self.name(position) for position in positions.tolist()]

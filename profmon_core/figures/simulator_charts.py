@@ -26,7 +26,7 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
     if analysis is not None:
         found, bands = diagnosis_marks(analysis, int(analysis.data.ids[0]) - first)
         marks += [
-            mark._replace(label="estimate", colour=ACCENT, right=False) for mark in found if not mark.low
+            mark._replace(label="estimate" * (mark is found[0]), colour=ACCENT, right=False) for mark in found
         ]
     figure = _figure(run, first, [mark for mark in marks if mark.position > -1], bands)
     if analysis is not None and (shift := scenario.shift_in(run.period)) is not None:

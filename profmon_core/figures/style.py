@@ -44,9 +44,5 @@ def distinct_numbers(values: Iterable[float]) -> list[str]:
     return [number(value, digits) for value in given]
 
 
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def series_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]

@@ -23,20 +23,37 @@ class Viewpoint:
     """Its positions count in all the data, and a result's own are `offset` less."""
 
     def __init__(self, analysis: Analysis) -> None:
-        result, diagnosis = self.result, self.diagnosis = analysis.lead, analysis.diagnosis
+        result, diagnosis = self.result, self.diagnosis = analysis.lead, analysis.told
         self.data, self.offset, self.axis = analysis.data, analysis.offset(result), SampleAxis(analysis.data)
         self.model = analysis.model if diagnosis is None else diagnosis.model
         self.charted = result.positions + self.offset
-        self.split = diagnosis.split + self.offset if diagnosis and diagnosis.signalled else None
-        self.chosen = int(self.charted[-1]) if diagnosis is None else diagnosis.position + self.offset
+        self.changes = diagnosis.told if diagnosis and diagnosis.signalled else []
+        self.changed = (
+            diagnosis.change.positions + self.offset if diagnosis and self.changes else self.charted[:0]
+        )
+        self.chosen = self._chosen(analysis)
         self._used = np.union1d(analysis.baseline_positions, self.charted).astype(np.int64)
 
+    def _chosen(self, analysis: Analysis) -> int:
+        """The sample that was clicked; or else the signal, or the changed sample nearest to it."""
+        if analysis.diagnosis is None:
+            return int(self.charted[-1])
+        position = analysis.diagnosis.position + self.offset
+        return (
+            position
+            if analysis.at or not len(self.changed)
+            else int(np.clip(position, *self.changed[[0, -1]]))
+        )
+
     def sides(self) -> list[Group]:
-        """The samples before and after the change; all of them as one group when there is none."""
-        if self.split is None:
+        """The samples that changed and the others; all of them as one group when none did."""
+        if not self.changes:
             return [Group("samples", self._used, MUTED)]
-        before = self._used <= self.split
-        groups = [Group("before", self._used[before], MUTED), Group("after", self._used[~before], ACCENT)]
+        changed = np.isin(self._used, np.concatenate([one.positions for one in self.changes]) + self.offset)
+        changed |= (self._used > self.changes[-1].last + self.offset) & (not self.changes[-1].came_back)
+        returned = any(one.came_back for one in self.changes)
+        usual, other = ("as usual", "changed") if returned else ("before", "after")
+        groups = [Group(usual, self._used[~changed], MUTED), Group(other, self._used[changed], ACCENT)]
         return [group for group in groups if len(group.positions)]
 
     def spotlight(self) -> Group:
@@ -45,8 +62,10 @@ class Viewpoint:
     def over_time(self, plot: Plot, *, titled: bool = True, ticks: int = 6) -> None:
         """Make this a plot against the samples, with the change marked."""
         self.axis.dress(plot, titled=titled, ticks=ticks)
-        if self.split is not None and not (self.diagnosis and self.diagnosis.isolated):
-            plot.moment(self.axis.at(self.split + 0.5))
+        for change in self.changes:
+            if self.diagnosis and not self.diagnosis.is_alone(change):
+                for split in (change.start.split, *[change.last] * change.came_back):
+                    plot.moment(self.axis.at(split + self.offset + 0.5))
 
     def series(
         self,

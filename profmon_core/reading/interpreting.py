@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags
-from profmon_core.problems import InputError, Notice, Remedy, counted, listing
+from profmon_core.problems import InputError, Notice, Remedy, counted, named
 from profmon_core.profiles import Profiles
 from profmon_core.reading.guessing import guess_options, number_columns
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
@@ -135,16 +135,16 @@ def _missing_notice(points: Points, complete: Flags) -> Notice:
     return Notice(
         "missing-values",
         f"Left out {counted(int((~complete).sum()), 'point')} with a missing value, in "
-        f"{row_listing(points.rows[~complete])} ({points.sample_name} {listing(samples)}). "
+        f"{row_listing(points.rows[~complete])} ({named(points.sample_name, samples)}). "
         "A point counts only when all its values are filled in.",
     )
 
 
 def _suspects(points: Points, complete: Flags) -> list[Notice]:
     rows, owners = points.rows[complete], points.samples.owners[complete]
-    named = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
-    series = [(name, values[complete], rows, owners) for name, values in named]
-    return find_suspects(series, tuple(f"{points.sample_name} {sample}" for sample in points.samples.ids))
+    columns = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
+    series = [(name, values[complete], rows, owners) for name, values in columns]
+    return find_suspects(series, tuple(named(points.sample_name, [sample]) for sample in points.samples.ids))
 
 
 def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tuple[Notice, ...]) -> Profiles:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis.present import present_of
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
 from profmon_core.problems import counted, listing
@@ -47,14 +48,13 @@ def overview(history: History) -> str:
 
 def history_verdict(history: History) -> Verdict:
     """The latest period's verdict, told from its newest alarm and with regard to acknowledgements."""
-    verdict, data, diagnosis = verdict_of(history.analysis), history.data, history.analysis.diagnosis
-    if history.alarm is None or diagnosis is None:
+    verdict, data = verdict_of(history.analysis), history.data
+    if history.alarm is None:
         if len(history.periods) > 1 and history.periods[-1].record.start == len(data):
             return replace(verdict, findings=("The chart starts afresh with the next sample.",))
         return verdict
     alarm, latest = (data.named(data.ids[position]) for position in (history.alarm, -1))
     beyond = history.signals[-1] == len(data) - 1
-    verdict = replace(verdict, findings=tuple(diagnosis.sentences()))
     if history.open_signals:
         earlier = ("Earlier signals have been acknowledged.",) * (history.alarm != history.signals[0])
         return replace(verdict, headline=f"Out of control at {alarm}.", details=(*earlier, *verdict.details))
@@ -62,10 +62,11 @@ def history_verdict(history: History) -> Verdict:
         advice = (
             "Once the cause is removed, restart the chart; if the change is permanent, set a new baseline."
         )
-        headline = f"Acknowledged, and still out of control at {latest}."
-        return replace(verdict, headline=headline, details=(*verdict.details, advice))
+        still = "signalling" if present_of(history.analysis) == "back" else "out of control"
+        headline = f"Acknowledged, and still {still} at {latest}."
+        return replace(verdict, headline=headline, present="", details=(*verdict.details, advice))
     headline = f"The signal at {alarm} is acknowledged, and {latest} gives none."
-    return replace(verdict, state="waiting", headline=headline)
+    return replace(verdict, state="waiting", headline=headline, present="")
 
 
 def _drawn_periods(history: History) -> list[tuple[int, ChartedPeriod]]:
@@ -85,8 +86,6 @@ def _opening(history: History, number: int) -> str:
 def history_figure(history: History, looked_at: Analysis | None = None) -> Figure:
     """Every period on one chart, each with its own limits."""
     marks, bands = diagnosis_marks(looked_at or history.analysis)
-    if looked_at is None:
-        marks = [mark for mark in marks if not mark.low]  # nobody chose the sample
     periods, tracks = _drawn_periods(history), []
     for number, period in periods:
         tracks += [Track(result, len(period.data) - len(result.data)) for result in period.results]

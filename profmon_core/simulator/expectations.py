@@ -14,7 +14,7 @@ from profmon_core.runlength.engine import Engine, split
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.paths import Paths, affordable_runs, chunk_size
 from profmon_core.runlength.simulation import run_lengths
-from profmon_core.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
+from profmon_core.shifts import DRIFT_SAMPLES, Shift
 from profmon_core.version import __version__
 
 _SEED = (0, 11)
@@ -23,7 +23,7 @@ _CAP_IN_ARLS = 10
 
 @dataclass(frozen=True)
 class Expectation:
-    """`value` is the ARL, or for an outlier the chance of catching it.
+    """`value` is the ARL, or for a shift that passes the chance of catching it.
 
     It is None for a shift that comes while a chart still starts its fit, and so is learnt as normal,
     and for a chart whose model is not that of the process.
@@ -64,13 +64,11 @@ def _simulated(
         )
         timing = found.time_to_signal
         return Expectation(found.arl, found.is_lower_bound, timing and timing.mean, timing and timing.fixed)
-    changing, cap = (
-        (OUTLIER_ECHO,) * 2 if shift.form == "outlier" else (DRIFT_SAMPLES, max(cap, DRIFT_SAMPLES))
-    )
+    changing, cap = shift.window or DRIFT_SAMPLES, shift.window or max(cap, DRIFT_SAMPLES)
     stages = [shift.applied(chart.model, shift.share_at(shift.start + age)) for age in range(changing)]
     work = partial(_staged_lengths, calibrated, stages, after, cap)
     lengths = np.concatenate(engine.map(work, split(runs, chunk_size(chart, after + changing)), _SEED))
-    if shift.form == "outlier":
+    if shift.window:
         return Expectation(float((lengths > 0).mean()))
     return Expectation(float(np.where(lengths > 0, lengths, cap).mean()), bool((lengths == 0).any()))
 

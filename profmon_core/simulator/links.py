@@ -62,6 +62,7 @@ def link_of(scenario: Scenario) -> str:
         *[("shift", (one.start, one.form, one.size, one.parameter)) for one in scenario.shifts],
         ("repairs", scenario.repairs),
         ("mystery", "1" * scenario.mystery),
+        ("forms", "1" * (scenario.mystery and scenario.any_form)),
         ("model", scenario.own_model and _packed(scenario.own_model)),
     ]
     return urlencode([(key, _text(value)) for key, value in parts if _text(value)], safe=",:")
@@ -80,6 +81,7 @@ class _Link(BaseModel):
     shift: list[Annotated[tuple[int, str, float, str], BeforeValidator(lambda text: text.split(",", 3))]]
     repairs: Annotated[tuple[int, ...], _Listed] = ()
     mystery: bool = False
+    forms: bool = False
     model: Annotated[Any, BeforeValidator(_unpacked)] = None
 
 
@@ -104,4 +106,4 @@ def scenario_from(query: str) -> Scenario | None:
     shifts = tuple(Shift(parameter, size, start, form) for start, form, size, parameter in link.shift)
     own = link.model if link.process == OWN else None
     charts = link.charts, ChartSettings.of(**values), link.second
-    return Scenario(link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery)
+    return Scenario(link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery, link.forms)

@@ -55,6 +55,7 @@ class Scenario:
     shifts: tuple[Shift, ...] = ()
     repairs: tuple[int, ...] = ()
     mystery: bool = False
+    any_form: bool = False  # of the mystery. Links that do not say so are of a step
 
     def __post_init__(self) -> None:
         if self.process == OWN and self.own_model is None:
@@ -138,9 +139,13 @@ class Scenario:
     def period_start(self, period: int) -> int:
         return (1, *self.repairs)[period]
 
+    @property
+    def hidden_shift(self) -> Shift:
+        return hidden_shift(self.model, self.seed, self.any_form)
+
     @cached_property
     def _shift_by_period(self) -> dict[int, Shift]:
-        shifts = (hidden_shift(self.model, self.seed),) if self.mystery else self.shifts
+        shifts = (self.hidden_shift,) if self.mystery else self.shifts
         return {self.period_of(shift.start): shift for shift in shifts}
 
     def shift_in(self, period: int) -> Shift | None:
@@ -166,7 +171,9 @@ class Scenario:
 
     def revealed(self) -> Self:
         """The same run, with a mystery's shift in the open."""
-        return replace(self, mystery=False, shifts=tuple(self._shift_by_period.values()))
+        return replace(self, mystery=False, any_form=False, shifts=tuple(self._shift_by_period.values()))
 
     def with_events_of(self, other: "Scenario") -> Self:
-        return replace(self, shifts=other.shifts, repairs=other.repairs, mystery=other.mystery)
+        return replace(
+            self, shifts=other.shifts, repairs=other.repairs, mystery=other.mystery, any_form=other.any_form
+        )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.shifts import OUTLIER_ECHO
 from profmon_core.simulator.expectations import Expectation
 from profmon_core.simulator.status import Status
 
@@ -32,11 +31,11 @@ def scoreboard(
         return Scoreboard(("False alarms", "On average"), list(zip(counts, rates, strict=True)), [hint])
     pending = "missed" if status.missed else "not yet" if status.begun else "–"
     delays = [str(at - shift.start + 1) if at else pending for at in status.signals]
-    outlier = shift.form == "outlier"
-    averages = [_average(found, outlier) for found in expected] if expected else ["…"] * len(charts)
+    passes = shift.window is not None
+    averages = [_average(found, passes) for found in expected] if expected else ["…"] * len(charts)
     meaning = (
-        f"The chance is that of a signal within {OUTLIER_ECHO} samples, over many simulated runs."
-        if outlier
+        f"The chance is that of a signal within {shift.window} samples, over many simulated runs."
+        if passes
         else "The ARL is its average over many simulated runs: judge a chart by that."
     )
     notes = [f"The delay is the samples from shift to signal. {meaning}"]
@@ -53,14 +52,14 @@ def scoreboard(
                 f"{chart.chart.title} signals after {found.time_to_signal:.1f} usual intervals on average, "
                 f"against {found.fixed_time:.1f} with fixed sampling."
             )
-    head = ("Delay", "Chance" if outlier else "ARL", "False alarms")
+    head = ("Delay", "Chance" if passes else "ARL", "False alarms")
     return Scoreboard(head, list(zip(delays, averages, counts, strict=True)), notes)
 
 
-def _average(found: Expectation, outlier: bool) -> str:
+def _average(found: Expectation, passes: bool) -> str:
     if found.value is None:
         return "none"
-    if outlier:
+    if passes:
         return f"{found.value:.0%}"
     if found.is_lower_bound:
         whole = int(found.value)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis.present import present_of
 from profmon_core.analysis.verdict import next_sample
 from profmon_core.problems import listing
 from profmon_core.shifts import Shift
@@ -29,7 +30,7 @@ class Status(NamedTuple):
     last_false_alarm: tuple[int, tuple[str, ...]] | None  # in this period, with the charts that gave it
     diagnosed_at: int | None
     alarm_is_fresh: bool = False
-    missed: bool = False  # an outlier has passed, and can no longer be caught
+    missed: bool = False  # the shift has passed, and can no longer be caught
     alarm_is_chance: bool = True
 
 
@@ -59,12 +60,14 @@ def status_of(run: Run) -> Status:
 
 
 def _looks(run: Run) -> list[int]:
-    """The samples at which to diagnose. Later ones would only blur an outlier."""
-    shift = run.scenario.shift_in(run.period)
+    """The samples at which to diagnose: each signal, a little later, and once the pattern is plain."""
     catches = [live.catches[run.period] for live in run.trusted if run.period in live.catches]
-    if shift is not None and shift.form == "outlier":
-        return sorted(catches)[:1]
-    return [*catches, *(catch + SECOND_LOOK for catch in catches)]
+    return [look for catch in catches for look in (catch, catch + SECOND_LOOK, _last_look(run, catch))]
+
+
+def _last_look(run: Run, catch: int) -> int:
+    shift = run.scenario.shift_in(run.period)
+    return max(catch, shift.settled - 1 if shift else 0) + SECOND_LOOK
 
 
 def stops(run: Run) -> list[int]:
@@ -74,7 +77,7 @@ def stops(run: Run) -> list[int]:
     if lesson := lesson_of(run.scenario):
         return list(lesson.stops)
     catches = [live.catches.get(run.period, 0) for live in run.live_charts]
-    return [max(catches) + SECOND_LOOK] if all(catches) else []
+    return [_last_look(run, max(catches))] if all(catches) else []
 
 
 def next_wait(run: Run) -> tuple[float, str]:
@@ -96,7 +99,7 @@ def analysis_of(run: Run, status: Status) -> Analysis | None:
         for result in run.results(first, status.diagnosed_at)
         if any(result.calibrated is live.calibrated for live in run.trusted)
     )
-    return Analysis(results[0].data, results, at=str(status.diagnosed_at))
+    return Analysis(results[0].data, results)
 
 
 def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) -> Verdict:
@@ -104,11 +107,14 @@ def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) 
         return _mystery_verdict(status)
     shift = status.shift
     truth = shift and shift.describe(scenario.model)
-    if analysis is not None and (diagnosis := analysis.diagnosis) is not None:
+    if analysis is not None and (diagnosis := analysis.told) is not None:
         details = f"The truth: {truth}.", f"The diagnosis used the samples up to {diagnosis.at}."
-        return replace(verdict_of(analysis), findings=tuple(diagnosis.sentences()), details=details)
+        verdict = verdict_of(analysis)
+        # The run has gone on since that sample, and only a return to control stays true.
+        return replace(verdict, details=details, present=verdict.present * (present_of(analysis) == "back"))
     if shift is not None and status.begun:
-        headline = "No chart caught the outlier." if status.missed else "Shifted, with no signal yet."
+        passed = "outlier" if shift.duration == 1 else "shift"
+        headline = f"No chart caught the {passed}." if status.missed else "Shifted, with no signal yet."
         wait = () if status.missed else ("The process has changed, but no chart has signalled since.",)
         return Verdict("waiting", headline, wait, (f"The truth: {truth}.",))
     ahead = (

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -85,12 +85,13 @@ class History:
 
     @cached_property
     def analysis(self) -> Analysis:
-        """The latest period, diagnosed at `alarm`."""
+        """The latest period, which explains `alarm`."""
         latest = self.periods[-1].analysis
         if self.alarm is None or self.alarm == self.signals[0]:
             return latest
         sample = self.data.ids[self.alarm]
-        return latest.looking_at(sample, [sample in result.signals for result in latest.results].index(True))
+        index = [sample in result.signals for result in latest.results].index(True)
+        return replace(latest, alarm=sample, chart_index=index)
 
     def analysis_at(self, sample: str | None) -> Analysis:
         """The period that holds this sample, diagnosed there; with no sample, `analysis`."""

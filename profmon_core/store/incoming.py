@@ -13,7 +13,7 @@ from profmon_core.arrays import Floats
 from profmon_core.families import Model
 from profmon_core.families.alignment import aligned
 from profmon_core.families.typed_model import typed_rows
-from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.problems import InputError, Notice, counted, listing, named
 from profmon_core.reading import ReadOptions
 from profmon_core.store.errors import first_fault
 from profmon_core.store.history import History
@@ -80,7 +80,7 @@ def _usual_trials(columns: Columns, model: Model) -> float | None:
 
 
 def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | None) -> Sample:
-    count = len(sent.y)
+    count, sample = len(sent.y), named(columns.sample, [sent.id])
     given = {"x": sent.x, "y": sent.y, "trials": sent.trials, "weights": sent.weights}
     widths = {"x": len(columns.x), "y": len(columns.y), "trials": int(columns.has_trials)}
     widths["weights"] = int(columns.weights is not None)
@@ -88,19 +88,18 @@ def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | No
         given["x"] = model.x.tolist()
     elif sent.x is None and model.x is not None:
         raise InputError(
-            f"The model has {counted(len(model.x), 'point')}, and “y” of {columns.sample} {sent.id} has "
+            f"The model has {counted(len(model.x), 'point')}, and “y” of {sample} has "
             f"{count:,}. Send “x” too, or null for each missing reading."
         )
     if sent.trials is None and trials is not None:
         given["trials"] = [[trials]] * count
     for key, rows in given.items():
         if rows is not None and not widths[key]:
-            raise InputError(f"This monitor has no “{key}”. Leave them out of {columns.sample} {sent.id}.")
+            raise InputError(f"This monitor has no “{key}”. Leave them out of {sample}.")
         if widths[key] and (rows is None or len(rows) != count or any(len(r) != widths[key] for r in rows)):
             each = "one number" if widths[key] == 1 else f"a list of {widths[key]} numbers"
             raise InputError(
-                f"In {columns.sample} {sent.id}, “{key}” needs {each} for each point, "
-                f"and “y” has {counted(count, 'point')}."
+                f"In {sample}, “{key}” needs {each} for each point, and “y” has {counted(count, 'point')}."
             )
     parts = [np.array(rows, dtype=np.float64) for rows in given.values() if rows is not None]
     return checked_sample(sent.id, sent.time, np.hstack(parts), columns)

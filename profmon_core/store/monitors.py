@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.families import Model
-from profmon_core.problems import InputError, listing
+from profmon_core.problems import InputError, named, sentence_case
 from profmon_core.reading import ReadOptions
 from profmon_core.store.database import transaction
 from profmon_core.store.errors import Conflict, NoSuchMonitor, StorageError
@@ -256,7 +256,8 @@ def _unseen(monitor: RunningMonitor, samples: Sequence[Sample]) -> list[Sample]:
             changed.append(f"“{sample.id}”")
     if changed:
         raise Conflict(
-            f"The {monitor.columns.sample} {listing(changed)} came earlier with other values, so nothing was "
+            f"{sentence_case(named(monitor.columns.sample, changed))} came earlier with other values, so "
+            "nothing was "
             "added. A stored sample never changes: give the new readings an id of their own."
         )
     return list(new.values())

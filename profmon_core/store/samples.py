@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, named
 from profmon_core.profiles import Profiles
 from profmon_core.store.records import Columns
 
@@ -34,16 +34,16 @@ def packed(rows: Floats) -> bytes:
 def checked_sample(sample_id: str, time: str | None, rows: Floats, columns: Columns) -> Sample:
     """From numbers that no reader has checked. A point with a NaN is left out, as in a file."""
     rows = rows[~np.isnan(rows).any(axis=1)]
-    named = f"{columns.sample} {sample_id}"
+    sample = named(columns.sample, [sample_id])
     if columns.has_trials:
         events, trials = rows[:, -2:].T
         if (rows[:, -2:] % 1).any() or (events < 0).any() or (events > trials).any() or (trials < 1).any():
             raise InputError(
-                f"In {named}, “{columns.y[0]}” must count the events: a whole number from 0 to the point's "
+                f"In {sample}, “{columns.y[0]}” must count the events: a whole number from 0 to the point's "
                 "trials, which are 1 or more."
             )
     elif columns.weights and (rows[:, -1] <= 0).any():
-        raise InputError(f"In {named}, every weight must be above 0.")
+        raise InputError(f"In {sample}, every weight must be above 0.")
     return Sample(sample_id, time, packed(rows))
 
 

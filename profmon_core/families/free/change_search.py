@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from profmon_core.arrays import Floats
+from profmon_core.families.change_search import Course, rate_of
 from profmon_core.families.free.location import NOTABLE, Finding, locate
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import Reference
@@ -16,6 +17,7 @@ from profmon_core.profiles import Profiles
 
 _MOST_FINDINGS = 10
 _LARGEST_RARITY, _LARGEST_EARLIER_RARITY = 30, 8
+_LARGEST_ENERGY = 6  # in σ; a logarithm does not follow a drift
 _JOINING_RARITY = 5  # an earlier curve joins a bad one if it is itself rarer than about 1 in 150
 
 
@@ -33,7 +35,20 @@ class FreeSearch:
         return self._model
 
     def movements(self, split: int) -> list[Movement]:
-        curves, timing = self._curves[split:], list(self._timing_movements(self._timing[split:]))
+        return self._departures(self._curves[split:], self._timing[split:])
+
+    def drifted(self, split: int, shares: Floats) -> list[Movement]:
+        """Placed in the later curves, where the drift is plain, and sized at its end."""
+        late = split + np.flatnonzero(shares >= 0.5)
+        found, reached = self._departures(self._curves[late], self._timing[late]), shares[late - split].mean()
+        sizes = [(one.after - one.before) / reached for one in found]
+        return [
+            one._replace(after=one.before + size, rate=rate_of(size, shares))
+            for one, size in zip(found, sizes, strict=True)
+        ]
+
+    def _departures(self, curves: Floats, delays: Floats) -> list[Movement]:
+        timing = list(self._timing_movements(delays))
         found = locate(self._model.reference, curves)
         notable = [one for one in found[1:] if one.strength > NOTABLE + 1]  # the best of many is often 4
         notable = found[: int(found[0].strength > NOTABLE or not timing)] + notable
@@ -73,6 +88,20 @@ class FreeSearch:
                     strength,
                     Movement(replace(model.parameter("timing"), key=name), before, before + change),
                 )
+
+
+def free_course(model: FreeModel, data: Profiles) -> Course:
+    """Ranks are bounded, and would make every drift level off, so these are the features themselves."""
+    features, rarities = model.reference.measured(*model.placed(data))
+    held, mixing = model.reference.ranking.held_out, model.reference.ranking.mixing
+    scores = (features - held.mean(axis=0)) / (held.std(axis=0) + model.reference.ranking.slack)
+    watched = model.reference.gauge.directions.shape[1]
+    energies = slice(watched, features.shape[1] - len(model.reference.usual_timing))
+    scores[:, energies] = scores[:, energies].clip(max=_LARGEST_ENERGY)
+    rarest = rarities.max(axis=1).clip(max=_LARGEST_RARITY)
+    scores = np.column_stack([scores @ mixing, np.sqrt(3 * rarest) * (rarest > _JOINING_RARITY)])
+    size = scores.shape[1]
+    return Course(scores, np.eye(size), np.arange(size) == watched)
 
 
 def _lasting(reference: Reference, scores: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.families.change_search import Search
 from profmon_core.families.checks import Check, Evidence, centred_by_segment, sequence_check
-from profmon_core.families.free.change_search import FreeSearch
+from profmon_core.families.free.change_search import FreeSearch, free_course
 from profmon_core.families.free.estimation import FreeOptions, estimate_free, free_fittable
 from profmon_core.families.free.measures import WATCHED_MODES
 from profmon_core.families.free.model import FreeModel
@@ -20,7 +20,6 @@ from profmon_core.problems import Notice, Remedy, counted
 from profmon_core.profiles import Profiles
 
 _MOSTLY_TIMING = 0.8
-_MARGIN = 7.0
 
 
 class FreeFamily(Family[FreeModel, FreeOptions]):
@@ -36,12 +35,10 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
 
     fittable = staticmethod(free_fittable)
     estimate = staticmethod(estimate_free)
+    course = staticmethod(free_course)
 
     def search(self, model: FreeModel, data: Profiles, *, learnt: bool) -> Search:
         return FreeSearch(model, data)
-
-    def margin(self, model: FreeModel) -> float:
-        return _MARGIN
 
     def options_of(self, model: FreeModel) -> dict[str, Any]:
         return {"align": model.placement.template is not None, "stretch": model.placement.grid.stretched}

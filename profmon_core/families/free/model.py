@@ -19,7 +19,7 @@ from profmon_core.families.free.sentences import free_sentences
 from profmon_core.families.free.variation import Variation
 from profmon_core.families.model import BaselineSize, Model
 from profmon_core.families.packed_arrays import Packed
-from profmon_core.families.parameters import Movement, Parameter
+from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.rank_scores import RankProcess
 from profmon_core.families.standard_forms import Ranked, RankForm, StandardForm
 from profmon_core.families.validation import FARTHEST
@@ -81,8 +81,8 @@ class FreeModel(Model):
         )
         return f"The curves are {listing(done)}." if done else ""
 
-    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
-        return free_sentences(movements, sample, self.x[:, 0], self.x_names[0], self.y_names)
+    def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
+        return free_sentences(movements, extent, self.x[:, 0], self.x_names[0], self.y_names)
 
     def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
         return uncovered_notice(self.placement.grid, data, skipped)

@@ -28,11 +28,16 @@ class Reference:
 
     def ranked(self, curves: Floats, timing: Floats) -> tuple[Floats, Floats]:
         """The curves' scores, and their rarities."""
+        features, rarities = self.measured(curves, timing)
+        return self.ranking.scores(features), rarities
+
+    def measured(self, curves: Floats, timing: Floats) -> tuple[Floats, Floats]:
+        """The curves' features, and their rarities."""
         features, statistics = self.gauge.measure(curves, self.residual_sigmas)
         energies = slice(self.gauge.directions.shape[1], features.shape[1])
         features[:, energies] = np.maximum(features[:, energies], self.ranking.held_out[0, energies])
-        scores = self.ranking.scores(np.hstack([features, timing]))
-        return scores, self.tails.rarities(_with_timing(statistics, timing - self.usual_timing))
+        rarities = self.tails.rarities(_with_timing(statistics, timing - self.usual_timing))
+        return np.hstack([features, timing]), rarities
 
     @property
     def timing_sigmas(self) -> Floats:

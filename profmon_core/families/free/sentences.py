@@ -8,8 +8,8 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families.free.location import NOTABLE
-from profmon_core.families.parameters import Movement, Stretch
-from profmon_core.problems import rounded
+from profmon_core.families.parameters import Extent, Movement, Stretch
+from profmon_core.problems import rounded, sentence_case
 
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 _WHOLE = 0.9  # of the range of x
@@ -23,23 +23,28 @@ def name_and_unit(column: str) -> tuple[str, str]:
 
 
 def free_sentences(
-    movements: Sequence[Movement], sample: str | None, x: Floats, x_name: str, y_names: tuple[str, ...]
+    movements: Sequence[Movement], extent: Extent, x: Floats, x_name: str, y_names: tuple[str, ...]
 ) -> list[str]:
     """The strongest movement, and one more unless it is far weaker."""
     strongest = max((one.where.strength for one in movements if one.where), default=0)
     told = [one for one in movements if one.where is None or one.where.strength >= strongest / 2]
-    sentences = []
+    sentences: list[str] = []
+    sample, verb = (
+        extent.alone,
+        "was" if extent.came_back else "is" if extent.alone or extent.drifts else "has been",
+    )
     for movement in told[:_MOST_SENTENCES]:
         if movement.where is None:
-            sentences.append(_timing(movement, sample, x_name))
+            sentences.append(_timing(movement, extent, x_name))
             continue
         name, unit = name_and_unit(y_names[movement.where.response])
         if sample is None:
-            subject = f"{'Also' if sentences else 'Since then'}, {name} has been"
+            opening = "In that time" if extent.came_back else "By now" if extent.drifts else "Since then"
+            subject = f"{'Also' if sentences else opening}, {name} {verb}"
         elif len(y_names) > 1:
-            subject = f"{'Also' if sentences else f'In {sample}'}, {name} is"
+            subject = f"{'Also' if sentences else f'In {sample}'}, {name} {verb}"
         else:
-            subject = "It is also" if sentences else f"{sample[0].upper()}{sample[1:]} is"
+            subject = f"It {verb} also" if sentences else f"{sentence_case(sample)} {verb}"
         sentences.append(
             f"{subject} {_departure(movement, movement.where, _place(movement.where, x, x_name), unit)}"
         )
@@ -49,7 +54,7 @@ def free_sentences(
 def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str:
     if where.direction == "noisier":
         return f"noisier than usual {place}."
-    size = f"by about {rounded(abs(movement.after - movement.before))}{unit}"
+    size = f"by about {rounded(abs(movement.after - movement.before))}{unit}{_rate(movement, unit)}"
     if where.strength <= NOTABLE:
         return f"a little {where.direction} than usual {place}, but no one stretch stands out."
     measure = "usual" if where.against_band else "the rest of the curve predicts"
@@ -68,12 +73,19 @@ def _place(where: Stretch, x: Floats, x_name: str) -> str:
     return f"at {named}{start}{unit}" if start == end else f"between {named}{start} and {end}{unit}"
 
 
-def _timing(movement: Movement, sample: str | None, x_name: str) -> str:
+def _rate(movement: Movement, unit: str) -> str:
+    return "" if movement.rate is None else f" ({rounded(abs(movement.rate))}{unit} more with each sample)"
+
+
+def _timing(movement: Movement, extent: Extent, x_name: str) -> str:
     (name, unit), change = name_and_unit(x_name), movement.after - movement.before
-    up, down = ("later", "earlier") if movement.parameter.key == "timing" else ("longer", "shorter")
-    verbs = ("comes", "come") if movement.parameter.key == "timing" else ("is", "are")
-    subject = (
-        f"The curves now {verbs[1]}" if sample is None else f"{sample[0].upper()}{sample[1:]} {verbs[0]}"
+    delay = movement.parameter.key == "timing"
+    up, down = ("later", "earlier") if delay else ("longer", "shorter")
+    one, several = (
+        (("came", "came") if delay else ("was", "were"))
+        if extent.came_back
+        else (("comes", "now come") if delay else ("is", "are now"))
     )
-    along = "" if unit else f" in {name}"
-    return f"{subject} {up if change > 0 else down} than usual, by about {rounded(abs(change))}{unit}{along}."
+    subject = f"The curves {several}" if extent.alone is None else f"{sentence_case(extent.alone)} {one}"
+    size = f"{rounded(abs(change))}{unit or f' in {name}'}{_rate(movement, unit)}"
+    return f"{subject} {up if change > 0 else down} than usual, by about {size}."

@@ -1,25 +1,29 @@
 """Change points of pass/fail profiles. Each split needs a fit, so only recent ones are searched."""
 
 import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import expit
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import term_names
-from profmon_core.families.change_search import select_moved
+from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved
 from profmon_core.families.glm.model import LogisticModel
-from profmon_core.families.parameters import Movement
+from profmon_core.families.glm.screening import logistic_scores
+from profmon_core.families.parameters import Movement, Parameter
 from profmon_core.kernels.logistic_fit import fit_points, log_likelihood, score_points
 from profmon_core.profiles import Profiles
 
 WINDOW = 100
+_NEWTON_STEPS, _RIDGE = 50, 0.01
 
 
 class LogisticSearch:
     """The samples after each of the last `WINDOW` splits, against the in-control model."""
 
     def __init__(self, model: LogisticModel, data: Profiles) -> None:
-        self._model, self._count = model, len(data)
+        self._model, self._count, self._sizes = model, len(data), data.sizes
         self.splits = np.arange(max(len(data) - WINDOW, 0), len(data))
-        self._points = model.standard_points(data.take(self.splits))
+        self._points = model.standard_points(data)
         self._parameters = model.parameters
         self.labels = {own.key: own.label for own in model.parameters} | dict(term_names(model.x_names, 1))
         parts = np.array([self._parts(split) for split in self.splits.tolist()])
@@ -41,31 +45,74 @@ class LogisticSearch:
         return self._model
 
     def movements(self, split: int) -> list[Movement]:
-        model, points, usual = self._model, self._after(split), self._model.standard_coefficients
-        q, fit = len(usual), fit_points(points)
+        points, usual = self._after(split), self._model.standard_coefficients
+        fit = fit_points(points)
         change, information = fit.estimate - usual, fit.information
         if fit.penalised:  # the Wald test collapses here, and the score test does not
             score, information = score_points(points, usual)
             change = np.linalg.inv(_steadied(information)) @ score
+        return self._named(split, np.ones(self._count - split), fit.estimate - usual, change, information)
+
+    def drifted(self, split: int, shares: Floats) -> list[Movement]:
+        points, usual = self._after(split), self._model.standard_coefficients
+        columns = np.vstack([np.ones(points.shape[1]), points[:-2]])
+        scaled, change = columns * self._by_point(split, shares), np.zeros(len(usual))
+        for _ in range(_NEWTON_STEPS):  # the slight ridge keeps the estimate finite under separation
+            chances = expit(usual @ columns + change @ scaled)
+            information = (scaled * points[-1] * chances * (1 - chances)) @ scaled.T + _RIDGE * np.eye(
+                len(usual)
+            )
+            step = np.linalg.solve(
+                information, scaled @ (points[-2] - points[-1] * chances) - _RIDGE * change
+            )
+            change += step / max(np.abs(step).max(), 1)
+            if np.abs(step).max() < 1e-8:
+                break
+        return self._named(split, shares, change, change, information)
+
+    def _by_point(self, split: int, shares: Floats) -> Floats:
+        return np.repeat(shares, self._sizes[split:])
+
+    def _named(
+        self, split: int, shares: Floats, fitted: Floats, tested: Floats, information: Floats
+    ) -> list[Movement]:
+        """From a change of the standard coefficients: the `fitted` one, and the one that is `tested`."""
+        model, points, q = self._model, self._after(split), len(fitted)
         to_effects = np.eye(q)
         to_effects[1:, 1:] = np.linalg.inv(model.predictor_factor).T
-        inflation = 1 + (0 if model.baseline is None else (self._count - split) / model.baseline.samples)
+        mass = shares.sum() ** 2 / (shares @ shares)
+        inflation = 1 + (0 if model.baseline is None else mass / model.baseline.samples)
         error = inflation * to_effects @ np.linalg.inv(_steadied(information)) @ to_effects.T
-        fitted = to_effects @ (fit.estimate - usual)
         if points[-2].sum() in (0, points[-1].sum()):  # one outcome throughout says nothing of the slopes
-            moved = select_moved(information[:1] @ change, inflation * information[:1, :1])
+            moved = select_moved(information[:1] @ tested, inflation * information[:1, :1])
         else:
-            moved = select_moved(to_effects @ change, error)
-        sizes = {i: fitted[i] for i in moved}
+            moved = select_moved(to_effects @ tested, error)
+        exact = np.array_equal(tested, fitted)
+        sizes = {i: ((to_effects @ fitted)[i], error[i, i] ** 0.5 if exact else None) for i in moved}
         if not model.fixed_predictors:
-            drift = model.predictor_factor @ points[: q - 1].mean(axis=1)
-            moved = select_moved(drift, inflation * model.predictor_covariance / points.shape[1])
+            weights = self._by_point(split, shares)
+            mass = weights @ weights
+            drift = model.predictor_factor @ (points[: q - 1] @ weights) / mass
+            moved = select_moved(drift, inflation * model.predictor_covariance / mass)
             sizes |= {q + i: size for i, size in moved.items()}
-        parameters = self._parameters
-        return [
-            Movement(parameters[i], parameters[i].value, parameters[i].value + size)
-            for i, size in sizes.items()
-        ]
+        return [_movement(self._parameters[i], *size, shares) for i, size in sizes.items()]
+
+
+def _movement(parameter: Parameter, size: float, error: float | None, shares: Floats) -> Movement:
+    """A fit that had to be penalised has no range to trust."""
+    after = parameter.value + size
+    likely = None if error is None else (after - RANGE_REACH * error, after + RANGE_REACH * error)
+    rate = rate_of(size, shares) if shares[0] < 1 else None
+    return Movement(parameter, parameter.value, after, range=likely, rate=rate)
+
+
+def logistic_course(model: LogisticModel, data: Profiles) -> Course:
+    scores = logistic_scores(model, data)
+    points = model.standard_points(data).values[0]
+    factor = np.linalg.cholesky(_steadied(score_points(points, model.standard_coefficients)[1]))
+    back = np.linalg.inv(model.predictor_factor)
+    directions = block_diag(block_diag(1, model.predictor_factor) @ factor, back.T)
+    return Course.along(scores, directions[: scores.shape[1], : scores.shape[1]], model.parameters)
 
 
 def _steadied(information: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families.change_search import Search
 from profmon_core.families.checks import Check, centred_by_segment, sequence_check
-from profmon_core.families.glm.change_search import LogisticSearch
+from profmon_core.families.glm.change_search import LogisticSearch, logistic_course
 from profmon_core.families.glm.checks import dispersion_check, logistic_shape_check, predictor_check
 from profmon_core.families.glm.estimation import LogisticOptions, estimate_logistic
 from profmon_core.families.glm.model import LogisticModel
@@ -33,6 +33,7 @@ class LogisticFamily(Family[LogisticModel, LogisticOptions]):
     estimate = staticmethod(estimate_logistic)
     scores = staticmethod(logistic_scores)
     screen = staticmethod(screen_logistic)
+    course = staticmethod(logistic_course)
 
     def fittable(self, data: Profiles, options: LogisticOptions) -> Flags:
         return fittable(data, 1, spare=0)

@@ -15,7 +15,7 @@ from profmon_core.families.glm.parameters import logistic_parameters, logistic_s
 from profmon_core.families.glm.process import LogisticProcess
 from profmon_core.families.glm.regression import LogisticRegression
 from profmon_core.families.model import Model, ModelFile
-from profmon_core.families.parameters import Movement, Parameter
+from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import OutcomeForm, StandardForm
 from profmon_core.families.views import RateView
 from profmon_core.problems import counted
@@ -71,8 +71,8 @@ class LogisticModel(LogisticRegression, Model):
             *(f"“{name}” has mean {mean:.4g} and σ {sigma:.3g}." for name, mean, sigma in predictors),
         ]
 
-    def sentences(self, movements: Sequence[Movement], sample: str | None) -> list[str]:
-        return [logistic_sentence(self, movement) for movement in movements]
+    def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
+        return [logistic_sentence(self, movement, extent) for movement in movements]
 
     @cached_property
     def parameters(self) -> list[Parameter]:

@@ -4,7 +4,7 @@ from scipy.special import expit
 
 from profmon_core.curves.polynomial import term_names
 from profmon_core.families.glm.regression import LogisticRegression
-from profmon_core.families.parameters import IN_SIGMAS, Movement, Parameter, Scale
+from profmon_core.families.parameters import IN_SIGMAS, Extent, Movement, Parameter, Scale
 from profmon_core.problems import listing, told_apart
 
 # A mystery never lowers the odds: rare failures that grow rarer would take hundreds of samples to show.
@@ -38,13 +38,16 @@ def logistic_parameters(model: LogisticRegression) -> list[Parameter]:
     return found
 
 
-def logistic_sentence(model: LogisticRegression, movement: Movement) -> str:
+def logistic_sentence(model: LogisticRegression, movement: Movement, extent: Extent) -> str:
     if movement.parameter.key != "intercept":  # a slope has no unit that a reader could guess
-        return movement.sentence(" in log odds per unit" * (movement.parameter.scale == _SLOPE))
+        return movement.sentence(extent, " in log odds per unit" * (movement.parameter.scale == _SLOPE))
     before, after = 100 * expit(movement.before), 100 * expit(movement.after)
     first, second = told_apart(before, after)
     now = (
         "nearly 0" if after < before / 1000 else "nearly 100" if after > 99.9 > before else f"about {second}"
     )
     rate = f"the rate of {model.y_names[0]}"
-    return f"At average {listing(model.x_names)}, {rate} {movement.verb} from {first}% to {now}%."
+    likely = movement.range and (100 * expit(movement.range[0]), 100 * expit(movement.range[1]))
+    pace = movement.rate and (after - before) * movement.rate / (movement.after - movement.before)
+    ending = Movement(movement.parameter, before, after, None, likely, pace).qualified(extent, "%", " points")
+    return f"At average {listing(model.x_names)}, {rate} {movement.verb} from {first}% to {now}%{ending}"

@@ -11,6 +11,7 @@ from profmon_core.families.change_search import KNOWN
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.movements import linear_movements
 from profmon_core.families.linear.standardising import SampleFits, fit_samples
+from profmon_core.families.model import BaselineSize
 from profmon_core.families.parameters import Movement
 from profmon_core.profiles import Profiles
 
@@ -63,11 +64,11 @@ class KnownSearch:
         self._fits = fits = fit_samples(model, data)
         self.splits, self.labels = np.arange(len(data)), _labels(model)
         if model.between is None:
-            self._sums = sums = _Sums.of(fits.designs.triangles, fits.u, fits).from_each_on()
+            sums = _Sums.of(fits.designs.triangles, fits.u, fits).from_each_on()
             scatter, self._freedom = sums.fitted()[1], sums.points - q
         else:  # the samples' own fits vary anyway, so only the scatter within each tells of σ
             same = np.broadcast_to(np.eye(q), fits.designs.triangles.shape)
-            self._sums = sums = _Sums.of(same, fits.whitened().reshape(-1, q, p), fits).from_each_on()
+            sums = _Sums.of(same, fits.whitened().reshape(-1, q, p), fits).from_each_on()
             scatter = np.cumsum(fits.s[::-1], axis=0)[::-1]
             self._freedom = np.cumsum(fits.freedoms[::-1])[::-1].astype(np.float64)
         coefficient_parts = (np.linalg.solve(np.linalg.cholesky(sums.gram), sums.cross) ** 2).sum(axis=2)
@@ -81,24 +82,30 @@ class KnownSearch:
         return self._model
 
     def movements(self, split: int) -> list[Movement]:
-        model, samples = self._model, len(self.splits) - split
-        scatter = self._fits.s[split:].sum(axis=0)
+        return self.drifted(split, np.ones(len(self.splits) - split))
+
+    def drifted(self, split: int, shares: Floats) -> list[Movement]:
+        """The scatter is that about the drift, so that a moving level is not taken for it."""
+        model, fits, mass = self._model, self._fits, shares @ shares
+        scatter, triangles = fits.s[split:].sum(axis=0), fits.designs.triangles[split:]
         if model.between is None:
-            inverse_gram = np.linalg.inv(self._sums.gram[split])
-            change = inverse_gram @ self._sums.cross[split]
-            # From the residuals, since the running sums cancel under an enormous shift.
-            apart = self._fits.u[split:] - self._fits.designs.triangles[split:] @ change
+            scaled = triangles * shares[:, None, None]
+            inverse_gram = np.linalg.inv((scaled.mT @ scaled).sum(axis=0))
+            change = inverse_gram @ (scaled.mT @ fits.u[split:]).sum(axis=0)
+            # From the residuals, since running sums cancel under an enormous shift.
+            apart = fits.u[split:] - scaled @ change
             scatter = scatter + (apart.mT @ apart).sum(axis=0)
         else:
-            triangles = self._fits.designs.triangles[split:]
-            inverse_gram = np.linalg.inv(triangles.mT @ triangles).mean(axis=0) / samples
-            change = self._fits.estimates[split:].mean(axis=0)
-        other_error, size = model.standard_between / samples, model.baseline
+            inverse_gram = np.linalg.inv(triangles.mT @ triangles).mean(axis=0) / mass
+            change = np.tensordot(shares, fits.estimates[split:], 1) / mass
+        other_error, size = model.standard_between / mass, model.baseline
         if size is not None:
-            other_error = other_error + model.spread_factor @ model.spread_factor.T / size.samples
+            spread = model.spread_factor @ model.spread_factor.T
+            other_error = other_error + spread / size.samples * (shares.sum() / mass) ** 2
         return linear_movements(
             model,
             change,
+            shares=shares,
             inverse_gram=inverse_gram,
             other_error=other_error,
             scatter=scatter,
@@ -112,7 +119,7 @@ class UnknownSearch:
     """The samples before each split against those after it, for one response."""
 
     def __init__(self, model: LinearModel, data: Profiles) -> None:
-        self._model, fits = model, fit_samples(model, data)
+        self._model, self._data, fits = model, data, fit_samples(model, data)
         each = _Sums.of(fits.designs.triangles, fits.u, fits)
         self.splits, self.labels = np.arange(1, len(data)), _labels(model)
         self._sides = sides = (
@@ -147,9 +154,16 @@ class UnknownSearch:
         return linear_movements(
             self.model_before(split),
             (self._late[i] - self._early[i]) / np.sqrt(variance),
+            shares=np.ones(len(self._data) - split),
             inverse_gram=np.linalg.inv(late.gram[i]),
             other_error=np.linalg.inv(early.gram[i]),
             scatter=np.array([[self._squares[1][i] / variance]]),
             freedom=late.points[i] - self._model.shape[1],
             usual_freedom=freedom,
+        )
+
+    def drifted(self, split: int, shares: Floats) -> list[Movement]:
+        size = BaselineSize(split, int(self._variance_before(split)[1]))
+        return KnownSearch(replace(self.model_before(split), baseline=size), self._data[split:]).drifted(
+            0, shares
         )

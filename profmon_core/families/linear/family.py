@@ -8,6 +8,7 @@ from profmon_core.arrays import Flags, Ints
 from profmon_core.families.change_search import Search
 from profmon_core.families.checks import LEVEL, Check, centred_by_segment, sequence_check
 from profmon_core.families.linear.change_search import KnownSearch, UnknownSearch
+from profmon_core.families.linear.course import linear_course
 from profmon_core.families.linear.estimation import LinearOptions, estimate_linear
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.scatter_checks import ScatterChecks
@@ -36,6 +37,7 @@ class LinearFamily(Family[LinearModel, LinearOptions]):
     estimate = staticmethod(estimate_linear)
     scores = staticmethod(linear_scores)
     screen = staticmethod(screen_linear)
+    course = staticmethod(linear_course)
 
     def fittable(self, data: Profiles, options: LinearOptions) -> Flags:
         return fittable(data, options.degree, spare=1)

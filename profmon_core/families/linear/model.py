@@ -1,5 +1,6 @@
 """The in-control model of linear profiles."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -12,9 +13,10 @@ from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families.linear.model_file import LinearFile, powers_of
 from profmon_core.families.linear.parameters import linear_parameters, shifted_linear
 from profmon_core.families.linear.regression import Regression
+from profmon_core.families.linear.sentences import linear_sentences
 from profmon_core.families.linear.standardising import linear_forms, sample_designs
 from profmon_core.families.model import Model
-from profmon_core.families.parameters import Parameter
+from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import CurveView
 from profmon_core.problems import counted, listing
@@ -68,6 +70,9 @@ class LinearModel(Regression, Model):
             "The coefficients may vary between samples.": self.between is not None,
         }
         return facts + [remark for remark, holds in remarks.items() if holds]
+
+    def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
+        return linear_sentences(self, movements, extent)
 
     @cached_property
     def parameters(self) -> list[Parameter]:

@@ -12,7 +12,14 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Floats
-from profmon_core.families.change_search import KNOWN, SIGNIFICANCE, critical_f, select_moved
+from profmon_core.families.change_search import (
+    KNOWN,
+    RANGE_REACH,
+    SIGNIFICANCE,
+    critical_f,
+    rate_of,
+    select_moved,
+)
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.parameters import effects_per_chart_unit
 from profmon_core.families.parameters import Movement, Parameter
@@ -72,6 +79,7 @@ def linear_movements(
     model: LinearModel,
     change: Floats,
     *,
+    shares: Floats,
     inverse_gram: Floats,
     other_error: Floats,
     scatter: Floats,
@@ -81,7 +89,8 @@ def linear_movements(
 ) -> list[Movement]:
     """What moved, from an estimated change and residual `scatter` in the model's standard units.
 
-    The change's covariance is `inverse_gram` times the scatter, plus `other_error`.
+    The change's covariance is `inverse_gram` times the scatter, plus `other_error`. `shares` say how much
+    of it is in each sample.
     """
     factor, parameters = model.scatter_factor / model.sigmas[:, None], model.parameters
     usual = factor @ factor.T
@@ -93,13 +102,56 @@ def linear_movements(
     tested_on = min(freedom if rose else usual_freedom, other_freedom)
     sizes = select_moved(to_effects @ change.ravel(), to_effects @ error @ to_effects.T, tested_on)
 
-    def scatter_now(parameter: Parameter) -> float:
-        if parameter.role == "sigma":
-            return parameter.value * math.sqrt(max(np.diag(now)[parameter.index], 0))
-        return float(correlation_of(now)[parameter.index])
+    departures = model.orthonormal(model.x) @ change @ model.scatter_factor.T
+    reach, found = float(special.stdtrit(min(tested_on, 1e6), 0.95)), []
+    for i, (size, size_error) in sizes.items():
+        one, after = parameters[i], parameters[i].value + size
+        bends = len(model.x_names) == 1 < one.index[0]
+        found.append(
+            Movement(
+                one,
+                one.value,
+                after,
+                range=(after - reach * size_error, after + reach * size_error),
+                rate=rate_of(size, shares) if shares[0] < 1 else None,
+                curve=_extremes(model.x[:, 0], departures[:, one.index[1]]) if bends else (),
+            )
+        )
+    drift = shares if shares[0] < 1 and not found else None
+    spread = (one for one in parameters[change.size :] if one.index in changed)
+    return found + [_spread_movement(one, now, freedom, drift) for one in spread]
 
-    found = [
-        Movement(parameters[i], parameters[i].value, parameters[i].value + size) for i, size in sizes.items()
-    ]
-    spread = [parameter for parameter in parameters[change.size :] if parameter.index in changed]
-    return found + [Movement(parameter, parameter.value, scatter_now(parameter)) for parameter in spread]
+
+def _extremes(x: Floats, departures: Floats) -> tuple[tuple[float, float], ...]:
+    """The highest and the lowest point of a departure, the larger first."""
+    ends = sorted([departures.argmax(), departures.argmin()], key=lambda i: -abs(departures[i]))
+    return tuple((float(x[i]), float(departures[i])) for i in ends)
+
+
+def _spread_movement(parameter: Parameter, now: Floats, freedom: float, drift: Floats | None) -> Movement:
+    """`now` is the mean covariance over the change. A drift ends further out."""
+    before = parameter.value
+    if parameter.role == "sigma":
+        ratio = max(np.diag(now)[parameter.index], 0)
+        if drift is not None:  # the mean of (1 + growth × share)² is the ratio
+            first, second = drift.mean(), (drift**2).mean()
+            ratio = (
+                max(
+                    1 + (math.sqrt(max(first**2 + second * (ratio - 1), 0)) - first) / second,
+                    0.1 * ratio**0.5,
+                )
+                ** 2
+            )
+        after = before * math.sqrt(ratio)
+        low, high = after * np.sqrt(freedom / special.chdtri(freedom, [0.05, 0.95]))
+    else:
+        after = float(correlation_of(now)[parameter.index])
+        after = (
+            after
+            if drift is None
+            else float(np.clip(before + (after - before) / drift.mean(), -0.999, 0.999))
+        )
+        error = RANGE_REACH / math.sqrt(max(freedom - 2, 1))
+        low, high = np.tanh(np.arctanh(np.clip(after, -0.999999, 0.999999)) + np.array([-error, error]))
+    rate = None if drift is None else rate_of(after - before, drift)
+    return Movement(parameter, before, after, range=(float(low), float(high)), rate=rate)

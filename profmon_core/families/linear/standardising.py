@@ -11,6 +11,7 @@ from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.families.linear.parameters import effects_per_chart_unit
 from profmon_core.families.linear.process import LinearPointProcess, LinearProcess
 from profmon_core.families.linear.regression import Regression
+from profmon_core.families.linear.resolution import gauge_steps, least_squares_sum
 from profmon_core.families.standard_forms import (
     PointForm,
     Points,
@@ -68,7 +69,22 @@ class SampleFits:
 def fit_samples(model: Regression, data: Profiles) -> SampleFits:
     designs = sample_designs(model, data)
     u, residuals = designs.project(standard_residuals(model, data))
-    return SampleFits(model, designs, u, designs.scatter(residuals), residuals)
+    s, back = designs.scatter(residuals), np.linalg.inv(model.scatter_factor) * model.sigmas
+    freedoms = np.diff(designs.offsets) - u.shape[1]
+    for k, row in enumerate(model.scatter_factor / model.sigmas[:, None]):
+        lacking = _lost_to_rounding(model, data, k, s @ row @ row, freedoms)
+        s[lacking > 0] += lacking[lacking > 0, None, None] * np.outer(back[:, k], back[:, k])
+    return SampleFits(model, designs, u, s, residuals)
+
+
+def _lost_to_rounding(
+    model: Regression, data: Profiles, response: int, sums: Floats, freedoms: Ints
+) -> Floats:
+    """How far each sample's sum of squares, in σ², lies below what its gauge could have told apart."""
+    close, lacking = np.flatnonzero(sums < least_squares_sum(freedoms)), np.zeros(len(sums))
+    steps = gauge_steps(data.y[:, response] / model.sigmas[response], data.offsets, close)
+    lacking[close] = np.maximum(least_squares_sum(freedoms[close], steps) - sums[close], 0)
+    return lacking
 
 
 def summaries(model: Regression, data: Profiles) -> Summaries:
@@ -78,10 +94,12 @@ def summaries(model: Regression, data: Profiles) -> Summaries:
     s, uneven = fits.s.copy(), fits.freedoms != n - q
     if uneven.any():
         s[uneven] = _with_usual_freedom(s[uneven], fits.freedoms[uneven], n - q)
-    lower = s[:, *np.tril_indices(p)]
-    return Summaries(
-        np.ascontiguousarray(fits.whitened()[:, :, None]), np.ascontiguousarray(lower[:, :, None])
-    )
+    lower, u = s[:, *np.tril_indices(p)], fits.whitened().copy()
+    # The Max charts score the size of U, which rounding can make exactly 0 too.
+    lacking = _lost_to_rounding(model, data, 0, (u**2).sum(axis=1), np.full(len(u), q * p))
+    first = u[lacking > 0, 0]
+    u[lacking > 0, 0] = np.where(first < -1e-6, -1, 1) * np.sqrt(first**2 + lacking[lacking > 0])
+    return Summaries(np.ascontiguousarray(u[:, :, None]), np.ascontiguousarray(lower[:, :, None]))
 
 
 def _with_usual_freedom(s: Floats, freedoms: Ints, usual: int) -> Floats:

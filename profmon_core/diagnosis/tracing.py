@@ -1,0 +1,150 @@
+"""From a chart's result to the changes behind its signals."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.charts.base import Chart
+from profmon_core.charts.monitoring import Result
+from profmon_core.diagnosis.changes import Change, Start, seen_from
+from profmon_core.diagnosis.episodes import Episode
+from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
+from profmon_core.families import Model, family_of
+from profmon_core.families.change_search import Search
+
+_LEVEL = 0.93  # a signal picks out runs that look sharper than they are, so 90% takes a little more
+_CREDIBLE = 0.02  # the least chance of a start that the likelihood ratio may choose
+_DOUBTFUL_CAUSE = 0.2
+_MOST_CHANGES = 6  # the latest that are looked into
+
+
+class Trace(NamedTuple):
+    changes: tuple[Change, ...]
+    main: Change
+    search: Search  # for a step, in the samples up to the main change's last
+    splits: Ints  # the search's, as positions
+    model: Model  # the process before the change
+
+
+class Tracer:
+    """Its samples are the usable ones up to `position`, and are counted among themselves."""
+
+    def __init__(self, result: Result, position: int) -> None:
+        self._result, self._model, self._family = result, result.chart.model, family_of(result.chart.model)
+        self._used = np.setdiff1d(np.arange(position + 1), result.skipped, assume_unique=True)
+        self._lead_in = int(np.searchsorted(self._used, result.positions[0]))
+        self._signalled = result.signalled[result.positions <= position]
+
+    def trace(self, about: int | None) -> Trace:
+        """The main change is the one behind the signal at the position `about`, or else the latest."""
+        own = None if about is None else int(np.searchsorted(self._used, about)) - self._lead_in
+        fits = self._fits(own)
+        main = next((fit for fit in fits[::-1] if own is not None and fit.explains(own)), None)
+        main = main or max(fits, key=lambda fit: (int(fit.episode.stop), int(fit.episode.start)))
+        changes: list[Change] = []
+        for fit in (fit for i, fit in enumerate(fits) if fit is main or i >= len(fits) - _MOST_CHANGES):
+            change, search, kept = self._change(fit, fits, whole=fit is main)
+            if changes and fit.episode.start and changes[-1].last >= change.start.split:
+                change = replace(change, movements=seen_from(changes[-1], change.movements))
+            changes.append(change)
+            if fit is main:
+                before = search.model_before(int(np.searchsorted(self._used[kept], change.positions[0])))
+                found = change, search, self._splits(kept[search.splits]), before
+        return Trace(tuple(changes), *found)
+
+    def _search(self, kept: Ints) -> Search:
+        samples = self._result.data.take(self._used[kept])
+        return self._family.search(self._model, samples, learnt=self._result.chart.learns)
+
+    def _ratios(self, search: Search, kept: Ints) -> Floats:
+        total = np.sum(list(search.parts.values()), axis=0)
+        return np.where(kept[search.splits] >= self._lead_in, total, -np.inf)
+
+    def _splits(self, firsts: Ints) -> Ints:
+        return np.append(-1, self._used)[firsts]
+
+    def _fits(self, about: int | None) -> list[Fit]:
+        model, size = self._model, self._model.baseline and self._model.baseline.samples
+        if self._result.chart.learns:  # all that came before the first change is the baseline
+            first = int(self._signalled.argmax()) if self._signalled.any() else len(self._signalled) - 1
+            search = self._search(kept := np.arange(self._lead_in + first + 1))
+            size = int(search.splits[_best(self._ratios(search, kept))])
+            model = search.model_before(size)
+        course = self._family.course(model, self._result.data.take(self._used[self._lead_in :]))
+        if course is None:
+            return [self._plain_step()]
+        latest = last_run(self._signalled, self._result.chart)
+        wanted = [latest] if self._signalled[-1] or not self._signalled.any() else []
+        wanted = [*([] if about is None else [about]), *wanted]
+        fits = fit_patterns(course, self._signalled, wanted, size)
+        return fits or fit_patterns(course, self._signalled, [latest], size)
+
+    def _plain_step(self) -> Fit:
+        """For a family that tells no patterns: the splits within its margin count alike."""
+        search = self._search(kept := np.arange(len(self._used)))
+        ratios, starts = self._ratios(search, kept), np.zeros(len(self._signalled))
+        plausible = search.splits[ratios >= ratios.max() - self._family.margin(self._model)]
+        starts[plausible - self._lead_in] = 1 / len(plausible)
+        first = search.splits[_best(ratios)] - self._lead_in
+        return Fit(Episode(*np.array([first, first, len(starts)])), None, {}, starts, 1.0, {}, True)
+
+    def _change(self, fit: Fit, fits: list[Fit], *, whole: bool) -> tuple[Change, Search, Ints]:
+        """With its search, and the samples of that: its own, after the calm ones if `whole` or needed."""
+        episode, lead_in = fit.episode, self._lead_in
+        first, stop = int(episode.start) + lead_in, int(episode.stop) + lead_in
+        own: Flags = np.arange(stop) >= (0 if whole or self._result.chart.learns else first)
+        for other in (other.episode for other in fits if other is not fit):
+            if not other.start <= episode.start < episode.stop <= other.stop:
+                own[other.start + lead_in : other.stop + lead_in] = False
+            else:  # one odd sample within it
+                own[other.start + lead_in : first] = False
+        own[first] = True
+        search = self._search(kept := np.flatnonzero(own))
+        if episode.full == episode.start and stop == len(self._used):
+            step = int(kept[search.splits[_best(self._ratios(search, kept))]])
+            if fit.starts[step - lead_in] >= _CREDIBLE:  # the papers' estimate, where it is a credible one
+                first, episode = step, Episode(*np.array([step, step, stop]) - lead_in)
+        split = int(np.searchsorted(kept, first))
+        shares = episode.shares()[kept[split:] - first]
+        movements = search.drifted(split, shares) if shares[0] < 1 else search.movements(split)
+        followed = any(other.episode.start <= episode.stop < other.episode.stop for other in fits)
+        change = Change(
+            self._start(fit, first),
+            self._used[kept[split:]],
+            shares,
+            tuple(movements),
+            fit.pattern,
+            fit.odds,
+            fit.lasts,
+            stop < len(self._used) and not followed,
+            _rival_cause(fit.causes, {one.parameter.key for one in movements}),
+            fit.is_clear,
+        )
+        return change, search, kept
+
+    def _start(self, fit: Fit, first: int) -> Start:
+        own = first - self._lead_in
+        plausible = np.union1d(confidence_set(fit.starts, _LEVEL), [own])
+        others = plausible[plausible != own]
+        splits = self._splits(np.arange(len(fit.starts)) + self._lead_in)
+        runner_up = int(splits[others[fit.starts[others].argmax()]]) if len(others) else None
+        return Start(int(splits[own]), splits[plausible], float(fit.starts[own]), runner_up)
+
+
+def last_run(signalled: Flags, chart: Chart) -> int:
+    """The latest signal that is not the chart's memory of the one before; or else the last sample."""
+    fresh = np.flatnonzero(signalled & ~(np.r_[False, signalled[:-1]] & chart.remembers))
+    return int(fresh[-1]) if len(fresh) else len(signalled) - 1
+
+
+def _best(ratios: Floats) -> int:
+    """An absurd reading swamps every split before it alike, and the last of those is the change."""
+    rounding = 1e-12 * ratios.max()
+    return int(ratios.argmax() if rounding < 1 else np.flatnonzero(ratios >= ratios.max() - rounding)[-1])
+
+
+def _rival_cause(causes: dict[str, float], moved: set[str]) -> str | None:
+    others = {key: chance for key, chance in causes.items() if key not in moved}
+    return max(others, key=others.__getitem__) if sum(others.values()) > _DOUBTFUL_CAUSE else None

@@ -1,0 +1,75 @@
+"""A change in sentences."""
+
+from profmon_core.diagnosis.changes import SURE, Change
+from profmon_core.diagnosis.patterns import Pattern
+from profmon_core.families import Model
+from profmon_core.families.parameters import Extent
+from profmon_core.problems import sentence_case
+from profmon_core.profiles import Profiles
+
+PATTERN_WORDS: dict[Pattern, str] = {
+    "step": "a step",
+    "drift": "a drift",
+    "isolated": "one odd sample",
+    "ended": "a shift that has ended",
+}
+_EVEN_CHANCE = 0.5
+
+
+def moment(data: Profiles, split: int) -> str:
+    return f"before {data.named(data.ids[0])}" if split < 0 else f"after {data.named(data.ids[split])}"
+
+
+def when(change: Change, data: Profiles, *, second: bool = False) -> str:
+    last, start = data.named(data.ids[change.last]), moment(data, change.start.split)
+    if change.pattern == "isolated":
+        probably = " probably" * (change.odds["isolated"] < SURE)
+        return f"{f'Then {last}' if second else sentence_case(last)} was{probably} a one-off."
+    noun = "drift" if change.drifts else "change"
+    subject = f"Then another {noun}" if second else f"{'A' if change.drifts else 'The'} {noun}"
+    began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"
+    if change.came_back:
+        return f"{began}, and {'probably ' * (change.lasts > 1 - SURE)}ended after {last}."
+    if (level := change.levelled_off) is not None:
+        return f"{began}, and levelled off at about {data.named(data.ids[level])}."
+    return f"{began}."
+
+
+def what(change: Change, data: Profiles, model: Model, *, alone: bool) -> list[str]:
+    """`alone` makes one sample the subject, and not the process."""
+    sample = data.named(data.ids[change.last]) if alone else None
+    extent = Extent(len(change.positions), sample, change.came_back, change.drifts)
+    return model.sentences(change.movements, extent)
+
+
+def start_doubts(change: Change, data: Profiles) -> list[str]:
+    (first, last), start = change.start.plausible[[0, -1]].tolist(), change.start
+    if first == last:
+        return ["No other starting point fits the data nearly as well."]
+    earliest, latest = (data.named(data.ids[split + 1]) for split in (first, last))
+    span = f"With about 90% confidence, the first sample affected lies between {earliest} and {latest}."
+    if start.chance >= _EVEN_CHANCE or start.runner_up is None:
+        return [span]
+    return [span, f"The next most likely start is {moment(data, start.runner_up)}."]
+
+
+def pattern_doubts(change: Change) -> list[str]:
+    if not change.odds:
+        return []
+    first, second = sorted(change.odds, key=lambda pattern: -change.odds[pattern])[:2]
+    if change.pattern is None and change.odds[first] >= SURE:
+        return ["It is too early to tell whether it will last."]
+    if change.pattern is None:
+        return [f"It is too early to tell {PATTERN_WORDS[first]} from {PATTERN_WORDS[second]}."]
+    if change.odds[first] < SURE:
+        return [f"It is probably {PATTERN_WORDS[first]}, but it could be {PATTERN_WORDS[second]}."]
+    return []
+
+
+def cause_doubts(change: Change, model: Model) -> list[str]:
+    if change.rival_cause is None:
+        return []
+    rival = model.parameter(change.rival_cause).label
+    if change.movements:
+        return [f"That is probably what moved, but it could be the {rival}."]
+    return [f"The likeliest cause so far is the {rival}."]
