@@ -32,7 +32,6 @@ class Score(NamedTuple):
     near: bool
     covered: bool
     set_size: int
-    shortfall: float  # the margin that would just have covered the true change
 
 
 def signalling_runs(
@@ -52,8 +51,7 @@ def signalling_runs(
 def score(result: pm.Result, key: str, delay: int = 0, before: int = BEFORE) -> Score:
     found = pm.diagnose(result, at=int(result.first_signal or 0) + delay)
     assert found is not None
-    error, ratios = abs(found.split + 1 - before), found.lr_curve
-    at_truth = ratios[found.splits == before - 1].max(initial=0)
+    error = abs(found.split + 1 - before)
     return Score(
         found.moved == [key],
         not found.moved,
@@ -61,7 +59,6 @@ def score(result: pm.Result, key: str, delay: int = 0, before: int = BEFORE) -> 
         error <= 2,
         str(before) in found.confidence_set,
         len(found.confidence_set),
-        ratios[found.best] - at_truth,
     )
 
 
@@ -77,7 +74,8 @@ def print_header(*titles: str) -> None:
 
 def chart_name(chart: Chart) -> str:
     responses = len(chart.model.y_names)
-    return chart.title + (f", {responses} responses" if responses > 1 else "")
+    three_points = ", 3 points" * (chart.model.x is not None and len(chart.model.x) == 3)
+    return chart.title + (f", {responses} responses" if responses > 1 else three_points)
 
 
 def shift_name(key: str, size: float) -> str:
@@ -88,15 +86,14 @@ def print_diagnoses(chart: pm.CalibratedChart, shifts: list[tuple[str, float]], 
     for key, size in shifts:
         results = signalling_runs(chart, chart.chart.model.shifted(key, size), runs)
         scores = np.array([[score(result, key, delay) for delay in (0, LATER)] for result in results])
-        *shares, sizes, _ = scores.mean(axis=0).T
+        *shares, (size_now, size_later) = scores.mean(axis=0).T
+        covered, single = scores[:, 0, -2], scores[:, 0, -1] == 1
         print_row(
             chart_name(chart.chart),
             shift_name(key, size),
             *(f"{100 * now:.0f} / {100 * later:.0f}" for now, later in shares),
-            *(
-                f"{now:.1f} / {later:.1f}"
-                for now, later in (sizes, np.quantile(scores[..., -1], 0.9, axis=0))
-            ),
+            f"{size_now:.1f} / {size_later:.1f}",
+            f"{covered[single].sum():.0f} of {single.sum()}",
         )
 
 
@@ -121,6 +118,7 @@ def main() -> None:
     four = pm.LinearModel(np.arange(8.0), np.ones((4, 4)), np.eye(4), degree=3)
     studies: list[tuple[Chart, list[tuple[str, float]]]] = [
         (pm.ELR(line), ONE_RESPONSE),
+        (pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), [("intercept", 1), ("intercept", 2)]),
         (pm.SelfStarting(line), ONE_RESPONSE[1:4]),
         (pm.ELRT(two), TWO_RESPONSES),
         (pm.ELRT(four), [("intercept:y1", 1), ("sigma:y1", 2)]),
@@ -128,7 +126,7 @@ def main() -> None:
     ]
     print_header(
         "Chart", "Shift", "Right parameter", "Cannot tell", "Exact time", "Within 2",
-        "Set covers", "Set size", "Margin for 90%",
+        "Set covers", "Set size", "Sets of one that are right",
     )  # fmt: skip
     for chart, shifts in studies:
         print_diagnoses(pm.calibrate(chart), shifts, runs)

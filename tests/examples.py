@@ -1,10 +1,13 @@
 """The shipped examples, as tests use them."""
 
+from pathlib import Path
+
 from profmon_core.analysis import Plan, analyse
 from profmon_core.examples import DATA_FOLDER, EXAMPLES
 
 OPTICAL_CSV, OPTICAL_MODEL = DATA_FOLDER / "optical.csv", DATA_FOLDER / "optical.json"
 LINE_MODEL = DATA_FOLDER / "line.json"
+INPUTS = Path(__file__).parent / "fixtures" / "inputs"  # made-up files, each with a trap
 
 
 def analysed(key, data=None, **settings):

@@ -10,7 +10,7 @@ from profmon_core.diagnosis import Diagnosis
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.diagnosis.patterns import ECHO
 from profmon_core.diagnosis.tracing import last_run
-from profmon_core.problems import counted, sentence_case
+from profmon_core.problems import counted, listing, sentence_case
 
 Present = Literal["out", "back", "unclear"]
 
@@ -46,16 +46,9 @@ def chance_out(analysis: Analysis) -> float | None:
 
 
 def present_of(analysis: Analysis) -> Present | None:
-    chance = chance_out(analysis)
-    return (
-        None
-        if chance is None
-        else "out"
-        if chance >= _LIKELY
-        else "back"
-        if chance <= 1 - _LIKELY
-        else "unclear"
-    )
+    if (chance := chance_out(analysis)) is None:
+        return None
+    return "out" if chance >= _LIKELY else "back" if chance <= 1 - _LIKELY else "unclear"
 
 
 def present_sentence(analysis: Analysis) -> str:
@@ -113,6 +106,6 @@ def _memory(result: Result, change: Change, diagnosis: Diagnosis) -> list[str]:
     echoes = result.positions[after][np.logical_and.accumulate(result.signalled[after])].tolist()
     if not (echoes and result.chart.remembers):
         return []
-    ids, one = [result.data.ids[i] for i in echoes], len(echoes) == 1
-    samples = sentence_case(result.data.named(*ids, most=3))
+    names, one = [result.data.named(result.data.ids[i]) for i in echoes], len(echoes) == 1
+    samples = sentence_case(listing(names, 3))
     return [f"{samples} look{'s' * one} as usual, and signal{'s' * one} only through the chart's memory."]

@@ -141,10 +141,13 @@ class Diagnosis:
         return ["It is too early to tell what moved. If the signal is real, a few more samples will show it."]
 
     @property
+    def _others(self) -> list[Change]:
+        return [one for one in self.changes if one is not self.change and one.movements and self.signalled]
+
+    @property
     def told(self) -> list[Change]:
         """The main change and the latest other one, in order of time."""
-        other = [one for one in self.changes if one is not self.change][-1:] if self.signalled else []
-        return sorted([self.change, *other], key=lambda one: int(one.positions[0]))
+        return sorted([self.change, *self._others[-1:]], key=lambda one: int(one.positions[0]))
 
     def sentences(self) -> list[str]:
         sentences: list[str] = []
@@ -158,10 +161,10 @@ class Diagnosis:
 
     def doubts(self) -> list[str]:
         """How sure the main change's cause, pattern and start are."""
-        change, untold = self.change, len(self.changes) - len(self.told)
+        change = self.change
         doubts = [*wording.cause_doubts(change, self.model), *wording.pattern_doubts(change)]
         doubts += [] if self.isolated else wording.start_doubts(change, self.data)
-        return doubts + ["There were further changes too."] * (untold > 0)
+        return doubts + ["There were further changes too."] * (len(self._others) > 1)
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.named(self.at)}:", *self.sentences()])
@@ -182,7 +185,7 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
         >>> chart = calibrate(MEWMA(read_model("optical.json")))
         >>> result = chart.run(read_profiles("optical.csv"))
         >>> diagnose(result)
-        At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27...
+        At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27 ...
         >>> diagnose(result, at=6).pattern
         'isolated'
     """

@@ -62,12 +62,15 @@ class Candidates:
         evidence = _log_sum(self._factors) + math.log(_CHANGES / max(self.count, 30))
         alone, followed = (evidence + np.log(prior) for prior in _priors(self.episodes, self.count))
         self._starts, self._stops = (np.searchsorted(knots, self.episodes[side]) for side in (0, 2))
+        # Only a change that stands out by itself can be taken over, or take over.
+        stands_out = alone > 0
+        followed[~stands_out] = -np.inf
         best = np.full((2, len(knots), len(knots)), -np.inf)
         for table, weights in zip(best, (alone, followed), strict=True):
             np.maximum.at(table, (self._starts, self._stops), weights)
-        before, (after, sequel) = _best_before(*best), _best_after(*best)
+        (before, led), (after, sequel) = _best_before(*best), _best_after(*best)
         # Each episode's log odds, with the best account of the samples on each side of it.
-        self.in_context = before[self._starts] + np.maximum(
+        self.in_context = np.where(stands_out, led[self._starts], before[self._starts]) + np.maximum(
             alone + after[self._stops], followed + sequel[self._stops]
         )
 
@@ -157,19 +160,21 @@ def _log_sum(values: Floats) -> Floats:
     return top + np.log(np.exp(values - top[:, None]).sum(axis=1))
 
 
-def _best_before(alone: Floats, followed: Floats) -> Floats:
-    """For each knot, the largest total weight of the episodes before one that starts there."""
-    totals, calm = np.zeros(len(alone)), 0.0
+def _best_before(alone: Floats, followed: Floats) -> tuple[Floats, Floats]:
+    """For each knot, the largest weight of the episodes before it; and given that one takes over there."""
+    totals, led = np.zeros((2, len(alone)))
     for knot in range(1, len(alone)):
-        calm = max(calm, (totals[:knot] + alone[:knot, knot]).max())
-        totals[knot] = max(calm, (totals[:knot] + followed[:knot, knot]).max())
-    return totals
+        before = np.where(alone[:knot, knot] > 0, led[:knot], totals[:knot])
+        totals[knot] = max(totals[knot - 1], (before + alone[:knot, knot]).max())
+        led[knot] = max(totals[knot], (before + followed[:knot, knot]).max())
+    return totals, led
 
 
 def _best_after(alone: Floats, followed: Floats) -> tuple[Floats, Floats]:
-    """For each knot, the largest total weight of the episodes from it on; and given that one starts there."""
+    """For each knot, the largest weight of the episodes from it on; and given that one takes over there."""
     totals, sequels = np.zeros(len(alone)), np.full(len(alone), -np.inf)
     for knot in range(len(alone) - 2, -1, -1):
-        sequels[knot] = max((alone[knot] + totals).max(), (followed[knot] + sequels).max())
-        totals[knot] = max(totals[knot + 1], sequels[knot])
+        starting = np.maximum(alone[knot] + totals, followed[knot] + sequels)
+        sequels[knot] = starting[alone[knot] > 0].max(initial=-np.inf)
+        totals[knot] = max(totals[knot + 1], starting.max())
     return totals, sequels

@@ -100,8 +100,9 @@ def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> li
     clear = [candidates.episodes.at(index) for index in candidates.best_account()]
     fits = []
     for i, one in enumerate(clear):
-        if signalled[one.start : one.stop + ECHO].any():
-            followed = i + 1 < len(clear) and clear[i + 1].start == one.stop
+        next_start = clear[i + 1].start if i + 1 < len(clear) else None
+        if signalled[:next_start][one.start : one.stop + ECHO].any():
+            followed = bool(next_start == one.stop)
             middle = (one.start + one.stop) // 2
             fits.append(_fit(candidates, (start <= middle) & (middle < stop), followed, is_clear=True))
     for sample in wanted:

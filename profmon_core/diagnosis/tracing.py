@@ -14,7 +14,8 @@ from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
 from profmon_core.families import Model, family_of
 from profmon_core.families.change_search import Search
 
-_LEVEL = 0.93  # a signal picks out runs that look sharper than they are, so 90% takes a little more
+_LEVEL = 0.9
+_LEVEL_OF_ONE = 0.999  # a signal picks out runs whose last sample looks more unusual than it is
 _CREDIBLE = 0.02  # the least chance of a start that the likelihood ratio may choose
 _DOUBTFUL_CAUSE = 0.2
 _MOST_CHANGES = 6  # the latest that are looked into
@@ -52,7 +53,8 @@ class Tracer:
             if fit is main:
                 before = search.model_before(int(np.searchsorted(self._used[kept], change.positions[0])))
                 found = change, search, self._splits(kept[search.splits]), before
-        return Trace(tuple(changes), *found)
+        since = -1 if about is None else found[0].start.split  # earlier signals have been dealt with
+        return Trace(tuple(change for change in changes if change.last >= since), *found)
 
     def _search(self, kept: Ints) -> Search:
         samples = self._result.data.take(self._used[kept])
@@ -127,6 +129,8 @@ class Tracer:
     def _start(self, fit: Fit, first: int) -> Start:
         own = first - self._lead_in
         plausible = np.union1d(confidence_set(fit.starts, _LEVEL), [own])
+        if len(plausible) == 1 and fit.starts[own] < _LEVEL_OF_ONE:
+            plausible = np.sort(np.argsort(-fit.starts)[:2])
         others = plausible[plausible != own]
         splits = self._splits(np.arange(len(fit.starts)) + self._lead_in)
         runner_up = int(splits[others[fit.starts[others].argmax()]]) if len(others) else None

@@ -101,9 +101,7 @@ class Movement(NamedTuple):
     where: Stretch | None = None
     range: tuple[float, float] | None = None  # of `after`, with 90% confidence
     rate: float | None = None  # of a drift, for each sample
-    curve: tuple[
-        tuple[float, float], ...
-    ] = ()  # where it changes the shape: x and the departure, at extremes
+    curve: tuple[tuple[float, float], ...] = ()  # of a change of shape: x and the departure, at its extremes
 
     @property
     def verb(self) -> str:

@@ -24,10 +24,8 @@ def hidden_shift(model: Model, seed: int, any_form: bool = True) -> Shift:
     parameter = candidates[rng.integers(len(candidates))]
     size, neutral = round(float(rng.uniform(*parameter.scale.hidden or ())), 1), parameter.scale.neutral
     sign = -1 if parameter.scale.may_fall and rng.random() < 0.5 else 1
-    start, form = (
-        int(rng.integers(EARLIEST, LATEST + 1)),
-        str(rng.choice(list(FORMS))) if any_form else "step",
-    )
+    start = int(rng.integers(EARLIEST, LATEST + 1))
+    form = str(rng.choice(list(FORMS))) if any_form else "step"
     return Shift(parameter.key, sign * round(neutral + (size - neutral) * _LARGER[form], 1), start, form)
 
 
@@ -39,11 +37,7 @@ def debrief(model: Model, truth: Shift, parameter: str, start: int, form: str | 
     what = "You named the right cause" if parameter == truth.parameter else f"You named the {guessed.label}"
     gap = start - truth.start
     when = f"{counted(abs(gap), 'sample')} {'late' if gap > 0 else 'early'}" if gap else "exactly right"
-    how = (
-        ""
-        if form not in FORMS
-        else " The pattern was right."
-        if form == truth.form
-        else f" It was not {FORMS[form]}."
-    )
+    how = ""
+    if form in FORMS:
+        how = " The pattern was right." if form == truth.form else f" It was not {FORMS[form]}."
     return f"It was {truth.describe(model)}. {what}, and your sample {start} was {when}.{how}"

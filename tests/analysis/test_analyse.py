@@ -17,8 +17,8 @@ LINE = PROCESSES["line"].model
 
 def test_the_optical_verdict_is_in_the_users_words():
     assert str(verdict_of(analysed("optical"))) == (
-        "Out of control at day 4. The change began after day 3. "
-        "The scatter about the line grew from 0.068 to about 0.27."
+        "Out of control at day 4. Back in control now. Day 4 was a one-off. "
+        "The scatter about the line grew from 0.068 to about 0.27 (90% range 0.14 to 4.23), and came back."
     )
 
 

@@ -24,10 +24,17 @@ def scores(chart, limit, key, size, runs):
 def test_the_confidence_set_covers_the_change_nine_times_in_ten(chart, limit, key, size, runs):
     found = scores(chart, limit, key, size, runs)
     assert np.mean([each.covered for each in found]) >= 0.9 - 3 * sampling_error(0.9, runs)
-    assert np.median([each.set_size for each in found]) < 15  # of more than 30 splits
+    # Of more than 30 splits. A small step cannot be told from a drift that began earlier.
+    assert np.median([each.set_size for each in found]) < (25 if size == 0.5 else 15)
 
 
 @pytest.mark.parametrize(("key", "size", "share"), [("intercept", 1, 0.92), ("sigma", 2, 0.64)])
 def test_the_right_parameter_is_named_at_the_signal(key, size, share):
     named = [each.named for each in scores(pm.ELR(LINE), 1.737, key, size, 150)]
     assert np.mean(named) == pytest.approx(share, abs=3 * sampling_error(share, len(named)))
+
+
+def test_a_set_of_one_sample_is_seldom_wrong():
+    found = scores(pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), 11.87, "intercept", 2, 300)
+    single = [each.covered for each in found if each.set_size == 1]
+    assert np.mean(single) >= 0.9 - 3 * sampling_error(0.9, len(single))

@@ -28,7 +28,8 @@ def test_the_optical_scatter_grew_after_day_3():
     assert max(found.parts, key=found.parts.get) == "slope"  # the largest part is not the cause
     assert found.parts == pytest.approx({"intercept": 7.6, "slope": 30.3, "sigma": 7.2}, abs=0.05)
     assert repr(found) == (
-        "At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27."
+        "At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27 "
+        "(90% range 0.14 to 4.23)."
     )
 
 

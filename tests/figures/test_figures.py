@@ -51,14 +51,17 @@ def test_every_chart_draws_finite_figures_with_gaps_and_an_outlier(key, chart):
     assert_finite(analysis)
 
 
+def change_marks(figure):
+    return [shape["x0"] for shape in figure["layout"]["shapes"] if "change" in str(shape.get("label"))]
+
+
 def test_the_chart_shows_the_statistic_its_signals_and_the_change():
     analysis = analysed("optical")
     figure = analysis_figure(analysis)
     assert trace(figure, "ELR")["y"] == analysis.lead.statistics["ELR"].tolist()
     assert trace(figure, "signal")["x"] == [4, 5, 6]
-    assert [shape["x0"] for shape in figure["layout"]["shapes"] if "change" in str(shape.get("label"))] == [
-        3.5
-    ]
+    assert change_marks(figure) == []  # a one-off has no change point
+    assert change_marks(analysis_figure(analysis.looking_at("4"))) == [3.5]
 
 
 def test_a_sample_with_no_failures_is_marked():

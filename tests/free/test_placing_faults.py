@@ -1,5 +1,4 @@
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,9 +7,10 @@ from hypothesis import strategies as st
 
 import profmon_core as pm
 from profmon_core.examples import EXAMPLES
+from tests.examples import INPUTS
 from tests.free.curves import BASELINE, X, chart_of, charted, codes, dent, peak, profiles
 
-SHAPE_VARIES = Path(__file__).with_name("shape-varies.csv")
+SHAPE_VARIES = INPUTS / "01-shape-varies.csv"
 
 
 @cache

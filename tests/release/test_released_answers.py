@@ -42,7 +42,10 @@ COMMANDS = [
     "arl --model two-response.json --shifted two-response-target.json --limit 3.79 --after 10 --runs 500",
     "arl --model logistic.json --limit 9 --runs 100",
 ]
-_NOT_NUMBERS = ("verdict", "message", "seconds")  # sentences may be reworded
+# Sentences may be reworded, and the released confidence set fell short of its level.
+_NOT_NUMBERS = ("verdict", "message", "seconds", "confidence_set")
+# Its change was dated after sample 26. These data were simulated with one after sample 20.
+MISDATED = next(command for command in COMMANDS if "--between-samples" in command)
 
 
 def flattened(content, place=""):
@@ -70,6 +73,9 @@ def answer(command, folder):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_gives_the_released_numbers(command, tmp_path):
     recorded, now = flattened(json.loads(RECORDED.read_text())[command]), flattened(answer(command, tmp_path))
+    if command == MISDATED:
+        recorded = {key: value for key, value in recorded.items() if not key.startswith("/diagnosis")}
+        recorded["/diagnosis/change_after"] = None  # before the first monitored sample
     for key, value in recorded.items():
         assert now[key] == (
             pytest.approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value

@@ -44,7 +44,7 @@ def test_the_answer_says_what_was_added_and_what_signalled(port):
     ("path", "body", "headers", "status", "message"),
     [
         (SAMPLES, {"samples": [*DAY_7["samples"], {"id": 6, "y": [1, 2, 3]}]}, {}, 409, "other values"),
-        (SAMPLES, {"samples": [*DAY_7["samples"], {"id": 8, "y": [1, 2]}]}, {}, 400, "In day 8"),
+        (SAMPLES, {"samples": [*DAY_7["samples"], {"id": 8, "y": [1, 2]}]}, {}, 400, "“y” of day 8 has 2"),
         (SAMPLES, {"samples": []}, {}, 400, "at least 1"),
         (SAMPLES, b"{", {}, 400, "invalid JSON"),
         (SAMPLES, b"[" * 5000, {}, 400, "invalid JSON"),

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from profmon_core.examples import PROCESSES
-from profmon_core.shifts import DRIFT_SAMPLES, OUTLIER_ECHO, Shift
+from profmon_core.shifts import DRIFT_SAMPLES, FORMS, OUTLIER_ECHO, Shift
 from profmon_core.simulator import mystery
 from profmon_core.simulator.expectations import expectation
 from profmon_core.simulator.lessons import LESSONS
@@ -100,13 +100,18 @@ def test_mysteries_vary_over_all_that_a_learner_may_guess(process):
         assert mystery.EARLIEST <= shift.start <= mystery.LATEST
 
 
+def test_mysteries_take_every_form():
+    assert {mystery.hidden_shift(PROCESSES["line"].model, seed).form for seed in range(40)} == set(FORMS)
+
+
 def test_a_guess_is_set_beside_the_truth():
     model = PROCESSES["line"].model
     truth = mystery.hidden_shift(model, 5)
     wrong = next(parameter for parameter in mystery.suspects(model) if parameter.key != truth.parameter)
-    right = mystery.debrief(model, 5, truth.parameter, truth.start)
+    right = mystery.debrief(model, truth, truth.parameter, truth.start, truth.form)
     assert truth.describe(model) in right and "right cause" in right and "exactly right" in right
-    missed = mystery.debrief(model, 5, wrong.key, truth.start + 3)
+    assert "The pattern was right." in right
+    missed = mystery.debrief(model, truth, wrong.key, truth.start + 3)
     assert wrong.label in missed and "3 samples late" in missed
 
 

@@ -35,6 +35,17 @@ def test_the_first_version_of_the_format_stays_readable():
     assert scenario_from("") is scenario_from("utm_source=mail") is None
 
 
+def test_a_released_mystery_link_keeps_its_step():
+    link = "v=1&process=line&seed=7&charts=elr,t2&smoothing=0.2&arl0=200&mystery=1"
+    assert scenario_from(link).hidden_shift == Shift("sigma", 2.4, 29, "step")
+
+
+def test_a_shift_that_ends_is_in_ten_samples_and_travels_in_a_link():
+    scenario = scenario_from(link_of(Scenario(shifts=(Shift("intercept", 100, 4, "ended"),))))
+    data = played(scenario, 20).data()
+    assert np.unique(data.owners[data.y[:, 0] > 50] + 1).tolist() == list(range(4, 14))
+
+
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_a_link_carries_its_lesson_until_the_scenario_is_changed(lesson):
     shared = scenario_from(link_of(replace(lesson.scenario, seed=77)))

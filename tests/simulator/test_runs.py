@@ -48,7 +48,7 @@ def test_whatever_is_done_the_past_stays_and_the_link_replays_it(process, seed, 
         before = run.data()
         if data.draw(st.booleans()):
             parameter = data.draw(st.sampled_from(model.parameters))
-            start, form = len(run) + data.draw(st.integers(1, 5)), data.draw(st.sampled_from(FORMS))
+            start, form = len(run) + data.draw(st.integers(1, 5)), data.draw(st.sampled_from(list(FORMS)))
             run.inject(Shift(parameter.key, Shift.usual(model, parameter.key).size, start, form))
         elif data.draw(st.booleans()):
             run.repair()

@@ -35,7 +35,7 @@ def test_a_signal_stays_open_until_it_is_acknowledged(store, optical):
     receipt = append(store, optical, raised(calm_days(1, 27)))
     assert (receipt.signals, receipt.monitor.state) == (["27"], "signal")
     assert str(history_verdict(store.history(optical))).startswith(
-        "Out of control at day 27. The change began after day 26."
+        "Out of control at day 27. That is the latest sample. The change began after day 26."
     )
 
 

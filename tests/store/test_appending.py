@@ -83,7 +83,7 @@ def test_a_sample_sent_twice_is_stored_once(store, optical):
 
 
 def test_an_old_id_with_other_values_refuses_the_whole_batch(store, optical):
-    with pytest.raises(Conflict, match="day “6” came earlier with other values"):
+    with pytest.raises(Conflict, match="Day “6” came earlier with other values"):
         append(store, optical, join_profiles([calm_days(2), calm_days(1, 6)]))
     assert len(store.history(optical).data) == 6
 

@@ -47,7 +47,7 @@ def test_x_may_be_left_out_and_null_is_a_missing_reading(store, optical):
     [
         ({"y": [1, 2, 3]}, r"samples\[0\].id: field required"),
         ({"id": " ", "y": [1, 2, 3]}, "printable characters"),
-        ({"id": 7, "y": [1, 2]}, "“x” needs one number for each point"),
+        ({"id": 7, "y": [1, 2]}, "The model has 3 points, and “y” of day 7 has 2"),
         ({"id": 7, "y": [[1, 2]] * 3}, "“y” needs one number"),
         ({"id": 7, "y": [1, "2", 3]}, "valid number"),
         ({"id": 7, "y": [1, True, 3]}, "valid number"),

@@ -133,25 +133,20 @@ def _spread_movement(parameter: Parameter, now: Floats, freedom: float, drift: F
     before = parameter.value
     if parameter.role == "sigma":
         ratio = max(np.diag(now)[parameter.index], 0)
-        if drift is not None:  # the mean of (1 + growth × share)² is the ratio
-            first, second = drift.mean(), (drift**2).mean()
-            ratio = (
-                max(
-                    1 + (math.sqrt(max(first**2 + second * (ratio - 1), 0)) - first) / second,
-                    0.1 * ratio**0.5,
-                )
-                ** 2
-            )
-        after = before * math.sqrt(ratio)
+        after = before * (math.sqrt(ratio) if drift is None else _factor_at_end(ratio, drift))
         low, high = after * np.sqrt(freedom / special.chdtri(freedom, [0.05, 0.95]))
     else:
         after = float(correlation_of(now)[parameter.index])
-        after = (
-            after
-            if drift is None
-            else float(np.clip(before + (after - before) / drift.mean(), -0.999, 0.999))
-        )
+        if drift is not None:
+            after = float(np.clip(before + (after - before) / drift.mean(), -0.999, 0.999))
         error = RANGE_REACH / math.sqrt(max(freedom - 2, 1))
         low, high = np.tanh(np.arctanh(np.clip(after, -0.999999, 0.999999)) + np.array([-error, error]))
     rate = None if drift is None else rate_of(after - before, drift)
     return Movement(parameter, before, after, range=(float(low), float(high)), rate=rate)
+
+
+def _factor_at_end(ratio: float, shares: Floats) -> float:
+    """1 + growth, where the mean of (1 + growth × share)² is the variance `ratio`."""
+    first, second = shares.mean(), (shares**2).mean()
+    growth = (math.sqrt(max(first**2 + second * (ratio - 1), 0)) - first) / second
+    return max(1 + growth, 0.1 * math.sqrt(ratio))

@@ -17,9 +17,10 @@ def gauge_steps(readings: Floats, offsets: Ints, chosen: Ints) -> Floats:
     """For each chosen sample, the largest step that all its readings are multiples of. Both are in σ."""
     sizes = offsets[chosen + 1] - offsets[chosen]
     places = offsets[chosen, None] + np.minimum(np.arange(sizes.max(initial=1)), sizes[:, None] - 1)
-    left = readings[places]
-    left = np.abs(np.column_stack([left[:, 1:] - left[:, :1], left[:, 0]]))
-    steps, going = np.full(len(chosen), np.inf), np.arange(len(chosen))
+    own = readings[places]
+    left = np.abs(np.column_stack([own[:, 1:] - own[:, :1], own[:, 0]]))
+    fine = ((left > 1e-12 * np.abs(own[:, :1])) & (left <= _TOLERANCE)).any(axis=1)
+    steps, going = np.where(fine, 0, np.inf), np.arange(len(chosen))
     while len(going):  # Euclid's algorithm, on all the samples at once
         smallest = np.where(left > _TOLERANCE, left, np.inf).min(axis=1, initial=np.inf)
         more = (smallest < np.inf) & (steps[going] >= _FINEST)

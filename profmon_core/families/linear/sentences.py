@@ -33,6 +33,7 @@ def _shape_sentence(model: Regression, movement: Movement, extent: Extent) -> st
     if movement.rate is not None:
         doubt = f" ({rounded(abs(most * movement.rate / (movement.after - movement.before)))} a sample)"
     other = "hardly moved" if abs(least) < _NEGLIGIBLE * abs(most) else departure(least)
+    other = other.removeprefix("rose " if most > 0 else "fell ")
     return (
         f"The curve of {model.y_names[movement.parameter.index[1]]} changed shape: it "
         f"{departure(most)}{doubt} {place(x)}, and {other} {place(other_x)}{extent.ending}"
