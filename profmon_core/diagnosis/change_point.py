@@ -13,7 +13,7 @@ from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.diagnosis.tracing import Tracer
 from profmon_core.families import Model
 from profmon_core.families.parameters import Movement
-from profmon_core.problems import InputError, counted, listing
+from profmon_core.problems import InputError, counted, listing, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.settings import suggesting_keywords
 
@@ -152,11 +152,15 @@ class Diagnosis:
     def sentences(self) -> list[str]:
         sentences: list[str] = []
         for change in self.told:
+            what, name = self._what(change), self.data.named(self.data.ids[change.last])
             if not self.signalled:
-                sentences += [] if self.isolated else [self.when()]
-            elif change.pattern is not None or not self.is_alone(change):
-                sentences.append(wording.when(change, self.data, second=bool(sentences)))
-            sentences += self._what(change)
+                sentences += what if self.isolated else [self.when(), *what]
+            elif change.pattern is None and self.is_alone(change):
+                sentences += what
+            elif change.pattern == "isolated" and not sentences and what[0].startswith(sentence_case(name)):
+                sentences += [*what, wording.one_off(change, "It")]
+            else:
+                sentences += [wording.when(change, self.data, second=bool(sentences)), *what]
         return sentences
 
     def doubts(self) -> list[str]:

@@ -20,11 +20,14 @@ def moment(data: Profiles, split: int) -> str:
     return f"before {data.named(data.ids[0])}" if split < 0 else f"after {data.named(data.ids[split])}"
 
 
+def one_off(change: Change, subject: str) -> str:
+    return f"{subject} was{' probably' * (change.odds['isolated'] < SURE)} a one-off."
+
+
 def when(change: Change, data: Profiles, *, second: bool = False) -> str:
     last, start = data.named(data.ids[change.last]), moment(data, change.start.split)
     if change.pattern == "isolated":
-        probably = " probably" * (change.odds["isolated"] < SURE)
-        return f"{f'Then {last}' if second else sentence_case(last)} was{probably} a one-off."
+        return one_off(change, f"Then {last}" if second else sentence_case(last))
     noun = "drift" if change.drifts else "change"
     subject = f"Then another {noun}" if second else f"{'A' if change.drifts else 'The'} {noun}"
     began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"

@@ -24,7 +24,7 @@ def band(page):
 
 def test_the_press_example_shows_where_and_any_clicked_curve(page):
     press(page, "Press fit")
-    expect_verdict(page, "Part 47 is higher than usual between 9.5 and 10.5 mm")
+    expect_verdict(page, "Part 47 was higher than usual between 9.5 and 10.5 mm")
     expect(band(page).locator(".legend")).to_contain_text("part 47")
     expect(band(page)).to_be_in_viewport(ratio=1)
     expect(page.locator("[data-panel=variation]")).to_contain_text("Way 1")
