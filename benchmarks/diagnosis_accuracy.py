@@ -118,7 +118,7 @@ def main() -> None:
     four = pm.LinearModel(np.arange(8.0), np.ones((4, 4)), np.eye(4), degree=3)
     studies: list[tuple[Chart, list[tuple[str, float]]]] = [
         (pm.ELR(line), ONE_RESPONSE),
-        (pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), [("intercept", 1), ("intercept", 2)]),
+        (pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), [("intercept", 1), ("intercept", 3)]),
         (pm.SelfStarting(line), ONE_RESPONSE[1:4]),
         (pm.ELRT(two), TWO_RESPONSES),
         (pm.ELRT(four), [("intercept:y1", 1), ("sigma:y1", 2)]),

@@ -79,12 +79,15 @@ def later_samples(analysis: Analysis) -> list[str]:
     later, s = f"The {counted(count, 'later sample').removeprefix('1 ')}", "s" * (count == 1)
     same = next((one for one in (late.change, *late.changes) if one.overlaps(early.change)), None)
     if same is None or (not same.is_clear and (same.came_back or not result.signalled[-1])):
-        return [f"{later} do{'es' * (count == 1)} not bear out a lasting change, so it may be a false alarm."]
+        signal = f"the signal at {early.data.named(early.at)}"
+        doubt = f"{later} do{'es' * (count == 1)} not bear out {signal}, so it may be a false alarm."
+        return [] if analysis.at is None and len(late.told) > 1 else [doubt]
     if same.came_back and not early.change.came_back:
         ended = [] if analysis.at is None else [f"{later} show{s} that it did not last."]
         return ended + _memory(result, same, late)
     if _agree(early.change, same):
-        return [f"{later} bear{s} out the diagnosis at {early.data.named(early.at)}."]
+        further = f", and show{s} further change" * (same.last < late.position and not same.came_back)
+        return [f"{later} bear{s} out the diagnosis at {early.data.named(early.at)}{further}."]
     if analysis.at is None:
         return [f"{later} changed the diagnosis since the signal. This account uses all the samples."]
     return [f"{later} do{'es' * (count == 1)} not bear this out. Diagnose at the last to see what they show."]

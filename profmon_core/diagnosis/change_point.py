@@ -1,6 +1,8 @@
 """The diagnosis of a chart's result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,8 @@ from profmon_core.problems import InputError, counted, listing, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.settings import suggesting_keywords
 
+_MOST_OTHERS = 2
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis:
@@ -28,7 +32,7 @@ class Diagnosis:
         pattern: "step", "drift", "isolated" (one sample) or "ended"; None when it is too early to tell.
         ended_after: The id of the last sample affected, if the process came back after it; otherwise None.
         confidence_set: The values of `change_after` that the data allow, with about 90% confidence.
-        lr: The likelihood ratio of a step at that point against none.
+        lr: The likelihood ratio of a step at that point that lasts until `at`, against none.
         parts: The shares of `lr`, by parameter.
         moved: The keys of the parameters that moved. It is empty when it is too early to tell.
         where: For a free curve, the stretches that left the baseline, the strongest first. Each has
@@ -48,6 +52,7 @@ class Diagnosis:
     splits: Ints  # each the position in `data` of the last sample before a step; −1 is before the first
     part_curves: dict[str, Floats]
     part_labels: dict[str, str]
+    step_parts: Callable[[], dict[str, float]]
     model: Model  # the process before the change
     change: Change  # the one that the attributes describe
     changes: tuple[Change, ...]  # that one and any others, in order of time
@@ -97,9 +102,9 @@ class Diagnosis:
     def lr_curve(self) -> Floats:
         return np.sum(list(self.part_curves.values()), axis=0)
 
-    @property
+    @cached_property
     def parts(self) -> dict[str, float]:
-        return {key: float(curve[self.best]) for key, curve in self.part_curves.items()}
+        return self.step_parts()
 
     @property
     def lr(self) -> float:
@@ -134,7 +139,9 @@ class Diagnosis:
         return self._what(self.change)
 
     def _what(self, change: Change) -> list[str]:
-        if sentences := wording.what(change, self.data, self.model, alone=self.is_alone(change)):
+        if sentences := wording.what(
+            change, self.data, self.model, alone=self.is_alone(change), is_over=change.last < self.position
+        ):
             return sentences
         if not self.signalled or change.came_back:
             return ["Nothing has clearly moved." if not self.signalled else "It is not clear what moved."]
@@ -142,33 +149,45 @@ class Diagnosis:
 
     @property
     def _others(self) -> list[Change]:
-        return [one for one in self.changes if one is not self.change and one.movements and self.signalled]
+        others = (one for one in self.changes if one is not self.change and self.signalled)
+        return [one for one in others if one.movements and not one.is_doubtful]
 
     @property
     def told(self) -> list[Change]:
-        """The main change and the latest other one, in order of time."""
-        return sorted([self.change, *self._others[-1:]], key=lambda one: int(one.positions[0]))
+        """The main change and the latest others, in order of time."""
+        return sorted([self.change, *self._others[-_MOST_OTHERS:]], key=lambda one: int(one.positions[0]))
 
     def sentences(self) -> list[str]:
         sentences: list[str] = []
-        for change in self.told:
+        told, gives_way = self.told, False
+        for change in told:
+            skips = len(self._others) > _MOST_OTHERS and change is self._others[-_MOST_OTHERS]
+            link = "After further changes," if skips or gives_way else "Then" * bool(sentences)
+            taken_over = change.last < self.position and not (change.came_back or self.is_alone(change))
+            gives_way = taken_over and change.last not in (one.start.split for one in told)
             what, name = self._what(change), self.data.named(self.data.ids[change.last])
             if not self.signalled:
                 sentences += what if self.isolated else [self.when(), *what]
+            elif change.is_doubtful and self._others:
+                sentences += ["The first signal did not last, and may be a false alarm."] * (not sentences)
             elif change.pattern is None and self.is_alone(change):
                 sentences += what
             elif change.pattern == "isolated" and not sentences and what[0].startswith(sentence_case(name)):
                 sentences += [*what, wording.one_off(change, "It")]
             else:
-                sentences += [wording.when(change, self.data, second=bool(sentences)), *what]
+                sentences += [wording.when(change, self.data, link=link, gives_way=gives_way), *what]
         return sentences
 
     def doubts(self) -> list[str]:
-        """How sure the main change's cause, pattern and start are."""
-        change = self.change
+        """How sure the cause, the pattern and the start are, of the latest change that is told."""
+        change = self.told[-1]
+        if change.is_doubtful:
+            return []
         doubts = [*wording.cause_doubts(change, self.model), *wording.pattern_doubts(change)]
-        doubts += [] if self.isolated else wording.start_doubts(change, self.data)
-        return doubts + ["There were further changes too."] * (len(self._others) > 1)
+        doubts += [] if self.is_alone(change) else wording.start_doubts(change, self.data)
+        if doubts and len(self.told) > 1:
+            doubts[0] = f"On the latest change: {doubts[0][0].lower()}{doubts[0][1:]}"
+        return doubts
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.named(self.at)}:", *self.sentences()])
@@ -221,6 +240,7 @@ def diagnosis_at(result: Result, position: int, about: int | None = None) -> Dia
         trace.splits,
         trace.search.parts,
         trace.search.labels,
+        trace.step_parts,
         trace.model,
         trace.main,
         trace.changes,

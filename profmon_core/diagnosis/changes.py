@@ -1,6 +1,7 @@
 """One change of the process: when it was there, in what pattern, and what moved."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.families.parameters import Movement
 
 SURE = 0.9  # below this chance, a sentence says "probably"
+
+_SAME_SIZE = 0.15
 
 
 class Start(NamedTuple):
@@ -33,6 +36,7 @@ class Change:
     came_back: bool = False  # the samples after it are as usual
     rival_cause: str | None = None  # a parameter's key, where the cause is in doubt
     is_clear: bool = True  # it would stand out without the chart's signal
+    follows: bool = False  # it began while another was under way
 
     @property
     def last(self) -> int:
@@ -52,16 +56,41 @@ class Change:
     def moved(self) -> list[str]:
         return list(dict.fromkeys(movement.parameter.key for movement in self.movements))
 
+    @property
+    def is_doubtful(self) -> bool:
+        """It did not last, and only the chart's signal speaks for it."""
+        return self.came_back and not self.is_clear
+
+    def is_like(self, later: "Change") -> bool:
+        """Whether two steps of a free curve would be told in the same words."""
+        if (
+            self.drifts
+            or later.drifts
+            or not (self.movements and later.movements)
+            or self.last != later.start.split
+        ):
+            return False
+        ours, theirs = self.movements[0], later.movements[0]
+        if ours.where is None or theirs.where is None or ours.where[:4] != theirs.where[:4]:
+            return False
+        return math.isclose(ours.after - ours.before, theirs.after - theirs.before, rel_tol=_SAME_SIZE)
+
+    def going_on_as(self, later: "Change") -> "Change":
+        positions = np.append(self.positions, later.positions)
+        return replace(
+            later, start=self.start, positions=positions, shares=np.ones(len(positions)), follows=self.follows
+        )
+
     def overlaps(self, other: "Change") -> bool:
         return bool(np.isin(self.positions, other.positions).any())
 
 
-def seen_from(earlier: Change, movements: tuple[Movement, ...]) -> tuple[Movement, ...]:
-    """Movements from the in-control model, restated from where a change just before had left things."""
-    left = {one.parameter.key: one for one in earlier.movements if one.where is None}
+def seen_from(earlier: tuple[Movement, ...], movements: tuple[Movement, ...]) -> tuple[Movement, ...]:
+    """Movements from the in-control model, restated from where `earlier` ones had left things."""
+    left = {one.parameter.key: one for one in earlier if one.where is None}
     restated = []
     for one in movements:
-        if (before := left.pop(one.parameter.key, None)) is None or one.where is not None:
+        if (before := left.pop(one.parameter.key, None)) is None or one.where or one.curve:
             restated.append(one)
         elif abs(one.after - before.after) > np.hypot(one.reach, before.reach):
             rate = one.rate and one.rate * (one.after - before.after) / (one.after - one.before)

@@ -70,9 +70,9 @@ class Candidates:
             np.maximum.at(table, (self._starts, self._stops), weights)
         (before, led), (after, sequel) = _best_before(*best), _best_after(*best)
         # Each episode's log odds, with the best account of the samples on each side of it.
-        self.in_context = np.where(stands_out, led[self._starts], before[self._starts]) + np.maximum(
-            alone + after[self._stops], followed + sequel[self._stops]
-        )
+        onwards = np.maximum(alone + after[self._stops], followed + sequel[self._stops])
+        self._after_calm = before[self._starts] + onwards
+        self.in_context = np.where(stands_out, led[self._starts] + onwards, self._after_calm)
 
     def best_account(self) -> list[int]:
         """The episodes, in order and apart, that together explain the samples best."""
@@ -84,12 +84,12 @@ class Candidates:
                 reached = self._stops[index]
         return found
 
-    def chances(self, allowed: Flags) -> Floats:
+    def chances(self, allowed: Flags, *, takes_over: bool) -> Floats:
         """Of each episode, given that one of the allowed ones is true. A knot stands for its neighbours."""
         widths = np.append(np.diff(self.knots), 1)
         start, full, stop = self.episodes
         second = np.where((start < full) & (full < stop), np.searchsorted(self.knots, full), self._stops)
-        odds = np.where(allowed, self.in_context, -np.inf)
+        odds = np.where(allowed, self.in_context if takes_over else self._after_calm, -np.inf)
         chances = np.exp(odds - odds.max()) * widths[self._starts] * widths[second]
         return chances / chances.sum()
 
@@ -105,7 +105,8 @@ def _with_strongest_directions(course: Course) -> Course:
     sums = np.cumsum(along[::-1], axis=0) ** 2 / np.arange(1, len(along) + 1)[:, None]
     kept = np.sort(np.argsort(-(along**2).sum(axis=0) - sums.max(axis=0))[:_MOST_DIRECTIONS])
     keys = tuple(course.keys[i] for i in kept) if course.keys else ()
-    return Course(course.scores, course.directions[kept], course.of_scatter[kept], keys)
+    squares = None if course.squares is None else course.squares[:, kept]
+    return Course(course.scores, course.directions[kept], course.of_scatter[kept], keys, squares)
 
 
 def _log_factors(course: Course, episodes: Episode) -> Floats:
@@ -127,12 +128,22 @@ def _log_factors(course: Course, episodes: Episode) -> Floats:
     explained, cost = squares / mass * (1 - 1 / spread), free / 2 * np.log(spread)
     energy = running((course.scores**2).sum(axis=1))
     energy, half = (energy[stop] - energy[start])[:, None], ((stop - start) * size / 2)[:, None]
-    # With an inverse gamma (1, 1) prior on the factor by which the scores' variance changed.
-    noisier = energy / 2 + gammaln(1 + half) - (1 + half) * np.log1p(np.maximum(energy - explained, 0) / 2)
+    noisier = _log_factor_of_variance(energy, half, explained)
     chance = np.append(np.where(course.of_scatter, _NOISIER_WITH_SCATTER, _NOISIER), 0.5)
     direction = np.append(np.full(len(free) - 1, (1 - _ALL_AT_ONCE) / (len(free) - 1)), _ALL_AT_ONCE)
     either = np.logaddexp(explained / 2 + np.log1p(-chance), noisier + np.log(chance))
-    return either - cost + np.log(direction)
+    factors = either - cost
+    if course.squares is not None:
+        own = running(course.squares[:, course.of_scatter])
+        own, places = own[stop] - own[start], np.flatnonzero(course.of_scatter)
+        scaled = _log_factor_of_variance(own[..., 0], own[..., 1] / 2, 0.0).sum(axis=2)
+        factors[:, places] = np.logaddexp(factors[:, places], scaled) - math.log(2)
+    return factors + np.log(direction)
+
+
+def _log_factor_of_variance(squares: Floats, half: Floats, explained: Floats | float) -> Floats:
+    """With an inverse gamma (1, 1) prior on the factor by which a variance changed. `half` the freedom."""
+    return squares / 2 + gammaln(1 + half) - (1 + half) * np.log1p(np.maximum(squares - explained, 0) / 2)
 
 
 def _priors(episodes: Episode, count: int) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """The pattern of each change that a chart signalled: a step, a drift, one sample, or a shift that ended."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,11 +14,14 @@ from profmon_core.families.change_search import Course
 Pattern = Literal["step", "drift", "isolated", "ended"]
 PATTERNS: tuple[Pattern, ...] = ("step", "drift", "isolated", "ended")
 ECHO = 2  # a chart with memory may give its first signal this many samples after a change has gone
+_QUIET = 20  # samples
 
 _LIKELY = 0.65  # below this chance, it is too early to name a pattern
 _LARGEST_SCORE = 1e4  # an absurd reading would swamp every running sum
 _FINE_PLACES = 4
 _PLAIN = 3.0  # standard errors
+_SELDOM = 0.15  # of the samples, for signals that a baseline's errors can explain
+_LEAST_SPREAD, _MOST_SPREAD = 0.5, 2.0
 
 
 class Fit(NamedTuple):
@@ -41,8 +44,8 @@ def fit_patterns(course: Course, signalled: Flags, wanted: Sequence[int], baseli
 
     `baseline` is the number of samples that the model was estimated from.
     """
-    course = course._replace(scores=course.scores.clip(-_LARGEST_SCORE, _LARGEST_SCORE))
-    candidates = _settled(course, wanted, baseline)
+    course = _each(course, lambda values, power: values.clip(-(_LARGEST_SCORE**power), _LARGEST_SCORE**power))
+    candidates = _settled(course, signalled, wanted, baseline)
     found = [candidates.episodes.at(index) for index in candidates.best_account()]
     inside = [
         int(one.start)
@@ -53,13 +56,19 @@ def fit_patterns(course: Course, signalled: Flags, wanted: Sequence[int], baseli
     if not odd:
         return _fits(candidates, signalled, wanted)
     # One odd sample within a lasting change does not end it.
-    scores, places = course.scores.copy(), np.array(inside)
-    scores[places] = (scores[places - 1] + scores[places + 1]) / 2
-    around = _fits(_settled(course._replace(scores=scores), wanted, baseline), signalled, wanted)
+    before = np.arange(len(signalled)) - np.isin(np.arange(len(signalled)), inside)
+    bridged = _each(course, lambda values, _: values[before])
+    around = _fits(_settled(bridged, signalled, wanted, baseline), signalled, wanted)
     return sorted([*around, *odd], key=lambda fit: int(fit.episode.start))
 
 
-def _settled(course: Course, wanted: Sequence[int], baseline: int | None) -> Candidates:
+def _each(course: Course, change: Callable[[Floats, int], Floats]) -> Course:
+    """With its scores changed, and its squares. `change` is also given the power that they are in."""
+    squares = None if course.squares is None else change(course.squares, 2)
+    return course._replace(scores=change(course.scores, 1), squares=squares)
+
+
+def _settled(course: Course, signalled: Flags, wanted: Sequence[int], baseline: int | None) -> Candidates:
     """A first look shows where to look closely, and which samples are calm."""
     count = len(course.scores)
     landmarks = [*wanted, *(one + 1 for one in wanted), *landmarks_of(course.scores) * (count > SHORT_SERIES)]
@@ -68,10 +77,10 @@ def _settled(course: Course, wanted: Sequence[int], baseline: int | None) -> Can
         best = candidates.best_account()
         found = [candidates.episodes.at(index) for index in best]
         if baseline is not None and not look:
-            course = course._replace(scores=_recentred(course.scores, found, baseline))
+            course = _recentred(course, signalled, found, baseline)
         ends = [sorted({int(end) for end in one} - {count}) for one in found]
-        signalled = [own for one, own in zip(found, ends, strict=True) if _holds_any(one, wanted)]
-        centres = [end for own in [*signalled, *ends[::-1]] for end in own]
+        alarming = [own for one, own in zip(found, ends, strict=True) if _holds_any(one, wanted)]
+        centres = [end for own in [*alarming, *ends[::-1]] for end in own]
         centres += [sample for sample in wanted if not any(_holds_any(one, [sample]) for one in found)]
         landmarks += [end for own in ends for end in own]
         fine = list(dict.fromkeys(centres))[:_FINE_PLACES]
@@ -83,40 +92,60 @@ def _holds_any(episode: Episode, samples: Sequence[int]) -> bool:
     return any(episode.start <= sample < episode.stop + ECHO for sample in samples)
 
 
-def _recentred(scores: Floats, found: list[Episode], baseline: int) -> Floats:
+def _recentred(course: Course, signalled: Flags, found: list[Episode], baseline: int) -> Course:
     """The calm samples correct the baseline's errors, which a long series would show as a change."""
-    calm = np.ones(len(scores), dtype=bool)
+    scores, squares, calm = course.scores, course.squares, np.ones(len(signalled), dtype=bool)
     for start, _, stop in found:
         own, error = scores[start:stop], math.sqrt(1 / baseline + 1 / (stop - start))
         spread = abs(math.log((own**2).mean() + 1e-9)) / math.sqrt(2 / own.shape[1])
-        calm[start:stop] = max(np.abs(own.mean(axis=0)).max(), spread) < _PLAIN * error
-    count, most = calm.sum() + baseline, _PLAIN / math.sqrt(baseline)
-    centred = scores - (scores[calm].sum(axis=0) / count).clip(-most, most)
-    return centred / np.sqrt(((centred[calm] ** 2).sum(axis=0) + baseline) / count).clip(0.7, 1 + most)
+        quiet = stop - start >= _QUIET and signalled[start:stop].mean() < _SELDOM
+        calm[start:stop] = max(np.abs(own.mean(axis=0)).max(), spread) < (1 + 2 * quiet) * _PLAIN * error
+    count = calm.sum() + baseline
+    centred = scores - scores[calm].sum(axis=0) / count
+    if squares is not None:
+        sums, freedoms = np.moveaxis(squares[calm].sum(axis=0) + baseline, -1, 0)
+        squares = squares * np.stack([freedoms / sums, np.ones_like(sums)], axis=-1)
+    spreads = np.sqrt(((centred[calm] ** 2).sum(axis=0) + baseline) / count).clip(_LEAST_SPREAD, _MOST_SPREAD)
+    return course._replace(scores=centred / spreads, squares=squares)
 
 
 def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> list[Fit]:
     start, _, stop = candidates.episodes
     clear = [candidates.episodes.at(index) for index in candidates.best_account()]
-    fits = []
+    fits: list[Fit] = []
     for i, one in enumerate(clear):
         next_start = clear[i + 1].start if i + 1 < len(clear) else None
         if signalled[:next_start][one.start : one.stop + ECHO].any():
             followed = bool(next_start == one.stop)
             middle = (one.start + one.stop) // 2
-            fits.append(_fit(candidates, (start <= middle) & (middle < stop), followed, is_clear=True))
+            allowed, takes_over = (
+                (start <= middle) & (middle < stop),
+                i > 0 and clear[i - 1].stop == one.start,
+            )
+            fit = _fit(candidates, allowed, followed, takes_over=bool(takes_over), is_clear=True)
+            # Two episodes may prove to be parts of one.
+            while fits and fit.episode.start <= (fits[-1].episode.start + fits[-1].episode.stop) // 2:
+                fit = max(fits.pop(), fit, key=lambda own: int(own.episode.stop - own.episode.start))
+            fits.append(fit)
     for sample in wanted:
         if not any(fit.explains(sample) for fit in fits):
-            free = (start <= sample) & (sample < stop)
+            free = (start <= sample) & (sample < stop) & (stop <= _quiet_from(signalled, sample))
             for taken in (fit.episode for fit in fits):
                 free &= (stop <= taken.start) | (taken.stop <= start)
-            fits.append(_fit(candidates, free, followed=False, is_clear=False))
+            fits.append(_fit(candidates, free, followed=False, takes_over=False, is_clear=False))
     return sorted(fits, key=lambda fit: int(fit.episode.start))
 
 
-def _fit(candidates: Candidates, allowed: Flags, followed: bool, *, is_clear: bool) -> Fit:
+def _quiet_from(signalled: Flags, sample: int) -> int:
+    """A change that does not stand out is over once the chart has long been quiet."""
+    signals = np.append(np.flatnonzero(signalled[sample:]) + sample, len(signalled))
+    long_gaps = signals[:-1][np.diff(signals) > _QUIET]
+    return int(long_gaps[0]) + 1 if len(long_gaps) and signalled[sample] else len(signalled)
+
+
+def _fit(candidates: Candidates, allowed: Flags, followed: bool, *, takes_over: bool, is_clear: bool) -> Fit:
     """A change that is `followed` at once by another has not ended: the process did not come back."""
-    (start, full, stop), chances = candidates.episodes, candidates.chances(allowed)
+    (start, full, stop), chances = candidates.episodes, candidates.chances(allowed, takes_over=takes_over)
     lasts = stop == candidates.count
     single = (stop - start == 1) & ~lasts
     kinds = np.where(single, 2, np.where(lasts | followed, full > start, 3))

@@ -1,6 +1,8 @@
 """From a chart's result to the changes behind its signals."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +29,7 @@ class Trace(NamedTuple):
     search: Search  # for a step, in the samples up to the main change's last
     splits: Ints  # the search's, as positions
     model: Model  # the process before the change
+    step_parts: Callable[[], dict[str, float]]
 
 
 class Tracer:
@@ -45,16 +48,36 @@ class Tracer:
         main = next((fit for fit in fits[::-1] if own is not None and fit.explains(own)), None)
         main = main or max(fits, key=lambda fit: (int(fit.episode.stop), int(fit.episode.start)))
         changes: list[Change] = []
+        from_model: list[Change] = []
         for fit in (fit for i, fit in enumerate(fits) if fit is main or i >= len(fits) - _MOST_CHANGES):
             change, search, kept = self._change(fit, fits, whole=fit is main)
-            if changes and fit.episode.start and changes[-1].last >= change.start.split:
-                change = replace(change, movements=seen_from(changes[-1], change.movements))
-            changes.append(change)
+            earlier = next((one for one in from_model[::-1] if one.last >= change.start.split), None)
+            from_model.append(change)
+            if earlier is not None:
+                change = replace(
+                    change, movements=seen_from(earlier.movements, change.movements), follows=True
+                )
+            if fit is not main and change.follows and changes[-1].is_like(change):
+                changes[-1] = changes[-1].going_on_as(change)
+            else:
+                changes.append(change)
             if fit is main:
                 before = search.model_before(int(np.searchsorted(self._used[kept], change.positions[0])))
-                found = change, search, self._splits(kept[search.splits]), before
-        since = -1 if about is None else found[0].start.split  # earlier signals have been dealt with
-        return Trace(tuple(change for change in changes if change.last >= since), *found)
+                parts = partial(self._step_parts, change, search, kept)
+                place, found = len(changes) - 1, (search, self._splits(kept[search.splits]), before, parts)
+        since = -1 if about is None else changes[place].start.split  # earlier signals have been dealt with
+        return Trace(tuple(change for change in changes if change.last >= since), changes[place], *found)
+
+    def _step_parts(self, change: Change, search: Search, kept: Ints) -> dict[str, float]:
+        """The papers' likelihood ratio, from all the samples. A search with a window may not reach back."""
+        first = int(np.searchsorted(self._used, change.positions[0]))
+        if (
+            len(kept) < len(self._used)
+            and first in (whole := self._search(np.arange(len(self._used)))).splits
+        ):
+            search, kept = whole, np.arange(len(self._used))
+        place = np.abs(kept[search.splits] - first).argmin()
+        return {key: float(curve[place]) for key, curve in search.parts.items()}
 
     def _search(self, kept: Ints) -> Search:
         samples = self._result.data.take(self._used[kept])
@@ -130,7 +153,8 @@ class Tracer:
         own = first - self._lead_in
         plausible = np.union1d(confidence_set(fit.starts, _LEVEL), [own])
         if len(plausible) == 1 and fit.starts[own] < _LEVEL_OF_ONE:
-            plausible = np.sort(np.argsort(-fit.starts)[:2])
+            neighbours = [one for one in (own - 1, own + 1) if 0 <= one < len(fit.starts)]
+            plausible = np.union1d(plausible, [max(neighbours, key=fit.starts.__getitem__, default=own)])
         others = plausible[plausible != own]
         splits = self._splits(np.arange(len(fit.starts)) + self._lead_in)
         runner_up = int(splits[others[fit.starts[others].argmax()]]) if len(others) else None

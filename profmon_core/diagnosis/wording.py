@@ -24,24 +24,30 @@ def one_off(change: Change, subject: str) -> str:
     return f"{subject} was{' probably' * (change.odds['isolated'] < SURE)} a one-off."
 
 
-def when(change: Change, data: Profiles, *, second: bool = False) -> str:
+def when(change: Change, data: Profiles, *, link: str = "", gives_way: bool = False) -> str:
+    """`link` leads on from an earlier change. It `gives_way` to one that will not be told."""
     last, start = data.named(data.ids[change.last]), moment(data, change.start.split)
     if change.pattern == "isolated":
-        return one_off(change, f"Then {last}" if second else sentence_case(last))
+        return one_off(change, f"{link} {last}" if link else sentence_case(last))
     noun = "drift" if change.drifts else "change"
-    subject = f"Then another {noun}" if second else f"{'A' if change.drifts else 'The'} {noun}"
+    subject = f"{link} another {noun}" if link else f"{'A' if change.drifts else 'The'} {noun}"
     began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"
     if change.came_back:
         return f"{began}, and {'probably ' * (change.lasts > 1 - SURE)}ended after {last}."
+    if gives_way:
+        return f"{began}, and gave way to another after {last}."
     if (level := change.levelled_off) is not None:
         return f"{began}, and levelled off at about {data.named(data.ids[level])}."
     return f"{began}."
 
 
-def what(change: Change, data: Profiles, model: Model, *, alone: bool) -> list[str]:
+def what(change: Change, data: Profiles, model: Model, *, alone: bool, is_over: bool) -> list[str]:
     """`alone` makes one sample the subject, and not the process."""
     sample = data.named(data.ids[change.last]) if alone else None
-    extent = Extent(len(change.positions), sample, change.came_back, change.drifts)
+    came_back = change.came_back or change.pattern == "isolated"
+    extent = Extent(
+        len(change.positions), sample, came_back, change.drifts, change.follows and not alone, is_over
+    )
     return model.sentences(change.movements, extent)
 
 

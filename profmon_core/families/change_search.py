@@ -38,13 +38,18 @@ class Course(NamedTuple):
     directions: Floats  # rows of length 1: how the scores' means move when one thing does
     of_scatter: Flags  # the directions that make the scores vary more or less, too
     keys: tuple[str, ...] = ()  # each direction's parameter, if they all have one
+    # samples × directions × parts × (a sum of squares, its degrees of freedom): χ² values that a direction
+    # scales. Without them, a change of scatter is taken to scale all the scores alike.
+    squares: Floats | None = None
 
     @classmethod
-    def along(cls, scores: Floats, directions: Floats, parameters: list[Parameter]) -> "Course":
+    def along(
+        cls, scores: Floats, directions: Floats, parameters: list[Parameter], squares: Floats | None = None
+    ) -> "Course":
         """With a direction of any length for each parameter."""
         of_scatter = np.array([one.role in ("sigma", "correlation") for one in parameters])
         units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-        return cls(scores, units, of_scatter, tuple(one.key for one in parameters))
+        return cls(scores, units, of_scatter, tuple(one.key for one in parameters), squares)
 
 
 def rate_of(change: float, shares: Floats) -> float:

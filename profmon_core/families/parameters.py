@@ -1,5 +1,6 @@
 """A model's parameters as users name them, for diagnosing a shift and for making one."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -81,6 +82,8 @@ class Extent(NamedTuple):
     alone: str | None = None  # names the one sample that moved, where the process did not
     came_back: bool = False
     drifts: bool = False
+    follows: bool = False  # it began while another change was under way
+    is_over: bool = False  # it came back, or another change took over
 
     @property
     def is_thin(self) -> bool:
@@ -89,6 +92,8 @@ class Extent(NamedTuple):
 
     @property
     def ending(self) -> str:
+        if self.came_back and self.follows:
+            return ", and then went back to normal."
         return ", and came back." if self.came_back else "."
 
 
@@ -114,15 +119,25 @@ class Movement(NamedTuple):
         return 0.0 if self.range is None else (self.range[1] - self.range[0]) / 2
 
     def sentence(self, extent: Extent, unit: str = "") -> str:
-        before, after = told_apart(self.before, self.after)
-        words = f"The {self.parameter.label} {self.verb} from {before} to about {after}{unit}"
+        before, after = told_apart(self.before, self.after, self._gap(extent))
+        if self.after == 0 and self.parameter.scale.is_factor:
+            fall = f"shrank from {before} to nothing, as if the gauge were stuck"
+            return f"The {self.parameter.label} {fall}{extent.ending}"
+        back = " back" * bool(self.after == self.parameter.value)
+        words = f"The {self.parameter.label} {self.verb}{back} from {before} to about {after}{unit}"
         return words + self.qualified(extent)
+
+    def _gap(self, extent: Extent) -> float:
+        """What its numbers' digits must show."""
+        return min(
+            abs(self.after - self.before), 10 * self.reach if extent.is_thin and self.reach else math.inf
+        )
 
     def qualified(self, extent: Extent, unit: str = "", rate_unit: str = "") -> str:
         """The end of its sentence: the range, the rate, and whether it came back."""
         words = ""
         if extent.is_thin and self.range is not None:
-            low, high = (told_apart(self.before, end, self.after - self.before)[1] for end in self.range)
+            low, high = (told_apart(self.before, end, self._gap(extent))[1] for end in self.range)
             words += f" (90% range {low}{unit} to {high}{unit})"
         if self.rate is not None:
             words += f", by about {rounded(abs(self.rate))}{rate_unit} a sample"

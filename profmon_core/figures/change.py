@@ -56,7 +56,7 @@ def change_panel(view: Viewpoint) -> Panel | None:
         "The likelihood ratio (lr) weighs the evidence for a step between each pair of samples. The "
         "plausible starts are shaded."
     ) + " Its largest part need not be the cause: more scatter inflates the others." * (
-        len(diagnosis.parts) > 1
+        len(diagnosis.part_curves) > 1
     )
     return Panel("change", "When it began", caption, canvas.figure)
 
@@ -65,8 +65,8 @@ def _named_parts(view: Viewpoint) -> dict[str, np.ndarray]:
     """The parts in words, with the smallest of many added together."""
     assert view.diagnosis is not None
     words = view.diagnosis.part_labels
-    curves, sizes = view.diagnosis.part_curves, view.diagnosis.parts
-    largest = sorted(sizes, key=lambda key: -sizes[key])[:_MOST_PARTS]
+    curves, best = view.diagnosis.part_curves, view.diagnosis.best
+    largest = sorted(curves, key=lambda key: -curves[key][best])[:_MOST_PARTS]
     if len(curves) == 1:
         return {}
     named = {plain(words.get(key, key), 24): curve for key, curve in curves.items() if key in largest}

@@ -49,4 +49,4 @@ def test_a_gauge_that_is_stuck_is_reported(chart):
     found = pm.diagnose(result, at=25)
     assert 10 < int(result.first_signal) <= 20
     assert found.moved == ["sigma"]
-    assert "shrank" in found.what()[0]
+    assert "shrank from 1.0 to nothing, as if the gauge were stuck" in found.what()[0]

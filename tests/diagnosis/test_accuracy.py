@@ -35,6 +35,7 @@ def test_the_right_parameter_is_named_at_the_signal(key, size, share):
 
 
 def test_a_set_of_one_sample_is_seldom_wrong():
-    found = scores(pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), 11.87, "intercept", 2, 300)
+    found = scores(pm.MEWMA(pm.LinearModel([1, 2, 3], [0, 1], 1)), 11.87, "intercept", 3, 300)
     single = [each.covered for each in found if each.set_size == 1]
+    assert len(single) > 20
     assert np.mean(single) >= 0.9 - 3 * sampling_error(0.9, len(single))

@@ -14,8 +14,9 @@ from benchmarks.pattern_accuracy import (
     processes,
     series,
 )
-from profmon_core.analysis import ChartSettings, Plan, analyse, verdict_of
+from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.analysis.json_output import monitor_json
+from profmon_core.examples.press import press_strokes
 from tests.baseline.processes import sampling_error
 from tests.examples import analysed
 
@@ -140,3 +141,38 @@ def test_one_update_of_a_stream_is_refused_with_the_way_to_diagnose_it():
         pm.InputError, match=r"without the 20 samples before it\. Diagnose the result of `run`"
     ):
         pm.diagnose(stream.feed(data[-1]))
+
+
+def test_a_one_off_within_a_step_is_measured_from_the_step():
+    step, *odd = told([3] * 6 + [12] + [3] * 6 + [12] + [3] * 6).hindsight.changes
+    assert [one.movements[0].before for one in odd] == [step.movements[0].after] * 2
+
+
+def test_an_old_false_alarm_casts_no_doubt_on_a_later_fault():
+    data = series(FIVE_POINTS, "intercept", np.append(np.zeros(1000), [2.0] * 50), np.random.default_rng(0))
+    analysis = analyse(data, Plan(FIVE_POINTS, ("t2",), ChartSettings(arl0=100)))
+    verdict = verdict_of(analysis)
+    assert int(analysis.lead.first_signal) < 1000
+    assert verdict.findings[0] == "The first signal did not last, and may be a false alarm."
+    assert "began after sample 1020." in verdict.findings[1]
+    assert not any("bear out" in detail for detail in verdict.details)
+
+
+def test_a_baselines_errors_are_not_a_lasting_change():
+    rng, states = np.random.default_rng(0), []
+    for _ in range(12):
+        plan = Plan(
+            BaselineSettings(40, options={"curve": "free"}),
+            settings=ChartSettings(limits={"rank-mewma": (55, 8)}),
+        )
+        analysis = analyse(press_strokes(600, rng), plan)
+        if not analysis.lead.signalled[-20:].any():
+            states.append(monitor_json(analysis)["now"])
+    assert "back" in states and "out" not in states
+
+
+def test_a_free_curve_that_changes_again_is_not_told_as_still_so():
+    data = press_strokes(80, np.random.default_rng(0))
+    data.y[:, 0] += np.select([data.owners >= 65, data.owners >= 50], [-1.0, 1.0])
+    verdict = str(verdict_of(analyse(data, Plan(BaselineSettings(40, options={"curve": "free"})))))
+    assert "In that time, force was higher" in verdict and "Since then, force has been lower" in verdict

@@ -31,7 +31,7 @@ def free_sentences(
     sentences: list[str] = []
     sample, verb = (
         extent.alone,
-        "was" if extent.came_back else "is" if extent.alone or extent.drifts else "has been",
+        "was" if extent.is_over else "is" if extent.alone or extent.drifts else "has been",
     )
     for movement in told[:_MOST_SENTENCES]:
         if movement.where is None:
@@ -39,7 +39,7 @@ def free_sentences(
             continue
         name, unit = name_and_unit(y_names[movement.where.response])
         if sample is None:
-            opening = "In that time" if extent.came_back else "By now" if extent.drifts else "Since then"
+            opening = "In that time" if extent.is_over else "By now" if extent.drifts else "Since then"
             subject = f"{'Also' if sentences else opening}, {name} {verb}"
         elif len(y_names) > 1:
             subject = f"{'Also' if sentences else f'In {sample}'}, {name} {verb}"
@@ -83,7 +83,7 @@ def _timing(movement: Movement, extent: Extent, x_name: str) -> str:
     up, down = ("later", "earlier") if delay else ("longer", "shorter")
     one, several = (
         (("came", "came") if delay else ("was", "were"))
-        if extent.came_back
+        if extent.is_over
         else (("comes", "now come") if delay else ("is", "are now"))
     )
     subject = f"The curves {several}" if extent.alone is None else f"{sentence_case(extent.alone)} {one}"

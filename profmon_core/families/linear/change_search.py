@@ -102,7 +102,7 @@ class KnownSearch:
         if size is not None:
             spread = model.spread_factor @ model.spread_factor.T
             other_error = other_error + spread / size.samples * (shares.sum() / mass) ** 2
-        return linear_movements(
+        movements = linear_movements(
             model,
             change,
             shares=shares,
@@ -113,6 +113,16 @@ class KnownSearch:
             usual_freedom=KNOWN if size is None else size.freedom,
             other_freedom=KNOWN if size is None or model.between is None else max(size.samples - 1, 1),
         )
+        return [_if_stuck(one, fits, split) for one in movements]
+
+
+def _if_stuck(movement: Movement, fits: SampleFits, split: int) -> Movement:
+    """The allowance for rounding stands in for a scatter of 0, which is told as what it is."""
+    if movement.parameter.role != "sigma" or movement.after > movement.before:
+        return movement
+    residuals = fits.residuals[fits.designs.offsets[split] :] @ fits.model.scatter_factor.T
+    stuck = np.abs(residuals[:, movement.parameter.index[0]]).max() < 1e-9 * movement.before
+    return movement._replace(after=0.0, range=None, rate=None) if stuck else movement
 
 
 class UnknownSearch:

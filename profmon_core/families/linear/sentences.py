@@ -23,6 +23,8 @@ def _shape_sentence(model: Regression, movement: Movement, extent: Extent) -> st
         return f"at {model.x_names[0]} = {x:.6g}".replace("= -", "= −")
 
     def departure(size: float) -> str:
+        if extent.follows:  # it may have come from further out
+            return f"lay about {rounded(abs(size))} {'above' if size > 0 else 'below'} the usual curve"
         return f"{'rose' if size > 0 else 'fell'} by about {rounded(abs(size))}"
 
     (x, most), (other_x, least) = movement.curve
@@ -32,7 +34,8 @@ def _shape_sentence(model: Regression, movement: Movement, extent: Extent) -> st
         doubt = f" (90% range {rounded(max(abs(most) - reach, 0))} to {rounded(abs(most) + reach)})"
     if movement.rate is not None:
         doubt = f" ({rounded(abs(most * movement.rate / (movement.after - movement.before)))} a sample)"
-    other = "hardly moved" if abs(least) < _NEGLIGIBLE * abs(most) else departure(least)
+    still = "lay close to it" if extent.follows else "hardly moved"
+    other = still if abs(least) < _NEGLIGIBLE * abs(most) else departure(least)
     other = other.removeprefix("rose " if most > 0 else "fell ")
     return (
         f"The curve of {model.y_names[movement.parameter.index[1]]} changed shape: it "
