@@ -44,6 +44,8 @@ COMMANDS = [
 ]
 # Sentences may be reworded, and the released confidence set fell short of its level.
 _NOT_NUMBERS = ("verdict", "message", "seconds", "confidence_set")
+# The scatter of day 4 alone was sized as if days 5 and 6 had it too.
+ONE_OFF = next(command for command in COMMANDS if "--at 6" in command)
 # Its change was dated after sample 26. These data were simulated with one after sample 20.
 MISDATED = next(command for command in COMMANDS if "--between-samples" in command)
 
@@ -76,6 +78,8 @@ def test_a_command_gives_the_released_numbers(command, tmp_path):
     if command == MISDATED:
         recorded = {key: value for key, value in recorded.items() if not key.startswith("/diagnosis")}
         recorded["/diagnosis/change_after"] = None  # before the first monitored sample
+    if command == ONE_OFF:
+        recorded = {key: value for key, value in recorded.items() if not key.endswith("/after")}
     for key, value in recorded.items():
         assert now[key] == (
             pytest.approx(value, rel=1e-6, abs=1e-9) if isinstance(value, float) else value
