@@ -1,11 +1,11 @@
-"""The Methods page: a card for each chart, and the terms that the other pages use."""
+"""The Methods page: a card for each chart and model, and the terms that the other pages use."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import card, note, page, side_section
-from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS
+from profmon_core.families.cards import Card
 from profmon_core.families.registry import FAMILIES
 
 _GLOSSARY = {
@@ -43,15 +43,25 @@ _GLOSSARY = {
 
 def methods_page() -> Component:
     contents = [_entry(chart.title, chart.name, chart.card.tagline) for chart in CHARTS.values()]
+    models = {title: words for family in FAMILIES.values() for title, words in family.cards.items()}
     side = [
         side_section("Charts", *contents),
+        side_section(
+            "Models", *(_entry(title, _anchor(title), words.tagline) for title, words in models.items())
+        ),
         side_section("Terms", _entry("Glossary", "glossary", "ARL, λ, EWMA, baseline and the rest")),
     ]
     advice = " ".join(f"Use {family.advice}." for family in FAMILIES.values())
     advice += " With too few samples for a baseline, use the self-starting chart."
     main = [
         html.Div([html.H2("Which chart?"), html.P(advice)], className="story"),
-        html.Div([_chart_card(chart) for chart in CHARTS.values()], className="methods"),
+        html.Div(
+            [_card(chart.title, chart.name, chart.card) for chart in CHARTS.values()], className="methods"
+        ),
+        html.Div(html.H2("Models"), className="story"),
+        html.Div(
+            [_card(title, _anchor(title), words) for title, words in models.items()], className="methods"
+        ),
         card("Glossary", _definitions(_GLOSSARY, "glossary"), id="glossary"),
     ]
     return page("Methods", side, main)
@@ -61,11 +71,16 @@ def _entry(title: str, anchor: str, summary: str) -> Component:
     return html.Div([html.A(title, href=f"#{anchor}"), note(summary)], className="contents-entry")
 
 
-def _chart_card(chart: type[Chart]) -> Component:
-    words = chart.card
+def _anchor(title: str) -> str:
+    return title.partition(" (")[0].lower().replace(" ", "-")
+
+
+def _card(title: str, anchor: str, words: Card) -> Component:
     facts = {"Use it for": words.use, "Blind spots": words.blind_spots, "Formula": words.formula}
     tagline = html.P(words.tagline, className="tagline")
-    return card(chart.title, tagline, _definitions(facts, "facts"), note(words.paper), id=chart.name)
+    return card(
+        title, tagline, _definitions(facts, "facts"), *[note(words.paper)] * bool(words.paper), id=anchor
+    )
 
 
 def _definitions(meanings: dict[str, str], style: str) -> Component:

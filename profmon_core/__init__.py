@@ -15,7 +15,7 @@ from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.charts.shewhart_glm import ShewhartGLM
 from profmon_core.charts.t2 import T2
 from profmon_core.diagnosis import Diagnosis, diagnose
-from profmon_core.families.glm.model import LogisticModel
+from profmon_core.families.glm.logistic_model import LogisticModel
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.model import draw_profiles
 from profmon_core.families.model_files import read_model, write_model

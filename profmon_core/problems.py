@@ -6,6 +6,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+_NOTES = (
+    "rows-ignored",
+    "columns-ignored",
+    "stretched",
+    "baseline-evidence",
+    "zero-left-out",
+    "maybe-counts",
+)
+_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
+
 
 class Remedy(NamedTuple):
     """An option that would mend a problem. A command shows it as a flag, and a page as a button."""
@@ -46,7 +56,7 @@ class Notice:
     @property
     def warns(self) -> bool:
         """The others only say what was done, such as which clutter in a file was passed over."""
-        return self.code not in ("rows-ignored", "columns-ignored", "stretched", "baseline-evidence")
+        return self.code not in _NOTES
 
 
 def remedies_of(problems: Iterable[Notice | InputError]) -> list[Remedy]:
@@ -97,3 +107,9 @@ def named(noun: str, ids: Sequence[str], most: int = 6) -> str:
     word = re.match(r"[^\W\d_]*", noun.casefold())
     repeats = word and word[0] and re.match(rf"{word[0]}(?![^\W\d_])", ids[0].casefold())
     return listing(ids, most) if repeats else f"{noun} {listing(ids, most)}"
+
+
+def name_and_unit(column: str) -> tuple[str, str]:
+    """For “stroke (mm)”, “stroke” and “ mm”."""
+    found = _UNIT.fullmatch(column)
+    return (found[1], f" {found[2]}") if found else (column, "")

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.problems import InputError, Notice, counted, listing, named
 
-Kind = Literal["linear", "logistic"]
+Kind = Literal["linear", "logistic", "counts"]
+
+_POINT_ARRAYS = ("x", "y", "trials", "exposure", "weights")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,10 +21,11 @@ class Profiles:
 
     Attributes:
         ids: Each sample's id, as text.
-        kind: "linear" for measurements, or "logistic" for pass/fail data.
+        kind: "linear" for measurements, "logistic" for pass/fail data, or "counts".
         x: Points × predictors, for all the samples one after another. Every value is finite.
         y: Points × responses. For pass/fail data, one column that counts the events.
         trials: For pass/fail data, each point's number of trials. Otherwise None.
+        exposure: For counts, each point's exposure, which is 1 without such a column. Otherwise None.
         sizes: Each sample's number of points. It is 0 where all the readings were missing.
         notices: What was skipped or doubtful in the file, each with a `code` and a `message`.
 
@@ -44,10 +47,17 @@ class Profiles:
     event: str | None = None  # the outcome counted as an event, as the file spells it
     times: tuple[str, ...] | None = None  # one axis label a sample
     notices: tuple[Notice, ...] = ()
+    exposure: Floats | None = None
+    exposure_name: str | None = None
 
     @property
     def kind(self) -> Kind:
-        return "linear" if self.trials is None else "logistic"
+        return "counts" if self.exposure is not None else "linear" if self.trials is None else "logistic"
+
+    @property
+    def denominators(self) -> Floats:
+        """What each point's y is divided by, to give a rate: the trials or the exposure; otherwise 1."""
+        return next((own for own in (self.trials, self.exposure) if own is not None), np.ones(len(self.x)))
 
     @property
     def sizes(self) -> Ints:
@@ -93,12 +103,16 @@ class Profiles:
             self,
             ids=tuple(self.ids[i] for i in places),
             offsets=offsets,
-            x=self.x[points],
-            y=self.y[points],
-            trials=None if self.trials is None else self.trials[points],
-            weights=None if self.weights is None else self.weights[points],
             times=None if self.times is None else tuple(self.times[i] for i in places),
+            **self._points(points),
         )
+
+    def with_points(self, kept: Flags) -> Self:
+        """The same samples, with only these points."""
+        return replace(self, offsets=np.append(0, np.cumsum(kept))[self.offsets], **self._points(kept))
+
+    def _points(self, which: Ints | Flags) -> dict[str, Any]:
+        return {name: own[which] for name in _POINT_ARRAYS if (own := getattr(self, name)) is not None}
 
     def to_frame(self) -> pd.DataFrame:
         """One row a point, in the long layout that `read_profiles` reads."""
@@ -109,6 +123,8 @@ class Profiles:
         columns += [*zip(self.x_names, self.x.T, strict=True), *zip(self.y_names, self.y.T, strict=True)]
         if self.trials is not None:
             columns.append(("trials", self.trials))
+        if self.exposure_name is not None:
+            columns.append((self.exposure_name, self.exposure))
         if self.weights is not None:
             columns.append((self.weights_name or "weight", self.weights))
         # Built by position, since a user's column may itself be called "time" or "trials".
@@ -120,7 +136,7 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
     """The samples of all parts, one after another, under the first part's names."""
     first = parts[0]
 
-    def joined(name: str) -> Floats:
+    def joined(name: str) -> Any:
         return np.concatenate([getattr(part, name) for part in parts])
 
     timed = any(part.times is not None for part in parts)
@@ -128,9 +144,6 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
         first,
         ids=tuple(sample for part in parts for sample in part.ids),
         offsets=np.concatenate([[0], np.cumsum(joined("sizes"))]).astype(np.int64),
-        x=joined("x"),
-        y=joined("y"),
-        trials=None if first.trials is None else joined("trials"),
-        weights=None if first.weights is None else joined("weights"),
         times=tuple(time for part in parts for time in part.times or part.ids) if timed else None,
+        **{name: joined(name) for name in _POINT_ARRAYS if getattr(first, name) is not None},
     )

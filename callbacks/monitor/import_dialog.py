@@ -20,7 +20,7 @@ from profmon_core.reading.sources import checked_options
 from server.services import services
 from server.tabs import Tab, Upload
 
-_ROLES = ("sample", "time", "x", "y", "trials", "weights", "kind", "event", "x_values")
+_ROLES = ("sample", "time", "x", "y", "trials", "exposure", "weights", "kind", "event", "x_values")
 # A choice is guessed anew when one that it rests on changes.
 _DEPENDENTS = {
     "sheet": ("header_row", "layout", *_ROLES),
@@ -28,7 +28,7 @@ _DEPENDENTS = {
     "delimiter": ("header_row", "layout", *_ROLES),
     "encoding": _ROLES,
     "layout": _ROLES,
-    "kind": ("trials", "weights", "event"),
+    "kind": ("trials", "exposure", "weights", "event"),
     "y": ("event",),
     "trials": ("event",),
 }

@@ -18,14 +18,16 @@ from profmon_core.reading.values import MARK_REMEDIES
 NO_COLUMN = "\u2205"
 _ROWS_SHOWN, _COLUMNS_SHOWN, _COLUMNS_OFFERED = 6, 24, 300
 _LAYOUTS = {"long": "One row a point", "rows": "One row a sample", "columns": "One column a sample"}
-_KINDS = {"linear": "Measurements", "logistic": "Pass/fail"}
+_KINDS = {"linear": "Measurements", "logistic": "Pass/fail", "counts": "Counts"}
 _DELIMITERS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "Bar"}
 
 
 def import_values(options: ReadOptions) -> dict[str, Any]:
     """The options as the form shows them."""
     values = options.model_dump(mode="json")
-    values |= {role: values[role] or NO_COLUMN for role in ("sample", "time", "trials", "weights")}
+    values |= {
+        role: values[role] or NO_COLUMN for role in ("sample", "time", "trials", "exposure", "weights")
+    }
     return values | {
         "missing": "; ".join(options.missing),
         "x_values": "; ".join(f"{x:.12g}" for x in options.x_values),
@@ -76,6 +78,7 @@ def _preview(cells: Table, options: ReadOptions) -> Component:
         options.sample: "sample",
         options.time: "time",
         options.trials: "trials",
+        options.exposure: "exposure",
         options.weights: "weights",
     }
     roles.update({name: role for role in ("x", "y") for name in getattr(options, role)})
@@ -92,7 +95,15 @@ def _preview(cells: Table, options: ReadOptions) -> Component:
 
 def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
     options = look.guessed
-    chosen = (options.sample, options.time, options.trials, options.weights, *options.x, *options.y)
+    chosen = (
+        options.sample,
+        options.time,
+        options.trials,
+        options.exposure,
+        options.weights,
+        *options.x,
+        *options.y,
+    )
     names = {name: name for name in (*cells.columns[:_COLUMNS_OFFERED], *chosen) if name}
     optional = {NO_COLUMN: "None"} | names
     main = (
@@ -116,6 +127,8 @@ def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
         more.append(form.choice("kind", "y holds", _KINDS))
         if options.is_pass_fail:
             more.append(form.choice("trials", "Number of trials", optional))
+        elif options.are_counts:
+            more.append(form.choice("exposure", "Exposure, such as an area", optional))
         else:
             more.append(form.choice("weights", "Weights", optional))
     if look.reading is not None and look.reading.outcomes:

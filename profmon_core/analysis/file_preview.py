@@ -57,7 +57,7 @@ def _for_model(model: Model, table: Table, options: ReadOptions) -> ReadOptions:
     x, y = _columns(table, model.x_names), _columns(table, model.y_names)
     if x and y and not (options.x or options.y) and options.layout in (None, "long"):
         options = options.replacing(x=x, y=y)
-    return options.filled(weights=model.weights_column)
+    return options.filled(weights=model.weights_column, exposure=model.exposure_column or "")
 
 
 def _columns(table: Table, names: tuple[str, ...]) -> tuple[str, ...]:

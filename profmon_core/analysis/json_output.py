@@ -77,6 +77,7 @@ def monitor_json(analysis: Analysis) -> Json:
         "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
         "hindsight": diagnosis_json(analysis.hindsight, result.chart),
         "model": model_to_dict(analysis.model),
+        "parameters": analysis.model.named_values(),
         "warnings": warnings_json(analysis.notices),
     }
     if result.chart.labels_signals:
@@ -91,6 +92,7 @@ def monitor_json(analysis: Analysis) -> Json:
 def fit_json(baseline: Baseline, notices: tuple[Notice, ...]) -> Json:
     return {
         "model": model_to_dict(baseline.model),
+        "parameters": baseline.model.named_values(),
         "flagged": list(baseline.flagged),
         "change_after": baseline.change_after,
         "excluded": baseline.excluded,

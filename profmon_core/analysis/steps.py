@@ -40,5 +40,7 @@ def analysis_of(
     if all(result.chart.learns for result in results):
         found = [notice for notice in found if notice.code != "short-baseline"]
     found += [notice for result in results for notice in result.notices]
-    notices = tuple(dict.fromkeys([*data.notices, *family.reading_notices(model, data), *found]))
+    notices = tuple(
+        dict.fromkeys([*model.readable(data).notices, *family.reading_notices(model, data), *found])
+    )
     return Analysis(data, results, baseline, span, checks, notices)

@@ -1,7 +1,7 @@
 """A baseline: its model, its outliers and its checks."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -151,8 +151,7 @@ def fit_baseline(
 ) -> Baseline:
     """Estimate the in-control model from these samples, screen them for outliers, and check the model.
 
-    `curve` is "polynomial" or "free". `align` and `stretch` are for a free curve, `fixed_predictors` is for
-    pass/fail data, and the other options of the fit are for a polynomial.
+    `curve` is "polynomial", "4pl" or "free". An option that the curve or the kind of data lacks is refused.
 
     Args:
         data: Samples that you trust were in control.
@@ -174,10 +173,11 @@ def fit_baseline(
     data = data.take(np.setdiff1d(np.arange(len(data)), [data.position(sample) for sample in reasons]))
     if not len(data):
         raise InputError("The baseline has no samples. Choose at least one, and exclude fewer.")
+    data = family.readable(replace(data, notices=()), own)
     usable = family.fittable(data, own)
     kept = data.take(np.flatnonzero(usable))
     model = family.estimate(kept, own)
-    skipped = () if usable.all() else (model.skipped_notice(data, np.flatnonzero(~usable)),)
+    skipped = data.notices + (() if usable.all() else (model.skipped_notice(data, np.flatnonzero(~usable)),))
     applied = common.settings() | own.settings()
     return Baseline(model, kept, reasons, applied, skipped, family.for_screening(model, kept, own))
 
@@ -187,7 +187,8 @@ def _sorted_options(data: Profiles, values: dict[str, Any]) -> tuple[Family[Any,
     family = family_for(data, common.curve)
     own = family.options_type.among(values)
     for extra in unused(baseline_options(), values, common.settings() | own.settings()):
-        owner = next(other for other in FAMILIES.values() if extra.name in settings_of(other.options_type))
+        owners = (other for other in FAMILIES.values() if extra.name in settings_of(other.options_type))
+        owner = min(owners, key=lambda other: other.model_type.data_kind != data.kind)
         if owner.model_type.data_kind != data.kind:
             raise InputError(
                 f"“{extra.label}” is for {owner.describes}. Leave it out here.", Remedy(extra.name)

@@ -9,6 +9,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families import Model, family_of
+from profmon_core.families.cards import Card
 from profmon_core.families.model_files import as_json
 from profmon_core.families.standard_forms import Block, PointForm, Points, StandardForm, SummaryForm
 from profmon_core.problems import InputError, Notice
@@ -18,16 +19,6 @@ from profmon_core.settings import HasSettings, setting
 Series = dict[str, Floats]
 
 USUAL_SMOOTHING = 0.2
-
-
-class Card(NamedTuple):
-    """A chart in words, for whoever chooses it."""
-
-    tagline: str
-    use: str
-    blind_spots: str
-    formula: str
-    paper: str
 
 
 class Bounds(NamedTuple):

@@ -5,7 +5,8 @@ from typing import ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, Smoothed, State, SummaryChart
+from profmon_core.charts.base import Series, Smoothed, State, SummaryChart
+from profmon_core.families.cards import Card
 from profmon_core.families.parameters import trend_name
 from profmon_core.families.standard_forms import Summaries, maps_exactly
 from profmon_core.kernels.compiling import internal, kernel

@@ -1,4 +1,4 @@
-"""EWMA-GLM: one logistic fit to all samples so far, the older ones weighted less."""
+"""EWMA-GLM: one GLM fit to all samples so far, the older ones weighted less."""
 
 import math
 from typing import ClassVar
@@ -6,12 +6,13 @@ from typing import ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, SmoothedFromStart, State
+from profmon_core.charts.base import SmoothedFromStart, State
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import internal, kernel
-from profmon_core.kernels.logistic_fit import Scratch, fit, measure, scratch_for
-from profmon_core.kernels.logistic_parts import copy, predictor_part, report
+from profmon_core.kernels.glm_fit import Scratch, fit, measure, scratch_for
+from profmon_core.kernels.glm_parts import copy, predictor_part, report, widen
 from profmon_core.kernels.small_matrices import distance, factorise, solve
 from profmon_core.problems import InputError
 
@@ -51,6 +52,7 @@ def _step(
     smoothing: float,
     window: int,
     target: Floats,
+    between: Floats,
     negligible: Floats,
     state: Floats,
     points: Floats,
@@ -78,6 +80,9 @@ def _step(
             rough = _score_statistic(smoothing, c, target, sums, scratch) / variance
             if rough < math.inf:
                 copy(scratch.step, estimate)
+            if rough < math.inf and len(between):
+                widen(scratch.information, between, 1 / (1 - own[0]), scratch.score)
+                rough = distance(scratch.information, estimate, target) / variance
             if _SCORE_MARGIN * rough + predictors < negligible[r]:
                 out[t, 0, r] = rough + predictors
                 continue
@@ -88,15 +93,16 @@ def _step(
                     weights[i] = weight
                 weight *= keep
             penalised = fit(points[r], first, scratch.weights[: end - first], estimate, scratch)
+            widen(scratch.information, between, 1 / (1 - own[0]), scratch.score)
             relationship = distance(scratch.information, estimate, target) / variance
             report(out, t, r, relationship, predictors, penalised, estimate)
 
 
 class EWMAGLM(SmoothedFromStart, OutcomeChart):
-    """The chart for pass/fail profiles: one logistic fit to all samples, the older ones weighted less.
+    """The chart for pass/fail data and counts: one GLM fit to all samples, the older ones weighted less.
 
     Args:
-        model: A pass/fail model.
+        model: A model of pass/fail data or of counts.
         smoothing: λ, the weight of the newest sample, from 0.01 to 1.
         startup: "asymptotic" is the paper's statistic, which gives many false alarms in its first samples.
             "exact" corrects that.
@@ -118,12 +124,12 @@ class EWMAGLM(SmoothedFromStart, OutcomeChart):
     statistics: ClassVar = {"EWMA-GLM": "relationship and predictors"}
     card = Card(
         "Combines recent samples, so it works when failures are rare",
-        "The choice for pass/fail data. It pools recent samples, so it sees small shifts and copes with "
-        "samples that hold no failure. It watches the predictors' means too.",
+        "The choice for pass/fail data and counts. It pools recent samples, so it sees small shifts and "
+        "copes with samples that hold no failure. It watches the predictors' means too.",
         "When failures are rare, a small change in the relationship takes very long to show. "
         "The limit is simulated with normal predictors.",
-        "(ξ̂ − ξ₀)ᵀH(ξ̂ − ξ₀)/(c·(1 + (1 − λ)ᵗ)) + M. ξ̂ maximises the exponentially weighted log likelihood, "
-        "H is its information, and M is a MEWMA of the predictors' means.",
+        "(ξ̂ − ξ₀)ᵀH(ξ̂ − ξ₀)/(c·(1 + (1 − λ)ᵗ)) + M. ξ̂ maximises the exponentially weighted log "
+        "likelihood, H is its information, and M is a MEWMA of the predictors' means.",
         GLM_PAPER,
     )
 
@@ -153,7 +159,18 @@ class EWMAGLM(SmoothedFromStart, OutcomeChart):
         points = block if state.recent is None else state.recent.then(block)
         target, window, values = self.form.coefficients, self.window, state.values.T.copy()
         largest = int(np.diff(points.offsets).max())
-        scratch = scratch_for(len(target), min(window * largest, points.offsets[-1]))
+        scratch = scratch_for(len(target), min(window * largest, points.offsets[-1]), self.form.poisson)
         negligible = np.zeros(len(values)) if state.negligible is None else state.negligible
-        _step(self.smoothing, window, target, negligible, values, *points, np.ones(largest), scratch, out)
+        _step(
+            self.smoothing,
+            window,
+            target,
+            self.form.between,
+            negligible,
+            values,
+            *points,
+            np.ones(largest),
+            scratch,
+            out,
+        )
         state.values, state.recent = values.T, points.last(window - 1)

@@ -9,7 +9,6 @@ from scipy.special import chdtr
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import (
     Bounds,
-    Card,
     Series,
     Smoothed,
     Solution,
@@ -19,6 +18,7 @@ from profmon_core.charts.base import (
 )
 from profmon_core.charts.exact_arl import paired_limits
 from profmon_core.families import Model
+from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Summaries, SummaryForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import floored_log

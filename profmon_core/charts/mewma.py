@@ -5,8 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.charts.base import Card, Series, Smoothed, Solution, State, SummaryChart, settled_variance
+from profmon_core.charts.base import Series, Smoothed, Solution, State, SummaryChart, settled_variance
 from profmon_core.charts.exact_arl import radius_for
+from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores

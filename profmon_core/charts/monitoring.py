@@ -79,6 +79,7 @@ class Stream:
     def feed(self, data: Profiles) -> "Result":
         """As `update`, for data whose columns are already in the model's order."""
         chart, limits = self._calibrated.chart, self._calibrated.limits
+        data = chart.model.readable(data)
         state = replace(self._state, values=self._state.values.copy())  # refused data must leave no trace
         flags, outs = zip(*(self._advance(state, piece) for piece in _pieces(data)), strict=True)
         self._state, usable, out = state, np.concatenate(flags), np.hstack(outs)

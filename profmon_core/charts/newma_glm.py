@@ -1,16 +1,17 @@
-"""NEWMA-GLM: an EWMA of the samples' own logistic fits."""
+"""NEWMA-GLM: an EWMA of the samples' own GLM fits."""
 
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, Smoothed, State
+from profmon_core.charts.base import Smoothed, State
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.logistic_fit import Scratch, fit, scratch_for
-from profmon_core.kernels.logistic_parts import copy, predictor_part, report
+from profmon_core.kernels.glm_fit import Scratch, fit, scratch_for
+from profmon_core.kernels.glm_parts import copy, predictor_part, report, widen
 from profmon_core.kernels.small_matrices import factorise, solve, whiten
 
 
@@ -18,6 +19,7 @@ from profmon_core.kernels.small_matrices import factorise, solve, whiten
 def _step(
     smoothing: float,
     target: Floats,
+    between: Floats,
     state: Floats,
     variances: Floats,
     points: Floats,
@@ -35,6 +37,7 @@ def _step(
             first, end = offsets[t], offsets[t + 1]
             copy(target, estimate)
             penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
+            widen(scratch.information, between, 1.0, work)
             factorise(scratch.information, scratch.factor)
             for i in range(q):
                 smoothed[i] = keep * smoothed[i] + smoothing * estimate[i]
@@ -51,10 +54,10 @@ def _step(
 
 
 class NEWMAGLM(Smoothed, OutcomeChart):
-    """An EWMA of the pass/fail samples' own logistic fits.
+    """An EWMA of the samples' own GLM fits.
 
     Args:
-        model: A pass/fail model.
+        model: A model of pass/fail data or of counts.
         smoothing: λ, the weight of the newest sample: above 0, and at most 1.
 
     Example:
@@ -88,6 +91,15 @@ class NEWMAGLM(Smoothed, OutcomeChart):
         target = self.form.coefficients
         q = len(target)
         values, variances = state.values[: -q * q].T.copy(), state.values[-q * q :].T.copy()
-        scratch = scratch_for(q, int(np.diff(block.offsets).max()))
-        _step(self.smoothing, target, values, variances.reshape(-1, q, q), *block, scratch, out)
+        scratch = scratch_for(q, int(np.diff(block.offsets).max()), self.form.poisson)
+        _step(
+            self.smoothing,
+            target,
+            self.form.between,
+            values,
+            variances.reshape(-1, q, q),
+            *block,
+            scratch,
+            out,
+        )
         state.values = np.hstack([values, variances]).T

@@ -1,4 +1,4 @@
-"""What the pass/fail charts share."""
+"""What the GLM charts share."""
 
 from typing import ClassVar
 
@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Chart, Series
 from profmon_core.families.standard_forms import OutcomeForm
-from profmon_core.problems import Notice
+from profmon_core.problems import Notice, rounded
 from profmon_core.profiles import Profiles
 
 GLM_PAPER = (
@@ -17,11 +17,11 @@ GLM_PAPER = (
 
 
 class OutcomeChart(Chart):
-    """A chart whose kernel fits a logistic curve to the points. Its channels are those of `report`."""
+    """A chart whose kernel fits a GLM to the points. Its channels are those of `report`."""
 
     parts: ClassVar = {"relationship": "relationship", "predictors": "predictors"}
     parts_caption = (
-        "The two parts add up to the statistic. “Relationship” is how the event's chance depends on the "
+        "The two parts add up to the statistic. “Relationship” is how the event's rate depends on the "
         "predictors; “predictors” is a change in what goes into the process."
     )
     mark = "too few or too many events to fit alone"
@@ -37,7 +37,7 @@ class OutcomeChart(Chart):
         return 600 + 25.0 * self.form.points * len(self.form.coefficients)
 
     def series(self, out: Floats) -> tuple[Series, Series]:
-        estimates = [out[4], *self.form.raw(out[4:].T).T[1:]]
+        estimates = self.form.reported(out[4:].T).T
         components = {"relationship": out[1], "predictors": out[2], "penalised": out[3]}
         components |= {
             parameter.key: e for parameter, e in zip(self.model.parameters, estimates, strict=False)
@@ -50,17 +50,20 @@ class OutcomeChart(Chart):
     def marked(self, data: Profiles, positions: Ints, components: Series) -> Flags:
         """The samples that have no event, only events, or a fit that had to be penalised."""
         events, trials = (
-            np.bincount(data.owners, counts, len(data)) for counts in (data.y[:, 0], data.trials)
+            np.bincount(data.owners, counts, len(data)) for counts in (data.y[:, 0], data.denominators)
         )
-        return ((events == 0) | (events == trials))[positions] | (components["penalised"] > 0)
+        return ((events == 0) | ((events == trials) & (not self.form.poisson)))[positions] | (
+            components["penalised"] > 0
+        )
 
     def caveats(self, data: Profiles) -> list[Notice]:
-        assert data.trials is not None
-        totals, usual = np.bincount(data.owners, data.trials), self.form.points * self.form.trials
+        totals, usual = np.bincount(data.owners, data.denominators), self.form.points * self.form.trials
         if 0.5 <= np.median(totals) / usual <= 2:
             return []
+        size = f"an exposure of {rounded(usual)}" if self.form.poisson else f"{usual:,} trials"
         message = (
-            f"The limit was simulated for {usual:,} trials a sample, but these samples have about "
-            f"{np.median(totals):,.0f}, so the false-alarm rate is approximate. Give the model their size."
+            f"The limit was simulated for {size} a sample, but these samples have about "
+            f"{rounded(np.median(totals))}, so the false-alarm rate is approximate. Give the model their "
+            "size."
         )
         return [Notice("uneven-samples", message)]

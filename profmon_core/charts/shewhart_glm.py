@@ -1,22 +1,30 @@
-"""Shewhart-GLM: each sample's own logistic fit."""
+"""Shewhart-GLM: each sample's own GLM fit."""
 
 from typing import ClassVar
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import Card, State
+from profmon_core.charts.base import State
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
+from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
-from profmon_core.kernels.logistic_fit import Scratch, fit, scratch_for
-from profmon_core.kernels.logistic_parts import copy, predictor_part, report
+from profmon_core.kernels.glm_fit import Scratch, fit, scratch_for
+from profmon_core.kernels.glm_parts import copy, predictor_part, report, widen
 from profmon_core.kernels.small_matrices import distance
 
 
 @kernel
 def _step(
-    target: Floats, watched: int, points: Floats, offsets: Ints, scratch: Scratch, work: Floats, out: Floats
+    target: Floats,
+    between: Floats,
+    watched: int,
+    points: Floats,
+    offsets: Ints,
+    scratch: Scratch,
+    work: Floats,
+    out: Floats,
 ) -> None:
     weights, estimate, means = scratch.weights, work[0], work[1, :watched]
     for r in range(len(points)):
@@ -24,16 +32,17 @@ def _step(
             first, end = offsets[t], offsets[t + 1]
             copy(target, estimate)
             penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
+            widen(scratch.information, between, 1.0, scratch.score)
             relationship = distance(scratch.information, estimate, target)
             predictors = predictor_part(points[r], first, end, 1.0, means)
             report(out, t, r, relationship, predictors, penalised, estimate)
 
 
 class ShewhartGLM(OutcomeChart):
-    """The chart that judges each pass/fail sample alone, by its own logistic fit.
+    """The chart that judges each sample of outcomes or counts alone, by its own GLM fit.
 
     Args:
-        model: A pass/fail model.
+        model: A model of pass/fail data or of counts.
 
     Example:
         >>> model = read_model("logistic.json")
@@ -63,5 +72,5 @@ class ShewhartGLM(OutcomeChart):
 
     def step(self, state: State, block: Points, out: Floats) -> None:
         target = self.form.coefficients
-        scratch = scratch_for(len(target), int(np.diff(block.offsets).max()))
-        _step(target, self.form.watched, *block, scratch, np.zeros((2, len(target))), out)
+        scratch = scratch_for(len(target), int(np.diff(block.offsets).max()), self.form.poisson)
+        _step(target, self.form.between, self.form.watched, *block, scratch, np.zeros((2, len(target))), out)

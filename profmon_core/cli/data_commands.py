@@ -87,7 +87,7 @@ def fit(
     """Estimate the in-control model from a baseline, screen it for outliers, and check the model."""
     data = _read(read_file(file), file, columns, fitting, None, as_json).profiles
     fitted = fitting.settings(len(data) if baseline is None else baseline).fit(data)
-    notices = flagged([*data.notices, *fitted.notices])
+    notices = flagged(dict.fromkeys([*data.notices, *fitted.notices]))
     if output is not None:
         write_model(fitted.model, output)
     if as_json:

@@ -11,6 +11,7 @@ from profmon_core.cli.flags import SettingFlags
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families import Model
 from profmon_core.families.registry import baseline_options
+from profmon_core.profiles import Kind
 from profmon_core.reading import ReadOptions, parse_numbers
 from profmon_core.reading.sources import checked_options
 
@@ -27,8 +28,9 @@ class Columns:
     x: Annotated[list[str] | None, Option("--x", metavar="COL", help="A predictor; repeats.")] = None
     y: Annotated[list[str] | None, Option("--y", metavar="COL", help="A response; repeats.")] = None
     trials: Annotated[str | None, _column("The number of trials, where y counts events.")] = None
+    exposure: Annotated[str | None, _column("For counts, what each was taken over, such as an area.")] = None
     time: Annotated[str | None, _column("Times that label the axis.")] = None
-    kind: Annotated[Literal["linear", "logistic"] | None, Option(help="Measurements, or pass/fail.")] = None
+    kind: Annotated[Kind | None, Option(help="Measurements, pass/fail, or counts.")] = None
     event: Annotated[str | None, Option(metavar="VALUE", help="The outcome to count.")] = None
     missing: Annotated[list[str] | None, Option(metavar="CODE", help="A code for no reading; repeats.")] = (
         None

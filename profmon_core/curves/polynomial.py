@@ -10,22 +10,28 @@ from typing import Self
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.curves.log_x import on_scale
 from profmon_core.problems import InputError
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Columns 1, then t, t², … for each predictor in turn, where t = (x − centre) / scale."""
+    """Columns 1, then t, t², … for each predictor in turn, where t = (x − centre) / scale.
+
+    With `log_x`, the first predictor is replaced by its logarithm throughout.
+    """
 
     centre: Floats
     scale: Floats
     degree: int
+    log_x: bool = False
 
     @classmethod
-    def spanning(cls, x: Floats, degree: int) -> Self:
+    def spanning(cls, x: Floats, degree: int, log_x: bool = False) -> Self:
+        x = on_scale(x, log_x)
         centre = x.mean(axis=0)
         reach = np.abs(x - centre).max(axis=0)
-        return cls(centre, 2.0 ** np.ceil(np.log2(np.where(reach > 0, reach, 1))), degree)
+        return cls(centre, 2.0 ** np.ceil(np.log2(np.where(reach > 0, reach, 1))), degree, log_x)
 
     @property
     def terms(self) -> list[tuple[int, int]]:
@@ -33,7 +39,7 @@ class Basis:
         return [(i, power) for i in range(len(self.centre)) for power in range(1, self.degree + 1)]
 
     def columns(self, x: Floats) -> Floats:
-        t = (x - self.centre) / self.scale
+        t = (on_scale(x, self.log_x) - self.centre) / self.scale
         return np.column_stack([np.ones(len(x)), *(t[:, i] ** power for i, power in self.terms)])
 
     def to_raw(self, centred: Floats) -> Floats:

@@ -5,7 +5,10 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError
 
-WEIGHT_RULES = {"1/x": 1, "1/x2": 2}
+WEIGHT_RULES = {"1/x": 1, "1/x2": 2, "1/y": 1, "1/y2": 2}
+RESPONSE_RULES = ("1/y", "1/y2")
+
+_LEAST_RESPONSE = 1e-3  # of the largest; a reading near 0 is never free of scatter
 
 
 def root_weights(weighting: str | None, x: Floats, given: Floats | None) -> Floats:
@@ -21,3 +24,11 @@ def root_weights(weighting: str | None, x: Floats, given: Floats | None) -> Floa
     if (given <= 0).any():
         raise InputError(f"Every weight in “{weighting}” must be above 0. Correct or remove the others.")
     return np.sqrt(given)
+
+
+def root_weights_by_response(weighting: str, fitted: Floats, usual: Floats) -> Floats:
+    """From the fitted responses at the points, and at a usual sample's."""
+    if fitted.shape[1] > 1:
+        raise InputError(f"Weights of {weighting} need a single response. Choose one, or weight by x.")
+    least = _LEAST_RESPONSE * np.abs(usual).max() or 1.0
+    return np.maximum(np.abs(fitted[:, 0]), least) ** (-WEIGHT_RULES[weighting] / 2)

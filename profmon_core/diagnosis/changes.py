@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.diagnosis.episodes import SHORTEST_STEP
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.families.parameters import Movement
 
@@ -62,14 +63,11 @@ class Change:
         return self.came_back and not self.is_clear
 
     def is_like(self, later: "Change") -> bool:
-        """Whether two steps of a free curve would be told in the same words."""
-        if (
-            self.drifts
-            or later.drifts
-            or not (self.movements and later.movements)
-            or self.last != later.start.split
-        ):
+        """Whether the next step, which is restated, would tell nothing new."""
+        if self.drifts or later.drifts or not self.movements or self.last != later.start.split:
             return False
+        if not later.movements:
+            return True
         ours, theirs = self.movements[0], later.movements[0]
         if ours.where is None or theirs.where is None or ours.where[:4] != theirs.where[:4]:
             return False
@@ -77,23 +75,22 @@ class Change:
 
     def going_on_as(self, later: "Change") -> "Change":
         positions = np.append(self.positions, later.positions)
-        return replace(
-            later, start=self.start, positions=positions, shares=np.ones(len(positions)), follows=self.follows
-        )
+        kept = replace(later, start=self.start, movements=self.movements, follows=self.follows)
+        return replace(kept, positions=positions, shares=np.ones(len(positions)))
 
     def overlaps(self, other: "Change") -> bool:
         return bool(np.isin(self.positions, other.positions).any())
 
 
-def seen_from(earlier: tuple[Movement, ...], movements: tuple[Movement, ...]) -> tuple[Movement, ...]:
-    """Movements from the in-control model, restated from where `earlier` ones had left things."""
+def seen_from(earlier: tuple[Movement, ...], later: Change) -> tuple[Movement, ...]:
+    """A change's movements from the model, restated from where `earlier` ones had left things."""
     left = {one.parameter.key: one for one in earlier if one.where is None}
     restated = []
-    for one in movements:
+    for one in later.movements:
         if (before := left.pop(one.parameter.key, None)) is None or one.where or one.curve:
             restated.append(one)
         elif abs(one.after - before.after) > np.hypot(one.reach, before.reach):
             rate = one.rate and one.rate * (one.after - before.after) / (one.after - one.before)
             restated.append(one._replace(before=before.after, rate=rate))
     back = [Movement(one.parameter, one.after, one.before) for one in left.values()]
-    return (*restated, *back) or movements
+    return (*restated, *back * (len(later.positions) >= SHORTEST_STEP))  # fewer prove no return

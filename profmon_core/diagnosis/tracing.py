@@ -52,15 +52,15 @@ class Tracer:
         for fit in (fit for i, fit in enumerate(fits) if fit is main or i >= len(fits) - _MOST_CHANGES):
             change, search, kept = self._change(fit, fits, whole=fit is main)
             earlier = next((one for one in from_model[::-1] if one.last >= change.start.split), None)
-            from_model.append(change)
-            if earlier is not None:
-                change = replace(
-                    change, movements=seen_from(earlier.movements, change.movements), follows=True
-                )
-            if fit is not main and change.follows and changes[-1].is_like(change):
-                changes[-1] = changes[-1].going_on_as(change)
-            else:
+            from_model += [change] * (change.pattern != "isolated")
+            if earlier is None:
                 changes.append(change)
+            else:
+                restated = replace(change, movements=seen_from(earlier.movements, change), follows=True)
+                if fit is not main and changes[-1].is_like(restated):
+                    changes[-1] = changes[-1].going_on_as(restated)
+                else:
+                    changes.append(restated if restated.movements else change)
             if fit is main:
                 before = search.model_before(int(np.searchsorted(self._used[kept], change.positions[0])))
                 parts = partial(self._step_parts, change, search, kept)

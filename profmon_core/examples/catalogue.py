@@ -67,6 +67,13 @@ def _simulated(
     return replace(data, x=data.x.round(_DECIMALS), y=data.y.round(_DECIMALS), event=event)
 
 
+def _shifted(process: str, noun: str, before: int, after: int, key: str, size: float) -> Profiles:
+    model, rng = PROCESSES[process].model, np.random.default_rng(_SEED)
+    calm = draw_profiles(model, before, seed=rng)
+    data = join_profiles([calm, draw_profiles(model.shifted(key, size), after, seed=rng, first=before + 1)])
+    return replace(data, y=data.y.round(_DECIMALS), sample_name=noun)
+
+
 _ALL = (
     Example(
         "optical",
@@ -91,6 +98,31 @@ _ALL = (
         ("rank-mewma",),
         40,
         {"curve": "free"},
+    ),
+    Example(
+        "elisa",
+        "ELISA",
+        "A weaker antibody",
+        "Each plate has a blank and seven standards, in duplicate, and good plates differ in their top. The "
+        "first 30 are the baseline. From plate 36, a new lot of antibody moves the EC50 from 25 to 40 ng/mL.",
+        "Simulated data.",
+        partial(_shifted, "elisa", "plate", 35, 5, "ec50", 60),
+        None,
+        ("elr",),
+        30,
+        {"curve": "4pl", "weights": "1/y2", "between_samples": True},
+    ),
+    Example(
+        "defects",
+        "Coating defects",
+        "A worn nozzle",
+        "Each shift, defects are counted on 5 m² of coated sheet at each of eight line speeds. The first 30 "
+        "shifts are the baseline. From shift 41, a worn nozzle raises the rate by 25%.",
+        "Simulated data.",
+        partial(_shifted, "defects", "shift", 40, 10, "intercept", 25),
+        None,
+        ("ewma-glm",),
+        30,
     ),
     Example(
         "start-up",

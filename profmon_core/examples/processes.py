@@ -23,7 +23,7 @@ class Process:
     x_names: tuple[str, ...]
     y_names: tuple[str, ...]
     published_limits: tuple[tuple[str, float], ...] = ()  # for limits that are slow to simulate
-    simulated: Callable[[], Model] | None = None  # gives the model of a process that has no published one
+    simulated: Callable[[], Model] | None = None  # gives the model of a process that has no model file
     rival: Callable[[], Model] | None = None  # a wrong model of it, whose chart can race the right one's
 
     @cached_property
@@ -46,6 +46,8 @@ PROCESSES = {
             ("failure",),
             (("ewma-glm", 17.7),),
         ),
+        Process("elisa", "ELISA plate, a standard curve", ("concentration (ng/mL)",), ("absorbance",)),
+        Process("defects", "Coating defects, counts", ("speed (m/min)",), ("defects",)),
         Process(
             "press",
             "Press stroke, a free curve",

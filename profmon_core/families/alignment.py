@@ -12,7 +12,7 @@ from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.reading.wording import quoted_listing
 
-KIND_WORDS = {"linear": "measured responses", "logistic": "pass/fail outcomes"}
+KIND_WORDS = {"linear": "measured responses", "logistic": "pass/fail outcomes", "counts": "counts"}
 _FAR_WORSE = 3
 
 
@@ -24,6 +24,13 @@ def aligned(data: Profiles, model: Model) -> Profiles:
             f"Read them as {KIND_WORDS[wanted]}, or use another model.",
             Remedy("kind"),
         )
+    if (data.exposure_name is None) != (model.exposure_column is None):
+        fix = "Choose that column as the exposure" if model.exposure_column else "Read them without one"
+        ours, theirs = (
+            f"per “{name}”" if name else "with no exposure"
+            for name in (data.exposure_name, model.exposure_column)
+        )
+        raise InputError(f"The model's counts are {theirs}, but these are {ours}. {fix}.", Remedy("exposure"))
     for role, have, want in (("x", data.x_names, model.x_names), ("y", data.y_names, model.y_names)):
         if len(have) != len(want):
             raise InputError(

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from pydantic import BaseModel, PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.curves.log_x import without_zero
 from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import View
@@ -46,6 +47,8 @@ class Model(ABC):
     x_names: tuple[str, ...]
     y_names: tuple[str, ...]
     baseline: BaselineSize | None  # None unless it was estimated
+    log_x: bool = False  # the first predictor acts through its logarithm
+    exposure_column: str | None = None  # what new samples' counts must be taken over
 
     @abstractmethod
     def mean(self, x: Floats) -> Floats:
@@ -95,6 +98,14 @@ class Model(ABC):
     def facts(self) -> list[str]:
         """What the equations leave unsaid."""
         return []
+
+    def named_values(self) -> dict[str, float]:
+        """The numbers of its equations, and others that a reader knows it by, in the data's units."""
+        return {one.key: float(one.value) for one in self.parameters}
+
+    def readable(self, data: Profiles) -> Profiles:
+        """The points that it has a value for. A notice joins the data where any are left out."""
+        return without_zero(data) if self.log_x else data
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
         return [movement.sentence(extent) for movement in movements]

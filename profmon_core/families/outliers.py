@@ -28,3 +28,9 @@ def grow_sound_set(test: Callable[[Flags], Floats], oddness: Floats, threshold: 
         if (grown == sound).all():
             return p_values
         sound = grown
+
+
+def without_each(values: Floats, sound: Flags) -> Floats:
+    """For each sample, the sum over the other sound ones."""
+    counted = values * sound.reshape(-1, *[1] * (values.ndim - 1))
+    return counted.sum(axis=0) - counted

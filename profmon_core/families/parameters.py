@@ -48,6 +48,12 @@ TIMES_SIGMA = Scale(
 )
 
 
+def in_percent(help: str, small: float, clear: float) -> Scale:
+    """For a parameter whose `unit` is a hundredth of something."""
+    hidden = (0.8 * clear, 1.5 * clear)
+    return Scale("%", "{:+g}%", "Size, in %", f"{help}; below 0 for a fall", small, clear, hidden)
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One thing that can move. `value` is in the data's units, and so is `unit`, a shift of size 1."""

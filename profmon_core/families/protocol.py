@@ -3,11 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.cards import Card
 from profmon_core.families.change_search import Course, Search
 from profmon_core.families.checks import Check
 from profmon_core.families.model import Model
@@ -34,6 +35,7 @@ class Family(ABC, Generic[M, Options]):
     trend_chart: str | None = None  # a chart whose components are the trends, if not every chart's are
     least_segment = 0  # a baseline with a step is screened in two parts, unless one is shorter than this
     parameter_help = ""  # beside the list of what can shift
+    cards: ClassVar[Mapping[str, Card]] = {}  # for the Methods page, by title
     trend_caption = "Smoothed estimates against their dashed targets."
 
     @abstractmethod
@@ -46,6 +48,10 @@ class Family(ABC, Generic[M, Options]):
     @abstractmethod
     def search(self, model: M, data: Profiles, *, learnt: bool) -> Search:
         """Where these samples changed. `learnt` says that the chart did not know the model's parameters."""
+
+    def readable(self, data: Profiles, options: Options) -> Profiles:
+        """As the model's `readable`, before there is a model."""
+        return data
 
     def options_of(self, model: M) -> dict[str, Any]:
         """The options that fit another baseline as this model was fitted."""

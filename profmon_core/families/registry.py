@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from profmon_core.families.alignment import KIND_WORDS
+from profmon_core.families.assay.family import AssayFamily
 from profmon_core.families.free.family import FreeFamily
-from profmon_core.families.glm.family import LogisticFamily
+from profmon_core.families.glm.family import CountFamily, LogisticFamily
 from profmon_core.families.linear.family import LinearFamily
 from profmon_core.families.model import Model
 from profmon_core.families.protocol import Family
@@ -14,7 +15,8 @@ from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, Setting, all_settings, setting
 
 FAMILIES: dict[str, Family[Any, Any]] = {
-    family.model_type.kind: family for family in (LinearFamily(), LogisticFamily(), FreeFamily())
+    family.model_type.kind: family
+    for family in (LinearFamily(), LogisticFamily(), FreeFamily(), AssayFamily(), CountFamily())
 }
 
 
@@ -25,7 +27,7 @@ class CommonOptions(HasSettings):
     curve: str = setting(
         "polynomial",
         "Curve",
-        "A polynomial has a formula. A free curve takes any shape from the baseline",
+        "A free curve takes any shape from the baseline",
         expert=False,
     )
     false_alarm_rate: float = setting(

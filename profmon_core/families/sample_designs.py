@@ -14,7 +14,7 @@ from profmon_core.profiles import Profiles
 _DESIGNS_COMPARED = 500
 
 
-def fittable(data: Profiles, degree: int, spare: int) -> Flags:
+def fittable(data: Profiles, degree: int, spare: int, log_x: bool = False) -> Flags:
     """Which samples can be fitted on their own, with `spare` points left. Refuses data in which none can."""
     q = 1 + data.x.shape[1] * degree
     check_size(degree, q, data.y.shape[1])
@@ -27,7 +27,7 @@ def fittable(data: Profiles, degree: int, spare: int) -> Flags:
         )
     check_magnitude(data)
     check_x_varies(data.x, data.x_names)
-    usable = SampleDesigns(Basis.spanning(data.x, degree).columns(data.x), data.offsets, least).usable
+    usable = SampleDesigns(Basis.spanning(data.x, degree, log_x).columns(data.x), data.offsets, least).usable
     if not usable.any():
         raise InputError(
             f"Within each {data.sample_name}, {listing(data.x_names)} is constant, repeats another x, or has "

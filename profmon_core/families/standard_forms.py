@@ -100,14 +100,16 @@ class SummaryForm(StandardForm):
 
 @dataclass(frozen=True, eq=False)
 class OutcomeForm(StandardForm):
-    """`Points` whose rows are the standardised predictors, the events and the trials."""
+    """`Points` whose rows are the standardised predictors, the events, and the trials or the exposure."""
 
-    suits = "pass/fail outcomes"
+    suits = "pass/fail outcomes and counts"
 
     coefficients: Floats  # on the standardised predictors
-    raw: Callable[[Floats], Floats]  # restates rows of such coefficients in the data's units
+    reported: Callable[[Floats], Floats]  # restates rows of such coefficients as the model's parameters
+    poisson: bool
+    between: Floats  # rows whose outer products add up to the coefficients' covariance between samples
     points: int
-    trials: int
+    trials: float
     watched: int  # how many predictor means may move
 
 

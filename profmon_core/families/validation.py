@@ -52,6 +52,13 @@ def covariance_matrix(values: ArrayLike, name: str, size: int) -> Floats:
     return (matrix + matrix.T) / 2
 
 
+def between_covariance(values: ArrayLike, size: int) -> Floats:
+    between = shaped(values, "between-sample covariance", size, size)
+    if np.linalg.eigvalsh(between)[0] < -1e-9 * np.abs(between).max():
+        raise InputError("The model's “between” is not a valid covariance. Fit again, or remove it.")
+    return between
+
+
 def correlation_of(covariance: Floats) -> Floats:
     spread = np.sqrt(np.diag(covariance))
     return covariance / np.outer(spread, spread)

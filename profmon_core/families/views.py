@@ -18,6 +18,7 @@ class CurveView:
     x: Floats  # where the in-control curve is drawn
     sigmas: Floats  # of each response
     even: bool = True  # ±3σ holds the readings at every x
+    found_doses: Callable[[Profiles], Floats] | None = None  # each reading's x, read back from its own curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +28,15 @@ class RateView:
     mean: Callable[[Floats], Floats]
     centre: Floats  # of the predictors
     spreads: Floats
+    x: Floats | None  # where the in-control curve is drawn, if samples are worth drawing as curves
+    in_percent: bool  # the rates are shares of trials
 
     def by_risk(self, data: Profiles) -> tuple[Floats, Floats]:
         """The expected and the observed event rate, in up to ten groups of rising risk."""
-        assert data.trials is not None
         chances = self.mean(data.x)[:, 0]
         groups = np.searchsorted(np.quantile(chances, np.arange(1, _RISK_GROUPS) / _RISK_GROUPS), chances)
         trials, expected, observed = (
-            np.bincount(groups, w) for w in (data.trials, chances * data.trials, data.y[:, 0])
+            np.bincount(groups, w) for w in (data.denominators, chances * data.denominators, data.y[:, 0])
         )
         return expected[trials > 0] / trials[trials > 0], observed[trials > 0] / trials[trials > 0]
 

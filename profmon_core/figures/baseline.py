@@ -18,8 +18,10 @@ def overview_figure(analysis: Analysis) -> Figure:
     data, span = analysis.data, analysis.baseline_span
     canvas, axis = Canvas(row_height=130), SampleAxis(data)
     (plot,), filled = canvas.plots, np.flatnonzero(data.sizes)
-    totals, counts = (np.bincount(data.owners, w, len(data))[filled] for w in (data.y[:, 0], data.trials))
-    means = totals / np.maximum(counts, 1)
+    totals, counts = (
+        np.bincount(data.owners, w, len(data))[filled] for w in (data.y[:, 0], data.denominators)
+    )
+    means = totals / counts
     kept = thinned(means)
     hover = {"text": axis.names(filled[kept]), "hovertemplate": "%{text}<br>%{y:.6~g}<extra></extra>"}
     style = {
@@ -30,7 +32,7 @@ def overview_figure(analysis: Analysis) -> Figure:
     plot.trace(axis.x(filled[kept]), means[kept], **style | hover)  # type: ignore[arg-type]
     plot.band(axis.at(span.start - 0.5), axis.at(span.stop - 0.5), ACCENT_SHADE, "baseline")
     axis.dress(plot)
-    plot.titles(y=f"{'mean' if data.trials is None else 'rate of'} {plain(data.y_names[0], 16)}")
+    plot.titles(y=f"{'mean' if data.kind == 'linear' else 'rate of'} {plain(data.y_names[0], 16)}")
     canvas.figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
     return canvas.figure
 

@@ -58,16 +58,16 @@ class Plot:
             if text is not None:
                 axis["title"] = {"text": text, "standoff": 6, "font": {"size": 12}}
 
-    def log_scale(self, values: Sequence[float], *, tall: bool = False) -> None:
-        """A log y axis over these values, with ticks that a reader knows: Plotly's own are lone digits."""
-        low, high = min(values) / 1.15, max(values) * 1.25
+    def log_scale(self, values: Sequence[float], *, tall: bool = False, across: bool = False) -> None:
+        """A log axis over these values, with ticks that a reader knows: Plotly's own are lone digits."""
+        low, high, axis = min(values) / 1.15, max(values) * 1.25, self.x_axis if across else self.y_axis
         roomy = high < (2000 if tall else 300) * low
         steps = (1, 1.2, 1.5, 2, 3, 4, 5, 7) if high < 6 * low else (1, 2, 5) if roomy else (1,)
         span = [math.log10(low), math.log10(high)]
         powers = range(math.floor(span[0]), math.ceil(span[1]), math.ceil((span[1] - span[0]) / 6))
         ticks = [tick for power in powers for step in steps if low <= (tick := step * 10.0**power) <= high]
-        self.y_axis.pop("autorangeoptions", None)  # on a log axis, Plotly cuts the data off at `include`
-        self.y_axis.update(type="log", range=span, tickvals=ticks, ticktext=[f"{t:,.7g}" for t in ticks])
+        axis.pop("autorangeoptions", None)  # on a log axis, Plotly cuts the data off at `include`
+        axis.update(type="log", range=span, tickvals=ticks, ticktext=[f"{t:,.7g}" for t in ticks])
 
     def keep_limit_visible(self, limit: float, values: Floats) -> bool:
         """Turn to a log scale where the values dwarf their limit, and say whether it did."""

@@ -21,14 +21,37 @@ _MOST_POINTS = 4000  # in each group
 
 def across(model: Model, x: Floats, response: int) -> Floats:
     """What curves are drawn against: x, or the in-control response where there are several x."""
-    return x[:, 0] if x.shape[1] == 1 else model.mean(x)[:, response]
+    if x.shape[1] > 1:
+        return model.mean(x)[:, response]
+    return np.where(x[:, 0] > 0, x[:, 0], _blank_place(model)) if model.log_x else x[:, 0]
+
+
+def _blank_place(model: Model) -> float:
+    """A log axis has no 0, so a blank stands a little apart from the lowest dose."""
+    doses = np.array([1.0]) if model.x is None else model.x[model.x[:, 0] > 0, 0]
+    return float(doses.min() * (doses.min() / doses.max()) ** 0.2)
+
+
+def scale_across(plot: Plot, model: Model, *drawn: Floats) -> None:
+    """A log axis, where the model has one, over the `drawn` points."""
+    if model.log_x and len(model.x_names) == 1:
+        x = np.vstack(drawn)
+        plot.log_scale(across(model, x, 0).tolist(), across=True)
+        if (x == 0).any():
+            blank, axis = _blank_place(model), plot.x_axis
+            ticks = [
+                one
+                for one in zip(axis["tickvals"], axis["ticktext"], strict=True)
+                if one[0] > x[x > 0].min() / 1.5
+            ]
+            axis["tickvals"], axis["ticktext"] = map(list, zip((blank, "0"), *ticks, strict=True))
 
 
 def across_title(model: Model, response: int) -> str:
     return plain(model.x_names[0] if len(model.x_names) == 1 else f"in-control {model.y_names[response]}", 40)
 
 
-def _shown(data: Profiles, group: Group) -> Profiles:
+def shown_of(data: Profiles, group: Group) -> Profiles:
     room = _MOST_POINTS // max(int(data.sizes[group.positions].max()), 1)
     return data.take(spread_over(group.positions, min(max(room, 1), _MOST_CURVES)))
 
@@ -44,7 +67,7 @@ def draw_curves(
 ) -> None:
     """One trace a group; a group of one sample is drawn bold."""
     for group in groups:
-        shown, bold = _shown(data, group), group is groups[-1] and len(group.positions) == 1
+        shown, bold = shown_of(data, group), group is groups[-1] and len(group.positions) == 1
         x, y = across(model, shown.x, response), shown.y[:, response]
         y = y - model.mean(shown.x)[:, response] if departures else y
         order = np.lexsort([x, shown.owners])[:: len(x) // (2 * _MOST_POINTS) + 1]
@@ -64,9 +87,8 @@ def draw_curves(
         )
 
 
-def draw_reference(plot: Plot, model: Model, curve: CurveView, response: int) -> None:
+def draw_reference(plot: Plot, model: Model, x: Floats, response: int) -> None:
     """The in-control curve."""
-    x = curve.x
     along = across(model, x, response)
     order = np.argsort(along)
     style = {"mode": "lines", "line": line_style(INK, 1.5, "dash"), "hoverinfo": "skip"}
@@ -82,17 +104,20 @@ def _limits_of_view(view: Viewpoint, model: Model) -> str:
 
 
 def curve_panels(view: Viewpoint, curve: CurveView) -> list[Panel]:
-    return [_profile_panel(view, view.model, curve), _residual_panel(view, view.model, curve)]
+    return [profile_panel(view, view.data, curve.x), _residual_panel(view, view.model, curve)]
 
 
-def _profile_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
+def profile_panel(view: Viewpoint, data: Profiles, x: Floats) -> Panel:
+    """`x` is where the in-control curve is drawn."""
+    model = view.model
     count = min(len(model.y_names), MOST_RESPONSES)
     columns = 2 if count == 4 else min(count, 3)
     canvas = Canvas(-(-count // columns), columns, row_height=210, legend=True)
     canvas.hide_after(count)
     for response, plot in enumerate(canvas.plots[:count]):
-        draw_curves(plot, model, view.data, [*view.sides(), view.spotlight()], response, departures=False)
-        draw_reference(plot, model, curve, response)
+        draw_curves(plot, model, data, [*view.sides(), view.spotlight()], response, departures=False)
+        draw_reference(plot, model, x, response)
+        scale_across(plot, model, x, view.data.x)
     sides = ", with those that changed in blue" * bool(view.changes)
     caption = f"The samples over the in-control curve{sides}.{_limits_of_view(view, model)}"
     wide = count > 1 or not dates_a_step(view)
@@ -109,6 +134,7 @@ def _residual_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
         by_x.titles(
             across_title(model, response), plain(model.y_names[response], 18) if count > 1 else "residual"
         )
+        scale_across(by_x, model, view.data.x)
         view.over_time(by_sample)
         for group in groups:
             _draw_strip(by_sample, view, model, group, response)

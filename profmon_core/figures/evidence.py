@@ -10,11 +10,12 @@ from profmon_core.figures.canvas import Panel
 from profmon_core.figures.change import change_panel
 from profmon_core.figures.curves import curve_panels
 from profmon_core.figures.rates import rate_panels
+from profmon_core.figures.recovery import recovery_panels
 from profmon_core.figures.trends import parts_panel, trend_panel
 from profmon_core.figures.viewpoint import Viewpoint
 
 _SAMPLE_PANELS: dict[type, Callable[[Viewpoint, Any], list[Panel]]] = {
-    CurveView: curve_panels,
+    CurveView: lambda view, curve: [*curve_panels(view, curve), *recovery_panels(view, curve)],
     RateView: rate_panels,
     BandView: variation_panels,
 }

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from profmon_core.curves.log_x import on_scale, scale_names
 from profmon_core.families import Model
 from profmon_core.families.views import BandView, CurveView, RateView
 from profmon_core.figures.band import draw_band, draw_curve
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
-from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference
-from profmon_core.figures.rates import draw_rates_by_risk
+from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference, scale_across
+from profmon_core.figures.rates import as_rates, draw_rates_by_risk
 from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain
 from profmon_core.figures.viewpoint import Group
 from profmon_core.profiles import Profiles
@@ -48,7 +49,9 @@ def _curves(model: Model, curve: CurveView, recent: Profiles) -> Canvas:
     for response in range(count):
         curves, departures = canvas.plots[response], canvas.plots[count + response]
         draw_curves(curves, model, recent, groups[-1:], response, departures=False)
-        draw_reference(curves, model, curve, response)
+        draw_reference(curves, model, curve.x, response)
+        for plot in (curves, departures):
+            scale_across(plot, model, curve.x)
         draw_curves(departures, model, recent, groups, response, departures=True)
         along = across(model, curve.x, response)
         departures.trace(
@@ -76,7 +79,13 @@ def _outcomes(model: Model, shown: RateView, recent: Profiles) -> Canvas:
     canvas = Canvas(1, 2, row_height=170, legend=True)
     items, rates = canvas.plots
     items.x_axis["domain"], rates.x_axis["domain"] = [0, 0.41], [0.59, 1]
-    _draw_items(items, model, shown, recent[-1:])
+    if shown.x is None:
+        _draw_items(items, model, shown, recent[-1:])
+    else:
+        newest = [Group("newest", np.array([len(recent) - 1]), HIGHLIGHT)] * bool(len(recent))
+        draw_curves(items, model, as_rates(recent), newest, 0, departures=False)
+        draw_reference(items, model, shown.x, 0)
+        scale_across(items, model, shown.x, recent.x)
     if len(recent):
         draw_rates_by_risk(
             rates, shown, recent, [Group(f"last {RECENT} samples", np.arange(len(recent)), ACCENT)]
@@ -88,8 +97,7 @@ def _outcomes(model: Model, shown: RateView, recent: Profiles) -> Canvas:
 
 def _draw_items(plot: Plot, model: Model, shown: RateView, sample: Profiles) -> None:
     """Against the first two predictors; with one, against it and the share of events."""
-    assert sample.trials is not None
-    x, shares = sample.x[:_MOST_ITEMS], (sample.y[:, 0] / sample.trials)[:_MOST_ITEMS]
+    x, shares = on_scale(sample.x[:_MOST_ITEMS], model.log_x), as_rates(sample).y[:_MOST_ITEMS, 0]
     paired, event = x.shape[1] > 1, plain(model.y_names[0], 12)
     y = x[:, 1] if paired else shares
     for name, own, colour, size in (("item", shares == 0, MUTED, 4), (event, shares > 0, HIGHLIGHT, 8)):
@@ -102,7 +110,10 @@ def _draw_items(plot: Plot, model: Model, shown: RateView, sample: Profiles) -> 
     if paired:
         plot.level(centre[1], dash="dot")
         _include(plot.y_axis, centre[1], _REACH * spreads[1])
-    plot.titles(plain(model.x_names[0], 16), plain(model.x_names[1], 16) if paired else f"rate of {event}")
+    plot.titles(
+        plain(scale_names(model.x_names, model.log_x)[0], 16),
+        plain(model.x_names[1], 16) if paired else f"rate of {event}",
+    )
 
 
 def _band(model: Model, band: BandView, recent: Profiles) -> Canvas:

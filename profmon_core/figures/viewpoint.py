@@ -24,7 +24,8 @@ class Viewpoint:
 
     def __init__(self, analysis: Analysis) -> None:
         result, diagnosis = self.result, self.diagnosis = analysis.lead, analysis.told
-        self.data, self.offset, self.axis = analysis.data, analysis.offset(result), SampleAxis(analysis.data)
+        self.data = analysis.model.readable(analysis.data)
+        self.offset, self.axis = analysis.offset(result), SampleAxis(analysis.data)
         self.model = analysis.model if diagnosis is None else diagnosis.model
         self.charted = result.positions + self.offset
         self.changes = diagnosis.told if diagnosis and diagnosis.signalled else []

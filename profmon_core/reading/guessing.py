@@ -17,6 +17,7 @@ def guess_options(table: Table, options: ReadOptions) -> ReadOptions:
     options = _spelled_as_table(table, options).filled(
         sheet=read.sheet, encoding=read.encoding, delimiter=read.delimiter, header_row=read.header_row
     )
+    options = options.filled(kind="counts") if options.exposure else options
     options = options.replacing(layout=options.layout or guess_layout(table, options))
     options = guess_roles(table, options) if options.layout == "long" else guess_wide_roles(table, options)
     return options.replacing(decimal=options.decimal or _proven_mark(table, options))
@@ -28,14 +29,17 @@ def _spelled_as_table(table: Table, options: ReadOptions) -> ReadOptions:
         return column.name if column else name
 
     return options.replacing(
-        **{role: spelled(getattr(options, role)) for role in ("sample", "time", "trials", "weights")},
+        **{
+            role: spelled(getattr(options, role))
+            for role in ("sample", "time", "trials", "exposure", "weights")
+        },
         **{role: tuple(map(spelled, getattr(options, role))) for role in ("x", "y")},
     )
 
 
 def number_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that will be read as numbers, of those that exist."""
-    chosen = [*options.x, *options.y, options.trials, options.weights]
+    chosen = [*options.x, *options.y, options.trials, options.exposure, options.weights]
     columns = [table.by_name[name] for name in chosen if name in table.by_name]
     if options.layout != "long" and not options.y:
         columns += reading_columns(table, options)

@@ -7,8 +7,10 @@ import numpy as np
 from profmon_core.arrays import Flags
 from profmon_core.problems import InputError, Notice, Remedy, counted, named
 from profmon_core.profiles import Profiles
+from profmon_core.reading.counts import could_be_counts, counts_notice
 from profmon_core.reading.guessing import guess_options, number_columns
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
+from profmon_core.reading.names import COUNT_WORDS, best_named
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.summary import summarise, unused_columns
 from profmon_core.reading.suspects import find_suspects
@@ -37,7 +39,7 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
             "they may stand in the wrong columns. Name every column, and put quotes round any cell that "
             "holds the delimiter, such as a number with a decimal comma."
         )
-    mark_given = options.decimal is not None
+    mark_given, kind_given = options.decimal is not None, options.kind is not None
     options = guess_options(table, options)
     _check_roles(table, options)
     notices = list(table.notices)
@@ -49,7 +51,7 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     events = points.events
     options = options.filled(decimal=".").replacing(event=events.event if events else None)
 
-    values = [points.x, points.y, events.trials if events else None, points.weights]
+    values = [points.x, points.y, events.trials if events else points.exposure, points.weights]
     gaps = np.isnan(np.column_stack([array for array in values if array is not None]))
     complete = gaps.sum(axis=1) == 0
     if not complete.any():
@@ -63,6 +65,8 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     notices += [*points.notices, *_ignored_columns(table, options)]
     if not complete.all():
         notices.append(_missing_notice(points, complete))
+    if not kind_given and options.kind == "linear":
+        notices += _maybe_counts(points, complete)
     profiles = _gather(points, complete, options, (*notices, *_suspects(points, complete)))
     return Reading(profiles, options, summarise(table, options), events.outcomes if events else ())
 
@@ -73,6 +77,7 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
         *(("x", name) for name in options.x),
         *(("y", name) for name in options.y),
         ("the trials", options.trials),
+        ("the exposure", options.exposure),
         ("the weights", options.weights),
         # The ids may well be the times too.
         ("the time", options.time if options.time != options.sample else None),
@@ -85,9 +90,11 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
                 both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
                 raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
             roles[name] = role
-    if options.layout != "long" and (options.is_pass_fail or options.trials or options.weights):
+    if options.layout != "long" and (
+        options.is_pass_fail or options.trials or options.exposure or options.weights
+    ):
         raise InputError(
-            "Pass/fail data and weights need one row a point.",
+            "Pass/fail data, exposure and weights need one row a point.",
             Remedy("layout", "long", "Read one row a point"),
         )
     if options.layout != "rows" and options.x_values:
@@ -107,7 +114,16 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
             Remedy("sample"),
             Remedy("time"),
         )
-    if options.kind == "linear" and options.trials:
+    if options.exposure and not options.are_counts:
+        raise InputError(
+            "A column of exposure goes with counts. Remove it, or read the data as counts.",
+            Remedy("kind", "counts", "Read as counts"),
+        )
+    if options.are_counts and options.weights:
+        raise InputError(
+            "Counts take no weights. Give the column as their exposure instead.", Remedy("exposure")
+        )
+    if not options.is_pass_fail and options.trials:
         raise InputError(
             "A column of trials goes with pass/fail data. Remove it, or read the data as pass/fail.",
             Remedy("kind", "logistic", "Read as pass/fail"),
@@ -126,6 +142,15 @@ def _ignored_columns(table: Table, options: ReadOptions) -> list[Notice]:
     return (
         [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.", remedies)]
         if ignored
+        else []
+    )
+
+
+def _maybe_counts(points: Points, complete: Flags) -> list[Notice]:
+    name = best_named(points.y_names, COUNT_WORDS)
+    return (
+        [counts_notice(name)]
+        if name and could_be_counts(points.y[complete, points.y_names.index(name)])
         else []
     )
 
@@ -152,6 +177,7 @@ def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tupl
     owners = points.samples.owners[complete]
     order = np.flatnonzero(complete)[np.argsort(owners, kind="stable")]
     sizes = np.bincount(owners, minlength=len(points.samples.ids))
+    exposure = np.ones(len(complete)) if points.exposure is None else points.exposure
     return Profiles(
         ids=points.samples.ids,
         offsets=np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64),
@@ -166,4 +192,6 @@ def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tupl
         event=options.event,
         times=points.times,
         notices=notices,
+        exposure=exposure[order] if options.are_counts else None,
+        exposure_name=options.exposure or None,
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import InputError, Notice, Remedy, counted
+from profmon_core.reading.counts import check_counts, checked_exposure
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import Events, read_counts, read_outcomes
 from profmon_core.reading.samples import Grouping, first_labels, group_rows, id_notices, one_sample
@@ -30,6 +31,7 @@ class Points:
     events: Events | None = None
     weights: Floats | None = None
     notices: tuple[Notice, ...] = ()
+    exposure: Floats | None = None
 
 
 def _numbers(column: Column, options: ReadOptions) -> Floats:
@@ -38,6 +40,13 @@ def _numbers(column: Column, options: ReadOptions) -> Floats:
 
 def _side_by_side(columns: list[Column], options: ReadOptions) -> Floats:
     return np.column_stack([_numbers(column, options) for column in columns])
+
+
+def _responses(columns: list[Column], options: ReadOptions) -> Floats:
+    values = _side_by_side(columns, options)
+    for column, own in zip(columns, values.T, strict=True) if options.are_counts else ():
+        check_counts(column, own)
+    return values
 
 
 def _samples(table: Table, name: str) -> Grouping:
@@ -66,11 +75,12 @@ def long_points(table: Table, options: ReadOptions) -> Points:
     samples = _samples(table, options.sample) if options.sample else one_sample(table.row_count)
     x = _side_by_side([table.column(name) for name in options.x], options)
     events = _events(table, options) if options.is_pass_fail else None
-    y = (
-        events.counts[:, None]
-        if events
-        else _side_by_side([table.column(name) for name in options.y], options)
-    )
+    if options.are_counts and len(options.y) > 1:
+        raise InputError(
+            f"Counts have one y, but it is {quoted_listing(options.y)}. Choose one.", Remedy("y")
+        )
+    y = events.counts[:, None] if events else _responses([table.column(name) for name in options.y], options)
+    over = table.column(options.exposure) if options.exposure else None
     return Points(
         samples,
         table.rows,
@@ -83,6 +93,7 @@ def long_points(table: Table, options: ReadOptions) -> Points:
         events=events,
         weights=_weights(table.column(options.weights), options) if options.weights else None,
         notices=id_notices(table.column(options.sample), samples) if options.sample else (),
+        exposure=checked_exposure(over, _numbers(over, options), y[:, 0]) if over else None,
     )
 
 
@@ -125,7 +136,7 @@ def row_points(table: Table, options: ReadOptions) -> Points:
         replace(samples, owners=np.repeat(samples.owners, len(x))),
         np.repeat(table.rows, len(x)),
         np.tile(x, table.row_count)[:, None],
-        _side_by_side(readings, options).reshape(-1, 1),
+        _responses(readings, options).reshape(-1, 1),
         options.sample if options.sample and table.column(options.sample).header else "sample",
         ("x",),
         ("y",),
@@ -168,7 +179,7 @@ def column_points(table: Table, options: ReadOptions) -> Points:
         Grouping(ids, np.repeat(np.arange(len(ids)), table.row_count)),
         np.tile(table.rows, len(ids)),
         np.tile(x, (len(ids), 1)),
-        _side_by_side(readings, options).T.reshape(-1, 1),
+        _responses(readings, options).T.reshape(-1, 1),
         "sample",
         options.x,
         ("y",),

@@ -22,6 +22,8 @@ EVENT_WORDS = (
     *("failures", "failed", "fails", "fail", "events", "defectives", "defective", "defects", "rejects"),
     *("rejected", "nonconforming", "ng", "successes", "dead", "response", "outcome", "result", "y"),
 )
+COUNT_WORDS = ("defects", "flaws", "faults", "nonconformities", "colonies", "accidents", "count", "counts")
+EXPOSURE_WORDS = ("exposure", "area", "inspected")
 COUNTER_WORDS = ("index", "row", "no", "nr", "#", "point", "rep", "replicate", "obs", "unnamed: 0")
 SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?|range"

@@ -15,7 +15,7 @@ DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "sp
 class ReadOptions(BaseModel):
     """How to read a file. A field left as None or empty is guessed.
 
-    For `sample`, `time`, `trials` and `weights`, the empty string says that there is no such column.
+    For `sample`, `time`, `trials`, `exposure` and `weights`, "" says that there is no such column.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
@@ -31,6 +31,7 @@ class ReadOptions(BaseModel):
     x: tuple[str, ...] = ()
     y: tuple[str, ...] = ()  # in the two wide layouts, empty takes every column of readings
     trials: str | None = None
+    exposure: str | None = None
     weights: str | None = None  # never guessed: a column called "weight" is as likely a response
     kind: Kind | None = None
     event: str | None = None
@@ -58,6 +59,10 @@ class ReadOptions(BaseModel):
     @property
     def is_pass_fail(self) -> bool:
         return self.kind == "logistic"
+
+    @property
+    def are_counts(self) -> bool:
+        return self.kind == "counts"
 
     def replacing(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

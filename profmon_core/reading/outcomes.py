@@ -8,6 +8,7 @@ import pandas as pd
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, Remedy
+from profmon_core.reading.counts import check_counts
 from profmon_core.reading.numbers import MARKS, is_missing, is_number, to_number
 from profmon_core.reading.table import Column
 from profmon_core.reading.values import refuse_cells
@@ -103,9 +104,8 @@ def read_counts(
     column: Column, counts: Floats, trials_column: Column, trials: Floats, event: str | None
 ) -> Events:
     """Events among trials. The event "0" counts the trials that the column does not."""
-    for source, values in ((column, counts), (trials_column, trials)):
-        faulty = (values < 0) | (values % 1 > 0)
-        refuse_cells(source, faulty, "is not a count", "Counts are whole numbers, 0 or more.")
+    check_counts(column, counts)
+    check_counts(trials_column, trials)
     refuse_cells(
         column,
         counts > trials,

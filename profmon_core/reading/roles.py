@@ -14,7 +14,8 @@ from profmon_core.reading.table import Column, Table
 
 def free_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that have no role yet."""
-    chosen = [options.sample, options.time, options.trials, options.weights, *options.x, *options.y]
+    chosen = [options.sample, options.time, options.trials, options.exposure, options.weights]
+    chosen += [*options.x, *options.y]
     taken = {name for wanted in chosen if wanted for name in names.matches(wanted, table.columns)}
     return [column for column in table.by_name.values() if column.name not in taken]
 
@@ -39,7 +40,7 @@ def guess_roles(table: Table, options: ReadOptions) -> ReadOptions:
     grouping = group_rows(sample) if sample else one_sample(table.row_count)
     if options.time is None:
         options = options.replacing(time=_guess_time(table, options, grouping))
-    options = _guess_outcome(table, options)
+    options = _guess_counts(table, options) if options.are_counts else _guess_outcome(table, options)
     return options if options.x and options.y else _guess_axes(table, options, grouping)
 
 
@@ -86,7 +87,7 @@ def _likeliest_sample(table: Table, groupings: dict[str, Grouping]) -> str:
     called_sample = [name for name in groupings if names.bare(name) == "sample"]
     best_first = [
         *(name for name in called_sample if name in several or name in constant),
-        names.best_named(id_like, names.SAMPLE_WORDS),
+        _year_for_months(names.best_named(id_like, names.SAMPLE_WORDS), in_blocks),
         *called_sample,
         *(name for name in in_blocks if name in labels),
         names.best_named(constant, names.ID_WORDS),
@@ -95,6 +96,13 @@ def _likeliest_sample(table: Table, groupings: dict[str, Grouping]) -> str:
         *(name for name in (*labels, *constant) if name == table.columns[0]),
     ]
     return next(filter(None, best_first), "")
+
+
+def _year_for_months(best: str | None, in_blocks: list[str]) -> str | None:
+    """Weeks or months that come round again within blocks of years are x."""
+    if best is None or best in in_blocks or names.bare(best) not in ("day", "week", "month"):
+        return best
+    return names.best_named(in_blocks, ("year",)) or best
 
 
 def _repeats(grouping: Grouping) -> bool:
@@ -142,6 +150,16 @@ def _guess_outcome(table: Table, options: ReadOptions) -> ReadOptions:
     if outcome and (holds_outcomes(outcome) or options.event or options.kind):
         return options.filled(kind="logistic", y=(outcome.name,))
     return options.filled(kind="linear")
+
+
+def _guess_counts(table: Table, options: ReadOptions) -> ReadOptions:
+    numeric = [column for column in free_columns(table, options) if column.holds_numbers]
+    if options.exposure is None and len(numeric) > _still_needed(options):
+        options = options.filled(exposure=names.best_named([c.name for c in numeric], names.EXPOSURE_WORDS))
+    others = [column for column in numeric if column.name != options.exposure]
+    whole = [column.name for column in others if _holds_counts(column)] or [column.name for column in others]
+    y = names.best_named(whole, (*names.COUNT_WORDS, *names.EVENT_WORDS)) or next(reversed(whole), None)
+    return options.filled(y=(y,) if y else (), trials="", exposure="")
 
 
 def _several_y(options: ReadOptions) -> bool:
@@ -206,7 +224,7 @@ def _guess_axes(table: Table, options: ReadOptions, grouping: Grouping) -> ReadO
             settings = []
         if x_count:
             x = [*settings, *(name for name in rest if name not in settings)]
-        elif options.is_pass_fail:
+        elif options.kind != "linear":
             x = rest
         else:
             x = settings or (rest if named_y else rest[:1])

@@ -31,6 +31,7 @@ def read_profiles(
     x: str | Iterable[str] | None = None,
     y: str | Iterable[str] | None = None,
     trials: str | None = None,
+    exposure: str | None = None,
     time: str | None = None,
     weights: str | None = None,
     kind: Kind | None = None,
@@ -52,9 +53,10 @@ def read_profiles(
         x: The column, or columns, of the predictors.
         y: The column, or columns, of the responses.
         trials: The column of the number of trials, where y counts events.
+        exposure: For counts, the column of what each was taken over, such as an area or hours.
         time: A column of times, which label the axis.
         weights: A column of weights, each 1/variance.
-        kind: "linear" for measurements, or "logistic" for pass/fail data.
+        kind: "linear" for measurements, "logistic" for pass/fail data, or "counts", which is never guessed.
         event: The pass/fail outcome to count.
         missing: Codes that stand for no reading, such as -999.
         layout: "long" (one row a point), "rows" (one row a sample) or "columns" (one column a sample).
@@ -77,6 +79,7 @@ def read_profiles(
         x=_as_tuple(x),
         y=_as_tuple(y),
         trials=trials,
+        exposure=exposure,
         time=time,
         weights=weights,
         kind=kind,

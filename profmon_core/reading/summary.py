@@ -55,6 +55,10 @@ def _point_clauses(options: ReadOptions) -> list[str]:
         y = f"{quoted(options.y[0])} counts {counts} among {quoted(options.trials)}"
     elif options.is_pass_fail:
         y = f"{quoted(options.y[0])} is the outcome, with {quoted(options.event or '')} as the event"
+    elif options.are_counts:
+        y = f"{quoted(options.y[0])} holds counts" + (
+            f" per {quoted(options.exposure)}" if options.exposure else ""
+        )
     else:
         y = _role(options.y, "y")
     weights = [f"{quoted(options.weights)} holds the weights"] if options.weights else []

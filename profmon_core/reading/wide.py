@@ -74,7 +74,14 @@ def guess_layout(table: Table, options: ReadOptions) -> Layout:
         return "rows"
     if options.sample and options.x:
         return "long"
-    if options.y or options.trials or options.weights or options.is_pass_fail or len(options.x) > 1:
+    if (
+        options.y
+        or options.trials
+        or options.exposure
+        or options.weights
+        or options.is_pass_fail
+        or len(options.x) > 1
+    ):
         return "long"
     columns = list(table.by_name.values())
     if len(columns) > 3 and is_row_counter(columns[0]) and not _series(columns[1:3]):

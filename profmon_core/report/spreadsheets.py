@@ -51,12 +51,11 @@ def statistics_csv(results: Sequence[Result]) -> bytes:
 def profiles_csv(data: Profiles) -> bytes:
     """In the long layout, which reads back as the same samples."""
     table = data.to_frame()
-    if data.trials is not None:
-        counts = range(1 + (data.times is not None) + len(data.x_names), table.shape[1])
-        for place in counts:
-            table.isetitem(place, table.iloc[:, place].astype("int64"))
-        if (data.trials == 1).all():
-            table = table.iloc[:, :-1]
+    first = 1 + (data.times is not None) + len(data.x_names)
+    for place in range(first, first + (data.kind != "linear") + (data.trials is not None)):
+        table.isetitem(place, table.iloc[:, place].astype("int64"))
+    if data.trials is not None and (data.trials == 1).all():
+        table = table.iloc[:, :-1]
     return csv_bytes(table)
 
 

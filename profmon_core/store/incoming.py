@@ -46,6 +46,7 @@ class _Sent(Record):
     y: _Rows
     x: _Rows | None = None
     trials: _Rows | None = None
+    exposure: _Rows | None = None
     weights: _Rows | None = None
     time: _Label | None = None
 
@@ -75,15 +76,20 @@ def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sa
 
 
 def _usual_trials(columns: Columns, model: Model) -> float | None:
-    trials = model.usual_sample().trials if columns.has_trials else None
+    trials = model.usual_sample().trials if columns.extra == "trials" else None
     return None if trials is None else float(trials[0])
 
 
 def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | None) -> Sample:
     count, sample = len(sent.y), named(columns.sample, [sent.id])
-    given = {"x": sent.x, "y": sent.y, "trials": sent.trials, "weights": sent.weights}
-    widths = {"x": len(columns.x), "y": len(columns.y), "trials": int(columns.has_trials)}
-    widths["weights"] = int(columns.weights is not None)
+    given = {
+        "x": sent.x,
+        "y": sent.y,
+        "trials": sent.trials,
+        "exposure": sent.exposure,
+        "weights": sent.weights,
+    }
+    widths = {key: int(key == columns.extra) for key in given} | {"x": len(columns.x), "y": len(columns.y)}
     if sent.x is None and model.x is not None and len(model.x) == count:
         given["x"] = model.x.tolist()
     elif sent.x is None and model.x is not None:
@@ -109,10 +115,11 @@ def example_request(history: History) -> str:
     """The JSON that would add the next sample, with the in-control curve for readings."""
     usual = history.model.usual_sample()
     values = {"x": _rounded(usual.x) if history.model.x is None else usual.x, "y": _rounded(usual.y)}
-    if usual.trials is not None:
-        values |= {"y": usual.y.astype(int), "trials": usual.trials.astype(int)[:, None]}
-    elif history.columns.weights:
-        values["weights"] = (np.ones(len(usual.x)) if usual.weights is None else usual.weights)[:, None]
+    if usual.kind != "linear":
+        values["y"] = usual.y.astype(int)
+    if extra := history.columns.extra:
+        own = usual.denominators if usual.weights is None else usual.weights
+        values[extra] = own.astype(int if extra == "trials" else float)[:, None]
     lists = {key: (rows.ravel() if rows.shape[1] == 1 else rows).tolist() for key, rows in values.items()}
     return json.dumps({"samples": [{"id": next_id(history), **lists}]})
 
@@ -180,7 +187,7 @@ def typed_batch(text: str, history: History, sample_id: str = "") -> Batch:
 
 def typing_help(history: History) -> str:
     columns, x = history.columns, history.model.x
-    if x is None or columns.weights:
+    if x is None or columns.weights or columns.exposure:
         return f"Type a line for each point: {', '.join(columns.point_names)}."
     at = f"at {columns.x[0]} = {listing([f'{value:g}' for value in x[:, 0]], 8)}" if x.shape[1] == 1 else ""
     what = counted(len(x), "value") if len(columns.y) == 1 else counted(len(x), "line")

@@ -31,7 +31,18 @@ Act = Literal["saved", "imported", "renamed", "noted", "acknowledged", "restarte
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 
 # The choices that describe the process, and not one file of it.
-_LASTING_OPTIONS = {"layout", "sample", "time", "x", "y", "trials", "weights", "missing", "x_values"}
+_LASTING_OPTIONS = {
+    "layout",
+    "sample",
+    "time",
+    "x",
+    "y",
+    "trials",
+    "exposure",
+    "weights",
+    "missing",
+    "x_values",
+}
 
 
 def now() -> datetime:
@@ -52,6 +63,7 @@ class Columns(Record):
     weights: str | None = None
     event: str | None = None
     reading: ReadOptions = ReadOptions()
+    exposure: str | None = None
 
     @classmethod
     def of(cls, data: Profiles, reading: ReadOptions | None) -> Self:
@@ -64,18 +76,25 @@ class Columns(Record):
             y=data.y_names,
             weights=None if data.weights is None else data.weights_name or "weight",
             event=data.event,
+            exposure=data.exposure_name,
             reading=ReadOptions(**options.model_dump(include=lasting)),
         )
 
     @property
-    def has_trials(self) -> bool:
-        return self.kind == "logistic"
+    def extra(self) -> str | None:
+        """The field of `Profiles` that a point holds after its x and y."""
+        return (
+            "trials"
+            if self.kind == "logistic"
+            else "exposure"
+            if self.exposure
+            else self.weights and "weights"
+        )
 
     @property
     def point_names(self) -> tuple[str, ...]:
         """The values of one point, in their stored order."""
-        last = "trials" if self.has_trials else self.weights
-        return (*self.x, *self.y, *([last] if last else []))
+        return (*self.x, *self.y, *([self.exposure or self.weights or self.extra] if self.extra else []))
 
 
 class FrozenChart(Record):

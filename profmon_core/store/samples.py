@@ -1,13 +1,14 @@
 """Samples one by one, as they are stored and compared."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, named
 from profmon_core.profiles import Profiles
+from profmon_core.reading.counts import could_be_counts
 from profmon_core.store.records import Columns
 
 _NUMBER = np.dtype("<f8")
@@ -35,15 +36,17 @@ def checked_sample(sample_id: str, time: str | None, rows: Floats, columns: Colu
     """From numbers that no reader has checked. A point with a NaN is left out, as in a file."""
     rows = rows[~np.isnan(rows).any(axis=1)]
     sample = named(columns.sample, [sample_id])
-    if columns.has_trials:
+    if columns.kind == "counts" and not could_be_counts(rows[:, len(columns.x)]):
+        raise InputError(f"In {sample}, “{columns.y[0]}” must be counts: whole numbers, 0 or more.")
+    if columns.extra == "trials":
         events, trials = rows[:, -2:].T
         if (rows[:, -2:] % 1).any() or (events < 0).any() or (events > trials).any() or (trials < 1).any():
             raise InputError(
                 f"In {sample}, “{columns.y[0]}” must count the events: a whole number from 0 to the point's "
                 "trials, which are 1 or more."
             )
-    elif columns.weights and (rows[:, -1] <= 0).any():
-        raise InputError(f"In {sample}, every weight must be above 0.")
+    elif columns.extra and (rows[:, -1] <= 0).any():
+        raise InputError(f"In {sample}, every {columns.extra.removesuffix('s')} must be above 0.")
     return Sample(sample_id, time, packed(rows))
 
 
@@ -51,8 +54,7 @@ def split(data: Profiles, columns: Columns) -> list[Sample]:
     """`data` must be aligned with the monitor's model."""
     if columns.weights and data.weights is None:
         raise InputError(f"This monitor's points are weighted. Add the column “{columns.weights}”.")
-    last = data.weights if columns.weights else data.trials
-    rows = np.column_stack([data.x, data.y, *([] if last is None else [last])])
+    rows = np.column_stack([data.x, data.y, *([getattr(data, columns.extra)] if columns.extra else [])])
     times: Sequence[str | None] = data.times or [None] * len(data)
     ends = data.offsets.tolist()
     return [Sample(data.ids[i], times[i], packed(rows[ends[i] : ends[i + 1]])) for i in range(len(data))]
@@ -63,17 +65,19 @@ def joined(samples: Sequence[Sample], columns: Columns) -> Profiles:
     x, y, last = (part.copy() for part in np.hsplit(rows, [len(columns.x), len(columns.x) + len(columns.y)]))
     ends = np.cumsum([0, *(len(sample.points) for sample in samples)], dtype=np.int64)
     timed = any(sample.time is not None for sample in samples)
+    extras: dict[str, Any] = {"exposure": np.ones(len(x))} if columns.kind == "counts" else {}
+    extras |= {columns.extra: last.ravel()} if columns.extra else {}
     return Profiles(
         ids=tuple(sample.id for sample in samples),
         offsets=ends // (_NUMBER.itemsize * rows.shape[1]),
         x=x,
         y=y,
-        trials=last.ravel() if columns.has_trials else None,
-        weights=last.ravel() if columns.weights else None,
+        exposure_name=columns.exposure,
         sample_name=columns.sample,
         x_names=columns.x,
         y_names=columns.y,
         weights_name=columns.weights,
         event=columns.event,
         times=tuple(sample.time or sample.id for sample in samples) if timed else None,
+        **extras,
     )

@@ -5,7 +5,7 @@ import pytest
 import statsmodels.api as sm
 
 import profmon_core as pm
-from profmon_core.kernels.logistic_fit import fit_points
+from profmon_core.kernels.glm_fit import fit_points
 from profmon_core.profiles import join_profiles
 from tests.charts.designs import (
     AEC,

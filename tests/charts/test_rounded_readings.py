@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import profmon_core as pm
-from profmon_core.families.linear import standardising
+from profmon_core.families.measured import standardising
 from tests.baseline.processes import LINE
 from tests.examples import INPUTS
 

@@ -1,5 +1,6 @@
 """What must hold for every family with each of its charts. A new family adds a process to `TRUTHS`."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.charts import monitoring
 from profmon_core.charts.registry import CHARTS, build_chart, charts_for
+from profmon_core.examples import PROCESSES
 from profmon_core.examples.press import press_strokes
 from profmon_core.families.registry import FAMILIES, options_of
 from profmon_core.profiles import join_profiles
@@ -20,6 +22,10 @@ TRUTHS = {
     "line": LINE,
     "two-response": TWO_RESPONSES,
     "logistic": pm.LogisticModel([-1, 0.5], [0], 1, points=8, trials=10),
+    "4pl": PROCESSES["elisa"].model,
+    "counts": PROCESSES["defects"].model,
+    "overdispersed": replace(PROCESSES["defects"].model, between=np.diag([0.01, 0.002]), overdispersion=0.05),
+    "log dose": pm.LogisticModel([-1, 2], [0.5], 0.2, 4, 20, True, [1, 2, 5, 10], log_x=True),
     "free": pm.fit_baseline(press_strokes(400, np.random.default_rng(0)), curve="free").model,
 }
 ARL, BASELINE, RUNS = 20, 40, 300

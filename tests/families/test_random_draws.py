@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import profmon_core as pm
-from profmon_core.families.glm.process import LogisticProcess
-from profmon_core.families.linear.process import LinearProcess
-from profmon_core.families.linear.standardising import summaries
+from profmon_core.families.glm.process import GlmProcess
+from profmon_core.families.measured.process import LinearProcess
+from profmon_core.families.measured.standardising import summaries
 from profmon_core.kernels.variates import next_words, normals
 from profmon_core.kernels.wishart import wishart
 from tests.charts.designs import LINE, TORQUE, TWO_RESPONSES
@@ -69,7 +69,7 @@ def test_shifted_summaries_are_those_of_shifted_points(rng, model):
 @pytest.mark.parametrize("level", [-2, 0, 1])
 def test_events_are_binomial(rng, trials, level):
     model = pm.LogisticModel([level, 0.7], [0], 1, points=50, trials=trials)
-    x, events, _ = LogisticProcess.seen_by(model, None).draw(rng, 400, 1).values[0]
+    x, events, _ = GlmProcess.seen_by(model, None).draw(rng, 400, 1).values[0]
     counts = stats.binom(trials, model.mean(x[:, None])[:, 0])
     uniform = counts.cdf(events) - rng.random(len(x)) * counts.pmf(events)
     assert stats.kstest(uniform, "uniform").pvalue > SIGNIFICANCE

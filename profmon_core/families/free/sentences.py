@@ -1,7 +1,6 @@
 """Where a curve left the baseline, in the user's names and units."""
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,17 +8,10 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.families.free.location import NOTABLE
 from profmon_core.families.parameters import Extent, Movement, Stretch
-from profmon_core.problems import rounded, sentence_case
+from profmon_core.problems import name_and_unit, rounded, sentence_case
 
-_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 _WHOLE = 0.9  # of the range of x
 _MOST_SENTENCES = 2
-
-
-def name_and_unit(column: str) -> tuple[str, str]:
-    """For “stroke (mm)”, “stroke” and “ mm”."""
-    found = _UNIT.fullmatch(column)
-    return (found[1], f" {found[2]}") if found else (column, "")
 
 
 def free_sentences(

@@ -1,1 +1,1 @@
-"""Pass/fail outcomes, whose log odds are linear in the predictors."""
+"""Pass/fail data and counts: one generalised linear model, with two distributions."""

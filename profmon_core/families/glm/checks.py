@@ -1,68 +1,109 @@
-"""Checks of a pass/fail model."""
+"""Checks of a GLM."""
 
 import numpy as np
 from scipy.special import chdtrc
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.log_x import on_scale
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
-from profmon_core.families.glm.model import LogisticModel
-from profmon_core.kernels.logistic_fit import fit_points, log_likelihood
-from profmon_core.problems import listing
+from profmon_core.families.glm.dispersion import point_scatter
+from profmon_core.families.glm.model import GlmModel
+from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
 _FEWEST_POINTS = 50
+_CLEARLY_BETTER = 6  # in deviance
 
 
-def logistic_shape_check(model: LogisticModel, data: Profiles, segments: list[Ints]) -> Check | None:
+def shape_check(model: GlmModel, data: Profiles, segments: list[Ints], dispersion: float) -> Check | None:
     """Whether squares of the predictors improve the fit, beside a level for each segment."""
     points = model.standard_points(data).values[0]
     points = np.vstack([*(np.isin(data.owners, segment) for segment in segments[1:]), points])
     curved = [i for i, column in enumerate(data.x.T) if len(np.unique(column)) > 2]
-    squares = ((data.x - model.predictor_mean) ** 2 / np.diag(model.predictor_covariance)).T[curved]
-    if not curved or (plain := fit_points(points)).penalised:
+    squares = (((on_scale(data.x, model.log_x) - model.predictor_mean) / model.spreads) ** 2).T[curved]
+    if not curved or model.distribution.fit(points).penalised:
         return None
-    wider = np.vstack([squares, points])
-    ratio = 2 * (log_likelihood(wider, fit_points(wider).estimate) - log_likelihood(points, plain.estimate))
-    failed = bool(chdtrc(len(curved), max(ratio, 0)) < LEVEL)
-    message = (
-        f"The log odds are not straight in {listing(data.x_names)}, so a change in the mix of predictors can "
-        "look like a change in the relationship. Transform the predictor in the file, for example to its log "
-        "or root."
-        if failed
-        else "The event rate follows a logistic curve."
-    )
+    bend = _misfit(model, points) - _misfit(model, np.vstack([squares, points]))
     evidence = Evidence(*model.view().by_risk(data), "expected rate", "observed rate", 1.0)
-    return Check("lack-of-fit", "Shape", failed, message, evidence)
-
-
-def dispersion_check(scores: Floats, segments: int) -> Check | None:
-    """Whether the samples' event rates differ by more than chance, from centred coefficient scores."""
-    freedom = len(scores) - segments
-    if freedom < 1:
-        return None
-    statistic = (scores[:, 0] ** 2).sum()
-    failed = bool(chdtrc(freedom, statistic) < LEVEL)
+    if chdtrc(len(curved), max(bend, 0) / dispersion) >= LEVEL:
+        return Check(
+            "lack-of-fit", "Shape", False, f"The {model.link_name} follows a straight line.", evidence
+        )
+    remedies = [Remedy("log_x", True, "Use log x")] * _log_is_straighter(model, data, points, dispersion)
     message = (
-        f"The event rate differs from sample to sample {np.sqrt(statistic / freedom):.1f} times as much as "
-        "chance and the predictors explain, so false alarms will come more often than stated. Look for "
-        "a cause that is not among the predictors, and add it as a column."
-        if failed
-        else "The samples differ no more than chance explains."
-    )
+        f"The {model.link_name} is not straight in {listing(model.predictor_names)}, so a change in the mix "
+        "of predictors can look like a change in the relationship. "
+    ) + ("Use log x." if remedies else "Transform the predictor in the file, or add its square as another.")
+    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies))
+
+
+def _misfit(model: GlmModel, points: Floats) -> float:
+    return -2 * model.distribution.log_likelihood(points, model.distribution.fit(points).estimate)
+
+
+def _log_is_straighter(model: GlmModel, data: Profiles, points: Floats, dispersion: float) -> bool:
+    dosed, row = data.x[:, 0] > 0, -2 - len(model.x_names)
+    if model.log_x or data.x[:, 0].min() < 0 or len(np.unique(data.x[dosed, 0])) < 3:
+        return False
+    logged, logs = points[:, dosed], np.log(data.x[dosed, 0])
+    logged[row] = (logs - logs.mean()) / logs.std()
+    return _misfit(model, points[:, dosed]) - _misfit(model, logged) > _CLEARLY_BETTER * dispersion
+
+
+def point_dispersion(model: GlmModel, data: Profiles) -> float:
+    """Pearson's χ² for each degree of freedom, about the samples' own fits; 1 unless it is significant."""
+    scatter = point_scatter(model, data)
+    if model.between is not None or (freedom := scatter.freedoms.sum()) < 1:
+        return 1.0
+    ratio = float((scatter.residuals**2).sum() / freedom)
+    effective = freedom**2 / (
+        scatter.freedoms @ (1 + 0.5 / scatter.variances)
+    )  # small counts have long tails
+    return ratio if chdtrc(effective, ratio * effective) < LEVEL / 2 else 1.0
+
+
+def dispersion_check(model: GlmModel, scores: Floats, segments: int, at_points: float) -> Check | None:
+    """Whether the samples differ by more than chance, from centred coefficient scores; or their points do."""
+    freedom = len(scores) - segments
+    if model.between is not None or (freedom < 1 and at_points == 1):
+        return None
+    ratios, findings = (scores**2).sum(axis=0) / max(freedom, 1), []
+    levels = [LEVEL, *[LEVEL / 4 / (len(ratios) - 1)] * (len(ratios) - 1)]
+    if freedom >= 1 and (varying := np.flatnonzero(chdtrc(freedom, ratios * freedom) < levels)).size:
+        what = "the slope" if varying[0] else "the rate"
+        findings.append(
+            f"{what} differs from sample to sample {ratios[varying[0]] ** 0.5:.1f} times as much as chance "
+            "explains"
+        )
+    if at_points > 1:
+        findings.append(f"the points scatter {at_points**0.5:.1f} times as much as chance explains")
     evidence = Evidence(
-        np.arange(1.0, len(scores) + 1), scores[:, 0], "baseline sample", "event rate, in σ (±3 expected)"
+        np.arange(1.0, len(scores) + 1), scores[:, 0], "baseline sample", "rate, in σ (±3 expected)"
     )
-    return Check("between-sample-variation", "Variation between samples", failed, message, evidence)
+    code, title = "between-sample-variation", "Overdispersion"
+    if not findings:
+        return Check(
+            code, title, False, "The samples and their points vary no more than chance explains.", evidence
+        )
+    message = (
+        f"There is overdispersion: {', and '.join(findings)}. So false alarms will come more often than "
+        "stated. If that is normal for this process, allow for variation between samples."
+    )
+    return Check(code, title, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),))
 
 
-def predictor_check(model: LogisticModel, data: Profiles) -> Check | None:
+def predictor_check(model: GlmModel, data: Profiles) -> Check | None:
     """Whether random predictors are normal, as the limit's simulation takes them to be (Jarque–Bera)."""
     if model.fixed_predictors or len(data.x) < _FEWEST_POINTS:
         return None
-    z = (data.x - data.x.mean(axis=0)) / data.x.std(axis=0)
+    x = on_scale(data.x, model.log_x)
+    z = (x - x.mean(axis=0)) / x.std(axis=0)
     statistics = len(z) * ((z**3).mean(axis=0) ** 2 / 6 + ((z**4).mean(axis=0) - 3) ** 2 / 24)
     worst = int(statistics.argmax())
-    failed, name = bool(chdtrc(2, statistics[worst]) < LEVEL / 5 / len(statistics)), data.x_names[worst]
+    failed, name = (
+        bool(chdtrc(2, statistics[worst]) < LEVEL / 5 / len(statistics)),
+        model.predictor_names[worst],
+    )
     message = (
         f"{name} is not normally distributed, but the limit is simulated as if it were, so the false-alarm "
         "rate is approximate. A transformation in the file, such as a log or root, may help."

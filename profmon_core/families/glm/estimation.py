@@ -1,20 +1,21 @@
-"""A logistic model from baseline samples."""
+"""A GLM from baseline samples."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profmon_core.families.glm.model import LogisticModel
+from profmon_core.curves.log_x import on_scale
+from profmon_core.families.glm.dispersion import Glm, with_dispersion
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import typical_sample
-from profmon_core.kernels.logistic_fit import fit_points
+from profmon_core.families.shared_options import BetweenSamples, LogX
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
-from profmon_core.settings import HasSettings, setting
+from profmon_core.settings import setting
 
 
 @dataclass(frozen=True)
-class LogisticOptions(HasSettings):
+class GlmOptions(BetweenSamples, LogX):
     fixed_predictors: bool | None = setting(
         None,
         "Predictors",
@@ -28,32 +29,41 @@ class LogisticOptions(HasSettings):
         return share >= 0.5 if self.fixed_predictors is None else self.fixed_predictors
 
 
-def estimate_logistic(data: Profiles, options: LogisticOptions) -> LogisticModel:
+def estimate_glm(model_type: type[Glm], data: Profiles, options: GlmOptions) -> Glm:
     """One fit to all points."""
-    assert data.trials is not None
-    events = data.y.sum()
-    if events in (0, data.trials.sum()):
+    events, sizes, poisson = data.y.sum(), data.denominators, model_type.distribution.poisson
+    if events == 0 or (events == sizes.sum() and not poisson):
+        found = "Every count in the baseline is 0"
+        found = found if poisson else f"{'Every' if events else 'No'} outcome in the baseline is an event"
         raise InputError(
-            f"{'No' if events == 0 else 'Every'} outcome in the baseline is an event, so no curve can be "
-            "fitted. Use more baseline samples, or type in a model."
+            f"{found}, so no curve can be fitted. Use more baseline samples, or type in a model."
         )
-    position, share = typical_sample(data)
-    model = LogisticModel(
-        np.zeros(data.x.shape[1] + 1),
-        data.x.mean(axis=0),
-        np.atleast_2d(np.cov(data.x.T)),
+    (position, share), x = typical_sample(data), on_scale(data.x, options.log_x)
+    model = model_type(
+        np.zeros(x.shape[1] + 1),
+        x.mean(axis=0),
+        np.atleast_2d(np.cov(x.T)),
         points=int(np.median(data.sizes)),
-        trials=max(round(data.trials.mean()), 1),
+        trials=usual_size(data),
         x_names=data.x_names,
         y_names=data.y_names,
         event=data.event,
-        baseline=BaselineSize(len(data), len(data.x)),
+        baseline=BaselineSize(len(data), len(x)),
+        log_x=options.log_x,
+        exposure_column=data.exposure_name,
     )
-    fit = fit_points(model.standard_points(data).values[0])
+    fit = model.distribution.fit(model.standard_points(data).values[0])
     if fit.penalised:
         raise InputError(
             f"In the baseline, {listing(data.x_names)} separates the events from the rest perfectly, so the "
             "curve would be infinitely steep. Use more baseline samples, or type in a model."
         )
     model = replace(model, coefficients=model.raw(fit.estimate))
+    model = with_dispersion(model, data) if options.between_samples else model
     return model.with_set_points(data[position].x) if options.are_set(share) else model
+
+
+def usual_size(data: Profiles) -> float:
+    """Of a point."""
+    mean = float(data.denominators.mean())
+    return float(f"{mean:.6g}") if data.trials is None else max(round(mean), 1)

@@ -1,106 +1,156 @@
-"""The in-control model of pass/fail profiles."""
+"""What the models of pass/fail data and of counts do alike."""
 
-from collections.abc import Sequence
+from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.random import Generator
+from pydantic import FiniteFloat
 
-from profmon_core.arrays import Flags
+from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.curves.log_x import off_scale, scale_names
 from profmon_core.curves.polynomial import sum_of_terms
-from profmon_core.families.glm.parameters import logistic_parameters, logistic_sentence
-from profmon_core.families.glm.process import LogisticProcess
-from profmon_core.families.glm.regression import LogisticRegression
+from profmon_core.families.glm.process import GlmProcess
+from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.model import Model, ModelFile
-from profmon_core.families.parameters import Extent, Movement, Parameter
+from profmon_core.families.parameters import IN_SIGMAS, Parameter
 from profmon_core.families.standard_forms import OutcomeForm, StandardForm
 from profmon_core.families.views import RateView
-from profmon_core.problems import counted
 from profmon_core.profiles import Profiles
 
+_PREDICTOR = IN_SIGMAS._replace(
+    help="In units of the predictor's own σ", small=0.2, clear=0.5, hidden=(0.3, 0.6)
+)
+_LEAST_TRIALS_FOR_A_CURVE = 5
 
-class _LogisticFile(ModelFile):
+
+class GlmFile(ModelFile):
     coefficients: Any
     predictor_mean: Any
     predictor_covariance: Any
     points: int
-    trials: int = 1
     fixed_predictors: bool = False
     x: Any = None
-    event: str | None = None
+    log_x: bool = False
+    between: Any = None
+    overdispersion: FiniteFloat = 0
 
 
-class LogisticModel(LogisticRegression, Model):
-    """An event whose log odds are linear in the predictors.
+class GlmModel(GlmRegression, Model):
+    """Its effects are the link at the usual predictors, and then its slopes."""
 
-    Args:
-        coefficients: Of the log odds: the intercept, then one for each predictor.
-        predictor_mean: The predictors' means.
-        predictor_covariance: Their variance, or their covariance matrix. They are taken to be normal.
-        points: How many points a sample has.
-        trials: How many trials each point has.
-        fixed_predictors: True if you set the predictors, so that the charts need not watch them.
-        x: The set values, as points × predictors.
-        x_names: The predictors' names, by which columns are matched.
-        y_names: The outcome's name, as a tuple of one.
+    link_name: ClassVar[str]
 
-    Example:
-        >>> LogisticModel([-2.2, 1], predictor_mean=[0], predictor_covariance=0.1, points=20, trials=30)
-        <LogisticModel: log odds of y = −2.2 + 1·x; 20 points of 30 trials>
-    """
+    @abstractmethod
+    def _effect_parameters(self) -> list[Parameter]: ...
 
-    kind = "logistic"
-    data_kind = "logistic"
+    @abstractmethod
+    def _effect_change(self, parameter: Parameter, size: float) -> float:
+        """What a shift adds to an effect."""
+
+    @abstractmethod
+    def _sizes(self, count: int) -> dict[str, Any]:
+        """The fields of `Profiles` that hold so many points' trials or exposure."""
+
+    @property
+    @abstractmethod
+    def _sample_size(self) -> str: ...
+
+    def as_parameters(self, effects: Floats) -> Floats:
+        """Rows of effects, as users are told them."""
+        return effects
+
+    def effects_of(self, standard: Floats) -> Floats:
+        return np.concatenate([standard[..., :1], self.raw(standard)[..., 1:]], axis=-1)
+
+    def reported(self, standard: Floats) -> Floats:
+        return self.as_parameters(self.effects_of(standard))
+
+    @property
+    def predictor_names(self) -> list[str]:
+        return scale_names(self.x_names, self.log_x)
 
     def __repr__(self) -> str:
-        return f"<LogisticModel: {self.equations()[0]}; {self.points} points of {self.trials} trials>"
+        return f"<{type(self).__name__}: {self.equations()[0]}; {self._sample_size}>"
 
     def equations(self) -> list[str]:
-        return [f"log odds of {self.y_names[0]} = {sum_of_terms(self.coefficients, list(self.x_names))}"]
-
-    def facts(self) -> list[str]:
-        size = f"A sample has {counted(self.points, 'point')} of {counted(self.trials, 'trial')} each."
-        if self.fixed_predictors:
-            return [size, "The predictors are set, not random, so they are not watched."]
-        predictors = zip(self.x_names, self.predictor_mean, self.spreads, strict=True)
         return [
-            size,
-            *(f"“{name}” has mean {mean:.4g} and σ {sigma:.3g}." for name, mean, sigma in predictors),
+            f"{self.link_name} of {self.y_names[0]} = {sum_of_terms(self.coefficients, self.predictor_names)}"
         ]
 
-    def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
-        return [logistic_sentence(self, movement, extent) for movement in movements]
+    def facts(self) -> list[str]:
+        predictors = zip(self.predictor_names, self.predictor_mean, self.spreads, strict=True)
+        watched = [f"“{name}” has mean {mean:.4g} and σ {sigma:.3g}." for name, mean, sigma in predictors]
+        if self.fixed_predictors:
+            watched = ["The predictors are set, not random, so they are not watched."]
+        return [f"A sample has {self._sample_size} each.", *watched, *self._extra_variation()]
+
+    def _extra_variation(self) -> list[str]:
+        if self.between is None:
+            return []
+        rate = self.distribution.rate(self.standard_coefficients[:1])
+        inflation = self.inflation(rate, np.array([self.trials]))[0]
+        return [
+            f"From sample to sample, the {self.link_name} varies with a σ of "
+            f"{self.between[0, 0] ** 0.5:.2g}, and a typical point scatters {inflation**0.5:.1f} times as "
+            "much as chance alone would make it."
+        ]
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        return logistic_parameters(self)
+        own = zip(self.x_names, self.predictor_names, self.predictor_mean, self.spreads, strict=True)
+        predictors = [
+            Parameter(f"mean({key})", f"mean of {name}", mean, spread, _PREDICTOR, "predictor", (i,))
+            for i, (key, name, mean, spread) in enumerate(own)
+        ]
+        return self._effect_parameters() + predictors * (not self.fixed_predictors)
+
+    def named_values(self) -> dict[str, float]:
+        keys = (one.key for one in self.parameters)
+        return super().named_values() | dict(zip(keys, self.coefficients.tolist(), strict=False))
 
     def with_shift(self, parameter: Parameter, size: float) -> Self:
-        (i,), change = parameter.index, size * parameter.unit
-        mean, coefficients = self.predictor_mean.copy(), self.coefficients.copy()
+        (i,), mean, coefficients = parameter.index, self.predictor_mean.copy(), self.coefficients.copy()
         if parameter.role == "predictor":
-            mean[i] += change
+            mean[i] += size * parameter.unit
         else:
-            coefficients[i] += change
+            coefficients[i] += (change := self._effect_change(parameter, size))
             coefficients[0] -= change * mean[i - 1] if i else 0
         return replace(self, coefficients=coefficients, predictor_mean=mean)
 
     def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
         if self.x is None:
             noise = rng.standard_normal((len(ids) * self.points, len(self.x_names)))
-            x = self.predictor_mean + noise @ self.predictor_factor.T
+            x = off_scale(self.predictor_mean + noise @ self.predictor_factor.T, self.log_x)
         else:
             x = np.tile(self.x, (len(ids), 1))
-        events = rng.binomial(self.trials, self.mean(x)).astype(np.float64)
-        offsets, trials = np.arange(len(ids) + 1) * self.points, np.full(len(x), float(self.trials))
-        return Profiles(ids, offsets, x, events, trials, x_names=self.x_names, y_names=self.y_names)
+        rates = self.mean(x)[:, 0]
+        if len(rows := self.between_rows):
+            columns = np.column_stack([np.ones(len(x)), self.standard_x(x)])
+            effects, own = (
+                columns @ rows.T,
+                rng.standard_normal((len(ids), len(rows))).repeat(self.points, axis=0),
+            )
+            link = self.distribution.median_link(
+                columns @ self.standard_coefficients, (effects**2).sum(axis=1)
+            )
+            rates = self.distribution.rate(link + (effects * own).sum(axis=1))
+        events = self.distribution.draw(rng, rates, self.trials, self.overdispersion)[:, None]
+        offsets = np.arange(len(ids) + 1) * self.points
+        return Profiles(
+            ids, offsets, x, events, x_names=self.x_names, y_names=self.y_names, **self._sizes(len(x))
+        )
 
     def usual_sample(self) -> Profiles:
         steps = np.vstack([np.zeros(len(self.x_names)), np.diag(self.spreads)])
-        sample = self.with_set_points(self.predictor_mean + steps) if self.x is None else self
+        sample = (
+            self.with_set_points(off_scale(self.predictor_mean + steps, self.log_x))
+            if self.x is None
+            else self
+        )
         drawn = sample.draw(("1",), np.random.default_rng(0))
         return replace(drawn, y=np.rint(self.trials * self.mean(drawn.x)))
 
@@ -108,24 +158,40 @@ class LogisticModel(LogisticRegression, Model):
     def standard_forms(self) -> tuple[StandardForm, ...]:
         sizes = self.points, self.trials, 0 if self.fixed_predictors else len(self.x_names)
         set_points = None if self.x is None else self.standard_x(self.x).round(9).tolist()
-        key = [self.standard_coefficients.round(9).tolist(), set_points, *sizes]
-        processes = partial(LogisticProcess.seen_by, self), partial(LogisticProcess.misestimated, self)
-        return (
-            OutcomeForm(
-                self.standard_points, *processes, key, [], self.standard_coefficients, self.raw, *sizes
-            ),
+        key = [self.kind, self.standard_coefficients.round(9).tolist(), set_points, *sizes]
+        key += [self.between_rows.round(9).tolist(), round(self.overdispersion, 12)]
+        form = OutcomeForm(
+            self.standard_points,
+            partial(GlmProcess.seen_by, self),
+            partial(GlmProcess.misestimated, self),
+            key,
+            [],
+            self.standard_coefficients,
+            self.reported,
+            self.distribution.poisson,
+            self.between_rows,
+            *sizes,
         )
+        return (form,)
 
     def usable(self, data: Profiles) -> Flags:
         columns = np.column_stack([np.ones(len(data.x)), self.standard_x(data.x)])
         return SampleDesigns(columns, data.offsets, columns.shape[1]).usable
 
     def same_design(self, other: Self) -> bool:
-        return len({(len(one.coefficients), one.points, one.trials) for one in (self, other)}) == 1
+        return len({(len(one.coefficients), one.points, one.trials, one.log_x) for one in (self, other)}) == 1
 
     def view(self) -> RateView:
-        return RateView(self.mean, self.predictor_mean, self.spreads)
+        x, poisson = None, self.distribution.poisson
+        if len(self.x_names) == 1 and (poisson or self.trials >= _LEAST_TRIALS_FOR_A_CURVE):
+            low, high = (-2.5, 2.5) if self.x is None else np.sort(self.standard_x(self.x)[:, 0])[[0, -1]]
+            x = off_scale(
+                self.predictor_mean + np.linspace(low, high, 80)[:, None] * self.spreads, self.log_x
+            )
+        return RateView(self.mean, self.predictor_mean, self.spreads, x, in_percent=not poisson)
 
-    @classmethod
-    def from_file(cls, content: dict[str, Any]) -> Self:
-        return cls(**dict(_LogisticFile.model_validate(content)))
+    def file_form(self) -> dict[str, Any]:
+        return super().file_form() | {
+            "log_x": self.log_x or None,
+            "overdispersion": self.overdispersion or None,
+        }

@@ -1,4 +1,4 @@
-"""Pass/fail samples for Monte Carlo, on the chart's standardised predictors."""
+"""Samples of outcomes or counts for Monte Carlo, on the chart's standardised predictors."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -7,11 +7,10 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats
-from profmon_core.families.glm.regression import LogisticRegression
+from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import clipped_exp, floored_log
-from profmon_core.kernels.logistic_fit import score_points
 from profmon_core.kernels.variates import normals
 from profmon_core.kernels.wishart import wishart
 
@@ -19,57 +18,79 @@ _FEW_TRIALS = 50  # the chance of no event stays within the range of `clipped_ex
 
 
 @dataclass(frozen=True, eq=False)
-class LogisticProcess:
+class GlmProcess:
     """Draws blocks of `Points`. The first axis of each array is one of several equal groups of runs."""
 
     coefficients: Floats
     mean: Floats
     spread: Floats
     set_points: Floats  # predictors × points; zeros where the predictors are random
-    trials: int
+    between: Floats  # groups × rows × coefficients
+    model: GlmRegression  # the chart's
 
     @classmethod
-    def seen_by(cls, model: LogisticRegression, truth: LogisticRegression | None) -> Self:
+    def seen_by(cls, model: GlmRegression, truth: GlmRegression | None) -> Self:
         """The process `truth` in the units of a chart that assumes `model`."""
         truth, d = truth or model, len(model.predictor_mean)
         coefficients = model.standardised(truth.coefficients)[None]
+        mean, spread, set_points = np.zeros((1, d)), np.zeros((1, d, d)), np.zeros((d, model.points))
         if model.x is not None:
-            set_points = np.ascontiguousarray(model.standard_x(model.x).T)
-            return cls(coefficients, np.zeros((1, d)), np.zeros((1, d, d)), set_points, model.trials)
-        mean = model.standard_x(truth.predictor_mean[None])
-        spread = np.linalg.solve(model.predictor_factor, truth.predictor_factor)[None]
-        return cls(
-            coefficients, mean, np.ascontiguousarray(spread), np.zeros((d, model.points)), model.trials
-        )
+            set_points[:] = model.standard_x(model.x).T
+        else:
+            mean[:] = (truth.predictor_mean - model.predictor_mean) @ np.linalg.inv(model.predictor_factor).T
+            spread[:] = np.linalg.solve(model.predictor_factor, truth.predictor_factor)
+        return cls(coefficients, mean, spread, set_points, model.between_rows[None], model)
 
     @classmethod
-    def misestimated(cls, model: LogisticRegression, rng: Generator, baselines: int) -> Self:
+    def misestimated(cls, model: GlmRegression, rng: Generator, baselines: int) -> Self:
         """Processes that could have given this model as the estimate from a baseline of its size."""
         assert model.baseline is not None
         known, d = cls.seen_by(model, None), len(model.predictor_mean)
         total, steps = model.baseline.samples * model.points, max(1, 20_000 // model.points)
-        information = score_points(known.draw(rng, steps, 1).values[0], known.coefficients[0])[1] / steps
-        error = np.linalg.inv(information * model.baseline.samples)
+        points, samples = known.draw(rng, steps, 1).values[0], model.baseline.samples
+        information = model.widened(model.distribution.score(points, known.coefficients[0])[1] / steps)
+        error = np.linalg.inv((information + information.T) / 2 * samples)
         coefficients = rng.multivariate_normal(known.coefficients[0], error, baselines, method="cholesky")
         mean, spread = np.zeros((baselines, d)), np.zeros((baselines, d, d))
         if model.x is None:
             estimates = wishart(rng, total - 1, d, baselines) / (total - 1)
             spread[:] = np.tril(np.linalg.inv(np.linalg.cholesky(estimates)))
             mean[:] = rng.standard_normal((baselines, d)) / np.sqrt(total)
-        return cls(np.ascontiguousarray(coefficients), mean, spread, known.set_points, model.trials)
+        between = known.between.repeat(baselines, axis=0)
+        if between.size:
+            freedom = max(samples - 1, 1)
+            between *= np.sqrt(freedom / rng.chisquare(freedom, (*between.shape[:2], 1)))
+        return cls(np.ascontiguousarray(coefficients), mean, spread, known.set_points, between, model)
 
     def draw(self, rng: Generator, steps: int, runs: int) -> Points:
         d, points = self.set_points.shape
         values = np.empty((runs, d + 2, steps * points))
         noise = normals(rng, runs, d, steps * points)
-        _place(self.coefficients, self.mean, self.spread, self.set_points, self.trials, noise, values)
-        if self.trials > _FEW_TRIALS:
-            values[:, d] = rng.binomial(self.trials, values[:, d] / (1 + values[:, d]))
+        model = self.model
+        _place(self.coefficients, self.mean, self.spread, self.set_points, float(model.trials), noise, values)
+        if model.distribution.poisson or model.overdispersion or self.between.size:
+            self._count_any(rng, values, steps)
+        elif model.trials > _FEW_TRIALS:
+            values[:, d] = rng.binomial(int(model.trials), values[:, d] / (1 + values[:, d]))
         else:
-            _count_events(
-                self.trials, rng.random((runs, steps * points)), np.empty((3, steps * points)), values
-            )
+            uniforms = rng.random((runs, steps * points))
+            _count_events(int(model.trials), uniforms, np.empty((3, steps * points)), values)
         return Points(values, np.arange(steps + 1) * points)
+
+    def _count_any(self, rng: Generator, values: Floats, steps: int) -> None:
+        """Replace the odds by counts, weighted as `standard_points` weights them."""
+        model, x, link = self.model, values[:, :-2], np.log(values[:, -2])
+        if self.between.size:
+            rows = self.between.repeat(len(values) // len(self.between), axis=0)
+            effects = rows[:, :, :1] + rows[:, :, 1:] @ x
+            own = rng.standard_normal((*rows.shape[:2], steps)).repeat(model.points, axis=2)
+            link = model.distribution.median_link(link, (effects**2).sum(axis=1)) + (effects * own).sum(
+                axis=1
+            )
+        rate, usual = model.distribution.rate, model.standard_coefficients
+        values[:, -2] = model.distribution.draw(rng, rate(link), model.trials, model.overdispersion)
+        if model.overdispersion:
+            values[:, -2:] /= model.inflation(rate(usual[0] + usual[1:] @ x), values[:, -1])[:, None]
 
 
 @kernel
@@ -78,7 +99,7 @@ def _place(
     mean: Floats,
     spread: Floats,
     set_points: Floats,
-    trials: int,
+    trials: float,
     noise: Floats,
     out: Floats,
 ) -> None:

@@ -1,11 +1,15 @@
-"""A logistic model from what a user types."""
+"""A GLM from what a user types."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from profmon_core.families.glm.estimation import LogisticOptions
-from profmon_core.families.glm.model import LogisticModel
+from profmon_core.families.glm.count_model import CountModel
+from profmon_core.families.glm.estimation import GlmOptions, usual_size
+from profmon_core.families.glm.logistic_model import LogisticModel
+from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.sample_designs import fittable, typical_sample
 from profmon_core.families.typed_model import (
     TypedField,
@@ -19,16 +23,21 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 
 
-def _read(texts: Mapping[str, str], data: Profiles | None, options: LogisticOptions) -> LogisticModel:
+def _read(
+    model_type: type[GlmModel], texts: Mapping[str, str], data: Profiles | None, options: GlmOptions
+) -> GlmModel:
     if data is None:
-        return _model(texts, *(_whole_number(texts[name], name) for name in ("points", "trials")))
+        poisson, text = model_type.distribution.poisson, texts["trials"]
+        size = float(typed_rows(text, "exposure")[0, 0]) if poisson else _whole_number(text, "trials")
+        return _model(model_type, texts, _whole_number(texts["points"], "points"), size)
     usable = data.take(np.flatnonzero(fittable(data, 1, spare=0)))
     position, share = typical_sample(usable)
-    x, trials = usable[position].x, usable[position].trials
-    assert trials is not None
+    x = usable[position].x
     if fixed := options.are_set(share):  # their mean and spread then only scale the fit
         texts = {**texts, "means": rows_text(x.mean(axis=0)), "scatter": rows_text(x.std(axis=0))}
-    model = _model(texts, len(x), max(round(float(trials.mean())), 1))
+    model = replace(
+        _model(model_type, texts, len(x), usual_size(usable[position])), exposure_column=data.exposure_name
+    )
     return model.with_set_points(x) if fixed else model
 
 
@@ -38,15 +47,15 @@ def _whole_number(text: str, what: str) -> int:
     return int(text)
 
 
-def _model(texts: Mapping[str, str], points: int, trials: int) -> LogisticModel:
+def _model(model_type: type[GlmModel], texts: Mapping[str, str], points: int, trials: float) -> GlmModel:
     mean = typed_rows(texts["means"], "predictor means").ravel()
     covariance = typed_covariance(texts["scatter"], len(mean), "predictors' σ")
-    return LogisticModel(
+    return model_type(
         typed_rows(texts["coefficients"], "coefficients").ravel(), mean, covariance, points, trials
     )
 
 
-def _write(model: LogisticModel) -> dict[str, str]:
+def _write(model: GlmModel) -> dict[str, str]:
     rows = {"coefficients": rows_text(model.coefficients), "means": rows_text(model.predictor_mean)}
     sizes = {"points": str(model.points), "trials": str(model.trials)}
     return rows | sizes | {"scatter": covariance_text(model.predictor_covariance)}
@@ -66,6 +75,16 @@ TYPED_LOGISTIC = TypedModel(
     options=("fixed_predictors",),
     example={"coefficients": "-2.2, 1, 1", "means": "0, 0", "scatter": "0.316227766, 0.316227766"}
     | {"points": "20", "trials": "30"},
-    read=_read,
+    read=partial(_read, LogisticModel),
     write=_write,
+)
+TYPED_COUNTS = TYPED_LOGISTIC._replace(
+    title="a model of counts",
+    fields=(
+        TYPED_LOGISTIC.fields[0]._replace(label="Coefficients of the log rate"),
+        *TYPED_LOGISTIC.fields[1:],
+    ),
+    design_fields=(TYPED_LOGISTIC.design_fields[0], TypedField("trials", "Exposure", "At each point")),
+    example={"coefficients": "2, 0.3", "means": "0", "scatter": "1", "points": "10", "trials": "1"},
+    read=partial(_read, CountModel),
 )

@@ -5,25 +5,23 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from numpy.random import Generator
 
-from profmon_core.arrays import Flags
+from profmon_core.arrays import Floats
+from profmon_core.curves.log_x import scale_names
 from profmon_core.curves.polynomial import power_mark, sum_of_terms
-from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families.linear.model_file import LinearFile, powers_of
 from profmon_core.families.linear.parameters import linear_parameters, shifted_linear
 from profmon_core.families.linear.regression import Regression
 from profmon_core.families.linear.sentences import linear_sentences
-from profmon_core.families.linear.standardising import linear_forms, sample_designs
-from profmon_core.families.model import Model
+from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.standardising import point_form, summary_form
 from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import CurveView
-from profmon_core.problems import counted, listing
-from profmon_core.profiles import Profiles
+from profmon_core.problems import listing
 
 
-class LinearModel(Regression, Model):
+class LinearModel(Regression, MeasuredModel):
     """Responses that follow a line or polynomial in x, with normal scatter.
 
     Args:
@@ -47,17 +45,17 @@ class LinearModel(Regression, Model):
 
     def equations(self) -> list[str]:
         """One readable equation for each response."""
-        terms = [self.x_names[i] + power_mark(power) for i, power in self.basis.terms]
+        names = scale_names(self.x_names, self.log_x)
+        terms = [
+            f"({names[i]}){power_mark(power)}" if self.log_x and power > 1 else names[i] + power_mark(power)
+            for i, power in self.basis.terms
+        ]
         return [
             f"{name} = {sum_of_terms(column, terms)}, σ = {sigma:.4g}"
             for name, column, sigma in zip(self.y_names, self.coefficients.T, self.sigmas, strict=True)
         ]
 
     def facts(self) -> list[str]:
-        values = [f"{x:g}".replace("-", "−") for x in np.unique(self.x[:, 0])]
-        span = listing(values, 8) if len(values) <= 8 else f"{values[0]} to {values[-1]}"
-        where = f", at {self.x_names[0]} = {span}"
-        facts = [f"A sample has {counted(len(self.x), 'point')}{where if len(self.x_names) == 1 else ''}."]
         pairs = [
             f"{p.value:.2f} ({p.label.removeprefix('correlation of ')})"
             for p in self.parameters
@@ -65,11 +63,13 @@ class LinearModel(Regression, Model):
         ]
         remarks = {
             f"Correlation: {listing(pairs)}.": pairs,
-            f"Points are weighted by {self.weighting}.": self.weighting,
             "The reference shape is the baseline's mean curve.": self.curve is not None,
-            "The coefficients may vary between samples.": self.between is not None,
         }
-        return facts + [remark for remark, holds in remarks.items() if holds]
+        return super().facts() + [remark for remark, holds in remarks.items() if holds]
+
+    def named_values(self) -> dict[str, float]:
+        keys = (one.key for one in self.parameters)
+        return super().named_values() | dict(zip(keys, self.coefficients.ravel().tolist(), strict=False))
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
         return linear_sentences(self, movements, extent)
@@ -81,45 +81,19 @@ class LinearModel(Regression, Model):
     def with_shift(self, parameter: Parameter, size: float) -> Self:
         return shifted_linear(self, parameter, size)
 
-    def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
-        (n, q, p), samples = self.shape, len(ids)
-        noise = rng.standard_normal((samples, n, p)) @ self.scatter_factor.T
-        y = self.mean(self.x) + noise / self.root_weights(self.x, self.point_weights)[:, None]
-        if self.between is not None:
-            values, vectors = np.linalg.eigh(self.standard_between)
-            factor = np.linalg.solve(self.standardiser, vectors * np.sqrt(values.clip(0)))
-            changes = rng.standard_normal((samples, q * p)) @ factor.T
-            y += self.basis.columns(self.x) @ changes.reshape(-1, q, p)
-        return Profiles(
-            ids,
-            np.arange(samples + 1) * n,
-            np.tile(self.x, (samples, 1)),
-            y.reshape(-1, p),
-            weights=None if self.point_weights is None else np.tile(self.point_weights, samples),
-            weights_name=self.weights_column,
-            x_names=self.x_names,
-            y_names=self.y_names,
-        )
-
-    @property
-    def weights_column(self) -> str | None:
-        return None if self.weighting in WEIGHT_RULES else self.weighting
+    def departures(self, changes: Floats) -> Floats:
+        return self.columns(self.x) @ changes
 
     @cached_property
     def standard_forms(self) -> tuple[StandardForm, ...]:
-        return linear_forms(self)
-
-    def usable(self, data: Profiles) -> Flags:
-        return sample_designs(self, data).usable
-
-    def same_design(self, other: Self) -> bool:
-        alike = (other.x.shape, other.shape) == (self.x.shape, self.shape)
-        return alike and np.allclose(other.x, self.x, rtol=1e-9, atol=0)
+        plain = self.between is None and self.curve is None
+        return (summary_form(self), point_form(self)) if plain else (summary_form(self),)
 
     def view(self) -> CurveView:
         x = self.x if self.curve is None else self.curve.x
         if x.shape[1] == 1 and self.curve is None:
-            x = np.linspace(x.min(), x.max(), 2 if self.degree == 1 else 80)[:, None]
+            spaced = np.geomspace if self.log_x else np.linspace
+            x = spaced(x.min(), x.max(), 2 if self.degree == 1 else 80)[:, None]
         return CurveView(x, self.sigmas, even=self.weighting is None and self.between is None)
 
     @classmethod
@@ -128,4 +102,5 @@ class LinearModel(Regression, Model):
 
     def file_form(self) -> dict[str, Any]:
         centred = {"centre": self.basis.centre, "scale": self.basis.scale, "coefficients": self.centred[1]}
-        return super().file_form() | {"x": powers_of(self.x, self.degree), "centred": centred}
+        own = {"x": powers_of(self.x, self.degree), "log_x": self.log_x or None, "centred": centred}
+        return super().file_form() | own

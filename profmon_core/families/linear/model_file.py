@@ -9,7 +9,7 @@ from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import Basis
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.model import ModelFile
-from profmon_core.families.validation import numbers, shaped
+from profmon_core.families.validation import between_covariance, numbers, shaped
 from profmon_core.problems import InputError
 
 
@@ -29,6 +29,7 @@ class LinearFile(ModelFile):
     x: Any
     covariance: Any
     degree: int | None = Field(default=None, ge=1)
+    log_x: bool = False
     weighting: str | None = None
     point_weights: Any = None
     centred: _Centred | None = None
@@ -46,11 +47,9 @@ class LinearFile(ModelFile):
             if (scale <= 0).any() or q != 1 + d * degree:
                 raise InputError("The model's “centred” entry does not fit its x. Remove that entry.")
             centred = shaped(self.centred.coefficients, "centred coefficients", q, p)
-            extras["centred"] = Centred(Basis(centre, scale, degree), centred)
+            extras["centred"] = Centred(Basis(centre, scale, degree, self.log_x), centred)
         if self.between is not None:
-            between = extras["between"] = shaped(self.between, "between-sample covariance", q * p, q * p)
-            if np.linalg.eigvalsh(between)[0] < -1e-9 * np.abs(between).max():
-                raise InputError("The model's “between” is not a valid covariance. Fit again, or remove it.")
+            extras["between"] = between_covariance(self.between, q * p)
         if self.curve is not None:
             rows = len(numbers(self.curve.x, "mean curve"))
             grid = shaped(self.curve.x, "mean curve's x", rows, d)

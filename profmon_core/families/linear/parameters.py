@@ -9,8 +9,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from profmon_core.arrays import Floats
-from profmon_core.curves.least_squares import positive_qr
 from profmon_core.curves.polynomial import term_names
 from profmon_core.families.linear.regression import Regression
 from profmon_core.families.parameters import TIMES_SIGMA, Parameter, Scale
@@ -21,27 +19,9 @@ _ADDED = Scale("correlation", "{:+g}", "Add to it", "Added to the correlation", 
 Shiftable = TypeVar("Shiftable", bound=Regression)
 
 
-def effect_directions(model: Regression) -> Floats:
-    """Column j is the change of centred coefficients that raises effect j by 1 and leaves the others.
-
-    The effects are the level over a sample's points, and each predictor's orthogonal polynomials.
-    """
-    directions = np.eye(model.shape[1])
-    for j, (i, power) in enumerate(model.basis.terms, start=1):
-        own = [0, *range(j - power + 1, j + 1)]
-        triangle = positive_qr(model.design[:, own])[1]
-        directions[own, j] = np.linalg.inv(triangle)[:, -1] * triangle[-1, -1] * model.basis.scale[i] ** power
-    return directions
-
-
-def effects_per_chart_unit(model: Regression) -> Floats:
-    """Maps a flattened, whitened U to changes of the effects, in the data's units."""
-    return np.linalg.inv(model.chart_units @ np.kron(effect_directions(model), np.eye(model.shape[2])))
-
-
 def linear_parameters(model: Regression) -> list[Parameter]:
     """Coefficients first, in the order of flattened U."""
-    directions, names, sigmas = effect_directions(model), model.y_names, model.sigmas
+    directions, names, sigmas = model.effect_directions, model.y_names, model.sigmas
     effects = np.linalg.solve(directions, model.centred.coefficients)
     reach = np.sqrt(((model.design @ directions) ** 2).mean(axis=0))
     tags = [f":{name}" if len(names) > 1 else "" for name in names]
@@ -67,7 +47,7 @@ def shifted_linear(model: Shiftable, parameter: Parameter, size: float) -> Shift
     if parameter.role == "coefficient":
         j, k = parameter.index
         change = np.zeros_like(model.coefficients)
-        change[:, k] = effect_directions(model)[:, j] * size * parameter.unit
+        change[:, k] = model.effect_directions[:, j] * size * parameter.unit
         return model.moved_by(change)
     sigmas, correlation = model.sigmas, correlation_of(model.covariance)
     if parameter.role == "sigma":

@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import has_full_rank, positive_qr
 from profmon_core.curves.polynomial import Basis
-from profmon_core.curves.weights import root_weights
+from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.validation import check_size, check_x_varies, covariance_matrix, names_for, numbers
 from profmon_core.problems import InputError, counted, listing
@@ -38,7 +38,7 @@ class MeanCurve(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Regression:
+class Regression(CurveRegression):
     """The fields after the names are set by `fit_baseline` and `read_model`."""
 
     x: Floats
@@ -47,11 +47,12 @@ class Regression:
     degree: int = 1
     x_names: tuple[str, ...] = ()
     y_names: tuple[str, ...] = ()
-    weighting: str | None = field(default=None, kw_only=True)  # "1/x", "1/x2" or a column's name
-    point_weights: Floats | None = field(default=None, kw_only=True)  # a weight column's values at `x`
+    weighting: str | None = field(default=None, kw_only=True)
+    point_weights: Floats | None = field(default=None, kw_only=True)
     curve: MeanCurve | None = field(default=None, kw_only=True)
-    between: Floats | None = field(default=None, kw_only=True)  # of the flattened centred coefficients
+    between: Floats | None = field(default=None, kw_only=True)
     baseline: BaselineSize | None = field(default=None, kw_only=True)
+    log_x: bool = field(default=False, kw_only=True)
     centred: Centred = field(default=None, kw_only=True)  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
@@ -77,7 +78,7 @@ class Regression:
     def _centred_form(self, x: Floats, coefficients: Floats) -> Centred:
         known: Centred | None = self.centred
         if known is None or known.coefficients.shape != coefficients.shape:
-            basis = Basis.spanning(x, self.degree)
+            basis = Basis.spanning(x, self.degree, self.log_x)
             return Centred(basis, basis.from_raw(coefficients))
         if np.array_equal(known.basis.to_raw(known.coefficients), coefficients):
             return known
@@ -98,60 +99,32 @@ class Regression:
             )
 
     @property
-    def shape(self) -> tuple[int, int, int]:
-        """Points, coefficients and responses: the n, q and p of the formulas."""
-        return len(self.x), self.coefficients.shape[0], self.coefficients.shape[1]
-
-    @property
     def basis(self) -> Basis:
         return self.centred.basis
 
     @property
-    def sigmas(self) -> Floats:
-        return np.sqrt(np.diag(self.covariance))
+    def has_mean_curve(self) -> bool:
+        return self.curve is not None
+
+    def columns(self, x: Floats) -> Floats:
+        return self.basis.columns(x)
+
+    def richer_columns(self, x: Floats) -> Floats:
+        return Basis.spanning(x, self.degree + 2, self.log_x).columns(x)
 
     @cached_property
-    def scatter_factor(self) -> Floats:
-        """L, with LLᵀ the covariance."""
-        return np.linalg.cholesky(self.covariance)
-
-    @cached_property
-    def design(self) -> Floats:
-        """The weighted basis columns at the model's own points."""
-        return self.basis.columns(self.x) * self.root_weights(self.x, self.point_weights)[:, None]
-
-    @cached_property
-    def triangle(self) -> Floats:
-        """R of the design's QR."""
-        return positive_qr(self.design)[1]
-
-    @cached_property
-    def standardiser(self) -> Floats:
-        """Maps a flattened change of the centred coefficients to units of the within-sample scatter."""
-        return np.kron(self.triangle, np.linalg.inv(self.scatter_factor))
-
-    @cached_property
-    def standard_between(self) -> Floats:
-        """The between-sample covariance in those units; zeros without one."""
-        if self.between is None:
-            return np.zeros_like(self.standardiser)
-        return self.standardiser @ self.between @ self.standardiser.T
-
-    @cached_property
-    def spread_factor(self) -> Floats:
-        """The Cholesky factor of a sample's whole coefficient covariance, in those units."""
-        return np.linalg.cholesky(np.eye(len(self.standardiser)) + self.standard_between)
-
-    @cached_property
-    def chart_units(self) -> Floats:
-        """Maps a flattened change of the centred coefficients to the N(0, 1) units that charts read."""
-        return np.linalg.solve(self.spread_factor, self.standardiser)
-
-    def root_weights(self, x: Floats, given: Floats | None) -> Floats:
-        return root_weights(self.weighting, x, given)
+    def effect_directions(self) -> Floats:
+        """The effects are the level over a sample's points, and each predictor's orthogonal polynomials."""
+        directions = np.eye(self.shape[1])
+        for j, (i, power) in enumerate(self.basis.terms, start=1):
+            own = [0, *range(j - power + 1, j + 1)]
+            triangle = positive_qr(self.design[:, own])[1]
+            directions[own, j] = (
+                np.linalg.inv(triangle)[:, -1] * triangle[-1, -1] * self.basis.scale[i] ** power
+            )
+        return directions
 
     def mean(self, x: Floats) -> Floats:
-        """The in-control responses at these points."""
         values = self.basis.columns(x) @ self.centred.coefficients
         if self.curve is None:
             return values
@@ -164,18 +137,12 @@ class Regression:
             )
         return values + self.curve.offsets[places]
 
-    def orthonormal(self, x: Floats) -> Floats:
-        """Basis columns at these points, turned so that they are orthonormal at the model's own."""
-        return self.basis.columns(x) @ np.linalg.inv(self.triangle)
-
     def change_to(self, other: "Regression") -> Floats:
-        """The change of centred coefficients that leads to another model of the same design."""
         ours, theirs = self.basis, other.basis
         if np.array_equal(ours.centre, theirs.centre) and np.array_equal(ours.scale, theirs.scale):
             return other.centred.coefficients - self.centred.coefficients
         return ours.from_raw(other.coefficients - self.coefficients)
 
     def moved_by(self, change: Floats) -> Self:
-        """This model with a change added to its centred coefficients."""
         centred = self.centred.coefficients + change.reshape(self.coefficients.shape)
         return replace(self, coefficients=self.basis.to_raw(centred), centred=Centred(self.basis, centred))

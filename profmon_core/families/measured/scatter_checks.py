@@ -1,18 +1,25 @@
-"""Checks of a linear model's scatter.
+"""Checks of a fitted curve's scatter.
 
 Residuals of small samples are far from independent, so each statistic is compared with its values on
 simulated clean data of the same design, not with a textbook distribution.
 """
+
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
-from profmon_core.families.linear.shape_checks import LinearResiduals
+from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.shape_checks import Residuals
+from profmon_core.families.measured.standardising import fit_samples
 from profmon_core.families.validation import correlation_of
-from profmon_core.problems import Remedy
+from profmon_core.problems import InputError, Remedy
+from profmon_core.profiles import Profiles
 
 _CLEAN_SETS = 399
 _MOST_POINTS = 2000
@@ -22,7 +29,8 @@ _FEWEST_SPARE_POINTS = 5
 class ScatterChecks:
     """`_sets` is points × (the data, then the clean sets) × responses, each scaled to unit variance."""
 
-    def __init__(self, residuals: LinearResiduals, segments: list[Ints], bent: bool) -> None:
+    def __init__(self, residuals: Residuals, segments: list[Ints], bent: bool) -> None:
+        self._along = residuals.along
         self._model, self._data = model, data = residuals.model, residuals.data
         full, p = residuals.fits.designs, model.shape[2]
         offsets = np.unique(np.minimum(data.offsets, _MOST_POINTS))
@@ -56,18 +64,17 @@ class ScatterChecks:
         failed, k = self._extreme(np.abs(centred).max(axis=0), LEVEL)
         i = int(np.abs(centred[:, 0, k]).argmax())
         rising, name = centred[i, 0, k] > 0, data.x_names[i]
-        evidence = Evidence(x[:, i], self._sets[:, 0, k], name, f"residual of {data.y_names[k]} (σ)")
+        places, title = self._along(i)
+        evidence = Evidence(
+            places[self._kept], self._sets[:, 0, k], title, f"residual of {data.y_names[k]} (σ)"
+        )
         if not failed:
             return Check(
                 "unequal-variance", "Even scatter", False, "The scatter is even along the curve.", evidence
             )
-        rules = (
-            {"1/x": "Weight by 1/x", "1/x2": "Weight by 1/x²"}
-            if rising and i == 0 and data.x[:, 0].min() > 0
-            else {}
-        )
         remedies = tuple(
-            Remedy("weights", rule, label) for rule, label in rules.items() if rule != self._model.weighting
+            Remedy("weights", rule, f"Weight by {rule.replace('2', '²')}")
+            for rule in better_weights(self._model, self._data)[:2]
         )
         message = (
             f"The scatter of {data.y_names[k]} {'grows' if rising else 'shrinks'} with {name}, so the noisy "
@@ -108,3 +115,20 @@ class ScatterChecks:
         )
         evidence = Evidence(first[:, 0, k], second[:, 0, k], "one residual (σ)", "the next residual (σ)")
         return Check("autocorrelation", "Independence", failed, message, evidence)
+
+
+def better_weights(model: MeasuredModel, data: Profiles) -> list[str]:
+    """The rules under which the residuals are likelier than with the present weights, the best first."""
+    misfits, now = {}, _restricted_misfit(model, data)
+    for rule in WEIGHT_RULES:
+        with suppress(InputError):
+            misfits[rule] = _restricted_misfit(replace(model, weighting=rule), data)
+    return sorted((rule for rule, misfit in misfits.items() if misfit < now - 1e-6), key=misfits.__getitem__)
+
+
+def _restricted_misfit(model: MeasuredModel, data: Profiles) -> float:
+    """Minus the log likelihood of the residuals about each sample's own fit, but for a constant."""
+    fits, weights = fit_samples(model, data), model.root_weights(data.x, data.weights)
+    volumes = np.log(np.diagonal(fits.designs.triangles @ model.triangle, axis1=1, axis2=2) + 1e-300).sum()
+    scatter = np.linalg.slogdet(fits.s.sum(axis=0))[1] * fits.freedoms.sum() / 2
+    return float(scatter + model.shape[2] * (volumes - np.log(weights).sum()))

@@ -1,7 +1,7 @@
-"""Weighted logistic regression by Newton's method, with Firth's penalty where no estimate exists.
+"""Weighted logistic or Poisson regression by Newton's method, with Firth's penalty where it must be.
 
-`points` has one column a point, and rows: the predictors, the events, the trials. A fit reads the
-columns from `first` on, one for each weight, so that a window of samples needs no copy.
+`points` has one column a point, and rows: the predictors, the events, and the trials or the exposure.
+A fit reads the columns from `first` on, one for each weight, so that a window of samples needs no copy.
 """
 
 import math
@@ -33,13 +33,16 @@ class Scratch(NamedTuple):
     chances: Floats
     whitened: Floats
     weights: Floats  # all 1 at first
+    poisson: bool
 
 
-def scratch_for(coefficients: int, points: int) -> Scratch:
+def scratch_for(coefficients: int, points: int, poisson: bool) -> Scratch:
     (residuals, variances, chances), (score, step) = np.zeros((3, points)), np.zeros((2, coefficients))
     information, factor = np.zeros((2, coefficients, coefficients))
-    whitened = np.empty((coefficients + 1, points))
-    return Scratch(residuals, variances, score, step, information, factor, chances, whitened, np.ones(points))
+    whitened, weights = np.empty((coefficients + 1, points)), np.ones(points)
+    return Scratch(
+        residuals, variances, score, step, information, factor, chances, whitened, weights, poisson
+    )
 
 
 @summing
@@ -70,6 +73,11 @@ def _evaluate(points: Floats, first: int, weights: Floats, estimate: Floats, scr
         for i in range(count):
             residuals[i] += slope * row[i]
     events, trials = points[q - 1, first:], points[q, first:]
+    if scratch.poisson:  # the chances stay 0, which makes the penalty Poisson's too
+        for i in range(count):
+            variances[i] = weights[i] * trials[i] * clipped_exp(residuals[i])
+            residuals[i] = weights[i] * events[i] - variances[i]
+        return
     for i in range(count):
         odds = clipped_exp(residuals[i])
         miss = 1.0 / (1.0 + odds)
@@ -190,13 +198,14 @@ def fit(points: Floats, first: int, weights: Floats, estimate: Floats, scratch: 
     q = len(estimate)
     scale = total(weights) / dot(weights, weights)  # makes the weights add up to the effective size
     events = scale * dot(weights, points[q - 1, first:])
-    others = scale * dot(weights, points[q, first:]) - events
+    others = scale * dot(weights, points[q, first:]) - (0.0 if scratch.poisson else events)
     # With under half an effective event (or non-event) the Wald statistic collapses as it does with none.
-    possible = min(events, others) >= 0.5
+    possible = events >= 0.5 and (scratch.poisson or others >= 0.5)
+    start = math.log((events + 0.5) / (others if scratch.poisson else max(others, 0.0) + 0.5))  # never wild
     for _ in range(2):
         if possible and _newton(points, first, weights, estimate, scratch):
             return False
-        estimate[0] = math.log((events + 0.5) / (max(others, 0.0) + 0.5))  # a start that is never wild
+        estimate[0] = start
         for j in range(1, q):
             estimate[j] = 0.0
     _firth(points, first, weights, scale, estimate, scratch)
@@ -214,23 +223,20 @@ class Fit(NamedTuple):
     penalised: bool
 
 
-def fit_points(points: Floats, weights: Floats | None = None) -> Fit:
+def fit_points(points: Floats, weights: Floats | None = None, *, poisson: bool = False) -> Fit:
     """Fit all the points, for callers outside kernels."""
     points, q = np.ascontiguousarray(points), len(points) - 1
     weights = np.ones(points.shape[1]) if weights is None else weights
-    estimate, scratch = np.zeros(q), scratch_for(q, len(weights))
+    estimate, scratch = np.zeros(q), scratch_for(q, len(weights), poisson)
     penalised = fit(points, 0, weights, estimate, scratch)
-    return Fit(estimate, score_points(points, estimate, weights)[1], penalised)
+    return Fit(estimate, score_points(points, estimate, weights, poisson=poisson)[1], penalised)
 
 
-def score_points(points: Floats, estimate: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+def score_points(
+    points: Floats, estimate: Floats, weights: Floats | None = None, *, poisson: bool = False
+) -> tuple[Floats, Floats]:
     """The score and the full information matrix at the estimate."""
     weights = np.ones(points.shape[1]) if weights is None else weights
-    scratch = scratch_for(len(estimate), len(weights))
+    scratch = scratch_for(len(estimate), len(weights), poisson)
     _measure_from(np.ascontiguousarray(points), 0, weights, np.array(estimate), scratch)
     return scratch.score, scratch.information + np.tril(scratch.information, -1).T
-
-
-def log_likelihood(points: Floats, estimate: Floats) -> float:
-    logits = estimate[0] + estimate[1:] @ points[:-2]
-    return float(points[-2] @ logits - points[-1] @ np.logaddexp(0, logits))

@@ -2,20 +2,17 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
-from profmon_core.families.linear.parameters import effects_per_chart_unit
-from profmon_core.families.linear.process import LinearPointProcess, LinearProcess
-from profmon_core.families.linear.regression import Regression
-from profmon_core.families.linear.resolution import gauge_steps, least_squares_sum
+from profmon_core.families.measured.process import LinearPointProcess, LinearProcess
+from profmon_core.families.measured.regression import CurveRegression
+from profmon_core.families.measured.resolution import gauge_steps, least_squares_sum
 from profmon_core.families.standard_forms import (
     PointForm,
     Points,
-    StandardForm,
     Summaries,
     SummaryForm,
     maps_exactly,
@@ -25,22 +22,22 @@ from profmon_core.kernels.scores import all_with_freedom
 from profmon_core.profiles import Profiles
 
 
-def sample_designs(model: Regression, data: Profiles) -> SampleDesigns:
-    columns = model.orthonormal(data.x) * model.root_weights(data.x, data.weights)[:, None]
+def sample_designs(model: CurveRegression, data: Profiles, columns: Floats) -> SampleDesigns:
+    columns = model.orthonormal(columns) * model.root_weights(data.x, data.weights)[:, None]
     return SampleDesigns(columns, data.offsets, columns.shape[1] + 1)
 
 
-def standard_residuals(model: Regression, data: Profiles) -> Floats:
+def standard_residuals(model: CurveRegression, data: Profiles, departures: Floats) -> Floats:
     """Z: each point's departure from the model, as independent N(0, 1) values in control."""
-    weighted = (data.y - model.mean(data.x)) * model.root_weights(data.x, data.weights)[:, None]
+    weighted = departures * model.root_weights(data.x, data.weights)[:, None]
     return np.clip(weighted @ np.linalg.inv(model.scatter_factor).T, -FARTHEST, FARTHEST)
 
 
 @dataclass(frozen=True, eq=False)
 class SampleFits:
-    """Usable linear samples, each fitted on its own, in units of the model's within-sample scatter."""
+    """Usable samples, each fitted on its own, in units of the model's within-sample scatter."""
 
-    model: Regression
+    model: CurveRegression
     designs: SampleDesigns
     u: Floats  # samples × q × p
     s: Floats  # samples × p × p
@@ -66,9 +63,10 @@ class SampleFits:
         return np.linalg.solve(np.linalg.cholesky(covariance), flat[:, :, None])[:, :, 0]
 
 
-def fit_samples(model: Regression, data: Profiles) -> SampleFits:
-    designs = sample_designs(model, data)
-    u, residuals = designs.project(standard_residuals(model, data))
+def fit_samples(model: CurveRegression, data: Profiles) -> SampleFits:
+    columns, departures = model.linearised(data)
+    designs = sample_designs(model, data, columns)
+    u, residuals = designs.project(standard_residuals(model, data, departures))
     s, back = designs.scatter(residuals), np.linalg.inv(model.scatter_factor) * model.sigmas
     freedoms = np.diff(designs.offsets) - u.shape[1]
     for k, row in enumerate(model.scatter_factor / model.sigmas[:, None]):
@@ -78,7 +76,7 @@ def fit_samples(model: Regression, data: Profiles) -> SampleFits:
 
 
 def _lost_to_rounding(
-    model: Regression, data: Profiles, response: int, sums: Floats, freedoms: Ints
+    model: CurveRegression, data: Profiles, response: int, sums: Floats, freedoms: Ints
 ) -> Floats:
     """How far each sample's sum of squares, in σ², lies below what its gauge could have told apart."""
     close, lacking = np.flatnonzero(sums < least_squares_sum(freedoms)), np.zeros(len(sums))
@@ -87,7 +85,7 @@ def _lost_to_rounding(
     return lacking
 
 
-def summaries(model: Regression, data: Profiles) -> Summaries:
+def summaries(model: CurveRegression, data: Profiles) -> Summaries:
     """(U, S) of usable samples, with S mapped to the model's degrees of freedom."""
     fits = fit_samples(model, data)
     n, q, p = model.shape
@@ -118,36 +116,38 @@ def _with_usual_freedom(s: Floats, freedoms: Ints, usual: int) -> Floats:
     return mapped
 
 
-def linear_points(model: Regression, data: Profiles) -> Points:
+def linear_points(model: CurveRegression, data: Profiles) -> Points:
     """Rows: the orthonormal basis columns, then Z."""
-    rows = np.vstack([sample_designs(model, data).columns.T, standard_residuals(model, data).T])
+    columns, departures = model.linearised(data)
+    designs, residuals = sample_designs(model, data, columns), standard_residuals(model, data, departures)
+    rows = np.vstack([designs.columns.T, residuals.T])
     return Points(np.ascontiguousarray(rows[None]), data.offsets)
 
 
-def linear_forms(model: Regression) -> tuple[StandardForm, ...]:
+def summary_form(model: CurveRegression) -> SummaryForm:
     between = None if model.between is None else (model.standard_between.round(6) + 0.0).tolist()
-    errors = partial(LinearProcess.misestimated, model)
-    keys: tuple[list[Any], list[Any]] = [*model.shape], [between, model.curve is not None]
-    summary = SummaryForm(
+    return SummaryForm(
         partial(summaries, model),
         partial(LinearProcess.seen_by, model),
-        errors,
-        *keys,
+        partial(LinearProcess.misestimated, model),
+        [*model.shape],
+        [between, model.has_mean_curve],
         model.shape,
-        effects=effects_per_chart_unit(model),
+        effects=model.effects_per_chart_unit,
         correlation_factor=model.scatter_factor / model.sigmas[:, None],
         independent=between is None,
         shift_to=partial(_shift_to, model),
     )
-    if between is not None or model.curve is not None:
-        return (summary,)
-    points = partial(linear_points, model), partial(LinearPointProcess.seen_by, model)
-    return summary, PointForm(*points, errors, *keys, model.shape)
 
 
-def _shift_to(model: Regression, target: Regression | None) -> Floats:
+def point_form(model: CurveRegression) -> PointForm:
+    processes = partial(LinearPointProcess.seen_by, model), partial(LinearProcess.misestimated, model)
+    return PointForm(partial(linear_points, model), *processes, [*model.shape], [None, False], model.shape)
+
+
+def _shift_to(model: CurveRegression, target: CurveRegression | None) -> Floats:
     if target is not None:
         return model.chart_units @ model.change_to(target).ravel()
-    change = np.zeros_like(model.coefficients)
-    change[0] = 0.5 * model.sigmas / np.sqrt(np.mean(model.design[:, 0] ** 2))
-    return model.chart_units @ change.ravel()
+    weights = model.root_weights(model.x, model.point_weights)
+    rise = np.outer(weights / np.sqrt(np.mean(weights**2)), 0.5 * model.sigmas)
+    return model.chart_units @ np.linalg.lstsq(model.design, rise)[0].ravel()

@@ -1,13 +1,12 @@
-"""Linear samples as scores over time."""
+"""Fitted samples as scores over time."""
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from profmon_core.arrays import Floats
 from profmon_core.families.change_search import Course
-from profmon_core.families.linear.model import LinearModel
-from profmon_core.families.linear.parameters import effects_per_chart_unit
-from profmon_core.families.linear.standardising import SampleFits, fit_samples
+from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.standardising import SampleFits, fit_samples
 from profmon_core.families.parameters import Parameter
 from profmon_core.kernels.scores import chi_square_score
 from profmon_core.profiles import Profiles
@@ -16,7 +15,7 @@ _LEAST_SCORE = -3.5  # one exact fit is no proof that the scatter has gone
 _SLIGHT = 0.3
 
 
-def linear_course(model: LinearModel, data: Profiles) -> Course:
+def fits_course(model: MeasuredModel, data: Profiles) -> Course:
     """The coefficients' scores, then those of the scatter within each sample, which no level can move."""
     fits, (_, q, p) = fit_samples(model, data), model.shape
     freedoms, (j, k) = fits.freedoms[:, None], np.triu_indices(p, 1)
@@ -25,7 +24,7 @@ def linear_course(model: LinearModel, data: Profiles) -> Course:
     together = fits.s[:, j, k] / np.sqrt(squares[:, j] * squares[:, k] + 1e-300) * np.sqrt(freedoms)
     changes = np.array([_covariance_change(model, one) for one in model.parameters[q * p :]])
     spreads = np.hstack([np.diagonal(changes, axis1=1, axis2=2) / 2**0.5, changes[:, j, k]])
-    directions = block_diag(np.linalg.inv(effects_per_chart_unit(model)).T, spreads)
+    directions = block_diag(np.linalg.inv(model.effects_per_chart_unit).T, spreads)
     scores = np.hstack([fits.whitened(), scatter, together])
     return Course.along(scores, directions, model.parameters, _squares(fits, changes) if p > 1 else None)
 
@@ -41,7 +40,7 @@ def _squares(fits: SampleFits, changes: Floats) -> Floats:
     return np.concatenate([np.zeros((count, q * p, 2, 2)), pairs], axis=1)
 
 
-def _covariance_change(model: LinearModel, parameter: Parameter) -> Floats:
+def _covariance_change(model: MeasuredModel, parameter: Parameter) -> Floats:
     """In standard units, for a small rise."""
     back = np.linalg.inv(model.scatter_factor)
     if parameter.role == "sigma":

@@ -1,34 +1,42 @@
-"""Checks of a linear model's shape, and of variation between samples."""
+"""Checks of a fitted curve's shape, and of variation between samples."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from scipy.special import fdtrc
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.curves.polynomial import Basis
 from profmon_core.families.checks import LEVEL, Check, Evidence
-from profmon_core.families.linear.estimation import shared_pattern
-from profmon_core.families.linear.model import LinearModel
-from profmon_core.families.linear.standardising import fit_samples
+from profmon_core.families.measured.estimation import shared_pattern
+from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.standardising import fit_samples
 from profmon_core.families.sample_designs import fixed_grid
-from profmon_core.families.validation import MAX_COEFFICIENTS, MAX_DEGREE
 from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
 _SLIGHT_INFLATION = 1.05
 _POINTS_FOR_A_FREE_CURVE = 12
 
+Remedies = Callable[[list[Remedy]], list[Remedy]]
 
-class LinearResiduals:
+
+class Residuals:
     """Residuals about each sample's own fit, in weighted data units, and the pattern that they share."""
 
-    def __init__(self, model: LinearModel, data: Profiles) -> None:
+    def __init__(self, model: MeasuredModel, data: Profiles) -> None:
         self.model, self.data = model, data
         self.fits = fit_samples(model, data)
         self.values = self.fits.residuals @ model.scatter_factor.T
         self.freedom = int(self.fits.freedoms.sum())
         self.grid = fixed_grid(data)
+
+    def along(self, predictor: int) -> tuple[Floats, str]:
+        """Each point's place in a plot against this predictor, and the axis's title."""
+        x, name = self.data.x[:, predictor], self.data.x_names[predictor]
+        if predictor or not self.model.log_x:
+            return x, name
+        return np.log10(np.where(x > 0, x, x[x > 0].min() / 10)), f"log₁₀ {name}"
 
     @cached_property
     def unpatterned(self) -> tuple[Floats, int]:
@@ -39,8 +47,8 @@ class LinearResiduals:
             grid, places = self.grid
             pattern = shared_pattern(designs, self.values, places, scales)[places] * scales[:, None]
             return designs.project(self.values - pattern)[1], len(grid) - model.shape[1]
-        # Where x varies, two more powers stand for the pattern.
-        powers = Basis.spanning(data.x, model.degree + 2).columns(data.x) * scales[:, None]
+        # Where x varies, a more flexible curve stands for the pattern.
+        powers = model.richer_columns(data.x) * scales[:, None]
         directions, strengths, _ = np.linalg.svd(designs.project(powers)[1], full_matrices=False)
         directions = directions[:, strengths > 1e-8 * np.linalg.norm(powers[:, 0])]
         return self.values - directions @ (directions.T @ self.values), directions.shape[1]
@@ -52,24 +60,19 @@ def _f_test(explained: Floats, spent: int, rest: Floats, freedom: int) -> tuple[
     return ratios, np.flatnonzero(fdtrc(spent, freedom, ratios) < LEVEL / len(ratios))
 
 
-def shape_check(residuals: LinearResiduals) -> Check | None:
+def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | None:
+    """`shape` names the curve, and `others` adds the family's remedies to those that any curve has."""
     model, data, (left, spent) = residuals.model, residuals.data, residuals.unpatterned
-    if model.curve is not None or not 0 < spent < residuals.freedom:
+    if model.has_mean_curve or not 0 < spent < residuals.freedom:
         return None
     total, rest = (residuals.values**2).sum(axis=0), (left**2).sum(axis=0)
     ratios, bent = _f_test(total - rest, spent, rest, residuals.freedom - spent)
-    worst, (n, q, _), d = int(ratios.argmax()), model.shape, len(model.x_names)
-    shape = "a straight line" if model.degree == 1 else f"a curve of degree {model.degree}"
-    evidence = Evidence(
-        data.x[:, 0], residuals.values[:, worst], data.x_names[0], f"residual of {data.y_names[worst]}"
-    )
+    worst, (x, name) = int(ratios.argmax()), residuals.along(0)
+    evidence = Evidence(x, residuals.values[:, worst], name, f"residual of {data.y_names[worst]}")
     if not len(bent):
         return Check("lack-of-fit", "Shape", False, f"The data follow {shape}.", evidence)
-    remedies = [Remedy("curve", "free", "Use a free curve")] * (d == 1 and n >= _POINTS_FOR_A_FREE_CURVE)
-    if n > q + d and spent >= d and model.degree < MAX_DEGREE and q + d <= MAX_COEFFICIENTS:
-        remedies.append(Remedy("degree", model.degree + 1, f"Use degree {model.degree + 1}"))
-    if residuals.grid is not None:
-        remedies.append(Remedy("mean_curve", True, "Use the mean curve"))
+    dense = data.x.shape[1] == 1 and len(np.unique(model.x)) >= _POINTS_FOR_A_FREE_CURVE
+    remedies = others([Remedy("curve", "free", "Use a free curve")] * dense)
     share = 1 - rest[worst] / total[worst]
     inflation = np.sqrt((1 - spent / residuals.freedom) / max(1 - share, 1e-12))
     effect = (
@@ -87,7 +90,7 @@ def shape_check(residuals: LinearResiduals) -> Check | None:
     return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies))
 
 
-def between_check(residuals: LinearResiduals, segments: list[Ints], bent: bool) -> Check | None:
+def between_check(residuals: Residuals, segments: list[Ints], bent: bool) -> Check | None:
     """Whether the samples' own fits differ by more than their scatter explains, within each segment."""
     model, data, fits = residuals.model, residuals.data, residuals.fits
     spent = (len(data) - len(segments)) * model.shape[1]
@@ -99,13 +102,13 @@ def between_check(residuals: LinearResiduals, segments: list[Ints], bent: bool) 
         r = triangles[own]
         apart[own] = u[own] - r @ np.linalg.solve((r.mT @ r).sum(axis=0), (r.mT @ u[own]).sum(axis=0))
     # A mean curve has spent the pattern's degrees of freedom already.
-    left, taken = residuals.unpatterned if model.curve is not None and not bent else (residuals.values, 0)
+    left, taken = residuals.unpatterned if model.has_mean_curve and not bent else (residuals.values, 0)
     freedom = max(residuals.freedom - taken, 1)
     ratios, varying = _f_test((apart**2).sum(axis=(0, 1)), spent, (left**2).sum(axis=0), freedom)
     worst = int(ratios.argmax())
     term = int((apart[:, :, worst] ** 2).sum(axis=0).argmax())
     sigma = np.sqrt((left[:, worst] ** 2).sum() / freedom) or 1.0
-    title = f"{('level', 'slope')[term] if term < 2 else 'coefficient'}, in σ (±3 expected)"
+    title = f"{model.term_words[term] if term < 2 else 'shape'}, in σ (±3 expected)"
     evidence = Evidence(
         np.arange(1.0, len(data) + 1), apart[:, term, worst] / sigma, "baseline sample", title
     )

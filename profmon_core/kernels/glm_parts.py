@@ -1,10 +1,10 @@
-"""The steps that the three pass/fail charts share."""
+"""The steps that the three GLM charts share."""
 
 import math
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.compiling import internal
-from profmon_core.kernels.logistic_fit import total
+from profmon_core.kernels.glm_fit import total
 
 
 @internal
@@ -16,6 +16,21 @@ def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoot
         smoothed[j] = (1 - smoothing) * smoothed[j] + smoothing * mean
         squares += smoothed[j] ** 2
     return squares * (2 - smoothing) / smoothing
+
+
+@internal
+def widen(information: Floats, between: Floats, share: float, work: Floats) -> None:
+    """Replace H by (H⁻¹ + share × B)⁻¹, in its lower triangle. B is the sum of the rows' outer products."""
+    for row in range(len(between)):
+        along = 0.0
+        for i in range(len(information)):
+            work[i] = 0.0
+            for j in range(len(information)):
+                work[i] += information[max(i, j), min(i, j)] * between[row, j]
+            along += work[i] * between[row, i]
+        for i in range(len(information)):
+            for j in range(i + 1):
+                information[i, j] -= share / (1 + share * along) * work[i] * work[j]
 
 
 @internal

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
-from profmon_core.families.linear.regression import Regression
+from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.families.standard_forms import Points, Summaries
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.variates import normals
@@ -32,7 +32,7 @@ class LinearProcess:
     departure: Departure | None = None
 
     @classmethod
-    def seen_by(cls, model: Regression, truth: Regression | None) -> Self:
+    def seen_by(cls, model: CurveRegression, truth: CurveRegression | None) -> Self:
         """The process `truth` in the units of a chart that assumes `model`."""
         if truth is None:
             return cls(model.shape)
@@ -46,7 +46,7 @@ class LinearProcess:
         return cls(model.shape, _departure([model.chart_units @ change.ravel()], [spread], [scatter]))
 
     @classmethod
-    def misestimated(cls, model: Regression, rng: Generator, baselines: int) -> Self:
+    def misestimated(cls, model: CurveRegression, rng: Generator, baselines: int) -> Self:
         """The in-control process as charts see it whose model came from baselines of this model's size."""
         assert model.baseline is not None
         (n, q, p), (samples, freedom) = model.shape, model.baseline
@@ -62,7 +62,7 @@ class LinearProcess:
             total = (vectors * np.maximum(values, 1)[:, None, :]) @ vectors.mT
             spread = np.linalg.solve(np.linalg.cholesky(total), spread)
         mean = (spread @ rng.standard_normal((baselines, q * p, 1)))[:, :, 0] / math.sqrt(samples)
-        if model.curve is not None:
+        if model.has_mean_curve:
             # The curve's own error stays in every later residual; this matches the mean that it adds to S.
             lasting = wishart(rng, n - q, p, baselines) / (samples * (n - q))
             scatter = scatter @ np.linalg.cholesky(np.eye(p) + lasting)
@@ -87,11 +87,11 @@ class LinearPointProcess:
     sigma: float
 
     @classmethod
-    def seen_by(cls, model: Regression, truth: Regression | None) -> Self:
+    def seen_by(cls, model: CurveRegression, truth: CurveRegression | None) -> Self:
         truth, sigma = truth or model, model.sigmas[0]
         weights = model.root_weights(model.x, model.point_weights)
         change = (truth.mean(model.x) - model.mean(model.x))[:, 0] * weights
-        return cls(model.orthonormal(model.x) * weights[:, None], change / sigma, truth.sigmas[0] / sigma)
+        return cls(model.orthonormal(model.design), change / sigma, truth.sigmas[0] / sigma)
 
     def draw(self, rng: Generator, steps: int, runs: int) -> Points:
         n, q = self.columns.shape

@@ -1,4 +1,4 @@
-"""Outlying samples in a linear baseline."""
+"""Outlying samples in a baseline of fitted curves."""
 
 from dataclasses import replace
 
@@ -6,17 +6,17 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.families.linear.estimation import excess_covariance
-from profmon_core.families.linear.model import LinearModel
-from profmon_core.families.linear.standardising import SampleFits, fit_samples
-from profmon_core.families.outliers import grow_sound_set, oddness_of
+from profmon_core.families.between_samples import against_varying_samples
+from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.standardising import SampleFits, fit_samples
+from profmon_core.families.outliers import grow_sound_set, oddness_of, without_each
 from profmon_core.kernels.scores import chi_square_score
 from profmon_core.profiles import Profiles
 
 _WILDEST = 1e6  # in ranges of the ordinary readings
 
 
-def screen_linear(model: LinearModel, data: Profiles, threshold: float) -> dict[str, Floats]:
+def screen_fits(model: MeasuredModel, data: Profiles, threshold: float) -> dict[str, Floats]:
     fits = fit_samples(model, data)
     scatter = _screen_scatter(model, fits, threshold)
     calm = scatter >= threshold
@@ -30,26 +30,20 @@ def screen_linear(model: LinearModel, data: Profiles, threshold: float) -> dict[
     return {"coefficients": coefficients, "scatter": scatter}
 
 
-def tamed(data: Profiles) -> Profiles:
+def tamed(data: Profiles, wildest: float = _WILDEST) -> Profiles:
     """The data with readings such as 9.9e37 drawn in: still wild, but leaving the others their digits."""
     low, high = np.quantile(data.y, [0.1, 0.9], axis=0, method="nearest")
-    reach = np.where(high > low, _WILDEST * (high - low), np.inf)
+    reach = np.where(high > low, wildest * (high - low), np.inf)
     y = data.y.clip(low - reach, high + reach)
     return data if np.array_equal(y, data.y) else replace(data, y=y)
 
 
-def _without_each(values: Floats, sound: Flags) -> Floats:
-    """For each sample, the sum over the other sound ones."""
-    counted = values * sound.reshape(-1, *[1] * (values.ndim - 1))
-    return counted.sum(axis=0) - counted
-
-
-def _screen_scatter(model: LinearModel, fits: SampleFits, threshold: float) -> Floats:
+def _screen_scatter(model: MeasuredModel, fits: SampleFits, threshold: float) -> Floats:
     squares = ((model.scatter_factor @ fits.s) * model.scatter_factor).sum(axis=2) / model.sigmas**2
     freedoms = fits.freedoms[:, None].astype(np.float64)
 
     def test(sound: Flags) -> Floats:
-        others, pooled = _without_each(freedoms, sound), _without_each(squares, sound)
+        others, pooled = without_each(freedoms, sound), without_each(squares, sound)
         # Coarse readings can fit exactly in most samples; those say nothing about the rest.
         ratios = np.where(pooled > 1e-24, squares / freedoms / np.maximum(pooled / others, 1e-300), 0)
         return np.minimum(special.fdtrc(freedoms, others, ratios).min(axis=1) * squares.shape[1], 1)
@@ -60,8 +54,8 @@ def _screen_scatter(model: LinearModel, fits: SampleFits, threshold: float) -> F
 
 def _against_one_curve(fits: SampleFits, covariance: Floats, freedom: int, sound: Flags) -> Floats:
     triangles, (_, q, p) = fits.designs.triangles, fits.u.shape
-    inverse = np.linalg.inv(_without_each(triangles.mT @ triangles, sound))
-    apart = fits.u - triangles @ inverse @ _without_each(triangles.mT @ fits.u, sound)
+    inverse = np.linalg.inv(without_each(triangles.mT @ triangles, sound))
+    apart = fits.u - triangles @ inverse @ without_each(triangles.mT @ fits.u, sound)
     squares = apart.mT @ np.linalg.solve(np.eye(q) + triangles @ inverse @ triangles.mT, apart)
     trace = np.trace(np.linalg.solve(covariance, squares), axis1=1, axis2=2) / freedom
     if freedom <= p + 3:
@@ -74,23 +68,11 @@ def _against_one_curve(fits: SampleFits, covariance: Floats, freedom: int, sound
 
 def _against_varying_curves(fits: SampleFits, covariance: Floats, freedom: int, sound: Flags) -> Floats:
     estimates, triangles = fits.estimates.reshape(len(sound), -1), fits.designs.triangles
-    estimates = estimates - estimates[sound].mean(axis=0)
-    others, size = _without_each(np.ones(len(sound)), sound), estimates.shape[1]
-    if others.min() <= size:
-        return np.ones(len(sound))
-    means = _without_each(estimates, sound) / others[:, None]
-    products = _without_each(estimates[:, :, None] * estimates[:, None, :], sound)
-    total = (products - others[:, None, None] * means[:, :, None] * means[:, None, :]) / (others - 1)[
-        :, None, None
-    ]
     within = np.kron(np.linalg.inv(triangles.mT @ triangles), covariance)
-    spread = within + excess_covariance(total, within[sound].mean(axis=0))
-    apart = (estimates - means)[:, :, None]
-    hotelling = (apart.mT @ np.linalg.solve(spread, apart))[:, 0, 0] / (1 + 1 / others)
-    return special.fdtrc(size, others - size, hotelling * (others - size) / (size * (others - 1)))
+    return against_varying_samples(estimates, within, sound)
 
 
-def linear_scores(model: LinearModel, data: Profiles) -> Floats:
+def fit_scores(model: MeasuredModel, data: Profiles) -> Floats:
     """The coefficients' scores, then the scatter's."""
     fits = fit_samples(model, data)
     variances, freedoms = np.diagonal(fits.s, axis1=1, axis2=2), fits.freedoms[:, None]

@@ -1,0 +1,1 @@
+"""Laboratory standard curves: the four-parameter logistic."""

@@ -1,0 +1,39 @@
+"""Fit options that several families have."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from profmon_core.families.cards import Card
+from profmon_core.settings import HasSettings, setting
+
+
+@dataclass(frozen=True)
+class BetweenSamples(HasSettings):
+    between_samples: bool = setting(
+        False, "Allow variation between samples", "Each sample may have a slightly different curve"
+    )
+
+
+@dataclass(frozen=True)
+class Weights(HasSettings):
+    weights: Literal["1/x", "1/x2", "1/y", "1/y2"] | None = setting(
+        None,
+        "Weights",
+        "For scatter that grows with x, or with the fitted response y",
+        choices={None: "None", "1/x": "1/x", "1/x2": "1/x²", "1/y": "1/y", "1/y2": "1/y²"},
+        metavar="1/x|1/x2|1/y|1/y2|COL",
+    )
+
+
+@dataclass(frozen=True)
+class LogX(HasSettings):
+    log_x: bool = setting(False, "Use log x", "Fit in log₁₀ of the first x. Points at x = 0 are left out")
+
+
+LOG_X_CARD = Card(
+    "For doses and dilutions that rise by a factor",
+    "A line, a polynomial, a pass/fail curve or counts, where equal ratios of x have equal effects. A "
+    "pass/fail curve then reports its ED50: the dose at which half respond.",
+    "Points at x = 0 are left out, so a change in the controls alone is not seen. An x below 0 is refused.",
+    "The first x is replaced by log₁₀ x, so a slope is the change for ten times the dose.",
+)
