@@ -118,6 +118,7 @@ def evidence(panels: Sequence[Panel]) -> Component:
             note(panel.caption),
             graph(panel.figure),
             wide=panel.wide,
+            id=f"panel-{panel.key}-{panel.wide}".lower(),  # a plot that is reused keeps its old width
             **{"data-panel": panel.key},
         )
         for panel in panels

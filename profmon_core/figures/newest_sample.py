@@ -11,7 +11,7 @@ from profmon_core.families.views import BandView, CurveView, RateView
 from profmon_core.figures.band import draw_band, draw_curve
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference, scale_across
-from profmon_core.figures.rates import as_rates, draw_rates_by_risk
+from profmon_core.figures.rates import as_rates, draw_rates_by_risk, dress_rates
 from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain
 from profmon_core.figures.viewpoint import Group
 from profmon_core.profiles import Profiles
@@ -86,12 +86,13 @@ def _outcomes(model: Model, shown: RateView, recent: Profiles) -> Canvas:
         draw_curves(items, model, as_rates(recent), newest, 0, departures=False)
         draw_reference(items, model, shown.x, 0)
         scale_across(items, model, shown.x, recent.x)
+        items.titles(y=f"rate of {plain(model.y_names[0], 12)}")
     if len(recent):
         draw_rates_by_risk(
             rates, shown, recent, [Group(f"last {RECENT} samples", np.arange(len(recent)), ACCENT)]
         )
     else:
-        rates.x_axis["visible"] = rates.y_axis["visible"] = False
+        dress_rates(rates, shown)
     return canvas
 
 

@@ -31,8 +31,12 @@ def draw_rates_by_risk(plot: Plot, rates: RateView, data: Profiles, groups: Sequ
     lowest = float(rates.mean(data.x).min())
     ends = [lowest, highest]
     plot.trace(ends, ends, "in control", mode="lines", line=line_style(INK, 1.2, "dash"), hoverinfo="skip")
+    dress_rates(plot, rates)
+
+
+def dress_rates(plot: Plot, rates: RateView) -> None:
     plot.titles("expected rate", "observed rate")
-    plot.x_axis["tickformat"] = plot.y_axis["tickformat"] = digits
+    plot.x_axis["tickformat"] = plot.y_axis["tickformat"] = _format(rates)
 
 
 def _format(rates: RateView) -> str:

@@ -57,6 +57,7 @@ def recovery_panels(view: Viewpoint, curve: CurveView) -> list[Panel]:
     scale_across(plot, view.model, view.data.x[view.data.x[:, 0] > 0])
     caption = (
         "Each standard's concentration as read back from its own sample's curve, as a share of the true one. "
-        f"Replicates are averaged, and anything above {_MOST_SHOWN}% is drawn there."
+        f"Near a plateau it is unreliable. Replicates are averaged, and anything above {_MOST_SHOWN}% is "
+        "drawn there."
     ) + f" Not drawn, since they lie beyond a plateau: {counted(unread, 'standard')}." * bool(unread)
     return [Panel("recovery", "Recovery of the standards", caption, canvas.figure, wide=True)]
