@@ -55,6 +55,10 @@ class Profiles:
         return "counts" if self.exposure is not None else "linear" if self.trials is None else "logistic"
 
     @property
+    def counts_events(self) -> bool:
+        return self.kind != "linear"
+
+    @property
     def denominators(self) -> Floats:
         """What each point's y is divided by, to give a rate: the trials or the exposure; otherwise 1."""
         return next((own for own in (self.trials, self.exposure) if own is not None), np.ones(len(self.x)))

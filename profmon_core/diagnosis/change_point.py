@@ -207,8 +207,8 @@ def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     Example:
         >>> chart = calibrate(MEWMA(read_model("optical.json")))
         >>> result = chart.run(read_profiles("optical.csv"))
-        >>> diagnose(result)
-        At day 4: The change began after day 3. The scatter about the line grew from 0.068 to about 0.27 ...
+        >>> diagnose(result).when()
+        'The change began after day 3.'
         >>> diagnose(result, at=6).pattern
         'isolated'
     """

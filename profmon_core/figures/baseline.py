@@ -32,7 +32,7 @@ def overview_figure(analysis: Analysis) -> Figure:
     plot.trace(axis.x(filled[kept]), means[kept], **style | hover)  # type: ignore[arg-type]
     plot.band(axis.at(span.start - 0.5), axis.at(span.stop - 0.5), ACCENT_SHADE, "baseline")
     axis.dress(plot)
-    plot.titles(y=f"{'mean' if data.kind == 'linear' else 'rate of'} {plain(data.y_names[0], 16)}")
+    plot.titles(y=f"{'rate of' if data.counts_events else 'mean'} {plain(data.y_names[0], 16)}")
     canvas.figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
     return canvas.figure
 

@@ -52,7 +52,7 @@ def profiles_csv(data: Profiles) -> bytes:
     """In the long layout, which reads back as the same samples."""
     table = data.to_frame()
     first = 1 + (data.times is not None) + len(data.x_names)
-    for place in range(first, first + (data.kind != "linear") + (data.trials is not None)):
+    for place in range(first, first + data.counts_events + (data.trials is not None)):
         table.isetitem(place, table.iloc[:, place].astype("int64"))
     if data.trials is not None and (data.trials == 1).all():
         table = table.iloc[:, :-1]

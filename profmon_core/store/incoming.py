@@ -115,7 +115,7 @@ def example_request(history: History) -> str:
     """The JSON that would add the next sample, with the in-control curve for readings."""
     usual = history.model.usual_sample()
     values = {"x": _rounded(usual.x) if history.model.x is None else usual.x, "y": _rounded(usual.y)}
-    if usual.kind != "linear":
+    if usual.counts_events:
         values["y"] = usual.y.astype(int)
     if extra := history.columns.extra:
         own = usual.denominators if usual.weights is None else usual.weights

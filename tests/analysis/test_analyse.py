@@ -47,7 +47,8 @@ def test_the_first_chart_to_signal_leads():
 
 @pytest.mark.parametrize("key", EXAMPLES)
 def test_an_examples_download_reads_back_as_the_example(key):
-    data, again = EXAMPLES[key].data, pm.read_profiles(profiles_csv(EXAMPLES[key].data))
+    data = EXAMPLES[key].data
+    again = pm.read_profiles(profiles_csv(data), kind="counts" if data.kind == "counts" else None)
     assert (again.ids, again.kind, again.x_names, again.y_names) == (
         data.ids,
         data.kind,

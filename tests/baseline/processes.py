@@ -15,10 +15,7 @@ VARYING_LINE = replace(LINE, between=np.array([[2.0, 0.5], [0.5, 1.0]]))
 
 
 def with_missing(data, share, rng):
-    kept = rng.random(len(data.x)) >= share
-    sizes = np.bincount(data.owners[kept], minlength=len(data))
-    trials = None if data.trials is None else data.trials[kept]
-    return replace(data, offsets=np.append(0, sizes.cumsum()), x=data.x[kept], y=data.y[kept], trials=trials)
+    return data.with_points(rng.random(len(data.x)) >= share)
 
 
 def with_fresh_x(data, model, rng):

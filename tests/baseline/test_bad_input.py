@@ -34,7 +34,7 @@ def test_a_bad_file_gets_its_cause(text, options, cause):
         (replace(DATA, y=DATA.y * 1e200), {}, "too large"),
         (replace(DATA, x=DATA.x - 2), {"weights": "1/x"}, "every x above 0"),
         (with_fresh_x(DATA, LINE, np.random.default_rng(0)), {"mean_curve": True}, "same x values"),
-        (DATA, {"weights": "1/y"}, "not “1/y”"),
+        (DATA, {"weights": "1/z"}, "not “1/z”"),
         (DATA, {"degree": 3}, "Too few points"),
         (DATA, {"degree": 0}, "degree"),
         (DATA, {"exclude": ["9"]}, "no sample “9”"),

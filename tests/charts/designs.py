@@ -51,10 +51,7 @@ def with_sample(data, position, values):
 
 
 def without_points(data, dropped):
-    kept = ~np.isin(np.arange(len(data.x)), dropped)
-    offsets = np.append(0, np.bincount(data.owners[kept], minlength=len(data)).cumsum())
-    trials = None if data.trials is None else data.trials[kept]
-    return replace(data, offsets=offsets, x=data.x[kept], y=data.y[kept], trials=trials)
+    return data.with_points(~np.isin(np.arange(len(data.x)), dropped))
 
 
 def numbers_of(result):

@@ -12,9 +12,7 @@ SOURCES = {
     for package in ("profmon_core", "callbacks", "layouts", "server")
     for path in (ROOT / package).rglob("*.py")
 }
-_ASKS_WHICH = (
-    r"""isinstance\(.*(Linear|Logistic|Free)Model|[!=]= "(linear|logistic|free|polynomial)"|model\.kind\b"""
-)
+_ASKS_WHICH = r"""isinstance\(.*[a-z]Model\b|[!=]= "(linear|logistic|free|4pl|polynomial)"|model\.kind\b"""
 
 
 def found(pattern, *allowed):
@@ -28,8 +26,9 @@ def found(pattern, *allowed):
 
 def test_nothing_outside_the_families_asks_which_family_it_has():
     """The reader and the store's columns ask what a file holds, which is not how it is modelled."""
-    assert found(_ASKS_WHICH, "profmon_core/families/", "profmon_core/reading/") == [
-        "profmon_core/store/records.py"
+    assert sorted(found(_ASKS_WHICH, "profmon_core/families/", "profmon_core/reading/")) == [
+        "profmon_core/profiles.py",
+        "profmon_core/store/records.py",
     ]
 
 

@@ -27,6 +27,8 @@ CHARTS = {
     "torque": ("t2",),
     "two-response": ("t2",),
     "aec": ("ewma-glm",),
+    "elisa": ("mewma",),
+    "defects": ("shewhart-glm",),
     "press": ("rank-mewma",),
 }
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from profmon_core.curves.log_x import on_scale, without_zero
 from profmon_core.families.glm.count_model import CountModel
 from profmon_core.families.glm.estimation import GlmOptions, usual_size
 from profmon_core.families.glm.logistic_model import LogisticModel
@@ -30,13 +31,17 @@ def _read(
         poisson, text = model_type.distribution.poisson, texts["trials"]
         size = float(typed_rows(text, "exposure")[0, 0]) if poisson else _whole_number(text, "trials")
         return _model(model_type, texts, _whole_number(texts["points"], "points"), size)
+    data = without_zero(data) if options.log_x else data
     usable = data.take(np.flatnonzero(fittable(data, 1, spare=0)))
     position, share = typical_sample(usable)
     x = usable[position].x
     if fixed := options.are_set(share):  # their mean and spread then only scale the fit
-        texts = {**texts, "means": rows_text(x.mean(axis=0)), "scatter": rows_text(x.std(axis=0))}
+        scaled = on_scale(x, options.log_x)
+        texts = {**texts, "means": rows_text(scaled.mean(axis=0)), "scatter": rows_text(scaled.std(axis=0))}
     model = replace(
-        _model(model_type, texts, len(x), usual_size(usable[position])), exposure_column=data.exposure_name
+        _model(model_type, texts, len(x), usual_size(usable[position])),
+        exposure_column=data.exposure_name,
+        log_x=options.log_x,
     )
     return model.with_set_points(x) if fixed else model
 
@@ -57,7 +62,7 @@ def _model(model_type: type[GlmModel], texts: Mapping[str, str], points: int, tr
 
 def _write(model: GlmModel) -> dict[str, str]:
     rows = {"coefficients": rows_text(model.coefficients), "means": rows_text(model.predictor_mean)}
-    sizes = {"points": str(model.points), "trials": str(model.trials)}
+    sizes = {"points": str(model.points), "trials": f"{model.trials:.10g}"}
     return rows | sizes | {"scatter": covariance_text(model.predictor_covariance)}
 
 
@@ -72,7 +77,7 @@ TYPED_LOGISTIC = TypedModel(
         TypedField("points", "Points", "In each sample"),
         TypedField("trials", "Trials", "At each point"),
     ),
-    options=("fixed_predictors",),
+    options=("log_x", "fixed_predictors"),
     example={"coefficients": "-2.2, 1, 1", "means": "0, 0", "scatter": "0.316227766, 0.316227766"}
     | {"points": "20", "trials": "30"},
     read=partial(_read, LogisticModel),
