@@ -18,6 +18,9 @@
     document.getElementById(focused.id)?.focus({ preventScroll: true });
   }, 150);
 
+  // A plot that was drawn while folded away may have no width.
+  addEventListener("toggle", (event) => event.target.open && dispatchEvent(new Event("resize")), true);
+
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.profmon = Object.assign(window.dash_clientside.profmon || {}, {
     tabKey: () => key,

@@ -18,13 +18,17 @@ from profmon_core.problems import Notice, Remedy
 
 RemedyButton = Callable[[Remedy, int], Component | None]
 
-_GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info"}
+_GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info", "unsure": "info"}
 
 
-def verdict_text(verdict: Verdict, *extras: Any) -> Component:
-    answer = html.P([html.Strong(verdict.title), " ", " ".join(verdict.findings)], className="answer")
-    details = [note(" ".join(verdict.details), " ", *extras)] if verdict.details or extras else []
-    words = html.Div([answer, *details], role="status")
+def verdict_text(verdict: Verdict, *extras: Any, step: Component | None = None) -> Component:
+    """Where it is unsure, the findings stand back and the `step` to take stands out."""
+    findings, details = verdict.findings, verdict.details
+    if verdict.state == "unsure":
+        findings, details = (), findings[:1]
+    answer = html.P([html.Strong(verdict.title), " ", " ".join(findings)], className="answer")
+    below = [note(" ".join(details), " ", *extras)] if details or extras else []
+    words = html.Div([answer, *[row(step)] * (step is not None), *below], role="status")
     return html.Div([icon(_GLYPHS[verdict.state]), words], className=f"verdict {verdict.state}")
 
 

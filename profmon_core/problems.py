@@ -81,7 +81,7 @@ def told_apart(before: float, after: float, gap: float = 0.0) -> tuple[str, str]
     gap = abs(gap or after - before) or abs(before) or 1.0
 
     def written(value: float) -> str:
-        if abs(value) < 1e-12 * gap:  # rounding's remains
+        if abs(value) <= 1e-12 * abs(before):  # rounding's remains
             return "0"
         size = math.floor(math.log10(abs(value)))
         digits = min(max(size - math.floor(math.log10(gap)) + 2, 2), 15)

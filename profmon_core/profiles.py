@@ -49,6 +49,7 @@ class Profiles:
     notices: tuple[Notice, ...] = ()
     exposure: Floats | None = None
     exposure_name: str | None = None
+    marked: tuple[str, ...] = ()  # the ids of the samples that the file marks as its baseline
 
     @property
     def kind(self) -> Kind:

@@ -17,11 +17,12 @@ from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
 from layouts.saved.dialogs import ANSWERS, saving
 from layouts.saved.side import monitor_address
-from profmon_core.baseline import Baseline
+from profmon_core.analysis.doubts import SPAN, doubt_of
+from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options
-from profmon_core.problems import InputError, remedies_of
+from profmon_core.problems import InputError, Remedy, remedies_of
 from profmon_core.report import profiles_csv, report_html
 from server.services import saved_monitors
 from server.tabs import Tab, Upload
@@ -87,9 +88,28 @@ def _save(tab: Tab, state: MonitorState, _: Any) -> None:
 
 @BUTTONS.on("remedy")
 def _remedy(tab: Tab, state: MonitorState, number: int) -> None:
-    source, analysis, _ = state.result()
-    remedy = remedies_of(analysis.notices)[number]
-    if remedy.option in baseline_options():
+    _take(tab, state, remedies_of(state.result().analysis.notices)[number])
+
+
+@BUTTONS.on("next-step")
+def _next_step(tab: Tab, state: MonitorState, _: Any) -> None:
+    if (doubt := doubt_of(state.result().analysis)) and doubt.remedy:
+        _take(tab, state, doubt.remedy)
+
+
+def _take(tab: Tab, state: MonitorState, remedy: Remedy) -> None:
+    source = state.result().source
+    if remedy.option == SPAN:
+        state.change(model="baseline")
+        state.take_span(range(remedy.value[0] - 1, remedy.value[1]))
+        refresh(tab, redraw_side=True)
+    elif remedy.option == "exclude":
+        _ask_exclude(tab, state, _baseline(state).data.position(remedy.value))
+    elif remedy.option == "chart":
+        state.choose([remedy.value])
+        refresh(tab, redraw_side=True)
+    elif remedy.option in baseline_options():
+        state.own_charts &= remedy != AUTO_REMEDY
         learning = state.form["model"] == "self-starting" and remedy.option in model_settings(state)
         state.change(
             model="self-starting" if learning else "baseline", **field_values({remedy.option: remedy.value})

@@ -7,13 +7,15 @@ from dash import ALL, Input, callback, ctx
 
 from callbacks.feedback import notify
 from callbacks.forms import TAB, SidePanel, tab_of
-from callbacks.monitor.page import look_at, refresh
+from callbacks.monitor.page import look_at, refresh, show_baseline
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import NamedModel
 from layouts.components import upload_id
+from profmon_core.analysis.baseline_spans import span_between
 from profmon_core.charts.registry import chart_settings
 from profmon_core.families import Model, family_of
 from profmon_core.families.model_files import parse_model
+from profmon_core.families.registry import AUTO
 from profmon_core.figures.sample_axis import SampleAxis
 
 
@@ -37,8 +39,12 @@ def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
         and family_of(state.analysis.model) is state.family
     ):
         changes |= typed.write(state.analysis.model)
+    was_automatic = state.is_automatic
+    state.own_charts = "charts" in changes or (state.own_charts and changes.get("curve") != AUTO)
     state.change(**changes)
-    refresh(tab_of(key))
+    if dated := bool(changes.keys() & {"first_day", "last_day"}):
+        state.take_span(span_between(state.source.data, state.form["first_day"], state.form["last_day"]))
+    refresh(tab_of(key), redraw_side=dated or (was_automatic and state.form["curve"] != AUTO))
 
 
 def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
@@ -77,5 +83,14 @@ def baseline_dragged(_: Any, key: str) -> None:
     if selection and "range" in selection and state.analysis:
         (left, right), axis = sorted(selection["range"]["x"]), SampleAxis(state.source.data)
         first, last = axis.position(left + 0.499), axis.position(right - 0.499)
-        state.change(model="baseline", first=first + 1, last=max(first, last) + 1)
+        state.change(model="baseline")
+        state.take_span(range(first, max(first, last) + 1))
         refresh(tab_of(key), redraw_side=True)
+
+
+@callback(Input("monitor-baseline-title", "n_clicks"), TAB, prevent_initial_call=True)
+def baseline_unfolded(clicks: int | None, key: str) -> None:
+    """Its cards take several more fits, so they wait until they are asked for."""
+    if clicks and (state := monitor_of(key)).charted:
+        state.baseline_shown = True
+        show_baseline(state)

@@ -10,7 +10,7 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
 from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
-from profmon_core.families.registry import baseline_options, families_for
+from profmon_core.families.registry import AUTO, baseline_options, families_for
 from profmon_core.families.typed_model import typed_rows
 from profmon_core.problems import InputError
 from profmon_core.runlength.calibration import Aims
@@ -48,11 +48,14 @@ def expert_settings(charts: Sequence[type[Chart]]) -> list[Setting]:
 def model_settings(state: MonitorState) -> dict[str, Setting]:
     """Those that the chosen source of the model takes."""
     family, data, declared = state.family, state.source.data, baseline_options() | ChartSettings.declared()
-    curves = {curve: one.title for curve, one in families_for(data).items()}
-    declared["curve"] = replace(declared["curve"], choices=curves)
+    curves = {AUTO: "Chosen by profmon"} | {curve: one.title for curve, one in families_for(data).items()}
+    declared["curve"] = replace(
+        declared["curve"], choices=curves, help="Chosen from the baseline, unless you choose"
+    )
+    declared |= settings_of(family.options_type)
     names = {
         "baseline": [
-            *["curve"] * (len(curves) > 1),
+            "curve",
             *settings_of(family.options_type),
             "guarantee",
             "false_alarm_rate",
@@ -78,7 +81,8 @@ def plan_of(state: MonitorState) -> Plan:
         published=dict(state.source.published_limits if source == "given" else ()),
         **setting_values({one.name: one for one in shown}, form),
     )
-    return Plan(_model_source(state), tuple(typed), settings, lenient=source != "self-starting")
+    names = () if state.is_automatic and not state.own_charts else tuple(typed)
+    return Plan(_model_source(state), names, settings, lenient=source != "self-starting")
 
 
 def _model_source(state: MonitorState) -> Model | BaselineSettings:
@@ -104,7 +108,10 @@ def _model_source(state: MonitorState) -> Model | BaselineSettings:
             stop = whole_number(form, "last", "the baseline's last sample")
     if start < 0:
         raise InputError("Samples are numbered from 1. Let the baseline start at 1 or later.")
-    return BaselineSettings(stop, start, _excluded(state, start, stop), options | {"curve": family.curve})
+    options["curve"] = family.curve
+    if state.is_automatic:
+        options = {"curve": AUTO, "false_alarm_rate": options["false_alarm_rate"]}
+    return BaselineSettings(stop, start, _excluded(state, start, stop), options)
 
 
 def _excluded(state: MonitorState, start: int, stop: int) -> dict[str, str]:

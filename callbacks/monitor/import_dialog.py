@@ -20,7 +20,19 @@ from profmon_core.reading.sources import checked_options
 from server.services import services
 from server.tabs import Tab, Upload
 
-_ROLES = ("sample", "time", "x", "y", "trials", "exposure", "weights", "kind", "event", "x_values")
+_ROLES = (
+    "sample",
+    "time",
+    "x",
+    "y",
+    "trials",
+    "exposure",
+    "weights",
+    "kind",
+    "event",
+    "x_values",
+    "baseline_column",
+)
 # A choice is guessed anew when one that it rests on changes.
 _DEPENDENTS = {
     "sheet": ("header_row", "layout", *_ROLES),

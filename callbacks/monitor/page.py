@@ -6,7 +6,7 @@ from dash import Input, callback, set_props
 from dash.development.base_component import Component
 
 from callbacks.feedback import fill
-from callbacks.forms import TAB, tab_of, when_shown
+from callbacks.forms import TAB, field_values, tab_of, when_shown
 from callbacks.job_slot import JobSlot
 from callbacks.monitor.form import (
     NotReady,
@@ -25,9 +25,11 @@ from layouts.monitor import results, side
 from layouts.monitor.baseline import baseline_cards
 from layouts.monitor.page import monitor_page
 from profmon_core.analysis import analyse, verdict_of
+from profmon_core.analysis.doubts import doubt_of
 from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError
+from profmon_core.settings import settings_of
 from server.access import is_owner
 from server.jobs import Job
 from server.tabs import Tab
@@ -39,6 +41,7 @@ def render(tab: Tab, query: str) -> Component:
         state.take(workspace.handover)
         workspace.handover = None
     state.places.origins.clear()
+    state.baseline_shown = False
     return monitor_page(_side_panel(state))
 
 
@@ -80,6 +83,10 @@ def _finished(tab: Tab, charted: Charted) -> None:
     if state.form["model"] != "self-starting" and set(ran) != set(state.form["charts"]):
         state.form["charts"] = ran
         state.places.origins.pop("charts", None)
+    if state.is_automatic and state.choice:  # the fields show it, ready to be changed
+        declared = settings_of(state.family.options_type)
+        shown = {name: state.choice.options.get(name, one.default) for name, one in declared.items()}
+        state.form.update(field_values(shown))
     state.places.draw(_fields(state))
     show_results(state)
 
@@ -99,7 +106,7 @@ def show_results(state: MonitorState) -> None:
     state.places.draw(
         {
             "story": (source, lambda: results.story(source.title, source.summary, source.example)),
-            "verdict": (analysis, lambda: results.verdict(analysis, outdated=False)),
+            "verdict": (analysis, lambda: results.verdict(analysis, span_named=state.span_named)),
             "picture": (analysis, lambda: findings.answer_cards(analysis)),
             "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
             "notices": (
@@ -107,6 +114,13 @@ def show_results(state: MonitorState) -> None:
                 lambda: results.notices(analysis, from_file=source.file is not None),
             ),
         }
+    )
+    if state.places.origins.get("folded") != (unsure := doubt_of(analysis) is not None):
+        state.places.origins["folded"] = unsure
+        set_props("monitor-more", {"open": not unsure, "className": "more" + " plain" * (not unsure)})
+    set_props(
+        "monitor-baseline-fold",
+        {"hidden": not (analysis.baseline or any(one.failed for one in analysis.checks))},
     )
     set_props("monitor-answered", {"data": time.time()})
 
@@ -119,10 +133,16 @@ def show_evidence(answered: float | None, key: str) -> None:
         state.places.draw(
             {
                 "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
-                "baseline": (analysis.results, lambda: baseline_cards(analysis)),
                 "model": (analysis.results, lambda: results.model_card(analysis)),
             }
         )
+        show_baseline(state)
+
+
+def show_baseline(state: MonitorState) -> None:
+    if state.baseline_shown:
+        analysis = state.result().analysis
+        state.places.draw({"baseline": (analysis.results, lambda: baseline_cards(analysis))})
 
 
 def look_at(state: MonitorState, sample: str | None, chart_index: int | None = None) -> None:
@@ -150,7 +170,7 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
     return {
         "model-source": (family, lambda: side.model_source(form, data, family, given and given.name)),
         "model-fields": (
-            (state.form["model"], family, loaded),
+            (state.form["model"], family, loaded, state.choice and state.choice.options),
             lambda: side.model_fields(form, family, model_settings(state), loaded),
         ),
         "charts": (offered, lambda: side.chart_fields(form, offered)),

@@ -8,13 +8,15 @@ from callbacks.forms import SidePanel, field_values
 from callbacks.places import Places
 from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
 from profmon_core.analysis import Analysis, ChartSettings
+from profmon_core.analysis.baseline_spans import default_span, marked_span, sample_days
+from profmon_core.baseline.screened import Choice
 from profmon_core.charts.registry import CHARTS
 from profmon_core.families import family_of
 from profmon_core.families.protocol import Family
-from profmon_core.families.registry import baseline_options, family_for
+from profmon_core.families.registry import AUTO, CommonOptions, baseline_options, family_for
 from profmon_core.problems import InputError
+from profmon_core.settings import settings_of
 
-_LONGEST_DEFAULT_BASELINE = 25
 _CELL_OVERHEAD = 12  # bytes in memory for each byte of a file, once it is split into cells
 
 
@@ -27,6 +29,9 @@ class MonitorState:
     excluded: dict[str, str] = field(default_factory=dict)  # baseline ids, with reasons
     loaded: NamedModel | None = None
     draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
+    own_charts: bool = False  # the user chose them, so the automatic choice does not
+    span_named: bool = False  # the user or the file said which samples are the baseline
+    baseline_shown: bool = False
     current: bool = False  # whether `charted` follows from the source and the form as they now are
 
     def __post_init__(self) -> None:
@@ -38,7 +43,22 @@ class MonitorState:
 
     @property
     def family(self) -> Family[Any, Any]:
-        return family_for(self.source.data, self.form["curve"])
+        return family_for(self.source.data, self.curve)
+
+    @property
+    def is_automatic(self) -> bool:
+        return self.form["curve"] == AUTO and self.form["model"] == "baseline"
+
+    @property
+    def choice(self) -> Choice | None:
+        return self.analysis.baseline.choice if self.analysis and self.analysis.baseline else None
+
+    @property
+    def curve(self) -> str:
+        """With the automatic choice, the one that was last chosen."""
+        if self.form["curve"] != AUTO:
+            return self.form["curve"]
+        return self.choice.options["curve"] if self.choice and self.is_automatic else CommonOptions.curve
 
     @property
     def analysis(self) -> Analysis | None:
@@ -52,20 +72,36 @@ class MonitorState:
 
     def open(self, source: Source) -> None:
         """Start afresh on other data."""
-        self.source, self.excluded, count = source, {}, len(source.data)
+        self.source, count = source, len(source.data)
         defaults = {name: one.default for name, one in baseline_options().items()} | ChartSettings().values()
         defaults |= {"baseline": min(defaults["baseline"], max(count - 1, 1))}
-        defaults |= {"curve": family_of(source.given.model).curve} if source.given else {}
-        span = {"first": 1, "last": min(max(count // 2, 1), _LONGEST_DEFAULT_BASELINE)}
-        self.panel.values = field_values(defaults) | span | {"model": "given" if source.given else "baseline"}
+        if source.given or not source.example:
+            defaults["curve"] = family_of(source.given.model).curve if source.given else AUTO
+        self.panel.values = field_values(defaults) | {"model": "given" if source.given else "baseline"}
+        span, self.excluded = (
+            marked_span(source.data) if source.data.marked else (default_span(source.data), {})
+        )
+        self.take_span(span)
+        self.span_named = bool(source.data.marked or source.example)
         if source.example and not source.given:
             self.change(last=source.example.baseline, **field_values(source.example.options))
         self.choose(source.example.charts if source.example else ())
 
     def change(self, **form: Any) -> None:
+        """Setting a part of an automatic choice keeps the rest of it."""
+        if self.is_automatic and "curve" not in form and form.keys() & settings_of(self.family.options_type):
+            form["curve"] = self.curve
+        self.span_named |= bool(form.keys() & {"first", "last"})
         self.panel.values, self.current = self.form | form, False
 
+    def take_span(self, span: range) -> None:
+        days = sample_days(self.source.data) or [""] * span.stop
+        self.change(
+            first=span.start + 1, last=span.stop, first_day=days[span.start], last_day=days[span.stop - 1]
+        )
+
     def choose(self, charts: Sequence[str]) -> None:
+        self.own_charts = bool(charts)
         self.change(charts=list(charts), **{f"limit-{name}": "" for name in charts})
         if charts and all(CHARTS[name].learns for name in charts):
             self.change(model="self-starting", charts=[])

@@ -12,7 +12,7 @@ from layouts.monitor import action
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
 from profmon_core.families.checks import Check
-from profmon_core.figures.baseline import check_figure, overview_figure, screening_figure
+from profmon_core.figures.baseline import check_figure, held_out_panel, overview_figure, screening_figure
 from profmon_core.report.wording import baseline_span, screening_summary
 
 _MOST_LISTED = 12
@@ -21,6 +21,9 @@ _MOST_LISTED = 12
 def baseline_cards(analysis: Analysis) -> list[Component]:
     baseline = analysis.baseline
     cards = [] if baseline is None else [_choice(analysis), _screening(baseline)]
+    if (panel := held_out_panel(analysis)) is not None:
+        plot = [graph(panel.figure)] if panel.figure else []
+        cards.append(card(panel.title, note(panel.caption), *plot, wide=True, **{"data-panel": panel.key}))
     shown = [check for check in analysis.checks if baseline is not None or check.failed]
     return cards + ([_checks(shown)] if shown else [])
 
@@ -34,7 +37,7 @@ def _screening(baseline: Baseline) -> Component:
     figure, named = screening_figure(baseline), baseline.data.named
     flagged = [
         action(f"Exclude {named(sample)}…", "ask-exclude", baseline.data.position(sample))
-        for sample in list(baseline.flagged)[:_MOST_LISTED]
+        for sample in list(baseline.flagged)[: _MOST_LISTED * baseline.are_few(list(baseline.flagged))]
     ]
     excluded = [
         row(

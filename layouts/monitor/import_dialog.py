@@ -26,7 +26,8 @@ def import_values(options: ReadOptions) -> dict[str, Any]:
     """The options as the form shows them."""
     values = options.model_dump(mode="json")
     values |= {
-        role: values[role] or NO_COLUMN for role in ("sample", "time", "trials", "exposure", "weights")
+        role: values[role] or NO_COLUMN
+        for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column")
     }
     return values | {
         "missing": "; ".join(options.missing),
@@ -79,6 +80,7 @@ def _preview(cells: Table, options: ReadOptions) -> Component:
         options.time: "time",
         options.trials: "trials",
         options.exposure: "exposure",
+        options.baseline_column: "baseline",
         options.weights: "weights",
     }
     roles.update({name: role for role in ("x", "y") for name in getattr(options, role)})
@@ -116,6 +118,7 @@ def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
     if options.layout != "columns":
         main.append(form.choice("sample", "Sample id", optional))
         more.append(form.choice("time", "Time, to label the axis", optional))
+        more.append(form.choice("baseline_column", "Marks the baseline", optional))
     if options.layout == "rows":
         main.append(form.text("x_values", "x values", placeholder="From the headers"))
     else:

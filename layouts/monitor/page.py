@@ -12,14 +12,26 @@ def monitor_page(side: list[Any]) -> Component:
     reading = dialog(
         "Check how the file is read", "import", job_status("reading"), html.Div(id="import-form"), size=1120
     )
+    names = ("picture", "chart", "notices", "evidence", "baseline", "model")
+    place = {name: html.Div(id=f"monitor-{name}", className="stack") for name in names}
+    more = [place["notices"], place["evidence"]]
+    baseline_title = html.Summary("The baseline: its range, outliers and checks", id="monitor-baseline-title")
     results = [
         html.Div(id="monitor-story"),
         job_status("analysis"),
         html.Div(waiting("Preparing the chart…"), id="monitor-verdict"),
-        *[
-            html.Div(id=f"monitor-{place}", className="stack")
-            for place in ("picture", "chart", "notices", "evidence", "baseline", "model")
-        ],
+        place["picture"],
+        place["chart"],
+        html.Details(
+            [html.Summary("The warnings and the evidence"), html.Div(more, className="stack")],
+            id="monitor-more",
+            className="more plain",
+            open=True,
+        ),
+        place["model"],
+        html.Details(
+            [baseline_title, place["baseline"]], id="monitor-baseline-fold", className="more", hidden=True
+        ),
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)
     return html.Div([frame, reading, dcc.Store(id="monitor-opened"), dcc.Store(id="monitor-answered")])

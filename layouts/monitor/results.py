@@ -17,10 +17,12 @@ from layouts.findings import (
 )
 from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.doubts import SPAN
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
 from profmon_core.problems import Remedy, counted
+from profmon_core.report.wording import baseline_span
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:
@@ -51,16 +53,22 @@ def story(title: str, summary: str, example: Example | None) -> Component:
     )
 
 
-def verdict(analysis: Analysis, *, outdated: bool) -> Component:
-    count = sum(notice.warns for notice in analysis.notices)
+def verdict(analysis: Analysis, *, outdated: bool = False, span_named: bool = True) -> Component:
+    found = verdict_of(analysis)
+    count = sum(notice.warns for notice in analysis.notices) * (found.state != "unsure")
     link = html.A(
         f"{counted(count, 'warning')} below may affect this verdict.",
         href="#monitor-notices",
         className="warning-link",
     )
     earlier = [note("This is the last good result, from before your change.")] if outdated else []
+    step = found.remedy and action(found.remedy.label, "next-step", primary=True)
+    told = [*analysis.baseline.choice.reasons] if analysis.baseline and analysis.baseline.choice else []
+    if analysis.baseline and not span_named:
+        told.insert(0, f"{baseline_span(analysis)} It was taken for you: make sure that it was in control.")
+    choice = [html.P(" ".join(told), className="note", id="monitor-choice")] * bool(told)
     return html.Div(
-        [*earlier, verdict_text(verdict_of(analysis), *([link] if count else []))], className="stack tight"
+        [*earlier, verdict_text(found, *[link] * bool(count), step=step), *choice], className="stack tight"
     )
 
 
@@ -97,7 +105,7 @@ def notices(analysis: Analysis, *, from_file: bool) -> list[Component]:
 
     def button(remedy: Remedy, number: int) -> Component | None:
         label = remedy.label or "Change how the file is read…"
-        if remedy.option not in baseline_options():
+        if remedy.option not in (*baseline_options(), SPAN):
             return action(label, "remedy", number) if from_file else None
         return action(
             label if analysis.baseline else f"Estimate from a baseline: {label.lower()}", "remedy", number

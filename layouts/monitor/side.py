@@ -90,6 +90,8 @@ def model_fields(
     changed = any(str(form.values[one.name]) != str(one.default) for one in own)
     return [
         columns(form.number("first", "From sample no."), form.number("last", "To sample no.")),
+        *[columns(form.text("first_day", "Or from day"), form.text("last_day", "To day"))]
+        * bool(form.values["first_day"]),
         note("Samples you trust were in control. Monitoring starts with the next."),
         *form.settings(main),
         folded("Fit and limits", *form.settings(expert), open=changed),

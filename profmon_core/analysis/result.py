@@ -36,6 +36,10 @@ class Analysis:
         return self.lead.chart.model
 
     @property
+    def by_ranks(self) -> bool:
+        return all(result.chart.distribution_free for result in self.results)
+
+    @property
     def baseline_positions(self) -> list[int]:
         return self.baseline.positions_in(self.data, self.baseline_span) if self.baseline else []
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from profmon_core.analysis.doubts import stable_stretch
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.settings import BaselineSettings, Plan
 from profmon_core.baseline import Baseline
@@ -36,11 +37,18 @@ def analysis_of(
     model = results[0].chart.model
     family = family_of(model)
     checks = baseline.checks if baseline else tuple(filter(None, family.given_model_checks(model, data)))
-    found = [*baseline.notices] if baseline else [check.notice for check in checks if check.failed]
+    analysis = Analysis(data, results, baseline, span, checks)
+    found = [check.notice for check in checks if check.failed]
+    if baseline is not None:
+        offer = tuple(filter(None, [stable_stretch(analysis)]))
+        found = [
+            replace(notice, remedies=offer) if notice.code == "baseline-change" else notice
+            for notice in baseline.notices_for(by_ranks=analysis.by_ranks)
+        ]
     if all(result.chart.learns for result in results):
         found = [notice for notice in found if notice.code != "short-baseline"]
     found += [notice for result in results for notice in result.notices]
     notices = tuple(
         dict.fromkeys([*model.readable(data).notices, *family.reading_notices(model, data), *found])
     )
-    return Analysis(data, results, baseline, span, checks, notices)
+    return replace(analysis, notices=notices)

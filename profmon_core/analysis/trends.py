@@ -25,8 +25,13 @@ class Trend(NamedTuple):
 def trends_of(result: Result, model: Model) -> list[Trend]:
     """`model` is the chart's own, or what a self-starting chart had learnt before the change."""
     family = family_of(model)
-    if family.trend_chart and not isinstance(result.chart, chart_type(family.trend_chart)):
-        smoother = build_chart(family.trend_chart, model, smoothing=min(result.chart.memory, _MOST_SMOOTHING))
+    # Ranks and innovations do not show the parameters themselves.
+    indirect = model.serial is not None or result.chart.distribution_free
+    name = family.trend_chart or family.charts[0]
+    smooths = indirect or (family.trend_chart and not isinstance(result.chart, chart_type(name)))
+    if smooths and not chart_type(name).distribution_free:
+        smoothing = min(result.chart.memory, _MOST_SMOOTHING)
+        smoother = build_chart(name, model.without_serial(), smoothing=smoothing)
         result = CalibratedChart(smoother, Limits((np.inf,))).start().feed(result.data)
     series, trends = family.trends(model, result.data, result.positions, result.components), []
     for parameter in model.parameters:

@@ -4,21 +4,23 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from profmon_core.analysis.doubts import doubt_of
 from profmon_core.analysis.present import later_samples, present_sentence
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.problems import counted
+from profmon_core.problems import Remedy, counted
 
 _NOTABLE_CHANCE = 0.25
 
 
 @dataclass(frozen=True)
 class Verdict:
-    state: Literal["signal", "calm", "waiting"]
+    state: Literal["signal", "calm", "waiting", "unsure"]
     headline: str
     findings: tuple[str, ...]  # when it began, and what moved
     details: tuple[str, ...] = ()
     present: str = ""  # how things stand at the latest sample
+    remedy: Remedy | None = None  # the step that an unsure headline names
 
     @property
     def title(self) -> str:
@@ -29,6 +31,19 @@ class Verdict:
 
 
 def verdict_of(analysis: Analysis) -> Verdict:
+    return with_doubt(at_face_value(analysis), analysis)
+
+
+def with_doubt(verdict: Verdict, analysis: Analysis) -> Verdict:
+    if verdict.state == "waiting" or (doubt := doubt_of(analysis)) is None:
+        return verdict
+    taken = f"Taken at face value: {verdict.title[0].lower()}{verdict.title[1:]}"
+    headline = f"No safe verdict: {doubt.cause}. {doubt.step}"
+    return Verdict("unsure", headline, (taken, *verdict.findings), verdict.details, remedy=doubt.remedy)
+
+
+def at_face_value(analysis: Analysis) -> Verdict:
+    """What the charts say, whether or not their model holds."""
     result, data = analysis.earliest, analysis.data
     if not len(result.positions):
         return Verdict("waiting", "No sample to judge yet.", (_why_waiting(analysis),))
@@ -80,7 +95,9 @@ def _unjudged(analysis: Analysis) -> list[str]:
     result = analysis.lead
     partly = [notice.message for notice in result.notices if notice.code in ("cut-short", "beyond-the-grid")]
     skipped = result.data.take(result.skipped).ids
-    return ([f"Not judged, for too few readings: {result.data.named(*skipped)}."] if skipped else []) + partly
+    return (
+        [f"Not judged, for too few usable readings: {result.data.named(*skipped)}."] if skipped else []
+    ) + partly
 
 
 def _signals(result: Result) -> str:

@@ -39,6 +39,7 @@ class State:
 
     values: Floats
     recent: Points | None = None
+    previous: Profiles | None = None  # in monitoring with serial correlation: the last usable sample
     negligible: Floats | None = None  # in simulation: a statistic surely below this may be approximate
 
     def keep(self, runs: Ints) -> None:
@@ -71,6 +72,7 @@ class Chart(HasSettings, ABC):
     takes_intervals: ClassVar[bool] = False
     learns: ClassVar[bool] = False  # estimates its own parameters as it goes
     remembers: ClassVar[bool] = True  # so it may go on signalling after a change has gone
+    distribution_free: ClassVar[bool] = False  # its false alarms do not rest on the model's being right
     finds_odd_samples: ClassVar[bool] = False  # a signal may be one bad sample, and not a change
     formula_share: ClassVar[float] = 0.0  # of the false alarms, for the statistics of `formula_limits`
     least_block: ClassVar[int] = 4  # samples worth simulating in one call of the kernel

@@ -12,7 +12,7 @@ from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.glm_fit import Scratch, fit, measure, scratch_for
-from profmon_core.kernels.glm_parts import copy, predictor_part, report, widen
+from profmon_core.kernels.glm_parts import copy, predictor_part, report, steady, widen
 from profmon_core.kernels.small_matrices import distance, factorise, solve
 from profmon_core.problems import InputError
 
@@ -22,7 +22,7 @@ _LEAST_SMOOTHING = 0.01
 # The one-step estimate is trusted up to this length, and this standard error, on standardised predictors.
 _TRUSTED_STEP, _TRUSTED_ERROR = 0.75, 0.45
 # There, the score statistic times this bounds the Wald statistic with room to spare.
-_SCORE_MARGIN = 1.3
+_SCORE_MARGIN, _POISSON_MARGIN = 1.3, 1.8
 
 
 @internal
@@ -83,7 +83,7 @@ def _step(
             if rough < math.inf and len(between):
                 widen(scratch.information, between, 1 / (1 - own[0]), scratch.score)
                 rough = distance(scratch.information, estimate, target) / variance
-            if _SCORE_MARGIN * rough + predictors < negligible[r]:
+            if (_POISSON_MARGIN if scratch.poisson else _SCORE_MARGIN) * rough + predictors < negligible[r]:
                 out[t, 0, r] = rough + predictors
                 continue
             weight = smoothing
@@ -93,6 +93,7 @@ def _step(
                     weights[i] = weight
                 weight *= keep
             penalised = fit(points[r], first, scratch.weights[: end - first], estimate, scratch)
+            steady(points[r], first, scratch.weights[: end - first], estimate, target, scratch)
             widen(scratch.information, between, 1 / (1 - own[0]), scratch.score)
             relationship = distance(scratch.information, estimate, target) / variance
             report(out, t, r, relationship, predictors, penalised, estimate)

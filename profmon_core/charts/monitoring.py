@@ -12,7 +12,7 @@ from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
 from profmon_core.families.alignment import aligned, renaming_notices
 from profmon_core.problems import Notice, counted
-from profmon_core.profiles import Profiles
+from profmon_core.profiles import Profiles, join_profiles
 
 _POINTS_A_PIECE = 20_000
 
@@ -110,8 +110,19 @@ class Stream:
         usable = chart.model.usable(data)
         if not usable.any():
             return usable, np.empty((len(chart.statistics) + chart.details, 0))
-        block = chart.form.standardise(data if usable.all() else data.take(np.flatnonzero(usable)))
+        data = data if usable.all() else data.take(np.flatnonzero(usable))
+        if state.previous is None:
+            block = chart.form.standardise(data)
+        else:
+            block = chart.form.standardise(_after(state.previous, data)).last(len(data))
+        state.previous = None if chart.model.serial is None else data[-1]
         return usable, chart.advance(state, block, detailed=True)[:, :, 0].T
+
+
+def _after(previous: Profiles, data: Profiles) -> Profiles:
+    """Weights that the model does not use may be in one and not in the other."""
+    alike = previous.weights is not None and data.weights is not None
+    return join_profiles([previous if alike else replace(previous, weights=None), data])
 
 
 def _pieces(data: Profiles) -> Iterator[Profiles]:

@@ -63,7 +63,7 @@ class OutcomeChart(Chart):
         size = f"an exposure of {rounded(usual)}" if self.form.poisson else f"{usual:,} trials"
         message = (
             f"The limit was simulated for {size} a sample, but these samples have about "
-            f"{rounded(np.median(totals))}, so the false-alarm rate is approximate. Give the model their "
+            f"{rounded(np.median(totals))}, so the false-alarm rate is approximate. Use a baseline of that "
             "size."
         )
         return [Notice("uneven-samples", message)]

@@ -8,6 +8,7 @@ from profmon_core.arrays import Floats
 from profmon_core.charts.base import Chart, Series, Smoothed, State
 from profmon_core.families import Model
 from profmon_core.families.cards import Card
+from profmon_core.families.rank_scores import LEAST_RANKED
 from profmon_core.families.standard_forms import Ranked, RankForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.problems import Notice
@@ -39,10 +40,10 @@ class _RankChart(Chart):
 
 
 class RankMEWMA(Smoothed, _RankChart):
-    """The chart for curves that follow no formula. It has two limits: for a lasting shift, and for one curve.
+    """The chart for free curves and odd noise. It has a limit for a lasting shift, and one for a curve.
 
     Args:
-        model: From `fit_baseline(data, curve="free")`.
+        model: Any that `fit_baseline` made from 20 samples or more.
         smoothing: λ, the weight of the newest sample: above 0, and at most 1.
 
     Example:
@@ -59,16 +60,17 @@ class RankMEWMA(Smoothed, _RankChart):
     name = "rank-mewma"
     title = "Rank-MEWMA"
     formula_share = 0.25
-    finds_odd_samples = True
+    finds_odd_samples = distribution_free = True
     cost = 80.0
     enough_runs = 4000  # normal features only stand for the real ones, so more would add no accuracy
     statistics: ClassVar = {"lasting": "a lasting shift", "single": "one unusual curve"}
     card = Card(
-        "For any shape: sees a small lasting shift, and one bad curve",
+        "For any shape or noise: sees a lasting shift, and one bad curve",
         "Curves that follow no formula and differ from part to part, such as welds, press strokes and "
-        "spectra. It needs a baseline of 20 curves or more, and assumes no distribution.",
-        "It does not see a fall in noise. Samples that resemble the one before give false alarms. With few "
-        "baseline curves, the limit for one curve is an extrapolation, and often cautious.",
+        "spectra; and fitted curves whose noise is skewed, heavy-tailed or correlated. It needs a baseline "
+        "of 20 curves or more, and assumes no distribution.",
+        "It does not see a fall in noise. Samples that resemble the one before need the serial allowance. "
+        "With few baseline curves, the limit for one curve is an extrapolation, and often cautious.",
         "Each curve is divided by the ways in which good curves vary, and its features are ranked among "
         "those of held-out baseline curves. “lasting” is a MEWMA of the ranks' normal scores. “single” is "
         "minus the log of the chance of the curve's most extreme distance.",
@@ -79,7 +81,7 @@ class RankMEWMA(Smoothed, _RankChart):
     @classmethod
     def misfit(cls, model: Model) -> str | None:
         reason = super().misfit(model)
-        return reason and "it needs a model that was fitted as a free curve. Fit one, or use another chart."
+        return reason and f"it needs a model that was fitted to a baseline of {LEAST_RANKED} samples or more."
 
     @property
     def details(self) -> int:

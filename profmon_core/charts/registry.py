@@ -47,7 +47,8 @@ def charts_for(model: Model) -> list[type[Chart]]:
     """The charts to offer, the recommended one first."""
     fitting = [chart for chart in CHARTS.values() if chart.misfit(model) is None]
     offered = [chart for chart in fitting if not any(other.replaces == chart.name for other in fitting)]
-    best = next((CHARTS[name] for name in family_of(model).charts if CHARTS[name] in offered), None)
+    wanted = (model.record and model.record.chart, *family_of(model).charts)
+    best = next((CHARTS[name] for name in wanted if name and CHARTS.get(name) in offered), None)
     return sorted(offered, key=lambda chart: chart is not best)
 
 

@@ -122,7 +122,7 @@ class SelfStarting(Smoothed, PointChart):
     @classmethod
     def misfit(cls, model: Model) -> str | None:
         if model.standard_form(SummaryForm) and not model.standard_form(PointForm):
-            return "it learns one polynomial, with no mean curve and no variation between samples. Use ELR."
+            return "it learns one plain polynomial, with no mean curve and no allowance. Use ELR."
         return super().misfit(model)
 
     @property

@@ -11,7 +11,7 @@ from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.glm_fit import Scratch, fit, scratch_for
-from profmon_core.kernels.glm_parts import copy, predictor_part, report, widen
+from profmon_core.kernels.glm_parts import copy, predictor_part, report, steady, widen
 from profmon_core.kernels.small_matrices import distance
 
 
@@ -32,6 +32,7 @@ def _step(
             first, end = offsets[t], offsets[t + 1]
             copy(target, estimate)
             penalised = fit(points[r], first, weights[: end - first], estimate, scratch)
+            steady(points[r], first, weights[: end - first], estimate, target, scratch)
             widen(scratch.information, between, 1.0, scratch.score)
             relationship = distance(scratch.information, estimate, target)
             predictors = predictor_part(points[r], first, end, 1.0, means)

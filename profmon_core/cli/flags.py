@@ -10,6 +10,9 @@ from typing import Annotated, Any, NamedTuple, get_args
 from typer import Option
 
 from profmon_core.analysis import ChartSettings
+from profmon_core.analysis.doubts import SPAN
+from profmon_core.baseline import Baseline
+from profmon_core.charts.registry import recommended_chart
 from profmon_core.families import Model, read_model
 from profmon_core.families.registry import baseline_options
 from profmon_core.problems import Notice, Remedy
@@ -76,10 +79,32 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _as_flag(remedy: Remedy) -> str:
+    if remedy.option == SPAN:
+        return "--baseline-from {} --baseline {}".format(*remedy.value)
     flag = flag_of(remedy.option)
     if remedy.value is None or remedy.value is True:
         return flag
     return f"--no-{flag[2:]}" if remedy.value is False else f"{flag} {remedy.value}"
+
+
+def choice_json(baseline: Baseline | None, chart: str | None = None) -> dict[str, Any]:
+    """What `--curve auto` chose, if it was asked to. Only a command that runs a `chart` takes its flag."""
+    if baseline is None or baseline.choice is None:
+        return {}
+    options, reasons = baseline.choice
+    flags = [word for name, value in options.items() for word in _as_flag(Remedy(name, value)).split()]
+    flags += ["--weights", column] if (column := baseline.model.weights_column) else []
+    flags += ["--chart", chart] if chart and baseline.model.record and baseline.model.record.chart else []
+    chart = chart or recommended_chart(baseline.model).name
+    degree = baseline.options.get("degree", 1) if options["curve"] == "polynomial" else None
+    choice = {
+        "curve": options["curve"],
+        "degree": degree,
+        "chart": chart,
+        "flags": flags,
+        "reasons": list(reasons),
+    }
+    return {"choice": choice}
 
 
 def with_flags(message: str, remedies: Sequence[Remedy]) -> str:

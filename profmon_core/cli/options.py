@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal
 from typer import Option
 
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
+from profmon_core.analysis.baseline_spans import marked_span, span_between
 from profmon_core.charts.registry import CHARTS, chart_type
 from profmon_core.cli.flags import SettingFlags
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families import Model
 from profmon_core.families.registry import baseline_options
-from profmon_core.profiles import Kind
+from profmon_core.problems import InputError
+from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions, parse_numbers
 from profmon_core.reading.sources import checked_options
 
@@ -46,6 +48,8 @@ class Columns:
     delimiter: Annotated[str | None, Option(metavar="CHAR", help="What separates the cells.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8 or cp1252.")] = None
 
+    baseline_column: Annotated[str | None, _column("A column that marks the baseline's rows.")] = None
+
     def options(self, column: str | None) -> ReadOptions:
         """`column` holds the weights."""
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -58,6 +62,12 @@ class Fit:
     given: Annotated[
         dict[str, Any], SettingFlags(baseline_options(), unset=lambda one: one.name != "false_alarm_rate")
     ]
+    baseline_from: Annotated[
+        int | None, Option(metavar="N", help="The baseline starts at sample number N.")
+    ] = None
+    baseline_dates: Annotated[
+        tuple[str, str] | None, Option(metavar="FIRST LAST", help="The baseline's days, as 2026-03-31.")
+    ] = None
     exclude: Annotated[
         list[str] | None, Option(metavar="ID[=REASON]", help="Leave a sample out of the baseline; repeats.")
     ] = None
@@ -70,10 +80,25 @@ class Fit:
     def options(self) -> dict[str, Any]:
         return {name: one for name, one in self.given.items() if name != "weights" or not self.weights_column}
 
-    def settings(self, samples: int) -> BaselineSettings:
+    @property
+    def names_samples(self) -> bool:
+        return bool(self.baseline_from is not None or self.baseline_dates)
+
+    def settings(self, data: Profiles, last: int | None) -> BaselineSettings:
+        """With no other word on it, the baseline is the marked samples, or else all."""
         excluded = (entry.partition("=") for entry in self.exclude or ())
         reasons = {sample: reason or "no reason given" for sample, _, reason in excluded}
-        return BaselineSettings(samples, exclude=reasons, options=self.options)
+        if self.baseline_dates and (last is not None or self.baseline_from is not None):
+            raise InputError("Give the baseline by its dates or by sample numbers, and not by both.")
+        if self.baseline_from is not None and self.baseline_from < 1:
+            raise InputError("Samples are numbered from 1. Let the baseline start at 1 or later.")
+        span = range((self.baseline_from or 1) - 1, len(data) if last is None else last)
+        if self.baseline_dates:
+            span = span_between(data, *self.baseline_dates)
+        elif data.marked and last is None and self.baseline_from is None:
+            span, unmarked = marked_span(data)
+            reasons = unmarked | reasons
+        return BaselineSettings(span.stop, span.start, reasons, self.options)
 
 
 def _chart_flags(*, from_data: bool) -> SettingFlags:

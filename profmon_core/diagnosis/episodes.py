@@ -106,7 +106,9 @@ def _with_strongest_directions(course: Course) -> Course:
     kept = np.sort(np.argsort(-(along**2).sum(axis=0) - sums.max(axis=0))[:_MOST_DIRECTIONS])
     keys = tuple(course.keys[i] for i in kept) if course.keys else ()
     squares = None if course.squares is None else course.squares[:, kept]
-    return Course(course.scores, course.directions[kept], course.of_scatter[kept], keys, squares)
+    return course._replace(
+        directions=course.directions[kept], of_scatter=course.of_scatter[kept], keys=keys, squares=squares
+    )
 
 
 def _log_factors(course: Course, episodes: Episode) -> Floats:
@@ -138,7 +140,7 @@ def _log_factors(course: Course, episodes: Episode) -> Floats:
         own, places = own[stop] - own[start], np.flatnonzero(course.of_scatter)
         scaled = _log_factor_of_variance(own[..., 0], own[..., 1] / 2, 0.0).sum(axis=2)
         factors[:, places] = np.logaddexp(factors[:, places], scaled) - math.log(2)
-    return factors + np.log(direction)
+    return factors / course.samples_for_one + np.log(direction)
 
 
 def _log_factor_of_variance(squares: Floats, half: Floats, explained: Floats | float) -> Floats:

@@ -15,11 +15,13 @@ from profmon_core.diagnosis.episodes import Episode
 from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
 from profmon_core.families import Model, family_of
 from profmon_core.families.change_search import Search
+from profmon_core.families.serial import samples_for_one
 
 _LEVEL = 0.9
 _LEVEL_OF_ONE = 0.999  # a signal picks out runs whose last sample looks more unusual than it is
 _CREDIBLE = 0.02  # the least chance of a start that the likelihood ratio may choose
 _DOUBTFUL_CAUSE = 0.2
+_FADING, _UNFADED = 10, 0.8  # samples, and the share of the statistic that is left
 _MOST_CHANGES = 6  # the latest that are looked into
 
 
@@ -100,6 +102,9 @@ class Tracer:
         course = self._family.course(model, self._result.data.take(self._used[self._lead_in :]))
         if course is None:
             return [self._plain_step()]
+        if model.serial is not None:
+            course = course._replace(samples_for_one=samples_for_one(float(model.serial.max())))
+            size = size and max(round(size / course.samples_for_one), 1)
         latest = last_run(self._signalled, self._result.chart)
         wanted = [latest] if self._signalled[-1] or not self._signalled.any() else []
         wanted = [*([] if about is None else [about]), *wanted]
@@ -135,19 +140,30 @@ class Tracer:
         shares = episode.shares()[kept[split:] - first]
         movements = search.drifted(split, shares) if shares[0] < 1 else search.movements(split)
         followed = any(other.episode.start <= episode.stop < other.episode.stop for other in fits)
+        stays_out = not followed and self._stays_out(int(episode.stop))
         change = Change(
             self._start(fit, first),
             self._used[kept[split:]],
             shares,
             tuple(movements),
-            fit.pattern,
+            None if stays_out else fit.pattern,
             fit.odds,
             fit.lasts,
-            stop < len(self._used) and not followed,
+            stop < len(self._used) and not (followed or stays_out),
             _rival_cause(fit.causes, {one.parameter.key for one in movements}),
             fit.is_clear,
         )
         return change, search, kept
+
+    def _stays_out(self, stop: int) -> bool:
+        """Whether the chart denies that the process came back here. Its memory of a change would fade."""
+        later, (name, bounds) = stop + _FADING, next(iter(self._result.calibrated.bounds.items()))
+        if later >= len(self._signalled) or bounds.lower is not None:
+            return False
+        values = self._result.statistics[name]
+        return bool(
+            self._signalled[stop:later].all() and values[stop + 1 : later].min() >= _UNFADED * values[stop]
+        )
 
     def _start(self, fit: Fit, first: int) -> Start:
         own = first - self._lead_in

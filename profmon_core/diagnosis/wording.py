@@ -14,6 +14,7 @@ PATTERN_WORDS: dict[Pattern, str] = {
     "ended": "a shift that has ended",
 }
 _EVEN_CHANCE = 0.5
+_MOST_MOVEMENTS = 3
 
 
 def moment(data: Profiles, split: int) -> str:
@@ -48,7 +49,12 @@ def what(change: Change, data: Profiles, model: Model, *, alone: bool, is_over: 
     extent = Extent(
         len(change.positions), sample, came_back, change.drifts, change.follows and not alone, is_over
     )
-    return model.sentences(change.movements, extent)
+    ranked = all(one.reach and not one.curve for one in change.movements)  # a shape's terms are told as one
+    if len(change.movements) <= _MOST_MOVEMENTS + 1 or not ranked:
+        return model.sentences(change.movements, extent)
+    clearest = sorted(change.movements, key=lambda one: -abs(one.after - one.before) / one.reach)
+    rest = f"{len(clearest) - _MOST_MOVEMENTS} more parameters moved less clearly."
+    return [*model.sentences(clearest[:_MOST_MOVEMENTS], extent), rest]
 
 
 def start_doubts(change: Change, data: Profiles) -> list[str]:

@@ -24,13 +24,16 @@ def aligned(data: Profiles, model: Model) -> Profiles:
             f"Read them as {KIND_WORDS[wanted]}, or use another model.",
             Remedy("kind"),
         )
-    if (data.exposure_name is None) != (model.exposure_column is None):
-        fix = "Choose that column as the exposure" if model.exposure_column else "Read them without one"
-        ours, theirs = (
-            f"per “{name}”" if name else "with no exposure"
-            for name in (data.exposure_name, model.exposure_column)
+    if model.exposure_column and data.exposure_name is None:
+        raise InputError(
+            f"The model's counts are per “{model.exposure_column}”. Choose that column as the exposure.",
+            Remedy("exposure"),
         )
-        raise InputError(f"The model's counts are {theirs}, but these are {ours}. {fix}.", Remedy("exposure"))
+    if data.exposure_name and model.exposure_column is None:
+        raise InputError(
+            f"These counts are per “{data.exposure_name}”, but the model was fitted with no exposure. Fit it "
+            "again with one."
+        )
     for role, have, want in (("x", data.x_names, model.x_names), ("y", data.y_names, model.y_names)):
         if len(have) != len(want):
             raise InputError(

@@ -41,6 +41,7 @@ class Course(NamedTuple):
     # samples × directions × parts × (a sum of squares, its degrees of freedom): χ² values that a direction
     # scales. Without them, a change of scatter is taken to scale all the scores alike.
     squares: Floats | None = None
+    samples_for_one: float = 1.0  # correlated samples tell less, so their evidence is divided by this
 
     @classmethod
     def along(

@@ -1,18 +1,20 @@
 """What a model check reports, and the check that families share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import Notice, Remedy
+from profmon_core.families.model import Model
+from profmon_core.families.serial import lag_correlations, samples_for_one
+from profmon_core.problems import Notice, Remedy, rounded
 
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.
 LEVEL = 0.01
 FEWEST_IN_SEQUENCE = 8
-_NO_MEMORY = "Take samples further apart, or use a chart with no memory (T² or Shewhart-GLM)."
+_LEAST_INDEPENDENT, _ENOUGH_INDEPENDENT = 6, 10  # samples' worth, in a baseline that wanders
 
 
 class Evidence(NamedTuple):
@@ -33,6 +35,9 @@ class Check:
     message: str
     evidence: Evidence
     remedies: tuple[Remedy, ...] = ()
+    doubt: str = ""  # where it fails so badly that no verdict is safe, the cause in a clause
+    spares_ranks: bool = True  # a chart that assumes no distribution does not mind its failing
+    slight: bool = False  # it failed, but hardly affects the charts
 
     @property
     def notice(self) -> Notice:
@@ -51,7 +56,7 @@ def centred_by_segment(scores: Floats, segments: list[Ints]) -> Floats:
     return np.vstack([scores[part] - scores[part].mean(axis=0) for part in segments])
 
 
-def sequence_check(scores: Floats, advice: str = _NO_MEMORY) -> Check | None:
+def sequence_check(scores: Floats, model: Model) -> Check | None:
     """Whether each sample's coefficients resemble those of the one before, by the Ljung–Box test at lag 1."""
     count = len(scores)
     if count < FEWEST_IN_SEQUENCE:
@@ -64,12 +69,40 @@ def sequence_check(scores: Floats, advice: str = _NO_MEMORY) -> Check | None:
     statistic = ((lagged + 1 / count) ** 2).sum() * count * (count + 2) / (count - 1)
     strongest = int(np.abs(lagged).argmax())
     failed, series = chdtrc(len(lagged), statistic) < LEVEL / 2, directions[:, strongest] * np.sqrt(count)
-    effect = "give more false alarms than stated" if lagged[strongest] > 0 else "see real shifts late"
-    message = (
-        f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). Charts with memory "
-        f"will then {effect}. {advice}"
-        if failed
-        else "Successive samples look independent."
-    )
     evidence = Evidence(series[:-1], series[1:], "one sample's coefficients (σ)", "the next sample's (σ)")
-    return Check("autocorrelation", "Independence", bool(failed), message, evidence)
+    check = Check(
+        "autocorrelation",
+        "Independence",
+        False,
+        "Successive samples look independent.",
+        evidence,
+        spares_ranks=False,
+    )
+    if model.serial is not None:
+        return _wandering(check, count, float(lag_correlations(scores).max()))
+    if not failed:
+        return check
+    message = f"Successive samples are correlated (lag-1 correlation {lagged[strongest]:.2f}). "
+    message += "Charts with memory will "
+    if lagged[strongest] < 0:
+        return replace(
+            check, failed=True, message=f"{message}see real shifts late. T² and Shewhart-GLM will not."
+        )
+    message += "give more false alarms than stated. If that is normal for this process, allow for it."
+    remedy = Remedy("serial", True, "Allow for serial correlation")
+    return replace(
+        check, failed=True, message=message, remedies=(remedy,), doubt="each sample resembles the one before"
+    )
+
+
+def _wandering(check: Check, count: int, correlation: float) -> Check:
+    """Whether the baseline is long enough to have seen how far the process wanders."""
+    if count >= _LEAST_INDEPENDENT * (worth := samples_for_one(correlation)):
+        return replace(check, message="The correlation between successive samples is allowed for.")
+    needed = rounded(max(_ENOUGH_INDEPENDENT * worth, 2 * count))
+    doubt = f"the process wanders too slowly for a baseline of {count:,} samples, and needs {needed} or more"
+    message = (
+        f"With a lag-1 correlation of {correlation:.2f}, {doubt}. Use a longer baseline, or take samples "
+        "further apart."
+    )
+    return replace(check, code="slow-wander", failed=True, message=message, doubt=doubt)

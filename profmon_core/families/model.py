@@ -11,6 +11,7 @@ from pydantic import BaseModel, PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
+from profmon_core.families.baseline_record import BaselineRecord, record_entry, serial_of
 from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import View
@@ -47,6 +48,7 @@ class Model(ABC):
     x_names: tuple[str, ...]
     y_names: tuple[str, ...]
     baseline: BaselineSize | None  # None unless it was estimated
+    record: BaselineRecord | None = None
     log_x: bool = False  # the first predictor acts through its logarithm
     exposure_column: str | None = None  # what new samples' counts must be taken over
 
@@ -93,7 +95,16 @@ class Model(ABC):
 
     def file_form(self) -> dict[str, Any]:
         """The entries of its model file. They may hold arrays and named tuples."""
-        return {own.name: getattr(self, own.name) for own in fields(self)}
+        return {own.name: getattr(self, own.name) for own in fields(self)} | record_entry(self.record)
+
+    @property
+    def serial(self) -> Floats | None:
+        """The lag-1 correlations that it allows for. Its forms then read a sample with the one before."""
+        return serial_of(self.record)
+
+    def without_serial(self) -> Self:
+        """For samples that are independent, and for estimates that must show a whole shift."""
+        return self if self.serial is None else replace(self, record=None)
 
     def facts(self) -> list[str]:
         """What the equations leave unsaid."""
@@ -131,6 +142,8 @@ class Model(ABC):
 
     def summary(self) -> str:
         size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []
+        if self.serial is not None:
+            size.insert(0, f"Successive samples may be correlated, by up to {self.serial.max():.2f}.")
         return " ".join(self.facts() + size)
 
     def standard_form(self, wanted: type[AnyForm]) -> AnyForm | None:

@@ -53,6 +53,10 @@ class Family(ABC, Generic[M, Options]):
         """As the model's `readable`, before there is a model."""
         return data
 
+    def shape_words(self, model: M) -> str:
+        """Its curve, to follow "follows"."""
+        return self.title[0].lower() + self.title[1:] + " in log x" * model.log_x
+
     def options_of(self, model: M) -> dict[str, Any]:
         """The options that fit another baseline as this model was fitted."""
         return {}
@@ -78,7 +82,7 @@ class Family(ABC, Generic[M, Options]):
         return {}
 
     def checks(self, model: M, data: Profiles, segments: list[Ints]) -> Iterable[Check | None]:
-        """Tests of the model on its baseline, whose `segments` lie on each side of any step."""
+        """Tests on the baseline, any of the shape first. The `segments` lie on each side of a step."""
         return ()
 
     def baseline_notices(self, model: M, data: Profiles) -> list[Notice]:

@@ -12,6 +12,8 @@ from profmon_core.arrays import Floats
 from profmon_core.families.packed_arrays import Packed
 from profmon_core.families.standard_forms import Ranked
 
+LEAST_RANKED = 20  # baseline samples
+
 _LONGEST = 1.2  # the root mean square of one sample's scores; heavy tails would make them all large at once
 _MOST_SHRINKAGE = 0.6
 _SIMULATED_SLACK = 0.03

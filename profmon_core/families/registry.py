@@ -14,6 +14,7 @@ from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, Setting, all_settings, setting
 
+AUTO = "auto"  # the curve that stands for a choice among the others
 FAMILIES: dict[str, Family[Any, Any]] = {
     family.model_type.kind: family
     for family in (LinearFamily(), LogisticFamily(), FreeFamily(), AssayFamily(), CountFamily())
@@ -27,7 +28,8 @@ class CommonOptions(HasSettings):
     curve: str = setting(
         "polynomial",
         "Curve",
-        "A free curve takes any shape from the baseline",
+        "With auto, profmon chooses it and every allowance from the baseline",
+        metavar="polynomial|4pl|free|auto",
         expert=False,
     )
     false_alarm_rate: float = setting(
@@ -54,7 +56,8 @@ def families_for(data: Profiles) -> dict[str, Family[Any, Any]]:
 def family_for(data: Profiles, curve: str) -> Family[Any, Any]:
     if curve not in (fitting := families_for(data)):
         raise InputError(
-            f"There is no curve “{curve}” for {KIND_WORDS[data.kind]}. Choose {' or '.join(fitting)}.",
+            f"There is no curve “{curve}” for {KIND_WORDS[data.kind]}. Choose "
+            f"{' or '.join([*fitting, AUTO])}.",
             Remedy("curve"),
         )
     return fitting[curve]

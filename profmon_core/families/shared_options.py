@@ -8,6 +8,11 @@ from profmon_core.settings import HasSettings, setting
 
 
 @dataclass(frozen=True)
+class Serial(HasSettings):
+    serial: bool = setting(False, "Allow serial correlation", "Each sample may resemble the one before")
+
+
+@dataclass(frozen=True)
 class BetweenSamples(HasSettings):
     between_samples: bool = setting(
         False, "Allow variation between samples", "Each sample may have a slightly different curve"
@@ -36,4 +41,13 @@ LOG_X_CARD = Card(
     "pass/fail curve then reports its ED50: the dose at which half respond.",
     "Points at x = 0 are left out, so a change in the controls alone is not seen. An x below 0 is refused.",
     "The first x is replaced by log₁₀ x, so a slope is the change for ten times the dose.",
+)
+
+SERIAL_CARD = Card(
+    "For samples that resemble the one before",
+    "A process that wanders a little from sample to sample, as with temperature or tool wear, and where that "
+    "is normal. It works with every kind of curve.",
+    "A lasting shift is partly predicted too, so it is seen later. Where the process wanders too slowly for "
+    "the baseline's length, no limit is safe, and profmon says how long a baseline it needs.",
+    "Each score z becomes (zₜ − φzₜ₋₁)/√(1 − φ²), where φ is its lag-1 correlation in the baseline.",
 )

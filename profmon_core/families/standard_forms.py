@@ -25,6 +25,9 @@ class Summaries(NamedTuple):
     def steps(self) -> int:
         return len(self.u)
 
+    def last(self, samples: int) -> "Summaries":
+        return Summaries(*(part[self.steps - samples :] for part in self))
+
 
 class Points(NamedTuple):
     """Samples point by point: sample t is columns `offsets[t]:offsets[t + 1]`."""
@@ -42,7 +45,7 @@ class Points(NamedTuple):
 
     def last(self, samples: int) -> "Points":
         offsets = self.offsets[max(self.steps - samples, 0) :]
-        return Points(self.values[:, :, offsets[0] :], offsets - offsets[0])
+        return Points(self.values[:, :, offsets[0] :].copy(), offsets - offsets[0])
 
 
 class Ranked(NamedTuple):
@@ -54,6 +57,9 @@ class Ranked(NamedTuple):
     @property
     def steps(self) -> int:
         return len(self.scores)
+
+    def last(self, samples: int) -> "Ranked":
+        return Ranked(*(part[self.steps - samples :] for part in self))
 
 
 Block = Summaries | Points | Ranked
@@ -117,7 +123,7 @@ class OutcomeForm(StandardForm):
 class RankForm(StandardForm):
     """`Ranked` samples, whose false-alarm rate assumes no distribution."""
 
-    suits = "free curves"
+    suits = "models with a baseline"
 
     features: int
     rarities: tuple[str, ...]  # the statistics' names

@@ -3,9 +3,11 @@
 import numpy as np
 
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.held_out import held_out_trial
 from profmon_core.baseline import Baseline
 from profmon_core.families.checks import Check
-from profmon_core.figures.canvas import Canvas, Figure, line_style
+from profmon_core.figures.canvas import Canvas, Figure, Panel, line_style
+from profmon_core.figures.control import Track, control_figure
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, line_mode, spread_over, thinned
 from profmon_core.figures.style import ACCENT, ACCENT_SHADE, HIGHLIGHT, INK, MUTED, plain
 from profmon_core.problems import sentence_case
@@ -76,3 +78,15 @@ def check_figure(check: Check) -> Figure:
         )
     plot.titles(plain(evidence.x_title, 40), plain(evidence.y_title, 30))
     return canvas.figure
+
+
+def held_out_panel(analysis: Analysis) -> Panel | None:
+    if (trial := held_out_trial(analysis)) is None or analysis.baseline is None:
+        return None
+    tracks = [Track(result, start) for result, start in trial.results]
+    figure = control_figure(analysis.baseline.data, tracks) if tracks else {}
+    caption = (
+        "Each stretch of the baseline is charted afresh, by a model that was fitted to the rest. "
+        * bool(tracks)
+    )
+    return Panel("held-out", "The chart on samples that it has not seen", caption + trial.sentence, figure)

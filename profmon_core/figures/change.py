@@ -48,7 +48,7 @@ def change_panel(view: Viewpoint) -> Panel | None:
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
     first, last = diagnosis.change.start.plausible[[0, -1]] + view.offset
     plot.band(view.axis.at(first + 0.1), view.axis.at(last + 0.9), ACCENT_SHADE)
-    view.axis.dress(plot, ticks=8)
+    view.axis.dress(plot, ticks=8, within=range(splits[0] + view.offset + 1, splits[-1] + view.offset + 2))
     plot.x_axis["range"] = [x[0] - 0.45, x[-1] + 0.55]
     plot.titles(y="evidence (lr)")
     canvas.figure["layout"]["barmode"] = "relative"

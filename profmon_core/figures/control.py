@@ -148,7 +148,7 @@ def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *
             plot.level(intervals.warning, label, dash="dot", span=span, beside=latest)
         labelled = values
         room = 0.14 * (upper - (lower or 0))
-        reach = [upper + room] if lower is None else [upper + room, lower - room]
+        reach = [upper + room, upper - room] if lower is None else [upper + room, lower - room]
         plot.y_axis.setdefault("autorangeoptions", {}).setdefault("include", []).extend(reach)
 
 

@@ -40,17 +40,20 @@ class SampleAxis:
     def names(self, positions: Ints) -> list[str]:
         return [self.name(position) for position in positions.tolist()]
 
-    def dress(self, plot: Plot, *, titled: bool = True, ticks: int = _TICKS) -> None:
-        data = self._data
+    def dress(
+        self, plot: Plot, *, titled: bool = True, ticks: int = _TICKS, within: range | None = None
+    ) -> None:
+        """`within` holds the positions on view, if that is not all of them."""
+        data, within = self._data, within or range(len(self._data))
         if titled:
             plot.titles(x=plain(data.sample_name) if data.times is None else None)
         plot.x_axis["autorangeoptions"] = {"clipmin": self.at(-0.6)}  # no tick before the first sample
         if self._counts:
-            plot.x_axis.update({"tickformat": "d"} | ({"dtick": 1} if 0 < len(data) <= ticks else {}))
+            plot.x_axis.update({"tickformat": "d"} | ({"dtick": 1} if 0 < len(within) <= ticks else {}))
             return
         labels = data.times or data.ids
         widest = min(max(map(len, labels[:50])), 20)
-        shown = np.arange(0, len(data), -(-len(data) // max(ticks * 9 // max(widest, 9), 2)))
+        shown = np.arange(within.start, within.stop, -(-len(within) // max(ticks * 9 // max(widest, 9), 2)))
         texts = [plain(labels[i], 20) for i in shown.tolist()]
         plot.x_axis.update(tickvals=self.x(shown).tolist(), ticktext=texts)
 

@@ -4,7 +4,7 @@ import math
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.compiling import internal
-from profmon_core.kernels.glm_fit import total
+from profmon_core.kernels.glm_fit import Scratch, measure, total
 
 
 @internal
@@ -16,6 +16,20 @@ def predictor_part(points: Floats, first: int, end: int, smoothing: float, smoot
         smoothed[j] = (1 - smoothing) * smoothed[j] + smoothing * mean
         squares += smoothed[j] ** 2
     return squares * (2 - smoothing) / smoothing
+
+
+@internal
+def steady(
+    points: Floats, first: int, weights: Floats, estimate: Floats, target: Floats, scratch: Scratch
+) -> None:
+    """For counts, take the information a third of the way back from the estimate to the target.
+
+    The Wald statistic then follows the likelihood ratio, and does not collapse when the counts stop.
+    """
+    if scratch.poisson:
+        for j in range(len(target)):
+            scratch.step[j] = estimate[j] + (target[j] - estimate[j]) / 3
+        measure(points, first, weights, scratch.step, scratch)
 
 
 @internal

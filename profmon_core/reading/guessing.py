@@ -1,5 +1,6 @@
 """Filling in the options that the user left open."""
 
+from profmon_core.reading.marks import guess_marks
 from profmon_core.reading.options import DecimalMark, ReadOptions
 from profmon_core.reading.roles import free_columns, guess_roles, named_column
 from profmon_core.reading.table import Column, Table
@@ -17,6 +18,8 @@ def guess_options(table: Table, options: ReadOptions) -> ReadOptions:
     options = _spelled_as_table(table, options).filled(
         sheet=read.sheet, encoding=read.encoding, delimiter=read.delimiter, header_row=read.header_row
     )
+    chosen = (options.sample, options.time, *options.x, *options.y)
+    options = options.filled(baseline_column="" if (marks := guess_marks(table)) in chosen else marks)
     options = options.filled(kind="counts") if options.exposure else options
     options = options.replacing(layout=options.layout or guess_layout(table, options))
     options = guess_roles(table, options) if options.layout == "long" else guess_wide_roles(table, options)
@@ -31,7 +34,7 @@ def _spelled_as_table(table: Table, options: ReadOptions) -> ReadOptions:
     return options.replacing(
         **{
             role: spelled(getattr(options, role))
-            for role in ("sample", "time", "trials", "exposure", "weights")
+            for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column")
         },
         **{role: tuple(map(spelled, getattr(options, role))) for role in ("x", "y")},
     )

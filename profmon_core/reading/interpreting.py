@@ -1,6 +1,6 @@
 """A table and its options, to profiles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.reading.counts import could_be_counts, counts_notice
 from profmon_core.reading.guessing import guess_options, number_columns
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
+from profmon_core.reading.marks import marked_samples
 from profmon_core.reading.names import COUNT_WORDS, best_named
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.summary import summarise, unused_columns
@@ -68,6 +69,9 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     if not kind_given and options.kind == "linear":
         notices += _maybe_counts(points, complete)
     profiles = _gather(points, complete, options, (*notices, *_suspects(points, complete)))
+    if options.baseline_column:
+        rows = replace(points.samples, owners=points.samples.owners[:: len(points.x) // table.row_count])
+        profiles = replace(profiles, marked=marked_samples(table.column(options.baseline_column), rows))
     return Reading(profiles, options, summarise(table, options), events.outcomes if events else ())
 
 
@@ -78,6 +82,7 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
         *(("y", name) for name in options.y),
         ("the trials", options.trials),
         ("the exposure", options.exposure),
+        ("the baseline's marks", options.baseline_column),
         ("the weights", options.weights),
         # The ids may well be the times too.
         ("the time", options.time if options.time != options.sample else None),
@@ -113,6 +118,10 @@ def _check_roles(table: Table, options: ReadOptions) -> None:
             "With one column a sample, the headers name the samples, not a column.",
             Remedy("sample"),
             Remedy("time"),
+        )
+    if options.layout == "columns" and options.baseline_column:
+        raise InputError(
+            "With one column a sample, no column can mark the baseline.", Remedy("baseline_column")
         )
     if options.exposure and not options.are_counts:
         raise InputError(

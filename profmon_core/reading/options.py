@@ -33,6 +33,7 @@ class ReadOptions(BaseModel):
     trials: str | None = None
     exposure: str | None = None
     weights: str | None = None  # never guessed: a column called "weight" is as likely a response
+    baseline_column: str | None = None  # marks the rows of the baseline
     kind: Kind | None = None
     event: str | None = None
     missing: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ from profmon_core.reading.table import Column, Table
 def free_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that have no role yet."""
     chosen = [options.sample, options.time, options.trials, options.exposure, options.weights]
-    chosen += [*options.x, *options.y]
+    chosen += [options.baseline_column, *options.x, *options.y]
     taken = {name for wanted in chosen if wanted for name in names.matches(wanted, table.columns)}
     return [column for column in table.by_name.values() if column.name not in taken]
 

@@ -32,6 +32,8 @@ def summarise(table: Table, options: ReadOptions) -> str:
         else:
             clauses = [_role(options.x, "x"), f"the samples are {span}"]
     remarks = [listing(clauses, most=len(clauses))]
+    if options.baseline_column:
+        remarks.append(f"{quoted(options.baseline_column)} marks the baseline")
     if unused:
         remarks.append(_role(tuple(unused), "not used"))
     if options.decimal == ",":

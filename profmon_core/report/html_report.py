@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
 from profmon_core.analysis.verdict import baseline_cost
-from profmon_core.figures.baseline import check_figure
+from profmon_core.figures.baseline import check_figure, held_out_panel
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
@@ -60,6 +60,8 @@ def report_html(
         cost=next(filter(None, map(baseline_cost, charts)), None),
         answers=answer_panels(analysis),
         panels=evidence_panels(analysis),
+        held_out=held_out_panel(analysis),
+        reasons=baseline.choice.reasons if baseline and baseline.choice else (),
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=sections,

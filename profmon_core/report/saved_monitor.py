@@ -3,8 +3,9 @@
 from dataclasses import replace
 from datetime import datetime
 
-from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.present import present_of
+from profmon_core.analysis.verdict import at_face_value, with_doubt
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
 from profmon_core.problems import counted, listing
@@ -48,7 +49,11 @@ def overview(history: History) -> str:
 
 def history_verdict(history: History) -> Verdict:
     """The latest period's verdict, told from its newest alarm and with regard to acknowledgements."""
-    verdict, data = verdict_of(history.analysis), history.data
+    return with_doubt(_acknowledged_verdict(history), history.analysis)
+
+
+def _acknowledged_verdict(history: History) -> Verdict:
+    verdict, data = at_face_value(history.analysis), history.data
     if history.alarm is None:
         if len(history.periods) > 1 and history.periods[-1].record.start == len(data):
             return replace(verdict, findings=("The chart starts afresh with the next sample.",))

@@ -87,7 +87,7 @@ class Scenario:
 
     @property
     def model(self) -> Model:
-        return self.own_model or PROCESSES[self.process].model
+        return (self.own_model or PROCESSES[self.process].model).without_serial()  # as its samples are drawn
 
     @property
     def title(self) -> str:

@@ -202,3 +202,27 @@ def test_the_checks_offer_a_standard_curve_and_then_its_weights():
     assert first_remedy("lack-of-fit") == ("curve", "4pl")
     assert first_remedy("unequal-variance", curve="4pl") == ("weights", "1/y2")
     assert codes(pm.fit_baseline(data, curve="4pl", weights="1/y2")) == set()
+
+
+def test_weights_that_do_harm_are_advised_against():
+    baseline = pm.fit_baseline(plates(20, np.random.default_rng(0)), curve="4pl", weights="1/y2")
+    assert "leave them out" in next(one.message for one in baseline.checks if one.code == "unequal-variance")
+
+
+def test_a_reversed_plate_and_one_in_other_units_are_told_as_such():
+    data = plates(3, np.random.default_rng(0), hill=-1.1)
+    assert pm.diagnose(chart_of("4PL").run(data), at=3).what()[0].startswith("The curve reversed: it fell")
+    result = chart_of("4PL").run(replace(data, x=(data.x + 1) * 1e12))
+    assert "Check the units of x" in result.notices[0].message
+
+
+def test_with_no_plateau_a_change_is_told_by_the_curves_height():
+    data = plates(30, np.random.default_rng(0), 200, cv=0.01)
+    data.y[data.owners >= 25] *= 1.2
+    source = BaselineSettings(20, options={"curve": "4pl", "weights": "1/y2"})
+    opening, _, values = analyse(data, Plan(source, ("t2",))).told.what()[0].partition(" from ")
+    top = data.y[data.x == 1000]
+    assert opening == "The curve at x = 1000 rose"
+    assert list(map(float, values.rstrip(".").split(" to about "))) == pytest.approx(
+        [top[:40].mean(), top[50:].mean()], rel=0.02
+    )

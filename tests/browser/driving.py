@@ -51,6 +51,17 @@ def download(page, button):
     return pending.value.suggested_filename, pending.value.path().read_bytes()
 
 
+def chart_file(page, name, content):
+    upload(page, "data", name, content)
+    press(page, "Chart these data")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    expect(page.locator("#monitor-story")).to_contain_text(name)
+
+
+def unfold_baseline(page):
+    page.get_by_text("The baseline: its range, outliers and checks").click()
+
+
 def expect_verdict(page, *phrases):
     for phrase in phrases:
         expect(page.locator(".verdict").first).to_contain_text(phrase)

@@ -4,14 +4,16 @@ from playwright.sync_api import expect
 
 from profmon_core.examples import EXAMPLES
 from profmon_core.report import profiles_csv
-from tests.browser.driving import assert_presentable, choose, download, expect_verdict, go_to, press, upload
-
-
-def chart_file(page, name, content):
-    upload(page, "data", name, content)
-    press(page, "Chart these data")
-    expect(page.get_by_role("dialog")).to_be_hidden()
-    expect(page.locator("#monitor-story")).to_contain_text(name)
+from tests.browser.driving import (
+    assert_presentable,
+    chart_file,
+    choose,
+    download,
+    expect_verdict,
+    go_to,
+    press,
+    upload,
+)
 
 
 def plot(page, panel):
@@ -33,6 +35,10 @@ def test_the_elisa_example_is_reported_saved_and_designed_for(page):
 
 def test_real_standards_take_a_4pl_curve_in_one_click(page, public_data):
     chart_file(page, "elisa_standards.csv", (public_data / "elisa_standards.csv").read_bytes())
+    expect(page.locator("#monitor-choice")).to_contain_text("follows a 4PL curve")
+    choose(page, "Curve", "A line or polynomial")
+    expect_verdict(page, "No safe verdict: the readings do not follow a straight line")
+    page.get_by_text("The warnings and the evidence").click()
     press(page, "Use a 4PL standard curve")
     expect(page.locator("#monitor-model")).to_contain_text("as a 4PL curve")
     expect_verdict(page, "Plate 3")

@@ -12,7 +12,6 @@ from tests.browser.driving import (
     expect_verdict,
     go_to,
     press,
-    type_in,
     upload,
 )
 from tests.monitors import as_request, ask
@@ -59,8 +58,6 @@ def test_real_curves_from_upload_to_verdict(page, public_data, name, panel):
     upload(page, "data", name, (public_data / name).read_bytes())
     press(page, "Chart these data")
     expect(page.get_by_role("dialog")).to_be_hidden()
-    choose(page, "Curve", "A free curve")
-    type_in(page, "To sample no.", 100)
     expect(page.locator("#monitor-notices")).to_contain_text("100 baseline curves")
     expect(band(page).locator(".js-plotly-plot")).to_be_visible()
     expect(page.locator(f"[data-panel={panel}] .js-plotly-plot")).to_be_visible()

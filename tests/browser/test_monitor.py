@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import choose, download, expect_verdict, press, type_in, upload
+from tests.browser.driving import choose, download, expect_verdict, press, type_in, unfold_baseline, upload
 from tests.examples import LINE_MODEL, OPTICAL_CSV
 
 MODEL_SOURCE = "Where the in-control model comes from"
@@ -16,8 +16,8 @@ def expect_panels(page, *titles):
 
 
 def test_it_opens_on_the_optical_example_and_diagnoses_where_clicked(page):
-    expect_verdict(page, "Out of control at day 4", "after day 3", "scatter about the line grew")
-    expect_panels(page, "What moved", "When it began", "The profiles", "Residuals")
+    expect_verdict(page, "Out of control at day 4", "Day 4 was a one-off", "scatter about the line grew")
+    expect_panels(page, "What moved", "The profiles", "Residuals")
     point = page.locator("#monitor-chart .scatterlayer .trace").first.locator(".point").nth(5)
     point.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("day 6")
@@ -84,6 +84,7 @@ def test_the_model_can_be_typed_saved_and_loaded(page):
 def test_a_baseline_is_dragged_and_a_sample_excluded_with_a_reason(page):
     press(page, "Start-up")
     expect_verdict(page, "sample 24")
+    unfold_baseline(page)
     plot = page.locator("#monitor-baseline .js-plotly-plot").first
     plot.scroll_into_view_if_needed()
     first, last = (plot.locator(".point").nth(i).bounding_box() for i in (1, 17))

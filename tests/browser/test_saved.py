@@ -103,7 +103,7 @@ def test_samples_are_typed_or_uploaded_and_the_chart_is_restarted_and_rebased(vi
     expect_verdict(page, "2 samples")
 
     answer(page, "choose a sample…", "Diagnose at day", "5", "Diagnose")
-    expect(page.locator("#saved-chart")).to_contain_text("Seen from day 5: The change began after day 3")
+    expect(page.locator("#saved-chart")).to_contain_text("Seen from day 5: Day 4 was a one-off")
     press(page, "Reset")
 
     append(store, monitor, calm_days(20, 9))

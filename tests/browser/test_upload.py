@@ -18,7 +18,7 @@ def dialog(page):
 
 def chart_as_self_starting(page):
     press(page, "Chart these data")
-    expect(page.locator("#monitor-baseline")).to_contain_text("The baseline runs")
+    expect(page.locator("#monitor-choice")).to_contain_text("The baseline runs")
     choose(page, "Where the in-control model comes from", "Self-starting")
     expect_verdict(page, "Self-starting signals", "24, 25 and 28")
 
@@ -50,7 +50,7 @@ def test_pasted_cells_with_a_code_for_missing(page):
     dialog(page).get_by_role("textbox").fill(table.to_csv(sep="\t", index=False))
     press(page, "Continue")
     press(page, "Chart these data")
-    page.locator("#monitor-notices").get_by_role("button", name="as missing").click()
+    page.locator(".verdict").get_by_role("button", name="as missing").click()
     expect(page.locator("#monitor-notices")).to_contain_text(
         "Left out 1 point with a missing value, in row 11"
     )

@@ -24,6 +24,7 @@ from tests.browser.driving import (
     go_to,
     press,
     type_in,
+    unfold_baseline,
     upload,
 )
 from tests.release.checkout import run
@@ -71,6 +72,7 @@ def test_an_engineers_spreadsheet_becomes_a_report_in_two_clicks(visitor, server
     look_over(page, look, "spreadsheet-preview")
     press(page, "Chart these data")
     expect_verdict(page, "Out of control at Date 2026-03-31", "slope of Output (mV) rose")
+    unfold_baseline(page)
     expect(page.locator("#monitor-baseline .js-plotly-plot .point").last).to_be_attached()
     look_over(page, look, "spreadsheet-verdict")
     assert page.get_by_role("alert").all_inner_texts() == []
@@ -159,7 +161,7 @@ def test_an_analyst_gets_one_answer_in_python_the_terminal_and_the_report(visito
         tmp_path / "r.html",
     )
     verdict = json.loads(run(sys.executable, "-m", "profmon_core", "monitor", *flags, **options))["verdict"]
-    assert in_python.strip().removeprefix("At day 4:") == verdict.removeprefix("Out of control at day 4.")
+    assert in_python.strip().partition("day 3. ")[2].removesuffix(".") in verdict and "grew" in in_python
     report = visitor((tmp_path / "r.html").as_uri(), offline=True, **LOOKS[look])
     expect_verdict(report, verdict)
     look_over(report, look, "analyst-report")

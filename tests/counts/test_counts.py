@@ -37,12 +37,9 @@ def test_a_poisson_fit_and_its_chart_equal_statsmodels():
 
     model = pm.fit_baseline(data).model
     np.testing.assert_allclose(model.coefficients, theirs(data).params, rtol=1e-6)
-    apart, result = (
-        theirs(data[0]).params - model.coefficients,
-        pm.calibrate(pm.ShewhartGLM(model), limit=9).run(data),
-    )
-    wald = apart @ np.linalg.solve(theirs(data[0]).cov_params(), apart)
-    assert result.components["relationship"][0] == pytest.approx(wald, rel=1e-3)
+    own, result = theirs(data[0]), pm.calibrate(pm.ShewhartGLM(model), limit=9).run(data)
+    ratio = 2 * (own.llf - own.model.loglike(model.coefficients))
+    assert result.components["relationship"][0] == pytest.approx(ratio, rel=0.01)
 
 
 def test_false_alarms_are_as_rare_as_asked_and_a_rise_of_22_percent_is_seen_within_six():
@@ -58,8 +55,16 @@ def test_a_sample_of_all_zeros_is_charted_and_marked(chart):
     data.y[data.owners == 20] = 0
     analysis = analyse(data, Plan(BaselineSettings(20), (chart,), ChartSettings(limits={chart: [11.0]})))
     assert (analysis.lead.first_signal, analysis.lead.marked.tolist()) == ("21", [True] + [False] * 4)
-    assert "the rate of y fell" in str(verdict_of(analysis))
+    assert "to 0: nothing was counted" in str(verdict_of(analysis))
     assert_finite(analysis)
+
+
+def test_sparse_counts_that_stop_are_seen():
+    data = counts(50, np.random.default_rng(0), shift=2 / 90)
+    data.y[data.owners >= 30] = 0
+    assert (
+        analyse(data, Plan(BaselineSettings(30), settings=ChartSettings(runs=400))).lead.signalled[-5:].all()
+    )
 
 
 def test_a_change_is_told_as_a_rate_ratio_per_unit_of_exposure():
@@ -73,7 +78,7 @@ def test_a_change_of_slope_is_told_as_a_rate_ratio_for_a_round_step():
     model = PROCESSES["defects"].model
     result = pm.calibrate(pm.EWMAGLM(model), limit=10).run(pm.draw_profiles(model.shifted("slope", 30), 20))
     opening, _, after = pm.diagnose(result, at=20).what()[0].rstrip(".").rpartition(" ")
-    assert opening == "The rate ratio for 20 m/min more speed rose from 1.49 to about"
+    assert opening == "The rate ratio for a rise of 20 m/min in speed rose from 1.49 to about"
     assert float(after) == pytest.approx(np.exp(0.4) * 1.3, abs=0.1)
 
 

@@ -21,6 +21,7 @@ from profmon_core.profiles import Profiles
 _MOST_PLATES = 100
 _FARTHEST_EC50 = 1000  # times the usual one, either way
 _WILDEST = 1e6  # in σ
+_NO_SCATTER = 1e-7  # a variance ratio
 _ALL = (0, 1, 2, 3)
 
 
@@ -129,7 +130,9 @@ class AssaySearch(KnownSearch):
             low = after * np.exp(-min(reach / after, 50)) if one.key == "ec50" else after - reach
             found.append(Movement(one, one.value, after, range=(low, after + reach), rate=rate))
         drift = shares if shares[0] < 1 and not found else None
-        return found + [spread_movement(model.parameters[-1], now, freedom, drift) for _ in scatter]
+        spread = spread_movement(model.parameters[-1], now, freedom, drift)
+        stuck = spread._replace(after=0.0, range=None, rate=None)
+        return found + [stuck if ratio < _NO_SCATTER else spread for _ in scatter]
 
     def _scatter(self, data: Profiles, whole: _Fit, changed: _Changed) -> tuple[float, float]:
         """The variance ratio and its freedom. Plates that vary are judged about their own fits."""

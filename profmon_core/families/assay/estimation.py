@@ -11,6 +11,7 @@ from profmon_core.curves.weights import RESPONSE_RULES
 from profmon_core.families.assay.model import LEAST_STANDARDS, AssayModel
 from profmon_core.families.measured.estimation import (
     REWEIGHTINGS,
+    record_of,
     scatter_of,
     variation_between,
     weighting_of,
@@ -19,7 +20,7 @@ from profmon_core.families.measured.screening import tamed
 from profmon_core.families.measured.standardising import fit_samples
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import typical_sample
-from profmon_core.families.shared_options import BetweenSamples, Weights
+from profmon_core.families.shared_options import BetweenSamples, Serial, Weights
 from profmon_core.families.validation import check_magnitude
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
@@ -30,7 +31,7 @@ _VAGUEST = 30  # times the median plate's error variance
 
 
 @dataclass(frozen=True)
-class AssayOptions(BetweenSamples, Weights):
+class AssayOptions(Serial, BetweenSamples, Weights):
     pass
 
 
@@ -66,7 +67,7 @@ def estimate_assay(data: Profiles, options: AssayOptions) -> AssayModel:
         for _ in range(_ROUNDS):
             model = _with_scatter(model, data)
             model = _with_plates_varying(model, data.take(np.flatnonzero(_telling(model, data))))
-    return model
+    return replace(model, record=record_of(model, data, serial=options.serial))
 
 
 def _with_plates_varying(model: AssayModel, data: Profiles) -> AssayModel:

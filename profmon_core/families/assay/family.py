@@ -57,10 +57,13 @@ class AssayFamily(MeasuredFamily[AssayModel, AssayOptions]):
         return AssaySearch(model, data)
 
     def shape_check(self, model: AssayModel, residuals: Residuals) -> Check | None:
-        return shape_check(residuals, "a 4PL curve", list)
+        return shape_check(residuals, self.shape_words(model), list)
+
+    def shape_words(self, model: AssayModel) -> str:
+        return "a 4PL curve"
 
     def baseline_notices(self, model: AssayModel, data: Profiles) -> list[Notice]:
-        if model.anchors.least_dose <= model.ec50 <= model.anchors.highest:
+        if model.reaches_halfway:
             return []
         plateau = "top" if (model.ec50 > model.anchors.highest) == (model.hill > 0) else "bottom"
         message = (

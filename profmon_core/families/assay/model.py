@@ -8,18 +8,19 @@ from typing import Any, Self
 import numpy as np
 from pydantic import FiniteFloat
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import has_full_rank
 from profmon_core.curves.log_x import refuse_negative
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.sigmoid import Anchors, Sigmoid
 from profmon_core.families.assay.plates import plate_curves
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.model import BaselineSize, ModelFile
 from profmon_core.families.parameters import TIMES_SIGMA, Extent, Movement, Parameter, in_percent
 from profmon_core.families.validation import between_covariance, names_for, numbers, shaped
 from profmon_core.families.views import CurveView
-from profmon_core.problems import InputError, name_and_unit
+from profmon_core.problems import InputError, Notice, name_and_unit
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settle
 
@@ -45,6 +46,7 @@ class _AssayFile(ModelFile):
     weighting: str | None = None
     point_weights: Any = None
     between: Any = None
+    record: BaselineRecord | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,6 +67,7 @@ class AssayModel(MeasuredModel):
     weighting: str | None = field(default=None, kw_only=True)
     point_weights: Floats | None = field(default=None, kw_only=True)
     between: Floats | None = field(default=None, kw_only=True)
+    record: BaselineRecord | None = field(default=None, kw_only=True)
     baseline: BaselineSize | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -176,6 +179,14 @@ class AssayModel(MeasuredModel):
         scales = self.root_weights(data.x, data.weights) / self.sigma
         return plate_curves(self.anchors, self.anchored, prior, data, scales)
 
+    def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
+        message = (
+            f"Not judged: {data.named(*data.take(skipped).ids)}. A sample needs 5 readings at 4 or more "
+            f"concentrations that span the sloping part of the curve, near {self.ec50:.3g}. Check the units "
+            f"of {self.x_names[0]}, and for missing readings."
+        )
+        return Notice("sample-skipped", message)
+
     def readable(self, data: Profiles) -> Profiles:
         refuse_negative(data, "a standard curve")
         return data
@@ -189,8 +200,35 @@ class AssayModel(MeasuredModel):
         return "" if key == "hill" else name_and_unit((self.x_names if key == "ec50" else self.y_names)[0])[1]
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
-        sentences = (one.sentence(extent, self._unit(one.parameter.key)) for one in movements)
-        return [one.replace("The EC50", "EC50", 1) for one in sentences]
+        after = {"bottom": self.bottom, "top": self.top} | {one.parameter.key: one.after for one in movements}
+        if after["bottom"] - after["top"] > (self.top - self.bottom) / 10:
+            now, usual = ("fell", "rises") if self.hill > 0 else ("rose", "falls")
+            return [
+                f"The curve reversed: it {now} with {self.x_names[0]}, where it usually "
+                f"{usual}{extent.ending}"
+            ]
+        bends = [one for one in movements if one.parameter.role == "coefficient" and not self.reaches_halfway]
+        sentences = (
+            one.sentence(extent, self._unit(one.parameter.key)) for one in movements if one not in bends
+        )
+        named = [one.replace("The EC50", "EC50", 1) for one in sentences]
+        return [self._height_sentence(bends, extent), *named] if bends else named
+
+    @property
+    def reaches_halfway(self) -> bool:
+        """If the standards do not, its parameters trade against each other, and none can be named."""
+        return self.anchors.least_dose <= self.ec50 <= self.anchors.highest
+
+    def _height_sentence(self, movements: Sequence[Movement], extent: Extent) -> str:
+        before, after = (
+            self.curve._replace(**{one.parameter.key: getattr(one, side) for one in movements}).at(
+                self.x[:, 0]
+            )
+            for side in ("before", "after")
+        )
+        most = int(np.abs(after - before).argmax())
+        height = replace(self.parameters[0], label=f"curve at {self.x_names[0]} = {self.x[most, 0]:g}")
+        return Movement(height, before[most], after[most]).sentence(extent, self._unit("top"))
 
     @property
     def _percents(self) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, Grid
 from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel
@@ -12,16 +13,17 @@ from profmon_core.families.free.placement import Placement
 from profmon_core.families.free.reference import LEAST_CURVES, fit_reference
 from profmon_core.families.free.timing import Template
 from profmon_core.families.model import BaselineSize
+from profmon_core.families.shared_options import Serial
 from profmon_core.families.validation import check_magnitude
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
-from profmon_core.settings import HasSettings, setting
+from profmon_core.settings import setting
 
 _BAND = (0.01, 0.99)
 
 
 @dataclass(frozen=True)
-class FreeOptions(HasSettings):
+class FreeOptions(Serial):
     align: bool = setting(
         False, "Align the timing", "For peaks that come earlier or later. The timing is then charted too"
     )
@@ -77,10 +79,13 @@ def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
         )
     placement = Placement(grid, Template.of(curves) if options.align else None)
     curves, timing = placement.timed(curves, grid.lengths(data))
-    reference, gross = fit_reference(curves, timing)
+    reference, gross, features = fit_reference(curves, timing)
     kept, count = np.delete(curves, gross, axis=0), reference.tails.samples
     band = np.array(
         [*np.quantile(kept, _BAND, axis=0), np.maximum(kept.std(axis=0, ddof=1), reference.gauge.rounding)]
     )
     size, left_out = BaselineSize(count, count - 1), data.take(gross).ids
-    return FreeModel((data.x_names[0],), data.y_names, placement, reference, band, size, left_out)
+    record = BaselineRecord.of(features, features) if options.serial else None
+    return FreeModel(
+        (data.x_names[0],), data.y_names, placement, reference, band, size, left_out, record=record
+    )

@@ -41,7 +41,11 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
         return FreeSearch(model, data)
 
     def options_of(self, model: FreeModel) -> dict[str, Any]:
-        return {"align": model.placement.template is not None, "stretch": model.placement.grid.stretched}
+        return {
+            "align": model.placement.template is not None,
+            "stretch": model.placement.grid.stretched,
+            "serial": model.serial is not None,
+        }
 
     def scores(self, model: FreeModel, data: Profiles) -> Floats:
         """Those of the level and the first modes. The rest are too small on curves that the fit has seen."""
@@ -54,9 +58,8 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
         }
 
     def checks(self, model: FreeModel, data: Profiles, segments: list[Ints]) -> list[Check | None]:
-        advice = "Take samples further apart, or a baseline that is long enough to hold the slow changes."
         return [
-            sequence_check(centred_by_segment(self.scores(model, data), segments), advice),
+            sequence_check(centred_by_segment(self.scores(model, data), segments), model),
             _timing_check(model, data),
         ]
 
@@ -102,5 +105,11 @@ def _timing_check(model: FreeModel, data: Profiles) -> Check | None:
         np.arange(1.0, len(delays) + 1), delays, "baseline sample", f"delay in {model.x_names[0]}"
     )
     return Check(
-        "timing-varies", "Timing", True, message, evidence, (Remedy("align", True, "Align the curves"),)
+        "timing-varies",
+        "Timing",
+        True,
+        message,
+        evidence,
+        (Remedy("align", True, "Align the curves"),),
+        spares_ranks=False,
     )

@@ -10,6 +10,7 @@ from numpy.random import Generator
 from pydantic import FiniteFloat, TypeAdapter
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.free.faults import fault, fault_parameters
 from profmon_core.families.free.location import locate
 from profmon_core.families.free.measures import STATISTICS
@@ -20,7 +21,7 @@ from profmon_core.families.free.variation import Variation
 from profmon_core.families.model import BaselineSize, Model
 from profmon_core.families.packed_arrays import Packed
 from profmon_core.families.parameters import Extent, Movement, Parameter
-from profmon_core.families.rank_scores import RankProcess
+from profmon_core.families.rank_scores import Ranking, RankProcess
 from profmon_core.families.standard_forms import Ranked, RankForm, StandardForm
 from profmon_core.families.validation import FARTHEST
 from profmon_core.families.views import BandView
@@ -45,6 +46,7 @@ class FreeModel(Model):
     baseline: BaselineSize | None = None
     left_out: tuple[str, ...] = ()  # the ids of baseline curves that were too wild to fit
     faults: tuple[tuple[str, FiniteFloat], ...] = ()  # parameters and sizes; they change only what is drawn
+    record: BaselineRecord | None = None  # only with serial correlation, since the reference ranks
 
     def __repr__(self) -> str:
         return f"<FreeModel: {self.equations()[0]}; {len(self.x):,} points>"
@@ -125,8 +127,19 @@ class FreeModel(Model):
             whitener.mean - FARTHEST * whitener.scale, whitener.mean + FARTHEST * whitener.scale
         ), timing
 
+    @cached_property
+    def _ranking(self) -> Ranking:
+        """Of the features, or of what their predecessors do not predict."""
+        own, record = self.reference.ranking, self.record
+        if record is None:
+            return own
+        slack = record.standardised(own.slack) - record.standardised(0 * own.slack)
+        return Ranking.of(record.surprises(record.features), slack, own.weights)
+
     def _ranked(self, data: Profiles) -> Ranked:
-        return Ranked(*(part[:, None].copy() for part in self.reference.ranked(*self.placed(data))))
+        features, rarities = self.reference.measured(*self.placed(data))
+        scores = self._ranking.scores(self.record.surprises(features) if self.record else features)
+        return Ranked(scores[:, None].copy(), rarities[:, None].copy())
 
     @cached_property
     def _processes(self) -> dict[object, RankProcess]:
@@ -141,7 +154,8 @@ class FreeModel(Model):
             else:
                 count = int(np.clip(_POOL_NUMBERS // self.sigma.size, _LEAST_POOL, _LARGEST_POOL))
                 curves = truth._drawn(np.random.default_rng(0), count)
-                scores, rarities = self.reference.ranked(*self.placement.timed(curves, np.ones(count)))
+                features, rarities = self.reference.measured(*self.placement.timed(curves, np.ones(count)))
+                scores = self._ranking.scores(self.record.settled(features) if self.record else features)
                 process = RankProcess(scores[None], rarities)
             if len(pools) >= _MOST_POOLS:
                 pools.clear()
@@ -150,7 +164,7 @@ class FreeModel(Model):
 
     @cached_property
     def standard_forms(self) -> tuple[StandardForm, ...]:
-        ranking, tails = self.reference.ranking, self.reference.tails
+        ranking, tails = self._ranking, self.reference.tails
         form = RankForm(
             self._ranked,
             self._process,

@@ -8,9 +8,9 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.families.free.measures import POWERS, WATCHED_MODES, Gauge, held_out, originals
 from profmon_core.families.free.windows import roughness, window_means, window_sigmas
 from profmon_core.families.packed_arrays import Packed, single_precision
-from profmon_core.families.rank_scores import Ranking, Tails, tail_size
+from profmon_core.families.rank_scores import LEAST_RANKED, Ranking, Tails, tail_size
 
-LEAST_CURVES = 20
+LEAST_CURVES = LEAST_RANKED
 _FOLDS = 15
 _LEVEL_WEIGHT, _MAIN_WEIGHT = 2.1, 1.3  # beside 1 for a stretch: most real shifts are broad
 _GROSS = 9.0  # mean excesses beyond the start of a tail, where a curve would spoil the fit
@@ -55,8 +55,11 @@ def _with_timing(statistics: Floats, lateness: Floats) -> Floats:
     return np.hstack([statistics, (np.abs(lateness) + 0.1) ** 1.25])  # a tenth of a point is no delay
 
 
-def fit_reference(curves: Floats, timing: Floats) -> tuple[Reference, Ints]:
-    """Also gives the positions of the gross outliers that it left out. Copies of a curve count once."""
+def fit_reference(curves: Floats, timing: Floats) -> tuple[Reference, Ints, Floats]:
+    """With the positions of the gross outliers that it left out, and the held-out features in order of time.
+
+    Copies of a curve count once.
+    """
     kept = np.unique(originals(curves))
     gauge, sigmas, measures = held_out(curves[kept], np.arange(len(kept)), _FOLDS)
     gross = kept[_gross(measures.statistics)]
@@ -66,16 +69,17 @@ def fit_reference(curves: Floats, timing: Floats) -> tuple[Reference, Ints]:
     timing, usual_timing = timing[kept], np.median(timing[kept], axis=0)
     scaled, rounding = gauge.whitener.scaled(curves[kept[:: 1 + len(kept) // 500]]), gauge.scaled_rounding
     rough = roughness(scaled, rounding)
+    features = _floored(gauge, measures.features, timing)
     reference = Reference(
         gauge,
         sigmas,
         single_precision(window_sigmas((window_means(scaled) ** 2).mean(axis=0), rounding)),
         np.array([rough.mean(axis=0), rough.std(axis=0) + 0.02]),
-        _ranking(gauge, measures.features, timing),
+        _ranking(gauge, features, measures.features.shape[1]),
         Tails.of(_with_timing(measures.statistics, timing - usual_timing)),
         usual_timing,
     )
-    return reference, gross
+    return reference, gross, features
 
 
 def _gross(statistics: Floats) -> Ints:
@@ -87,14 +91,18 @@ def _gross(statistics: Floats) -> Ints:
     return np.sort(worst[beyond[worst] > _GROSS])
 
 
-def _ranking(gauge: Gauge, features: Floats, timing: Floats) -> Ranking:
-    watched, whitener = gauge.directions.shape[1], gauge.whitener
-    # A fit to all the curves leaves less residual than a fold's does, so every low energy counts as usual.
+def _floored(gauge: Gauge, features: Floats, timing: Floats) -> Floats:
+    """A fit to all curves leaves less residual than a fold's does, so every low energy counts as usual."""
+    watched = gauge.directions.shape[1]
     energies = np.maximum(features[:, watched:], np.median(features[:, watched:], axis=0))
-    values = np.hstack([features[:, :watched], energies, timing])
+    return np.hstack([features[:, :watched], energies, timing])
+
+
+def _ranking(gauge: Gauge, values: Floats, first_timing: int) -> Ranking:
+    watched, whitener = gauge.directions.shape[1], gauge.whitener
     weights = np.full(values.shape[1], _MAIN_WEIGHT)
     weights[1 + WATCHED_MODES : watched - len(whitener.mean) + 1] = 1
-    weights[0] = weights[features.shape[1] : features.shape[1] + 1] = _LEVEL_WEIGHT  # and the first timing
+    weights[0] = weights[first_timing : first_timing + 1] = _LEVEL_WEIGHT
     slack = 0.03 * values.std(axis=0) + 1e-6
     rounded = whitener.whitened(gauge.directions.T) * gauge.scaled_rounding.ravel()
     slack[:watched] += 0.7 * np.linalg.norm(rounded, axis=1)

@@ -8,7 +8,6 @@ from profmon_core.curves.polynomial import term_names
 from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
-from profmon_core.families.glm.screening import glm_scores
 from profmon_core.families.parameters import Movement
 from profmon_core.profiles import Profiles
 
@@ -103,7 +102,10 @@ class GlmSearch:
             drift = model.predictor_factor @ (points[: q - 1] @ weights) / mass
             moved = select_moved(drift, inflation * model.predictor_covariance / mass)
             sizes |= {q + i: size for i, size in moved.items()}
-        return [self._movement(i, *size, shares) for i, size in sizes.items()]
+        found = [self._movement(i, *size, shares) for i, size in sizes.items()]
+        if events == 0 and self._distribution.poisson and 0 in sizes:
+            found[0] = found[0]._replace(after=0.0, range=None, rate=None)
+        return found
 
     def _movement(self, i: int, size: float, error: float | None, shares: Floats) -> Movement:
         """A fit that had to be penalised has no range to trust."""
@@ -119,7 +121,7 @@ class GlmSearch:
 
 
 def glm_course(model: GlmModel, data: Profiles) -> Course:
-    scores = glm_scores(model, data)
+    scores = model.scores(data)
     points = model.standard_points(data).values[0]
     information = model.distribution.score(points, model.standard_coefficients)[1]
     factor = np.linalg.cholesky(steadied(model.widened(information, len(data))))

@@ -12,6 +12,7 @@ from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
 _FEWEST_POINTS = 50
+_UNSAFE_DISPERSION = 1.3
 _CLEARLY_BETTER = 6  # in deviance
 
 
@@ -30,11 +31,12 @@ def shape_check(model: GlmModel, data: Profiles, segments: list[Ints], dispersio
             "lack-of-fit", "Shape", False, f"The {model.link_name} follows a straight line.", evidence
         )
     remedies = [Remedy("log_x", True, "Use log x")] * _log_is_straighter(model, data, points, dispersion)
+    doubt = f"the {model.link_name} is straight in log x, not in x" * bool(remedies)
     message = (
         f"The {model.link_name} is not straight in {listing(model.predictor_names)}, so a change in the mix "
         "of predictors can look like a change in the relationship. "
     ) + ("Use log x." if remedies else "Transform the predictor in the file, or add its square as another.")
-    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies))
+    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies), doubt)
 
 
 def _misfit(model: GlmModel, points: Floats) -> float:
@@ -85,11 +87,15 @@ def dispersion_check(model: GlmModel, scores: Floats, segments: int, at_points: 
         return Check(
             code, title, False, "The samples and their points vary no more than chance explains.", evidence
         )
+    unsafe = max(at_points, *ratios[varying] if freedom >= 1 else (), 1) > _UNSAFE_DISPERSION
+    doubt = "good samples vary more than chance explains" * bool(unsafe)
     message = (
         f"There is overdispersion: {', and '.join(findings)}. So false alarms will come more often than "
         "stated. If that is normal for this process, allow for variation between samples."
     )
-    return Check(code, title, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),))
+    return Check(
+        code, title, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),), doubt
+    )
 
 
 def predictor_check(model: GlmModel, data: Profiles) -> Check | None:

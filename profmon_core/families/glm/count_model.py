@@ -42,7 +42,11 @@ class CountModel(GlmModel):
     def _effect_parameters(self) -> list[Parameter]:
         labels = [f"rate of {self.y_names[0]}"]
         for i, (name, unit) in enumerate(map(name_and_unit, self.x_names)):
-            step = f"twice the {name}" if self.log_x and not i else f"{self._steps[i]:,g}{unit} more {name}"
+            step = (
+                f"twice the {name}"
+                if self.log_x and not i
+                else f"a rise of {self._steps[i]:,g}{unit} in {name}"
+            )
             labels.append(f"rate ratio for {step}")
         own = zip(term_names(self.x_names, 1), labels, self.reported(self.standard_coefficients), strict=True)
         return [
@@ -73,6 +77,9 @@ class CountModel(GlmModel):
         name, unit = name_and_unit(self.exposure_column or "")
         per = f" per{unit}" if unit else f" per unit of {name}" * bool(name)
         places = listing([name_and_unit(name)[0] for name in self.x_names])
+        if not ratio:
+            fall = f"fell from {before}{per} to 0: nothing was counted"
+            return f"The {movement.parameter.label} {fall}{extent.ending}"
         written = f"{ratio:.2g}" if ratio < 0.1 else told_apart(1, ratio)[1]
         return (
             f"At average {places}, the {movement.parameter.label} {movement.verb} from {before} to about "

@@ -36,6 +36,10 @@ class Distribution(ABC):
         """Where a link of this variance must be centred, for its mean rate to be that of `link`."""
 
     @abstractmethod
+    def with_offset(self, events: Floats, size: Floats, link: Floats, offset: Floats) -> list[Floats]:
+        """Events and a size whose score at `link` is that of these at `link` + `offset`."""
+
+    @abstractmethod
     def draw(self, rng: Generator, rate: Floats, size: float, overdispersion: float) -> Floats: ...
 
     def fit(self, points: Floats) -> Fit:
@@ -70,6 +74,10 @@ class Binomial(Distribution):
     def median_link(self, link: Floats, variance: Floats) -> Floats:
         return link * np.sqrt(1 + _LOGIT_PER_PROBIT * variance)
 
+    def with_offset(self, events: Floats, size: Floats, link: Floats, offset: Floats) -> list[Floats]:
+        share = np.exp(self.cumulant(link) - self.cumulant(link + offset))
+        return [share * events, share * (events + (size - events) * np.exp(offset))]
+
     def draw(self, rng: Generator, rate: Floats, size: float, overdispersion: float) -> Floats:
         if overdispersion:
             total = 1 / overdispersion - 1
@@ -95,6 +103,9 @@ class Poisson(Distribution):
 
     def median_link(self, link: Floats, variance: Floats) -> Floats:
         return link - variance / 2
+
+    def with_offset(self, events: Floats, size: Floats, link: Floats, offset: Floats) -> list[Floats]:
+        return [events, size * np.exp(offset)]
 
     def draw(self, rng: Generator, rate: Floats, size: float, overdispersion: float) -> Floats:
         if overdispersion:

@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.curves.log_x import on_scale
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.glm.dispersion import Glm, with_dispersion
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import typical_sample
-from profmon_core.families.shared_options import BetweenSamples, LogX
+from profmon_core.families.shared_options import BetweenSamples, LogX, Serial
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import setting
 
 
 @dataclass(frozen=True)
-class GlmOptions(BetweenSamples, LogX):
+class GlmOptions(Serial, BetweenSamples, LogX):
     fixed_predictors: bool | None = setting(
         None,
         "Predictors",
@@ -55,12 +56,17 @@ def estimate_glm(model_type: type[Glm], data: Profiles, options: GlmOptions) -> 
     fit = model.distribution.fit(model.standard_points(data).values[0])
     if fit.penalised:
         raise InputError(
-            f"In the baseline, {listing(data.x_names)} separates the events from the rest perfectly, so the "
-            "curve would be infinitely steep. Use more baseline samples, or type in a model."
+            f"The baseline has too few events, or {listing(data.x_names)} separates them from the rest "
+            "perfectly, so the curve would be infinitely steep. Use more baseline samples, or type in a "
+            "model."
         )
     model = replace(model, coefficients=model.raw(fit.estimate))
-    model = with_dispersion(model, data) if options.between_samples else model
-    return model.with_set_points(data[position].x) if options.are_set(share) else model
+    model = with_dispersion(model, data) if options.between_samples or options.serial else model
+    model = model.with_set_points(data[position].x) if options.are_set(share) else model
+    scores = model.scores(data)
+    return replace(
+        model, record=BaselineRecord.of(scores, scores[:, : len(fit.estimate)] if options.serial else None)
+    )
 
 
 def usual_size(data: Profiles) -> float:

@@ -17,7 +17,7 @@ from profmon_core.families.glm.count_model import CountModel
 from profmon_core.families.glm.estimation import GlmOptions, estimate_glm
 from profmon_core.families.glm.logistic_model import LogisticModel
 from profmon_core.families.glm.model import GlmModel
-from profmon_core.families.glm.screening import glm_scores, screen_glm
+from profmon_core.families.glm.screening import screen_glm
 from profmon_core.families.glm.typed_model import TYPED_COUNTS, TYPED_LOGISTIC
 from profmon_core.families.protocol import Family
 from profmon_core.families.sample_designs import fittable
@@ -49,12 +49,14 @@ class _GlmFamily(Family[GlmModel, GlmOptions]):
         "The chart's estimate of each coefficient, and each sample's predictor means. Targets are dashed."
     )
 
-    scores = staticmethod(glm_scores)
     screen = staticmethod(screen_glm)
     course = staticmethod(glm_course)
 
     def estimate(self, data: Profiles, options: GlmOptions) -> GlmModel:
         return estimate_glm(self.model_type, data, options)
+
+    def scores(self, model: GlmModel, data: Profiles) -> Floats:
+        return model.scores(data)
 
     def readable(self, data: Profiles, options: GlmOptions) -> Profiles:
         return without_zero(data) if options.log_x else data
@@ -70,20 +72,26 @@ class _GlmFamily(Family[GlmModel, GlmOptions]):
             "fixed_predictors": model.fixed_predictors,
             "log_x": model.log_x,
             "between_samples": model.between is not None,
+            "serial": model.serial is not None,
         }
 
     def with_options(self, model: GlmModel, given: Mapping[str, Any]) -> GlmModel:
-        return replace(model, fixed_predictors=True) if given.get("fixed_predictors") else model
+        if model.fixed_predictors or not given.get("fixed_predictors"):
+            return model
+        record = model.record and replace(
+            model.record, features=model.record.features[:, : len(model.coefficients)]
+        )
+        return replace(model, fixed_predictors=True, record=record)
 
     def checks(self, model: GlmModel, data: Profiles, segments: list[Ints]) -> list[Check | None]:
-        scores = centred_by_segment(glm_scores(model, data)[:, : len(model.coefficients)], segments)
+        scores = centred_by_segment(model.scores(data)[:, : len(model.coefficients)], segments)
         at_points = point_dispersion(model, data)
         shape = shape_check(model, data, segments, at_points)
         # A bend scatters the points too, and has its own remedy.
         dispersion = dispersion_check(
             model, scores, len(segments), 1 if shape and shape.remedies else at_points
         )
-        return [shape, dispersion, predictor_check(model, data), sequence_check(scores)]
+        return [shape, dispersion, predictor_check(model, data), sequence_check(scores, model)]
 
     def reading_notices(self, model: GlmModel, data: Profiles) -> list[Notice]:
         if not (model.event and data.event) or model.event.casefold() == data.event.casefold():

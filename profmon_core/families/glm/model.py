@@ -13,11 +13,14 @@ from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.log_x import off_scale, scale_names
 from profmon_core.curves.polynomial import sum_of_terms
+from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.fitted_ranks import rank_forms
 from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.model import Model, ModelFile
 from profmon_core.families.parameters import IN_SIGMAS, Parameter
-from profmon_core.families.standard_forms import OutcomeForm, StandardForm
+from profmon_core.families.serial import predictions
+from profmon_core.families.standard_forms import OutcomeForm, Points, StandardForm
 from profmon_core.families.views import RateView
 from profmon_core.profiles import Profiles
 
@@ -25,6 +28,7 @@ _PREDICTOR = IN_SIGMAS._replace(
     help="In units of the predictor's own σ", small=0.2, clear=0.5, hidden=(0.3, 0.6)
 )
 _LEAST_TRIALS_FOR_A_CURVE = 5
+_LARGEST_OFFSET = 3
 
 
 class GlmFile(ModelFile):
@@ -36,6 +40,7 @@ class GlmFile(ModelFile):
     x: Any = None
     log_x: bool = False
     between: Any = None
+    record: BaselineRecord | None = None
     overdispersion: FiniteFloat = 0
 
 
@@ -161,7 +166,7 @@ class GlmModel(GlmRegression, Model):
         key = [self.kind, self.standard_coefficients.round(9).tolist(), set_points, *sizes]
         key += [self.between_rows.round(9).tolist(), round(self.overdispersion, 12)]
         form = OutcomeForm(
-            self.standard_points,
+            self.standard_points if self.serial is None else self._unpredicted_points,
             partial(GlmProcess.seen_by, self),
             partial(GlmProcess.misestimated, self),
             key,
@@ -172,7 +177,36 @@ class GlmModel(GlmRegression, Model):
             self.between_rows,
             *sizes,
         )
-        return (form,)
+        if self.record is not None:
+            self.record.check_widths(len(self.parameters), len(self.coefficients))
+        return (form, *rank_forms(self, self.scores))
+
+    def scores(self, data: Profiles) -> Floats:
+        """The coefficients' scores, the level first, and then those of any random predictors."""
+        sums = np.add.reduceat(self.standard_x(data.x), data.offsets[:-1]) / np.sqrt(data.sizes)[:, None]
+        own = [self._whitened_score(points)[0] for points in self.sample_points(data)]
+        return np.hstack([own, sums[:, : 0 if self.fixed_predictors else None]])
+
+    def _whitened_score(self, points: Floats) -> tuple[Floats, Floats]:
+        """With the Cholesky factor of its information."""
+        score, information = self.distribution.score(points, self.standard_coefficients)
+        if self.between is not None:  # the score of the widened likelihood
+            score = np.linalg.solve(np.eye(len(score)) + information @ self.between, score)
+        factor = np.linalg.cholesky(self.widened(information) + 1e-12 * np.eye(len(score)))
+        return np.linalg.solve(factor, score), factor
+
+    def _unpredicted_points(self, data: Profiles) -> Points:
+        """Reweighted as an offset would have it, by what each sample's predecessor predicts."""
+        assert self.serial is not None
+        scores, factors = map(
+            np.array, zip(*map(self._whitened_score, self.sample_points(data)), strict=True)
+        )
+        changes = np.linalg.solve(factors.mT, predictions(scores, self.serial)[:, :, None])[data.owners, :, 0]
+        points, usual = self.standard_points(data), self.standard_coefficients
+        x, counts = points.values[0, :-2], points.values[0, -2:]
+        offsets = (changes[:, 0] + (changes[:, 1:] * x.T).sum(axis=1)).clip(-_LARGEST_OFFSET, _LARGEST_OFFSET)
+        counts[:] = self.distribution.with_offset(counts[0], counts[1], usual[0] + usual[1:] @ x, offsets)
+        return points
 
     def usable(self, data: Profiles) -> Flags:
         columns = np.column_stack([np.ones(len(data.x)), self.standard_x(data.x)])

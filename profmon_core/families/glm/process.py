@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats
+from profmon_core.families.baseline_record import serial_of
 from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
@@ -32,7 +33,9 @@ class GlmProcess:
     def seen_by(cls, model: GlmRegression, truth: GlmRegression | None) -> Self:
         """The process `truth` in the units of a chart that assumes `model`."""
         truth, d = truth or model, len(model.predictor_mean)
-        coefficients = model.standardised(truth.coefficients)[None]
+        coefficients, serial = model.standardised(truth.coefficients)[None], serial_of(model.record)
+        if serial is not None:  # that much of a lasting shift is predicted
+            coefficients -= serial * (coefficients - model.standard_coefficients)
         mean, spread, set_points = np.zeros((1, d)), np.zeros((1, d, d)), np.zeros((d, model.points))
         if model.x is not None:
             set_points[:] = model.standard_x(model.x).T

@@ -8,6 +8,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.log_x import on_scale
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.between_samples import root_of
 from profmon_core.families.glm.distributions import Distribution
 from profmon_core.families.model import BaselineSize
@@ -47,6 +48,7 @@ class GlmRegression:
     log_x: bool = field(default=False, kw_only=True)  # the first predictor's mean and σ are then of its log
     between: Floats | None = field(default=None, kw_only=True)  # of the standard coefficients
     overdispersion: float = field(default=0.0, kw_only=True)  # at each point
+    record: BaselineRecord | None = field(default=None, kw_only=True)
     exposure_column: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:

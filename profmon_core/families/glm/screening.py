@@ -14,20 +14,8 @@ from profmon_core.families.outliers import grow_sound_set, oddness_of
 from profmon_core.profiles import Profiles
 
 
-def glm_scores(model: GlmModel, data: Profiles) -> Floats:
-    """The coefficients' scores, the level first, and then those of any random predictors."""
-    own, ridge = [], 1e-12 * np.eye(len(model.coefficients))
-    for points in model.sample_points(data):
-        score, information = model.distribution.score(points, model.standard_coefficients)
-        if model.between is not None:  # the score of the widened likelihood
-            score = np.linalg.solve(np.eye(len(score)) + information @ model.between, score)
-        own.append(np.linalg.solve(np.linalg.cholesky(model.widened(information) + ridge), score))
-    sums = np.add.reduceat(model.standard_x(data.x), data.offsets[:-1])
-    return np.hstack([own, sums[:, : 0 if model.fixed_predictors else None] / np.sqrt(data.sizes)[:, None]])
-
-
 def screen_glm(model: GlmModel, data: Profiles, threshold: float) -> dict[str, Floats]:
-    samples, q, scores = model.sample_points(data), len(model.coefficients), glm_scores(model, data)
+    samples, q, scores = model.sample_points(data), len(model.coefficients), model.scores(data)
     distribution = model.distribution
     own = np.array(
         [distribution.log_likelihood(points, distribution.fit(points).estimate) for points in samples]

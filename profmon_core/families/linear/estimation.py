@@ -13,6 +13,7 @@ from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.measured.estimation import (
     REWEIGHTINGS,
+    record_of,
     scatter_of,
     shared_pattern,
     variation_between,
@@ -20,7 +21,7 @@ from profmon_core.families.measured.estimation import (
 )
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import fixed_grid, typical_sample
-from profmon_core.families.shared_options import BetweenSamples, LogX, Weights
+from profmon_core.families.shared_options import BetweenSamples, LogX, Serial, Weights
 from profmon_core.families.validation import MAX_DEGREE
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
@@ -35,7 +36,7 @@ class _Degree(HasSettings):
 
 
 @dataclass(frozen=True)
-class LinearOptions(BetweenSamples, LogX, Weights, _Degree):
+class LinearOptions(Serial, BetweenSamples, LogX, Weights, _Degree):
     mean_curve: bool = setting(
         False, "Use the baseline's mean curve", "For any shape, if all samples have the same x values"
     )
@@ -50,10 +51,10 @@ def estimate_linear(data: Profiles, options: LinearOptions) -> LinearModel:
     )
     for _ in range(REWEIGHTINGS * by_response):
         model = _weighted_fit(data, options, model.root_weights(data.x, None))
-    if not options.between_samples:
-        return model
-    change, between = variation_between(model, data)
-    return replace(model.moved_by(change), between=between)
+    if options.between_samples:
+        change, between = variation_between(model, data)
+        model = replace(model.moved_by(change), between=between)
+    return replace(model, record=record_of(model, data, serial=options.serial))
 
 
 def _weighted_fit(data: Profiles, options: LinearOptions, scales: Floats) -> LinearModel:

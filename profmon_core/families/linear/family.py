@@ -15,7 +15,7 @@ from profmon_core.families.linear.typed_model import TYPED_LINEAR
 from profmon_core.families.measured.family import MeasuredFamily
 from profmon_core.families.measured.shape_checks import Residuals, shape_check
 from profmon_core.families.sample_designs import fittable
-from profmon_core.families.shared_options import LOG_X_CARD
+from profmon_core.families.shared_options import LOG_X_CARD, SERIAL_CARD
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 from profmon_core.reading.counts import could_be_counts, counts_notice
@@ -26,7 +26,7 @@ class LinearFamily(MeasuredFamily[LinearModel, LinearOptions]):
     curve, title = "polynomial", "A line or polynomial"
     charts, trend_chart = ("elr", "elrt", "t2"), "elrt"
     describes, advice = "measured responses", "ELR for one response, or ELRT for several"
-    cards: ClassVar = {"Log x": LOG_X_CARD}
+    cards: ClassVar = {"Log x": LOG_X_CARD, "Serial correlation": SERIAL_CARD}
     trend_caption = (
         "Smoothed estimates against their dashed targets. The level is the curve's height at the mean x. "
         "A variance ratio of 1 is the usual scatter."
@@ -51,11 +51,12 @@ class LinearFamily(MeasuredFamily[LinearModel, LinearOptions]):
     def self_starting_options(self, data: Profiles) -> tuple[str, ...] | None:
         return ("degree", "log_x") if len(data.y_names) == 1 else None
 
-    def shape_check(self, model: LinearModel, residuals: Residuals) -> Check | None:
+    def shape_words(self, model: LinearModel) -> str:
         shape = "a straight line" if model.degree == 1 else f"a curve of degree {model.degree}"
-        return shape_check(
-            residuals, shape + " in log x" * model.log_x, partial(other_curves, model, residuals)
-        )
+        return shape + " in log x" * model.log_x
+
+    def shape_check(self, model: LinearModel, residuals: Residuals) -> Check | None:
+        return shape_check(residuals, self.shape_words(model), partial(other_curves, model, residuals))
 
     def baseline_notices(self, model: LinearModel, data: Profiles) -> list[Notice]:
         """Counts scatter by at least the root of their mean, which rounded measurements seldom do."""

@@ -14,7 +14,7 @@ from profmon_core.families.linear.parameters import linear_parameters, shifted_l
 from profmon_core.families.linear.regression import Regression
 from profmon_core.families.linear.sentences import linear_sentences
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import point_form, summary_form
+from profmon_core.families.measured.standardising import point_form
 from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import CurveView
@@ -86,8 +86,8 @@ class LinearModel(Regression, MeasuredModel):
 
     @cached_property
     def standard_forms(self) -> tuple[StandardForm, ...]:
-        plain = self.between is None and self.curve is None
-        return (summary_form(self), point_form(self)) if plain else (summary_form(self),)
+        plain = self.between is None and self.curve is None and self.serial is None
+        return (*self._common_forms(), *[point_form(self)] * plain)
 
     def view(self) -> CurveView:
         x = self.x if self.curve is None else self.curve.x

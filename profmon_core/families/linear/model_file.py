@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import Basis
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.model import ModelFile
 from profmon_core.families.validation import between_covariance, numbers, shaped
@@ -30,6 +31,7 @@ class LinearFile(ModelFile):
     covariance: Any
     degree: int | None = Field(default=None, ge=1)
     log_x: bool = False
+    record: BaselineRecord | None = None
     weighting: str | None = None
     point_weights: Any = None
     centred: _Centred | None = None

@@ -9,6 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import has_full_rank, positive_qr
 from profmon_core.curves.polynomial import Basis
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.validation import check_size, check_x_varies, covariance_matrix, names_for, numbers
@@ -52,6 +53,7 @@ class Regression(CurveRegression):
     curve: MeanCurve | None = field(default=None, kw_only=True)
     between: Floats | None = field(default=None, kw_only=True)
     baseline: BaselineSize | None = field(default=None, kw_only=True)
+    record: BaselineRecord | None = field(default=None, kw_only=True)
     log_x: bool = field(default=False, kw_only=True)
     centred: Centred = field(default=None, kw_only=True)  # type: ignore[assignment]
 

@@ -1,9 +1,12 @@
 """The steps of estimating a model that do not depend on its formula."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.between_samples import excess_covariance
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standardising import fit_samples
@@ -66,3 +69,10 @@ def variation_between(model: MeasuredModel, data: Profiles) -> tuple[Floats, Flo
     between = back @ excess_covariance(np.cov(estimates.T), within) @ back.T
     # Samples that differ count equally, whatever their sizes.
     return back @ estimates.mean(axis=0), (between + between.T) / 2
+
+
+def record_of(model: MeasuredModel, data: Profiles, *, serial: bool) -> BaselineRecord:
+    fits = fit_samples(model, data)
+    if model.has_mean_curve:  # it lies closer to the samples that it came from than to new ones
+        fits = replace(fits, s=fits.s * (len(data) + 1) / (len(data) - 1))
+    return BaselineRecord.of(fits.features(), fits.serial_scores() if serial else None)

@@ -1,6 +1,7 @@
 """What the least-squares families do alike."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,24 +31,30 @@ class MeasuredFamily(Family[Fitted, Options]):
 
     def options_of(self, model: Fitted) -> dict[str, Any]:
         weights = None if model.weights_column else model.weighting
-        return {"weights": weights, "between_samples": model.between is not None}
+        return {
+            "weights": weights,
+            "between_samples": model.between is not None,
+            "serial": model.serial is not None,
+        }
 
     def for_screening(self, model: Fitted, data: Profiles, options: Options) -> tuple[Fitted, Profiles]:
         calmer = tamed(data)
         return model if calmer is data else self.estimate(calmer, options), calmer
 
-    def checks(self, model: Fitted, data: Profiles, segments: list[Ints]) -> list[Check | None]:
+    def checks(self, model: Fitted, data: Profiles, segments: list[Ints]) -> Iterator[Check | None]:
         residuals = Residuals(model, data)
-        sequence = sequence_check(centred_by_segment(residuals.fits.u.reshape(len(data), -1), segments))
-        shape = self.shape_check(model, residuals)
+        yield (shape := self.shape_check(model, residuals))
         bent = shape is not None and shape.failed
-        found = [shape, between_check(residuals, segments, bent)]
+        yield between_check(residuals, segments, bent)
+        sequence = sequence_check(
+            centred_by_segment(residuals.fits.u.reshape(len(data), -1), segments), model
+        )
         if (scatter := ScatterChecks(residuals, segments, bent)).possible:
-            found += [scatter.variance(), scatter.normality()]
-            if sequence is None or not sequence.failed:
-                neighbours = scatter.neighbours(LEVEL / 2)
-                sequence = neighbours if neighbours.failed or sequence is None else sequence
-        return [*found, sequence]
+            yield from (scatter.variance(), scatter.normality())
+            if (neighbours := scatter.neighbours(LEVEL / 2)).failed or sequence is None:
+                yield neighbours
+                sequence = sequence if sequence and sequence.failed else None
+        yield sequence
 
     def given_model_checks(self, model: Fitted, data: Profiles) -> list[Check | None]:
         first = model.readable(data[:_SAMPLES_CHECKED])

@@ -10,8 +10,9 @@ from numpy.random import Generator
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families.between_samples import root_of
+from profmon_core.families.fitted_ranks import rank_forms
 from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.measured.standardising import sample_designs, summary_form
+from profmon_core.families.measured.standardising import fit_samples, sample_designs, summary_form
 from profmon_core.families.model import Model
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.problems import counted, listing
@@ -61,7 +62,16 @@ class MeasuredModel(CurveRegression, Model):
 
     @cached_property
     def standard_forms(self) -> tuple[StandardForm, ...]:
-        return (summary_form(self),)
+        return self._common_forms()
+
+    def _common_forms(self) -> tuple[StandardForm, ...]:
+        _, q, p = self.shape
+        if self.record is not None:
+            self.record.check_widths(q * p + p, q * p + 1)
+        return (summary_form(self), *rank_forms(self, self._features))
+
+    def _features(self, data: Profiles) -> Floats:
+        return fit_samples(self, data).features()
 
     def usable(self, data: Profiles) -> Flags:
         return sample_designs(self, data, self.columns(data.x)).usable

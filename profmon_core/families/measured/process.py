@@ -9,7 +9,9 @@ from numpy.random import Generator
 from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
+from profmon_core.families.baseline_record import serial_of
 from profmon_core.families.measured.regression import CurveRegression
+from profmon_core.families.serial import lasting_share
 from profmon_core.families.standard_forms import Points, Summaries
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.variates import normals
@@ -43,7 +45,9 @@ class LinearProcess:
             between = model.standardiser @ truth.between @ model.standardiser.T
         covariance = np.kron(np.eye(model.shape[1]), scatter @ scatter.T) + between
         spread = np.linalg.solve(model.spread_factor, np.linalg.cholesky(covariance))
-        return cls(model.shape, _departure([model.chart_units @ change.ravel()], [spread], [scatter]))
+        serial = serial_of(model.record)
+        mean = model.chart_units @ change.ravel() * (1 if serial is None else lasting_share(serial[:-1]))
+        return cls(model.shape, _departure([mean], [spread], [scatter]))
 
     @classmethod
     def misestimated(cls, model: CurveRegression, rng: Generator, baselines: int) -> Self:

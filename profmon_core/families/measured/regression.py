@@ -9,6 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import positive_qr
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights, root_weights_by_response
+from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.model import BaselineSize
 from profmon_core.profiles import Profiles
 
@@ -24,6 +25,7 @@ class CurveRegression(ABC):
     point_weights: Floats | None  # a weight column's values at `x`
     between: Floats | None  # the covariance of the flattened coefficients, from sample to sample
     baseline: BaselineSize | None
+    record: BaselineRecord | None
 
     @abstractmethod
     def mean(self, x: Floats) -> Floats:

@@ -23,6 +23,7 @@ from profmon_core.profiles import Profiles
 
 _CLEAN_SETS = 399
 _MOST_POINTS = 2000
+_UNSAFE_RATIO = 2  # of the σ in the last third of x to that in the first
 _FEWEST_SPARE_POINTS = 5
 
 
@@ -72,16 +73,24 @@ class ScatterChecks:
             return Check(
                 "unequal-variance", "Even scatter", False, "The scatter is even along the curve.", evidence
             )
+        rules = better_weights(self._model, self._data)[:2]
         remedies = tuple(
-            Remedy("weights", rule, f"Weight by {rule.replace('2', '²')}")
-            for rule in better_weights(self._model, self._data)[:2]
+            Remedy("weights", rule, f"Weight by {rule.replace('2', '²')}") for rule in rules if rule
         )
+        advice = "Weight the points." if remedies else "Add a column of weights, 1/variance, to the file."
+        if rules[:1] == [None]:
+            remedies, advice = (
+                (Remedy("weights", None, "Use no weights"),),
+                "The weights cause that: leave them out.",
+            )
         message = (
             f"The scatter of {data.y_names[k]} {'grows' if rising else 'shrinks'} with {name}, so the noisy "
-            "end sets off false alarms and shifts at the precise end are seen late. "
-            + ("Weight the points." if remedies else "Add a column of weights, 1/variance, to the file.")
+            f"end sets off false alarms and shifts at the precise end are seen late. {advice}"
         )
-        return Check("unequal-variance", "Even scatter", True, message, evidence, remedies)
+        thirds = np.array_split(self._sets[np.argsort(x[:, i], kind="stable"), 0, k] ** 2, 3)
+        low, high = sorted([thirds[0].mean(), thirds[-1].mean()])
+        doubt = "the scatter changes along the curve" * bool(high > _UNSAFE_RATIO**2 * low)
+        return Check("unequal-variance", "Even scatter", True, message, evidence, remedies, doubt)
 
     def normality(self) -> Check:
         squares = self._sets * self._sets
@@ -92,13 +101,20 @@ class ScatterChecks:
         name = self._data.y_names[k]
         message = (
             f"The scatter of {name} is skewed or has heavy tails, so false alarms will come more often than "
-            "stated, mostly as signals of scatter. Look for bad readings, transform the response, or use a "
-            "smaller λ."
+            "stated, mostly as signals of scatter. Look for bad readings, transform the response, or use "
+            "Rank-MEWMA."
             if failed
             else "The scatter looks normal."
         )
         evidence = normal_plot(self._sets[:, 0, k], f"residual of {name} (σ)")
-        return Check("non-normal", "Normal scatter", failed, message, evidence)
+        return Check(
+            "non-normal",
+            "Normal scatter",
+            failed,
+            message,
+            evidence,
+            doubt="the scatter is skewed or has heavy tails" * failed,
+        )
 
     def neighbours(self, level: float) -> Check:
         first, second = self._sets[:-1][self._neighbours], self._sets[1:][self._neighbours]
@@ -114,13 +130,20 @@ class ScatterChecks:
             else "Neighbouring readings look independent."
         )
         evidence = Evidence(first[:, 0, k], second[:, 0, k], "one residual (σ)", "the next residual (σ)")
-        return Check("autocorrelation", "Independence", failed, message, evidence)
+        return Check(
+            "autocorrelation",
+            "Independence along the curve",
+            failed,
+            message,
+            evidence,
+            doubt="neighbouring readings have similar errors" * failed,
+        )
 
 
-def better_weights(model: MeasuredModel, data: Profiles) -> list[str]:
+def better_weights(model: MeasuredModel, data: Profiles) -> list[str | None]:
     """The rules under which the residuals are likelier than with the present weights, the best first."""
     misfits, now = {}, _restricted_misfit(model, data)
-    for rule in WEIGHT_RULES:
+    for rule in (*WEIGHT_RULES, None):
         with suppress(InputError):
             misfits[rule] = _restricted_misfit(replace(model, weighting=rule), data)
     return sorted((rule for rule, misfit in misfits.items() if misfit < now - 1e-6), key=misfits.__getitem__)

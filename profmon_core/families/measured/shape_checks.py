@@ -15,7 +15,7 @@ from profmon_core.families.sample_designs import fixed_grid
 from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
-_SLIGHT_INFLATION = 1.05
+_SLIGHT_INFLATION, _UNSAFE_INFLATION, _UNSAFE_VARIATION = 1.05, 1.5, 1.25
 _POINTS_FOR_A_FREE_CURVE = 12
 
 Remedies = Callable[[list[Remedy]], list[Remedy]]
@@ -85,9 +85,19 @@ def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | N
         f"The readings of {listing([data.y_names[k] for k in bent])} do not follow {shape}: the same bend in "
         f"every sample makes up {min(share, 0.99):.0%} of the scatter. {effect}"
     )
+    doubt = f"the readings do not follow {shape}" * bool(inflation >= _UNSAFE_INFLATION)
     if remedies:
         message += f" {' or '.join(remedy.label for remedy in remedies).replace('or Use', 'or')}."
-    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies))
+    return Check(
+        "lack-of-fit",
+        "Shape",
+        True,
+        message,
+        evidence,
+        tuple(remedies),
+        doubt,
+        slight=inflation < _SLIGHT_INFLATION,
+    )
 
 
 def between_check(residuals: Residuals, segments: list[Ints], bent: bool) -> Check | None:
@@ -121,4 +131,7 @@ def between_check(residuals: Residuals, segments: list[Ints], bent: bool) -> Che
         "curve will give many false alarms. If that is normal for this process, allow for variation between "
         "samples."
     )
-    return Check(code, name, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),))
+    doubt = "good samples differ more than the model allows" * bool(ratios[worst] > _UNSAFE_VARIATION**2)
+    return Check(
+        code, name, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),), doubt
+    )

@@ -7,9 +7,11 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.families.baseline_record import serial_of
 from profmon_core.families.measured.process import LinearPointProcess, LinearProcess
 from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.families.measured.resolution import gauge_steps, least_squares_sum
+from profmon_core.families.serial import innovations
 from profmon_core.families.standard_forms import (
     PointForm,
     Points,
@@ -62,6 +64,33 @@ class SampleFits:
         covariance = np.eye(q * p) + spread @ self.model.standard_between @ spread.mT
         return np.linalg.solve(np.linalg.cholesky(covariance), flat[:, :, None])[:, :, 0]
 
+    def features(self) -> Floats:
+        """For ranking: each response's own coefficients and scatter, which no estimated covariance mixes."""
+        factor = self.model.scatter_factor / self.model.sigmas[:, None]
+        squares = ((factor @ self.s) * factor).sum(axis=2)
+        coefficients = (self.u @ factor.T).reshape(len(self.u), -1)
+        return np.hstack([coefficients, _scatter_scores(squares, self.freedoms[:, None])])
+
+    def serial_scores(self) -> Floats:
+        """Whitened U, and one score for all the scatter."""
+        traces = np.trace(self.s, axis1=1, axis2=2)
+        return np.column_stack([self.whitened(), _scatter_scores(traces, self.freedoms * self.s.shape[1])])
+
+
+def _scatter_scores(squares: Floats, freedoms: Ints) -> Floats:
+    """Wilson and Hilferty's cube root, which is nearly N(0, 1) and never infinite."""
+    variances = 2 / (9 * freedoms)
+    return (np.cbrt(squares / freedoms) - 1 + variances) / np.sqrt(variances)
+
+
+def _unpredicted(fits: SampleFits, correlations: Floats) -> tuple[Floats, Floats]:
+    """Whitened U and S, less what each sample's predecessor predicts."""
+    scores, freedoms = fits.serial_scores(), fits.freedoms * fits.s.shape[1]
+    fresh, variances = innovations(scores, correlations), 2 / (9 * freedoms)
+    before, after = (1 - variances + own[:, -1] * np.sqrt(variances) for own in (scores, fresh))
+    factors = (after / np.maximum(before, 1e-50)).clip(0.5, 2) ** 3
+    return fresh[:, :-1].copy(), fits.s * factors[:, None, None]
+
 
 def fit_samples(model: CurveRegression, data: Profiles) -> SampleFits:
     columns, departures = model.linearised(data)
@@ -89,10 +118,12 @@ def summaries(model: CurveRegression, data: Profiles) -> Summaries:
     """(U, S) of usable samples, with S mapped to the model's degrees of freedom."""
     fits = fit_samples(model, data)
     n, q, p = model.shape
-    s, uneven = fits.s.copy(), fits.freedoms != n - q
+    u, s, uneven = fits.whitened().copy(), fits.s.copy(), fits.freedoms != n - q
+    if (serial := serial_of(model.record)) is not None:
+        u, s = _unpredicted(fits, serial)
     if uneven.any():
         s[uneven] = _with_usual_freedom(s[uneven], fits.freedoms[uneven], n - q)
-    lower, u = s[:, *np.tril_indices(p)], fits.whitened().copy()
+    lower = s[:, *np.tril_indices(p)]
     # The Max charts score the size of U, which rounding can make exactly 0 too.
     lacking = _lost_to_rounding(model, data, 0, (u**2).sum(axis=1), np.full(len(u), q * p))
     first = u[lacking > 0, 0]

@@ -182,7 +182,7 @@ def test_in_the_library_and_its_report(registered, tmp_path):
     analysis = analyse(DATA[25:], Plan(model, names, ChartSettings(runs=1000)))
     assert [result.first_signal for result in analysis.results] == ["26"] * len(names)
     assert "The height rose from" in report_html(analysis, "Flat")
-    with pytest.raises(pm.InputError, match="“Centre” is for flat curves"):
+    with pytest.raises(pm.InputError, match="“Centre” is for a flat line"):
         pm.fit_baseline(DATA, centre="median")
 
 

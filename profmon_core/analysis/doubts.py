@@ -1,0 +1,65 @@
+"""When no verdict is safe: the cause, and the one step to take next."""
+
+from typing import NamedTuple
+
+from profmon_core.analysis.result import Analysis
+from profmon_core.baseline.automatic import RANK_CHART
+from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE
+from profmon_core.problems import Remedy
+
+SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
+
+_SHORTEST_STRETCH = 8
+_RANKS = Remedy("chart", RANK_CHART, "Use Rank-MEWMA")
+
+
+class Doubt(NamedTuple):
+    cause: str  # a clause
+    step: str  # a sentence
+    remedy: Remedy | None = None
+
+
+def doubt_of(analysis: Analysis) -> Doubt | None:
+    """Only a baseline can cast one. Against a given model, a misfit may be the very change that is sought."""
+    if (baseline := analysis.baseline) is None:
+        return None
+    unsafe = [check for check in baseline.failures(by_ranks=analysis.by_ranks) if check.doubt]
+    if not any(result.chart.remembers for result in analysis.results):
+        unsafe = [check for check in unsafe if check.spares_ranks or not check.remedies]
+    if (wander := next((check for check in unsafe if check.code == "slow-wander"), None)) is not None:
+        return Doubt(wander.doubt, "Use a longer baseline.")
+    wild = [] if analysis.by_ranks else baseline.distorting
+    cause = f"{analysis.data.named(*wild)} of the baseline would distort the model" if wild else ""
+    codes = (one.remedies[0] for one in analysis.data.notices if one.code == "suspect-value")
+    if (unsafe or wild) and (code := next(codes, None)):
+        return Doubt(cause or unsafe[0].doubt, f"{code.label}, if it is a code.", code)
+    if wild and not unsafe:
+        exclude = Remedy("exclude", wild[0], f"Exclude {analysis.data.named(wild[0])}")
+        return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
+    if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
+        return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
+    if baseline.change_after is not None and (stable := stable_stretch(analysis)):
+        cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
+        return Doubt(cause, f"{stable.label}.", stable)
+    if not unsafe:
+        return None
+    if len(baseline.data) < SHORT_BASELINE:
+        return Doubt(
+            unsafe[0].doubt, f"Use a baseline of {SHORT_BASELINE} samples or more, which can allow for that."
+        )
+    if not analysis.by_ranks and unsafe[0].spares_ranks:
+        return Doubt(unsafe[0].doubt, f"{_RANKS.label}, and no other chart.", _RANKS)
+    return Doubt(unsafe[0].doubt, "See the model checks.", next(iter(unsafe[0].remedies), None))
+
+
+def stable_stretch(analysis: Analysis) -> Remedy | None:
+    """The longer side of a step within the baseline, if it is long enough to be one."""
+    baseline, span, data = analysis.baseline, analysis.baseline_span, analysis.data
+    if baseline is None or baseline.change_after is None:
+        return None
+    split = data.position(baseline.change_after) + 1
+    side = max(range(span.start, split), range(split, span.stop), key=len)
+    if len(side) < _SHORTEST_STRETCH:
+        return None
+    label = f"Take {data.named(data.ids[side[0]])} to {data.named(data.ids[side[-1]])} as the baseline"
+    return Remedy(SPAN, (side.start + 1, side.stop), label)
