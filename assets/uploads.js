@@ -1,4 +1,4 @@
-// Sends a chosen or dropped file to the server as it is, and then tells the page's callback.
+// Sends chosen or dropped files to the server as they are, and then tells the page's callback.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
 
@@ -8,19 +8,32 @@
     dash.set_props("notifications", { sendNotifications: [notice] });
   }
 
-  async function send(label, file) {
-    if (!file) return;
+  const takesMany = (label) => label.dataset.upload === "data";
+
+  function formOf(files) {
+    const form = new FormData();
+    for (const file of files) form.append("files", file, file.place || file.name);
+    return form;
+  }
+
+  async function send(label, files) {
+    if (!files.length) return;
+    const [file] = files;
+    const many = files.length > 1;
+    if (many && !takesMany(label)) return complain("This takes one file at a time.");
+    const size = files.reduce((sum, one) => sum + one.size, 0);
     const most = Number(label.dataset.most);
-    if (file.size > most) {
-      const megabytes = (bytes) => Math.round(bytes / 1e6);
-      return complain(`“${file.name}” has ${megabytes(file.size)} MB, and the limit is ${megabytes(most)} MB. Split it.`);
+    if (size > most) {
+      const megabytes = (bytes) => Math.ceil(bytes / 2 ** 20);
+      const [subject, fix] = many ? ["The files have", "Take fewer at once."] : [`“${file.name}” has`, "Split it."];
+      return complain(`${subject} ${megabytes(size)} MB, and the limit is ${megabytes(most)} MB. ${fix}`);
     }
     label.setAttribute("aria-busy", "true");
     try {
       const response = await fetch(`/uploads?name=${encodeURIComponent(file.name)}`, {
         method: "POST",
-        headers: { "X-Profmon-Tab": dash.profmon.tabKey(), "Content-Type": "application/octet-stream" },
-        body: file,
+        headers: { "X-Profmon-Tab": dash.profmon.tabKey(), ...(!many && { "Content-Type": "application/octet-stream" }) },
+        body: many ? formOf(files) : file,
       });
       if (response.ok) dash.set_props({ upload: label.dataset.upload }, { data: Date.now() });
       else complain((await response.json()).error);
@@ -33,19 +46,35 @@
 
   function addFileInput(label) {
     const input = Object.assign(document.createElement("input"), { type: "file", accept: label.dataset.accept });
+    input.multiple = takesMany(label);
     input.className = "visually-hidden";
     // Emptied afterwards, so that choosing the same file again counts as a change.
-    input.addEventListener("change", () => send(label, input.files[0]).then(() => (input.value = "")));
+    input.addEventListener("change", () => send(label, [...input.files]).then(() => (input.value = "")));
     label.append(input);
   }
 
-  // A file may be dropped anywhere on a page that has a main upload button.
+  // A folder gives its own files, or if it has none, those of the folders in it.
+  async function filesIn(entry) {
+    if (entry.isFile) return [Object.assign(await new Promise((...ends) => entry.file(...ends)), { place: entry.fullPath.slice(1) })];
+    const reader = entry.createReader();
+    const entries = [];
+    for (let some; (some = await new Promise((...ends) => reader.readEntries(...ends))).length; ) entries.push(...some);
+    const own = entries.filter((one) => one.isFile && !one.name.startsWith("."));
+    return (await Promise.all((own.length ? own : entries).map(filesIn))).flat();
+  }
+
+  async function dropped(transfer) {
+    const entries = [...transfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+    return entries.some((entry) => entry.isDirectory) ? (await Promise.all(entries.map(filesIn))).flat() : [...transfer.files];
+  }
+
+  // Files may be dropped anywhere on a page that has a main upload button.
   const dropTarget = () => document.querySelector("label.upload.primary");
   addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
   addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    if (dropTarget()) send(dropTarget(), event.dataTransfer.files[0]);
+    if (dropTarget()) dropped(event.dataTransfer).then((files) => send(dropTarget(), files));
   });
 
   // Dash has no plain file input. Each label announces itself through an empty CSS animation.

@@ -1,7 +1,7 @@
 """What the pages of one tab share: the data on the Monitor page, and what is handed to that page."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from profmon_core.analysis import Analysis, ChartSettings
 from profmon_core.analysis.file_preview import Inspection
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families import Model
+from profmon_core.problems import named
 from profmon_core.profiles import Profiles
 from server.tabs import Tab, Upload
 
@@ -35,10 +36,27 @@ class Source:
     published_limits: tuple[tuple[str, float], ...] = ()  # for that model
     example: Example | None = None
     file: OpenFile | None = None
+    groups: Mapping[str, Profiles] = field(default_factory=dict)  # where the file has them
+    group: str | None = None  # the one that `data` holds
 
     @property
     def stem(self) -> str:
-        return PurePath(self.title).stem
+        return PurePath(self.title).stem + (f" {self.group_name}" if self.group else "")
+
+    @property
+    def by(self) -> str:
+        return (self.file and self.file.inspection.guessed.by) or ""
+
+    @property
+    def group_name(self) -> str:
+        return named(self.by, [self.group]) if self.group else ""
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title}: {self.group_name}" if self.group else self.title
+
+    def showing(self, group: str) -> "Source":
+        return replace(self, data=self.groups[group], group=group)
 
     @classmethod
     def of_example(cls, example: Example) -> "Source":
@@ -51,7 +69,11 @@ class Source:
     @classmethod
     def of_file(cls, file: OpenFile) -> "Source":
         reading = file.inspection.result()
-        return cls(file.upload.name, reading.profiles, reading.summary, file=file)
+        groups = reading.profiles.groups
+        source = cls(file.upload.name, reading.profiles, reading.summary, file=file, groups=groups)
+        # One of middling length, since the default baseline follows from it.
+        by_length = sorted(groups, key=lambda value: len(groups[value]))
+        return source.showing(by_length[(len(groups) - 1) // 2]) if groups else source
 
 
 class Charted(NamedTuple):

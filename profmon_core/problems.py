@@ -10,6 +10,8 @@ _NOTES = (
     "rows-ignored",
     "columns-ignored",
     "stretched",
+    "notation",
+    "sheets-joined",
     "baseline-evidence",
     "zero-left-out",
     "maybe-counts",
@@ -45,6 +47,10 @@ class InputError(ValueError):
         self.remedies = remedies
 
 
+class Question(InputError):
+    """A file that can be read in two ways. Each remedy chooses one of them."""
+
+
 @dataclass(frozen=True)
 class Notice:
     """Something the user should know about a result, as a stable `code` and a plain sentence."""
@@ -52,6 +58,7 @@ class Notice:
     code: str
     message: str
     remedies: tuple[Remedy, ...] = ()
+    group: str | None = None  # the one group of samples that it concerns
 
     @property
     def warns(self) -> bool:

@@ -1,7 +1,7 @@
 """Samples of curves, as every other part of the library receives them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -28,6 +28,7 @@ class Profiles:
         exposure: For counts, each point's exposure, which is 1 without such a column. Otherwise None.
         sizes: Each sample's number of points. It is 0 where all the readings were missing.
         notices: What was skipped or doubtful in the file, each with a `code` and a `message`.
+        groups: After reading with `by`, each value of that column, and its samples. Otherwise empty.
 
     Example:
         >>> read_profiles("optical.csv")[:2]
@@ -50,6 +51,8 @@ class Profiles:
     exposure: Floats | None = None
     exposure_name: str | None = None
     marked: tuple[str, ...] = ()  # the ids of the samples that the file marks as its baseline
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # column → each sample's cell
+    by: str | None = None  # the label that splits the samples into groups
 
     @property
     def kind(self) -> Kind:
@@ -73,11 +76,37 @@ class Profiles:
         """The position of the sample that each point belongs to."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
+    @property
+    def groups(self) -> dict[str, Self]:
+        if self.by is None:
+            return {}
+        places, values = pd.factorize(np.array(self.labels[self.by], dtype=object))
+        return {
+            value: self._group(value, np.flatnonzero(places == code)) for code, value in enumerate(values)
+        }
+
+    def group_name(self, value: str) -> str:
+        return named(self.by or "group", [value])
+
+    def _group(self, value: str, positions: Ints) -> Self:
+        """An id that several groups have carries its group's name, until they are apart."""
+        own, suffix = self.take(positions), f" ({value})"
+        suffix *= all(sample.endswith(suffix) for sample in own.ids)
+        return replace(
+            own,
+            ids=tuple(sample.removesuffix(suffix) for sample in own.ids),
+            marked=tuple(sample.removesuffix(suffix) for sample in own.ids if sample in self.marked),
+            notices=tuple(notice for notice in self.notices if notice.group in (None, value)),
+            by=None,
+        )
+
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __getitem__(self, which: int | slice) -> Self:
-        return self.take(np.atleast_1d(np.arange(len(self))[which]))
+    def __getitem__(self, which: int | slice | Sequence[int]) -> Self:
+        return self.take(
+            np.atleast_1d(np.arange(len(self))[list(which) if isinstance(which, Sequence) else which])
+        )
 
     def __repr__(self) -> str:
         return (
@@ -109,6 +138,7 @@ class Profiles:
             ids=tuple(self.ids[i] for i in places),
             offsets=offsets,
             times=None if self.times is None else tuple(self.times[i] for i in places),
+            labels={name: tuple(own[i] for i in places) for name, own in self.labels.items()},
             **self._points(points),
         )
 
@@ -124,7 +154,8 @@ class Profiles:
         owners = self.owners
         columns: list[tuple[str, object]] = [(self.sample_name, np.array(self.ids, dtype=object)[owners])]
         if self.times is not None:
-            columns.append(("time", np.array(self.times, dtype=object)[owners]))
+            taken = "time" in map(str.casefold, (self.sample_name, *self.x_names, *self.y_names))
+            columns.append(("timestamp" if taken else "time", np.array(self.times, dtype=object)[owners]))
         columns += [*zip(self.x_names, self.x.T, strict=True), *zip(self.y_names, self.y.T, strict=True)]
         if self.trials is not None:
             columns.append(("trials", self.trials))
@@ -150,5 +181,10 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
         ids=tuple(sample for part in parts for sample in part.ids),
         offsets=np.concatenate([[0], np.cumsum(joined("sizes"))]).astype(np.int64),
         times=tuple(time for part in parts for time in part.times or part.ids) if timed else None,
+        marked=tuple(sample for part in parts for sample in part.marked),
+        labels={
+            name: tuple(cell for part in parts for cell in part.labels.get(name, [""] * len(part)))
+            for name in dict.fromkeys(name for part in parts for name in part.labels)
+        },
         **{name: joined(name) for name in _POINT_ARRAYS if getattr(first, name) is not None},
     )

@@ -1,5 +1,6 @@
 """What each button of the Monitor page does."""
 
+from pathlib import PurePath
 from typing import Any
 
 from dash import set_props
@@ -10,14 +11,17 @@ from callbacks.feedback import close_dialog, go_to, open_dialog, send_file, send
 from callbacks.forms import field_values, form_values
 from callbacks.monitor import import_dialog
 from callbacks.monitor.form import model_settings
-from callbacks.monitor.page import look_at, refresh
+from callbacks.monitor.page import look_at, refresh, show_group
 from callbacks.monitor.state import MonitorState
-from callbacks.workspace import Source
+from callbacks.workspace import Charted, Source
+from layouts.components import note
 from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
 from layouts.saved.dialogs import ANSWERS, saving
 from layouts.saved.side import monitor_address
+from profmon_core.analysis import Analysis
 from profmon_core.analysis.doubts import SPAN, doubt_of
+from profmon_core.analysis.file_preview import remedied
 from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
@@ -47,6 +51,15 @@ def _first_signal(tab: Tab, state: MonitorState, _: Any) -> None:
     look_at(state, None)
 
 
+@BUTTONS.on("group")
+def _group(tab: Tab, state: MonitorState, place: int) -> None:
+    settings, (value, analysis) = state.result().settings, list(state.groups.items())[place]
+    if isinstance(analysis, Analysis) and state.analysis:
+        state.group_chosen, current = True, state.current
+        show_group(tab, value, analysis, settings)
+        state.current = current
+
+
 @BUTTONS.on("download")
 def _download(tab: Tab, state: MonitorState, what: str) -> None:
     source, analysis, _ = state.result()
@@ -60,30 +73,53 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
             send_file(stem, "-model.json", model_text(analysis.model))
         case "report":
             content = source.file and source.file.upload.content
-            send_file(stem, "-report.html", report_html(analysis, source.title, content, source.summary))
+            send_file(stem, "-report.html", report_html(analysis, source.full_title, content, source.summary))
 
 
 @BUTTONS.on("ask-save")
 def _ask_save(tab: Tab, state: MonitorState, _: Any) -> None:
     source, analysis, _ = state.result()
     name = source.example.family if source.example else source.stem
+    state.saving_groups = False
     open_dialog("Save as monitor", *saving(name, len(analysis.data) - analysis.baseline_span.stop))
+
+
+@BUTTONS.on("ask-save-groups")
+def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
+    source = state.result().source
+    charted = [one for one in state.groups.values() if isinstance(one, Analysis)]
+    count = sum(len(one.data) - one.baseline_span.stop for one in charted)
+    state.saving_groups = True
+    told = note(f"The name of each {source.by} is added to the name below.")
+    open_dialog("Save each as a monitor", told, *saving(PurePath(source.title).stem, count))
 
 
 @BUTTONS.on("save")
 def _save(tab: Tab, state: MonitorState, _: Any) -> None:
     with answers() as given:
         source, analysis, settings = state.result()
-        told = [
-            f"From “{source.title}”.",
-            source.summary,
-            *(notice.message for notice in source.data.notices),
-        ]
-        origin, reading = " ".join(filter(None, told)), source.file and source.file.inspection.guessed
-        monitor_id = saved_monitors().save(
-            given["name"], analysis, settings, origin=origin, reading=reading, empty=bool(given["empty"])
-        )
-        go_to(monitor_address(monitor_id))
+        if not state.saving_groups:
+            go_to(monitor_address(_saved(Charted(source, analysis, settings), given["name"], given)))
+            return
+        for value, one in state.groups.items():
+            if isinstance(one, Analysis):
+                own = source.showing(value)
+                _saved(Charted(own, one, settings), f"{given['name']} {own.group_name}".strip(), given)
+        go_to("/saved")
+
+
+def _saved(charted: Charted, name: str, given: dict[str, Any]) -> int:
+    source, analysis, settings = charted
+    told = [
+        f"From “{source.full_title}”.",
+        source.summary,
+        *(notice.message for notice in source.data.notices),
+    ]
+    reading = source.file and source.file.inspection.guessed.replacing(group=source.group)
+    origin = " ".join(filter(None, told))
+    return saved_monitors().save(
+        name, analysis, settings, origin=origin, reading=reading, empty=bool(given["empty"])
+    )
 
 
 @BUTTONS.on("remedy")
@@ -118,9 +154,7 @@ def _take(tab: Tab, state: MonitorState, remedy: Remedy) -> None:
     elif remedy.value is None:
         _columns(tab, state, None)
     elif source.file is not None:
-        import_dialog.read_again(
-            tab, source.file, **import_dialog.remedied(source.file.inspection.given, remedy)
-        )
+        import_dialog.read_again(tab, source.file, **remedied(source.file.inspection.given, remedy))
 
 
 def _baseline(state: MonitorState) -> Baseline:
@@ -187,7 +221,7 @@ def _dismiss(tab: Tab, state: MonitorState, _: Any) -> None:
 def _draft_remedy(tab: Tab, state: MonitorState, number: int) -> None:
     if state.draft is not None:
         look = state.draft.inspection
-        import_dialog.change_draft(tab, **import_dialog.remedied(look.given, look.remedies[number]))
+        import_dialog.change_draft(tab, **remedied(look.given, look.remedies[number]))
 
 
 @BUTTONS.on("flip")

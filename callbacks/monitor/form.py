@@ -7,12 +7,14 @@ from callbacks.forms import setting_values, whole_number
 from callbacks.monitor.state import MonitorState
 from layouts.fields import by_prominence
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
+from profmon_core.analysis.baseline_spans import marked_span
 from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
 from profmon_core.families.registry import AUTO, baseline_options, families_for
 from profmon_core.families.typed_model import typed_rows
 from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
 from profmon_core.runlength.calibration import Aims
 from profmon_core.settings import Setting, settings_of
 
@@ -85,6 +87,21 @@ def plan_of(state: MonitorState) -> Plan:
     return Plan(_model_source(state), names, settings, lenient=source != "self-starting")
 
 
+def group_plans(state: MonitorState, plan: Plan) -> dict[str, Plan]:
+    """The plan for each group, with its own exclusions, and its own baseline where the file marks that."""
+    plans = dict.fromkeys(state.source.groups, plan)
+    for value, data in state.source.groups.items():
+        if isinstance(plan.source, BaselineSettings) and value != state.source.group:
+            span, unmarked = (
+                marked_span(data) if state.follows_marks and data.marked else (plan.source.span, {})
+            )
+            excluded = _excluded(state.excluded_elsewhere.get(value, unmarked), data, span)
+            plans[value] = replace(
+                plan, source=BaselineSettings(span.stop, span.start, excluded, plan.source.options)
+            )
+    return plans
+
+
 def _model_source(state: MonitorState) -> Model | BaselineSettings:
     form, source, family = state.form, state.source, state.family
     options = setting_values(model_settings(state), form)
@@ -111,9 +128,9 @@ def _model_source(state: MonitorState) -> Model | BaselineSettings:
     options["curve"] = family.curve
     if state.is_automatic:
         options = {"curve": AUTO, "false_alarm_rate": options["false_alarm_rate"]}
-    return BaselineSettings(stop, start, _excluded(state, start, stop), options)
+    return BaselineSettings(stop, start, _excluded(state.excluded, source.data, range(start, stop)), options)
 
 
-def _excluded(state: MonitorState, start: int, stop: int) -> dict[str, str]:
-    within = set(state.source.data.ids[start:stop])
-    return {sample: reason for sample, reason in state.excluded.items() if sample in within}
+def _excluded(reasons: dict[str, str], data: Profiles, span: range) -> dict[str, str]:
+    within = set(data.ids[span.start : span.stop])
+    return {sample: reason for sample, reason in reasons.items() if sample in within}

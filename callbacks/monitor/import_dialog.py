@@ -14,7 +14,6 @@ from callbacks.workspace import OpenFile, Source
 from layouts.components import upload_id
 from layouts.monitor.import_dialog import NO_COLUMN, import_form, import_values
 from profmon_core.analysis.file_preview import Inspection, inspect
-from profmon_core.problems import Remedy
 from profmon_core.reading import ReadOptions, parse_numbers
 from profmon_core.reading.sources import checked_options
 from server.services import services
@@ -32,6 +31,7 @@ _ROLES = (
     "event",
     "x_values",
     "baseline_column",
+    "by",
 )
 # A choice is guessed anew when one that it rests on changes.
 _DEPENDENTS = {
@@ -79,30 +79,34 @@ def changed_options(given: ReadOptions, changes: dict[str, Any]) -> ReadOptions:
     return checked_options(**given.model_dump(exclude=stale) | changes)
 
 
-def remedied(given: ReadOptions, remedy: Remedy) -> dict[str, Any]:
-    """The change that a remedy makes. A code for a missing reading joins the others."""
-    return {remedy.option: (*given.missing, remedy.value) if remedy.option == "missing" else remedy.value}
-
-
 def read_again(tab: Tab, file: OpenFile, **changes: Any) -> None:
     upload, earlier = file
     inspection = inspect(
         upload.content, upload.name, changed_options(earlier.given, changes), earlier=earlier
     )
-    tab.state(MonitorState).source = Source.of_file(OpenFile(upload, inspection))
+    state, source = tab.state(MonitorState), Source.of_file(OpenFile(upload, inspection))
+    if changes.keys() & {"by", "order", "split_runs", "sheet"}:  # the samples are others now
+        _open(state, source)
+    else:
+        state.source = (
+            source.showing(group) if (group := state.source.group) in source.groups and group else source
+        )
     refresh(tab, redraw_side=True)
+
+
+def _open(state: MonitorState, source: Source) -> None:
+    before, form = state.source, state.form
+    columns = [(data.kind, data.x_names, data.y_names) for data in (source.data, before.data)]
+    state.open(source)
+    if before.file is not None and columns[0] == columns[1] and form["model"] in ("file", "typed"):
+        state.change(**form)  # more of the same process: the model in hand still serves
 
 
 def confirm(tab: Tab) -> None:
     state = tab.state(MonitorState)
     if state.draft is None:
         return
-    source, before = Source.of_file(state.draft), state.source
-    columns = [(data.kind, data.x_names, data.y_names) for data in (source.data, before.data)]
-    form = state.form
-    state.open(source)
-    if before.file is not None and columns[0] == columns[1] and form["model"] in ("file", "typed"):
-        state.change(**form)  # more of the same process: the model in hand still serves
+    _open(state, Source.of_file(state.draft))
     state.draft = None
     set_props("import", {"opened": False})
     refresh(tab, redraw_side=True)
@@ -132,6 +136,8 @@ def guess_changed(_: Any, __: Any, key: str) -> None:
 def _as_option(name: str, value: Any) -> Any:
     if name == "missing":
         return [code for code in re.split(r";\s*|,\s+", value.strip()) if code]
+    if name == "order":
+        return "file" if value == NO_COLUMN else value
     if name == "x_values":
         return parse_numbers(value)
     return "" if value == NO_COLUMN else value

@@ -12,6 +12,7 @@ from callbacks.monitor.form import (
     NotReady,
     chosen_charts,
     expert_settings,
+    group_plans,
     main_settings,
     model_settings,
     offered_charts,
@@ -23,9 +24,11 @@ from callbacks.workspace import Charted, Workspace
 from layouts import findings
 from layouts.monitor import results, side
 from layouts.monitor.baseline import baseline_cards
+from layouts.monitor.groups import group_cards
 from layouts.monitor.page import monitor_page
-from profmon_core.analysis import analyse, verdict_of
+from profmon_core.analysis import Analysis, ChartSettings, analyse, verdict_of
 from profmon_core.analysis.doubts import doubt_of
+from profmon_core.analysis.groups import for_each_group, worst_first
 from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError
@@ -33,6 +36,8 @@ from profmon_core.settings import settings_of
 from server.access import is_owner
 from server.jobs import Job
 from server.tabs import Tab
+
+Findings = tuple[dict[str, Analysis | InputError], ChartSettings]
 
 
 def render(tab: Tab, query: str) -> Component:
@@ -67,18 +72,37 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
         ANALYSIS.stop(tab, str(error), "info" if isinstance(error, NotReady) else "problem")
         return
 
-    def work(job: Job[Charted]) -> Charted:
-        analysis = analyse(source.data, plan, job.engine)
-        verdict_of(analysis)  # diagnoses here, and not in the request that shows it
-        return Charted(source, analysis, plan.settings)
+    plans = group_plans(state, plan)
+
+    def work(job: Job[Findings]) -> Findings:
+        engines = dict(zip(plans, job.engine.shares([1] * len(plans)) if plans else (), strict=True))
+        found = (
+            for_each_group(source.groups, lambda value, data: analyse(data, plans[value], engines[value]))
+            if plans
+            else {"": analyse(source.data, plan, job.engine)}
+        )
+        return worst_first(found), plan.settings  # which diagnoses here, and not in the request that shows it
 
     ANALYSIS.start(tab, "Setting the limits and charting. A chart's first use takes longest.", work)
 
 
-def _finished(tab: Tab, charted: Charted) -> None:
+def _finished(tab: Tab, findings: Findings) -> None:
+    state, (found, settings) = tab.state(MonitorState), findings
+    state.groups = found if state.source.groups else {}
+    charted = {value: one for value, one in found.items() if isinstance(one, Analysis)}
+    shown = (
+        state.source.group if state.group_chosen and state.source.group in charted else next(iter(charted))
+    )
+    show_group(tab, shown or "", charted[shown or ""], settings)
+
+
+def show_group(tab: Tab, group: str, analysis: Analysis, settings: ChartSettings) -> None:
+    """Data with no groups are the group ""."""
     state = tab.state(MonitorState)
-    state.charted = tab.state(Workspace).charted = charted
-    state.current = True
+    if turned := bool(group) and group != state.source.group:
+        state.turn_to(group)
+    state.charted = tab.state(Workspace).charted = charted = Charted(state.source, analysis, settings)
+    tab.state(Workspace).source, state.current = state.source, True
     ran = [result.chart.name for result in charted.analysis.results]
     if state.form["model"] != "self-starting" and set(ran) != set(state.form["charts"]):
         state.form["charts"] = ran
@@ -87,6 +111,8 @@ def _finished(tab: Tab, charted: Charted) -> None:
         declared = settings_of(state.family.options_type)
         shown = {name: state.choice.options.get(name, one.default) for name, one in declared.items()}
         state.form.update(field_values(shown))
+    if turned:
+        fill("monitor-side", _side_panel(state))
     state.places.draw(_fields(state))
     show_results(state)
 
@@ -106,6 +132,10 @@ def show_results(state: MonitorState) -> None:
     state.places.draw(
         {
             "story": (source, lambda: results.story(source.title, source.summary, source.example)),
+            "groups": (
+                [*state.groups.items(), source],
+                lambda: group_cards(source.by, state.groups, source.group, can_save=is_owner()),
+            ),
             "verdict": (analysis, lambda: results.verdict(analysis, span_named=state.span_named)),
             "picture": (analysis, lambda: findings.answer_cards(analysis)),
             "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
@@ -156,7 +186,9 @@ def look_at(state: MonitorState, sample: str | None, chart_index: int | None = N
 def _side_panel(state: MonitorState) -> list[Component]:
     source, drawings = state.source, _fields(state)
     state.places.origins |= {place: origin for place, (origin, _) in drawings.items()}
-    data = side.data_section(source.title, source.data, source.example, adjustable=source.file is not None)
+    data = side.data_section(
+        source.full_title, source.data, source.example, adjustable=source.file is not None
+    )
     return side.side_panel(
         state.panel.next_edition(), data, {place: build() for place, (_, build) in drawings.items()}
     )

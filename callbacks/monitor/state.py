@@ -17,7 +17,7 @@ from profmon_core.families.registry import AUTO, CommonOptions, baseline_options
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
 
-_CELL_OVERHEAD = 12  # bytes in memory for each byte of a file, once it is split into cells
+_CELL_OVERHEAD = 5  # bytes in memory for each byte of a file, once it is split into cells
 
 
 @dataclass
@@ -27,6 +27,10 @@ class MonitorState:
     panel: SidePanel = field(default_factory=lambda: SidePanel("monitor"))
     places: Places = field(default_factory=lambda: Places("monitor"))
     excluded: dict[str, str] = field(default_factory=dict)  # baseline ids, with reasons
+    groups: dict[str, Analysis | InputError] = field(default_factory=dict)  # of `charted`, the worst first
+    excluded_elsewhere: dict[str | None, dict[str, str]] = field(default_factory=dict)  # in the other groups
+    group_chosen: bool = False  # until then, the worst is shown
+    saving_groups: bool = False  # the open dialog saves them all
     loaded: NamedModel | None = None
     draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
     own_charts: bool = False  # the user chose them, so the automatic choice does not
@@ -73,6 +77,7 @@ class MonitorState:
     def open(self, source: Source) -> None:
         """Start afresh on other data."""
         self.source, count = source, len(source.data)
+        self.excluded_elsewhere, self.group_chosen = {}, False
         defaults = {name: one.default for name, one in baseline_options().items()} | ChartSettings().values()
         defaults |= {"baseline": min(defaults["baseline"], max(count - 1, 1))}
         if source.given or not source.example:
@@ -93,6 +98,23 @@ class MonitorState:
             form["curve"] = self.curve
         self.span_named |= bool(form.keys() & {"first", "last"})
         self.panel.values, self.current = self.form | form, False
+
+    def turn_to(self, group: str) -> None:
+        if group != self.source.group:
+            self.excluded_elsewhere[self.source.group] = self.excluded
+            follows_marks, self.source = self.follows_marks, self.source.showing(group)
+            span, unmarked = (
+                marked_span(self.source.data) if follows_marks and self.source.data.marked else (None, {})
+            )
+            self.excluded = self.excluded_elsewhere.get(group, unmarked)
+            if span:
+                self.take_span(span)
+
+    @property
+    def follows_marks(self) -> bool:
+        """Whether the baseline is still the one that the file marks."""
+        span = marked_span(self.source.data)[0] if self.source.data.marked else None
+        return bool(span and (self.form["first"], self.form["last"]) == (span.start + 1, span.stop))
 
     def take_span(self, span: range) -> None:
         days = sample_days(self.source.data) or [""] * span.stop
@@ -118,5 +140,9 @@ class MonitorState:
     def held_bytes(self) -> int:
         sources = {self.source, *([self.charted.source] if self.charted else [])}
         files = [source.file for source in sources] + [self.draft]
-        points = sum(4 * (source.data.x.nbytes + source.data.y.nbytes) for source in sources)
+        points = sum(
+            4 * (data.x.nbytes + data.y.nbytes)
+            for one in sources
+            for data in one.groups.values() or [one.data]
+        )
         return points + _CELL_OVERHEAD * sum(len(file.upload.content) for file in files if file)

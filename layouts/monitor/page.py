@@ -12,13 +12,14 @@ def monitor_page(side: list[Any]) -> Component:
     reading = dialog(
         "Check how the file is read", "import", job_status("reading"), html.Div(id="import-form"), size=1120
     )
-    names = ("picture", "chart", "notices", "evidence", "baseline", "model")
+    names = ("groups", "picture", "chart", "notices", "evidence", "baseline", "model")
     place = {name: html.Div(id=f"monitor-{name}", className="stack") for name in names}
     more = [place["notices"], place["evidence"]]
     baseline_title = html.Summary("The baseline: its range, outliers and checks", id="monitor-baseline-title")
     results = [
         html.Div(id="monitor-story"),
         job_status("analysis"),
+        place["groups"],
         html.Div(waiting("Preparing the chart…"), id="monitor-verdict"),
         place["picture"],
         place["chart"],

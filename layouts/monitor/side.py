@@ -32,7 +32,7 @@ def side_panel(edition: Component, data: list[Any], places: Mapping[str, list[An
 
 def data_section(title: str, data: Profiles, example: Example | None, *, adjustable: bool) -> list[Any]:
     inputs = columns(
-        upload_button("Upload a file", "data", DATA_FILES, primary=True),
+        upload_button("Upload files", "data", DATA_FILES, primary=True),
         action("Paste cells", "paste", glyph="paste"),
     )
     firsts = {other.family: other for other in reversed(EXAMPLES.values())}

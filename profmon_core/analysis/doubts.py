@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from profmon_core.analysis.result import Analysis
 from profmon_core.baseline.automatic import RANK_CHART
-from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE
+from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline
+from profmon_core.families import family_of
 from profmon_core.problems import Remedy
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
 
 _SHORTEST_STRETCH = 8
+_DWARFS, _SAMPLES_WEIGHED = 3, 3
 _RANKS = Remedy("chart", RANK_CHART, "Use Rank-MEWMA")
 
 
@@ -38,7 +42,11 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
         return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
     if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
         return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
-    if baseline.change_after is not None and (stable := stable_stretch(analysis)):
+    if (
+        baseline.change_after
+        and (stable := stable_stretch(analysis))
+        and not _dwarfs_step(analysis, baseline)
+    ):
         cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
         return Doubt(cause, f"{stable.label}.", stable)
     if not unsafe:
@@ -50,6 +58,28 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
     if not analysis.by_ranks and unsafe[0].spares_ranks:
         return Doubt(unsafe[0].doubt, f"{_RANKS.label}, and no other chart.", _RANKS)
     return Doubt(unsafe[0].doubt, "See the model checks.", next(iter(unsafe[0].remedies), None))
+
+
+def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
+    """Whether the first signal lies so far from both sides of the baseline's step that either would show
+    it.
+    """
+    first = analysis.first_signal(analysis.earliest)
+    if first is None or baseline.change_after is None:
+        return False
+    model = baseline.model
+    signalled = model.readable(analysis.data[first : first + _SAMPLES_WEIGHED])
+    signalled = signalled.take(np.flatnonzero(model.usable(signalled)))
+    if not len(signalled):
+        return False
+    sides = [
+        np.median(own, axis=0)
+        for own in np.split(baseline.scores, [baseline.data.position(baseline.change_after) + 1])
+    ]
+    later = np.median(family_of(model).scores(model, signalled), axis=0)
+    return bool(
+        min(np.linalg.norm(later - side) for side in sides) > _DWARFS * np.linalg.norm(sides[1] - sides[0])
+    )
 
 
 def stable_stretch(analysis: Analysis) -> Remedy | None:

@@ -1,12 +1,15 @@
 """Reading a file as far as it can be read, so that a user can see the guesses and correct them."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
 
 from profmon_core.families import Model
-from profmon_core.problems import InputError, Remedy, remedies_of
+from profmon_core.problems import InputError, Question, Remedy, remedies_of
 from profmon_core.reading import Reading, ReadOptions, Table, guess_options, interpret, read_table
+from profmon_core.reading.joining import in_units_of
 
-_TABLE_OPTIONS = ("sheet", "encoding", "delimiter", "header_row")
+_TABLE_OPTIONS = ("sheet", "encoding", "delimiter", "header_row", "layout")
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,7 @@ class Inspection:
     table: Table | None = None
     reading: Reading | None = None
     problem: InputError | None = None
+    rivals: tuple[Reading | None, ...] = ()  # where the problem is a question, what each remedy would give
 
     @property
     def remedies(self) -> list[Remedy]:
@@ -48,8 +52,25 @@ def inspect(
         guessed = guess_options(table, wanted)
         reading = interpret(table, wanted)
     except InputError as problem:
-        return Inspection(options, guessed, table, problem=problem.with_traceback(None))
+        asked = problem.remedies if isinstance(problem, Question) and table else ()
+        rivals = tuple(_reading_with(table, wanted, remedy) for remedy in asked if table)
+        return Inspection(options, guessed, table, problem=problem.with_traceback(None), rivals=rivals)
+    if model is not None:
+        reading = replace(reading, profiles=in_units_of(reading.profiles, model.x_names, model.y_names))
     return Inspection(options, reading.options, table, reading)
+
+
+def remedied(given: ReadOptions, remedy: Remedy) -> dict[str, Any]:
+    """The change that a remedy makes. A code for a missing reading joins the others."""
+    if remedy.option == "missing":
+        return {"missing": (*given.missing, remedy.value)}
+    return {remedy.option: (remedy.value,) if remedy.option in ("x", "y") else remedy.value}
+
+
+def _reading_with(table: Table, options: ReadOptions, remedy: Remedy) -> Reading | None:
+    with suppress(InputError):
+        return interpret(table, options.replacing(**remedied(options, remedy)))
+    return None
 
 
 def _for_model(model: Model, table: Table, options: ReadOptions) -> ReadOptions:

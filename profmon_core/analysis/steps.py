@@ -48,7 +48,8 @@ def analysis_of(
     if all(result.chart.learns for result in results):
         found = [notice for notice in found if notice.code != "short-baseline"]
     found += [notice for result in results for notice in result.notices]
-    notices = tuple(
-        dict.fromkeys([*model.readable(data).notices, *family.reading_notices(model, data), *found])
-    )
+    read = model.readable(data).notices
+    if any(notice.code == "cut-short" for notice in found):  # which says the same, and what was done
+        read = tuple(notice for notice in read if notice.code != "partial-sample")
+    notices = tuple(dict.fromkeys([*read, *family.reading_notices(model, data), *found]))
     return replace(analysis, notices=notices)

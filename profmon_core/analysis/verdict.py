@@ -94,6 +94,7 @@ def _unjudged(analysis: Analysis) -> list[str]:
     """A sample that the chart saw in part, or not at all, must not pass for one in control."""
     result = analysis.lead
     partly = [notice.message for notice in result.notices if notice.code in ("cut-short", "beyond-the-grid")]
+    partly += [notice.message for notice in analysis.notices if notice.code == "partial-sample"]
     skipped = result.data.take(result.skipped).ids
     return (
         [f"Not judged, for too few usable readings: {result.data.named(*skipped)}."] if skipped else []

@@ -1,16 +1,18 @@
 """The `profmon` command. Nothing else in the library imports this."""
 
 import io
+import os
 import sys
+import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 
 import typer
 
 from profmon_core.cli import dashboard, data_commands, design_commands, tables
 from profmon_core.cli.flags import with_flags
+from profmon_core.cli.terminal import BAD_INPUT, CRASH, SIGNAL, say
 from profmon_core.problems import InputError
-
-BAD_INPUT = 2
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.callback(invoke_without_command=True)(dashboard.serve)
@@ -25,10 +27,38 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows pipe may have no σ
     try:
+        status = _run(arguments)
+        sys.stdout.flush()  # a full disk shows only now
+    except Exception as error:
+        with suppress(OSError):
+            say(*_crash_report(error), aside=True)
+        if isinstance(error, OSError):
+            with suppress(OSError):  # or Python would try the rest of the output again as it exits
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CRASH
+    return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
         app(arguments, prog_name="profmon")
     except InputError as error:
-        print(f"profmon: {with_flags(str(error), error.remedies)}", file=sys.stderr)
+        say(f"profmon: {with_flags(str(error), error.remedies)}", aside=True)
         return BAD_INPUT
     except SystemExit as stop:
+        # Typer answers a closed pipe or an abort with 1, which must mean a signal and nothing else.
+        if stop.code == SIGNAL and not isinstance(stop.__context__, typer.Exit | None):
+            raise stop.__context__ from None
         return int(stop.code or 0)
     return 0
+
+
+def _crash_report(error: Exception) -> list[str]:
+    if isinstance(error, BrokenPipeError):
+        return []
+    if isinstance(error, MemoryError):
+        return ["profmon: There is not enough memory. Close other programs, or take fewer samples."]
+    if isinstance(error, OSError):
+        return [f"profmon: The system refused: {error.strerror or error}. The output is not complete."]
+    trace = "".join(traceback.format_exception(error)).splitlines()
+    return [*trace, "profmon: This is a fault in profmon. Please report it, with the lines above."]

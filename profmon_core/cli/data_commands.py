@@ -1,36 +1,49 @@
 """The commands that read a data file."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from profmon_core.analysis import BaselineSettings, analyse, verdict_of
+from profmon_core.analysis import Analysis, BaselineSettings, analyse
 from profmon_core.analysis.file_preview import inspect
-from profmon_core.analysis.json_output import fit_json, monitor_json, warnings_json
-from profmon_core.analysis.verdict import baseline_cost
-from profmon_core.cli.flags import choice_json, flag_of, flagged, with_flags, with_groups
+from profmon_core.analysis.groups import for_each_group, groups_headline, worst_first
+from profmon_core.baseline import Baseline
+from profmon_core.cli.answers import Answer, fit_answer, monitor_answer, print_answers
+from profmon_core.cli.flags import flag_of, with_groups
 from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
-from profmon_core.cli.terminal import engine_with_progress, print_json, say, say_warnings, write_text
+from profmon_core.cli.outputs import MODEL, REPORT, Output
+from profmon_core.cli.terminal import (
+    BAD_INPUT,
+    SIGNAL,
+    engine_with_progress,
+    say,
+)
 from profmon_core.families import Model, family_of, read_model
-from profmon_core.families.model_files import write_model
+from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options, options_of
 from profmon_core.problems import InputError, counted
+from profmon_core.profiles import Profiles
 from profmon_core.reading import Reading
-from profmon_core.reading.sources import read_file
+from profmon_core.reading.bundles import read_paths
 from profmon_core.report import report_html
-from profmon_core.report.wording import baseline_span, screening_summary
 
-DataFile = Annotated[Path, Argument(metavar="FILE", help="A CSV file or a workbook.", show_default=False)]
+DataFiles = Annotated[
+    list[Path],
+    Argument(
+        metavar="FILE...",
+        help="A text file or a workbook; or several, a folder or a zip, with a sample a file.",
+        show_default=False,
+    ),
+]
 
 _ONE_SOURCE = "Give either --model MODEL.json, or --baseline N to estimate it from the first N samples."
 
 
 @with_groups
 def monitor(
-    file: DataFile,
+    files: DataFiles,
     *,
     model: Annotated[Path | None, Option(metavar="MODEL.json", help="The in-control model.")] = None,
     baseline: Annotated[int | None, Option(metavar="N", help="Estimate it from the first N samples.")] = None,
@@ -52,12 +65,41 @@ def monitor(
     if columns.baseline_column and (baseline is not None or fitting.names_samples):
         raise InputError("Give the baseline by a column or in another way, and not by both.")
     known = None if model is None else _given_model(model, fitting)
-    content = read_file(file)
-    reading = _read(content, file, columns, fitting, known, as_json)
-    if known is None and not (named or (reading.profiles.marked and not fitting.names_samples)):
+    name, content = read_paths(files)
+    reading = _read(content, name, columns, fitting, known, as_json)
+    data, groups = reading.profiles, reading.profiles.groups
+    if known is None and not (named or (data.marked and not fitting.names_samples)):
         raise InputError(_ONE_SOURCE)
-    source = known or fitting.settings(reading.profiles, baseline)
-    if isinstance(source, BaselineSettings) and source.stop == len(reading.profiles):
+    reports = Output(report, REPORT, [*files, *filter(None, [model])], groups)
+    _check_named([at, *fitting.excluded], groups)
+
+    with engine_with_progress("Setting the limits", effort.scheduler) as engine:
+
+        def analysed(value: str | None, own: Profiles) -> Analysis:
+            source = known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
+            analysis = analyse(own, flags.plan(source, runs=effort.runs, seed=effort.seed), engine)
+            return analysis.looking_at(at if value is None or at in own.ids else None)
+
+        outcomes: dict[Any, Analysis | InputError] = (
+            worst_first(for_each_group(groups, analysed)) if groups else {None: analysed(None, data)}
+        )
+
+    def answer(value: str | None, analysis: Analysis) -> Answer:
+        title = name if value is None else f"{name}: {data.group_name(value)}"
+        found = monitor_answer(analysis, span_named=baseline is not None and not data.marked)
+        return found.and_line(
+            reports.write(value, lambda: report_html(analysis, title, content, reading.summary))
+        )
+
+    print_answers(data, outcomes, answer, as_json, groups_headline(data.by, outcomes) if data.by else None)
+    if any(isinstance(outcome, InputError) for outcome in outcomes.values()):
+        raise typer.Exit(BAD_INPUT)
+    if fail_on_signal and any(one.earliest.signals for one in outcomes.values() if isinstance(one, Analysis)):
+        raise typer.Exit(SIGNAL)
+
+
+def _monitored(source: BaselineSettings, data: Profiles) -> BaselineSettings:
+    if source.stop == len(data):
         taken = (
             f"takes all {counted(source.stop, 'sample')}" if not source.start else "ends at the last sample"
         )
@@ -65,34 +107,19 @@ def monitor(
             f"The baseline {taken}, so none is left to monitor. Choose a shorter one, or check this one with "
             "“profmon fit”."
         )
-    plan = flags.plan(source, runs=effort.runs, seed=effort.seed)
-    with engine_with_progress("Setting the limits", effort.scheduler) as engine:
-        analysis = analyse(reading.profiles, plan, engine).looking_at(at)
-    verdict, chart = verdict_of(analysis), analysis.lead.calibrated
-    if report is not None:
-        write_text(report, report_html(analysis, file.name, content, reading.summary))
-    notices, choice = flagged(analysis.notices), choice_json(analysis.baseline, chart.chart.name)
-    if verdict.remedy is not None:
-        verdict = replace(verdict, headline=with_flags(verdict.headline, [verdict.remedy]))
-    if as_json:
-        print_json(monitor_json(analysis) | {"warnings": warnings_json(notices)} | choice)
-    else:
-        say(str(verdict), *verdict.details, f"{chart.title}. {chart.limits.describe()}", baseline_cost(chart))
-        say(
-            baseline_span(analysis)
-            if analysis.baseline and (baseline is None or reading.profiles.marked)
-            else None,
-            _told(choice),
-        )
-        say_warnings(notices)
-        say(f"Wrote the report to {report}." if report else None)
-    if fail_on_signal and analysis.earliest.signals:
-        raise typer.Exit(1)
+    return source
+
+
+def _check_named(samples: list[str | None], groups: dict[str, Profiles]) -> None:
+    """Each group takes those of the named samples that it has, so one that none has would go unnoticed."""
+    for sample in filter(None, samples if groups else ()):
+        if not any(sample in data.ids for data in groups.values()):
+            next(iter(groups.values())).position(sample)
 
 
 @with_groups
 def fit(
-    file: DataFile,
+    files: DataFiles,
     *,
     baseline: Annotated[
         int | None, Option(metavar="N", help="Use the first N samples.  [default: all]")
@@ -103,34 +130,30 @@ def fit(
     fitting: Fit,
 ) -> None:
     """Estimate the in-control model from a baseline, screen it for outliers, and check the model."""
-    data = _read(read_file(file), file, columns, fitting, None, as_json).profiles
-    fitted = fitting.settings(data, baseline).fit(data)
-    notices = flagged(dict.fromkeys([*data.notices, *fitted.notices]))
-    if output is not None:
-        write_model(fitted.model, output)
-    if as_json:
-        print_json(fit_json(fitted, notices) | choice_json(fitted))
-        return
-    say(
-        *fitted.model.equations(),
-        fitted.model.summary(),
-        _told(choice_json(fitted)),
-        screening_summary(fitted),
+    name, content = read_paths(files)
+    data = _read(content, name, columns, fitting, None, as_json).profiles
+    groups = data.groups
+    models = Output(output, MODEL, files, groups)
+    _check_named([*fitting.excluded], groups)
+
+    def fitted(_: str | None, own: Profiles) -> tuple[Profiles, Baseline]:
+        return own, fitting.settings(own, baseline, partly=bool(groups)).fit(own)
+
+    def answer(value: str | None, found: tuple[Profiles, Baseline]) -> Answer:
+        return fit_answer(*found).and_line(models.write(value, lambda: model_text(found[1].model)))
+
+    outcomes: dict[Any, tuple[Profiles, Baseline] | InputError] = (
+        for_each_group(groups, fitted) if groups else {None: fitted(None, data)}
     )
-    say(*(f"Excluded {data.named(sample)}: {reason}." for sample, reason in fitted.excluded.items()))
-    say_warnings(notices)
-    say(f"Wrote the model to {output}." if output else None)
-
-
-def _told(content: dict[str, Any]) -> str | None:
-    choice = content.get("choice")
-    return choice and f"{' '.join(choice['reasons'])} To repeat this choice: {' '.join(choice['flags'])}"
+    print_answers(data, outcomes, answer, as_json)
+    if any(isinstance(outcome, InputError) for outcome in outcomes.values()):
+        raise typer.Exit(BAD_INPUT)
 
 
 def _read(
-    content: bytes, file: Path, columns: Columns, fitting: Fit, model: Model | None, aside: bool
+    content: bytes, name: str, columns: Columns, fitting: Fit, model: Model | None, aside: bool
 ) -> Reading:
-    reading = inspect(content, file.name, columns.options(fitting.weights_column), model=model).result()
+    reading = inspect(content, name, columns.options(fitting.weights_column), model=model).result()
     say(f"Read {counted(len(reading.profiles), 'sample')}. {reading.summary}", aside=aside)
     return reading
 

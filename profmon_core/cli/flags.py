@@ -1,5 +1,6 @@
 """Turning groups of options, and declared settings, into the flags that Typer parses."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
 from functools import wraps
@@ -14,7 +15,7 @@ from profmon_core.analysis.doubts import SPAN
 from profmon_core.baseline import Baseline
 from profmon_core.charts.registry import recommended_chart
 from profmon_core.families import Model, read_model
-from profmon_core.families.registry import baseline_options
+from profmon_core.families.registry import baseline_options, options_of
 from profmon_core.problems import Notice, Remedy
 from profmon_core.settings import Setting
 
@@ -96,10 +97,9 @@ def choice_json(baseline: Baseline | None, chart: str | None = None) -> dict[str
     flags += ["--weights", column] if (column := baseline.model.weights_column) else []
     flags += ["--chart", chart] if chart and baseline.model.record and baseline.model.record.chart else []
     chart = chart or recommended_chart(baseline.model).name
-    degree = baseline.options.get("degree", 1) if options["curve"] == "polynomial" else None
     choice = {
         "curve": options["curve"],
-        "degree": degree,
+        "degree": options_of(baseline.model).get("degree"),
         "chart": chart,
         "flags": flags,
         "reasons": list(reasons),
@@ -107,9 +107,15 @@ def choice_json(baseline: Baseline | None, chart: str | None = None) -> dict[str
     return {"choice": choice}
 
 
+def _quoted(remedy: Remedy) -> Remedy:
+    """So that a column's name can be pasted into any shell."""
+    plain = not isinstance(remedy.value, str) or re.fullmatch(r"[\w.,/+-]+", remedy.value)
+    return remedy if plain else remedy._replace(value=f'"{remedy.value}"')
+
+
 def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
     """A library message, followed by the flags that would mend its problem."""
-    flags = list(map(_as_flag, remedies))
+    flags = [_as_flag(_quoted(remedy)) for remedy in remedies]
     return f"{message.removesuffix('.')} ({', '.join(flags)})." if flags else message
 
 

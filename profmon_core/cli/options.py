@@ -1,7 +1,7 @@
 """The flags that commands share, in groups. A command takes a whole group as one argument."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -14,7 +14,8 @@ from profmon_core.families import Model
 from profmon_core.families.registry import baseline_options
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
-from profmon_core.reading import ReadOptions, parse_numbers
+from profmon_core.reading import Layout, ReadOptions, parse_numbers
+from profmon_core.reading.options import Order
 from profmon_core.reading.sources import checked_options
 
 AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a summary.")]
@@ -27,6 +28,7 @@ def _column(help: str) -> Any:
 @dataclass(frozen=True)
 class Columns:
     sample: Annotated[str | None, _column("The column of sample ids. Columns left out are guessed.")] = None
+    by: Annotated[str | None, _column("Give each value of this column its own baseline and chart.")] = None
     x: Annotated[list[str] | None, Option("--x", metavar="COL", help="A predictor; repeats.")] = None
     y: Annotated[list[str] | None, Option("--y", metavar="COL", help="A response; repeats.")] = None
     trials: Annotated[str | None, _column("The number of trials, where y counts events.")] = None
@@ -38,16 +40,19 @@ class Columns:
         None
     )
     layout: Annotated[
-        Literal["long", "rows", "columns"] | None,
-        Option(help="One row a point, one row a sample, or one column a sample."),
+        Layout | None,
+        Option(help="One row a point, one row a sample, one column a sample, or x and y columns for each."),
     ] = None
     x_values: Annotated[str | None, Option(metavar="LIST", help="x for one row a sample: '2; 4; 6'.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, or * for all.")] = None
     header_row: Annotated[int | None, Option(metavar="N", help="Counted from 1; 0 for no header.")] = None
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
     delimiter: Annotated[str | None, Option(metavar="CHAR", help="What separates the cells.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8 or cp1252.")] = None
-
+    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8, cp1250 or gbk.")] = None
+    order: Annotated[Order | None, Option(help="Of the samples.  [default: the file's, oldest first]")] = None
+    split_runs: Annotated[bool, Option("--split-runs", help="A new sample starts where x starts again.")] = (
+        False
+    )
     baseline_column: Annotated[str | None, _column("A column that marks the baseline's rows.")] = None
 
     def options(self, column: str | None) -> ReadOptions:
@@ -84,10 +89,17 @@ class Fit:
     def names_samples(self) -> bool:
         return bool(self.baseline_from is not None or self.baseline_dates)
 
-    def settings(self, data: Profiles, last: int | None) -> BaselineSettings:
-        """With no other word on it, the baseline is the marked samples, or else all."""
-        excluded = (entry.partition("=") for entry in self.exclude or ())
-        reasons = {sample: reason or "no reason given" for sample, _, reason in excluded}
+    @property
+    def excluded(self) -> dict[str, str]:
+        entries = (entry.partition("=") for entry in self.exclude or ())
+        return {sample: reason or "no reason given" for sample, _, reason in entries}
+
+    def settings(self, data: Profiles, last: int | None, *, partly: bool = False) -> BaselineSettings:
+        """With no other word on it, the baseline is the marked samples, or else all.
+
+        Data that are only `partly` the file's need not have every excluded sample.
+        """
+        reasons = {sample: why for sample, why in self.excluded.items() if not partly or sample in data.ids}
         if self.baseline_dates and (last is not None or self.baseline_from is not None):
             raise InputError("Give the baseline by its dates or by sample numbers, and not by both.")
         if self.baseline_from is not None and self.baseline_from < 1:

@@ -7,17 +7,18 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.progress import Progress
 
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import Notice
 from profmon_core.runlength.engine import Engine, dask_engine
 
+SIGNAL, BAD_INPUT, CRASH = 1, 2, 3  # exit statuses
+
 _SECONDS_BETWEEN_LINES = 5
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def say(*lines: str | None, aside: bool = False) -> None:
@@ -26,19 +27,14 @@ def say(*lines: str | None, aside: bool = False) -> None:
         print(_CONTROL_CHARACTERS.sub(" ", line), file=sys.stderr if aside else sys.stdout)
 
 
-def say_warnings(notices: Iterable[Notice]) -> None:
-    say(*(f"{'Warning' if notice.warns else 'Note'} ({notice.code}): {notice.message}" for notice in notices))
+def warning_lines(notices: Iterable[Notice]) -> list[str]:
+    return [
+        f"{'Warning' if notice.warns else 'Note'} ({notice.code}): {notice.message}" for notice in notices
+    ]
 
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, allow_nan=False))
-
-
-def write_text(path: Path, text: str) -> None:
-    try:
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write “{path}”: {error.strerror}. Choose another place.") from None
 
 
 @contextmanager

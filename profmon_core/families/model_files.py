@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from profmon_core.families.model import Model
 from profmon_core.families.registry import FAMILIES
 from profmon_core.problems import InputError
+from profmon_core.reading.disk import expanded, write_whole
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 250_000_000  # a free curve of 10,000 points and 50 responses needs most of this
@@ -78,7 +79,7 @@ def read_model(path: str | Path) -> Model:
         <LinearModel: y = 3 + 2·x, σ = 1; 4 points>
     """
     try:
-        with Path(path).open("rb") as file:
+        with expanded(path).open("rb") as file:
             return parse_model(file.read(MAX_MODEL_BYTES + 1))
     except OSError as error:
         raise InputError(f"Cannot read the model file “{path}”: {error.strerror}. Check the path.") from None
@@ -96,7 +97,4 @@ def write_model(model: Model, path: str | Path) -> None:
         >>> read_model("mine.json")
         <LinearModel: y = 0 + 5·x, σ = 2; 3 points>
     """
-    try:
-        Path(path).write_text(model_text(model), encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"Cannot write “{path}”: {error.strerror}. Choose another place.") from None
+    write_whole(path, model_text(model))

@@ -50,7 +50,12 @@ class Band(NamedTuple):
 
 
 def control_figure(
-    data: Profiles, tracks: Sequence[Track], marks: Sequence[Mark] = (), bands: Sequence[Band] = ()
+    data: Profiles,
+    tracks: Sequence[Track],
+    marks: Sequence[Mark] = (),
+    bands: Sequence[Band] = (),
+    *,
+    small: bool = False,
 ) -> Figure:
     """One row for each statistic. A point's `customdata` is its track's index.
 
@@ -61,15 +66,15 @@ def control_figure(
     for index, track in enumerate(tracks):
         for name in track.result.chart.statistics:
             rows.setdefault((track.result.calibrated.title, name), {})[index] = track
-    legend = any(t.result.chart.labels_signals or t.result.chart.mark for t in tracks)
-    height = {1: 250, 2: 140}.get(len(rows), 105)
+    legend = not small and any(t.result.chart.labels_signals or t.result.chart.mark for t in tracks)
+    height = {1: 250, 2: 140}.get(len(rows), 105) * (3 if small else 10) // 10
     canvas = Canvas(len(rows), row_height=height, shared_x=True, headings=True)
     layout = canvas.figure["layout"]
     layout["legend"] |= {"x": 1, "xanchor": "right", "y": 1}  # on the first heading's line
     layout["showlegend"] = legend
     for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
         top = plot is canvas.plots[0]
-        axis.dress(plot, titled=plot is canvas.plots[-1])
+        axis.dress(plot, titled=plot is canvas.plots[-1], ticks=4 if small else 10)
         for band in bands:
             plot.band(axis.at(band.first), axis.at(band.last), band.colour, band.label if top else "")
         for mark in marks:
@@ -90,14 +95,19 @@ def control_figure(
     return canvas.figure
 
 
-def analysis_figure(analysis: Analysis) -> Figure:
-    """An analysis's charts, with its baseline, its change point and the sample being looked at."""
+def analysis_figure(analysis: Analysis, *, small: bool = False) -> Figure:
+    """An analysis's charts, with its baseline, its change point and the sample being looked at.
+
+    A `small` one has only the chart that leads.
+    """
     span = analysis.baseline_span
     marks, bands = diagnosis_marks(analysis)
     if span:
         bands.append(Band(span.start - 0.5, span.stop - 0.5, "baseline"))
-    tracks = [Track(result, analysis.offset(result)) for result in analysis.results]
-    return control_figure(analysis.data, tracks, marks, bands)
+    tracks = [
+        Track(result, analysis.offset(result)) for result in ([analysis.lead] if small else analysis.results)
+    ]
+    return control_figure(analysis.data, tracks, marks, bands, small=small)
 
 
 def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], list[Band]]:

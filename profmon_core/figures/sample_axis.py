@@ -9,7 +9,7 @@ from profmon_core.profiles import Profiles
 
 MOST_POINTS = 1500
 MOST_MARKERS = 150
-_TICKS = 10
+_TICKS, _MOST_LABELS = 10, 6
 
 
 class SampleAxis:
@@ -38,7 +38,13 @@ class SampleAxis:
         return f"{plain(data.named(data.ids[position]), 80)}{time}"
 
     def names(self, positions: Ints) -> list[str]:
-        return [self.name(position) for position in positions.tolist()]
+        """For hovering, so with the samples' labels."""
+        labels = [(plain(name, 30), cells) for name, cells in list(self._data.labels.items())[:_MOST_LABELS]]
+        return [
+            self.name(at)
+            + "".join(f"<br>{name}: {plain(cells[at], 40)}" for name, cells in labels if cells[at])
+            for at in positions.tolist()
+        ]
 
     def dress(
         self, plot: Plot, *, titled: bool = True, ticks: int = _TICKS, within: range | None = None

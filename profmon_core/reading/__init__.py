@@ -8,8 +8,9 @@ from profmon_core.reading.guessing import guess_options
 from profmon_core.reading.interpreting import Reading, interpret
 from profmon_core.reading.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from profmon_core.reading.numbers import parse_numbers
+from profmon_core.reading.opening import read_table
 from profmon_core.reading.options import Layout, ReadOptions
-from profmon_core.reading.sources import read_profiles, read_table
+from profmon_core.reading.sources import read_profiles
 from profmon_core.reading.table import Table
 
 __all__ = [

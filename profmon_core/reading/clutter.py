@@ -1,82 +1,123 @@
-"""Rows below the header that hold no data: units, notes, totals, and the header over again."""
+"""Rows below the header that hold no data: units, notes, totals, other tables, and the header over again."""
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Flags
+from profmon_core.arrays import Flags, Ints
 from profmon_core.reading import names
-from profmon_core.reading.grid import Texts
+from profmon_core.reading.blocks import Outline
+from profmon_core.reading.cells import Cells
 from profmon_core.reading.header import is_unit_row
 from profmon_core.reading.numbers import is_missing, is_number
 
 DASHES = ("-", "–", "—", "--", "---", "")
 COMPARED_IDS = 300
 LONGEST_FOOTER = 100
+MOST_UNIT_ROWS = 10
+TYPICAL_WITHIN = 30
+REPEATS, TITLES, OTHER_TABLE = "the header again", "titles or settings", "another table"
 
 
-def rows_without_data(body: Texts, header: Texts | None) -> dict[str, Flags]:
-    """The rows of the body that hold no data, by what they hold instead."""
-    units, repeats = np.zeros((2, len(body)), dtype=bool)
+def rows_without_data(body: Cells, rows: Ints, header: list[str] | None) -> dict[str, Flags]:
+    """The rows of the body that hold no data, by what they hold instead. `rows` are their numbers."""
     if len(body) == 0:
         return {}
-    margin = int(np.argmax((body != "").any(axis=0)))  # columns that only a title reaches into
-    body = body[:, margin:]
+    outline = Outline.of(body, rows, TYPICAL_WITHIN)
+    between, foreign = outline.rows_apart(header)
+    units, repeats, notes = np.zeros((3, len(body)), dtype=bool)
     if header is not None:
-        units[0] = _holds_units(body[0], body[1:2])
-        repeats = (body == header[margin:]).all(axis=1)
-    others = ~units & ~repeats
+        units[: _unit_rows(body)] = True
+        repeats = _equal_rows(body, header)
+    others = ~(units | repeats | between | foreign)
+    rest = body if others.all() else body[others]
+    if len(rest):
+        rest = rest[
+            :, int(np.argmax(rest[:1000].filled.any(axis=0))) :
+        ]  # columns that only a title reaches into
+        notes[others] = _notes(rest) | _subtotals(rest) | _footer(rest)
+    is_table = np.count_nonzero(outline.like_data & foreign & (outline.word_counts == 0)) > 1
     return {
         "units": units,
-        "the header again": repeats,
-        "notes or totals": (_notes(body) | _subtotals(body, others) | _footer(body)) & others,
+        REPEATS: repeats & ~foreign,
+        TITLES: between & ~repeats,
+        "notes or totals": notes | (foreign & (not is_table)),
+        OTHER_TABLE: foreign & is_table,
     }
 
 
-def _holds_units(row: Texts, below: Texts) -> bool:
-    """Known units, or at least no digit, as in "-, turns, newtons", above a row that has some."""
+def _equal_rows(body: Cells, header: list[str]) -> Flags:
+    wanted = Cells.of(header)
+    places = np.arange(len(body))
+    for column in np.argsort(-wanted.lengths)[:4]:
+        places = places[body.lengths[places, column] == wanted.lengths[column]]
+        codes, distinct = body[places, column].distinct()
+        places = places[(distinct.texts() == header[column])[codes]]
+    equal = np.zeros(len(body), dtype=bool)
+    equal[[row for row in places.tolist() if body[row].tolist() == header]] = True
+    return equal
+
+
+def _unit_rows(body: Cells) -> int:
+    """How many rows of units and descriptions stand between the header and the data."""
+    top = body[:MOST_UNIT_ROWS, :200].texts().tolist()
+    first = next((row for row in top[1:] if 2 * sum(map(is_number, row)) > sum(map(bool, row))), top[-1])
+    return next((place for place, row in enumerate(top[:-1]) if not _holds_units(row, first)), len(top) - 1)
+
+
+def _holds_units(row: list[str], below: list[str]) -> bool:
+    """Known units, or at least words, as in "-, turns, newtons", over all of a row's numbers."""
     if all(cell in DASHES for cell in row):
         return True
     if all(map(is_missing, row[1:])):
         return False
-    words_over_numbers = [
-        not is_missing(cell) for cell, under in zip(row, below.ravel(), strict=False) if is_number(under)
-    ]
-    has_digit = any(character.isdigit() for cell in row for character in cell)
-    return is_unit_row(row) or (not has_digit and sum(words_over_numbers) > 1)
+    over_numbers = [cell for cell, under in zip(row, below, strict=True) if is_number(under)]
+    words = [cell for cell in over_numbers if not is_missing(cell) and not cell.lstrip("<>(")[:1].isdigit()]
+    return is_unit_row(row) or (len(words) > 1 and not any(map(is_number, over_numbers)))
 
 
-def _notes(body: Texts) -> Flags:
+def _notes(body: Cells) -> Flags:
     """Text alone at the left edge, unless it looks like an id: that is a sample with no readings."""
-    others_filled = (body[:, 1:] != "").any(axis=1)
-    id_shapes = {names.shape(cell) for cell in body[others_filled, 0][:COMPARED_IDS]}
+    alone = np.ones(len(body), dtype=bool)
+    if body.shape[1] > 1:
+        alone = ~body[:, 1].filled
+        alone[alone] = ~body[alone, 1:].filled.any(axis=1)
     notes = np.zeros(len(body), dtype=bool)
-    if id_shapes:
-        notes[~others_filled] = [
+    if alone.any() and not alone.all():
+        id_shapes = set(map(names.shape, body[np.flatnonzero(~alone)[:COMPARED_IDS], 0].tolist()))
+        notes[alone] = [
             not (is_number(cell) or is_missing(cell) or names.shape(cell) in id_shapes)
-            for cell in body[~others_filled, 0]
+            for cell in body[alone, 0].tolist()
         ]
-    notes[:-1] &= body[1:, 0] != ""  # above an empty cell, it is the id of the rows that follow
+        notes[:-1] &= body[1:, 0].filled  # above an empty cell, it is the id of the rows that follow
     return notes
 
 
-def _subtotals(body: Texts, candidates: Flags) -> Flags:
+def _subtotals(body: Cells) -> Flags:
     """Rows headed "Mean" or "Total" among numbered ids. Among words, "max" may well be an id."""
-    labels = pd.unique(body[candidates, 0])
-    words = [label for label in labels if label.replace(" ", "").isalpha() and not is_missing(label)]
-    if not words or len(words) == np.count_nonzero(labels != "") or not all(map(names.is_summary, words)):
-        return np.zeros(len(body), dtype=bool)
-    return pd.Index(body[:, 0]).isin(words)
+    first, subtotals = body[:, 0], np.zeros(len(body), dtype=bool)
+    worded = first.filled & ~first.figures()
+    positions, distinct = first[worded].distinct()
+    labels = distinct.tolist()
+    words = [label.replace(" ", "").isalpha() and not is_missing(label) for label in labels]
+    among_words = all(words) and (worded == first.filled).all()
+    if (
+        any(words)
+        and not among_words
+        and all(names.is_summary(label) for label in np.array(labels, object)[words])
+    ):
+        subtotals[worded] = np.array(words)[positions]
+    return subtotals
 
 
-def _footer(body: Texts) -> Flags:
+def _footer(body: Cells) -> Flags:
     footer = np.zeros(len(body), dtype=bool)
     for row in range(len(body) - 1, max(len(body) - LONGEST_FOOTER, 0), -1):
-        label, *others = (cell for cell in body[row] if cell)
-        ids_above = body[max(row - COMPARED_IDS, 0) : row, 0]
+        cells = body[row].tolist()
+        label, *others = [cell for cell in cells if cell] or [""]
+        ids_above = body[max(row - COMPARED_IDS, 0) : row, 0].tolist()
         if is_number(label) or is_missing(label) or label in ids_above:
             break
         like_an_id = names.shape(label) in map(names.shape, ids_above[: len(ids_above) // 2 + 1])
-        is_note = body[row, 0] != "" and not like_an_id and (not others or label.endswith(":"))
+        is_note = cells[0] != "" and not like_an_id and (not others or label.endswith(":"))
         if not (is_note or names.is_summary(label)):
             break
         footer[row] = True

@@ -4,9 +4,8 @@ import codecs
 import re
 import unicodedata
 
-import charset_normalizer
-
 from profmon_core.problems import InputError, Notice, Remedy
+from profmon_core.reading.code_pages import likeliest_code_page
 from profmon_core.reading.wording import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -17,9 +16,11 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 SNIFFED_BYTES = 65_536
 CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+COLOUR_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
+# Zeros between two characters of a cell stand for bytes that were lost.
+PADDING = re.compile(r"(?<![^\s,;|])\x00+|\x00+(?![^\s,;|])")
 INVISIBLE_CHARACTERS = "\ufeff\u200b\u200e\u200f\u2060"
 
 
@@ -27,10 +28,13 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str, tuple[Notice
     """The text, its encoding, and a notice if that had to be guessed."""
     encoding = encoding or _evident_encoding(content)
     guessed = encoding is None
-    encoding = encoding or _likeliest_code_page(content)
-    # Old Windows programs end a file with Ctrl-Z, and some loggers pad theirs with zeros.
-    text = _decoded(content, encoding).rstrip("\x1a\x00")
-    if "\x00" in text or CONTROL_CHARACTER.search(text, 0, SNIFFED_BYTES):
+    encoding = encoding or likeliest_code_page(content)
+    text = _decoded(content, encoding).rstrip("\x1a\x00")  # old Windows programs end a file with Ctrl-Z
+    if "\x1b" in text:
+        text = COLOUR_CODE.sub("", text)
+    if "\x00" in text and re.search(r"\d", text[:SNIFFED_BYTES]):
+        text = PADDING.sub("", re.sub("\x00+", "\x00", text))
+    if "\x00" in text or "\x01" in text or CONTROL_CHARACTER.search(text, 0, SNIFFED_BYTES):
         raise InputError(
             "The file is neither text nor a workbook. Save the data as CSV or .xlsx, "
             "or if it is text, name its encoding.",
@@ -51,22 +55,12 @@ def _evident_encoding(content: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if abs(even - odd) > len(start) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
+    if content.isascii():
+        return "utf-8"
     # UTF-8 with a stray byte is still UTF-8: a code page would garble all its other accents.
     text = content.decode("utf-8", "ignore")
     stray, accented = len(content) - len(text.encode()), len(text) - len(text.encode("ascii", "ignore"))
     return "utf-8" if 4 * stray <= accented else None
-
-
-def _likeliest_code_page(content: bytes) -> str:
-    # Rows of digits tell nothing about the code page, and would drown the few words that do.
-    lines = (line for line in content.splitlines() if not line.isascii())
-    words = b"\n".join(dict.fromkeys(lines))[:SNIFFED_BYTES]
-    # Western text has its accents and signs (é, °, µ) one or two at a time. On a few short headers
-    # that is better evidence than letter frequencies, which readily find Baltic in "°C".
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", words):
-        return "cp1252"
-    best = charset_normalizer.from_bytes(words, cp_isolation=CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
 
 
 def _decoded(content: bytes, encoding: str) -> str:

@@ -1,11 +1,23 @@
 """Filling in the options that the user left open."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from profmon_core.reading.axis_guess import guess_axes, guess_time
+from profmon_core.reading.cells import Cells
+from profmon_core.reading.columns import Guess, free_columns, named_column
+from profmon_core.reading.kind_guess import guess_kind
+from profmon_core.reading.layout_guess import guess_layout
 from profmon_core.reading.marks import guess_marks
 from profmon_core.reading.options import DecimalMark, ReadOptions
-from profmon_core.reading.roles import free_columns, guess_roles, named_column
+from profmon_core.reading.sample_guess import guess_sample
+from profmon_core.reading.samples import Grouping, group_rows, one_sample, within_groups
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import settle_mark
-from profmon_core.reading.wide import guess_layout, guess_wide_roles, headers_as_x, reading_columns
+from profmon_core.reading.wide import guess_wide_roles, headers_as_x, reading_columns
+
+_PARTS_WEIGHED = 8
 
 
 def guess_options(table: Table, options: ReadOptions) -> ReadOptions:
@@ -14,16 +26,55 @@ def guess_options(table: Table, options: ReadOptions) -> ReadOptions:
     A column that was named loosely gets the table's spelling. The decimal mark stays open unless the
     numbers prove it, so that `interpret` can still tell a choice from an assumption.
     """
+    return weigh_readings(table, options).options
+
+
+def weigh_readings(table: Table, options: ReadOptions) -> Guess:
     read = table.options
     options = _spelled_as_table(table, options).filled(
-        sheet=read.sheet, encoding=read.encoding, delimiter=read.delimiter, header_row=read.header_row
+        sheet=read.sheet,
+        encoding=read.encoding,
+        delimiter=read.delimiter,
+        header_row=read.header_row,
+        layout=read.layout,
     )
-    chosen = (options.sample, options.time, *options.x, *options.y)
-    options = options.filled(baseline_column="" if (marks := guess_marks(table)) in chosen else marks)
+    options = options.filled(baseline_column="" if (marks := guess_marks(table)) in options.roles else marks)
     options = options.filled(kind="counts") if options.exposure else options
-    options = options.replacing(layout=options.layout or guess_layout(table, options))
-    options = guess_roles(table, options) if options.layout == "long" else guess_wide_roles(table, options)
-    return options.replacing(decimal=options.decimal or _proven_mark(table, options))
+    options, rivals = Guess(options) if options.layout else guess_layout(table.head, options)
+    options, others = (
+        Guess(guess_wide_roles(table.head, options)) if options.is_wide else _guess_roles(table, options)
+    )
+    return Guess(options.replacing(decimal=options.decimal or _proven_mark(table, options)), rivals or others)
+
+
+def _guess_roles(table: Table, options: ReadOptions) -> Guess:
+    """With one row a point."""
+    options, for_sample = guess_sample(table, options) if options.sample is None else Guess(options)
+    head, samples = _weighed_samples(table, options)
+    options, for_time = guess_time(head, options, samples)
+    options = guess_kind(head, options, samples)
+    options, for_x = Guess(options) if options.x and options.y else guess_axes(head, options, samples)
+    return Guess(options, for_sample or for_time or for_x)
+
+
+def _weighed_samples(table: Table, options: ReadOptions) -> tuple[Table, Grouping]:
+    """Some rows, with their samples. Where each file is one sample, they come from several files."""
+    head = table.head
+    sample, by = named_column(head, options.sample), named_column(head, options.by)
+    samples = group_rows(sample) if sample else one_sample(head.row_count)
+    alike = [part.head for part in table.parts if part.columns == table.columns][:_PARTS_WEIGHED]
+    if len(samples.ids) == 1 and len(alike) > 1:
+        rows = np.concatenate([part.rows for part in alike])
+        columns = {
+            name: replace(column, cells=Cells.joined([part.by_name[name].cells for part in alike]), rows=rows)
+            for name, column in head.by_name.items()
+        }
+        owners = np.repeat(np.arange(len(alike)), [part.row_count for part in alike])
+        return replace(head, by_name=columns, rows=rows), Grouping(tuple(part.name for part in alike), owners)
+    groups = by and group_rows(by)
+    return head, within_groups(samples, groups) if groups and min(
+        groups.owners[0], samples.owners[0]
+    ) == 0 else samples
 
 
 def _spelled_as_table(table: Table, options: ReadOptions) -> ReadOptions:
@@ -34,7 +85,7 @@ def _spelled_as_table(table: Table, options: ReadOptions) -> ReadOptions:
     return options.replacing(
         **{
             role: spelled(getattr(options, role))
-            for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column")
+            for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column", "by")
         },
         **{role: tuple(map(spelled, getattr(options, role))) for role in ("x", "y")},
     )
@@ -44,7 +95,7 @@ def number_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that will be read as numbers, of those that exist."""
     chosen = [*options.x, *options.y, options.trials, options.exposure, options.weights]
     columns = [table.by_name[name] for name in chosen if name in table.by_name]
-    if options.layout != "long" and not options.y:
+    if options.is_wide and not options.y:
         columns += reading_columns(table, options)
     if options.layout == "rows" and not options.x_values:
         headers = headers_as_x(columns, options.header_row or 0)

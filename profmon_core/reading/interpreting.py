@@ -4,22 +4,28 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profmon_core.arrays import Flags
-from profmon_core.problems import InputError, Notice, Remedy, counted, named
+from profmon_core.arrays import Flags, Ints
+from profmon_core.problems import InputError, Notice, Question, Remedy, counted, named
 from profmon_core.profiles import Profiles
 from profmon_core.reading.counts import could_be_counts, counts_notice
-from profmon_core.reading.guessing import guess_options, number_columns
+from profmon_core.reading.coverage import coverage_notices, split_runs
+from profmon_core.reading.groups import check_group_count, group_notice, labels_of
+from profmon_core.reading.guessing import number_columns, weigh_readings
+from profmon_core.reading.joining import join_parts
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
 from profmon_core.reading.marks import marked_samples
 from profmon_core.reading.names import COUNT_WORDS, best_named
 from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.ordering import in_order
+from profmon_core.reading.role_checks import check_roles
+from profmon_core.reading.samples import Grouping, first_labels, group_rows
 from profmon_core.reading.summary import summarise, unused_columns
 from profmon_core.reading.suspects import find_suspects
-from profmon_core.reading.table import Table
+from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import assume_point, doubt_thousands
-from profmon_core.reading.wording import quoted, quoted_listing, row_listing
+from profmon_core.reading.wording import quoted_listing, row_listing
 
-POINT_READERS = {"long": long_points, "rows": row_points, "columns": column_points}
+POINT_READERS = {"long": long_points, "pairs": long_points, "rows": row_points, "columns": column_points}
 
 
 @dataclass(frozen=True)
@@ -28,126 +34,129 @@ class Reading:
 
     profiles: Profiles
     options: ReadOptions  # every guess filled in
-    summary: str
+    summary: str = ""
     outcomes: tuple[str, ...] = ()  # for pass/fail data, the two values that `event` can take
 
 
 def interpret(table: Table, options: ReadOptions) -> Reading:
     """Read the profiles in a table, guessing whatever the options leave open."""
+    guessed, rivals = weigh_readings(table, options)
+    if rivals and table.overlong_row is None:
+        first, second = (f"{one.label[0].lower()}{one.label[1:]}" for one in rivals)
+        raise Question(f"The file can be read in two ways: {first}, or {second}. Choose one.", *rivals)
+    if table.parts:
+        last: list[Reading] = []
+
+        def read_part(part: Table, own: ReadOptions) -> Profiles:
+            last[:] = [_read(part, weigh_readings(part, own).options, options)]
+            return last[0].profiles
+
+        data = join_parts(table, options, guessed, read_part)
+        reading = Reading(data, guessed.filled(decimal=".", event=data.event), outcomes=last[0].outcomes)
+        suggestion = () if guessed.by else group_notice(data, {})
+    else:
+        reading, suggestion = _read(table, guessed, options), ()
+    data, order = in_order(reading.profiles, options.order)
+    if data.by:
+        check_group_count(data.by, len(set(data.labels[data.by])))
+    has_ids = bool(guessed.sample or guessed.is_wide or table.parts)
+    data = replace(data, notices=(*data.notices, *suggestion, *coverage_notices(data, has_ids=has_ids)))
+    options = reading.options.replacing(order=order)
+    return Reading(_one_group(data, options), options, summarise(table, options, data), reading.outcomes)
+
+
+def _one_group(data: Profiles, options: ReadOptions) -> Profiles:
+    if options.group is None or data.by is None:
+        return data
+    return data.groups.get(options.group) or replace(data[:0], by=None, notices=())
+
+
+def _read(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
+    """One table, with all its options guessed."""
     if table.overlong_row is not None:
         raise InputError(
             f"Row {table.overlong_row} has more cells than the header in row {table.options.header_row}, so "
             "they may stand in the wrong columns. Name every column, and put quotes round any cell that "
             "holds the delimiter, such as a number with a decimal comma."
         )
-    mark_given, kind_given = options.decimal is not None, options.kind is not None
-    options = guess_options(table, options)
-    _check_roles(table, options)
+    check_roles(table, options)
     notices = list(table.notices)
     if options.decimal is None:
         notices += assume_point(number_columns(table, options), options.delimiter)
-    elif not mark_given:
+    elif given.decimal is None:
         notices += doubt_thousands(number_columns(table, options), options.decimal, options.delimiter)
     points = POINT_READERS[options.layout or "long"](table, options)
     events = points.events
     options = options.filled(decimal=".").replacing(event=events.event if events else None)
 
     values = [points.x, points.y, events.trials if events else points.exposure, points.weights]
-    gaps = np.isnan(np.column_stack([array for array in values if array is not None]))
-    complete = gaps.sum(axis=1) == 0
+    complete = np.ones(len(points.x), dtype=bool)
+    for own in values:
+        complete &= True if own is None else ~np.isnan(own.reshape(len(own), -1)).any(axis=1)
     if not complete.any():
-        named = zip((*points.x_names, *points.y_names), gaps.T, strict=False)
-        empty = [name for name, missing in named if missing.all()]
+        columns = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
+        empty = [name for name, own in columns if np.isnan(own).all()]
         cause = f": there is no value of {quoted_listing(empty)}" if empty else ""
         raise InputError(
             f"No point has both its x and its y{cause}. Check the chosen columns, and the values treated as "
             "missing."
         )
-    notices += [*points.notices, *_ignored_columns(table, options)]
+    if options.split_runs:
+        points = replace(points, samples=split_runs(points.samples, points.x, complete))
+    unused = unused_columns(table, options)
+    notices += [*points.notices, *_ignored_columns(unused, options)]
     if not complete.all():
         notices.append(_missing_notice(points, complete))
-    if not kind_given and options.kind == "linear":
+    if given.kind is None and options.kind == "linear":
         notices += _maybe_counts(points, complete)
-    profiles = _gather(points, complete, options, (*notices, *_suspects(points, complete)))
-    if options.baseline_column:
+    notices += _suspects(points, complete)
+    order = _point_order(points, complete)
+    data = _gather(points, order, options, tuple(notices))
+    if options.layout != "columns":
         rows = replace(points.samples, owners=points.samples.owners[:: len(points.x) // table.row_count])
-        profiles = replace(profiles, marked=marked_samples(table.column(options.baseline_column), rows))
-    return Reading(profiles, options, summarise(table, options), events.outcomes if events else ())
+        data = _described(data, table, options, rows, unused)
+    suggestion: tuple[Notice, ...] = ()
+    if not (options.by or table.name):
+        spare = [one for one in unused[:20] if one.name not in data.labels and len(set(one.examples)) <= 50]
+        within = {one.name: group_rows(one) for one in spare if not options.is_wide}
+        suggestion = group_notice(
+            data, {name: replace(one, owners=one.owners[order]) for name, one in within.items()}
+        )
+    return Reading(
+        replace(data, notices=(*data.notices, *suggestion)),
+        options,
+        outcomes=events.outcomes if events else (),
+    )
 
 
-def _check_roles(table: Table, options: ReadOptions) -> None:
-    chosen = [
-        ("the sample", options.sample),
-        *(("x", name) for name in options.x),
-        *(("y", name) for name in options.y),
-        ("the trials", options.trials),
-        ("the exposure", options.exposure),
-        ("the baseline's marks", options.baseline_column),
-        ("the weights", options.weights),
-        # The ids may well be the times too.
-        ("the time", options.time if options.time != options.sample else None),
-    ]
-    roles: dict[str, str] = {}
-    for role, wanted in chosen:
-        if wanted or role in ("x", "y"):
-            name = table.column(wanted or "").name
-            if name in roles:
-                both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
-                raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
-            roles[name] = role
-    if options.layout != "long" and (
-        options.is_pass_fail or options.trials or options.exposure or options.weights
-    ):
-        raise InputError(
-            "Pass/fail data, exposure and weights need one row a point.",
-            Remedy("layout", "long", "Read one row a point"),
-        )
-    if options.layout != "rows" and options.x_values:
-        raise InputError(
-            "Typed x values need one row a sample. Remove them, or change the layout.",
-            Remedy("layout", "rows", "Read one row a sample"),
-        )
-    if options.layout == "rows" and options.x:
-        raise InputError(
-            "With one row a sample, x is in the headers or typed in, not in a column.",
-            Remedy("x_values"),
-            Remedy("x"),
-        )
-    if options.layout == "columns" and (options.sample or options.time):
-        raise InputError(
-            "With one column a sample, the headers name the samples, not a column.",
-            Remedy("sample"),
-            Remedy("time"),
-        )
-    if options.layout == "columns" and options.baseline_column:
-        raise InputError(
-            "With one column a sample, no column can mark the baseline.", Remedy("baseline_column")
-        )
-    if options.exposure and not options.are_counts:
-        raise InputError(
-            "A column of exposure goes with counts. Remove it, or read the data as counts.",
-            Remedy("kind", "counts", "Read as counts"),
-        )
-    if options.are_counts and options.weights:
-        raise InputError(
-            "Counts take no weights. Give the column as their exposure instead.", Remedy("exposure")
-        )
-    if not options.is_pass_fail and options.trials:
-        raise InputError(
-            "A column of trials goes with pass/fail data. Remove it, or read the data as pass/fail.",
-            Remedy("kind", "logistic", "Read as pass/fail"),
-        )
+def _described(
+    data: Profiles, table: Table, options: ReadOptions, rows: Grouping, unused: list[Column]
+) -> Profiles:
+    """With what the columns say of whole samples."""
+    labels = labels_of(unused, rows)
+    if options.by:
+        groups = group_rows(table.column(options.by))
+        values = np.empty(len(rows.ids), dtype=object)
+        values[rows.owners] = np.array(groups.ids, dtype=object)[groups.owners]
+        labels = {options.by: tuple(values)} | labels
+    return replace(
+        data,
+        times=first_labels(table.column(options.time), rows, rows.ids) if options.time else None,
+        marked=marked_samples(table.column(options.baseline_column), rows) if options.baseline_column else (),
+        labels=labels,
+        by=options.by or None,
+    )
 
 
-def _ignored_columns(table: Table, options: ReadOptions) -> list[Notice]:
+def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]:
     """A notice for columns that look meant as readings: empty ones, or numbers beside a wide table."""
-    if options.layout == "long":
-        ignored = [column.name for column in unused_columns(table, options) if not column.examples]
-        reason = "there is nothing in it" if len(ignored) == 1 else "there is nothing in them"
-    else:
-        ignored = [column.name for column in unused_columns(table, options) if column.holds_numbers]
+    if options.is_wide:
+        ignored = [column.name for column in unused if column.holds_numbers and not column.derived]
         reason = f"{'it is' if len(ignored) == 1 else 'they are'} not among the readings"
-    remedies = () if options.layout == "long" else (Remedy("y"),)
+    else:
+        ignored = [column.name for column in unused if not column.examples]
+        reason = "there is nothing in it" if len(ignored) == 1 else "there is nothing in them"
+    remedies = (Remedy("y"),) if options.is_wide else ()
     return (
         [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.", remedies)]
         if ignored
@@ -175,23 +184,31 @@ def _missing_notice(points: Points, complete: Flags) -> Notice:
 
 
 def _suspects(points: Points, complete: Flags) -> list[Notice]:
-    rows, owners = points.rows[complete], points.samples.owners[complete]
+    kept = slice(None) if complete.all() else complete
+    rows, owners = points.rows[kept], points.samples.owners[kept]
     columns = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
-    series = [(name, values[complete], rows, owners) for name, values in columns]
-    return find_suspects(series, tuple(named(points.sample_name, [sample]) for sample in points.samples.ids))
+    series = ((name, values[kept], rows, owners) for name, values in columns)
+    return find_suspects(series, lambda owner: named(points.sample_name, [points.samples.ids[owner]]))
 
 
-def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tuple[Notice, ...]) -> Profiles:
+def _point_order(points: Points, complete: Flags) -> Ints | Flags | slice:
     """The complete points, sample by sample, each sample's in the order of the file."""
-    owners = points.samples.owners[complete]
-    order = np.flatnonzero(complete)[np.argsort(owners, kind="stable")]
-    sizes = np.bincount(owners, minlength=len(points.samples.ids))
-    exposure = np.ones(len(complete)) if points.exposure is None else points.exposure
+    if points.samples.adjacent:
+        return slice(None) if complete.all() else complete
+    return np.flatnonzero(complete)[np.argsort(points.samples.owners[complete], kind="stable")]
+
+
+def _gather(
+    points: Points, order: Ints | Flags | slice, options: ReadOptions, notices: tuple[Notice, ...]
+) -> Profiles:
+    owners, exposure = points.samples.owners[order], None
+    if options.are_counts:
+        exposure = np.ones(len(owners)) if points.exposure is None else points.exposure[order]
     return Profiles(
         ids=points.samples.ids,
-        offsets=np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64),
+        offsets=np.searchsorted(owners, np.arange(len(points.samples.ids) + 1, dtype=owners.dtype)),
         x=points.x[order],
-        y=points.y[order],
+        y=np.ascontiguousarray(points.y[order]),
         trials=points.events.trials[order] if points.events else None,
         weights=None if points.weights is None else points.weights[order],
         sample_name=points.sample_name,
@@ -199,8 +216,7 @@ def _gather(points: Points, complete: Flags, options: ReadOptions, notices: tupl
         y_names=points.y_names,
         weights_name=options.weights or None,
         event=options.event,
-        times=points.times,
         notices=notices,
-        exposure=exposure[order] if options.are_counts else None,
+        exposure=exposure,
         exposure_name=options.exposure or None,
     )

@@ -7,6 +7,7 @@ MAX_BYTES = 100 * MEGABYTE
 MAX_UNPACKED_BYTES = 400 * MEGABYTE
 MAX_ROWS = 2_500_000
 MAX_COLUMNS = 10_000
+MAX_FILES = 10_000
 MAX_CELLS = 25_000_000  # rows × columns, empty cells included
 
 
@@ -15,6 +16,17 @@ def check_size(size: int) -> None:
         raise InputError(
             f"The file is larger than the limit of {MAX_BYTES // MEGABYTE} MB. "
             "Split it, or remove the columns that you do not need."
+        )
+
+
+def check_files(count: int, size: int) -> None:
+    if count > MAX_FILES:
+        raise InputError(
+            f"There are {count:,} files, more than the limit of {MAX_FILES:,}. Take fewer at once."
+        )
+    if size > MAX_BYTES:
+        raise InputError(
+            f"Together the files are larger than the limit of {MAX_BYTES // MEGABYTE} MB. Take fewer at once."
         )
 
 

@@ -17,7 +17,7 @@ def guess_marks(table: Table) -> str:
     """Only a column that is named for it, and holds nothing else."""
     for column in table.by_name.values():
         if names.bare(column.name) in ("baseline", "phase"):
-            keys = set(map(outcome_key, set(column.cells.tolist())))
+            keys = set(map(outcome_key, column.cells.distinct()[1].tolist()))
             if len(keys) == 2 and keys & _MARKS and keys & _OTHERS:
                 return column.name
     return ""
@@ -25,11 +25,12 @@ def guess_marks(table: Table) -> str:
 
 def marked_samples(column: Column, grouping: Grouping) -> tuple[str, ...]:
     """Those with a mark in any row."""
-    marks = [cell for cell in set(column.cells.tolist()) if outcome_key(cell) in _MARKS]
-    if not marks:
+    positions, distinct = column.cells.distinct()
+    marks = np.array([outcome_key(cell) in _MARKS for cell in distinct.tolist()])
+    if not marks.any():
         raise InputError(
             f"Column {quoted(column.name)} marks no row as baseline. Put 1, x, yes or “baseline” in those "
             "rows.",
             Remedy("baseline_column"),
         )
-    return tuple(grouping.ids[i] for i in np.unique(grouping.owners[np.isin(column.cells, marks)]))
+    return tuple(grouping.ids[i] for i in np.unique(grouping.owners[marks[positions]]))

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import takewhile
 
 from profmon_core.problems import InputError
 from profmon_core.reading.wording import quoted, quoted_listing
@@ -14,10 +16,39 @@ ID_WORDS = ("sample", "profile", "curve", "subgroup", "run", "batch", "lot", "wa
 SAMPLE_WORDS = (
     *ID_WORDS,
     *("part", "unit", "subject", "group", "probe", "charge", "muestra", "lote", "échantillon"),
-    *("day", "date", "timestamp", "week", "month", "shift", "period", "tag", "datum"),
+    *("specimen", "plate", "cycle", "shot", "stroke", "weld", "scan", "piece", "test", "trial", "well"),
+    *("day", "date", "timestamp", "week", "month", "shift", "period", "tag", "datum", "year"),
 )
 TIME_WORDS = ("timestamp", "datetime", "date", "time", "datum", "zeit", "fecha")
-TRIALS_WORDS = ("trials", "inspected", "tested", "total", "n", "size")
+PERIOD_WORDS = (
+    "day",
+    "week",
+    "month",
+    "year",
+    "cycle",
+    "stroke",
+    "date",
+    "timestamp",
+)  # which may be x as well
+X_WORDS = (
+    *(
+        "time",
+        "seconds",
+        "minutes",
+        "hours",
+        "zeit",
+        "wavelength",
+        "wavenumber",
+        "frequency",
+        "angle",
+        "dose",
+    ),
+    *("conc", "concentration", "dilution", "position", "distance", "depth", "travel", "extension"),
+    *("displacement", "load", "speed", "temperature", "voltage", "age", "setpoint", "reference", "nominal"),
+)
+STAGE_WORDS = ("step", "stage", "phase", "segment", "state", "mode")
+GROUP_WORDS = ("machine", "cavity", "spindle", "station", "line", "head", "nest", "tool", "direction", "lane")
+TRIALS_WORDS = ("trials", "inspected", "tested", "total", "exposed", "treated", "examined", "n", "size")
 EVENT_WORDS = (
     *("failures", "failed", "fails", "fail", "events", "defectives", "defective", "defects", "rejects"),
     *("rejected", "nonconforming", "ng", "successes", "dead", "response", "outcome", "result", "y"),
@@ -31,6 +62,7 @@ SUMMARY = re.compile(
 )
 
 
+@lru_cache(maxsize=32_768)
 def folded(name: str) -> str:
     """A name without the differences that a reader would not notice."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
@@ -53,6 +85,10 @@ def best_named(names: Iterable[str], words: Sequence[str]) -> str | None:
     return min(ranks, key=lambda name: (ranks[name], bare(name) not in words), default=None)
 
 
+def has_word(name: str, words: Sequence[str]) -> bool:
+    return word_rank(name, words) is not None
+
+
 def is_axis(name: str, letters: str) -> bool:
     """Whether the name is that of an axis, such as "x", "X2" or "y (mm)"."""
     return re.fullmatch(rf"[{letters}] ?\d*", bare(name)) is not None
@@ -65,6 +101,23 @@ def is_summary(name: str) -> bool:
 def shape(name: str) -> str:
     """What the names of a series share: "Day 9" and "Day 10" both give "day 0"."""
     return "a" if len(name) == 1 and name.isalpha() else re.sub(r"\d+([.,]\d+)?", "0", folded(name))
+
+
+def shared_start(sequences: Sequence[Sequence[str]]) -> list[str]:
+    return [same[0] for same in takewhile(lambda items: len(set(items)) == 1, zip(*sequences, strict=False))]
+
+
+def shared_part(headers: Sequence[str]) -> str:
+    """The words that all the headers start or end with: "Load" for "Load 1" and "Load 2"."""
+    words = [re.findall(r"[^\W\d_]+|\d+|.", header) for header in headers]
+    start, end = shared_start(words), shared_start([own[::-1] for own in words])[::-1]
+    return max("".join(start), "".join(end), key=len).strip(" _-.:")
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    """Sorts "part 2" before "part 10"."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [int(part) if place % 2 else part.replace("_", " ") for place, part in enumerate(parts)], name
 
 
 def matches(wanted: str, names: Sequence[str]) -> list[str]:

@@ -6,9 +6,11 @@ from pydantic import BaseModel, ConfigDict, FiniteFloat, NonNegativeInt, Positiv
 
 from profmon_core.profiles import Kind
 
-Layout = Literal["long", "rows", "columns"]
+Layout = Literal["long", "rows", "columns", "pairs"]
+Order = Literal["file", "time", "reversed"]
 DecimalMark = Literal[".", ","]
 
+EVERY_SHEET = "*"  # which no sheet can be called
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
 
@@ -25,7 +27,9 @@ class ReadOptions(BaseModel):
     delimiter: str | None = None
     decimal: DecimalMark | None = None
     header_row: NonNegativeInt | None = None  # counted from 1; 0 says that there is no header
-    layout: Layout | None = None  # one row a point, one row a sample, or one column a sample
+    layout: Layout | None = (
+        None  # a row a point, a row a sample, a column a sample, or x and y columns a sample
+    )
     sample: str | None = None
     time: str | None = None
     x: tuple[str, ...] = ()
@@ -34,6 +38,10 @@ class ReadOptions(BaseModel):
     exposure: str | None = None
     weights: str | None = None  # never guessed: a column called "weight" is as likely a response
     baseline_column: str | None = None  # marks the rows of the baseline
+    by: str | None = None  # its values split the samples into groups
+    group: str | None = None  # the one value of `by` to keep
+    split_runs: bool | None = None  # a new sample starts wherever x starts again
+    order: Order | None = None  # of the samples
     kind: Kind | None = None
     event: str | None = None
     missing: tuple[str, ...] = ()
@@ -41,7 +49,16 @@ class ReadOptions(BaseModel):
     expect: tuple[PositiveInt, PositiveInt] | None = None  # how many x and y columns a model has
 
     @field_validator(
-        "sheet", "encoding", "delimiter", "decimal", "header_row", "layout", "kind", "event", mode="before"
+        "sheet",
+        "encoding",
+        "delimiter",
+        "decimal",
+        "header_row",
+        "layout",
+        "kind",
+        "event",
+        "order",
+        mode="before",
     )
     @classmethod
     def _empty_means_guess(cls, value: object) -> object:
@@ -56,6 +73,24 @@ class ReadOptions(BaseModel):
         if len(delimiter) != 1 or delimiter in '"\r\n':
             raise ValueError("it should be one character, or comma, semicolon, tab, space or pipe")
         return delimiter
+
+    @property
+    def is_wide(self) -> bool:
+        return self.layout in ("rows", "columns")
+
+    @property
+    def roles(self) -> list[str]:
+        """The names of the columns that have one."""
+        single = (
+            self.sample,
+            self.time,
+            self.trials,
+            self.exposure,
+            self.weights,
+            self.baseline_column,
+            self.by,
+        )
+        return [name for name in (*single, *self.x, *self.y) if name]
 
     @property
     def is_pass_fail(self) -> bool:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, Remedy
+from profmon_core.reading import names
+from profmon_core.reading.cells import Cells
 from profmon_core.reading.counts import check_counts
 from profmon_core.reading.numbers import MARKS, is_missing, is_number, to_number
-from profmon_core.reading.table import Column
+from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import refuse_cells
 from profmon_core.reading.wording import quoted, quoted_listing
 
@@ -19,6 +21,11 @@ PAIRS = (
     *(("1", "0"), ("fail", "pass"), ("ng", "ok"), ("yes", "no"), ("true", "false"), ("failed", "passed")),
     *(("nok", "ok"), ("bad", "good"), ("y", "n"), ("wahr", "falsch"), ("vrai", "faux"), ("ja", "nein")),
     *(("reject", "accept"), ("rejected", "accepted"), ("nonconforming", "conforming"), ("dead", "alive")),
+)
+COUNTED_PAIRS = (
+    *(pair for pair in PAIRS if len(pair[0]) > 1),
+    *(("fails", "passes"), ("failures", "successes"), ("failures", "passes"), ("dead", "survived")),
+    *(("defective", "good"), ("rejects", "good"), ("positive", "negative")),
 )
 USUAL_EVENTS = frozenset(event for event, _ in PAIRS)
 KNOWN_OUTCOMES = frozenset(word for pair in PAIRS for word in pair)
@@ -47,9 +54,38 @@ def holds_outcomes(column: Column) -> bool:
     return known == len(keys) > 0 if column.holds_numbers else 2 * known > len(keys)
 
 
+def holds_counts(column: Column) -> bool:
+    # Most cells are enough, so that a slip is reported instead of changing the kind of data.
+    return 3 * sum(outcome_key(cell).isdecimal() for cell in column.examples) > 2 * len(column.examples)
+
+
+def counted_pair(table: Table) -> tuple[Column, Column] | None:
+    """Columns that count the two outcomes, such as "failed" and "passed", with the event first."""
+    headed = {names.bare(name): column for name, column in table.by_name.items() if len(table.by_name) < 50}
+    pairs = (
+        (headed[event], headed[other]) for event, other in COUNTED_PAIRS if {event, other} <= headed.keys()
+    )
+    return next((pair for pair in pairs if all(map(holds_counts, pair))), None)
+
+
+def with_total(table: Table) -> Table:
+    """Where both outcomes are counted, their sum is the number of trials."""
+    if (pair := counted_pair(table)) is None:
+        return table
+    sums = pair[0].rough + pair[1].rough
+    # A slip is kept, to be reported with its row.
+    slips = np.where(np.isnan(pair[1].rough) | (pair[1].rough < 0), pair[1].cells.texts(), "")
+    texts = (
+        slip or f"{total:.0f}" if total % 1 == 0 else slip or str(total)
+        for total, slip in zip(sums.tolist(), slips, strict=True)
+    )
+    return table.with_column(f"{pair[0].name} + {pair[1].name}", Cells.of(texts))
+
+
 def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> Events:
     """One trial a row, from a column that spells its two outcomes in any way."""
-    positions, texts = pd.factorize(column.cells)
+    positions, distinct = column.cells.distinct()
+    texts = distinct.tolist()
     codes = {outcome_key(code) for code in missing}
     keys = ["" if is_missing(text) or outcome_key(text) in codes else outcome_key(text) for text in texts]
     spellings: dict[str, str] = {}

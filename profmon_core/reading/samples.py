@@ -8,6 +8,7 @@ import pandas as pd
 from profmon_core.arrays import Ints
 from profmon_core.problems import Notice
 from profmon_core.reading.names import folded
+from profmon_core.reading.numbers import is_missing
 from profmon_core.reading.table import Column
 from profmon_core.reading.wording import quoted, row_listing
 
@@ -19,33 +20,79 @@ class Grouping:
 
     @property
     def adjacent(self) -> bool:
-        return bool((np.diff(self.owners) >= 0).all())
+        return bool((self.owners[1:] >= self.owners[:-1]).all())
 
 
 def group_rows(column: Column) -> Grouping:
     """Rows by their id. An empty cell continues the sample above it, as merged cells do."""
-    named = column.cells != ""
-    positions, ids = pd.factorize(column.cells[named])
-    return Grouping(tuple(ids), np.concatenate([[-1], positions])[np.cumsum(named)])
+    named = column.cells.filled
+    if named.all():
+        positions, ids = column.cells.distinct()
+        return Grouping(tuple(ids.tolist()), positions)
+    positions, ids = column.cells[named].distinct()
+    return Grouping(tuple(ids.tolist()), np.concatenate([[-1], positions])[np.cumsum(named)])
+
+
+def within_groups(samples: Grouping, groups: Grouping) -> Grouping:
+    """Rows of one id that lie in different groups are different samples, such as "7 (up)" and "7 (down)"."""
+    owners, pairs = pd.factorize(samples.owners * len(groups.ids) + groups.owners)
+    if len(pairs) == len(samples.ids):
+        return samples
+    places = (divmod(pair, len(groups.ids)) for pair in pairs.tolist())
+    return Grouping(tuple(f"{samples.ids[sample]} ({groups.ids[group]})" for sample, group in places), owners)
+
+
+def is_fixed_within(column: Column, grouping: Grouping) -> bool:
+    """Whether no sample has two different cells in it."""
+    known = column.cells.filled & (grouping.owners >= 0)
+    for rows in (np.flatnonzero(known[:200]), np.flatnonzero(known)):  # the first few mostly tell
+        codes, owners = column.cells[rows].distinct()[0], grouping.owners[rows]
+        last = np.zeros(len(grouping.ids), dtype=np.int64)
+        last[owners] = codes
+        if (last[owners] != codes).any():
+            return False
+    return True
 
 
 def one_sample(row_count: int) -> Grouping:
     return Grouping(("1",), np.zeros(row_count, dtype=np.int64))
 
 
-def first_labels(column: Column, grouping: Grouping) -> tuple[str, ...]:
-    """Each sample's first cell that is not empty, or else its id."""
-    labels = np.array(grouping.ids, dtype=object)
-    filled = (column.cells != "") & (grouping.owners >= 0)
-    samples, firsts = np.unique(grouping.owners[filled], return_index=True)
-    labels[samples] = column.cells[filled][firsts]
+def first_labels(column: Column, grouping: Grouping, otherwise: tuple[str, ...]) -> tuple[str, ...]:
+    """Each sample's first cell that is not empty."""
+    labels = np.array(otherwise, dtype=object)
+    rows = np.flatnonzero(column.cells.filled & (grouping.owners >= 0))
+    rows = rows[np.diff(grouping.owners[rows], prepend=-1) != 0]
+    samples, firsts = np.unique(grouping.owners[rows], return_index=True)
+    labels[samples] = column.cells[rows[firsts]].texts()
     return tuple(labels)
 
 
-def id_notices(column: Column, grouping: Grouping) -> tuple[Notice, ...]:
-    """What the user should know of how rows were put into samples."""
-    notices = (_regrouped(column, grouping), _filled_down(column, grouping), _look_alikes(column, grouping))
+def id_notices(column: Column, grouping: Grouping, samples: Grouping) -> tuple[Notice, ...]:
+    """What the user should know of how rows were put into `samples`, where the column alone gives
+    `grouping`.
+    """
+    notices = (
+        _regrouped(column, samples),
+        _filled_down(column, grouping),
+        _look_alikes(column, grouping),
+        _unknown(column, grouping),
+    )
     return tuple(filter(None, notices))
+
+
+def _unknown(column: Column, grouping: Grouping) -> Notice | None:
+    errors = [
+        place for place, sample in enumerate(grouping.ids) if sample.startswith("#") and is_missing(sample)
+    ]
+    if not errors:
+        return None
+    return Notice(
+        "id-missing",
+        f"Column {quoted(column.name)} has {quoted(grouping.ids[errors[0]])} for an id, in "
+        f"{row_listing(column.rows[np.isin(grouping.owners, errors) & column.cells.filled])}. It was read as "
+        "a sample of its own. Fill in the id.",
+    )
 
 
 def _regrouped(column: Column, grouping: Grouping) -> Notice | None:
@@ -54,7 +101,7 @@ def _regrouped(column: Column, grouping: Grouping) -> Notice | None:
     place = int(np.argmax(np.diff(grouping.owners) < 0)) + 1
     return Notice(
         "rows-regrouped",
-        f"The rows of a sample do not all stand together: {quoted(column.cells[place])} comes back in row "
+        f"The rows of a sample do not all stand together: {quoted(column.cells.at(place))} comes back in row "
         f"{column.rows[place]}. Rows with the same id were joined, in the order in which the ids first "
         "appear. If they are separate samples, give each its own id.",
     )
@@ -62,7 +109,7 @@ def _regrouped(column: Column, grouping: Grouping) -> Notice | None:
 
 def _filled_down(column: Column, grouping: Grouping) -> Notice | None:
     """An id on each sample's first row only is a layout; a gap among repeated ids may be a slip."""
-    unnamed = column.cells == ""
+    unnamed = ~column.cells.filled
     if not unnamed.any() or np.count_nonzero(~unnamed) == len(grouping.ids):
         return None
     return Notice(

@@ -1,8 +1,9 @@
 """Numbers that are likely a logger's code for "no reading"."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
+import pandas as pd
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import Notice, Remedy
@@ -14,14 +15,16 @@ NINES = [float("9" * whole + decimals) for whole in range(3, 10) for decimals in
 CODES = np.array([*NINES, *(-code for code in NINES), -99, -99.9, -99.99, -32768, 9.9e37, -9.9e37, 9.91e37])
 
 
-def find_suspects(series: Iterable[tuple[str, Floats, Ints, Ints]], labels: tuple[str, ...]) -> list[Notice]:
+def find_suspects(
+    series: Iterable[tuple[str, Floats, Ints, Ints]], label: Callable[[int], str]
+) -> list[Notice]:
     """A notice for each likely code. A series is a name, and its points' values, rows and samples."""
     places: dict[float, list[str]] = {}
     for name, values, rows, owners in series:
         for code in _outlying_codes(values):
             found = values == code
             samples = np.unique(owners[found])
-            sample = f" ({labels[samples[0]]})" if len(samples) == 1 else ""
+            sample = f" ({label(samples[0])})" if len(samples) == 1 else ""
             places.setdefault(code, []).append(f"{quoted(name)} in {row_listing(rows[found])}{sample}")
     return [
         Notice(
@@ -36,7 +39,8 @@ def find_suspects(series: Iterable[tuple[str, Floats, Ints, Ints]], labels: tupl
 
 def _outlying_codes(values: Floats) -> list[float]:
     """The codes that lie well apart from the other values: 999 among 990 and 1,010 is a reading."""
-    coded = np.isin(values, CODES)
+    coded = (values >= 999) | (values <= -99)
+    coded[coded] = pd.Index(values[coded]).isin(CODES)
     if not coded.any():
         return []
     codes: list[float] = np.unique(values[coded]).tolist()

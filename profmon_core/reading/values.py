@@ -1,24 +1,22 @@
 """Columns of cells to columns of numbers, with NaN where a reading is missing."""
 
-import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Flags, Floats
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.reading import numbers
-from profmon_core.reading.grid import Texts
+from profmon_core.reading.notations import means_zero, numeral
 from profmon_core.reading.options import DecimalMark
 from profmon_core.reading.table import Column
 from profmon_core.reading.wording import quoted, row_listing
 
 MARK_NAMES = {".": "point", ",": "comma"}
 USUAL_DELIMITERS = {".": ",", ",": ";"}
-PLAIN_CHARACTERS = {mark: re.compile(rf"[0-9eE+\-{mark}]*") for mark in numbers.MARKS}
-COMMON_MISSING_WORDS = [*numbers.MISSING_WORDS, *map(str.upper, numbers.MISSING_WORDS), "NaN"]
+ENOUGH_COLUMNS = 25
+CELLS_AT_ONCE = 100_000
 MARK_REMEDIES = {
     ".": Remedy("decimal", ".", "Point, as in 1.5"),
     ",": Remedy("decimal", ",", "Comma, as in 1,5"),
@@ -27,18 +25,26 @@ MARK_REMEDIES = {
 
 def settle_mark(columns: Sequence[Column]) -> DecimalMark | None:
     """The decimal mark that most of the columns prove, if any does."""
-    marks = [mark for column in columns if (mark := _proven_mark(column))]
+    marks = list(islice(filter(None, map(_proven_mark, columns[:: len(columns) // 200 + 1])), ENOUGH_COLUMNS))
     return max(numbers.MARKS, key=marks.count) if marks else None
 
 
 def _proven_mark(column: Column) -> DecimalMark | None:
-    return numbers.proven_mark(_marked_cells(column))
+    return next(filter(None, (numbers.proven_mark(texts) for _, texts in _marked_cells(column, ".,"))), None)
 
 
-def _marked_cells(column: Column) -> list[str]:
-    written = column.cells[~column.stored].tolist()
-    joined = "".join(written)
-    return written if "." in joined or "," in joined else []
+def _marked_cells(column: Column, signs: str, shortest: int = 2) -> Iterator[tuple[Ints, list[str]]]:
+    """The places and numerals of the written cells with one of these signs, some at a time."""
+    if column.holds_times or (column.notation and column.notation.kind == "dilution"):
+        return
+    start, count = 0, 100  # the first few mostly tell
+    while len(cells := column.cells[start : start + count]):
+        places = np.flatnonzero((cells.lengths >= shortest) & ~cells.stored)
+        if len(places := places[cells[places].holding(signs)]):
+            firsts = places[np.unique(cells[places].distinct()[0], return_index=True)[1]]
+            texts = cells[firsts].tolist()
+            yield start + firsts, list(map(numeral, texts)) if column.notation else texts
+        start, count = start + count, min(30 * count, CELLS_AT_ONCE)
 
 
 def assume_point(used: Sequence[Column], delimiter: str | None) -> list[Notice]:
@@ -66,7 +72,7 @@ def doubt_thousands(used: Sequence[Column], mark: DecimalMark, delimiter: str | 
     separator = "," if mark == "." else "."
     if delimiter == USUAL_DELIMITERS[mark]:
         return []
-    found = _first_ambiguous([column for column in used if _proven_mark(column) is None], separator)
+    found = _first_ambiguous(used, separator, unless_proven=True)
     if found is None:
         return []
     text, place = found
@@ -77,17 +83,21 @@ def doubt_thousands(used: Sequence[Column], mark: DecimalMark, delimiter: str | 
     return [Notice("ambiguous-number", message)]
 
 
-def _first_ambiguous(columns: Sequence[Column], sign: str) -> tuple[str, str] | None:
+def _first_ambiguous(
+    columns: Sequence[Column], sign: str, *, unless_proven: bool = False
+) -> tuple[str, str] | None:
     for column in columns:
-        written = _marked_cells(column)
-        for place, text in enumerate(written if sign in "".join(written) else ()):
-            if sign in text and numbers.is_ambiguous(text):
-                return text, cell_phrase(column, int(np.flatnonzero(~column.stored)[place]))
+        if unless_proven and _proven_mark(column):
+            continue
+        for places, texts in _marked_cells(column, sign, len("1,234")):
+            for place, text in zip(places.tolist(), texts, strict=True):
+                if numbers.is_ambiguous(text):
+                    return text, cell_phrase(column, place)
     return None
 
 
 def cell_phrase(column: Column, place: int) -> str:
-    return f"Row {column.rows[place]} has {quoted(column.cells[place])} in column {quoted(column.name)}"
+    return f"Row {column.rows[place]} has {quoted(column.cells.at(place))} in column {quoted(column.name)}"
 
 
 def refuse_cells(column: Column, faulty: Flags, fault: str, fix: str, *remedies: Remedy) -> None:
@@ -98,15 +108,22 @@ def refuse_cells(column: Column, faulty: Flags, fault: str, fix: str, *remedies:
         raise InputError(f"{cell_phrase(column, int(places[0]))}, which {fault}{others}. {fix}", *remedies)
 
 
-def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> Floats:
-    values, unreadable = _convert(column, mark, missing)
+def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str], *, as_x: bool = False) -> Floats:
+    values, unreadable = _convert(column, mark, missing, as_x)
     if unreadable.any():
-        first = column.cells[unreadable][0]
-        if numbers.is_number(first):
+        first = column.cells[unreadable].at(0)
+        if (
+            column.notation
+            and numeral(first) != first
+            and numbers.to_number(numeral(first), mark) is not None
+        ):
+            fault = f"is not in {column.notation.unit} as the others are"
+            fix, remedy = "Correct the cell, or treat the value as missing.", Remedy("missing")
+        elif numbers.is_number(numeral(first)) if column.notation else numbers.is_number(first):
             fault = f"is not a number when the decimal mark is a {MARK_NAMES[mark]}"
             fix = "Write all numbers in the same way, or choose the other mark."
             remedy = Remedy("decimal")
-        elif np.isnan(values).all() and len(set(column.cells[unreadable])) == 2:
+        elif np.isnan(values).all() and len(column.cells[unreadable].distinct()[1]) == 2:
             fault = "is not a number"
             fix = "If the column holds pass/fail outcomes, name the event; if not, choose another."
             remedy = Remedy("event")
@@ -119,28 +136,20 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str]) -> F
     return values
 
 
-def _convert(column: Column, mark: DecimalMark, missing: Sequence[str] = ()) -> tuple[Floats, Flags]:
+def _convert(column: Column, mark: DecimalMark, missing: Sequence[str], as_x: bool) -> tuple[Floats, Flags]:
     """The column's numbers, and the cells that are neither numbers nor missing."""
-    values = np.full(len(column.cells), np.nan)
-    present = ~pd.Index(column.cells, dtype=object).isin([*COMMON_MISSING_WORDS, *missing])
-    stored, written = present & column.stored, present & ~column.stored
-    values[stored] = column.cells[stored].astype(np.float64)
-    values[written] = _written_numbers(column.cells[written], mark)
-    unreadable = present & np.isnan(values)
-    codes = {code.strip().casefold() for code in missing} | numbers.MISSING_WORDS
-    unreadable[unreadable] = [cell.casefold() not in codes for cell in column.cells[unreadable]]
-    values[np.isin(values, _code_values(missing, mark))] = np.nan
+    values = column.numbers(mark)
+    unreadable = np.isnan(values) & column.cells.filled
+    if unreadable.any():
+        codes = {code.strip().casefold() for code in missing} | numbers.MISSING_WORDS
+        positions, distinct = column.cells[unreadable].distinct()
+        absent = np.array([cell.casefold() in codes for cell in distinct.tolist()])[positions]
+        zero = np.array([as_x and means_zero(cell) for cell in distinct.tolist()])[positions] & ~absent
+        values[np.flatnonzero(unreadable)[zero]] = 0
+        unreadable[unreadable] = ~absent & ~zero
+    if missing:
+        values[np.isin(values, _code_values(missing, mark))] = np.nan
     return values, unreadable
-
-
-def _written_numbers(cells: Texts, mark: DecimalMark) -> Floats:
-    # Most columns need nothing but float(), which alone would also take "1_0" and "infinity".
-    if PLAIN_CHARACTERS[mark].fullmatch("".join(cells.tolist())):
-        with suppress(ValueError):
-            plain = cells.tolist() if mark == "." else [cell.replace(",", ".") for cell in cells.tolist()]
-            return np.fromiter(map(float, plain), np.float64, len(plain))
-    positions, distinct = pd.factorize(cells)
-    return np.array([numbers.to_number(cell, mark) for cell in distinct], dtype=np.float64)[positions]
 
 
 def _code_values(codes: Sequence[str], mark: DecimalMark) -> list[float]:

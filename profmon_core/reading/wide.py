@@ -1,4 +1,4 @@
-"""Recognising the two wide layouts, and finding their columns of readings."""
+"""The columns of readings in the two wide layouts, and the x that their headers give."""
 
 import re
 from collections import Counter
@@ -7,12 +7,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from profmon_core.arrays import Floats
 from profmon_core.reading import names
+from profmon_core.reading.cells import Cells
+from profmon_core.reading.columns import free_columns, is_row_counter
+from profmon_core.reading.notations import is_quantity, means_zero
 from profmon_core.reading.numbers import is_number
-from profmon_core.reading.options import Layout, ReadOptions
-from profmon_core.reading.roles import free_columns, is_row_counter, named_column
-from profmon_core.reading.table import DATE_OR_TIME, Column, Table
+from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.structure import stands_apart
+from profmon_core.reading.table import Column, Table
 
+WELL = re.compile(r"[A-P]0?(2[0-4]|1?\d)")
+_CORNER = 40
 # One number with a label or a unit: "x = 2.5", "20 Nm". A hyphen after a letter is not a minus.
 LABELLED_NUMBER = re.compile(r"(\D*?)((?:(?<![^\W_])[+\-−])?\d[\d.,]*(?:[eE][+-]?\d+)?)(\D*)")
 
@@ -27,20 +33,27 @@ def header_number(column: Column) -> str | None:
 
 def headers_as_x(readings: Sequence[Column], header_row: int) -> Column | None:
     """The x values in the headers, unless they only number the readings, as "y1, y2, y3" do."""
-    texts = [header_number(column) or "" for column in readings]
-    labelled = not all(is_number(column.header) for column in readings)
-    numbered = labelled and _counts_up(texts) and not any(_states_x(column.header) for column in readings)
-    if not all(texts) or numbered:
+    if not all(column.header for column in readings):
         return None
-    stored = np.array([column.header_stored for column in readings])
-    return Column("x", "x", np.array(texts, dtype=object), stored, np.full(len(texts), header_row))
+    stored, rows = np.array([column.header_stored for column in readings]), np.full(len(readings), header_row)
+    written = Column("x", "x", Cells.of((column.header for column in readings), stored), rows)
+    if all(map(_is_value, readings)) and (written.holds_numbers or written.holds_clock):
+        return written
+    texts = [header_number(column) or "0" * means_zero(column.header) for column in readings]
+    if not all(texts) or (counts_up(texts) and not any(_states_x(column.header) for column in readings)):
+        return None
+    return Column("x", "x", Cells.of(texts, stored), rows)
+
+
+def _is_value(column: Column) -> bool:
+    return is_number(column.header) or is_quantity(column.header) or means_zero(column.header)
 
 
 def _states_x(header: str) -> bool:
     return "=" in header or header[0].isdigit()
 
 
-def _counts_up(texts: Sequence[str]) -> bool:
+def counts_up(texts: Sequence[str]) -> bool:
     whole = all(text.isdecimal() and len(text) < 18 for text in texts)
     return whole and all(int(after) - int(before) == 1 for before, after in pairwise(texts))
 
@@ -49,116 +62,87 @@ def reading_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that hold the readings of a wide table."""
     if options.y:
         return [table.column(name) for name in options.y]
-    free = [column for column in free_columns(table, options) if not names.is_summary(column.name)]
+    free = [one for one in free_columns(table, options) if not (one.derived or names.is_summary(one.name))]
     if free and free[0].name == table.columns[0] and is_row_counter(free[0]) and table.row_count > 2:
         free = free[1:]
-    series = _series(free)
+    series = series_of(free)
     if options.layout == "rows" and len(series) >= max(2, len(options.x_values)):
         return series
+    own = set(series)
+
+    def belongs(column: Column) -> bool:
+        """A plate reader logs its temperature beside the wells."""
+        return len(own) < 3 or options.layout == "rows" or is_reading(column, series, within_range=True)
+
     # A column of the series stays even if it is empty or spoilt, so that the user hears of it.
-    return [c for c in free if c.holds_numbers or (c.header and not c.examples) or c in series]
+    return [c for c in free if c in own or (c.holds_numbers and belongs(c)) or (c.header and not c.examples)]
 
 
-def _series(columns: Sequence[Column]) -> list[Column]:
-    """The largest set of columns whose headers differ only in a number, or are single letters."""
-    shapes = [
-        "0" if is_number(c.header) else re.sub(r"[-−+](?=0)", "", names.shape(c.header)) for c in columns
-    ]
-    counts = Counter(shape for shape in shapes if "0" in shape or shape == "a")
-    commonest, count = counts.most_common(1)[0] if counts else ("", 0)
-    return [column for column, shape in zip(columns, shapes, strict=True) if shape == commonest and count > 1]
-
-
-def guess_layout(table: Table, options: ReadOptions) -> Layout:
-    if options.x_values:
-        return "rows"
-    if options.sample and options.x:
-        return "long"
-    if (
-        options.y
-        or options.trials
-        or options.exposure
-        or options.weights
-        or options.is_pass_fail
-        or len(options.x) > 1
-    ):
-        return "long"
-    columns = list(table.by_name.values())
-    if len(columns) > 3 and is_row_counter(columns[0]) and not _series(columns[1:3]):
-        columns = columns[1:]
-    if not options.sample and _ends_with_x(columns):
-        return "columns"
-    first = named_column(table, options.sample or next(iter(options.x), None)) or columns[0]
-    others = [column for column in columns if column is not first]
-    series = _series(others)
-    numeric = [column for column in others if column.holds_numbers and not names.is_summary(column.name)]
-    distinct = len(set(first.cells.tolist())) == table.row_count and "" not in first.cells
-    if not any(column.holds_numbers for column in series) or (options.expect or (1, 1)) != (1, 1):
-        return "long"
-    numbers_as_headers = is_number(series[0].header)
-    if not numbers_as_headers and (len(series) < len(numeric) or _are_axes(series)):
-        return "long"
-    if (
-        not options.sample
-        and first.holds_numbers
-        and names.word_rank(series[0].name, names.SAMPLE_WORDS) is not None
-    ):
-        return "columns"
-    if options.sample or names.word_rank(first.name, names.SAMPLE_WORDS) is not None:
-        return "rows" if numbers_as_headers or distinct else "long"
-    if options.x or names.is_axis(first.name, "x"):
-        return "long" if names.is_axis(series[0].name, "y") and not options.expect else "columns"
-    if not first.holds_numbers:
-        return "rows" if numbers_as_headers or distinct else "long"
-    if numbers_as_headers:
-        return "columns" if _headers_are_ids(first, series) else "rows"
-    if DATE_OR_TIME.fullmatch(series[0].name):
-        return "columns"
-    if not distinct:
-        return "long"
-    return "rows" if _counts_up(first.cells.tolist()) and headers_as_x(series, 0) else "columns"
-
-
-def _ends_with_x(columns: Sequence[Column]) -> bool:
-    """Whether the headers run as "Lot 1, Lot 2, Lot 3, load" do."""
-    *samples, last = columns
-    return (
-        len(samples) > 2
-        and _series(columns) == samples
-        and all(column.holds_numbers for column in columns)
-        and names.word_rank(samples[0].name, names.SAMPLE_WORDS) is not None
-        and names.word_rank(last.name, names.SAMPLE_WORDS) is None
-        and not names.is_summary(last.name)
+def corner_of(columns: Sequence[Column]) -> Floats:
+    """Some of the numbers, rows × columns, from all over the table."""
+    some = columns[:: len(columns) // _CORNER + 1]
+    return np.column_stack(
+        [column.taking(slice(None, None, len(column.cells) // _CORNER + 1)).rough for column in some]
     )
 
 
-def _are_axes(series: Sequence[Column]) -> bool:
-    """Whether a series such as "x1, x2" or "x, y" names variables rather than readings."""
-    return any(names.is_axis(column.name, "x") for column in series) and headers_as_x(series, 0) is None
+def is_reading(column: Column, readings: Sequence[Column], *, within_range: bool = False) -> bool:
+    """Whether the column looks like those beside it, and not like their x or their ids."""
+    own, others = corner_of([column]).ravel(), corner_of(readings[:_CORNER]).T
+    if within_range:
+        low, high = np.quantile(others[~np.isnan(others)], [0, 1]) if not np.isnan(others).all() else (0, 0)
+        return not (np.abs(own - (low + high) / 2) > 2 * (high - low)).all()
+    return not counts_up(column.cells[:50].tolist()) and not stands_apart(
+        own, others[: 4 if len(others) > 8 else None]
+    )
 
 
-def _headers_are_ids(first: Column, series: Sequence[Column]) -> bool:
-    """With numbers along both edges, ids are the ones that count up, or at least are whole."""
-    down, across = first.cells.tolist(), [column.header for column in series]
-    if _counts_up(down) != _counts_up(across):
-        return _counts_up(across)
-    return not all(map(str.isdecimal, down)) and all(map(str.isdecimal, across))
+def are_wells(series: Sequence[Column]) -> bool:
+    return len(series) > 2 and all(WELL.fullmatch(column.header) for column in series)
+
+
+def series_of(columns: Sequence[Column]) -> list[Column]:
+    """The largest set of columns whose headers differ only in a number, or are single letters or wells."""
+    shapes = [
+        "0" if _is_value(one) else re.sub(r"[-−+](?=0)", "", names.shape(one.header)) for one in columns
+    ]
+    counts = Counter(shape for shape in shapes if "0" in shape or shape == "a")
+    commonest, count = counts.most_common(1)[0] if counts else ("", 0)
+    wells = [column for column in columns if WELL.fullmatch(column.header)]
+    if len(wells) > max(count, 2):
+        return wells
+    return [column for column, shape in zip(columns, shapes, strict=True) if shape == commonest and count > 1]
 
 
 def guess_wide_roles(table: Table, options: ReadOptions) -> ReadOptions:
     options = options.filled(kind="linear", trials="")
-    free = free_columns(table, options)
-    series = set(_series(free))
+    free = [column for column in free_columns(table, options) if not column.derived]
+    series = set(series_of(free))
+    bare = (
+        table.options.header_row == 0
+        and len(free) > 2
+        and free[0].holds_numbers
+        and is_reading(free[0], free[1:])
+    )
     if options.layout == "columns":
-        numeric = [column for column in free if column.holds_numbers]
+        numeric = [column for column in free if column.holds_numbers or column.holds_clock]
         named = [column for column in numeric if names.is_axis(column.name, "x")]
-        x = named or [column for column in numeric if column.header and column not in series] or numeric
-        return options.filled(sample="", time="", x=tuple(column.name for column in x[:1]))
+        own = [column for column in free if column.header and column not in series]
+        x = (
+            named
+            or [one for one in own if one in numeric]
+            or [one for one in own if one.holds_times]
+            or numeric
+        )
+        return options.filled(sample="", time="", x=() if bare else tuple(column.name for column in x[:1]))
     labels = [column for column in free if column not in series]
     sample = names.best_named([column.name for column in labels], names.SAMPLE_WORDS)
     if sample is None and labels and labels[0].name == table.columns[0]:
-        all_readings = labels[0].holds_numbers and len(options.x_values) == len(free)
+        typed = len(options.x_values)
+        all_readings = labels[0].holds_numbers and typed == len(free) if typed else bare
         sample = "" if all_readings else labels[0].name
     options = options.filled(sample=sample or "")
-    times = [column.name for column in free_columns(table, options) if column.holds_times]
+    times = [
+        column.name for column in free_columns(table, options) if column not in series and column.holds_times
+    ]
     return options.filled(time=next(iter(times), ""))

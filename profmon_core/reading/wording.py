@@ -22,3 +22,8 @@ def row_listing(rows: Ints | Sequence[int]) -> str:
     """Name rows for a sentence: "row 4", or "rows 4, 7 and 9"."""
     distinct = np.unique(rows).tolist()
     return f"{'row' if len(distinct) == 1 else 'rows'} {listing(distinct, most=10)}"
+
+
+def column_letters(place: int) -> str:
+    """As a spreadsheet heads the column at this position: A to Z, then AA."""
+    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)

@@ -1,4 +1,4 @@
-"""A sheet of a workbook, to cells."""
+"""The sheets of a workbook, to cells."""
 
 import io
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from itertools import chain, islice
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from profmon_core.problems import InputError, Notice, Remedy
-from profmon_core.reading import limits, names
-from profmon_core.reading.archives import check_archive
+from profmon_core.problems import InputError, Remedy
+from profmon_core.reading import limits
+from profmon_core.reading.archives import Survey, survey_archive
 from profmon_core.reading.grid import Grid, cell_text, grid_of_values
 from profmon_core.reading.numbers import is_number
 from profmon_core.reading.wording import quoted, quoted_listing
@@ -23,27 +23,66 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_SIGNATURE, COMPOUND_FILE_SIGNATURE))
 
 
-def read_sheet(content: bytes, wanted: str | None) -> tuple[Grid, str, tuple[str, ...], tuple[Notice, ...]]:
-    """The cells of the wanted or likeliest sheet, its name, all sheets' names, and any notice."""
-    with _damage_reported():
-        if content.startswith(ZIP_SIGNATURE):
-            check_archive(content)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        worksheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets = tuple(sheet.name for sheet in worksheets)
-        if wanted is None:
-            visible = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
-            sheet, notices = _likeliest_sheet(workbook, visible or list(sheets))
-        else:
-            sheet, notices = _load(workbook, names.find(wanted, sheets, "sheet")), ()
-        if sheet.end is None:
-            others = f" Choose from {quoted_listing(sheets)}." if len(sheets) > 1 else ""
-            raise InputError(
-                f"Sheet {quoted(sheet.name)} is empty.{others}", *[Remedy("sheet")] * bool(others)
+class Workbook:
+    def __init__(self, content: bytes) -> None:
+        with _damage_reported():
+            self._survey = survey_archive(content) if content.startswith(ZIP_SIGNATURE) else Survey({}, {})
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        worksheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.sheets = tuple(sheet.name for sheet in worksheets)
+        self._visible = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
+        self._latest: CalamineSheet | None = None
+
+    @property
+    def oversized(self) -> list[str]:
+        return list(self._survey.refusals)
+
+    def _load(self, name: str) -> CalamineSheet:
+        if name in self._survey.refusals:
+            raise InputError(f"Sheet {quoted(name)} cannot be read. {self._survey.refusals[name]}")
+        if self._latest is None or self._latest.name != name:
+            self._latest = None  # one sheet in memory at a time
+            self._latest = self._book.get_sheet_by_name(name)
+        if (end := self._latest.end) is not None:
+            limits.check_shape(end[0] + 1, end[1] + 1)
+        return self._latest
+
+    def likeliest_sheets(self) -> list[str]:
+        """The first with a table of numbers, which a cover sheet does not have, then the others with
+        numbers.
+        """
+        with _damage_reported():
+            names = self._visible or self.sheets
+            likeness = {
+                name: _likeness_to_data(self._load(name)) for name in names if name not in self.oversized
+            }
+            if self.oversized and max(likeness.values(), default=0) < 1:
+                return self.oversized[:1]
+            best = max(likeness, key=likeness.__getitem__)
+        return [best, *(name for name in likeness if name != best and likeness[name] > 0)]
+
+    def grid(self, name: str) -> Grid:
+        with _damage_reported():
+            sheet = self._load(name)
+            if sheet.start is None or sheet.end is None:
+                others = f" Choose from {quoted_listing(self.sheets)}." if len(self.sheets) > 1 else ""
+                raise InputError(f"Sheet {quoted(name)} is empty.{others}", *[Remedy("sheet")] * bool(others))
+            height, width = sheet.end[0] + 1, sheet.end[1] + 1
+            grid = grid_of_values(
+                chain.from_iterable(_rows(sheet, self._survey.errors.get(name, {}))), height, width
             )
-        # The empty area stays, so that rows keep the numbers that the user sees.
-        rows = sheet.to_python(skip_empty_area=False)
-    return grid_of_values(chain.from_iterable(rows), len(rows), len(rows[0])), sheet.name, sheets, notices
+            self._latest = None
+        return grid
+
+
+def _rows(sheet: CalamineSheet, errors: dict[int, dict[int, str]]) -> Iterator[list[object]]:
+    """From cell A1, so that rows keep the numbers that the user sees. The library leaves an error empty."""
+    width = sheet.end[1] + 1 if sheet.end else 0
+    for number, cells in enumerate(sheet.iter_rows()):
+        row: list[object] = [*[""] * (width - len(cells)), *cells]
+        for column, error in errors.get(number, {}).items():
+            row[column] = error
+        yield row
 
 
 @contextmanager
@@ -57,36 +96,8 @@ def _damage_reported() -> Iterator[None]:
     except BaseException as error:  # the library's Rust panics do not derive from Exception
         raise InputError(
             "The file is damaged, or is not a workbook. Open it in a spreadsheet and save it again as "
-            ".xlsx or CSV; if it is a ZIP archive, unpack it first."
+            ".xlsx or CSV."
         ) from error
-
-
-def _load(workbook: CalamineWorkbook, name: str) -> CalamineSheet:
-    sheet = workbook.get_sheet_by_name(name)
-    if sheet.end is not None:
-        limits.check_shape(sheet.end[0] + 1, sheet.end[1] + 1)
-    return sheet
-
-
-def _likeliest_sheet(
-    workbook: CalamineWorkbook, sheets: list[str]
-) -> tuple[CalamineSheet, tuple[Notice, ...]]:
-    """The first sheet with a table of numbers, which a cover sheet does not have."""
-    likeness = {}
-    best = _load(workbook, sheets[0])
-    for name in sheets:
-        sheet = best if name == best.name else _load(workbook, name)
-        likeness[name] = _likeness_to_data(sheet)
-        if likeness[name] > likeness[best.name]:
-            best = sheet
-    rivals = [name for name in sheets if name != best.name and likeness[name] > 0]
-    if not rivals:
-        return best, ()
-    message = (
-        f"Read sheet {quoted(best.name)}, and not {quoted_listing(rivals)}. "
-        "If the data are elsewhere, choose the sheet."
-    )
-    return best, (Notice("sheet-guessed", message, (Remedy("sheet"),)),)
 
 
 def _likeness_to_data(sheet: CalamineSheet) -> int:

@@ -1,19 +1,24 @@
 """Statistics and samples as CSV and Excel files, in which a user's text cannot become a formula."""
 
 import io
+import math
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import Result
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
+from profmon_core.reading.names import unique_names
 
-_FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
+_FORMULA_START = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
-_EXCEL_ROWS = 1_048_575
+_EXCEL_ROWS, _EXCEL_CELL = 1_048_575, 32_767
 
 
 def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
@@ -21,7 +26,11 @@ def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     frames = [result.to_frame() for result in results]
     name = frames[0].index.name
     labelled = [
-        frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title)
+        _with_labels(
+            frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title),
+            result.data,
+            result.positions,
+        )
         for frame, result in zip(frames, results, strict=True)
     ]
     table = pd.concat(labelled, ignore_index=True)
@@ -30,8 +39,15 @@ def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     return table.set_axis([name, *table.columns[1:]], axis="columns")
 
 
+def _with_labels(table: pd.DataFrame, data: Profiles, owners: Ints) -> pd.DataFrame:
+    """`owners` are the positions of its rows' samples."""
+    for name, cells in data.labels.items():
+        table[unique_names([*table.columns, name])[-1]] = np.array(cells, dtype=object)[owners]
+    return table
+
+
 def _defused(cell: object) -> object:
-    """A leading apostrophe makes a spreadsheet show the rest as text."""
+    """A leading apostrophe makes a spreadsheet show the rest as text. The reader takes one off again."""
     risky = isinstance(cell, str) and _FORMULA_START.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
     return f"'{cell}" if risky else cell
 
@@ -56,7 +72,21 @@ def profiles_csv(data: Profiles) -> bytes:
         table.isetitem(place, table.iloc[:, place].astype("int64"))
     if data.trials is not None and (data.trials == 1).all():
         table = table.iloc[:, :-1]
-    return csv_bytes(table)
+    return csv_bytes(_with_labels(table, data, data.owners))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+    """A longer text would be refused, and the rest of its row with it."""
+    return sheet.write_string(
+        row, column, text if len(text) <= _EXCEL_CELL else text[: _EXCEL_CELL - 1] + "…", *style
+    )
+
+
+def _write_number(sheet: Any, row: int, column: int, value: float, *style: Any) -> int:
+    """Excel has no infinity."""
+    if math.isinf(value):
+        return sheet.write_string(row, column, "inf" if value > 0 else "-inf", *style)
+    return sheet.write_number(row, column, value, *style)
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
@@ -69,7 +99,8 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
                 raise InputError(f"{len(table):,} rows are more than Excel holds. Download the CSV file.")
             sheet = workbook.add_worksheet(name)
             # `write` would take "{=…}" for an array formula, whatever the options say.
-            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+            sheet.add_write_handler(str, _write_text)
+            sheet.add_write_handler(float, _write_number)
             sheet.write_row(0, 0, [str(column) for column in table.columns], bold)
             for row, cells in enumerate(
                 table.astype(object).where(table.notna(), None).to_numpy().tolist(), 1

@@ -55,7 +55,11 @@ def test_the_shape_check_offers_log_x_where_it_fits(data):
 def test_a_parabola_is_offered_neither_log_x_nor_a_standard_curve():
     data = pm.draw_profiles(pm.LinearModel(np.arange(1.0, 9), [3, 2, 0.5], 1, degree=2), 20)
     shape = next(notice for notice in pm.fit_baseline(data).notices if notice.code == "lack-of-fit")
-    assert [remedy.option for remedy in shape.remedies] == ["degree", "mean_curve"]
+    assert [remedy[:2] for remedy in shape.remedies] == [
+        ("degree", 2),
+        ("mean_curve", True),
+        ("curve", "auto"),
+    ]
 
 
 def test_a_moved_ed50_is_told_drawn_and_saved_with_its_blanks(tmp_path):

@@ -1,13 +1,19 @@
 import csv
 import io
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from profmon_core.problems import InputError
+from profmon_core import LinearModel, draw_profiles, read_profiles
+from profmon_core.analysis.file_preview import remedied
+from profmon_core.problems import InputError, Question
 from profmon_core.reading import ReadOptions, guess_options, interpret, parse_numbers, read_table
+from profmon_core.reading.cells import Cells
+from profmon_core.report import profiles_csv
+from tests.reading.exports import export
 from tests.reading.files import CLEAN, points, read, workbook
 
 # Fifteen digits, which is all that a workbook keeps.
@@ -151,6 +157,11 @@ cells = st.sampled_from(
             "Total",
             "mm",
             "1/5/24",
+            "1:100",
+            "0:10:00",
+            "2 kN",
+            "Blank",
+            "2026-03-01 08:00",
         ),
     ]
 )
@@ -158,14 +169,16 @@ names = st.sampled_from(["sample", "x", "y", "1", "column A", "column B", ""])
 any_options = st.fixed_dictionaries(
     {},
     optional={
-        "layout": st.sampled_from(["long", "rows", "columns"]),
+        "layout": st.sampled_from(["long", "rows", "columns", "pairs"]),
+        "split_runs": st.just(True),
+        "order": st.sampled_from(["time", "reversed"]),
         "kind": st.sampled_from(["linear", "logistic"]),
         "header_row": st.integers(0, 2),
         "x_values": st.just((1, 2)),
         "expect": st.sampled_from([(1, 1), (2, 1), (1, 2)]),
         "event": cells,
         "missing": st.tuples(cells),
-        **dict.fromkeys(["sample", "time", "trials", "weights"], names),
+        **dict.fromkeys(["sample", "time", "trials", "weights", "by"], names),
         **dict.fromkeys(["x", "y"], st.tuples(names)),
     },
 )
@@ -179,3 +192,52 @@ def test_arbitrary_tables_and_options_give_a_result_or_a_message(rows, options):
     for name, value in options.items():
         reads_or_explains(content, ReadOptions(**{name: value}))
     reads_or_explains(content, ReadOptions(**options))
+
+
+@given(st.integers(0, 2**32))
+@settings(max_examples=150)
+def test_any_layout_in_any_clutter_gives_the_same_numbers_or_a_question(seed):
+    samples, _, content = export(seed)
+    try:
+        readings = [read(content)]
+    except Question as question:
+        readings = [read(content, **remedied(ReadOptions(), remedy)) for remedy in question.remedies]
+    assert list(samples.items()) in [list(points(reading).items()) for reading in readings]
+
+
+@given(st.lists(st.text("0123456789012345.+-eE", max_size=24) | st.floats().map(repr), min_size=1))
+def test_numerals_are_parsed_as_python_parses_them(texts):
+    def parsed(text):
+        with suppress(ValueError):
+            return float(text.replace("inf", "nan"))
+        return np.nan
+
+    np.testing.assert_array_equal(Cells.of(texts).plain_numbers("."), list(map(parsed, texts)))
+
+
+@given(st.lists(st.text("ab,é", max_size=60), min_size=1))
+def test_cells_are_told_apart_as_their_texts_are(texts):
+    positions, distinct = Cells.of(texts).distinct()
+    assert distinct.tolist() == list(dict.fromkeys(texts))
+    assert distinct[positions].tolist() == texts
+
+
+@given(
+    st.lists(
+        st.text("'=+-@ 1h,;\"#", min_size=1).map(str.strip).filter(bool), min_size=2, max_size=4, unique=True
+    )
+)
+def test_what_profmon_writes_reads_back_and_starts_no_formula(ids):
+    data = draw_profiles(LinearModel([2, 4, 6, 8], [3, 2], 1), len(ids))
+    data = replace(
+        data, ids=tuple(ids), y_names=("-y",), labels={"=lot": tuple(f"@{i}" for i in range(len(ids)))}
+    )
+    content = profiles_csv(data)
+    again = read_profiles(content)
+    assert (list(points(again).items()), again.y_names, again.labels) == (
+        list(points(data).items()),
+        data.y_names,
+        data.labels,
+    )
+    cells = [cell for row in csv.reader(io.StringIO(content.decode("utf-8-sig"))) for cell in row]
+    assert not [cell for cell in cells if cell[0] in "=+-@" and not cell[1:].replace(".", "", 1).isdigit()]

@@ -71,7 +71,7 @@ def test_an_open_document_sheet():
 
 
 @pytest.mark.parametrize(
-    "content", [workbook(Data=ROWS)[:900], zipped({"data.csv": CLEAN}), b"\xd0\xcf\x11\xe0" + bytes(600)]
+    "content", [workbook(Data=ROWS)[:900], zipped({"xl/data.csv": CLEAN}), b"\xd0\xcf\x11\xe0" + bytes(600)]
 )
 def test_a_damaged_workbook_is_refused(content):
     with pytest.raises(InputError, match="damaged, or is not a workbook"):

@@ -25,8 +25,12 @@ def found(pattern, *allowed):
 
 
 def test_nothing_outside_the_families_asks_which_family_it_has():
-    """The reader and the store's columns ask what a file holds, which is not how it is modelled."""
+    """The reader and the store's columns ask what a file holds, which is not how it is modelled.
+
+    The automatic choice picks a family, so it knows which it has picked.
+    """
     assert sorted(found(_ASKS_WHICH, "profmon_core/families/", "profmon_core/reading/")) == [
+        "profmon_core/baseline/automatic.py",
         "profmon_core/profiles.py",
         "profmon_core/store/records.py",
     ]

@@ -10,7 +10,9 @@ import pytest
 import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.examples import EXAMPLES
+from profmon_core.figures.control import analysis_figure
 from profmon_core.report import report_html, statistics_csv, statistics_workbook
+from profmon_core.report.spreadsheets import workbook_bytes
 from tests.examples import analysed
 
 RISKY = ("=1+1", "@SUM(A1)", "{=1+1}", "-2+3", "http://example.invalid", "-7")
@@ -58,3 +60,21 @@ def test_the_report_holds_all_that_an_auditor_asks_for():
     ):
         assert part in text
     assert "<script>x" not in text
+
+
+def test_infinity_and_a_huge_cell_do_not_cost_the_rest_of_the_row():
+    table = pd.DataFrame(
+        {"id": ["a" * 40_000], "high": [float("inf")], "low": [-float("inf")], "last": [1.5]}
+    )
+    text, *rest = (
+        cell.value for cell in openpyxl.load_workbook(io.BytesIO(workbook_bytes({"S": table}))).active[2]
+    )
+    assert (len(text), text[-1], rest) == (32_767, "…", ["inf", "-inf", 1.5])
+
+
+def test_labels_show_on_hover_and_in_the_statistics():
+    analysis = analysed("optical", replace(EXAMPLES["optical"].data, labels={"operator": tuple("b>ABCD")}))
+    assert pd.read_csv(io.BytesIO(statistics_csv(analysis.results)))["operator"].tolist()[:6] == list(
+        "b>ABCD"
+    )
+    assert analysis_figure(analysis)["data"][0]["text"][1] == "day 2<br>operator: &gt;"

@@ -56,9 +56,9 @@ def estimate_glm(model_type: type[Glm], data: Profiles, options: GlmOptions) -> 
     fit = model.distribution.fit(model.standard_points(data).values[0])
     if fit.penalised:
         raise InputError(
-            f"The baseline has too few events, or {listing(data.x_names)} separates them from the rest "
-            "perfectly, so the curve would be infinitely steep. Use more baseline samples, or type in a "
-            "model."
+            f"The baseline has too few events, or a threshold in {listing(data.x_names)} separates the "
+            "events from the rest perfectly, so the curve would be infinitely steep. Use more baseline "
+            "samples, or type in a model."
         )
     model = replace(model, coefficients=model.raw(fit.estimate))
     model = with_dispersion(model, data) if options.between_samples or options.serial else model

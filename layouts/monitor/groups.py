@@ -1,0 +1,54 @@
+"""The groups of a file side by side, the worst first."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import graph, icon, note
+from layouts.monitor import action
+from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.groups import groups_headline
+from profmon_core.figures.control import analysis_figure
+from profmon_core.problems import InputError, named, sentence_case
+
+_MOST_DRAWN = 12
+_GLYPHS = {"signal": "alert", "calm": "check"}
+
+
+def group_cards(
+    by: str, groups: Mapping[str, Analysis | InputError], shown: str | None, *, can_save: bool
+) -> list[Component]:
+    if not groups:
+        return []
+    save = [action("Save each as a monitor", "ask-save-groups", glyph="save")] * can_save
+    head = html.Div([html.H2(groups_headline(by, groups), role="status"), *save], className="card-head")
+    cards = [
+        _card(named(by, [value]), outcome, place, value == shown)
+        for place, (value, outcome) in enumerate(groups.items())
+    ]
+    return [
+        head,
+        html.Div(cards, className="groups"),
+        html.H2(f"{sentence_case(named(by, [shown or '']))} in detail"),
+    ]
+
+
+def _card(name: str, outcome: Analysis | InputError, place: int, shown: bool) -> Component:
+    parts: list[Any]
+    if isinstance(outcome, InputError):
+        state, parts, choose = "unsure", [note(f"No result. {outcome}")], []
+    else:
+        verdict = verdict_of(outcome)
+        state, parts = verdict.state, [html.P(verdict.title)]
+        parts += [graph(analysis_figure(outcome, small=True)) for _ in range(place < _MOST_DRAWN)]
+        spoken: dict[str, Any] = {"aria-label": f"Show {name} in detail"}
+        choose = [
+            note("Shown below") if shown else action("Details", "group", place, size="compact-xs", **spoken)
+        ]
+    title = html.H3([icon(_GLYPHS.get(state, "info")), sentence_case(name)])
+    return html.Div(
+        [html.Div([title, *choose], className="card-head"), *parts],
+        className=f"card group {state}{' shown' * shown}",
+    )

@@ -1,0 +1,45 @@
+"""The curves as a file was read, in which a wrong reading shows at a glance."""
+
+import numpy as np
+
+from profmon_core.figures.canvas import Canvas, Figure, line_style
+from profmon_core.figures.sample_axis import SampleAxis, spread_over, thinned
+from profmon_core.figures.style import ACCENT, plain, series_colour
+from profmon_core.profiles import Profiles
+
+MOST_CURVES, MOST_RESPONSES = 40, 3
+_MOST_POINTS, _MOST_MARKERS, _MOST_LISTED = 300, 25, 8
+
+
+def as_read_figure(data: Profiles) -> Figure:
+    """Points are joined in the order of the file, so that an x that jumps about is seen to."""
+    groups = data.labels[data.by] if data.by else ("",) * len(data)
+    colours = {
+        value: series_colour(place) if data.by else ACCENT
+        for place, value in enumerate(dict.fromkeys(groups))
+    }
+    listed = 1 < len(colours) <= _MOST_LISTED
+    canvas = Canvas(1, min(len(data.y_names), MOST_RESPONSES), row_height=150, legend=listed)
+    shown = np.unique(
+        [*spread_over(np.arange(len(data)), MOST_CURVES), *map(groups.index, list(colours)[:MOST_CURVES])]
+    )
+    for response, plot in enumerate(canvas.plots):
+        plot.titles(plain(data.x_names[0]), plain(data.y_names[response], 24) + ", rate" * data.counts_events)
+        for position, name in zip(shown.tolist(), SampleAxis(data).names(shown), strict=True):
+            own = data[position]
+            y = own.y[:, response] / own.denominators
+            kept = thinned(y, _MOST_POINTS)
+            # With several predictors, or single trials, the points form no curve along the first.
+            scattered = len(data.x_names) > 1 or (own.trials is not None and own.trials.max(initial=1) == 1)
+            plot.trace(
+                own.x[kept, 0],
+                y[kept],
+                plain(groups[position]),
+                legend=listed,
+                mode="markers" if scattered else "lines+markers" if len(kept) <= _MOST_MARKERS else "lines",
+                line=line_style(colours[groups[position]], 1),
+                marker={"size": 4},
+                opacity=0.55 if len(shown) > 5 else 1,
+                hovertemplate=f"{name}<br>%{{x}}, %{{y}}<extra></extra>",
+            )
+    return canvas.figure

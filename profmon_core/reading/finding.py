@@ -1,0 +1,145 @@
+"""From a grid to the table in it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from profmon_core.arrays import Flags, Ints
+from profmon_core.problems import InputError, Notice, Remedy, listing
+from profmon_core.reading import names
+from profmon_core.reading.blocks import Outline, notes_beside
+from profmon_core.reading.cells import Cells
+from profmon_core.reading.clutter import OTHER_TABLE, REPEATS, TITLES, rows_without_data
+from profmon_core.reading.folding import fold_pairs, with_blocks
+from profmon_core.reading.grid import Grid
+from profmon_core.reading.header import find_header
+from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.outcomes import with_total
+from profmon_core.reading.structure import is_scale
+from profmon_core.reading.table import Column, Table
+from profmon_core.reading.wording import column_letters, row_listing
+
+PREAMBLE = "a title or notes above the table"
+
+
+def find_table(
+    grid: Grid, options: ReadOptions, sheets: tuple[str, ...] = (), notices: tuple[Notice, ...] = ()
+) -> Table:
+    """Find the header in a grid, and set aside the rows and columns that hold no data."""
+    cells, rows, places = _used(grid.cells, np.arange(1, len(grid.cells) + 1), np.arange(grid.cells.shape[1]))
+    if len(rows) == 0:
+        raise InputError("The file is empty. It needs a header row and rows of data below it.")
+    if (beside := notes_beside(cells, places) & ~_chosen(cells, options)).any():
+        letters = [column_letters(place) for place in places[beside]]
+        message = (
+            f"Skipped column{'s' * (len(letters) > 1)} {listing(letters)}, holding notes beside the data."
+        )
+        notices += (Notice("columns-ignored", message),)
+        cells, rows, places = _used(cells[:, ~beside], rows, places[~beside])
+
+    header, start = (
+        _header(cells, rows) if options.header_row is None else _given_header(rows, options.header_row)
+    )
+    spelled = None if header is None else cells[header].tolist()
+    ignored = {PREAMBLE: np.arange(start if header is None else header)}
+    for what, flags in rows_without_data(cells[start:], rows[start:], spelled).items():
+        ignored[what] = start + np.flatnonzero(flags)
+    is_data = np.arange(len(rows)) >= start
+    is_data[np.concatenate(list(ignored.values()))] = False
+    if not is_data.any():
+        raise InputError(
+            f"There are no rows of data below the header in row {rows[header or 0]}. "
+            "Add the data, or choose another header row.",
+            Remedy("header_row"),
+        )
+
+    body, data_rows = cells[start:] if is_data[start:].all() else cells[is_data], rows[is_data]
+    headers = [" ".join(cell.split()) for cell in spelled or [""] * len(places)]
+    kept = [place for place, text in enumerate(headers) if text or body[:, place].filled.any()]
+    labels = names.unique_names(
+        [headers[place] or f"column {column_letters(places[place])}" for place in kept]
+    )
+    by_name = {
+        name: Column(
+            name,
+            headers[place],
+            body[:, place],
+            data_rows,
+            header is not None and bool(cells.stored[header, place]),
+        )
+        for name, place in zip(labels, kept, strict=True)
+    }
+    header_row = 0 if header is None else int(rows[header])
+    overlong_row = None
+    if grid.widths is not None and header_row and (beyond := places >= grid.widths[header_row - 1]).any():
+        overlong = body[:, beyond].filled.any(axis=1)
+        overlong_row = int(data_rows[overlong][0]) if overlong.any() else None
+    if header is None and options.header_row is None:
+        message = (
+            f"Found no header, so row {data_rows[0]} was read as data. "
+            "If it holds names or x values, choose it as the header."
+        )
+        notices += (Notice("no-header", message, (Remedy("header_row"),)),)
+    titles = tuple(cells[header - 1, kept].tolist()) if header else ()
+    table = Table(
+        by_name, data_rows, options.filled(header_row=header_row), sheets, notices, overlong_row, titles
+    )
+    table = fold_pairs(with_blocks(table, cells, is_data))
+    if any(column.derived for column in table.by_name.values()):  # then these rows were of use
+        framing = [ignored.pop(what, rows[:0]) for what in (PREAMBLE, REPEATS, TITLES)]
+        ignored["titles, headers or settings"] = np.concatenate(framing)
+    skipped = (_skipped(what, rows[own]) for what, own in ignored.items() if len(own))
+    return with_total(replace(table, notices=(*skipped, *notices)))
+
+
+def _used(cells: Cells, rows: Ints, places: Ints) -> tuple[Cells, Ints, Ints]:
+    """Without the empty rows and columns."""
+    filled = cells.filled
+    if filled.all():
+        return cells, rows, places
+    used_rows, used_columns = filled.any(axis=1), filled.any(axis=0)
+    cells = cells if used_rows.all() else cells[used_rows]
+    return cells if used_columns.all() else cells[:, used_columns], rows[used_rows], places[used_columns]
+
+
+def _chosen(cells: Cells, options: ReadOptions) -> Flags:
+    """The columns that the user has named."""
+    return np.asarray(np.isin(cells[: 60 * bool(options.roles)].texts(), options.roles).any(axis=0))
+
+
+def _header(cells: Cells, rows: Ints) -> tuple[int | None, int]:
+    header, start = find_header(Outline.of(cells, rows))
+    if header is None and cells.shape[1] > 5:
+        top = np.array(
+            [Column("", "", cells[row, 1:], rows).rough for row in range(start, min(start + 20, len(rows)))]
+        )
+        if is_scale(top[0], top[1:]):
+            return start, start + 1
+    return header, start
+
+
+def _skipped(what: str, rows: Ints) -> Notice:
+    if what == OTHER_TABLE:
+        message = (
+            f"Skipped another table, which starts in row {rows[0]}. If the data are there, choose its header "
+            "row."
+        )
+        return Notice("table-ignored", message, (Remedy("header_row"),))
+    message = f"Skipped {row_listing(rows)}, holding {what} rather than data."
+    if what != PREAMBLE:
+        return Notice("rows-ignored", message)
+    fix = "If the table starts higher up, choose its header row."
+    return Notice("rows-ignored", f"{message} {fix}", (Remedy("header_row"),))
+
+
+def _given_header(rows: Ints, header_row: int) -> tuple[int | None, int]:
+    if header_row == 0:
+        return None, 0
+    if header_row > int(rows[-1]) or header_row not in rows:
+        raise InputError(
+            f"Row {header_row} is empty, so it cannot be the header. Choose another row, or 0 if there "
+            "is no header.",
+            Remedy("header_row"),
+        )
+    position = int(np.searchsorted(rows, header_row))
+    return position, position + 1

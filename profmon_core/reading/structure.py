@@ -1,0 +1,97 @@
+"""What the numbers of a column do within samples and from one to the next, whatever it is called."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from profmon_core.arrays import Floats, Ints
+
+
+class Course(NamedTuple):
+    """Each is a share of the samples, from 0 to 1."""
+
+    one_way: float = 0  # it moves, and never turns back
+    strict: float = 0  # nor does it stand still
+    smooth: float = 0  # it seldom turns
+    overlap: float = 0  # of each sample's range with the typical one
+
+    @property
+    def likeness_to_x(self) -> float:
+        return (max(self.one_way + self.strict, 1.4 * self.smooth) + 2 * self.overlap) / 4
+
+    @property
+    def is_sweep(self) -> bool:
+        return self.strict >= 0.8 and self.overlap >= 0.4
+
+
+def course_of(values: Floats, owners: Ints) -> Course:
+    known = ~np.isnan(values) & (owners >= 0)
+    values, owners = values[known], owners[known]
+    if len(values) < 2:
+        return Course()
+    if (np.diff(owners) < 0).any():
+        order = np.argsort(owners, kind="stable")
+        values, owners = values[order], owners[order]
+    starts = np.flatnonzero(np.diff(owners, prepend=-1))
+    steps = np.sign(np.diff(values, prepend=values[0]))
+    steps[starts] = 0
+    ups, downs, turns = (
+        np.add.reduceat(flags, starts, dtype=np.int64)
+        for flags in (steps > 0, steps < 0, steps * np.roll(steps, 1) < 0)
+    )
+    sizes = np.diff(starts, append=len(values))
+    one_way = (ups == 0) != (downs == 0)
+    one_way &= (ups > 0) == (2 * np.count_nonzero(ups[one_way]) >= np.count_nonzero(one_way))
+    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    # Against the next sample too, since the median of two ranges lies halfway between them.
+    shared = [
+        (np.minimum(high, top) - np.maximum(low, bottom)).clip(0)
+        / np.maximum(np.maximum(high, top) - np.minimum(low, bottom), 1e-300)
+        for bottom, top in ((np.median(low), np.median(high)), (np.roll(low, 1), np.roll(high, 1)))
+    ]
+    return Course(
+        float(one_way.mean()),
+        float((one_way & (ups + downs == sizes - 1)).mean()),
+        float(((ups + downs > 0) & (6 * turns <= ups + downs)).mean()),
+        float(np.mean(shared)),
+    )
+
+
+def share_in_common(values: Floats, owners: Ints) -> float:
+    """The share of samples in which a value occurs, on average over the values."""
+    present = ~np.isnan(values) & (owners >= 0)
+    keys, distinct = pd.factorize(values[present])
+    samples = int(owners.max()) + 1
+    return len(pd.unique(keys * samples + owners[present])) / max(len(distinct), 1) / max(samples, 1)
+
+
+def runs_one_way(values: Floats) -> bool:
+    return course_of(values, np.zeros(len(values), dtype=np.int64)).strict == 1
+
+
+def _medians(curves: Floats) -> Floats:
+    return pd.DataFrame(curves).median().to_numpy()
+
+
+def _distances(curves: Floats, typical: Floats) -> Floats:
+    return pd.DataFrame(np.abs(curves - typical)).mean(axis=1).to_numpy()
+
+
+def unlikeness(curves: Floats) -> float:
+    """How far curves, one a row, lie from their median, beside how much that rises and falls."""
+    typical = _medians(curves)
+    spread = float(pd.Series(typical).std(ddof=0))
+    return float(pd.Series(_distances(curves, typical)).quantile(0.8)) / spread if spread > 0 else np.inf
+
+
+def stands_apart(curve: Floats, others: Floats) -> bool:
+    """Whether it is something else than the other curves, one a row, are."""
+    typical = _medians(others)
+    usual = pd.Series(_distances(others, typical)).max()
+    return bool(_distances(curve[None], typical)[0] > 5 * usual + pd.Series(typical).std(ddof=0) / 4)
+
+
+def is_scale(curve: Floats, others: Floats) -> bool:
+    """Whether it holds the x of the other curves."""
+    return len(others) > 1 and len(curve) > 2 and runs_one_way(curve) and stands_apart(curve, others)
