@@ -3,7 +3,7 @@
 import numpy as np
 
 from profmon_core.figures.canvas import Canvas, Figure, line_style
-from profmon_core.figures.sample_axis import SampleAxis, spread_over, thinned
+from profmon_core.figures.sample_axis import SampleAxis, thinned
 from profmon_core.figures.style import ACCENT, plain, series_colour
 from profmon_core.profiles import Profiles
 
@@ -19,12 +19,16 @@ def as_read_figure(data: Profiles) -> Figure:
         for place, value in enumerate(dict.fromkeys(groups))
     }
     listed = 1 < len(colours) <= _MOST_LISTED
-    canvas = Canvas(1, min(len(data.y_names), MOST_RESPONSES), row_height=150, legend=listed)
-    shown = np.unique(
-        [*spread_over(np.arange(len(data)), MOST_CURVES), *map(groups.index, list(colours)[:MOST_CURVES])]
-    )
+    count = min(len(data.y_names), MOST_RESPONSES)
+    canvas = Canvas(1, count, row_height=150, legend=listed, headings=count > 1)
+    # Not at even steps, which could keep to one of two machines.
+    some = np.random.default_rng(0).permutation(len(data))[:MOST_CURVES]
+    shown = np.unique([*some, *map(groups.index, list(colours)[:MOST_CURVES])])
     for response, plot in enumerate(canvas.plots):
-        plot.titles(plain(data.x_names[0]), plain(data.y_names[response], 24) + ", rate" * data.counts_events)
+        y_name = plain(data.y_names[response], 22) + ", rate" * data.counts_events
+        plot.titles(plain(data.x_names[0]), y_name if count == 1 else None)
+        if count > 1:
+            plot.heading(y_name)
         for position, name in zip(shown.tolist(), SampleAxis(data).names(shown), strict=True):
             own = data[position]
             y = own.y[:, response] / own.denominators

@@ -75,8 +75,11 @@ def control_figure(
     for plot, ((_, name), own) in zip(canvas.plots, rows.items(), strict=True):
         top = plot is canvas.plots[0]
         axis.dress(plot, titled=plot is canvas.plots[-1], ticks=4 if small else 10)
+        plot.y_axis["nticks"] = 3 if small else plot.y_axis["nticks"]
         for band in bands:
-            plot.band(axis.at(band.first), axis.at(band.last), band.colour, band.label if top else "")
+            plot.band(
+                axis.at(band.first), axis.at(band.last), band.colour, band.label if top and not small else ""
+            )
         for mark in marks:
             plot.moment(
                 axis.at(mark.position),
