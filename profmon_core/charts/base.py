@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple, cast
 
 import numpy as np
+from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families import Model, family_of
 from profmon_core.families.cards import Card
 from profmon_core.families.model_files import as_json
-from profmon_core.families.standard_forms import Block, PointForm, Points, StandardForm, SummaryForm
+from profmon_core.families.standard_forms import Block, PointForm, Points, StandardForm, StandIn, SummaryForm
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, setting
@@ -145,6 +146,10 @@ class Chart(HasSettings, ABC):
 
     def solve_limits(self, arl0: float) -> Solution | None:
         """The limits for an in-control ARL, where they need no simulation."""
+        return None
+
+    def stand_in(self, rng: Generator, baselines: int) -> StandIn | None:
+        """For a chart whose samples are dear to simulate, a cheaper process with the same false alarms."""
         return None
 
     def formula_limits(self, rate: float, guarantee: float) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.charts.base import SmoothedFromStart, State
+from profmon_core.charts.base import SmoothedFromStart, State, settled_variance
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
 from profmon_core.families.cards import Card
 from profmon_core.families.standard_forms import Points
@@ -146,6 +146,10 @@ class EWMAGLM(SmoothedFromStart, OutcomeChart):
         return (
             1 if self.smoothing == 1 else math.ceil(math.log(WEIGHT_CUT_OFF) / math.log(1 - self.smoothing))
         )
+
+    @property
+    def samples_a_fit(self) -> float:
+        return 1 / settled_variance(self.smoothing)
 
     @property
     def cost(self) -> float:

@@ -1,14 +1,18 @@
 """What the GLM charts share."""
 
+import math
 from typing import ClassVar
 
 import numpy as np
+from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Chart, Series
-from profmon_core.families.standard_forms import OutcomeForm
+from profmon_core.families.standard_forms import OutcomeForm, StandIn
 from profmon_core.problems import Notice, rounded
 from profmon_core.profiles import Profiles
+
+_POINTS_A_FIT = 140  # more change the false alarms by less than a simulation can tell
 
 GLM_PAPER = (
     "Shang, Tsung and Zou (2011). Profile monitoring with binary data and random predictors. "
@@ -35,6 +39,14 @@ class OutcomeChart(Chart):
     @property
     def cost(self) -> float:
         return 600 + 25.0 * self.form.points * len(self.form.coefficients)
+
+    @property
+    def samples_a_fit(self) -> float:
+        return 1
+
+    def stand_in(self, rng: Generator, baselines: int) -> StandIn:
+        points = max(_POINTS_A_FIT / self.samples_a_fit, 5 * len(self.form.coefficients))
+        return self.form.stand_in(rng, baselines, math.ceil(points))
 
     def series(self, out: Floats) -> tuple[Series, Series]:
         estimates = self.form.reported(out[4:].T).T

@@ -71,6 +71,16 @@ class Process(Protocol):
     def draw(self, rng: Generator, steps: int, runs: int) -> Block: ...
 
 
+class StandIn(Process, Protocol):
+    """A cheap process for a chart that is dear to simulate. Each run sees it through its own baseline."""
+
+    @property
+    def errors(self) -> Floats:
+        """Runs × measures of how its baseline errs. The first is the error's size, in standard errors."""
+
+    def take(self, runs: Ints) -> "StandIn": ...
+
+
 @dataclass(frozen=True, eq=False)
 class StandardForm:
     suits: ClassVar[str]  # the data that have this form, for a sentence
@@ -117,6 +127,7 @@ class OutcomeForm(StandardForm):
     points: int
     trials: float
     watched: int  # how many predictor means may move
+    stand_in: Callable[[Generator, int, int], StandIn]  # for so many baselines, with about so many points
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,7 +69,13 @@ class ArlCurve:
         values, arls = self._steps
         return float(arls[max(int(np.searchsorted(values, limit, side="right")) - 1, 0)])
 
-    def standard_error_at(self, limit: float) -> float:
+    def runs_at(self, limit: float) -> tuple[Floats, Floats]:
+        """Each run's length, and 1 if that ended in a signal or else 0."""
         passed = self.values <= limit
-        lengths = np.bincount(self.owners[passed], self.gains[passed], minlength=self.runs)
-        return float(lengths.std(ddof=1) / np.sqrt(self.runs))
+        lengths, cut = (
+            np.bincount(self.owners[passed], own[passed], self.runs) for own in (self.gains, self.cut)
+        )
+        return lengths.astype(np.float64), 1.0 - cut
+
+    def standard_error_at(self, limit: float) -> float:
+        return float(self.runs_at(limit)[0].std(ddof=1) / np.sqrt(self.runs))

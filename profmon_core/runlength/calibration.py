@@ -13,6 +13,7 @@ from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.runlength.engine import Engine, check_effort
 from profmon_core.runlength.intervals import check_takes_intervals, check_waits, warning_limit
+from profmon_core.runlength.regressed_limits import regressed_limits
 from profmon_core.runlength.simulated_limits import guaranteed_limits, textbook_limits
 from profmon_core.settings import HasSettings, setting, suggesting_keywords
 from profmon_core.version import __version__
@@ -99,13 +100,18 @@ def calibrate(
         limits = _typed(chart, limit)
     else:
         widened = guarantee > 0 and chart.model.baseline is not None and not chart.learns
-        first, own = engine.part(0, 0.5 if widened else 1), arl0 / (1 - chart.formula_share)
-        limits = textbook = remembered({"arl0": arl0}, lambda: _known(chart, own, runs, seed, first))
-        if widened:
-            limits = remembered(
-                {"arl0": arl0, "guarantee": guarantee, "baseline": baseline},
-                lambda: guaranteed_limits(chart, textbook, own, guarantee, runs, seed, engine.part(0.5, 1)),
+        own = arl0 / (1 - chart.formula_share)
+
+        def textbook(part: Engine) -> Limits:
+            return remembered({"arl0": arl0}, lambda: _known(chart, own, runs, seed, part))
+
+        def guaranteed() -> Limits:
+            return regressed_limits(chart, own, guarantee, runs, seed, engine) or guaranteed_limits(
+                chart, textbook(engine.part(0, 0.5)), own, guarantee, runs, seed, engine.part(0.5, 1)
             )
+
+        wanted = {"arl0": arl0, "guarantee": guarantee, "baseline": baseline}
+        limits = remembered(wanted, guaranteed) if widened else textbook(engine)
         limits = _with_formula_limits(chart, limits, arl0) if chart.formula_share else limits
     if (waits := aims.intervals) is not None:
         fixed = limits

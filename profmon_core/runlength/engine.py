@@ -19,6 +19,7 @@ import numpy as np
 from profmon_core.problems import InputError
 
 Outcome = TypeVar("Outcome")
+Chunk = TypeVar("Chunk")
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 MAX_RUNS = 10_000_000
@@ -41,7 +42,7 @@ def _shared_threads() -> Executor:
 
 
 def _run_chunk(
-    work: Callable[[np.random.Generator, int], Outcome], seed: np.random.SeedSequence, size: int
+    work: Callable[[np.random.Generator, Chunk], Outcome], seed: np.random.SeedSequence, size: Chunk
 ) -> Outcome:
     return work(np.random.Generator(np.random.SFC64(seed)), size)
 
@@ -83,7 +84,10 @@ class Engine:
         return [self.part(start, end) for start, end in pairwise(edges.tolist())]
 
     def map(
-        self, work: Callable[[np.random.Generator, int], Outcome], sizes: Sequence[int], seed: Sequence[int]
+        self,
+        work: Callable[[np.random.Generator, Chunk], Outcome],
+        sizes: Sequence[Chunk],
+        seed: Sequence[int],
     ) -> list[Outcome]:
         """Call `work(rng, size)` for each size, each with its own spawned generator."""
         executor = self.executor or _shared_threads()

@@ -1,6 +1,6 @@
 """Many simulated runs of one chart, advanced together a block of samples at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,10 +77,12 @@ class Paths:
         floor: float = 1.0,
         stop: float = 1.0,
         warning: float | None = None,
+        narrowed: Callable[[Ints], Process] | None = None,
     ) -> Records:
         """Advance by up to `length` samples, counted from 1. A run stops when statistic/scale passes `stop`.
 
         Records are kept from `floor` up. With the defaults, the scales are limits and the records signals.
+        Where the process differs by run, `narrowed` gives it for those that are still going.
         """
         best, scale_array = np.full(len(self.alive), float(floor)), np.array(scales, dtype=np.float64)
         found, time = [Records(self.alive[:0], self.alive[:0], best[:0])], 0
@@ -101,6 +103,7 @@ class Paths:
             if count and len(going := np.flatnonzero(best < np.inf)) < len(best):
                 self._state.keep(going)
                 self.alive, best = self.alive[going], best[going]
+                process = process if narrowed is None else narrowed(self.alive)
         return Records(*map(np.concatenate, zip(*found, strict=True)))
 
     def _block_steps(self, time: int) -> int:

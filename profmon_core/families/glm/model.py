@@ -17,6 +17,7 @@ from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.fitted_ranks import rank_forms
 from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.glm.regression import GlmRegression
+from profmon_core.families.glm.stand_in import GlmStandIn
 from profmon_core.families.model import Model, ModelFile
 from profmon_core.families.parameters import IN_SIGMAS, Parameter
 from profmon_core.families.serial import predictions
@@ -176,6 +177,7 @@ class GlmModel(GlmRegression, Model):
             self.distribution.poisson,
             self.between_rows,
             *sizes,
+            partial(GlmStandIn.of, self),
         )
         if self.record is not None:
             self.record.check_widths(len(self.parameters), len(self.coefficients))

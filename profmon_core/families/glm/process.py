@@ -1,6 +1,6 @@
 """Samples of outcomes or counts for Monte Carlo, on the chart's standardised predictors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -28,6 +28,8 @@ class GlmProcess:
     set_points: Floats  # predictors × points; zeros where the predictors are random
     between: Floats  # groups × rows × coefficients
     model: GlmRegression  # the chart's
+    trials: float  # or the exposure, of a point
+    overdispersion: float
 
     @classmethod
     def seen_by(cls, model: GlmRegression, truth: GlmRegression | None) -> Self:
@@ -42,17 +44,24 @@ class GlmProcess:
         else:
             mean[:] = (truth.predictor_mean - model.predictor_mean) @ np.linalg.inv(model.predictor_factor).T
             spread[:] = np.linalg.solve(model.predictor_factor, truth.predictor_factor)
-        return cls(coefficients, mean, spread, set_points, model.between_rows[None], model)
+        return cls(
+            coefficients,
+            mean,
+            spread,
+            set_points,
+            model.between_rows[None],
+            model,
+            model.trials,
+            model.overdispersion,
+        )
 
     @classmethod
     def misestimated(cls, model: GlmRegression, rng: Generator, baselines: int) -> Self:
         """Processes that could have given this model as the estimate from a baseline of its size."""
         assert model.baseline is not None
         known, d = cls.seen_by(model, None), len(model.predictor_mean)
-        total, steps = model.baseline.samples * model.points, max(1, 20_000 // model.points)
-        points, samples = known.draw(rng, steps, 1).values[0], model.baseline.samples
-        information = model.widened(model.distribution.score(points, known.coefficients[0])[1] / steps)
-        error = np.linalg.inv((information + information.T) / 2 * samples)
+        total, samples = model.baseline.samples * model.points, model.baseline.samples
+        error = np.linalg.inv(known.information(rng) * samples)
         coefficients = rng.multivariate_normal(known.coefficients[0], error, baselines, method="cholesky")
         mean, spread = np.zeros((baselines, d)), np.zeros((baselines, d, d))
         if model.x is None:
@@ -63,21 +72,29 @@ class GlmProcess:
         if between.size:
             freedom = max(samples - 1, 1)
             between *= np.sqrt(freedom / rng.chisquare(freedom, (*between.shape[:2], 1)))
-        return cls(np.ascontiguousarray(coefficients), mean, spread, known.set_points, between, model)
+        return replace(
+            known, coefficients=np.ascontiguousarray(coefficients), mean=mean, spread=spread, between=between
+        )
+
+    def information(self, rng: Generator) -> Floats:
+        """Of one sample of the first group, on average."""
+        model, steps = self.model, max(1, 20_000 // self.model.points)
+        points = self.draw(rng, steps, 1).values[0]
+        information = model.widened(model.distribution.score(points, self.coefficients[0])[1] / steps)
+        return (information + information.T) / 2
 
     def draw(self, rng: Generator, steps: int, runs: int) -> Points:
         d, points = self.set_points.shape
         values = np.empty((runs, d + 2, steps * points))
         noise = normals(rng, runs, d, steps * points)
-        model = self.model
-        _place(self.coefficients, self.mean, self.spread, self.set_points, float(model.trials), noise, values)
-        if model.distribution.poisson or model.overdispersion or self.between.size:
+        _place(self.coefficients, self.mean, self.spread, self.set_points, float(self.trials), noise, values)
+        if self.model.distribution.poisson or self.overdispersion or self.between.size:
             self._count_any(rng, values, steps)
-        elif model.trials > _FEW_TRIALS:
-            values[:, d] = rng.binomial(int(model.trials), values[:, d] / (1 + values[:, d]))
+        elif self.trials > _FEW_TRIALS:
+            values[:, d] = rng.binomial(int(self.trials), values[:, d] / (1 + values[:, d]))
         else:
             uniforms = rng.random((runs, steps * points))
-            _count_events(int(model.trials), uniforms, np.empty((3, steps * points)), values)
+            _count_events(int(self.trials), uniforms, np.empty((3, steps * points)), values)
         return Points(values, np.arange(steps + 1) * points)
 
     def _count_any(self, rng: Generator, values: Floats, steps: int) -> None:
@@ -86,14 +103,15 @@ class GlmProcess:
         if self.between.size:
             rows = self.between.repeat(len(values) // len(self.between), axis=0)
             effects = rows[:, :, :1] + rows[:, :, 1:] @ x
-            own = rng.standard_normal((*rows.shape[:2], steps)).repeat(model.points, axis=2)
+            own = rng.standard_normal((*rows.shape[:2], steps)).repeat(self.set_points.shape[1], axis=2)
             link = model.distribution.median_link(link, (effects**2).sum(axis=1)) + (effects * own).sum(
                 axis=1
             )
         rate, usual = model.distribution.rate, model.standard_coefficients
-        values[:, -2] = model.distribution.draw(rng, rate(link), model.trials, model.overdispersion)
-        if model.overdispersion:
-            values[:, -2:] /= model.inflation(rate(usual[0] + usual[1:] @ x), values[:, -1])[:, None]
+        values[:, -2] = model.distribution.draw(rng, rate(link), self.trials, self.overdispersion)
+        if self.overdispersion:
+            clustering = model.distribution.clustering(rate(usual[0] + usual[1:] @ x), values[:, -1])
+            values[:, -2:] /= 1 + self.overdispersion * clustering[:, None]
 
 
 @kernel
