@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints, factorize, pd
 from profmon_core.problems import InputError, Notice, counted, listing, named
 
 Kind = Literal["linear", "logistic", "counts"]
@@ -80,7 +79,7 @@ class Profiles:
     def groups(self) -> dict[str, Self]:
         if self.by is None:
             return {}
-        places, values = pd.factorize(np.array(self.labels[self.by], dtype=object))
+        places, values = factorize(np.array(self.labels[self.by], dtype=object))
         return {
             value: self._group(value, np.flatnonzero(places == code)) for code, value in enumerate(values)
         }
@@ -149,7 +148,7 @@ class Profiles:
     def _points(self, which: Ints | Flags) -> dict[str, Any]:
         return {name: own[which] for name in _POINT_ARRAYS if (own := getattr(self, name)) is not None}
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """One row a point, in the long layout that `read_profiles` reads."""
         owners = self.owners
         columns: list[tuple[str, object]] = [(self.sample_name, np.array(self.ids, dtype=object)[owners])]

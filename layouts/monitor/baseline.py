@@ -10,10 +10,10 @@ from layouts.components import card, graph, icon, note, row
 from layouts.fields import Form
 from layouts.monitor import action
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.baseline_words import baseline_span, screening_summary
 from profmon_core.baseline import Baseline
 from profmon_core.families.checks import Check
 from profmon_core.figures.baseline import check_figure, held_out_panel, overview_figure, screening_figure
-from profmon_core.report.wording import baseline_span, screening_summary
 
 _MOST_LISTED = 12
 

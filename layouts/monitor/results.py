@@ -17,12 +17,12 @@ from layouts.findings import (
 )
 from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.baseline_words import baseline_span
 from profmon_core.analysis.doubts import SPAN
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
 from profmon_core.problems import Remedy, counted
-from profmon_core.report.wording import baseline_span
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:

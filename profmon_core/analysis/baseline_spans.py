@@ -3,8 +3,8 @@
 import re
 
 import numpy as np
-import pandas as pd
 
+from profmon_core.arrays import pd
 from profmon_core.families.rank_scores import LEAST_RANKED
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints, pd
 from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
 from profmon_core.families.alignment import aligned, renaming_notices
@@ -207,7 +206,7 @@ class Result:
             return None
         return intervals.after(next(iter(self.statistics.values()))[-1])
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """One row a charted sample: statistics, their limits, components and signals."""
         columns: dict[str, object] = {}
         for name, (lower, upper) in self.calibrated.bounds.items():

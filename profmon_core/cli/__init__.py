@@ -9,16 +9,13 @@ from contextlib import suppress
 
 import typer
 
-from profmon_core.cli import dashboard, data_commands, design_commands, tables
-from profmon_core.cli.flags import with_flags
+from profmon_core.cli import dashboard
+from profmon_core.cli.commands import SETTINGS, CommandGroup
 from profmon_core.cli.terminal import BAD_INPUT, CRASH, SIGNAL, say
 from profmon_core.problems import InputError
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(cls=CommandGroup, **SETTINGS)
 app.callback(invoke_without_command=True)(dashboard.serve)
-for command in (data_commands.monitor, data_commands.fit, design_commands.limit, design_commands.arl):
-    app.command()(command)
-app.command()(tables.tables)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,6 +40,8 @@ def _run(arguments: Sequence[str] | None) -> int:
     try:
         app(arguments, prog_name="profmon")
     except InputError as error:
+        from profmon_core.cli.flags import with_flags  # it brings in the whole library
+
         say(f"profmon: {with_flags(str(error), error.remedies)}", aside=True)
         return BAD_INPUT
     except SystemExit as stop:

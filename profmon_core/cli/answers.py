@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.baseline_words import baseline_span, screening_summary
 from profmon_core.analysis.json_output import Json, fit_json, monitor_json, warnings_json
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.baseline import Baseline
@@ -12,7 +13,6 @@ from profmon_core.cli.flags import choice_json, flagged, with_flags
 from profmon_core.cli.terminal import print_json, say, warning_lines
 from profmon_core.problems import InputError, sentence_case
 from profmon_core.profiles import Profiles
-from profmon_core.report.wording import baseline_span, screening_summary
 
 Outcome = TypeVar("Outcome")
 

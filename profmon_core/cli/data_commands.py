@@ -14,20 +14,20 @@ from profmon_core.cli.answers import Answer, fit_answer, monitor_answer, print_a
 from profmon_core.cli.flags import flag_of, with_groups
 from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
 from profmon_core.cli.outputs import MODEL, REPORT, Output
+from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import (
     BAD_INPUT,
     SIGNAL,
-    engine_with_progress,
     say,
 )
 from profmon_core.families import Model, family_of, read_model
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options, options_of
+from profmon_core.kernels.compiling import small_work_uncompiled
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading import Reading
 from profmon_core.reading.bundles import read_paths
-from profmon_core.report import report_html
 
 DataFiles = Annotated[
     list[Path],
@@ -42,6 +42,7 @@ _ONE_SOURCE = "Give either --model MODEL.json, or --baseline N to estimate it fr
 
 
 @with_groups
+@small_work_uncompiled()
 def monitor(
     files: DataFiles,
     *,
@@ -58,7 +59,6 @@ def monitor(
     fitting: Fit,
     effort: Effort,
 ) -> None:
-    """Chart a file's samples, and say when the process changed and what moved."""
     named = baseline is not None or fitting.baseline_dates or columns.baseline_column
     if model is not None and (named or fitting.names_samples):
         raise InputError(_ONE_SOURCE)
@@ -73,7 +73,7 @@ def monitor(
     reports = Output(report, REPORT, [*files, *filter(None, [model])], groups)
     _check_named([at, *fitting.excluded], groups)
 
-    with engine_with_progress("Setting the limits", effort.scheduler) as engine:
+    with engine_with_progress("Setting the limits", effort.scheduler, remembering=True) as engine:
 
         def analysed(value: str | None, own: Profiles) -> Analysis:
             source = known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
@@ -85,11 +85,14 @@ def monitor(
         )
 
     def answer(value: str | None, analysis: Analysis) -> Answer:
+        def page() -> str:
+            from profmon_core.report.html_report import report_html  # with the figures, slow to import
+
+            return report_html(analysis, title, content, reading.summary)
+
         title = name if value is None else f"{name}: {data.group_name(value)}"
         found = monitor_answer(analysis, span_named=baseline is not None and not data.marked)
-        return found.and_line(
-            reports.write(value, lambda: report_html(analysis, title, content, reading.summary))
-        )
+        return found.and_line(reports.write(value, page))
 
     print_answers(data, outcomes, answer, as_json, groups_headline(data.by, outcomes) if data.by else None)
     if any(isinstance(outcome, InputError) for outcome in outcomes.values()):
@@ -129,7 +132,6 @@ def fit(
     columns: Columns,
     fitting: Fit,
 ) -> None:
-    """Estimate the in-control model from a baseline, screen it for outliers, and check the model."""
     name, content = read_paths(files)
     data = _read(content, name, columns, fitting, None, as_json).profiles
     groups = data.groups

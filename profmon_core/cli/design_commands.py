@@ -11,7 +11,8 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.cli.flags import with_groups
 from profmon_core.cli.options import AsJson, ChartFlags, DesignOnly, Effort
-from profmon_core.cli.terminal import engine_with_progress, print_json, say
+from profmon_core.cli.simulating import engine_with_progress
+from profmon_core.cli.terminal import print_json, say
 from profmon_core.families import read_model
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
@@ -27,7 +28,6 @@ def _calibrated(path: Path, flags: ChartFlags, engine: Engine, **others: Any) ->
 
 @with_groups
 def limit(*, model: ModelFile, as_json: AsJson = False, flags: ChartFlags, effort: Effort) -> None:
-    """Find the limits for an in-control ARL, or the ARL that your own --limit gives."""
     with engine_with_progress("Setting the limits", effort.scheduler) as engine:
         chart = _calibrated(model, flags, engine, runs=effort.runs, seed=effort.seed)
         limits, lengths = chart.limits, None
@@ -57,7 +57,6 @@ def arl(
     flags: ChartFlags,
     effort: Effort,
 ) -> None:
-    """Simulate the average run length (ARL): how many samples a chart takes to signal."""
     changed = shifted and read_model(shifted)
     with engine_with_progress("Simulating", effort.scheduler) as engine:
         # --runs is for the run lengths: a few of them must not mean a rough limit.

@@ -6,7 +6,8 @@ from statistics import median
 from profmon_core.charts.registry import CHARTS
 from profmon_core.cli.flags import with_groups
 from profmon_core.cli.options import AsJson, Effort
-from profmon_core.cli.terminal import engine_with_progress, print_json, say
+from profmon_core.cli.simulating import engine_with_progress
+from profmon_core.cli.terminal import print_json, say
 from profmon_core.design.published import Check, published_rows, recompute
 from profmon_core.design.published_notes import DISPUTED, TABLES, difference, summary, tables_json
 
@@ -15,7 +16,6 @@ _LINE = "{:<14}{:<14}{:>5}{:>7}{:>12}{:>12}{:>13}"
 
 @with_groups
 def tables(*, as_json: AsJson = False, effort: Effort) -> None:
-    """Recompute every published ARL, beside the printed value and an independent simulation."""
     with engine_with_progress("Recomputing the tables", effort.scheduler) as engine:
         checks = list(recompute(published_rows(), runs=effort.runs, seed=effort.seed, engine=engine))
     if as_json:

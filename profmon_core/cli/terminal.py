@@ -1,23 +1,15 @@
-"""Output: results on standard output, and progress on standard error."""
+"""Output: results on standard output, and remarks on standard error."""
 
 import json
 import re
 import sys
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Any
 
-from rich.console import Console
-from rich.progress import Progress
-
 from profmon_core.problems import Notice
-from profmon_core.runlength.engine import Engine, dask_engine
 
 SIGNAL, BAD_INPUT, CRASH = 1, 2, 3  # exit statuses
 
-_SECONDS_BETWEEN_LINES = 5
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -35,22 +27,3 @@ def warning_lines(notices: Iterable[Notice]) -> list[str]:
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, allow_nan=False))
-
-
-@contextmanager
-def engine_with_progress(label: str, scheduler: str | None = None) -> Iterator[Engine]:
-    """A bar in a terminal, and a line now and then in a log. Ctrl+C cancels."""
-    console, last_line = Console(stderr=True), time.monotonic()
-    bar = Progress(console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task(label, total=1)
-
-    def report(done: float) -> None:
-        nonlocal last_line
-        bar.update(task, completed=done)
-        if not console.is_terminal and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
-            last_line = time.monotonic()
-            say(f"{label}: {done:.0%}", aside=True)
-
-    cluster = dask_engine(scheduler) if scheduler else nullcontext(Engine())
-    with cluster as engine, bar if console.is_terminal else nullcontext():
-        yield replace(engine, progress=report)

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import expit
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, optimize
 
 LEAST_HILL, MOST_HILL = 0.1, 20.0
 
@@ -102,11 +101,13 @@ class Anchors:
             curves[:, :2] = (level - spans * middle)[:, None] + spans[:, None] * curves[:, :2]
             return curves, (y - level - spans[:, None] * apart) * np.sqrt(weights) / size
 
-        def refined(hill: float) -> OptimizeResult:
+        def refined(hill: float) -> "optimize.OptimizeResult":
             centres = np.linspace(math.log(self.least_dose) - 2, math.log(self.highest) + 2, _CENTRES)
             starts = np.column_stack([centres, np.full(_CENTRES, math.log(hill))])
             start = starts[(completed(starts)[1] ** 2).sum(axis=1).argmin()]
-            return least_squares(lambda bend: completed(bend[None])[1][0], start, method="lm", **_TOLERANCES)
+            return optimize.least_squares(
+                lambda bend: completed(bend[None])[1][0], start, method="lm", **_TOLERANCES
+            )
 
         best = min(map(refined, _FIRST_HILLS), key=lambda found: found.cost)
         return completed(best.x[None])[0][0]

@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-import pandas as pd
-
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, pd
 from profmon_core.families.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel
 from profmon_core.figures.curves import across_title, scale_across, shown_of
@@ -17,7 +15,7 @@ _USUAL_LIMITS = (80, 120)  # %
 _MOST_SHOWN = 200  # %
 
 
-def recoveries(data: Profiles, found_doses: Callable[[Profiles], Floats]) -> pd.Series:
+def recoveries(data: Profiles, found_doses: Callable[[Profiles], Floats]) -> "pd.Series":
     """In %, by sample and standard: the mean of its replicates. NaN where all lie beyond a plateau."""
     dosed = data.x[:, 0] > 0
     shares = pd.Series(100 * found_doses(data)[dosed] / data.x[dosed, 0])

@@ -3,10 +3,8 @@
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.extending import intrinsic
 
-from profmon_core.kernels.compiling import inlined
+from profmon_core.kernels.compiling import inlined, native
 
 TINY = 1e-300
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -16,20 +14,14 @@ _SINGLE_ROOT_HALF_BITS = 0x3F3504F3
 _LOG_TWO = 0.6931471805599453
 
 
-def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+@native(lambda hooks: hooks.bits_of)
+def _bits_of(value: Any) -> Any:
+    return value.view(np.int32) if isinstance(value, np.float32) else np.float64(value).view(np.int64)
 
 
-def _typed_bits(typing_context: Any, value: Any) -> Any:
-    return (types.int32 if value.bitwidth == 32 else types.int64)(value), _reinterpret
-
-
-def _typed_float(typing_context: Any, bits: Any) -> Any:
-    return (types.float32 if bits.bitwidth == 32 else types.float64)(bits), _reinterpret
-
-
-_bits_of: Any = intrinsic(_typed_bits)
-_float_of: Any = intrinsic(_typed_float)
+@native(lambda hooks: hooks.float_of)
+def _float_of(bits: Any) -> Any:
+    return bits.view(np.float32 if bits.itemsize == 4 else np.float64)
 
 
 @inlined

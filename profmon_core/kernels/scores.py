@@ -5,31 +5,19 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from llvmlite.binding import add_symbol
-from numba import types
-from numba.extending import get_cython_function_address
 from numpy.typing import ArrayLike
 from scipy import special
-from scipy.special import cython_special
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.compiling import internal, kernel
+from profmon_core.kernels.compiling import internal, kernel, native
 from profmon_core.kernels.elementary import TINY, floored_log
 from profmon_core.kernels.tables import cubic_pieces, look_up
 
 
 def _from_scipy(name: str, arguments: int) -> Any:
-    """A SciPy function for kernels. Linking it by name, not by address, lets its callers be cached."""
-    doubles = f'"double ({"double, " * arguments}int'
-    exported = next(
-        key
-        for key, capsule in cython_special.__pyx_capi__.items()
-        if key.lstrip("_").removeprefix("pyx_fuse_").lstrip("_0123456789") == name
-        and doubles in repr(capsule)
-    )
-    add_symbol(f"profmon_{name}", get_cython_function_address("scipy.special.cython_special", exported))
-    # The last argument is Cython's dispatch flag, always 0.
-    return types.ExternalFunction(f"profmon_{name}", types.float64(*[types.float64] * arguments, types.intc))
+    """It takes a last argument of 0, as the compiled one must."""
+    function = getattr(special, name)
+    return native(lambda hooks: hooks.scipy_function(name, arguments))(lambda *given: function(*given[:-1]))
 
 
 _ndtri = _from_scipy("ndtri", 1)

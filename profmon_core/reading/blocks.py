@@ -6,9 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Flags, Ints
+from profmon_core.arrays import Flags, Ints, factorize
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing
@@ -40,7 +39,7 @@ class Outline:
         """The typical row is looked for everywhere, or within this many rows of the top."""
         figures = cells[:, :SEARCHED_COLUMNS].figures()
         seen = figures[:typical_within] if typical_within else figures[:: len(rows) // _PATTERN_ROWS | 1]
-        patterns, distinct = pd.factorize(seen @ (1 << np.arange(seen.shape[1])))
+        patterns, distinct = factorize(seen @ (1 << np.arange(seen.shape[1])))
         # A long list of settings has one figure a row, and must not outweigh a short table.
         commonest = np.bincount(patterns, seen.sum(axis=1) ** 1.5).argmax() if len(distinct) else 0
         return cls(cells, rows, figures, np.flatnonzero(seen[patterns == commonest][:1].any(axis=0)))

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints, factorize
 from profmon_core.reading.digits import parse_digits
 
 Texts = NDArray[np.object_]
@@ -112,9 +111,9 @@ class Cells:
     def distinct(self) -> tuple[Ints, Self]:
         """Each cell's position among the distinct ones, and those, in order of first appearance."""
         longest = int(self.lengths.max(initial=0))
-        codes = pd.factorize(self.texts() if longest > _LONGEST_SHORT else self._words(0))[0]
+        codes = factorize(self.texts() if longest > _LONGEST_SHORT else self._words(0))[0]
         for offset in range(8, longest if longest <= _LONGEST_SHORT else 0, 8):
-            codes = pd.factorize(codes * len(codes) + pd.factorize(self._words(offset))[0])[0]
+            codes = factorize(codes * len(codes) + factorize(self._words(offset))[0])[0]
         return codes, self[np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))]
 
     def holding(self, characters: str) -> Flags:

@@ -9,8 +9,6 @@ import re
 from collections.abc import Callable
 from functools import partial
 
-import charset_normalizer
-
 CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Polish, Czech, Hungarian",
@@ -100,6 +98,8 @@ def likeliest_code_page(content: bytes) -> str:
     )
     foreign = sum(byte > 127 for byte in lines)
     if cost == math.inf or (foreign >= _LONG_ENOUGH and cost > 4 * foreign):
+        import charset_normalizer  # slow to import, and seldom needed
+
         best = charset_normalizer.from_bytes(lines, cp_isolation=list(CODE_PAGES)).best()
         return best.encoding if best else page if cost < math.inf else "latin-1"
     return page

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
-import pandas as pd
 
+from profmon_core.arrays import pd
 from profmon_core.problems import Notice, Remedy
 from profmon_core.reading import limits
 from profmon_core.reading.finding import find_table
@@ -19,7 +19,7 @@ from profmon_core.reading.wording import quoted
 _RENAMED = re.compile(r"(.+)\.([1-9]\d*)")
 
 
-def frame_table(frame: pd.DataFrame, options: ReadOptions) -> Table:
+def frame_table(frame: "pd.DataFrame", options: ReadOptions) -> Table:
     """Its first row of data is row 2."""
     if isinstance(frame.columns, pd.RangeIndex) and not options.x_values:
         options = options.filled(layout="long")  # 0, 1, 2 are positions, not x values

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
+from scipy.special import fdtrc
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, factorize, pd
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.reading import names
@@ -47,7 +47,7 @@ def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, .
     """
     found = {name: (own.ids, own.owners) for name, own in within.items() if _splits_samples(own, data)}
     for name, cells in data.labels.items():
-        codes, values = pd.factorize(np.array(cells, dtype=object))
+        codes, values = factorize(np.array(cells, dtype=object))
         # A lot that follows another is no group: a change between them is what the chart must show.
         mixed = np.count_nonzero(np.diff(codes)) >= 2 * len(values) + 2 or names.has_word(
             name, names.GROUP_WORDS
@@ -85,13 +85,11 @@ def _splits_samples(groups: Grouping, data: Profiles) -> bool:
 
 def _chance_alike(data: Profiles, groups: Ints, *, paired: bool) -> float:
     """The least p-value of F tests on each curve's level and slope about the common curve."""
-    from scipy.special import fdtrc  # slow to import, and most files have no such column
-
     step = len(groups) // _MOST_POINTS | 1
     x, groups = data.x[::step, 0], groups[::step]
     y = data.y[::step, :5] / data.denominators[::step, None]
     count = int(groups.max()) + 1
-    curves, keys = pd.factorize(data.owners[::step] * count + groups)
+    curves, keys = factorize(data.owners[::step] * count + groups)
     features = (
         pd.DataFrame(_residuals(x, y))
         .pipe(lambda own: pd.concat([own, own.mul(x - x.mean(), axis=0)], axis=1, ignore_index=True))

@@ -3,14 +3,14 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
-import pandas as pd
-from pandas.tseries.api import guess_datetime_format
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, pd
 from profmon_core.reading.table import DATE_OR_TIME, Column
 
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _SHORT_YEAR = re.compile(r"^(\d\d?([./-])\d\d?\2)(\d\d)(?!\d)")
 
 
@@ -24,8 +24,11 @@ def readings_as_dates(texts: Sequence[str]) -> list[Floats]:
     dated = next((text for text in texts[:50] if DATE_OR_TIME.fullmatch(text[:40])), None)
     if dated is None:
         return []
+    if all(map(_PLAIN_ISO.fullmatch, texts)):
+        with suppress(ValueError):  # the usual case, which needs no pandas
+            return [np.array(texts, dtype="datetime64[s]").astype(np.float64)]
     with warnings.catch_warnings(action="ignore"):
-        guessed = {guess_datetime_format(dated, dayfirst=first) for first in (True, False)}
+        guessed = {pd.tseries.api.guess_datetime_format(dated, dayfirst=first) for first in (True, False)}
     formats = (
         ["ISO8601"]
         if re.match(r"\d{4}-\d\d-", dated)

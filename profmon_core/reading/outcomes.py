@@ -1,10 +1,10 @@
 """Pass/fail outcomes and counts, to events among trials."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, Remedy
@@ -92,10 +92,10 @@ def read_outcomes(column: Column, event: str | None, missing: Sequence[str]) -> 
     for key, text in zip(keys, texts, strict=True):
         spellings.setdefault(key, key if is_number(text) else text)
     row_keys = np.array(keys, dtype=object)[positions]
-    pair = _two_outcomes(pd.Series(row_keys[row_keys != ""]).value_counts().index.tolist(), event)
+    pair = _two_outcomes([key for key, _ in Counter(row_keys[row_keys != ""].tolist()).most_common()], event)
     refuse_cells(
         column,
-        ~pd.Index(row_keys).isin(["", *pair]),
+        np.array([key not in ("", *pair) for key in keys])[positions],
         f"is neither {' nor '.join(quoted(spellings.get(key, key)) for key in pair)}",
         "Correct the cell. If the outcomes have other names, name the event; if they are counts, "
         "choose the column of trials.",

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Ints
+from profmon_core.arrays import Ints, factorize
 from profmon_core.problems import Notice
 from profmon_core.reading.names import folded
 from profmon_core.reading.numbers import is_missing
@@ -35,7 +34,7 @@ def group_rows(column: Column) -> Grouping:
 
 def within_groups(samples: Grouping, groups: Grouping) -> Grouping:
     """Rows of one id that lie in different groups are different samples, such as "7 (up)" and "7 (down)"."""
-    owners, pairs = pd.factorize(samples.owners * len(groups.ids) + groups.owners)
+    owners, pairs = factorize(samples.owners * len(groups.ids) + groups.owners)
     if len(pairs) == len(samples.ids):
         return samples
     places = (divmod(pair, len(groups.ids)) for pair in pairs.tolist())

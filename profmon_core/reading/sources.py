@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from pydantic import ValidationError
 
+from profmon_core.arrays import pd
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading.bundles import read_paths
@@ -23,7 +23,7 @@ PathLike = str | os.PathLike[str]
 
 @suggesting_keywords
 def read_profiles(
-    source: PathLike | Iterable[PathLike] | bytes | pd.DataFrame,
+    source: "PathLike | Iterable[PathLike] | bytes | pd.DataFrame",
     *,
     sample: str | None = None,
     x: str | Iterable[str] | None = None,
@@ -102,7 +102,7 @@ def read_profiles(
         split_runs=split_runs,
         order=order,
     )
-    if isinstance(source, pd.DataFrame):
+    if not isinstance(source, str | os.PathLike | bytes) and isinstance(source, pd.DataFrame):
         table = frame_table(source, options)
     elif isinstance(source, bytes):
         table = read_table(source, options)

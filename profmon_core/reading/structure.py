@@ -1,11 +1,11 @@
 """What the numbers of a column do within samples and from one to the next, whatever it is called."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, factorize
 
 
 class Course(NamedTuple):
@@ -61,35 +61,31 @@ def course_of(values: Floats, owners: Ints) -> Course:
 def share_in_common(values: Floats, owners: Ints) -> float:
     """The share of samples in which a value occurs, on average over the values."""
     present = ~np.isnan(values) & (owners >= 0)
-    keys, distinct = pd.factorize(values[present])
+    keys, distinct = factorize(values[present])
     samples = int(owners.max()) + 1
-    return len(pd.unique(keys * samples + owners[present])) / max(len(distinct), 1) / max(samples, 1)
+    return len(factorize(keys * samples + owners[present])[1]) / max(len(distinct), 1) / max(samples, 1)
 
 
 def runs_one_way(values: Floats) -> bool:
     return course_of(values, np.zeros(len(values), dtype=np.int64)).strict == 1
 
 
-def _medians(curves: Floats) -> Floats:
-    return pd.DataFrame(curves).median().to_numpy()
-
-
-def _distances(curves: Floats, typical: Floats) -> Floats:
-    return pd.DataFrame(np.abs(curves - typical)).mean(axis=1).to_numpy()
+def _apart(curves: Floats, typical: Floats) -> Floats:
+    return np.nanmean(np.abs(curves - typical), axis=-1)
 
 
 def unlikeness(curves: Floats) -> float:
     """How far curves, one a row, lie from their median, beside how much that rises and falls."""
-    typical = _medians(curves)
-    spread = float(pd.Series(typical).std(ddof=0))
-    return float(pd.Series(_distances(curves, typical)).quantile(0.8)) / spread if spread > 0 else np.inf
+    with warnings.catch_warnings(action="ignore"):  # of curves with no readings
+        spread = float(np.nanstd(typical := np.nanmedian(curves, axis=0)))
+        return float(np.nanquantile(_apart(curves, typical), 0.8)) / spread if spread > 0 else np.inf
 
 
 def stands_apart(curve: Floats, others: Floats) -> bool:
     """Whether it is something else than the other curves, one a row, are."""
-    typical = _medians(others)
-    usual = pd.Series(_distances(others, typical)).max()
-    return bool(_distances(curve[None], typical)[0] > 5 * usual + pd.Series(typical).std(ddof=0) / 4)
+    with warnings.catch_warnings(action="ignore"):
+        typical = np.nanmedian(others, axis=0)
+        return bool(_apart(curve, typical) > 5 * np.nanmax(_apart(others, typical)) + np.nanstd(typical) / 4)
 
 
 def is_scale(curve: Floats, others: Floats) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-import pandas as pd
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import Notice, Remedy
@@ -12,7 +11,7 @@ from profmon_core.reading.wording import quoted, row_listing
 
 NINES = [float("9" * whole + decimals) for whole in range(3, 10) for decimals in ("", ".9", ".99", ".999")]
 # 9.9e37 and 9.91e37 are how bench instruments report an overload and a failed reading.
-CODES = np.array([*NINES, *(-code for code in NINES), -99, -99.9, -99.99, -32768, 9.9e37, -9.9e37, 9.91e37])
+CODES = np.sort([*NINES, *(-code for code in NINES), -99, -99.9, -99.99, -32768, 9.9e37, -9.9e37, 9.91e37])
 
 
 def find_suspects(
@@ -40,7 +39,7 @@ def find_suspects(
 def _outlying_codes(values: Floats) -> list[float]:
     """The codes that lie well apart from the other values: 999 among 990 and 1,010 is a reading."""
     coded = (values >= 999) | (values <= -99)
-    coded[coded] = pd.Index(values[coded]).isin(CODES)
+    coded[coded] = CODES[np.searchsorted(CODES, values[coded]).clip(max=len(CODES) - 1)] == values[coded]
     if not coded.any():
         return []
     codes: list[float] = np.unique(values[coded]).tolist()

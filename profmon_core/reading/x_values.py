@@ -1,9 +1,8 @@
 """x from its cells, which may hold times, dilutions and blanks as well as numbers."""
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, pd
 from profmon_core.problems import Notice, Remedy
 from profmon_core.reading.moments import seconds_in
 from profmon_core.reading.notations import means_zero

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis.baseline_words import baseline_span, screening_summary
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.figures.baseline import check_figure, held_out_panel
 from profmon_core.figures.canvas import Figure
@@ -17,7 +18,6 @@ from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.style import CONFIG
 from profmon_core.report.spreadsheets import profiles_csv
-from profmon_core.report.wording import baseline_span, screening_summary
 from profmon_core.version import __version__
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from profmon_core.charts.base import Chart
 from profmon_core.charts.limits import LIMITS_JSON, Intervals, Limits
 from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.kernels.compiling import small_work_uncompiled
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.runlength.engine import Engine, check_effort
 from profmon_core.runlength.intervals import check_takes_intervals, check_waits, warning_limit
@@ -94,7 +95,8 @@ def calibrate(
     baseline = [chart.model.baseline, chart.form.baseline_key]
 
     def remembered(settings: dict[str, Any], compute: Callable[[], Limits]) -> Limits:
-        return engine.remembered(key | settings, compute, Limits.to_dict, LIMITS_JSON.validate_python)
+        with small_work_uncompiled(allowed=False):  # or a result would depend on what is cached
+            return engine.remembered(key | settings, compute, Limits.to_dict, LIMITS_JSON.validate_python)
 
     if limit is not None:
         limits = _typed(chart, limit)

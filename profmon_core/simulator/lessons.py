@@ -1,10 +1,19 @@
 """Ready-made scenarios. What each one says holds for any seed."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
 
 from profmon_core.analysis import ChartSettings
 from profmon_core.shifts import Shift
 from profmon_core.simulator.scenario import Scenario
+
+
+class Recipe:
+    """A scenario's arguments. Making one fits its process's model, for which a start should not wait."""
+
+    def __init__(self, process: str = Scenario.process, **choices: Any) -> None:
+        self.process, self.choices = process, choices
 
 
 @dataclass(frozen=True)
@@ -13,9 +22,13 @@ class Lesson:
     label: str
     title: str
     text: str
-    scenario: Scenario
+    recipe: Recipe
     stops: tuple[int, ...]  # samples at which playing pauses
     speed: int = 5  # samples a second
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return Scenario(self.recipe.process, **self.recipe.choices)
 
 
 _ALL = (
@@ -26,7 +39,7 @@ _ALL = (
         "Nothing changes in this run, so every signal is false. The limits are set for one false alarm in "
         "50 samples on average, in place of the usual 200. Watch how unevenly they come: some gaps are "
         "short, and others very long.",
-        Scenario(charts=("mewma", "t2"), settings=ChartSettings(arl0=50)),
+        Recipe(charts=("mewma", "t2"), settings=ChartSettings(arl0=50)),
         (200,),
         speed=10,
     ),
@@ -37,7 +50,7 @@ _ALL = (
         "At sample 21 the level rises by 0.5σ, too little to see in one profile. MEWMA adds up the "
         "evidence, while T², a Shewhart chart, judges each sample alone and waits for an extreme one. "
         "Either can win one run, so compare their ARLs, and try New seed.",
-        Scenario(charts=("mewma", "t2"), shifts=(Shift("intercept", 0.5, 21),)),
+        Recipe(charts=("mewma", "t2"), shifts=(Shift("intercept", 0.5, 21),)),
         (80,),
     ),
     Lesson(
@@ -47,7 +60,7 @@ _ALL = (
         "The same chart runs with a long memory (λ = 0.05) and a short one (λ = 0.6). On average the long "
         "one is quicker on the small shift at sample 21. Press Play again after the pause: the process is "
         "repaired, and on the large shift at sample 91 the short one usually wins.",
-        Scenario(
+        Recipe(
             charts=("mewma",),
             settings=ChartSettings.of(smoothing=0.05),
             second_smoothing=0.6,
@@ -63,7 +76,7 @@ _ALL = (
         "At sample 21 σ halves, as after a real improvement or a sticking gauge. ELR looks both ways, and "
         "climbs. KMW's scatter chart looks only upwards, so it rests near 0 while its other two charts go "
         "quiet.",
-        Scenario(charts=("elr", "kmw"), shifts=(Shift("sigma", 0.5, 21),)),
+        Recipe(charts=("elr", "kmw"), shifts=(Shift("sigma", 0.5, 21),)),
         (60,),
     ),
     Lesson(
@@ -73,7 +86,7 @@ _ALL = (
         "The level rises by 0.8σ at sample 8, when the self-starting chart has seen little of the true "
         "line. Whether or not it signals at first, it learns the new line as normal, and its level chart "
         "drifts back towards 0. ELR was given the true line, and keeps signalling.",
-        Scenario(charts=("elr", "self-starting"), shifts=(Shift("intercept", 0.8, 8),)),
+        Recipe(charts=("elr", "self-starting"), shifts=(Shift("intercept", 0.8, 8),)),
         (100,),
     ),
     Lesson(
@@ -83,7 +96,7 @@ _ALL = (
         "At sample 16 the capacitors' mean dissipation rises: the parts differ, but fail by the same rule. "
         "Press Play again after the pause: at sample 46, after a repair, the usual parts start failing more "
         "often. One chart watches both, and the diagnosis below shows which of its two parts rose.",
-        Scenario(
+        Recipe(
             "aec", shifts=(Shift("mean(dissipation)", 0.4, 16), Shift("intercept", 1.2, 46)), repairs=(31,)
         ),
         (29, 60),
@@ -95,7 +108,7 @@ _ALL = (
         "Good parts differ in ways that no cubic can follow. ELR assumes a cubic about the mean curve, so "
         "it takes those differences for faults and signals again and again. Rank-MEWMA has learnt how good "
         "strokes vary: it seldom signals until a bump appears at sample 61, and then says where it is.",
-        Scenario("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),)),
+        Recipe("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),)),
         (75,),
     ),
     Lesson(
@@ -105,7 +118,7 @@ _ALL = (
         "Below the dotted warning limit the next sample waits 1.9 usual intervals, and above it only 0.1; "
         "in control that averages 1. After the level rises by 0.5σ at sample 21, watch the samples hurry "
         "in. The signal takes as many samples as with fixed sampling, but on average less time.",
-        Scenario(
+        Recipe(
             charts=("elr",),
             settings=ChartSettings(intervals=(0.1, 1.9)),
             shifts=(Shift("intercept", 0.5, 21),),
@@ -121,7 +134,7 @@ _DEFINING = [own.name for own in fields(Scenario) if own.name != "seed"]
 
 def lesson_of(scenario: Scenario) -> Lesson | None:
     """The lesson that this is, with any seed. After any other change its text may no longer be true."""
-    for lesson in _ALL:
+    for lesson in (one for one in _ALL if one.recipe.process == scenario.process):
         if all(getattr(scenario, name) == getattr(lesson.scenario, name) for name in _DEFINING):
             return lesson
     return None

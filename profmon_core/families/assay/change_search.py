@@ -4,9 +4,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, optimize
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.sigmoid import LEAST_HILL, MOST_HILL, Sigmoid
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response

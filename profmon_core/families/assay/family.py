@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, pd
 from profmon_core.curves.log_x import refuse_negative
 from profmon_core.families.assay.change_search import AssaySearch
 from profmon_core.families.assay.estimation import AssayOptions, assay_fittable, estimate_assay

@@ -1,9 +1,8 @@
 """Change points of outcomes and counts. Each split needs a fit, so only recent ones are searched."""
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, block_diagonal
 from profmon_core.curves.polynomial import term_names
 from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved
 from profmon_core.families.glm.model import GlmModel
@@ -126,5 +125,5 @@ def glm_course(model: GlmModel, data: Profiles) -> Course:
     information = model.distribution.score(points, model.standard_coefficients)[1]
     factor = np.linalg.cholesky(steadied(model.widened(information, len(data))))
     back = np.linalg.inv(model.predictor_factor)
-    directions = block_diag(block_diag(1, model.predictor_factor) @ factor, back.T)
+    directions = block_diagonal(block_diagonal(np.eye(1), model.predictor_factor) @ factor, back.T)
     return Course.along(scores, directions[: scores.shape[1], : scores.shape[1]], model.parameters)

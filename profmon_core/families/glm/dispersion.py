@@ -4,9 +4,8 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from scipy.optimize import brentq
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, optimize
 from profmon_core.families.between_samples import excess_covariance
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
@@ -77,4 +76,4 @@ def _overdispersion(scatter: PointScatter, poisson: bool) -> float:
         return float((scatter.residuals**2 / (1 + rho * scatter.clustering) - scatter.freedoms).sum())
 
     most = 100.0 if poisson else _MOST_CORRELATION
-    return 0.0 if excess(0) <= 0 else most if excess(most) >= 0 else float(brentq(excess, 0, most))
+    return 0.0 if excess(0) <= 0 else most if excess(most) >= 0 else float(optimize.brentq(excess, 0, most))

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, linalg
 from profmon_core.curves.least_squares import SampleDesigns, positive_qr
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights
@@ -74,7 +73,7 @@ def _weighted_fit(data: Profiles, options: LinearOptions, scales: Floats) -> Lin
         values = values - curve.offsets[shared[1]] * scales[:, None]
         freedom -= len(curve.x) - q
     orthonormal, triangle = positive_qr(columns)
-    coefficients = solve_triangular(triangle, orthonormal.T @ values)
+    coefficients = linalg.solve_triangular(triangle, orthonormal.T @ values)
     coefficients[0] += level
     residuals = designs.project(values)[1]
     return LinearModel(

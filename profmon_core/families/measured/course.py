@@ -1,9 +1,8 @@
 """Fitted samples as scores over time."""
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, block_diagonal
 from profmon_core.families.change_search import Course
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standardising import SampleFits, fit_samples
@@ -24,7 +23,7 @@ def fits_course(model: MeasuredModel, data: Profiles) -> Course:
     together = fits.s[:, j, k] / np.sqrt(squares[:, j] * squares[:, k] + 1e-300) * np.sqrt(freedoms)
     changes = np.array([_covariance_change(model, one) for one in model.parameters[q * p :]])
     spreads = np.hstack([np.diagonal(changes, axis1=1, axis2=2) / 2**0.5, changes[:, j, k]])
-    directions = block_diag(np.linalg.inv(model.effects_per_chart_unit).T, spreads)
+    directions = block_diagonal(np.linalg.inv(model.effects_per_chart_unit).T, spreads)
     scores = np.hstack([fits.whitened(), scatter, together])
     return Course.along(scores, directions, model.parameters, _squares(fits, changes) if p > 1 else None)
 

@@ -8,9 +8,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, pd
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot

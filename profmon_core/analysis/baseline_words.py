@@ -1,6 +1,6 @@
 """Sentences about a baseline, which the page, the report and the terminal share."""
 
-from profmon_core.analysis import Analysis
+from profmon_core.analysis.result import Analysis
 from profmon_core.baseline import Baseline
 from profmon_core.problems import counted, listing
 
