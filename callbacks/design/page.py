@@ -69,7 +69,10 @@ def show(tab: Tab, designed: Designed, *, stopped: bool = False) -> None:
     state = tab.state(DesignState)
     state.designed, state.stopped = designed, stopped
     (subject, found), within = designed, state.form["within"]
-    curves, search = (found.question, len(found.curves)), (found.question, len(found.others), found.finished)
+    curves, search = (
+        (found.question, len(found.curves), found.rough),
+        (found.question, len(found.others), found.finished),
+    )
     drawings: dict[str, Drawing] = {
         "story": (subject, lambda: results.story(subject.title, subject.model)),
         "verdict": ((curves, found.finished, stopped), lambda: results.verdict(found, stopped=stopped)),

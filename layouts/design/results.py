@@ -36,6 +36,7 @@ def verdict(found: Study, *, stopped: bool) -> Component:
 
 def _so_far(found: Study, *, stopped: bool) -> Verdict:
     done = f"{len(found.curves)} of {counted(len(found.question.charts), 'chart')} drawn."
+    done += f" {found.rough} {'is' if found.rough == 1 else 'are'} still rough." * bool(found.rough)
     if stopped:
         return Verdict("waiting", "Stopped before a recommendation.", (), (done,))
     aim = f"Looking for the quickest to signal {found.question.describe()}."

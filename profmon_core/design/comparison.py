@@ -11,6 +11,8 @@ from profmon_core.design.trials import Trial, measure, trial
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.simulation import RunLengths
 
+_SKETCH_RUNS = 60
+
 
 class Curve(NamedTuple):
     """One chart's run lengths under each of the shift's `sizes`, the first of which is no shift."""
@@ -30,6 +32,7 @@ class Study:
     sampling: tuple[Trial, ...] = ()  # with variable intervals, in the steady state; the recommended first
     widened: Trial | None = None  # the recommended chart, with limits that allow for an estimated model
     finished: bool = False
+    rough: int = 0  # how many of the last `curves` are only sketches so far
 
     @property
     def trials(self) -> list[Trial]:
@@ -47,10 +50,16 @@ def study(
 
 
 def _steps(question: Question, engine: Engine) -> Iterator[Study]:
-    for_curves, for_search, for_sampling, for_baseline = engine.shares([12, 7, 0.5, 0.5])
+    for_sketches, for_curves, for_search, for_sampling, for_baseline = engine.shares([1, 12, 7, 0.5, 0.5])
     yield (found := Study(question))
-    for chart, part in zip(question.charts, for_curves.shares([1] * len(question.charts)), strict=True):
-        yield (found := replace(found, curves=(*found.curves, _curve(question, chart, part))))
+    charts, sketches = question.charts, []
+    for chart, part in zip(charts, for_sketches.shares([1] * len(charts)), strict=True):
+        if question.is_slow:
+            sketches.append(_curve(question, chart, part, sketch=True))
+            yield replace(found, curves=tuple(sketches), rough=len(sketches))
+    for chart, part in zip(charts, for_curves.shares([1] * len(charts)), strict=True):
+        found, sketches = replace(found, curves=(*found.curves, _curve(question, chart, part))), sketches[1:]
+        yield replace(found, curves=(*found.curves, *sketches), rough=len(sketches))
     for other in other_smoothings(question, found.trials, for_search):
         yield (found := replace(found, others=(*found.others, other)))
     recommendation = Recommendation.among(question, found.trials)
@@ -64,9 +73,10 @@ def _steps(question: Question, engine: Engine) -> Iterator[Study]:
     )
 
 
-def _curve(question: Question, chart: type[Chart], engine: Engine) -> Curve:
-    calibrated, sizes = question.calibrated(chart, engine.part(0, 0.5)), question.sizes
-    points = measure(question, calibrated, sizes, engine.part(0.5, 1))
+def _curve(question: Question, chart: type[Chart], engine: Engine, *, sketch: bool = False) -> Curve:
+    calibrated = question.calibrated(chart, engine.part(0, 0.5), **{"runs": _SKETCH_RUNS} if sketch else {})
+    sizes = question.sizes
+    points = measure(question, calibrated, sizes, engine.part(0.5, 1), sketch=sketch)
     return Curve(Trial(calibrated, points[sizes.index(question.shift.size)]), tuple(points))
 
 

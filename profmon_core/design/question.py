@@ -18,6 +18,7 @@ from profmon_core.shifts import Shift, can_shift
 
 # A study sets many limits, so a costly chart gets fewer runs than it would on its own.
 _LEAST_RUNS, _USUAL_LEAST_RUNS = 600, 2000
+_SLOW_RUN = 400_000  # nanoseconds
 _MULTIPLES = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.4, 2, 3)
 
 
@@ -55,6 +56,11 @@ class Question:
     @property
     def charts(self) -> list[type[Chart]]:
         return charts_for(self.model)
+
+    @cached_property
+    def is_slow(self) -> bool:
+        """Whether its first curve would be long in coming, so that a sketch of all should go before."""
+        return self.settings.runs is None and self.charts[0](self.model).cost * self.settings.arl0 > _SLOW_RUN
 
     @property
     def target(self) -> Model | None:

@@ -28,6 +28,7 @@ _FOR_THE_SHIFT = Budget(0.1, 500, 20_000)
 _FOR_OTHER_SIZES = Budget(0.015, 100, 3000)
 _PILOT_RUNS = 20
 _CAP_IN_ARLS = 20  # an in-control run outlasts this once in 500 million
+_SKETCH_CAP_IN_ARLS = 6
 _LEAST_CAP = 1000
 
 
@@ -52,32 +53,47 @@ def trial(question: Question, calibrated: CalibratedChart, engine: Engine) -> Tr
 
 
 def measure(
-    question: Question, calibrated: CalibratedChart, sizes: Sequence[float], engine: Engine
+    question: Question,
+    calibrated: CalibratedChart,
+    sizes: Sequence[float],
+    engine: Engine,
+    *,
+    sketch: bool = False,
 ) -> list[RunLengths]:
-    """The run lengths under each size of the question's shift."""
+    """The run lengths under each size of the question's shift. A `sketch` has very few."""
     chart, shift = calibrated.chart, question.shift
     key = {
         "version": __version__,
         "chart": [chart.design_key(), calibrated.limits.to_dict()],
         "shift": [model_to_dict(question.model), shift.parameter, shift.size, list(sizes)],
-        "runs": [question.samples_before(chart), question.settings.seed, _FOR_THE_SHIFT, _FOR_OTHER_SIZES],
+        "runs": [
+            question.samples_before(chart),
+            question.settings.seed,
+            _FOR_THE_SHIFT,
+            _FOR_OTHER_SIZES,
+            sketch,
+        ],
     }
 
     def compute() -> list[RunLengths]:
         parts = engine.shares([1] * len(sizes))
-        return [_simulate(question, calibrated, *pair) for pair in zip(sizes, parts, strict=True)]
+        return [_simulate(question, calibrated, *pair, sketch) for pair in zip(sizes, parts, strict=True)]
 
     return engine.remembered(
         key, compute, lambda found: list(map(_packed, found)), lambda kept: list(map(_unpacked, kept))
     )
 
 
-def _simulate(question: Question, calibrated: CalibratedChart, size: float, engine: Engine) -> RunLengths:
+def _simulate(
+    question: Question, calibrated: CalibratedChart, size: float, engine: Engine, sketch: bool
+) -> RunLengths:
     """A few runs tell how long a run is, and so how many the budget buys."""
     chart, shift, settings = calibrated.chart, question.shift, question.settings
     after, cap = question.samples_before(chart), max(math.ceil(_CAP_IN_ARLS * settings.arl0), _LEAST_CAP)
     changed = question.model.shifted(shift.parameter, size)
     simulate = partial(run_lengths, calibrated, changed, after=after, cap=cap, seed=settings.seed)
+    if sketch:
+        return simulate(runs=_PILOT_RUNS, cap=math.ceil(_SKETCH_CAP_IN_ARLS * settings.arl0), engine=engine)
     pilot = simulate(runs=_PILOT_RUNS, engine=engine.part(0, 0.1))
     if pilot.capped == pilot.runs:
         return pilot

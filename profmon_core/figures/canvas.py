@@ -135,11 +135,11 @@ class Plot:
             | {"yanchor": "bottom" if low else "top"},
         )
 
-    def band(self, x0: float, x1: float, colour: str, label: str = "") -> None:
+    def band(self, x0: float, x1: float, colour: str, label: str = "", *, low: bool = False) -> None:
         self._shape(
             {"type": "rect", **self._upright(x0, x1), "fillcolor": colour, "line": {"width": 0}},
             label,
-            {"textposition": "top left"},
+            {"textposition": "bottom left" if low else "top left"},
         )
 
     def _upright(self, x0: float, x1: float) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from profmon_core.figures.style import ACCENT_SHADE, INK, plain, series_colour
 from profmon_core.figures.viewpoint import Viewpoint
 
 _MOST_BARS = 60
+_FEWEST_PLACES = 8
 _MOST_PARTS = 6
 
 
@@ -48,15 +49,17 @@ def change_panel(view: Viewpoint) -> Panel | None:
     plot.trace(x, total[kept], "lr", legend=True, mode="lines", line=line_style(INK, 1.5), **hover)
     first, last = diagnosis.change.start.plausible[[0, -1]] + view.offset
     plot.band(view.axis.at(first + 0.1), view.axis.at(last + 0.9), ACCENT_SHADE)
-    view.axis.dress(plot, ticks=8, within=range(splits[0] + view.offset + 1, splits[-1] + view.offset + 2))
-    plot.x_axis["range"] = [x[0] - 0.45, x[-1] + 0.55]
+    room = max(_FEWEST_PLACES - len(splits), 0) // 2  # so that a lone bar is not as wide as the plot
+    start, stop = splits[0] + view.offset + 1 - room, splits[-1] + view.offset + 2 + room
+    view.axis.dress(plot, ticks=8, within=range(max(start, 0), min(stop, len(view.data))))
+    plot.x_axis["range"] = [x[0] - 0.45 - room, x[-1] + 0.55 + room]
     plot.titles(y="evidence (lr)")
     canvas.figure["layout"]["barmode"] = "relative"
     caption = (
         "The likelihood ratio (lr) weighs the evidence for a step between each pair of samples. The "
         "plausible starts are shaded."
     ) + " Its largest part need not be the cause: more scatter inflates the others." * (
-        len(diagnosis.part_curves) > 1
+        "sigma" in diagnosis.part_curves and len(diagnosis.part_curves) > 1
     )
     return Panel("change", "When it began", caption, canvas.figure)
 
@@ -69,6 +72,6 @@ def _named_parts(view: Viewpoint) -> dict[str, np.ndarray]:
     largest = sorted(curves, key=lambda key: -curves[key][best])[:_MOST_PARTS]
     if len(curves) == 1:
         return {}
-    named = {plain(words.get(key, key), 24): curve for key, curve in curves.items() if key in largest}
+    named = {plain(words.get(key, key), 30): curve for key, curve in curves.items() if key in largest}
     rest = [curve for key, curve in curves.items() if key not in largest]
     return named | ({"others": np.sum(rest, axis=0)} if rest else {})

@@ -78,7 +78,11 @@ def control_figure(
         plot.y_axis["nticks"] = 3 if small else plot.y_axis["nticks"]
         for band in bands:
             plot.band(
-                axis.at(band.first), axis.at(band.last), band.colour, band.label if top and not small else ""
+                axis.at(band.first),
+                axis.at(band.last),
+                band.colour,
+                band.label if top and not small else "",
+                low=True,
             )
         for mark in marks:
             plot.moment(

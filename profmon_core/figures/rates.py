@@ -14,7 +14,7 @@ from profmon_core.profiles import Profiles
 
 
 def draw_rates_by_risk(plot: Plot, rates: RateView, data: Profiles, groups: Sequence[Group]) -> None:
-    """One trace a group, and the diagonal on which they lie in control."""
+    """One trace a group, and the line on which they lie in control."""
     highest, digits = 0.0, _format(rates)
     for group in groups:
         expected, observed = rates.by_risk(data.take(group.positions))
@@ -63,8 +63,8 @@ def rate_panels(view: Viewpoint, rates: RateView) -> list[Panel]:
     draw_rates_by_risk(by_risk, rates, data, view.sides())
     caption = (
         "The event rate that the in-control model expects from each sample's predictors, and the rate "
-        "seen. On the right, points are grouped by expected rate; they leave the diagonal when the "
-        "relationship changes."
+        "seen. On the right, points are grouped by expected rate. On the dashed line the two are equal, and "
+        "the points leave it when the relationship changes."
     )
     panels = [Panel("rates", "Observed against expected", caption, canvas.figure, wide=True)]
     if rates.x is not None:

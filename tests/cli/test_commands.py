@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ import profmon_core as pm
 from profmon_core.examples import DATA_FOLDER, EXAMPLES
 from profmon_core.report import profiles_csv
 from tests.examples import LINE_MODEL, OPTICAL_CSV, OPTICAL_MODEL
+from tests.serving import ROOT
 
 OPTICAL = ("monitor", OPTICAL_CSV, "--model", OPTICAL_MODEL)
 START_UP = DATA_FOLDER / "start-up.csv"
@@ -103,3 +106,21 @@ def test_runs_that_hardly_end_are_a_lower_bound(profmon, tmp_path):
         "arl", "--model", LINE_MODEL, "--chart", "kmw", "--shifted", tmp_path / "calm.json", "--runs", 50
     )
     assert "ARL more than" in run.out
+
+
+def test_a_warm_command_loads_no_library_that_it_can_do_without_and_gives_the_same_answer():
+    script = (
+        "import sys; from profmon_core.cli import main; main(sys.argv[1:]); "
+        "print([name for name in ('numpy', 'pandas', 'numba', 'scipy.optimize') if name in sys.modules])"
+    )
+
+    def run(*arguments):
+        done = subprocess.run(
+            [sys.executable, "-c", script, *arguments], cwd=ROOT, capture_output=True, text=True
+        )
+        return done.stdout.splitlines()
+
+    assert run("--help")[-1] == "[]"
+    monitor = ("monitor", DATA_FOLDER / "optical.csv", "--model", DATA_FOLDER / "optical.json", "--json")
+    first, second = (run(*monitor, "--runs", "2000") for _ in range(2))
+    assert second == [first[0], "['numpy']"]

@@ -10,7 +10,7 @@ from profmon_core.analysis import ChartSettings
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import CHARTS, build_chart
-from profmon_core.design import OPENING, Question, Study, study, wording
+from profmon_core.design import OPENING, Question, Study, comparison, study, wording
 from profmon_core.design.comparison import Curve
 from profmon_core.design.recommendation import SMOOTHINGS, Recommendation
 from profmon_core.design.simulated_data import simulated_data
@@ -212,3 +212,20 @@ def test_bad_waits_are_refused_before_any_work():
     with pytest.raises(InputError, match="short interval between 0 and 1"):
         study(Question(LINE, OPENING.shift, ChartSettings.of(intervals=(2, 3))), show=shown.append)
     assert not shown
+
+
+def test_a_slow_study_sketches_every_curve_and_then_refines_each():
+    model = replace(PROCESSES["aec"].model, points=200)
+    question, shown = Question(model, Shift("intercept", 1), ChartSettings(arl0=60)), []
+    for found in comparison._steps(question, Engine()):
+        shown.append(found)
+        if found.rough == len(question.charts) - 1 < len(found.curves):
+            break
+    charts = len(question.charts)
+    assert [(len(one.curves), one.rough) for one in shown] == [
+        *((n, n) for n in range(charts + 1)),
+        (charts, charts - 1),
+    ]
+    rough, refined = (one.curves[0].at_shift for one in shown[-2:])
+    assert refined.lengths.runs > 10 * rough.lengths.runs
+    assert rough.lengths.arl == pytest.approx(refined.lengths.arl, abs=4 * rough.error)

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import profmon_core as pm
+from profmon_core.cli import main
+from profmon_core.examples import published_model
 from profmon_core.runlength.engine import dask_engine
 from tests.charts.designs import LINE, LOGISTIC, TWO_RESPONSES, with_published_limit
 
@@ -50,7 +52,7 @@ def test_results_depend_on_the_seed(expected):
     assert all(ours != theirs for ours, theirs in zip(study(pm.Engine(), seed=1), expected, strict=True))
 
 
-def test_a_dask_cluster_gives_the_same_results(expected, tmp_path):
+def test_a_dask_cluster_gives_the_same_results(expected, tmp_path, capsys):
     distributed = pytest.importorskip("distributed")
     cluster = distributed.LocalCluster(
         n_workers=1,
@@ -63,7 +65,15 @@ def test_a_dask_cluster_gives_the_same_results(expected, tmp_path):
     with cluster, dask_engine(cluster.scheduler_address) as engine:
         assert study(engine) == expected
         assert any(worker.status.name == "running" for worker in cluster.workers.values())
-        assert cluster.scheduler.n_tasks > 0
+        assert (tasks := cluster.scheduler.n_tasks) > 0
+        pm.write_model(
+            pm.fit_baseline(pm.draw_profiles(published_model("defects"), 30)).model, tmp_path / "m.json"
+        )
+        answers = []
+        for flags in ([], ["--scheduler", cluster.scheduler_address]):
+            assert main(["limit", "--model", str(tmp_path / "m.json"), "--arl0", "20", "--json", *flags]) == 0
+            answers.append(capsys.readouterr().out)
+        assert (answers[0], cluster.scheduler.n_tasks > tasks) == (answers[1], True)
 
 
 def test_a_scheduler_without_dask_says_how_to_install_it(monkeypatch):

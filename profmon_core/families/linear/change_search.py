@@ -15,9 +15,16 @@ from profmon_core.families.model import BaselineSize
 from profmon_core.families.parameters import Movement
 from profmon_core.profiles import Profiles
 
+_PAPERS_PARTS = ("I_lr", "S_lr", "σ_lr")  # of a straight line
+
 
 def _labels(model: LinearModel) -> dict[str, str]:
-    return dict(term_names(model.x_names, model.degree)) | {"sigma": "scatter"}
+    labels = dict(term_names(model.x_names, model.degree)) | {"sigma": "scatter"}
+    if len(labels) == len(_PAPERS_PARTS) and len(model.y_names) == 1:
+        return {
+            key: f"{label} ({part})" for (key, label), part in zip(labels.items(), _PAPERS_PARTS, strict=True)
+        }
+    return labels
 
 
 class LinearSearch(KnownSearch):
