@@ -53,14 +53,14 @@
     label.append(input);
   }
 
-  // A folder gives its own files, or if it has none, those of the folders in it.
+  // A folder gives its own files, or if it has none but a note, those of the folders in it too.
   async function filesIn(entry) {
     if (entry.isFile) return [Object.assign(await new Promise((...ends) => entry.file(...ends)), { place: entry.fullPath.slice(1) })];
     const reader = entry.createReader();
     const entries = [];
     for (let some; (some = await new Promise((...ends) => reader.readEntries(...ends))).length; ) entries.push(...some);
     const own = entries.filter((one) => one.isFile && !one.name.startsWith("."));
-    return (await Promise.all((own.length ? own : entries).map(filesIn))).flat();
+    return (await Promise.all((own.length > 1 ? own : entries).map(filesIn))).flat();
   }
 
   async function dropped(transfer) {

@@ -58,7 +58,12 @@ def import_form(name: str, look: Inspection) -> Component:
         ]
     if look.table is not None:
         drawn = [_curves(reading.profiles)] if reading else []
-        parts.append(html.Div([*drawn, _preview(look.table, look.guessed)], className="as-read"))
+        parts.append(
+            html.Div(
+                [*drawn, _preview(look.table, look.given if look.rivals else look.guessed)],
+                className="as-read",
+            )
+        )
         parts += _role_fields(form, look, look.table)
     told = (
         [note(notice.message) for notice in reading.profiles.notices if not _asks(notice)] if reading else []

@@ -1,5 +1,6 @@
 """The commands that read a data file."""
 
+import glob
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +14,7 @@ from profmon_core.baseline import Baseline
 from profmon_core.cli.answers import Answer, fit_answer, monitor_answer, print_answers
 from profmon_core.cli.flags import flag_of, with_groups
 from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
-from profmon_core.cli.outputs import MODEL, REPORT, Output
+from profmon_core.cli.outputs import MODEL, REPORT, Output, group_paths
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import (
     BAD_INPUT,
@@ -28,6 +29,7 @@ from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading import Reading
 from profmon_core.reading.bundles import read_paths
+from profmon_core.reading.disk import expanded
 
 DataFiles = Annotated[
     list[Path],
@@ -64,7 +66,8 @@ def monitor(
         raise InputError(_ONE_SOURCE)
     if columns.baseline_column and (baseline is not None or fitting.names_samples):
         raise InputError("Give the baseline by a column or in another way, and not by both.")
-    known = None if model is None else _given_model(model, fitting)
+    of_a_group = _model_of_a_group(model) if model and columns.by else None
+    known = None if model is None else _given_model(of_a_group or model, fitting)
     name, content = read_paths(files)
     reading = _read(content, name, columns, fitting, known, as_json)
     data, groups = reading.profiles, reading.profiles.groups
@@ -76,7 +79,12 @@ def monitor(
     with engine_with_progress("Setting the limits", effort.scheduler, remembering=True) as engine:
 
         def analysed(value: str | None, own: Profiles) -> Analysis:
-            source = known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
+            own_model = (
+                of_a_group and model and value and _given_model(group_paths(model, groups)[value], fitting)
+            )
+            source = (
+                own_model or known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
+            )
             analysis = analyse(own, flags.plan(source, runs=effort.runs, seed=effort.seed), engine)
             return analysis.looking_at(at if value is None or at in own.ids else None)
 
@@ -99,6 +107,16 @@ def monitor(
         raise typer.Exit(BAD_INPUT)
     if fail_on_signal and any(one.earliest.signals for one in outcomes.values() if isinstance(one, Analysis)):
         raise typer.Exit(SIGNAL)
+
+
+def _model_of_a_group(path: Path) -> Path | None:
+    """Where `fit --by` wrote a model for each group in place of this file, one of those."""
+    path = expanded(path)
+    return (
+        None
+        if path.exists()
+        else next(iter(sorted(path.parent.glob(f"{glob.escape(path.stem)}-*{path.suffix}"))), None)
+    )
 
 
 def _monitored(source: BaselineSettings, data: Profiles) -> BaselineSettings:

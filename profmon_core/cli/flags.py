@@ -116,7 +116,9 @@ def _quoted(remedy: Remedy) -> Remedy:
 def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
     """A library message, followed by the flags that would mend its problem."""
     flags = [_as_flag(_quoted(remedy)) for remedy in remedies]
-    return f"{message.removesuffix('.')} ({', '.join(flags)})." if flags else message
+    options = {remedy.option for remedy in remedies}
+    either = len(options) == 1 and not options & {"exclude", "missing"}
+    return f"{message.removesuffix('.')} ({(' or ' if either else ', ').join(flags)})." if flags else message
 
 
 def flagged(notices: Iterable[Notice]) -> tuple[Notice, ...]:

@@ -21,23 +21,24 @@ MODEL = Kind("model", re.compile(rb'\W*\{.*"(kind|format|coefficients)"\s*:', re
 REPORT = Kind("report", re.compile(rb"\W*<(!doctype html|html)", re.IGNORECASE))
 
 
+def group_paths(path: Path, groups: Iterable[str]) -> dict[str, Path]:
+    """Such as "model-A.json" for the group A."""
+    safe = {value: re.sub(r"[^\w.-]+", "_", value)[:60] for value in groups}
+    apart = unique_names([name.casefold() for name in safe.values()])  # some systems take "a" for "A"
+    return {
+        value: path.parent
+        / f"{path.stem}-{name}{other[len(name.casefold()) :].replace(' #', '-')}{path.suffix}"
+        for (value, name), other in zip(safe.items(), apart, strict=True)
+    }
+
+
 class Output:
-    """Checked before the work begins. Each group gets a file of its own, such as "model-A.json"."""
+    """Checked before the work begins. Each group gets a file of its own."""
 
     def __init__(self, path: Path | None, kind: Kind, inputs: Sequence[Path], groups: Iterable[str]) -> None:
         self._kind, self._paths = kind, dict[str | None, Path]()
         if path is not None:
-            values = list(groups)
-            safe = [re.sub(r"[^\w.-]+", "_", value)[:60] for value in values]
-            # Some systems take "a" and "A" for one name.
-            apart = unique_names([name.casefold() for name in safe])
-            ends = [
-                name + other[len(name.casefold()) :].replace(" #", "-")
-                for name, other in zip(safe, apart, strict=True)
-            ]
-            for value, end in zip(values, ends, strict=True):
-                self._paths[value] = path.parent / f"{path.stem}-{end}{path.suffix}"
-            self._paths = self._paths or {None: path}
+            self._paths.update(group_paths(path, groups).items() or [(None, path)])
         for own in self._paths.values():
             self._check(own, inputs)
 

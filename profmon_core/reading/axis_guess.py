@@ -12,8 +12,9 @@ from profmon_core.reading.columns import (
     named_column,
     still_needed,
 )
-from profmon_core.reading.moments import seconds_in
+from profmon_core.reading.moments import past_midnight, seconds_in
 from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.outcomes import holds_outcomes
 from profmon_core.reading.samples import Grouping, is_fixed_within
 from profmon_core.reading.structure import Course, course_of, share_in_common
 from profmon_core.reading.table import Column, Table
@@ -50,6 +51,7 @@ def _is_elapsed_time(
 ) -> bool | None:
     """None where another column is as likely to be x."""
     seconds, numeric = seconds_in(times), _varying(numeric, samples)
+    seconds = past_midnight(seconds, samples.owners) if times.holds_clock else seconds
     course = course_of(seconds, samples.owners)
     if course.one_way < 0.8 or options.is_pass_fail or any(names.is_axis(one.name, "x") for one in numeric):
         return False
@@ -110,7 +112,7 @@ def _swept(
         return settings, ()
     first, timed = (
         columns[0],
-        [one for one in sweeps if names.word_rank(one.name, names.X_WORDS[:8]) is not None],
+        [one for one in sweeps if names.has_word(one.name, names.SWEPT_WORDS)],
     )
     if settings or has_y:
         return [first] if settings else [], ()
@@ -171,6 +173,7 @@ def _candidates(table: Table, options: ReadOptions, samples: Grouping) -> list[C
         lambda column: 4 * np.count_nonzero(column.cells.filled) < table.row_count,
         lambda column: names.bare(column.name) in (*names.COUNTER_WORDS, *names.GROUP_WORDS[:3]),
         lambda column: is_fixed_within(column, samples),
+        lambda column: options.kind == "linear" and holds_outcomes(column) and column is free[-1],
         lambda column: _is_remainder(column, table, options),
         lambda column: len(free) < 60 and _is_stage(column, free, samples),
     ):

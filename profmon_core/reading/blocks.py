@@ -1,5 +1,6 @@
 """Splitting a grid into blocks, and telling those of data from titles, settings, notes and results."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Ints, factorize
+from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing
 
 SEARCHED_COLUMNS = 60
 _PATTERN_ROWS = 20_000
-_SMALL_SHARE = 0.2  # of the largest block: a smaller one above it holds settings
+_SMALL_SHARE = 0.45  # of the largest table: a smaller one above it holds settings or results
 
 
 class Gap(NamedTuple):
@@ -100,7 +102,12 @@ class Outline:
             if gap.start and self.divides(gap, under_settings=gap is self.gaps[0] and gap.start < 4)
         ]
         tops = [0, *(gap.start for gap in dividers), len(self.rows)]
-        sizes = [np.count_nonzero(self.like_data[top:end]) for top, end in pairwise(tops)]
+        clean = self.like_data & (self.word_counts == 0)
+        last_names = {gap.start: tuple(self.texts(gap.headings[-1])) for gap in self.gaps}
+        totals: Counter[tuple[str, ...] | None] = Counter()  # blocks under the same names are one table
+        for top, end in pairwise(tops):
+            totals[last_names.get(top)] += int(np.count_nonzero(clean[top:end]))
+        sizes = [totals[last_names.get(top)] for top in tops[:-1]]
         top, end = next(
             span
             for span, size in zip(pairwise(tops), sizes, strict=True)
@@ -108,11 +115,17 @@ class Outline:
         )
         return top, top + int(self.like_data[top:end].argmax()), end
 
+    def _repeats(self, row: int, header: list[str]) -> bool:
+        """Over the figures. A lone y may carry its sample's number, as "Force 2" does."""
+        ours, theirs = self.cells[row, self.numeric].tolist(), [header[column] for column in self.numeric]
+        lone = len(ours) == 2 and ours[0] == theirs[0] and names.shape(ours[1]) == names.shape(theirs[1])
+        return lone or (ours == theirs and self.texts(row)[SEARCHED_COLUMNS:] == header[SEARCHED_COLUMNS:])
+
     def rows_apart(self, header: list[str] | None) -> tuple[Flags, Flags]:
         """Below a header: the titles and settings between its blocks, and the rows of other tables."""
         between, foreign = np.zeros((2, len(self.rows)), dtype=bool)
         for gap in self.gaps if self.like_data.any() else ():
-            repeats = [row for row in gap.headings if self.texts(row) == header]
+            repeats = [row for row in gap.headings if header and self._repeats(row, header)]
             if not gap.start or not (repeats or (self.divides(gap) and header)):
                 continue
             start = gap.start
@@ -144,7 +157,11 @@ def notes_beside(cells: Cells, places: Ints) -> Flags:
     body = top[int((2 * full.sum(axis=1) > full.shape[1]).argmax()) :]
     filled = body.filled
     used = np.flatnonzero(filled.any(axis=0))
-    sides = np.split(used, np.flatnonzero(np.diff(places[used]) > 1) + 1)
+    parted = np.diff(places[used]) > 1
+    sparse = int((filled[:, used].mean(axis=0) < 0.9).argmin())
+    if sparse > 1 and np.count_nonzero(filled[1:, used[0]] & filled[:-1, used[0]]) > 2:
+        parted[sparse - 1] = True  # an oscilloscope leaves no empty column after its settings
+    sides = np.split(used, np.flatnonzero(parted) + 1)
     for start, stop in ((side[0], side[-1] + 1) for side in sides if len(sides) > 1):
         keyed = filled[:, start]
         keys = body[keyed, start]

@@ -48,14 +48,15 @@ def read_paths(paths: Sequence[Path]) -> tuple[str, bytes]:
 
 
 def _files_in(path: Path) -> list[Path]:
-    """A folder's own files, or if it has none, those of the folders in it."""
+    """A folder's own files, or if it has none but a note, those of the folders in it too."""
     if not path.is_dir():
         return [path]
     found = (
         [one for one in path.glob(where) if _holds_data(one.relative_to(path).as_posix()) and one.is_file()]
         for where in ("*", "**/*")
     )
-    return next(filter(None, found), [])
+    own = next(found)
+    return own if len(own) > 1 else next(found)
 
 
 def _holds_data(name: str) -> bool:

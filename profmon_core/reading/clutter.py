@@ -7,6 +7,7 @@ from profmon_core.reading import names
 from profmon_core.reading.blocks import Outline
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.header import is_unit_row
+from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing, is_number
 
 DASHES = ("-", "–", "—", "--", "---", "")
@@ -14,11 +15,16 @@ COMPARED_IDS = 300
 LONGEST_FOOTER = 100
 MOST_UNIT_ROWS = 10
 TYPICAL_WITHIN = 30
-REPEATS, TITLES, OTHER_TABLE = "the header again", "titles or settings", "another table"
+UNITS, REPEATS, TITLES, OTHER_TABLE = "units", "the header again", "titles or settings", "another table"
 
 
-def rows_without_data(body: Cells, rows: Ints, header: list[str] | None) -> dict[str, Flags]:
-    """The rows of the body that hold no data, by what they hold instead. `rows` are their numbers."""
+def rows_without_data(
+    body: Cells, rows: Ints, header: list[str] | None, above: list[str]
+) -> dict[str, Flags]:
+    """The rows of the body that hold no data, by what they hold instead. `rows` are their numbers.
+
+    `above` holds the first cell of each row above the body.
+    """
     if len(body) == 0:
         return {}
     outline = Outline.of(body, rows, TYPICAL_WITHIN)
@@ -27,21 +33,44 @@ def rows_without_data(body: Cells, rows: Ints, header: list[str] | None) -> dict
     if header is not None:
         units[: _unit_rows(body)] = True
         repeats = _equal_rows(body, header)
+    if 0 in outline.numeric:  # then a word in the first column is no id
+        keys = {*above[: len(above) - (header is not None)], *body[between, 0].tolist()}
+        between |= _headed_by(body[:, 0], keys) & ~units
     others = ~(units | repeats | between | foreign)
     rest = body if others.all() else body[others]
     if len(rest):
         rest = rest[
             :, int(np.argmax(rest[:1000].filled.any(axis=0))) :
         ]  # columns that only a title reaches into
-        notes[others] = _notes(rest) | _subtotals(rest) | _footer(rest)
+        notes[others] = _notes(rest) | _subtotals(rest) | _among_wells(rest) | _footer(rest)
     is_table = np.count_nonzero(outline.like_data & foreign & (outline.word_counts == 0)) > 1
     return {
-        "units": units,
+        UNITS: units,
         REPEATS: repeats & ~foreign,
         TITLES: between & ~repeats,
         "notes or totals": notes | (foreign & (not is_table)),
         OTHER_TABLE: foreign & is_table,
     }
+
+
+def _headed_by(first: Cells, keys: set[str]) -> Flags:
+    """Such as "Specimen, 2" or "Peak, 260", where other blocks have a row that starts so too."""
+    worded = first.filled & ~first.figures()
+    positions, distinct = first[worded].distinct()
+    worded[worded] = np.array(
+        [key in keys and not (is_missing(key) or means_zero(key)) for key in distinct.tolist()], bool
+    )[positions]
+    return worded
+
+
+def _among_wells(body: Cells) -> Flags:
+    """A plate reader's rows of temperatures and cycles."""
+    labels = body[:, 0].tolist() if len(body) < 400 and body.shape[1] > 5 else []
+    wells = np.array([bool(names.WELL.fullmatch(label)) for label in labels], dtype=bool)
+    logged = np.array(
+        [names.has_word(label, ("temp", "temperature", "cycle")) for label in labels], dtype=bool
+    )
+    return logged if wells.sum() > 2 else np.zeros(len(body), dtype=bool)
 
 
 def _equal_rows(body: Cells, header: list[str]) -> Flags:
@@ -60,7 +89,11 @@ def _unit_rows(body: Cells) -> int:
     """How many rows of units and descriptions stand between the header and the data."""
     top = body[:MOST_UNIT_ROWS, :200].texts().tolist()
     first = next((row for row in top[1:] if 2 * sum(map(is_number, row)) > sum(map(bool, row))), top[-1])
-    return next((place for place, row in enumerate(top[:-1]) if not _holds_units(row, first)), len(top) - 1)
+    for place, row in enumerate(top[:-1]):
+        further = place and not row[0] and not any(map(is_number, row))
+        if not (further or _holds_units(row, first)):
+            return place
+    return len(top) - 1
 
 
 def _holds_units(row: list[str], below: list[str]) -> bool:

@@ -22,6 +22,7 @@ SNIFFED_CHARACTERS = 10_000
 DEFUSED = re.compile(
     r"'+(\s*[=+\-@]|[\t\r])"
 )  # as profmon and others write text that a spreadsheet would compute
+_NAMES_IN_COMMENT = re.compile(r"^# +\S+ +\S+.*\n *[-+.\d]", re.MULTILINE)  # whose "#" heads no column
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _OTHER_SPACES = "\v\f\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
     map(chr, range(0x2000, 0x200B))
@@ -59,6 +60,11 @@ def _grid(text: str, delimiter: str, line_end: str, *, quotes: bool) -> Grid | N
     content = text.removesuffix(line_end).encode() + line_end.encode()
     if delimiter == " ":
         content = _single_spaced(np.frombuffer(content, np.uint8)).tobytes()
+        content = (
+            content.removeprefix(b"# ").replace(b"\n# ", b"\n")
+            if _NAMES_IN_COMMENT.search(text, 0, SNIFFED_CHARACTERS)
+            else content
+        )
         limits.check_cell_count(content.count(b" "))
     content += PADDING
     spelled = np.frombuffer(content, np.uint8)[: -len(PADDING)]

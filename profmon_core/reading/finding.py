@@ -9,13 +9,13 @@ from profmon_core.problems import InputError, Notice, Remedy, listing
 from profmon_core.reading import names
 from profmon_core.reading.blocks import Outline, notes_beside
 from profmon_core.reading.cells import Cells
-from profmon_core.reading.clutter import OTHER_TABLE, REPEATS, TITLES, rows_without_data
-from profmon_core.reading.folding import fold_pairs, with_blocks
+from profmon_core.reading.clutter import OTHER_TABLE, REPEATS, TITLES, UNITS, rows_without_data
+from profmon_core.reading.folding import fold_pairs, with_blocks, with_joint_ids
 from profmon_core.reading.grid import Grid
-from profmon_core.reading.header import find_header
+from profmon_core.reading.header import find_header, is_unit_row
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import with_total
-from profmon_core.reading.structure import is_scale
+from profmon_core.reading.structure import is_scale, runs_one_way
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.wording import column_letters, row_listing
 
@@ -42,7 +42,9 @@ def find_table(
     )
     spelled = None if header is None else cells[header].tolist()
     ignored = {PREAMBLE: np.arange(start if header is None else header)}
-    for what, flags in rows_without_data(cells[start:], rows[start:], spelled).items():
+    for what, flags in rows_without_data(
+        cells[start:], rows[start:], spelled, cells[:start, 0].tolist()
+    ).items():
         ignored[what] = start + np.flatnonzero(flags)
     is_data = np.arange(len(rows)) >= start
     is_data[np.concatenate(list(ignored.values()))] = False
@@ -84,12 +86,26 @@ def find_table(
     table = Table(
         by_name, data_rows, options.filled(header_row=header_row), sheets, notices, overlong_row, titles
     )
+    if len(ignored[UNITS]) and header is not None:
+        table = replace(table, units=tuple(cells[header + 1, kept].tolist()))
+        _check_units(cells, rows, header + 1, ignored[REPEATS] + 1)
     table = fold_pairs(with_blocks(table, cells, is_data))
     if any(column.derived for column in table.by_name.values()):  # then these rows were of use
         framing = [ignored.pop(what, rows[:0]) for what in (PREAMBLE, REPEATS, TITLES)]
         ignored["titles, headers or settings"] = np.concatenate(framing)
     skipped = (_skipped(what, rows[own]) for what, own in ignored.items() if len(own))
-    return with_total(replace(table, notices=(*skipped, *notices)))
+    return with_total(with_joint_ids(replace(table, notices=(*skipped, *notices))))
+
+
+def _check_units(cells: Cells, rows: Ints, first: int, others: Ints) -> None:
+    """`first` and `others` are the positions of the rows under each block's header."""
+    usual = cells[first].tolist()
+    for row in others[others < len(rows)].tolist():
+        if (own := cells[row].tolist()) != usual and is_unit_row(own):
+            raise InputError(
+                f"Row {rows[row]} has other units ({', '.join(filter(None, own))}) than row {rows[first]} "
+                f"({', '.join(filter(None, usual))}). Give all samples the same units."
+            )
 
 
 def _used(cells: Cells, rows: Ints, places: Ints) -> tuple[Cells, Ints, Ints]:
@@ -109,13 +125,25 @@ def _chosen(cells: Cells, options: ReadOptions) -> Flags:
 
 def _header(cells: Cells, rows: Ints) -> tuple[int | None, int]:
     header, start = find_header(Outline.of(cells, rows))
-    if header is None and cells.shape[1] > 5:
-        top = np.array(
-            [Column("", "", cells[row, 1:], rows).rough for row in range(start, min(start + 20, len(rows)))]
-        )
-        if is_scale(top[0], top[1:]):
+    if cells.shape[1] > 5 and not (
+        header is not None and cells[header, 2:].figures().all() and _says_x(cells[header])
+    ):
+        near = range(start, min(start + 20, len(rows)))
+        top = np.array([Column("", "", cells[row, 1:], rows).rough for row in near])
+        # A plate reader may put the times in a row of their own, among those of the wells.
+        for row, values in zip(near[:3], top, strict=False):
+            if _says_x(cells[row]) and np.count_nonzero(~np.isnan(values)) > 3 and runs_one_way(values):
+                return row, row + 1
+        if header is None and is_scale(top[0], top[1:]):
             return start, start + 1
     return header, start
+
+
+def _says_x(row: Cells) -> bool:
+    return any(
+        names.has_word(cell, names.SWEPT_WORDS) and not any(map(str.isdigit, cell))
+        for cell in row[:2].tolist()
+    )
 
 
 def _skipped(what: str, rows: Ints) -> Notice:

@@ -1,15 +1,17 @@
-"""Samples that stand in blocks of their own, one below or beside another, get a column that names them."""
+"""Samples that stand in blocks of their own, or that no column names, get a column of ids."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
-from profmon_core.arrays import Flags, Floats
+from profmon_core.arrays import Flags, Floats, factorize
 from profmon_core.problems import InputError, Remedy
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
+from profmon_core.reading.samples import group_rows, within_groups
 from profmon_core.reading.structure import course_of
 from profmon_core.reading.table import WEIGHED_ROWS, Column, Table
 
@@ -58,6 +60,30 @@ def _titles(above: Sequence[Sequence[tuple[str, ...]]]) -> tuple[str, list[str]]
     return max(rivals)[3:] if rivals else ("block", [])
 
 
+def with_joint_ids(table: Table) -> Table:
+    """Where one id starts again within another, as wafers do within lots, a sample takes both."""
+    head = table.head
+    named = [
+        one
+        for one in list(head.by_name.values())[:8]
+        if names.bare(one.name) in names.SAMPLE_WORDS and not one.derived
+    ]
+    for outer, inner in permutations(named[:3], 2):
+        own, within = group_rows(outer), group_rows(inner)
+        if not own.adjacent or within.adjacent or min(own.owners[0], within.owners[0]) < 0:
+            continue
+        both = within_groups(own, within)
+        if both.adjacent and len(own.ids) < len(both.ids) <= head.row_count / 3:
+            own, within = (group_rows(table.by_name[one.name]) for one in (outer, inner))
+            owners, pairs = factorize(own.owners * len(within.ids) + within.owners)
+            ids = (
+                f"{own.ids[pair // len(within.ids)]} {within.ids[pair % len(within.ids)]}"
+                for pair in pairs.tolist()
+            )
+            return table.with_column(f"{outer.name} + {inner.name}", Cells.of(ids)[owners])
+    return table
+
+
 def fold_pairs(table: Table) -> Table:
     """Where each sample has its own columns of x and y, put them one below another."""
     options, columns = table.options, [column for column in table.by_name.values() if not column.derived]
@@ -71,6 +97,10 @@ def fold_pairs(table: Table) -> Table:
             )
         return table
     pairs = [columns[start : start + width] for start in range(0, len(columns), width)]
+    if len({table.units[start : start + width] for start in range(0, len(columns), width)}) > 1:
+        raise InputError(
+            f"The samples' units differ: {', '.join(table.units[:12])}. Give all samples the same units."
+        )
     used = [np.flatnonzero(np.any([column.cells.filled for column in pair[1:]], axis=0)) for pair in pairs]
     rows = np.concatenate([table.rows[own] for own in used])
     ids, headers = _pair_names(pairs, table.titles[: len(columns)])
@@ -83,7 +113,14 @@ def fold_pairs(table: Table) -> Table:
         )
         for place, name in enumerate(names.unique_names(headers))
     }
-    folded = replace(table, by_name=by_name, rows=rows, options=options.replacing(layout="pairs"), titles=())
+    folded = replace(
+        table,
+        by_name=by_name,
+        rows=rows,
+        options=options.replacing(layout="pairs"),
+        titles=(),
+        units=table.units[:width],
+    )
     folded = folded.with_column("sample", Cells.of(ids)[np.repeat(np.arange(len(ids)), list(map(len, used)))])
     lacks_one = any(not names.matches(name, folded.columns) for name in options.roles)
     return table if not len(rows) or (lacks_one and options.layout is None) else folded

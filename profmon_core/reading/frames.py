@@ -50,8 +50,8 @@ def _before_renaming(headers: Sequence[object]) -> tuple[list[object], tuple[Not
         return list(headers), ()
     was, now = str(headers[renamed[0]]), str(restored[renamed[0]])
     message = (
-        f"pandas renames a header that repeats, so {quoted(was)} was read as {quoted(now)} again. If it "
-        f"means x = {was}, give the columns numbers for names, or give the x values."
+        f"pandas renames a header that repeats, so {quoted(was)} was read as {quoted(now)} again. If that is "
+        "wrong, give the columns numbers for names, or give the x values."
     )
     return restored, (Notice("headers-restored", message, (Remedy("x_values"),)),)
 

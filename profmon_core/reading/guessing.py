@@ -52,9 +52,9 @@ def _guess_roles(table: Table, options: ReadOptions) -> Guess:
     options, for_sample = guess_sample(table, options) if options.sample is None else Guess(options)
     head, samples = _weighed_samples(table, options)
     options, for_time = guess_time(head, options, samples)
-    options = guess_kind(head, options, samples)
+    options, for_kind = guess_kind(head, options, samples)
     options, for_x = Guess(options) if options.x and options.y else guess_axes(head, options, samples)
-    return Guess(options, for_sample or for_time or for_x)
+    return Guess(options, for_sample or for_time or for_kind or for_x)
 
 
 def _weighed_samples(table: Table, options: ReadOptions) -> tuple[Table, Grouping]:

@@ -71,6 +71,15 @@ def _choose_header(
     first_complete = int(np.argmax(numbers[:, numeric].sum(axis=1) * clean)) if clean.any() else len(top)
     candidates = np.flatnonzero((wide_enough & ~clean & ~(slipped & numbers[:, 0]))[:first_complete]).tolist()
 
+    # Over two columns, "Gain, 2" is a setting. Unless one is a slip, the names above are those of settings
+    # too.
+    settings = [
+        row
+        for row in candidates
+        if numeric.sum() == 2 and numeric[0] and numbers[row].any() and top[row, 0] != "x"
+    ]
+    if len(settings) > 1 or settings == candidates:
+        candidates = [row for row in candidates if row > max(settings, default=-1)]
     unused = ~filled[first_complete:].any(axis=0)
     named = [row for row in candidates if not slipped[row]] or candidates
     nearest = named[-1] if named else 0  # the first of the rows of names that stand together above the data

@@ -7,6 +7,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Ints
 from profmon_core.problems import InputError, Notice, Question, Remedy, counted, named
 from profmon_core.profiles import Profiles
+from profmon_core.reading import names
 from profmon_core.reading.counts import could_be_counts, counts_notice
 from profmon_core.reading.coverage import coverage_notices, split_runs
 from profmon_core.reading.groups import check_group_count, group_notice, labels_of
@@ -14,7 +15,6 @@ from profmon_core.reading.guessing import number_columns, weigh_readings
 from profmon_core.reading.joining import join_parts
 from profmon_core.reading.layouts import Points, column_points, long_points, row_points
 from profmon_core.reading.marks import marked_samples
-from profmon_core.reading.names import COUNT_WORDS, best_named
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.ordering import in_order
 from profmon_core.reading.role_checks import check_roles
@@ -56,7 +56,7 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
         suggestion = () if guessed.by else group_notice(data, {})
     else:
         reading, suggestion = _read(table, guessed, options), ()
-    data, order = in_order(reading.profiles, options.order)
+    data, order = in_order(reading.profiles, options.order, by_name=bool(table.parts))
     if data.by:
         check_group_count(data.by, len(set(data.labels[data.by])))
     has_ids = bool(guessed.sample or guessed.is_wide or table.parts)
@@ -151,7 +151,12 @@ def _described(
 def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]:
     """A notice for columns that look meant as readings: empty ones, or numbers beside a wide table."""
     if options.is_wide:
-        ignored = [column.name for column in unused if column.holds_numbers and not column.derived]
+        meant = [
+            column
+            for column in unused
+            if (column.holds_numbers or not column.examples) and not column.derived
+        ]
+        ignored = [column.name for column in meant if names.bare(column.name) not in names.GROUP_WORDS]
         reason = f"{'it is' if len(ignored) == 1 else 'they are'} not among the readings"
     else:
         ignored = [column.name for column in unused if not column.examples]
@@ -165,7 +170,7 @@ def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]
 
 
 def _maybe_counts(points: Points, complete: Flags) -> list[Notice]:
-    name = best_named(points.y_names, COUNT_WORDS)
+    name = names.best_named(points.y_names, names.COUNT_WORDS)
     return (
         [counts_notice(name)]
         if name and could_be_counts(points.y[complete, points.y_names.index(name)])

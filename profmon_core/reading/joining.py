@@ -58,6 +58,11 @@ def join_parts(
     faults: dict[str, InputError] = {}
     for part in table.parts:
         try:
+            if part.units and table.units and part.columns == table.columns and part.units != table.units:
+                raise InputError(
+                    f"Its units are {quoted_listing(part.units)}, where the others have "
+                    f"{quoted_listing(table.units)}."
+                )
             found[part.name] = _read_part(part, shared, guessed, read)
         except InputError as error:
             faults[part.name] = error.with_traceback(None)

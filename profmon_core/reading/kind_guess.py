@@ -2,17 +2,52 @@
 
 from collections.abc import Sequence
 
+from profmon_core.problems import Remedy
 from profmon_core.reading import names
-from profmon_core.reading.columns import free_columns, named_column, still_needed
+from profmon_core.reading.columns import Guess, free_columns, is_row_counter, named_column, still_needed
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import counted_pair, holds_counts, holds_outcomes, outcome_key
 from profmon_core.reading.samples import Grouping, is_fixed_within
-from profmon_core.reading.structure import share_in_common
+from profmon_core.reading.structure import course_of, share_in_common
 from profmon_core.reading.table import Column, Table
+from profmon_core.reading.wording import quoted
 
 
-def guess_kind(table: Table, options: ReadOptions, samples: Grouping) -> ReadOptions:
-    return _guess_counts(table, options) if options.are_counts else _guess_outcome(table, options, samples)
+def guess_kind(table: Table, options: ReadOptions, samples: Grouping) -> Guess:
+    if options.are_counts:
+        return Guess(_guess_counts(table, options))
+    guessed = _guess_outcome(table, options, samples)
+    open_to_guess = not (options.kind or options.y or options.event or guessed.trials)
+    if not (open_to_guess and guessed.is_pass_fail and _has_measured_curve(table, guessed, samples)):
+        return Guess(guessed)
+    outcome = table.by_name[guessed.y[0]]
+    keys = list(map(outcome_key, outcome.examples))
+    common = min(map(keys.count, set(keys))) > 0.1 * len(keys) and len(set(keys)) > 1
+    rivals = (
+        Remedy("kind", "linear", f"{quoted(outcome.name)} is only a flag"),
+        Remedy("kind", "logistic", f"{quoted(outcome.name)} is the outcome"),
+    )
+    return Guess(options.filled(kind="linear", trials=""), rivals if common else ())
+
+
+def _has_measured_curve(table: Table, options: ReadOptions, samples: Grouping) -> bool:
+    """Whether a reading follows x closely, as no second predictor would.
+
+    An outcome beside it may be a flag.
+    """
+    numeric = [
+        one for one in free_columns(table, options) if one.holds_numbers and not is_fixed_within(one, samples)
+    ]
+    axes = [one for one in numeric if not is_row_counter(one) and not names.is_axis(one.name, "x")]
+    if len(axes) < 2 or not course_of(axes[0].rough, samples.owners).is_sweep:
+        return False
+    reading = axes[-1].rough
+    is_set = len(samples.ids) > 1 and share_in_common(reading, samples.owners) > 0.99
+    return (
+        not is_set
+        and course_of(reading, samples.owners).smooth > 0.7
+        and len(reading) >= 4 * len(samples.ids)
+    )
 
 
 def _guess_outcome(table: Table, options: ReadOptions, samples: Grouping) -> ReadOptions:

@@ -58,7 +58,10 @@ def _layouts(table: Table, options: ReadOptions) -> list[Layout]:
         return ["long"]
     if _are_axes(series) or len(series) < len(numeric):
         if len(series) > max(2, len(numeric) - len(series)) and not _are_axes(series):
-            if _is_scale(table, first) and (are_wells(series) or unlikeness(corner_of(series).T) < _ALIKE):
+            timed = first.holds_clock and are_wells(series)
+            if timed or (
+                _is_scale(table, first) and (are_wells(series) or unlikeness(corner_of(series).T) < _ALIKE)
+            ):
                 return ["columns"]
             if _is_distinct(first) and len(series) > 4 and headers_as_x(series, 0):
                 return ["rows"]
@@ -156,7 +159,12 @@ def _unnamed_layouts(
     table: Table, options: ReadOptions, first: Column, numeric: Sequence[Column]
 ) -> list[Layout]:
     """For headers that form no series, or no headers at all."""
-    if options.sample or len(numeric) < _FEWEST_ALIKE or table.row_count < 2 or _holds_curves(first, numeric):
+    if (
+        options.sample
+        or len(numeric) < _FEWEST_ALIKE - (table.options.header_row == 0)
+        or table.row_count < 2
+        or _holds_curves(first, numeric)
+    ):
         return ["long"]
     alike = unlikeness(corner_of(numeric).T) < _ALIKE
     if table.options.header_row != 0:

@@ -68,7 +68,7 @@ def _sample_name(table: Table, options: ReadOptions) -> str:
     column = table.column(options.sample) if options.sample else None
     unnamed = (
         column is None
-        or (column.derived and column.name == "block")
+        or (column.derived and (column.name == "block" or " + " in column.name))
         or (options.is_wide and not column.header)
     )
     return "sample" if unnamed or column is None else column.name
@@ -76,8 +76,9 @@ def _sample_name(table: Table, options: ReadOptions) -> str:
 
 def _require(table: Table, found: object, what: str) -> None:
     if not found:
+        own = [name for name, column in table.by_name.items() if not column.derived]
         raise InputError(
-            f"Found no {what}. The file has {quoted_listing(table.columns, most=20)}: choose the columns "
+            f"Found no {what}. The file has {quoted_listing(own, most=20)}: choose the columns "
             "by name, or check the layout, the delimiter and the header row.",
             *map(Remedy, ("sample", "x", "y")),
         )

@@ -9,6 +9,7 @@ from itertools import takewhile
 from profmon_core.problems import InputError
 from profmon_core.reading.wording import quoted, quoted_listing
 
+WELL = re.compile(r"[A-P]0?(2[0-4]|1?\d)")
 UNIT = re.compile(r" ?(\([^()]*\)|\[[^\[\]]*\])$| / \S+$|, \S+$")
 
 # In order of preference.
@@ -30,32 +31,47 @@ PERIOD_WORDS = (
     "date",
     "timestamp",
 )  # which may be x as well
-X_WORDS = (
+ELAPSED_WORDS = ("time", "seconds", "minutes", "hours", "zeit")
+SWEPT_WORDS = (
+    *ELAPSED_WORDS,
     *(
-        "time",
-        "seconds",
-        "minutes",
-        "hours",
-        "zeit",
         "wavelength",
         "wavenumber",
         "frequency",
         "angle",
-        "dose",
+        "position",
+        "depth",
+        "travel",
+        "extension",
+        "displacement",
     ),
-    *("conc", "concentration", "dilution", "position", "distance", "depth", "travel", "extension"),
-    *("displacement", "load", "speed", "temperature", "voltage", "age", "setpoint", "reference", "nominal"),
+)
+X_WORDS = (
+    *SWEPT_WORDS,
+    *("dose", "conc", "concentration", "dilution", "distance", "load", "speed", "temperature", "voltage"),
+    *("age", "setpoint", "reference", "nominal"),
 )
 STAGE_WORDS = ("step", "stage", "phase", "segment", "state", "mode")
 GROUP_WORDS = ("machine", "cavity", "spindle", "station", "line", "head", "nest", "tool", "direction", "lane")
-TRIALS_WORDS = ("trials", "inspected", "tested", "total", "exposed", "treated", "examined", "n", "size")
+TRIALS_WORDS = (
+    "trials",
+    "inspected",
+    "tested",
+    "total",
+    "exposed",
+    "treated",
+    "examined",
+    "anzahl",
+    "n",
+    "size",
+)
 EVENT_WORDS = (
     *("failures", "failed", "fails", "fail", "events", "defectives", "defective", "defects", "rejects"),
     *("rejected", "nonconforming", "ng", "successes", "dead", "response", "outcome", "result", "y"),
 )
 COUNT_WORDS = ("defects", "flaws", "faults", "nonconformities", "colonies", "accidents", "count", "counts")
 EXPOSURE_WORDS = ("exposure", "area", "inspected")
-COUNTER_WORDS = ("index", "row", "no", "nr", "#", "point", "rep", "replicate", "obs", "unnamed: 0")
+COUNTER_WORDS = ("index", "row", "no", "nr", "#", "point", "rep", "replicate", "obs", "record", "unnamed: 0")
 SUMMARY = re.compile(
     r"(grand |sub ?)?(totals?|sum|summe|mean|average|avg|mittelwert|median|min(imum)?|max(imum)?|range"
     r"|count|sd|std|st(d|andard)?\.? ?dev(iation)?)[.:]?"

@@ -74,9 +74,9 @@ def notation_of(texts: Sequence[str], stated_unit: str = "") -> Notation | None:
     def most(found: int) -> bool:
         return 2 * found > len(texts) or 2 * found == len(texts) > 2
 
-    ratios = {text: found[1] for text in written if (found := _DILUTION.fullmatch(text))}
+    ratios = set(filter(_DILUTION.fullmatch, written))
     clocks = [text for text in written if _CLOCK.fullmatch(text)]
-    if most(sum(text in ratios for text in written)) and ratios.keys() >= set(clocks) and not _tick(ratios):
+    if most(sum(text in ratios for text in written)) and ratios >= set(clocks):
         return Notation("dilution")
     if most(len(clocks)):
         return Notation("clock", "s")
@@ -90,14 +90,6 @@ def notation_of(texts: Sequence[str], stated_unit: str = "") -> Notation | None:
         return Notation("units", stated_unit)
     scales = {unit: (_scale(unit) or (unit, 1))[1] for unit in kin}
     return Notation("units", min(kin, key=lambda unit: (scales[unit] != 1, scales[unit])))
-
-
-def _tick(ratios: dict[str, str]) -> bool:
-    """Whether "1:10, 1:20, 1:30" go in even steps, as a clock does and a dilution series does not."""
-    if len(ratios) < 3 or not all(map(_CLOCK.fullmatch, ratios)):
-        return False
-    seconds = sorted(float(text.replace(",", ".")) for text in ratios.values())
-    return seconds[1] - seconds[0] == seconds[-1] - seconds[-2]
 
 
 def value_of(text: str, notation: Notation | None, mark: DecimalMark) -> float | None:

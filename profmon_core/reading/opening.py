@@ -1,11 +1,12 @@
 """From the bytes of a text file, a workbook or a bundle of them, to a table."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
-from profmon_core.problems import InputError, Notice, Remedy
+from profmon_core.problems import InputError, Notice, Remedy, name_and_unit
 from profmon_core.reading import limits, names
 from profmon_core.reading.bundles import files_in, is_bundle
 from profmon_core.reading.decoding import decode
@@ -67,16 +68,36 @@ def _several(openers: Iterable[tuple[str, Callable[[], Table]]]) -> Table:
             f"{quoted(name)} cannot be read{', nor can the others' * (len(faults) > 1)}. {fault}",
             *fault.remedies,
         )
+    parts = _under_shared_names(parts)
     numeric = [
         part for part in parts if any(column.holds_numbers for column in part.by_name.values())
     ] or parts
-    commonest = Counter(part.columns for part in numeric).most_common(1)[0][0]
-    typical = next(part for part in parts if part.columns == commonest)
+    commonest = Counter((part.columns, part.units) for part in numeric).most_common(1)[0][0]
+    typical = next(part for part in parts if (part.columns, part.units) == commonest)
     return replace(
         typical,
         parts=tuple(parts),
         notices=skip_notices({name: str(fault) for name, fault in faults.items()}),
     )
+
+
+def _under_shared_names(parts: list[Table]) -> list[Table]:
+    """Where each file heads its one y with its own name, such as "Force s2", all take what those share."""
+    pairs = [part for part in parts if len(part.columns) == 2]
+    x_names, y_names = ({part.columns[place] for part in pairs} for place in (0, 1))
+    if (
+        len(x_names) > 1
+        or len(y_names) < max(len(pairs), 3)
+        or len({name_and_unit(name)[1] for name in y_names}) > 1
+    ):
+        return parts
+    name = names.unique_names([*x_names, re.sub(r"\W+\w$", "", names.shared_part(list(y_names))) or "y"])[1]
+
+    def renamed(part: Table) -> Table:
+        x, y = part.by_name.values()
+        return replace(part, by_name={x.name: x, name: replace(y, name=name)})
+
+    return [renamed(part) if len(part.columns) == 2 else part for part in parts]
 
 
 def _workbook_table(workbook: Workbook, options: ReadOptions) -> Table:

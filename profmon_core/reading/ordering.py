@@ -34,8 +34,11 @@ def _moments(data: Profiles) -> tuple[Floats, bool] | None:
     return None
 
 
-def in_order(data: Profiles, order: Order | None) -> tuple[Profiles, Order | None]:
-    """Unasked, only a table that plainly runs backwards is turned round."""
+def in_order(data: Profiles, order: Order | None, *, by_name: bool) -> tuple[Profiles, Order | None]:
+    """Unasked, only a table that plainly runs backwards is turned round.
+
+    Samples that stand `by_name`, as files do, follow their dates instead, if they have any.
+    """
     if order == "file" or len(data) < 2:
         return data, order
     backwards = np.arange(len(data))[::-1]
@@ -52,7 +55,7 @@ def in_order(data: Profiles, order: Order | None) -> tuple[Profiles, Order | Non
     moments, dated = found
     steps = _steps(data, moments)
     falling = bool((steps <= 0).all() and (steps < 0).any())
-    if order == "time":
+    if order == "time" or (by_name and dated):
         places = backwards if falling else backwards[::-1]
         return data.take(places[np.argsort(moments[places], kind="stable")]), order
     counts_down = falling and (

@@ -161,7 +161,7 @@ def _score(column: Column, grouping: Grouping, axes: list[Column]) -> float:
 
 def _name_bonus(column: Column, together: bool) -> float:
     if column.derived:
-        return 0.6
+        return 1.6 if names.has_word(column.name, names.SAMPLE_WORDS) and " + " in column.name else 0.6
     if (rank := names.word_rank(column.name, names.SAMPLE_WORDS)) is not None:
         if names.bare(column.name) == "sample":
             return 1.6

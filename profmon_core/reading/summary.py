@@ -66,7 +66,7 @@ def _role(columns: tuple[str, ...], role: str) -> str:
 
 def _sample_clauses(table: Table, options: ReadOptions, otherwise: str) -> list[str]:
     sample = f"{quoted(options.sample)} names the sample" if options.sample else otherwise
-    if options.sample and table.column(options.sample).derived:
+    if options.sample and table.column(options.sample).derived and " + " not in options.sample:
         sample = "each pair has its own x" if options.layout == "pairs" else "each block is a sample"
     elif table.parts and options.sample and len(set(table.column(options.sample).examples)) == 1:
         sample = otherwise

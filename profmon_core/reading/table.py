@@ -115,6 +115,7 @@ class Table:
     notices: tuple[Notice, ...] = ()
     overlong_row: int | None = None  # the first row with more cells than the header
     titles: tuple[str, ...] = ()  # the cell above each header, where there is one
+    units: tuple[str, ...] = ()  # the cell below each header, where a row of units stands there
     name: str = ""  # of the file or the sheet, where it is one of several
     parts: tuple["Table", ...] = ()  # those several; the table itself is then a typical one
 

@@ -17,7 +17,6 @@ from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.structure import stands_apart
 from profmon_core.reading.table import Column, Table
 
-WELL = re.compile(r"[A-P]0?(2[0-4]|1?\d)")
 _CORNER = 40
 # One number with a label or a unit: "x = 2.5", "20 Nm". A hyphen after a letter is not a minus.
 LABELLED_NUMBER = re.compile(r"(\D*?)((?:(?<![^\W_])[+\-−])?\d[\d.,]*(?:[eE][+-]?\d+)?)(\D*)")
@@ -72,8 +71,12 @@ def reading_columns(table: Table, options: ReadOptions) -> list[Column]:
 
     def belongs(column: Column) -> bool:
         """A plate reader logs its temperature beside the wells."""
+        if are_wells(series) and names.has_word(column.name, (*names.X_WORDS, "temp", "cycle")):
+            return False
         return len(own) < 3 or options.layout == "rows" or is_reading(column, series, within_range=True)
 
+    if options.layout == "columns":  # unused wells are no samples, and nor are an instrument's settings
+        free = [c for c in free if c.cells.filled.any() or (c in own and not names.WELL.fullmatch(c.header))]
     # A column of the series stays even if it is empty or spoilt, so that the user hears of it.
     return [c for c in free if c in own or (c.holds_numbers and belongs(c)) or (c.header and not c.examples)]
 
@@ -91,14 +94,14 @@ def is_reading(column: Column, readings: Sequence[Column], *, within_range: bool
     own, others = corner_of([column]).ravel(), corner_of(readings[:_CORNER]).T
     if within_range:
         low, high = np.quantile(others[~np.isnan(others)], [0, 1]) if not np.isnan(others).all() else (0, 0)
-        return not (np.abs(own - (low + high) / 2) > 2 * (high - low)).all()
+        return bool((np.abs(own - (low + high) / 2) <= 2 * (high - low)).any())
     return not counts_up(column.cells[:50].tolist()) and not stands_apart(
         own, others[: 4 if len(others) > 8 else None]
     )
 
 
 def are_wells(series: Sequence[Column]) -> bool:
-    return len(series) > 2 and all(WELL.fullmatch(column.header) for column in series)
+    return len(series) > 2 and all(names.WELL.fullmatch(column.header) for column in series)
 
 
 def series_of(columns: Sequence[Column]) -> list[Column]:
@@ -108,7 +111,7 @@ def series_of(columns: Sequence[Column]) -> list[Column]:
     ]
     counts = Counter(shape for shape in shapes if "0" in shape or shape == "a")
     commonest, count = counts.most_common(1)[0] if counts else ("", 0)
-    wells = [column for column in columns if WELL.fullmatch(column.header)]
+    wells = [column for column in columns if names.WELL.fullmatch(column.header)]
     if len(wells) > max(count, 2):
         return wells
     return [column for column, shape in zip(columns, shapes, strict=True) if shape == commonest and count > 1]
@@ -128,6 +131,9 @@ def guess_wide_roles(table: Table, options: ReadOptions) -> ReadOptions:
         numeric = [column for column in free if column.holds_numbers or column.holds_clock]
         named = [column for column in numeric if names.is_axis(column.name, "x")]
         own = [column for column in free if column.header and column not in series]
+        named += [
+            column for column in own if column in numeric and names.has_word(column.name, names.SWEPT_WORDS)
+        ]
         x = (
             named
             or [one for one in own if one in numeric]

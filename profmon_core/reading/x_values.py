@@ -4,16 +4,13 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints, pd
 from profmon_core.problems import Notice, Remedy
-from profmon_core.reading.moments import seconds_in
+from profmon_core.reading.moments import past_midnight, seconds_in
 from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing
 from profmon_core.reading.options import ReadOptions
-from profmon_core.reading.structure import course_of
 from profmon_core.reading.table import Column
 from profmon_core.reading.values import read_numbers, refuse_cells
 from profmon_core.reading.wording import quoted
-
-_DAY = 86_400
 
 
 def read_x(columns: list[Column], options: ReadOptions, owners: Ints) -> tuple[Floats, tuple[Notice, ...]]:
@@ -21,6 +18,15 @@ def read_x(columns: list[Column], options: ReadOptions, owners: Ints) -> tuple[F
     return np.column_stack([x for x, _ in found]), tuple(
         Notice("notation", told) for _, told in found if told
     )
+
+
+def _start_together(seconds: Floats, owners: Ints) -> bool:
+    """As times that have elapsed do, and times of day do not."""
+    spans = pd.Series(seconds).groupby(owners).agg(["first", "min", "max"]).dropna()
+    if len(spans) < 2:
+        return bool((seconds < 3600).any())
+    apart = (spans["first"] - spans["first"].median()).abs()
+    return bool((apart <= 0.1 * (spans["max"] - spans["min"]).median()).mean() > 0.5)
 
 
 def _one_x(column: Column, options: ReadOptions, owners: Ints) -> tuple[Floats, str]:
@@ -39,17 +45,15 @@ def _one_x(column: Column, options: ReadOptions, owners: Ints) -> tuple[Floats, 
     else:
         x = read_numbers(column, options.decimal or ".", options.missing, as_x=True)
     if column.holds_times:
-        if (
-            column.holds_clock
-            and (owners.max() == 0 or course_of(x, owners).overlap > 0.5)
-            and (np.nanmin(x) < 3600 or owners.max())
-        ):
+        if column.holds_clock and _start_together(x, owners):
             short = column.examples[0].count(":") == 1
-            return x, f"{quoted(column.examples[-1])} and the like were read as minutes and seconds." * short
-        by_sample = pd.Series(x).groupby(owners)
-        if column.holds_clock:  # past midnight, it starts again
-            by_sample = (x + _DAY * (by_sample.diff() < -_DAY / 2).groupby(owners).cumsum()).groupby(owners)
-        elapsed = (by_sample.obj - by_sample.transform("min")).round(6).to_numpy()
+            return (
+                x,
+                f"{quoted(max(column.examples, key=lambda cell: ':' in cell))} and the like were read as "
+                "minutes and seconds." * short,
+            )
+        x = past_midnight(x, owners) if column.holds_clock else x
+        elapsed = (x - pd.Series(x).groupby(owners).transform("min").to_numpy()).round(6)
         return elapsed, f"{quoted(column.name)} was read as the seconds since each sample's start."
     if column.notation and column.notation.kind == "dilution":
         first = int(np.argmax(x < 1))

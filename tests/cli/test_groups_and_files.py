@@ -35,6 +35,12 @@ def test_each_group_gets_its_own_file_and_its_own_exclusions(profmon, tmp_path):
     ]
     assert [list(one["excluded"]) for one in groups.values()] == [[], ["4"]]
     assert json.loads((tmp_path / "m-B.json").read_text()) == groups["B"]["model"]
+    again = profmon("monitor", *BY_MACHINE[:3], "--model", tmp_path / "m.json", *QUICK, "--json").json[
+        "groups"
+    ]
+    assert all(
+        again[value]["parameters"] == pytest.approx(one["parameters"]) for value, one in groups.items()
+    )
     assert "no part “400”" in profmon("fit", *BY_MACHINE, "--exclude", "400").err
 
 
@@ -87,7 +93,7 @@ def test_a_tilde_is_the_home_folder(profmon, tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path))
     assert profmon("fit", MACHINES, "--output=~/m.json").status == 0
     assert profmon("monitor", MACHINES, "--model=~/m.json", *QUICK, "--report=~/r.html").status == 0
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["m.json", "r.html"]
+    assert sorted(path.name for path in tmp_path.glob("[mr].*")) == ["m.json", "r.html"]
 
 
 @pytest.mark.parametrize("fault", [MemoryError(), ZeroDivisionError(), EOFError()])

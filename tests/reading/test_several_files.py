@@ -112,3 +112,8 @@ def test_the_limits_hold_for_all_the_files_together(monkeypatch, folder, limit, 
     monkeypatch.setattr(limits, limit, value)
     with pytest.raises(pm.InputError, match="than the limit of"):
         pm.read_profiles(folder)
+
+
+def test_files_named_by_their_dates_are_in_order_of_time():
+    days = ("28.01.2026", "31.01.2026", "03.02.2026")
+    assert read(bundle((f"{day}.csv", curve(1).encode()) for day in days)).profiles.ids == days

@@ -11,6 +11,7 @@ import profmon_core as pm
 from profmon_core.analysis.file_preview import inspect
 from profmon_core.problems import Question
 from profmon_core.reading import ReadOptions
+from profmon_core.reading.bundles import bundle
 from tests.reading.files import notices, points, read, refused, workbook
 
 
@@ -36,6 +37,8 @@ def table(header, row, samples=6, size=6):
         ("batch,at,load,p", lambda i, j, e: (i, f"2026-03-0{i} 08:{j}0:00", j, 9 + e), "batch|load|p"),
         ("lot,heat,passed,failed", lambda i, j, e: (i, j, 20 - i - j, i + j), "lot|heat|failed"),
         ("lot,heat,n,cracked", lambda i, j, e: (i, j, 20, i + j), "lot|heat|cracked"),
+        ("Lot,Wafer,r,d", lambda i, j, e: (f"L{(i - 1) // 3}", (i - 1) % 3, j, j + e), "Lot + Wafer|r|d"),
+        ("run,t,v,Quality", lambda i, j, e: (i, j, j + e, "Bad" if i == j == 2 else "Good"), "run|t|v"),
         ("lot,heat,n,wear", lambda i, j, e: (i, j, 3, 9 + e), "lot|heat|wear"),
     ],
 )
@@ -60,7 +63,8 @@ def test_both_outcomes_counted_give_the_trials():
         (["neat", "1:10", "1:20", "1:40"], [1, 0.1, 0.05, 0.025], "at"),
         (["1/2", "1/4", "1/8", "1/1000"], [0.5, 0.25, 0.125, 0.001], "at"),
         (["0:00:00", "0:00:01.5", "1:00:00", "25:00:00"], [0, 1.5, 3600, 90_000], "at (s)"),
-        (["1:10", "1:20", "1:30", "1:40"], [70, 80, 90, 100], "at (s)"),
+        (["0:50", "1:00", "1:10", "1:20"], [50, 60, 70, 80], "at (s)"),
+        (["Blank", "1:10", "1:20", "1:50"], [0, 0.1, 0.05, 0.02], "at"),
     ],
 )
 def test_x_in_other_notations_in_cells_and_in_headers(cells, x, name):
@@ -114,14 +118,16 @@ def test_a_bare_matrix_is_read_along_its_curves():
 
 def test_two_close_readings_are_a_question_with_both():
     content = table("part,signal,time", lambda i, j, e: (i, 3 * j + e, j + e / 9)).encode()
-    with refused(r"two ways.*\(--x signal, --x time\)"):
+    with refused(r"two ways.*\(--x signal or --x time\)"):
         read(content)
     look = inspect(content, "", ReadOptions())
     assert isinstance(look.problem, Question)
     assert [reading.profiles.x_names for reading in look.rivals] == [("signal",), ("time",)]
 
 
-@pytest.mark.parametrize("ids", ["2026-03-{:02}", "{:02}.03.2026", "3/{}/26", "Part {}", "{}"])
+@pytest.mark.parametrize(
+    "ids", ["2026-03-{:02}", "{:02}.03.2026", "3/{}/26", "3/{}/2026 3:15 PM", "{:02}-Feb-26", "Part {}", "{}"]
+)
 def test_newest_first_in_any_form(ids):
     reading = read(table("lot,x,y", lambda i, j, e: (ids.format(15 - i), j, j + e)))
     assert (reading.profiles.ids[0], "newest-first" in notices(reading)) == (ids.format(9), True)
@@ -226,3 +232,59 @@ def test_a_saved_monitor_of_one_group_reads_only_its_rows():
     text = table("part,machine,x,y", lambda i, j, e: (i, "AB"[i % 2], j, j + e))
     assert read(text, by="machine", group="B").profiles.ids == ("1", "3", "5")
     assert read(text, by="machine", group="C").profiles.ids == ()
+
+
+CURVE, OTHER = "0,1.5\n1,2.5\n2,3.5\n3,4.5\n", "0,1.6\n1,2.6\n2,3.6\n3,4.6\n"
+WELLS = {
+    "A1": [0.1, 0.2, 0.3, 0.4, 0.5],
+    "A2": [0.11, 0.21, 0.31, 0.41, 0.51],
+    "B1": [0.12, 0.22, 0.32, 0.42, 0.52],
+}
+PLATE = [
+    ["Cycle Nr.", 1, 2, 3, 4, 5],
+    ["Time [s]", 0, 30, 60, 90, 120],
+    ["Temp. [°C]", 37, 37.1, 37, 36.9, 37],
+]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Specimen,1\n{CURVE}\nSpecimen,2\n{OTHER}",
+        f"# run 1\n{CURVE}\n# run 2\n{OTHER}".replace(",", " "),
+        f"mm,Force 1\n{CURVE}\nmm,Force 2\n{OTHER}",
+        f"A\nmm,load\n{CURVE}Peak,4.5\n\nB\nmm,load\n{OTHER}Peak,4.6\n",
+        f"Specimen,Peak,Slope\n1,4.5,1.01\n2,4.6,1.02\n\nA\nmm,load\n{CURVE}\nB\nmm,load\n{OTHER}",
+        f"1,way,load\n{CURVE}\n2,way,load\n{OTHER}".replace("\n", "\n,").replace("\n,2,w", "\n2,w"),
+        f"TITLE,scan\nDELTAX,1\nNPOINTS,4\n{CURVE}\n{OTHER}",
+        bundle((f"{i}.csv", f"mm,Force s{i}\n{own}".encode()) for i, own in enumerate([CURVE, OTHER, CURVE])),
+    ],
+)
+def test_other_ways_to_stack_curves(text):
+    assert [own[-1] for own in points(read(text)).values()][:2] == [[3, 4.5], [3, 4.6]]
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_plate_readers_cycles_and_temperatures_are_no_samples(turned):
+    rows = [*PLATE, *([well, *own] for well, own in WELLS.items())]
+    data = read(workbook(Data=list(zip(*rows, strict=True)) if turned else rows)).profiles
+    assert (data.ids, data.x[:5, 0].tolist()) == (tuple(WELLS), [0, 30, 60, 90, 120])
+
+
+def test_settings_that_touch_the_data():
+    notes = ["Length,8,Points", "Interval,1,s", "Trigger,2,Samples", "Source,CH1,", *[",,"] * 4]
+    assert points(read("\n".join(f"{note},{t},{t}.5" for t, note in enumerate(notes))))["1"][:2] == [
+        [0, 0.5],
+        [1, 1.5],
+    ]
+
+
+def test_samples_in_other_units_are_never_mixed():
+    files = [(f"{i}.csv", f"mm,load\nmm,{unit}\n{CURVE}".encode()) for i, unit in enumerate(["kN", "N", "N"])]
+    assert "“0.csv”. Its units" in notices(read(bundle(files)))["file-skipped"]
+    for text in (
+        f"A\nway,load\nmm,N\n{CURVE}\nB\nway,load\nmm,kN\n{OTHER}",
+        "way,load,way,load\nmm,N,mm,kN\n0,1,0,2\n1,2,1,3\n2,3,2,4",
+    ):
+        with refused("same units"):
+            read(text)
