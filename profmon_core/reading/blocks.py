@@ -115,9 +115,12 @@ class Outline:
         )
         return top, top + int(self.like_data[top:end].argmax()), end
 
-    def _repeats(self, row: int, header: list[str]) -> bool:
+    def repeats(self, row: int, header: list[str]) -> bool:
         """Over the figures. A lone y may carry its sample's number, as "Force 2" does."""
-        ours, theirs = self.cells[row, self.numeric].tolist(), [header[column] for column in self.numeric]
+        ours, theirs = (
+            [names.folded(own[place]).rstrip(".") for place in self.numeric]
+            for own in (self.texts(row), header)
+        )
         lone = len(ours) == 2 and ours[0] == theirs[0] and names.shape(ours[1]) == names.shape(theirs[1])
         return lone or (ours == theirs and self.texts(row)[SEARCHED_COLUMNS:] == header[SEARCHED_COLUMNS:])
 
@@ -125,7 +128,7 @@ class Outline:
         """Below a header: the titles and settings between its blocks, and the rows of other tables."""
         between, foreign = np.zeros((2, len(self.rows)), dtype=bool)
         for gap in self.gaps if self.like_data.any() else ():
-            repeats = [row for row in gap.headings if header and self._repeats(row, header)]
+            repeats = [row for row in gap.headings if header and self.repeats(row, header)]
             if not gap.start or not (repeats or (self.divides(gap) and header)):
                 continue
             start = gap.start

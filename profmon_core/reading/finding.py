@@ -41,11 +41,7 @@ def find_table(
         _header(cells, rows) if options.header_row is None else _given_header(rows, options.header_row)
     )
     spelled = None if header is None else cells[header].tolist()
-    ignored = {PREAMBLE: np.arange(start if header is None else header)}
-    for what, flags in rows_without_data(
-        cells[start:], rows[start:], spelled, cells[:start, 0].tolist()
-    ).items():
-        ignored[what] = start + np.flatnonzero(flags)
+    ignored = _ignored_rows(cells, rows, header, start)
     is_data = np.arange(len(rows)) >= start
     is_data[np.concatenate(list(ignored.values()))] = False
     if not is_data.any():
@@ -95,6 +91,18 @@ def find_table(
         ignored["titles, headers or settings"] = np.concatenate(framing)
     skipped = (_skipped(what, rows[own]) for what, own in ignored.items() if len(own))
     return with_total(with_joint_ids(replace(table, notices=(*skipped, *notices))))
+
+
+def _ignored_rows(cells: Cells, rows: Ints, header: int | None, start: int) -> dict[str, Ints]:
+    """Their positions, by what they hold."""
+    spelled, above = None if header is None else cells[header].tolist(), cells[:start, 0].tolist()
+    below = rows_without_data(cells[start:], rows[start:], spelled, above)
+    ignored = {PREAMBLE: np.arange(start if header is None else header)}
+    ignored |= {what: start + np.flatnonzero(flags) for what, flags in below.items()}
+    numeric = cells[start : start + 30].figures().sum(axis=0) > len(rows[start : start + 30]) / 2
+    if numeric.sum() > 1 and np.count_nonzero(cells[ignored[PREAMBLE]][:, numeric].figures().all(axis=1)) > 3:
+        ignored[OTHER_TABLE], ignored[PREAMBLE] = np.append(ignored[PREAMBLE], ignored[OTHER_TABLE]), rows[:0]
+    return ignored
 
 
 def _check_units(cells: Cells, rows: Ints, first: int, others: Ints) -> None:

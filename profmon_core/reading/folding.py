@@ -24,11 +24,13 @@ def with_blocks(table: Table, cells: Cells, is_data: Flags) -> Table:
 
     `is_data` marks the table's rows in `cells`.
     """
-    starts = np.flatnonzero(np.diff(table.rows, prepend=-1) > 1)
+    positions = np.flatnonzero(is_data)
+    # Where rows of text part the blocks, an empty row within one is a slip.
+    titled, spaced = (np.flatnonzero(np.diff(own, prepend=-2) > 1) for own in (positions, table.rows))
+    starts = titled if 2 * len(titled) > len(spaced) > 2 else spaced
     if not 1 < len(starts) <= table.row_count / 2:
         return table
     owners = np.repeat(np.arange(len(starts)), np.diff(starts, append=table.row_count))
-    positions = np.flatnonzero(is_data)
     tops = np.where(starts > 0, positions[starts - 1] + 1, 0)
     above = [
         cells[max(top, end - _TITLE_ROWS) : end, :_WIDEST_PAIR].texts().tolist()

@@ -32,7 +32,7 @@ def find_header(outline: Outline) -> tuple[int | None, int]:
         return None, top + start
     cells = outline.texts(top + header)
     # The first of several blocks may be a short one.
-    above = (row for gap in outline.gaps for row in gap.headings if row < top and outline.texts(row) == cells)
+    above = (row for gap in outline.gaps for row in gap.headings if row < top and outline.repeats(row, cells))
     header = next(above, top + header)
     return header, header + 1
 

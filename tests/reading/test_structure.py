@@ -288,3 +288,18 @@ def test_samples_in_other_units_are_never_mixed():
     ):
         with refused("same units"):
             read(text)
+
+
+def test_a_stray_empty_row_or_capital_does_not_change_the_blocks():
+    text = f"A\nway,load\n{CURVE}\nB\nway,load\n{OTHER}\nC\nway,load\n{CURVE}"
+    for slipped in (text.replace("0,1.5\n", "0,1.5\n\n", 1), text.replace("way,load", "WAY,Load.", 1)):
+        assert points(read(slipped)) == points(read(text))
+
+
+def test_a_table_above_the_data_is_not_passed_over_as_a_title():
+    assert (
+        "row 1"
+        in notices(read(f"gap,pull\n{CURVE}\nway,load\n" + "".join(f"{x},{x}.5\n" for x in range(20))))[
+            "table-ignored"
+        ]
+    )

@@ -16,6 +16,8 @@ from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.standard_forms import Points
 
+_FEW_EVENTS, _MANY_EVENTS = 12, 300  # in a sample
+
 
 @dataclass(frozen=True, eq=False)
 class GlmStandIn:
@@ -51,6 +53,10 @@ def _errors(varied: GlmProcess, known: GlmProcess, rng: Generator) -> Floats:
 def _condensed(process: GlmProcess, wanted: int, rng: Generator) -> GlmProcess:
     model = process.model
     total, poisson = model.points * model.trials, model.distribution.poisson
+    rate = float(model.mean(model.usual_sample().x).mean())
+    events = total * (rate if poisson else min(rate, 1 - rate))
+    # The fewer the events, the more it matters where each one lies.
+    wanted = math.ceil(wanted * (3 if events < _FEW_EVENTS else 0.75 if events > _MANY_EVENTS else 1))
     counts = np.arange(wanted, math.ceil(1.25 * wanted))
     if model.points <= counts[-1]:
         return process
