@@ -53,7 +53,8 @@ def _errors(varied: GlmProcess, known: GlmProcess, rng: Generator) -> Floats:
 def _condensed(process: GlmProcess, wanted: int, rng: Generator) -> GlmProcess:
     model = process.model
     total, poisson = model.points * model.trials, model.distribution.poisson
-    rate = float(model.mean(model.usual_sample().x).mean())
+    drawn, sizes = GlmProcess.seen_by(model, None).draw(rng, 5000 // model.points + 1, 1).values[0, -2:]
+    rate = drawn.sum() / sizes.sum()
     events = total * (rate if poisson else min(rate, 1 - rate))
     # The fewer the events, the more it matters where each one lies.
     wanted = math.ceil(wanted * (3 if events < _FEW_EVENTS else 0.75 if events > _MANY_EVENTS else 1))
