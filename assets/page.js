@@ -18,6 +18,17 @@
     document.getElementById(focused.id)?.focus({ preventScroll: true });
   }, 150);
 
+  // A number field waits for a pause in typing. Leaving it, or Enter, ends that wait.
+  let typedIn = null;
+  function handOver({ target }) {
+    if (target !== typedIn || target.value.trim() === "" || !Number.isFinite(Number(target.value))) return;
+    typedIn = null;
+    window.dash_clientside.set_props(JSON.parse(target.id), { value: Number(target.value) });
+  }
+  addEventListener("input", ({ target }) => (typedIn = target.matches(".side .mantine-NumberInput-input") ? target : null));
+  addEventListener("focusout", handOver);
+  addEventListener("keydown", (event) => event.key === "Enter" && handOver(event));
+
   // A plot that was drawn while folded away may have no width.
   addEventListener("toggle", (event) => event.target.open && dispatchEvent(new Event("resize")), true);
 

@@ -16,7 +16,7 @@
       this.charts = new LivePlot(element("charts"), { ...config, responsive: false, displayModeBar: false });
       this.newest = new LivePlot(element("newest"), { ...config, responsive: false, staticPlot: true });
       Object.assign(this, { shown, edition, speed, serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0 });
-      Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, patience: GIVE_UP_MS });
+      Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, patience: GIVE_UP_MS, rest: 0, askedAt: 0 });
       this.clock = setInterval(() => this.beat(), 15);
     }
 
@@ -35,19 +35,20 @@
         const count = 1 + Math.floor((now - this.due) / period);
         this.due += count * period;
         // After a stall, go on from where it stopped, and do not rush through the backlog.
-        this.want = Math.min(this.want + count, this.have + Math.max(this.speed, 2));
+        this.want = Math.min(this.want + count, this.have + Math.max(Math.ceil(this.speed * (1 + this.rest)), 2));
       }
       if (this.asked && now - this.asked.at > this.patience) {
         Object.assign(this, { asked: null, askAt: 0, patience: 2 * this.patience });
       }
       const free = window.Plotly && !this.asked && !this.painting;
-      if (free && (this.want > this.have || now >= this.askAt)) this.ask(now);
+      const rested = !this.playing || now - this.askedAt >= 1000 * this.rest; // a busy server asks for that
+      if (free && ((rested && this.want > this.have) || now >= this.askAt)) this.ask(now);
     }
 
     ask(now) {
       const { serial, have, want, playing, whole } = this;
       const drawn = this.unsure ? {} : this.drawn;
-      Object.assign(this, { asked: { ticket: ++tickets, at: now }, askAt: Infinity, unsure: false });
+      Object.assign(this, { asked: { ticket: ++tickets, at: now }, askedAt: now, askAt: Infinity, unsure: false });
       dash.set_props("simulator-request", { data: { ticket: tickets, serial, have, want, playing, whole, drawn } });
     }
 
@@ -61,8 +62,8 @@
       if (!this.serial) ["play", "step"].forEach((name) => dash.set_props(`simulator-${name}`, { disabled: false }));
       this.want = frame.serial === this.serial && !frame.halted ? Math.max(this.want, frame.have) : frame.have;
       if (frame.have !== this.have) this.due += (1000 * (frame.wait - this.wait)) / this.speed;
-      Object.assign(this, { serial: frame.serial, have: frame.have, drawn: frame.drawn, wait: frame.wait });
-      if (frame.pending) this.askAt = Math.min(this.askAt, performance.now() + POLL_MS);
+      Object.assign(this, { serial: frame.serial, have: frame.have, drawn: frame.drawn, wait: frame.wait, rest: frame.rest });
+      if (frame.pending) this.askAt = Math.min(this.askAt, performance.now() + Math.max(POLL_MS, 1000 * frame.rest));
       if (frame.halted) this.play(false);
       this.link = frame.link;
       this.showLink();

@@ -1,9 +1,10 @@
 """A class playing the Simulator on one server, over loopback.
 
-Run from the repository's root: python -m benchmarks.classroom [--learners 30] [--seconds 40]
+Run from the repository's root: python -m benchmarks.classroom [--learners 100] [--seconds 60]
 """
 
 import argparse
+import math
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -18,7 +19,7 @@ from tests.serving import Server
 from tests.simulator.learner import Learner
 
 SPEED = 2  # samples a second
-TARGET_MS = 250
+TARGET_MS = 150
 LINKS = {
     "Line: ELR and T²": "v=1&process=line&charts=elr,t2",
     "AEC: EWMA-GLM": "v=1&process=aec&charts=ewma-glm",
@@ -31,12 +32,16 @@ def attend(learner: Learner, place: float, seconds: float) -> None:
     `place`, from 0 to 1, spreads the class over a tick and over the first half of the time.
     """
     start, ticks = time.perf_counter() + place / SPEED, int(seconds * SPEED)
+    tick, injection, rest = 0, int(ticks * (0.1 + 0.4 * place)), 2 * place
     learner.waits.clear()
-    for tick in range(ticks):
-        time.sleep(max(start + tick / SPEED - time.perf_counter(), 0))
-        if tick == int(ticks * (0.1 + 0.4 * place)):
+    while tick < ticks:
+        due = min(max(math.ceil(rest * SPEED), 1), ticks - tick)  # as the page does when it is asked to rest
+        time.sleep(max(start + (tick + due) / SPEED - time.perf_counter(), 0))
+        if tick <= injection < tick + due:
             learner.press("inject", shift={"parameter": "intercept", "size": 1, "form": "step"})
-        if learner.tick().get("halted"):
+        frame = learner.tick(due)
+        tick, rest = tick + due, frame.get("rest", 0)
+        if frame.get("halted"):
             learner.press("repair")
 
 
@@ -73,8 +78,8 @@ def tick_cost(port: int, title: str, link: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--learners", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=40)
+    parser.add_argument("--learners", type=int, default=100)
+    parser.add_argument("--seconds", type=float, default=60)
     options = parser.parse_args()
     warm_up(Engine())  # compiles the kernels, which the server then only loads
     with tempfile.TemporaryDirectory() as folder, Server(Path(folder) / "data") as server:

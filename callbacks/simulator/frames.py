@@ -3,6 +3,7 @@
 The server remembers nothing of what it sent, so a lost answer is made good by the next.
 """
 
+import time
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from callbacks.feedback import notify
 from callbacks.forms import TAB, tab_of
 from callbacks.places import Drawing, Places
 from callbacks.simulator.averages import averages_for
+from callbacks.simulator.pace import PACE
 from callbacks.simulator.state import SimulatorState
 from layouts.findings import verdict_text
 from layouts.simulator import results
@@ -45,7 +47,7 @@ def tick(content: Any, key: str) -> dict[str, Any]:
         request = Request.model_validate(content)
     except ValidationError:
         raise InputError("This page is from another version of profmon. Reload it.") from None
-    tab = tab_of(key)
+    tab, began = tab_of(key), time.thread_time()
     with tab.lock:
         if (state := tab.state(SimulatorState)).run is None:
             notify(
@@ -53,7 +55,8 @@ def tick(content: Any, key: str) -> dict[str, Any]:
             )
             return {"ticket": request.ticket, "lost": True}
         halted = request.serial == state.serial and _advance(state.run, request)
-        return _frame(tab, request.model_copy(update={"playing": request.playing and not halted}), halted)
+        frame = _frame(tab, request.model_copy(update={"playing": request.playing and not halted}), halted)
+    return frame | {"rest": PACE.rest_after(key, time.thread_time() - began) if request.playing else 0}
 
 
 def _advance(run: Run, request: Request) -> bool:

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from callbacks.simulator.pace import Pace
 from profmon_core.examples import PROCESSES
 from profmon_core.figures.simulator_charts import WINDOW
 from profmon_core.simulator.mystery import LENGTH, hidden_shift
@@ -76,3 +77,12 @@ def test_nothing_of_a_mystery_reaches_the_browser_before_the_reveal(opened):
     assert f"shift={truth.start},step" in learner.tick(0)["link"]
     assert "right cause" in learner.text_of("story") and "The truth" in learner.text_of("verdict")
     assert not learner.problems
+
+
+def test_a_large_class_is_asked_to_rest_and_one_player_is_not(monkeypatch):
+    pace, now = Pace(), [0.0]
+    monkeypatch.setattr("callbacks.simulator.pace.time.monotonic", lambda: now[0])
+    rests = [pace.rest_after(f"tab {number}", 0.005) for number in range(100)]
+    assert (rests[0] < 0.1, rests[20] < 0.5, 1 < rests[-1] < 2) == (True, True, True)
+    now[0] = 60.0
+    assert pace.rest_after("tab 0", 0.005) == rests[0]

@@ -1,0 +1,31 @@
+"""How long players should rest between requests, so that a large class cannot swamp the server."""
+
+import threading
+import time
+from collections import OrderedDict
+
+_BUSIEST = 0.3  # of one core, for making frames; receiving and sending them takes half as much again
+_STILL_PLAYING, _LONGEST_REST = 4.0, 3.0  # seconds
+_MEMORY, _DEAREST = 0.02, 0.1  # the weight of the newest frame's seconds, and the most that count
+
+
+class Pace:
+    """A player who rests gets several samples at once, so the process keeps its speed."""
+
+    def __init__(self) -> None:
+        self._players: OrderedDict[str, float] = OrderedDict()
+        self._cost, self._lock = 0.005, threading.Lock()
+
+    def rest_after(self, player: str, seconds: float) -> float:
+        """`seconds` are those of the processor that this player's frame took."""
+        now = time.monotonic()
+        with self._lock:
+            self._players[player] = now
+            self._players.move_to_end(player)
+            while next(iter(self._players.values())) < now - _STILL_PLAYING:
+                self._players.popitem(last=False)
+            self._cost += _MEMORY * (min(seconds, _DEAREST) - self._cost)
+            return min(len(self._players) * self._cost / _BUSIEST, _LONGEST_REST)
+
+
+PACE = Pace()
