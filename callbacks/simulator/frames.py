@@ -73,7 +73,12 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
     state = tab.state(SimulatorState)
     run, scenario, places = state.running, state.scenario, Places("simulator", dict(request.drawn))
     status, link, count = status_of(run), link_of(scenario), len(run)
-    averages, analysis = averages_for(tab, status), cache(lambda: analysis_of(run, status))
+    deferred = request.playing and PACE.is_crowded  # a diagnosis costs as much as ten frames
+    averages, analysis = (
+        averages_for(tab, status),
+        cache(lambda: None if deferred else analysis_of(run, status)),
+    )
+    diagnosed_at = None if deferred else status.diagnosed_at
 
     def stamp(*origin: object) -> str:
         return str(hash((state.serial, link, *origin)))
@@ -92,17 +97,17 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
         {
             "story": (stamp(state.debrief), lambda: results.story(scenario, state.debrief)),
             "lessons": (stamp(), lambda: lesson_buttons(scenario)),
-            "verdict": (stamp(status), lambda: verdict_text(live_verdict(scenario, status, analysis()))),
+            "verdict": (
+                stamp(status, diagnosed_at),
+                lambda: verdict_text(live_verdict(scenario, status, analysis())),
+            ),
             "scoreboard": (stamp(status, averages), board),
             "evidence": evidence,
         }
     )
 
     frame: dict[str, Any] = {"ticket": request.ticket, "serial": state.serial, "have": count, "link": link}
-    if (
-        places.update("charts", stamp(status.diagnosed_at, request.whole))
-        or not 0 <= count - request.have <= WINDOW
-    ):
+    if places.update("charts", stamp(diagnosed_at, request.whole)) or not 0 <= count - request.have <= WINDOW:
         frame["figure"] = live_figure(run, 1 if request.whole else max(count - WINDOW + 1, 1), analysis())
     elif count > request.have:
         frame["extension"] = extension(run, request.have + 1)

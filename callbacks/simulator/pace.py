@@ -5,6 +5,7 @@ import time
 from collections import OrderedDict
 
 _BUSIEST = 0.3  # of one core, for making frames; receiving and sending them takes half as much again
+_CROWD = 30
 _STILL_PLAYING, _LONGEST_REST = 4.0, 3.0  # seconds
 _MEMORY, _DEAREST = 0.02, 0.1  # the weight of the newest frame's seconds, and the most that count
 
@@ -15,6 +16,10 @@ class Pace:
     def __init__(self) -> None:
         self._players: OrderedDict[str, float] = OrderedDict()
         self._cost, self._lock = 0.005, threading.Lock()
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self._players) > _CROWD
 
     def rest_after(self, player: str, seconds: float) -> float:
         """`seconds` are those of the processor that this player's frame took."""

@@ -42,12 +42,12 @@ def with_doubt(verdict: Verdict, analysis: Analysis) -> Verdict:
     return Verdict("unsure", headline, (taken, *verdict.findings), verdict.details, remedy=doubt.remedy)
 
 
-def at_face_value(analysis: Analysis) -> Verdict:
-    """What the charts say, whether or not their model holds."""
+def at_face_value(analysis: Analysis, *, with_details: bool = True) -> Verdict:
+    """What the charts say, whether or not their model holds. The details take a second diagnosis."""
     result, data = analysis.earliest, analysis.data
     if not len(result.positions):
         return Verdict("waiting", "No sample to judge yet.", (_why_waiting(analysis),))
-    findings, details = _findings(analysis), _details(analysis)
+    findings, details = _findings(analysis), _details(analysis) if with_details else ()
     unjudged = f"The latest, {data.named(data.ids[-1])}, could not be judged."
     present = unjudged if len(result.data) - 1 in result.skipped else present_sentence(analysis)
     if result.first_signal is not None:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from profmon_core.analysis import Analysis, Verdict, verdict_of
+from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.present import present_of
-from profmon_core.analysis.verdict import next_sample
+from profmon_core.analysis.verdict import at_face_value, next_sample
 from profmon_core.problems import listing
 from profmon_core.shifts import Shift
 from profmon_core.simulator import mystery
@@ -109,9 +109,14 @@ def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) 
     truth = shift and shift.describe(scenario.model)
     if analysis is not None and (diagnosis := analysis.told) is not None:
         details = f"The truth: {truth}.", f"The diagnosis used the samples up to {diagnosis.at}."
-        verdict = verdict_of(analysis)
+        verdict = at_face_value(analysis, with_details=False)
         # The run has gone on since that sample, and only a return to control stays true.
         return replace(verdict, details=details, present=verdict.present * (present_of(analysis) == "back"))
+    if status.diagnosed_at is not None:
+        first = f"Out of control at sample {min(filter(None, status.signals))}."
+        return Verdict(
+            "signal", first, ("The diagnosis follows when playing pauses.",), (f"The truth: {truth}.",)
+        )
     if shift is not None and status.begun:
         passed = "outlier" if shift.duration == 1 else "shift"
         headline = f"No chart caught the {passed}." if status.missed else "Shifted, with no signal yet."
