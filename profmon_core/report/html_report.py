@@ -15,10 +15,14 @@ from profmon_core.figures.baseline import check_figure, held_out_panel
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
+from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
 from profmon_core.report.spreadsheets import profiles_csv
 from profmon_core.report.wording import baseline_span, screening_summary
+from profmon_core.specification import Conformance
 from profmon_core.version import __version__
+
+_MOST_OUTSIDE = 2000  # rows
 
 
 class Section(NamedTuple):
@@ -44,10 +48,12 @@ def report_html(
     verdict: Verdict | None = None,
     chart: Figure | None = None,
     sections: Sequence[Section] = (),
+    conformance: Conformance | None = None,
 ) -> str:
     """`content` is the file that was read, whose hash is printed; without it, the samples' CSV is hashed.
 
     `verdict` and `chart` replace the analysis's own, where it is only the latest of several periods.
+    `conformance` adds a section on the specification.
     """
     baseline, charts = analysis.baseline, [result.calibrated for result in analysis.results]
     return _template().render(
@@ -65,6 +71,9 @@ def report_html(
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=sections,
+        conformance=conformance,
+        specification=conformance and specification_figure(conformance),
+        outside=conformance and conformance.outside_table(_MOST_OUTSIDE),
         hashed="the data file" if content else "the samples as CSV",
         digest=hashlib.sha256(content or profiles_csv(analysis.data)).hexdigest(),
         made=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),

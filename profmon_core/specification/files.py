@@ -1,0 +1,76 @@
+"""A specification from a table of x, lower and upper."""
+
+import numpy as np
+
+from profmon_core.arrays import Floats
+from profmon_core.problems import InputError, listing
+from profmon_core.reading import ReadOptions, Table, read_table
+from profmon_core.reading.names import bare
+from profmon_core.reading.table import Column
+from profmon_core.reading.values import assume_point, read_numbers, settle_mark
+from profmon_core.specification.limits import Specification, Tolerance
+
+MAX_ROWS = 20_000
+
+_SPELLINGS = {"lsl": "lower", "usl": "upper", "lower limit": "lower", "upper limit": "upper"}
+_ROLES = ("x", "lower", "upper", "response")
+
+
+def read_specification(content: bytes, name: str = "") -> Specification:
+    """From a CSV file or a workbook. `name` is only for messages."""
+    try:
+        return _specification(read_table(content, ReadOptions(), name))
+    except InputError as error:  # less its remedies, which are options of a data file
+        raise InputError(f"The specification cannot be used. {error}") from None
+
+
+def _specification(table: Table) -> Specification:
+    if table.overlong_row is not None:
+        raise InputError(f"Row {table.overlong_row} has more cells than the header. Check its decimal marks.")
+    if table.row_count > MAX_ROWS:
+        raise InputError(f"It has more than {MAX_ROWS:,} rows. Keep those where a limit bends.")
+    columns = _columns(table)
+    x, lower, upper = _numbers(table, [columns.get(role) for role in _ROLES[:3]])
+    for faulty, fault in (
+        (np.isnan(x), "has no x. Fill it in, or delete the row"),
+        (lower > upper, "has its lower limit above its upper limit. Swap the two"),
+    ):
+        if faulty.any():
+            raise InputError(f"Row {table.rows[faulty.argmax()]} {fault}.")
+    if np.isnan([lower, upper]).all():
+        raise InputError("It has no limit. Fill in “lower”, “upper” or both.")
+    responses = columns["response"].cells if "response" in columns else np.full(len(x), "")
+    rows = np.column_stack([x, lower, upper])
+    tolerances = [_tolerance(name, rows[responses == name]) for name in dict.fromkeys(responses.tolist())]
+    return Specification(tolerances=tuple(tolerances))
+
+
+def _columns(table: Table) -> dict[str, Column]:
+    columns = {_SPELLINGS.get(bare(name), bare(name)): column for name, column in table.by_name.items()}
+    others = [column for role, column in columns.items() if role not in _ROLES and column.holds_numbers]
+    if len(others) == 1:  # x, under the name that it has in the data
+        columns.setdefault("x", others[0])
+    if "x" not in columns or not columns.keys() & {"lower", "upper"}:
+        found = listing([f"“{name}”" for name in table.columns])
+        raise InputError(f"It needs the columns x, lower and upper, and it has {found}. Rename them.")
+    return columns
+
+
+def _numbers(table: Table, columns: list[Column | None]) -> list[Floats]:
+    present = [column for column in columns if column is not None]
+    if (mark := settle_mark(present)) is None:
+        assume_point(present, table.options.delimiter)  # refuses a number such as "1,234"
+    absent = np.full(table.row_count, np.nan)
+    return [absent if column is None else read_numbers(column, mark or ".", ()) for column in columns]
+
+
+def _tolerance(response: str, rows: Floats) -> Tolerance:
+    rising = (
+        rows[::-1] if rows[0, 0] > rows[-1, 0] else rows
+    )  # so that the two rows of a step keep their sides
+    x, lower, upper = rising[np.argsort(rising[:, 0], kind="stable")].T
+    return Tolerance(response=response or None, x=tuple(x), lower=_with_gaps(lower), upper=_with_gaps(upper))
+
+
+def _with_gaps(limits: Floats) -> tuple[float | None, ...]:
+    return tuple(None if np.isnan(limit) else limit for limit in limits.tolist())
