@@ -11,3 +11,4 @@ from callbacks.application import build_app
 
 app = build_app()
 server = app.server
+server.extensions["profmon"].unattended.start("http://localhost:8050/")

@@ -5,7 +5,14 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-_PARTS = ("app.py", "callbacks/**/*.py", "layouts/**/*.py", "server/**/*.py", "assets/**/*.*")
+_PARTS = (
+    "app.py",
+    "callbacks/**/*.py",
+    "layouts/**/*.py",
+    "server/**/*.py",
+    "server/**/*.html",
+    "assets/**/*.*",
+)
 
 
 class DashboardHook(BuildHookInterface):  # type: ignore[type-arg]

@@ -8,7 +8,7 @@
   let revealed = null;
 
   async function fetchListing() {
-    const response = await fetch("/api/monitors", { signal: AbortSignal.timeout(PATIENCE) });
+    const response = await fetch("/saved/news", { signal: AbortSignal.timeout(PATIENCE) });
     if (!response.ok && response.status !== 503) throw new Error(response.statusText);
     return response.text();
   }
@@ -22,7 +22,7 @@
   }
 
   dash.profmon = Object.assign(dash.profmon || {}, {
-    // The listing holds each monitor's revision, so the server draws only when it differs from the last.
+    // The listing is a digest of all that is shown, so the server draws only when it differs from the last.
     // One drawing is awaited at a time. Dash's `running=` would do that, but never ends after a lost request.
     async savedNews(_, news, wasReached, drawn) {
       asking ??= fetchListing().finally(() => (asking = null));

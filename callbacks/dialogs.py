@@ -15,14 +15,15 @@ from profmon_core.problems import InputError
 
 
 @contextmanager
-def answers() -> Iterator[dict[str, Any]]:
-    """Closes the dialog, unless the block refuses the answers. A field left empty is ""."""
+def answers(*, last: bool = True) -> Iterator[dict[str, Any]]:
+    """Closes the dialog at its `last` step, unless the block refuses the answers. An empty field is ""."""
     try:
         yield defaultdict(str, {field: value or "" for field, value in form_values(ANSWERS).items()})
     except InputError as error:
         fill("saved-problem", alert(str(error)))
     else:
-        close_dialog()
+        if last:
+            close_dialog()
 
 
 Buttons("dialog", Workspace).on("close")(lambda *_: close_dialog())

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from callbacks import design, monitor, saved, simulator
 from callbacks.forms import tab_of
 from layouts.methods import methods_page
-from layouts.shell import missing_page, navigation
+from layouts.shell import WALL, missing_page, navigation
 from server.access import is_owner
 from server.tabs import Tab
 
@@ -32,6 +32,7 @@ PAGES = {
 def _show_page(path: str | None, query: str | None, key: str) -> tuple[Any, Any]:
     path = (path or "/").rstrip("/") or "/"
     offered = [(own, page.title) for own, page in PAGES.items() if page.for_learners or is_owner()]
+    offered[-1:-1] = [(WALL, "Wall")] * is_owner()
     links = navigation(offered, path)
     if path not in PAGES:
         return missing_page(), links

@@ -9,6 +9,8 @@ from dash.development.base_component import Component
 from layouts.components import dialog, icon, waiting
 from profmon_core.figures.style import FONT
 
+WALL = "/wall"  # a page of its own, outside Dash
+
 _THEME = {
     "primaryColor": "indigo",
     "primaryShade": {"light": 7, "dark": 7},
@@ -46,7 +48,10 @@ def shell() -> Component:
 
 def navigation(pages: Sequence[tuple[str, str]], current: str) -> list[Component]:
     """`pages` are paths with their titles."""
-    return [dcc.Link(title, href=path, className="current" * (path == current)) for path, title in pages]
+    return [
+        (html.A if path == WALL else dcc.Link)(title, href=path, className="current" * (path == current))
+        for path, title in pages
+    ]
 
 
 def missing_page() -> Component:

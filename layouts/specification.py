@@ -14,7 +14,7 @@ _MOST_ROWS = 100
 
 def specification_line(conformance: Conformance) -> Component:
     """For the place below the control verdict."""
-    words = [html.Strong(conformance.headline), " ", " ".join(conformance.findings)]
+    words: list[Any] = [html.Strong(conformance.headline), " ", " ".join(conformance.findings)]
     return html.P(words, className=f"conformance {conformance.state}")
 
 
@@ -27,4 +27,4 @@ def specification_card(conformance: Conformance, *actions: Any) -> Component:
     if count := len(conformance.outside_positions):
         title = f"The latest {_MOST_ROWS} samples outside" if count > _MOST_ROWS else "The samples outside"
         parts.append(folded(title, table(*conformance.outside_table(_MOST_ROWS), title), open=count <= 5))
-    return card("Specification", *parts, actions=actions, **{"data-panel": "specification"})
+    return card("Specification", *parts, actions=actions, wide=True, **{"data-panel": "specification"})

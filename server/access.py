@@ -48,7 +48,11 @@ class Access:
         g.role = role
 
     def _remember_link(self, response: Response) -> Response:
-        if self.tokens is not None and "role" in g and (token := _link_token()) in self.tokens:
+        # A wall stays open for months, so its own requests renew the cookie.
+        token = _link_token() or (
+            request.cookies.get(_cookie_name()) if request.blueprint == "wall" else None
+        )
+        if self.tokens is not None and "role" in g and token in self.tokens:
             response.set_cookie(
                 _cookie_name(),
                 str(token),

@@ -8,12 +8,12 @@ from werkzeug.exceptions import HTTPException
 from profmon_core.reading import MAX_BYTES
 from profmon_core.version import __version__
 from server.monitor_routes import monitor_routes
-from server.responses import refusal, with_safe_headers
+from server.responses import MAX_CALLBACK_BYTES, refusal, with_safe_headers
 from server.services import Services, default_data_dir
 from server.uploads import uploads
+from server.wall import wall
 
 MAX_REQUEST_BYTES = MAX_BYTES + 1_000_000
-MAX_CALLBACK_BYTES = 20 * 2**20  # a callback may carry pasted cells
 
 
 def build_server(data_dir: Path | None = None) -> Flask:
@@ -26,6 +26,7 @@ def build_server(data_dir: Path | None = None) -> Flask:
     server.register_error_handler(HTTPException, refusal)
     server.register_blueprint(monitor_routes)
     server.register_blueprint(uploads)
+    server.register_blueprint(wall)
     server.add_url_rule("/healthz", "health", lambda: {"status": "ok", "version": __version__})
     return server
 

@@ -1,25 +1,36 @@
-"""The JSON routes through which a script reads saved monitors and feeds them."""
+"""The JSON routes through which a script makes saved monitors, feeds them, corrects them and reads them."""
 
-from flask import Blueprint, request
-from werkzeug.exceptions import NotFound, RequestEntityTooLarge, UnsupportedMediaType
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import NotFound, UnsupportedMediaType
 
-from profmon_core.analysis.json_output import Json, monitor_json
+from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
 from profmon_core.problems import InputError
+from profmon_core.reading import MAX_BYTES
 from profmon_core.report.saved_monitor import history_verdict
-from profmon_core.store import Conflict, NoSuchMonitor, StorageError, Summary
-from profmon_core.store.incoming import samples_from_json
-from server.services import OwnersOnly, saved_monitors
-
-MAX_BATCH_BYTES = 10 * 2**20
+from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError, Summary
+from profmon_core.store.incoming import correction_from_json, samples_from_json
+from profmon_core.store.samples import Sample
+from server.openapi import description
+from server.responses import MAX_BATCH_BYTES
+from server.services import OwnersOnly, saved_monitors, services, unattended
 
 _STATUSES = {OwnersOnly: 403, NoSuchMonitor: 404, Conflict: 409, StorageError: 503}
 
 monitor_routes = Blueprint("monitors", __name__, url_prefix="/api")
 
 
+def status_of(error: InputError) -> int:
+    return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
+
+
 @monitor_routes.errorhandler(InputError)
 def refused(error: InputError) -> tuple[Json, int]:
-    return {"error": str(error)}, _STATUSES.get(type(error), 400)
+    return {"error": str(error)}, status_of(error)
+
+
+@monitor_routes.get("/openapi.json")
+def described() -> Json:
+    return description()
 
 
 @monitor_routes.get("/monitors")
@@ -27,14 +38,31 @@ def listed() -> Json:
     return {"monitors": [_summary_json(summary) for summary in saved_monitors().summaries()]}
 
 
+@monitor_routes.post("/monitors")
+def created() -> tuple[Json, int, dict[str, str]]:
+    store, by = saved_monitors(), request.args.get("by") or f"a script at {request.remote_addr}"
+    summary = store.history(store.import_(_json_body(MAX_BYTES), by=by)).summary
+    return {"monitor": _summary_json(summary)}, 201, {"Location": f"{request.path}/{summary.id}"}
+
+
 @monitor_routes.get("/monitors/<int:monitor_id>")
 def shown(monitor_id: int) -> Json:
     history = saved_monitors().history(monitor_id)
+    troubles = [*unattended().troubles(history.summary), *unattended().failing_alerts()]
     return monitor_json(history.analysis) | {
         "verdict": str(history_verdict(history)),
         "monitor": _summary_json(history.summary),
         "log": [entry.model_dump(mode="json") for entry in history.log],
+        "corrections": _corrections_json(history),
+        "spec": history.conformance and history.conformance.as_json(),
+        "troubles": warnings_json(tuple(troubles)),
     }
+
+
+@monitor_routes.get("/monitors/<int:monitor_id>/export")
+def exported(monitor_id: int) -> Response:
+    saved_as = {"Content-Disposition": f"attachment; filename=monitor-{monitor_id}.json"}
+    return Response(saved_monitors().export(monitor_id), mimetype="application/json", headers=saved_as)
 
 
 @monitor_routes.post("/monitors/<int:monitor_id>/samples")
@@ -44,28 +72,38 @@ def appended(monitor_id: int) -> Json:
     return receipt._asdict() | {"monitor": _summary_json(receipt.monitor)}
 
 
+@monitor_routes.post("/monitors/<int:monitor_id>/corrections")
+def corrected(monitor_id: int) -> Json:
+    store = saved_monitors()
+    correction = correction_from_json(_json_body(), *store.design(monitor_id))
+    return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
+
+
 @monitor_routes.route("/<path:rest>", methods=["GET", "POST"])
 def unknown(rest: str) -> Json:
     """Dash would answer a mistyped address with its page, and a script would take that for success."""
-    raise NotFound(
-        "There is no such route. "
-        "Use GET /api/monitors, GET /api/monitors/ID or POST /api/monitors/ID/samples."
-    )
+    raise NotFound("There is no such route. GET /api/openapi.json lists them.")
 
 
-def _json_body() -> bytes:
+def _json_body(most: int = MAX_BATCH_BYTES) -> bytes:
     if not request.is_json:  # which also keeps out the requests that a form on another site can send
         raise UnsupportedMediaType("Send the header “Content-Type: application/json”.")
-    request.max_content_length = MAX_BATCH_BYTES
-    try:
-        return request.get_data()
-    except RequestEntityTooLarge:
-        raise RequestEntityTooLarge(
-            f"A request may hold {MAX_BATCH_BYTES >> 20} MB. Split the batch."
-        ) from None
+    request.max_content_length = most
+    return request.get_data()
 
 
 def _summary_json(summary: Summary) -> Json:
     keys = ("id", "name", "state", "samples", "latest", "revision")
     received = summary.received and summary.received.isoformat()
     return {key: getattr(summary, key) for key in keys} | {"received": received}
+
+
+def _corrections_json(history: History) -> list[Json]:
+    def points(sample: Sample | None) -> list[list[float]] | None:
+        return None if sample is None else sample.rows(history.columns).tolist()
+
+    return [
+        record.model_dump(mode="json", include={"time", "sample", "reason", "by"})
+        | {"before": points(before), "after": points(after)}
+        for record, before, after in history.corrections
+    ]

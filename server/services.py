@@ -7,13 +7,16 @@ import platformdirs
 from flask import Flask, current_app
 
 from profmon_core.problems import InputError
+from profmon_core.report.standing import Standing, standing_of
 from profmon_core.runlength.engine import Engine
 from profmon_core.store import Store
 from server.access import Access, is_owner
 from server.cache import open_cache
+from server.doubts import Doubts
 from server.jobs import Jobs
 from server.tabs import Tabs
 from server.tokens import given_tokens
+from server.unattended import Unattended
 
 
 class OwnersOnly(InputError):
@@ -33,6 +36,8 @@ class Services:
         self.jobs = Jobs(cache)
         self.tabs = Tabs()
         self._store = Store(data_dir / "monitors.sqlite")
+        self.unattended = Unattended(self._store)
+        self.doubts = Doubts(self._store)
         server.extensions["profmon"] = self
 
 
@@ -45,3 +50,16 @@ def saved_monitors() -> Store:
     if not is_owner():
         raise OwnersOnly("The learners' link does not open saved monitors. Ask for the owner's link.")
     return services()._store
+
+
+def unattended() -> Unattended:
+    """For the owner alone, as the store is."""
+    saved_monitors()
+    return services().unattended
+
+
+def standings() -> list[Standing]:
+    """Of every saved monitor, in the order of their ids."""
+    summaries, own = saved_monitors().summaries(), services()
+    unsure = own.doubts.unsure(summaries)
+    return [standing_of(one, unsure[one.id], own.unattended.troubles(one)) for one in summaries]

@@ -6,39 +6,36 @@ import logging
 import socket
 import threading
 import webbrowser
+from collections.abc import Sequence
+from pathlib import Path
 from urllib.parse import quote
 
-import waitress
 from flask import Flask
 
 from profmon_core.problems import InputError
 from server.access import is_loopback
-from server.flask_app import MAX_REQUEST_BYTES
+from server.listening import listener_for
 from server.services import Services
 from server.tokens import Tokens, kept_tokens
 from server.warm_up import warm_up
 
-THREADS = 16
-
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "*": "127.0.0.1", "::": "::1"}
 
 
-def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
+def serve(
+    server: Flask,
+    host: str,
+    port: int,
+    *,
+    browser: bool,
+    notify: Sequence[str] = (),
+    inbox: Path | None = None,
+) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page's first load always queues
     services: Services = server.extensions["profmon"]
     tokens = services.access.tokens = tokens_for(host, services)
     try:
-        listener = waitress.create_server(
-            server,
-            host=host,
-            port=port,
-            threads=THREADS,
-            connection_limit=400,  # a browser holds up to six
-            max_request_body_size=MAX_REQUEST_BYTES,
-            clear_untrusted_proxy_headers=False,  # `Access` must see that a request was relayed
-            asyncore_use_poll=True,  # select() fails beyond 1,024 open files
-            ident="profmon",
-        )
+        listener, port = listener_for(server, host, port)
     except (OSError, ValueError) as error:
         taken = getattr(error, "errno", None) == errno.EADDRINUSE
         fix = (
@@ -47,7 +44,9 @@ def serve(server: Flask, host: str, port: int, *, browser: bool) -> None:
             else "Check --host and --port."
         )
         raise InputError(f"Cannot listen on {host}, port {port}: {error}. {fix}") from None
-    port = getattr(listener, "effective_port", None) or listener.effective_listen[0][1]
+    services.unattended.start(
+        _root(socket.gethostname() if host in _EVERY_ADDRESS else host, port), notify, inbox
+    )
     link, announcement = announced(host, port, tokens)
     print(announcement, flush=True)
     gc.freeze()  # or each full collection walks every imported module, and all requests wait for it
@@ -62,10 +61,14 @@ def tokens_for(host: str, services: Services) -> Tokens | None:
     return services.access.tokens or (None if is_loopback(host) else kept_tokens(services.data_dir))
 
 
+def _root(name: str, port: int) -> str:
+    return f"http://{f'[{name}]' if ':' in name else name}:{port}/"
+
+
 def announced(host: str, port: int, tokens: Tokens | None) -> tuple[str, str]:
     """The owner's link, and the lines to print."""
     name = _EVERY_ADDRESS.get(host, host)
-    root = f"http://{f'[{name}]' if ':' in name else name}:{port}/"
+    root = _root(name, port)
     link = root if tokens is None else f"{root}?token={quote(tokens.owner, safe='')}"
     lines = [f"profmon is at {link}  (Ctrl+C stops it)"]
     if tokens is not None:

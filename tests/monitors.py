@@ -2,9 +2,12 @@
 
 import http.client
 import json
+from dataclasses import replace
 from typing import NamedTuple
 
-from profmon_core.analysis import ChartSettings, Plan, analyse
+import numpy as np
+
+from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.examples import EXAMPLES, PROCESSES
 from profmon_core.families import draw_profiles
 from profmon_core.store import Store
@@ -31,6 +34,37 @@ def append(store, monitor, data):
 
 def calm_days(count, first=7):
     return draw_profiles(OPTICAL, count, seed=first, first=first)
+
+
+def raised(days):
+    return replace(days, y=days.y + 0.5)
+
+
+def on_the_line(count, first):
+    """Days whose scatter is a little under the model's, which bring the statistic down."""
+    days = calm_days(count, first)
+    return replace(days, y=OPTICAL.mean(days.x) + [[0.05], [-0.07], [0.05]] * count)
+
+
+def save_t2(store, name="Line", **options):
+    """Empty, on a chart with no memory: of `on_the_line` days, just the `raised` ones signal."""
+    settings = ChartSettings()
+    analysis = analyse(EXAMPLES["optical"].data, Plan(OPTICAL, ("t2",), settings))
+    return store.save(name, analysis, settings, empty=True, **options)
+
+
+def save_mean_curve(store):
+    """Days 1 to 8 are its baseline. It refuses a sample at any other x."""
+    plan = Plan(BaselineSettings(8, options={"mean_curve": True}), ("elr",), SETTINGS)
+    return store.save("Curve", analyse(calm_days(8, 1), plan), SETTINGS)
+
+
+def assert_same_results(found, expected):
+    for ours, theirs in zip(found, expected, strict=True):
+        assert (ours.samples, ours.signals, ours.notices) == (theirs.samples, theirs.signals, theirs.notices)
+        assert ours.calibrated.limits == theirs.calibrated.limits
+        for name, values in (theirs.statistics | theirs.components).items():
+            np.testing.assert_allclose((ours.statistics | ours.components)[name], values, 1e-9, 1e-12)
 
 
 def as_request(data):

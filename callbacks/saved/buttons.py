@@ -17,11 +17,12 @@ from layouts.saved.side import READINGS
 from profmon_core.problems import InputError, counted
 from profmon_core.report import profiles_csv
 from profmon_core.report.saved_monitor import monitor_report
-from profmon_core.store.incoming import typed_batch
-from profmon_core.store.monitors import checked_note
+from profmon_core.store.incoming import typed_batch, typed_replacement
 from profmon_core.store.periods import baseline_between, period_from_baseline
+from profmon_core.store.texts import checked_note
+from server.authors import name_or_address, signed, usual_name
 from server.jobs import Job
-from server.services import saved_monitors
+from server.services import saved_monitors, services, unattended
 from server.tabs import Tab
 
 BUTTONS = Buttons("saved", SavedState, ANSWERS, READINGS.name, states=[MONITOR], running=BUSY)
@@ -37,20 +38,27 @@ def _ask(tab: Tab, state: SavedState, question: str) -> None:
             if summary.id == monitor_id():
                 open_dialog("Delete this monitor?", *dialogs.deleting(summary))
         return
-    history = shown_history()
+    history, by = shown_history(), usual_name()
     match question:
         case "rename":
-            open_dialog("Rename the monitor", *dialogs.renaming(history.summary))
+            open_dialog("Rename the monitor", *dialogs.renaming(history.summary, by))
         case "note":
-            open_dialog("Add a note", *dialogs.noting())
+            open_dialog("Add a note", *dialogs.noting(by))
         case "acknowledge" if history.open_signals:
-            open_dialog("Acknowledge the signal", *dialogs.acknowledging(history))
+            open_dialog("Acknowledge the signal", *dialogs.acknowledging(history, by))
         case "restart":
-            open_dialog("Restart the chart", *dialogs.restarting())
+            open_dialog("Restart the chart", *dialogs.restarting(by))
         case "baseline" if len(history.data):
-            open_dialog("Set a new baseline", *dialogs.rebasing(history))
+            open_dialog("Set a new baseline", *dialogs.rebasing(history, by))
         case "look":
             open_dialog("Diagnose at a sample", *dialogs.looking(history))
+        case "correct" if history.stored_ids:
+            alarm = history.stored_ids[-1] if history.alarm is None else history.data.ids[history.alarm]
+            open_dialog("Correct a sample", *dialogs.choosing_sample(history, state.looked_at or alarm))
+        case "unspecify":
+            open_dialog("Remove the specification?", *dialogs.unspecifying(by))
+        case "set-aside":
+            open_dialog("Set these files aside?", *dialogs.setting_aside(by))
 
 
 @BUTTONS.on("answer")
@@ -59,16 +67,25 @@ def _answer(tab: Tab, state: SavedState, question: str) -> None:
     with answers() as given:
         match question:
             case "rename":
-                store.rename(monitor_id(), given["name"])
+                store.rename(monitor_id(), given["name"], by=signed(given["by"]))
             case "note":
-                store.note(monitor_id(), given["note"])
+                store.note(monitor_id(), given["note"], by=signed(given["by"]))
                 notify("The note is in the log, below the chart.")
             case "restart":
-                store.restart(monitor_id(), given["note"])
+                store.restart(monitor_id(), given["note"], by=signed(given["by"]))
             case "baseline":
                 _set_baseline(tab, given)
             case "look":
                 look_at(state, given["sample"].strip())
+            case "specify":
+                if state.limits is None:
+                    raise InputError("The server no longer has this file. Cancel, and upload it again.")
+                monitor, name, specification = state.limits
+                store.specify(monitor, specification, f"From “{name}”.", signed(given["by"]))
+            case "unspecify":
+                store.specify(monitor_id(), None, "Removed.", signed(given["by"]))
+            case "set-aside" if inbox := unattended().inbox:
+                inbox.set_aside(monitor_id(), signed(given["by"]))
             case "delete":
                 store.delete(monitor_id())
                 state.looked_at = None
@@ -80,19 +97,47 @@ def _answer(tab: Tab, state: SavedState, question: str) -> None:
 @BUTTONS.on("acknowledge")
 def _acknowledge(tab: Tab, state: SavedState, seen: int) -> None:
     with answers() as given:
-        saved_monitors().acknowledge(monitor_id(), given["note"], seen=int(seen))
+        saved_monitors().acknowledge(monitor_id(), given["note"], seen=int(seen), by=signed(given["by"]))
+
+
+@BUTTONS.on("choose-sample")
+def _choose_sample(tab: Tab, state: SavedState, _: Any) -> None:
+    with answers(last=False) as given:
+        history, (sample, void) = (
+            shown_history(),
+            saved_monitors().sample(monitor_id(), given["sample"].strip()),
+        )
+        title = f"Correct {history.data.named(sample.id)}"
+        open_dialog(title, *dialogs.correcting(history, sample, void, usual_name()))
+
+
+@BUTTONS.on("correct")
+def _correct(tab: Tab, state: SavedState, place: int) -> None:
+    with answers() as given:
+        history = shown_history()
+        sample = history.stored_ids[int(place)]
+        replacement = None if given["void"] else typed_replacement(given["points"], sample, history.columns)
+        reason, by = checked_note(given["note"], "the reason"), signed(given["by"])
+        saved_monitors().correct(monitor_id(), sample, replacement, reason, by, services().engine)
+        notify("The chart is recomputed. The original is under “Corrections”, below the log.")
+
+
+@BUTTONS.on("test-alerts")
+def _test_alerts(tab: Tab, state: SavedState, _: Any) -> None:
+    for courier in unattended().couriers:
+        courier.test(name_or_address())
 
 
 def _set_baseline(tab: Tab, given: dict[str, Any]) -> None:
     store, history = saved_monitors(), shown_history()
-    reason = checked_note(given["note"], "the reason")
+    reason, by = checked_note(given["note"], "the reason"), signed(given["by"])
     exclude = {sample.strip(): reason for sample in given["exclude"].split(",") if sample.strip()}
     baseline = baseline_between(history, given["first"].strip(), given["last"].strip(), exclude)
 
     def work(job: Job[None]) -> None:
         period = period_from_baseline(history, baseline, job.engine)
         if not job.cancelled:  # stored here, so that it is not lost if the user turns to another page
-            store.restart(history.summary.id, reason, period)
+            store.restart(history.summary.id, reason, period, by=by)
 
     _REBASING.start(tab, "Setting the new limits. Until then the old ones apply.", work)
 

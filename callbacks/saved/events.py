@@ -12,15 +12,18 @@ from layouts.components import upload_id
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS, monitor_address
 from profmon_core.figures.sample_axis import SampleAxis
+from profmon_core.specification import judge, read_specification
 from profmon_core.store import History
 from profmon_core.store.incoming import Batch, read_batch
+from server.authors import name_or_address, usual_name
 from server.services import saved_monitors
 
 
 @callback(Input(upload_id("monitor"), "data"), TAB, running=BUSY, prevent_initial_call=True)
 def monitor_uploaded(arrived: int | None, key: str) -> None:
     if arrived:
-        go_to(monitor_address(saved_monitors().import_(tab_of(key).take_upload().content)))
+        store = saved_monitors()
+        go_to(monitor_address(store.import_(tab_of(key).take_upload().content, by=name_or_address())))
         notify("The monitor is imported.")
 
 
@@ -36,6 +39,16 @@ def samples_uploaded(arrived: int | None, key: str, *states: object) -> None:
     if arrived:
         history, (name, content) = shown_history(), tab_of(key).take_upload()
         offer(tab_of(key).state(SavedState), history, read_batch(content, name, history, typed("id")))
+
+
+@callback(Input(upload_id("limits"), "data"), TAB, MONITOR, running=BUSY, prevent_initial_call=True)
+def limits_uploaded(arrived: int | None, key: str, shown: object) -> None:
+    if arrived:
+        history, (name, content) = shown_history(), tab_of(key).take_upload()
+        specification = read_specification(content, name)
+        conformance = judge(specification, history.monitored)
+        tab_of(key).state(SavedState).limits = history.summary.id, name, specification
+        open_dialog("Check the specification", *dialogs.specifying(name, conformance, usual_name()))
 
 
 @callback(Input({"saved-graph": ALL}, "clickData"), TAB, MONITOR, prevent_initial_call=True)

@@ -15,18 +15,23 @@ from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_moni
 from layouts import findings
 from layouts.saved import results, side
 from layouts.saved.page import closed_to_learners, nothing_saved, saved_page
+from layouts.saved.unattended import alerts_card, how_to_card, inbox_card, trouble_list
+from layouts.specification import specification_line
 from profmon_core.figures.evidence import evidence_panels
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, sentence_case
 from profmon_core.report.saved_monitor import history_verdict, overview
 from profmon_core.store import History, NoSuchMonitor, StorageError
 from profmon_core.store.incoming import next_id
 from server.access import is_owner
-from server.services import saved_monitors, services
+from server.services import saved_monitors, services, standings, unattended
 from server.tabs import Tab
 
 # The answer is drawn first, and the slower evidence by a second request.
-_ANSWER = ("adding", "title", "overview", "verdict", "acts", "picture", "chart", "notices", "log")
-_EVIDENCE = ("evidence", "periods", "script")
+_ANSWER = (
+    *("adding", "title", "overview", "verdict", "conformance", "troubles", "acts", "picture", "chart"),
+    *("notices", "log", "corrections"),
+)
+_EVIDENCE = ("specification", "evidence", "periods", "unattended", "script")
 
 
 def render(tab: Tab, query: str) -> Component:
@@ -65,7 +70,7 @@ def show(state: SavedState, *, afresh: bool = False) -> None:
     with state.drawing:
         if afresh:
             state.places.origins.clear()
-        _draw_answer(state.places, state.looked_at)
+        _draw_answer(state)
     set_props("saved-drawn", {"data": time.time()})
 
 
@@ -79,18 +84,20 @@ def _blank(places: tuple[str, ...]) -> dict[str, Drawing]:
     return dict.fromkeys(places, (None, lambda: None))
 
 
-def _draw_answer(places: Places, sample: str | None) -> None:
-    current, listed = shown_monitor(), False
+def _draw_answer(state: SavedState) -> None:
+    places, current, listed = state.places, shown_monitor(), False
     try:
-        summaries, listed = saved_monitors().summaries(), True
-        if current is None and summaries:
-            current = next((one for one in summaries if one.state == "signal"), summaries[0]).id
+        monitors, listed = standings(), True
+        if current is None and monitors:
+            current = next((one for one in monitors if one.tone == "signal"), monitors[0]).summary.id
             set_props("saved-monitor", {"data": current})
-        places.draw({"list": ((summaries, current), lambda: side.monitor_list(summaries, current))})
+        places.draw({"list": ((monitors, current), lambda: side.monitor_list(monitors, current))})
         if current is None:
             places.draw(_blank(_ANSWER) | {"verdict": ("nothing", nothing_saved)})
         else:
-            _draw_monitor(places, saved_monitors().history(current), sample)
+            history = saved_monitors().history(current)
+            state.looked_at = _still_charted(history, state.looked_at)
+            _draw_monitor(places, history, state.looked_at)
     except (NoSuchMonitor, StorageError) as error:
         problem = partial(
             results.unreadable, str(error), deletable=listed and isinstance(error, StorageError)
@@ -98,18 +105,25 @@ def _draw_answer(places: Places, sample: str | None) -> None:
         places.draw(_blank(_ANSWER) | {"verdict": (str(error), problem)})
 
 
+def _still_charted(history: History, sample: str | None) -> str | None:
+    """A correction may have taken it off the chart."""
+    return sample if sample and any(sample in result.samples for result in history.results) else None
+
+
 def _charted(history: History, sample: str | None) -> tuple[object, ...]:
-    return history.summary.id, len(history.data), len(history.periods), history.alarm, sample
+    return history.summary.id, len(history.data), history.summary.edition, history.alarm, sample
 
 
 def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
-    summary, period = history.summary, (history.summary.id, len(history.periods))
+    summary, period = history.summary, (history.summary.id, history.summary.edition)
     looked_at = None if sample is None else history.analysis_at(sample)
     possible = (
         bool(history.open_signals),
         summary.samples > history.periods[-1].record.start,
         summary.samples > 0,
+        bool(history.stored_ids),
     )
+    troubles = [*unattended().troubles(summary), *unattended().failing_alerts()]
 
     # A new card comes with its figure.
     if places.update("figure", _charted(history, sample)) and places.shows("chart", (period, sample)):
@@ -119,10 +133,12 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
 
     places.draw(
         {
-            "adding": (period, lambda: side.adding_section(history)),
+            "adding": ((summary.id, len(history.periods)), lambda: side.adding_section(history)),
             "title": (summary.name, lambda: results.title(summary.name)),
             "overview": (summary, lambda: overview(history)),
             "verdict": (summary, lambda: findings.verdict_text(history_verdict(history))),
+            "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),
+            "troubles": (troubles, lambda: trouble_list(troubles)),
             "acts": (possible, lambda: results.acts(*possible)),
             "picture": (
                 _charted(history, sample),
@@ -131,6 +147,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "chart": ((period, sample), lambda: results.chart_card(history, looked_at)),
             "notices": (history.analysis.notices, lambda: findings.notice_list(history.analysis.notices)),
             "log": (history.log, lambda: results.log_card(history)),
+            "corrections": (period, lambda: results.correction_cards(history)),
         }
     )
 
@@ -141,8 +158,25 @@ def _evidence(sample: str | None) -> dict[str, Drawing]:
     except InputError:  # the answer has said why
         return _blank(_EVIDENCE)
     charted, needs_token = _charted(history, sample), services().access.tokens is not None
+    sample, limits = _still_charted(history, sample), history.specification
     return {
+        "specification": (
+            (limits and charted, history.summary.id, limits),
+            lambda: results.specification_cards(history),
+        ),
+        "unattended": _unattended_cards(history.summary.id),
         "evidence": (charted, lambda: findings.evidence(evidence_panels(history.analysis_at(sample)))),
         "periods": (charted, lambda: results.period_cards(history)),
         "script": (charted, lambda: results.script_card(history, request.url_root, needs_token=needs_token)),
     }
+
+
+def _unattended_cards(monitor_id: int) -> Drawing:
+    inbox, statuses = unattended().inbox, [courier.status for courier in unattended().couriers]
+    folder = inbox.status(monitor_id) if inbox else None
+    addresses = [(sentence_case(status.label), status.describe()) for status in statuses]
+    return (folder, addresses), lambda: [
+        *([inbox_card(folder.path, folder.files, folder.waiting)] if folder else []),
+        *([alerts_card(addresses)] if addresses else []),
+        *how_to_card(inbox=folder is not None, alerts=bool(addresses)),
+    ]

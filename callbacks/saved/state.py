@@ -7,6 +7,7 @@ from dash import Output, State, ctx
 
 from callbacks.places import Places
 from profmon_core.problems import InputError
+from profmon_core.specification import Specification
 from profmon_core.store import History
 from profmon_core.store.samples import Sample
 from server.services import saved_monitors
@@ -19,6 +20,7 @@ BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a
 class SavedState:
     looked_at: str | None = None
     pending: tuple[int, list[Sample]] | None = None  # a monitor's id, and samples that await confirmation
+    limits: tuple[int, str, Specification] | None = None  # likewise a file's name, and its specification
     places: Places = field(default_factory=lambda: Places("saved"))
     drawing: threading.Lock = field(default_factory=threading.Lock)
 

@@ -6,15 +6,17 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import button_maker, columns, note, table
+from layouts.components import alert, button_maker, columns, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
 from layouts.saved import action
+from layouts.specification import specification_line
 from profmon_core.problems import counted
+from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
-from profmon_core.store.incoming import Batch
-from profmon_core.store.monitors import MAX_NAME
+from profmon_core.store.incoming import Batch, points_text
 from profmon_core.store.samples import Sample
+from profmon_core.store.texts import MAX_NAME
 
 ANSWERS = "answers"
 
@@ -40,23 +42,31 @@ def _note_field(label: str, **props: Any) -> Component:
     return Form(ANSWERS, {}).lines("note", label, help, **typing | props)
 
 
+def _signed_foot(confirm: Component, by: str) -> list[Any]:
+    """For an act that the log keeps. `by` is the name to suggest."""
+    field = Form(ANSWERS, {"by": by}).text(
+        "by", "Done by", "Your name or initials, for the log", debounce=False
+    )
+    return [field, *_foot(confirm)]
+
+
 def _name_field(name: str) -> Component:
     return Form(ANSWERS, {"name": name[:MAX_NAME]}).text("name", "Name", **_FIRST)
 
 
-def saving(name: str, charted: int) -> list[Any]:
+def saving(name: str, charted: int, by: str = "") -> list[Any]:
     help = "For a chart that was only tried out on these data"
     empty = Form(ANSWERS, {}).flag("empty", f"Leave out the {counted(charted, 'charted sample')}", help)
     return [
         html.P("The model and the limits are frozen as they are now. New samples go on the Saved page."),
         _name_field(name),
         *([empty] if charted else []),
-        *_foot(button_maker("monitor")("Save", "save", primary=True)),
+        *_signed_foot(button_maker("monitor")("Save", "save", primary=True), by),
     ]
 
 
-def renaming(summary: Summary) -> list[Any]:
-    return [_name_field(summary.name), *_foot(action("Rename", "answer", "rename", primary=True))]
+def renaming(summary: Summary, by: str) -> list[Any]:
+    return [_name_field(summary.name), *_signed_foot(action("Rename", "answer", "rename", primary=True), by)]
 
 
 def deleting(summary: Summary) -> list[Any]:
@@ -68,32 +78,35 @@ def deleting(summary: Summary) -> list[Any]:
     ]
 
 
-def noting() -> list[Any]:
-    return [_note_field("Note", **_FIRST), *_foot(action("Add the note", "answer", "note", primary=True))]
+def noting(by: str) -> list[Any]:
+    return [
+        _note_field("Note", **_FIRST),
+        *_signed_foot(action("Add the note", "answer", "note", primary=True), by),
+    ]
 
 
-def acknowledging(history: History) -> list[Any]:
+def acknowledging(history: History, by: str) -> list[Any]:
     data = history.data
     signals = data.named(*(data.ids[position] for position in history.open_signals))
     return [
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
         _note_field("What you found, or what you did", **_FIRST),
-        *_foot(action("Acknowledge", "acknowledge", len(data), primary=True)),
+        *_signed_foot(action("Acknowledge", "acknowledge", len(history.stored_ids), primary=True), by),
     ]
 
 
-def restarting() -> list[Any]:
+def restarting(by: str) -> list[Any]:
     return [
         html.P(
             "Do this once the cause is removed. The chart forgets the samples so far, and starts afresh with "
             "the next one, on the same model and limits. Earlier points stay on the chart."
         ),
         _note_field("Reason", **_FIRST),
-        *_foot(action("Restart", "answer", "restart", primary=True)),
+        *_signed_foot(action("Restart", "answer", "restart", primary=True), by),
     ]
 
 
-def rebasing(history: History) -> list[Any]:
+def rebasing(history: History, by: str) -> list[Any]:
     ids, name, diagnosis = history.data.ids, history.columns.sample, history.analysis.hindsight
     first, why = ids[-_USUAL_BASELINE:][0], "the latest"
     if diagnosis is not None and not (change := diagnosis.changes[-1]).came_back:
@@ -110,7 +123,7 @@ def rebasing(history: History) -> list[Any]:
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
         form.text("exclude", "Leave out", "Ids, with commas between them", debounce=False),
         _note_field("Reason"),
-        *_foot(action("Set the baseline", "answer", "baseline", primary=True)),
+        *_signed_foot(action("Set the baseline", "answer", "baseline", primary=True), by),
     ]
 
 
@@ -119,8 +132,67 @@ def looking(history: History) -> list[Any]:
     return [field, *_foot(action("Diagnose", "answer", "look", primary=True))]
 
 
+def choosing_sample(history: History, suggested: str) -> list[Any]:
+    field = Form(ANSWERS, {"sample": suggested}).text(
+        "sample", f"Id of the {history.columns.sample}", **_FIRST
+    )
+    return [
+        html.P(
+            "Replace its readings, or void it. The original stays on record, and the chart is recomputed."
+        ),
+        field,
+        *_foot(action("Next", "choose-sample", primary=True)),
+    ]
+
+
+def correcting(history: History, sample: Sample, void: bool, by: str) -> list[Any]:
+    columns, place = history.columns, history.stored_ids.index(sample.id)
+    form = Form(ANSWERS, {"points": points_text(sample, columns)})
+    shown = history.numbering.shown(place)
+    warnings = [
+        "It is void. These are its first readings, and correcting it puts it back on the chart."
+    ] * void
+    if not void and any(shown in period.baseline_span for period in history.periods):
+        warnings.append("It is in a baseline, so the model and the limits will be worked out again.")
+    help = f"A line for each point: {', '.join(columns.point_names)}"
+    return [
+        *(alert(warning, kind="info") for warning in warnings),
+        form.lines("points", "Points", help, className="saved-points", **_FIRST),
+        *([] if void else [form.flag("void", "Void it instead", "It is left out, as if it had never come")]),
+        _note_field("Reason"),
+        *_signed_foot(action("Correct", "correct", place, primary=True), by),
+    ]
+
+
+def specifying(name: str, conformance: Conformance, by: str) -> list[Any]:
+    return [
+        html.P(f"Against the limits in “{name}”, this monitor reads:"),
+        specification_line(conformance),
+        *_signed_foot(action("Use these limits", "answer", "specify", primary=True), by),
+    ]
+
+
+def unspecifying(by: str) -> list[Any]:
+    return [
+        html.P(
+            "Samples will no longer be held against specification limits. The control chart does not change."
+        ),
+        *_signed_foot(action("Remove", "answer", "unspecify", primary=True), by),
+    ]
+
+
+def setting_aside(by: str) -> list[Any]:
+    return [
+        html.P(
+            "The warnings about these files go away, and the log keeps their names. The files stay where "
+            "they are. One that changes is read again."
+        ),
+        *_signed_foot(action("Set aside", "answer", "set-aside", primary=True), by),
+    ]
+
+
 def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
-    """A stored sample never changes, so its numbers are shown first."""
+    """The numbers are shown first, since a stored sample changes only on the record."""
     columns, known = history.columns, len(batch.samples) - len(new)
     points = [
         [sample.id, *(f"{value:.10g}" for value in point)]
@@ -138,6 +210,6 @@ def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
         *([note(batch.summary)] if batch.summary else []),
         *notice_list(batch.notices),
         table([columns.sample, *columns.point_names], points[:_POINTS_SHOWN], "The new points"),
-        note(f"{more}Check them: a stored sample cannot be changed."),
+        note(f"{more}Check them: a later correction stays on record."),
         *_foot(action(label, "add", primary=True, **{"data-autofocus": True})),
     ]

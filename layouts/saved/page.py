@@ -8,7 +8,10 @@ from dash.development.base_component import Component
 from layouts.components import alert, card, job_status, note, page, side_section, upload_button, waiting
 
 _POLL = 500  # ms
-_PLACES = ("acts", "picture", "chart", "notices", "log", "evidence", "periods", "script")
+_PLACES = (
+    *("conformance", "troubles", "acts", "picture", "chart", "notices", "log", "corrections"),
+    *("specification", "evidence", "periods", "unattended", "script"),
+)
 
 
 def saved_page(monitor_id: int | None) -> Component:
@@ -56,7 +59,7 @@ def nothing_saved() -> Component:
             html.Strong("Save as monitor"),
             " above the chart. That freezes its model and its limits.",
         ],
-        "Add each new sample here: type it, upload it, or let the instrument's script send it.",
+        "Add each new sample here: type it, upload it, or let the instrument's file or script bring it.",
         "When the chart signals, acknowledge it with a note, and restart it once the cause is removed.",
     ]
     return card(

@@ -6,18 +6,21 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import alert, card, graph, note, row, table
+from layouts.components import DATA_FILES, alert, card, graph, note, row, table, upload_button
 from layouts.findings import band_note, download_buttons, limit_notes, model_summary
 from layouts.saved import action
+from layouts.specification import specification_card
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
-from profmon_core.report.saved_monitor import history_figure, log_table, period_table
+from profmon_core.report.saved_monitor import correction_table, history_figure, log_table, period_table
+from profmon_core.specification import can_be_specified
 from profmon_core.store import History
 from profmon_core.store.incoming import example_request
 
 CHART = {"saved-graph": "control"}
 
 _MOST_ENTRIES = 200
+_MOST_POINTS = 8
 
 
 def title(name: str) -> Component:
@@ -33,12 +36,13 @@ def unreadable(message: str, *, deletable: bool) -> Component:
     return alert(message, *([action("Delete…", "ask", "delete", glyph="bin")] if deletable else []))
 
 
-def acts(signal: bool, charted: bool, sampled: bool) -> Component:
-    """What can be done, given an open signal, a sample since the chart started, and any sample at all."""
+def acts(signal: bool, charted: bool, sampled: bool, stored: bool) -> Component:
+    """Given an open signal, a sample since the chart started, any sample, and any even if void."""
     return row(
         *([action("Acknowledge…", "ask", "acknowledge", glyph="check", primary=True)] if signal else []),
         *([action("Restart the chart…", "ask", "restart", glyph="reset")] if charted else []),
         *([action("New baseline…", "ask", "baseline")] if sampled else []),
+        *([action("Correct a sample…", "ask", "correct")] if stored else []),
         action("Add a note…", "ask", "note", glyph="edit"),
     )
 
@@ -74,6 +78,30 @@ def log_card(history: History) -> list[Component]:
     head, rows = log_table(history)
     more = [note(f"These are the latest {_MOST_ENTRIES}. The report has all.")] * (len(rows) > _MOST_ENTRIES)
     return [card("Log", table(head, rows[:_MOST_ENTRIES], "The log"), *more)]
+
+
+def correction_cards(history: History) -> list[Component]:
+    head, rows = correction_table(history, _MOST_POINTS)
+    caption = note(
+        "The chart uses the corrected values. The originals stay here, in the report and in the export."
+    )
+    return (
+        [card("Corrections", caption, table(head, rows[:_MOST_ENTRIES], "The corrections"))] if rows else []
+    )
+
+
+def specification_cards(history: History) -> list[Component]:
+    if history.conformance is not None:
+        remove = action("Remove…", "ask", "unspecify", glyph="bin")
+        return [
+            specification_card(history.conformance, upload_button("Replace", "limits", DATA_FILES), remove)
+        ]
+    caption = (
+        "In control is not the same as good. Upload a file with the columns x, lower and upper, to see which "
+        "samples are outside those limits, and Ppk."
+    )
+    upload = upload_button("Upload limits", "limits", DATA_FILES)
+    return [card("Specification", note(caption), actions=[upload])] if can_be_specified(history.data) else []
 
 
 def period_cards(history: History) -> list[Component]:

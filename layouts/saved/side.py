@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 from layouts.components import DATA_FILES, columns, note, side_section, upload_button
 from layouts.fields import Form
 from layouts.saved import action
-from profmon_core.report.saved_monitor import STATE_WORDS
-from profmon_core.store import History, Summary
+from profmon_core.report.standing import Standing
+from profmon_core.store import History
 from profmon_core.store.incoming import next_id, typing_help
 
 READINGS = Form("readings", {})
@@ -19,19 +19,21 @@ def monitor_address(monitor_id: int) -> str:
     return f"/saved?monitor={monitor_id}"
 
 
-def monitor_list(summaries: Sequence[Summary], current: int | None) -> Component:
-    if not summaries:
+def monitor_list(standings: Sequence[Standing], current: int | None) -> Component:
+    if not standings:
         return note("None yet.")
-    return html.Ul([html.Li(_entry(summary, summary.id == current)) for summary in summaries])
+    return html.Ul([html.Li(_entry(one, one.summary.id == current)) for one in standings])
 
 
-def _entry(summary: Summary, current: bool) -> Component:
+def _entry(standing: Standing, current: bool) -> Component:
+    summary, tone, word, flags = standing
     latest = f"Latest: {summary.latest_named}" if summary.samples else "No sample yet"
     latest += f", added {summary.received.astimezone():%Y-%m-%d}" if summary.received else ""
     lines = [
         html.Strong(summary.name),
-        html.Span(STATE_WORDS[summary.state], className=f"saved-state {summary.state}"),
+        html.Span(word, className=f"saved-state {tone}"),
         html.Span("It cannot be read" if summary.state == "damaged" else latest, className="note"),
+        *([html.Span(" · ".join(flags), className="note flags")] if flags else []),
     ]
     address = monitor_address(summary.id)
     return dcc.Link(lines, href=address, id=f"saved-link-{summary.id}", className="current" * current)

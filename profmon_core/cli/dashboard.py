@@ -17,6 +17,13 @@ def serve(
     data_dir: Annotated[
         Path | None, typer.Option(help="The folder of saved monitors and cached limits.")
     ] = None,
+    notify: Annotated[
+        list[str] | None,
+        typer.Option(metavar="URL", help="An Apprise address to tell of signals. Repeat it for several."),
+    ] = None,
+    inbox: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Files that appear in DIR/ID/ feed monitor ID.")
+    ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
@@ -31,4 +38,6 @@ def serve(
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
     folder = data_dir and data_dir.expanduser().absolute()
     server = importlib.import_module("callbacks.application").build_app(folder).server
-    importlib.import_module("server.serving").serve(server, host, port, browser=not no_browser)
+    importlib.import_module("server.serving").serve(
+        server, host, port, browser=not no_browser, notify=notify or (), inbox=inbox
+    )

@@ -6,20 +6,14 @@ from datetime import datetime
 from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.present import present_of
 from profmon_core.analysis.verdict import at_face_value, with_doubt
+from profmon_core.arrays import Floats
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
 from profmon_core.problems import counted, listing
 from profmon_core.report.html_report import Section, report_html
-from profmon_core.store.history import ChartedPeriod, History, State
+from profmon_core.store.history import ChartedPeriod, History
 from profmon_core.store.records import Act
 
-STATE_WORDS: dict[State, str] = {
-    "waiting": "Waiting",
-    "calm": "In control",
-    "signal": "Signal",
-    "acknowledged": "Acknowledged",
-    "damaged": "Damaged",
-}
 _ACT_WORDS: dict[Act, str] = {
     "saved": "Saved",
     "imported": "Imported",
@@ -28,8 +22,13 @@ _ACT_WORDS: dict[Act, str] = {
     "acknowledged": "Acknowledged",
     "restarted": "Restarted",
     "new-baseline": "New baseline",
+    "corrected": "Corrected",
+    "voided": "Voided",
+    "specified": "Specification",
+    "set-aside": "Set aside",
 }
 _MOST_LABELS = 6
+_MOST_REPORTED_POINTS = 500  # of one version of a sample; the export has all
 
 Table = tuple[list[str], list[list[str]]]
 
@@ -108,13 +107,39 @@ def log_table(history: History) -> Table:
     rows = [
         [
             local_time(entry.time),
-            _ACT_WORDS[entry.act],
-            data.ids[entry.samples - 1] if entry.samples else "–",
+            _ACT_WORDS[entry.act] + (f" {data.named(entry.sample)}" if entry.sample else ""),
+            history.stored_ids[entry.samples - 1] if entry.samples else "–",
             entry.note,
+            entry.by or "not recorded",
         ]
         for entry in reversed(history.log)
     ]
-    return ["When", "What", f"After {data.sample_name}", "Note"], rows
+    return ["When", "What", f"After {data.sample_name}", "Note", "Who"], rows
+
+
+def correction_table(history: History, most_points: int) -> Table:
+    """The newest first. Of a sample whose points can be paired, only those that changed are listed."""
+    columns, rows = history.columns, []
+    for record, *versions in reversed(history.corrections):
+        before, after = (None if one is None else one.rows(columns) for one in versions)
+        if before is not None and after is not None and before.shape == after.shape:
+            changed = (before != after).any(axis=1)
+            before, after = (before[changed], after[changed]) if changed.any() else (before, after)
+        points = [_points(one, len(columns.x), most_points) for one in (before, after)]
+        times = [one.time if one else None for one in versions]
+        if all(versions) and times[0] != times[1]:
+            points = [f"{words} ({time or 'no time'})" for words, time in zip(points, times, strict=True)]
+        refitted = " The baseline was fitted again." * bool(record.refits)
+        rows.append([local_time(record.time), record.sample, *points, record.reason + refitted, record.by])
+    return ["When", columns.sample, "Before", "After", "Reason", "Who"], rows
+
+
+def _points(rows: Floats | None, predictors: int, most: int) -> str:
+    if rows is None:
+        return "void"
+    cells = [[f"{value:.15g}" for value in row] for row in rows[:most].tolist()]
+    points = [f"{', '.join(row[predictors:])} at {', '.join(row[:predictors])}" for row in cells]
+    return "; ".join(points + [f"and {len(rows) - most:,} more"] * (len(rows) > most)) or "no readings"
 
 
 def period_table(history: History) -> Table:
@@ -134,11 +159,13 @@ def period_table(history: History) -> Table:
 
 def monitor_report(history: History) -> str:
     periods = [Section("Periods", *period_table(history))] if len(history.periods) > 1 else []
+    corrections = [Section("Corrections", *correction_table(history, _MOST_REPORTED_POINTS))]
     return report_html(
         history.analysis,
         history.summary.name,
         summary=f"It charts {overview(history)}.",
         verdict=history_verdict(history),
         chart=history_figure(history),
-        sections=[Section("Log", *log_table(history)), *periods],
+        sections=[Section("Log", *log_table(history)), *corrections * bool(history.corrections), *periods],
+        conformance=history.conformance,
     )

@@ -94,13 +94,17 @@ class Conformance:
 
     def as_json(self) -> dict[str, Any]:
         worst = self.worst
-        content = {"outside": self.outside, "ppk": worst and worst.ppk, "worst_x": worst and worst.x}
+        content: dict[str, Any] = {
+            "outside": self.outside,
+            "ppk": worst and worst.ppk,
+            "worst_x": worst and worst.x,
+        }
         if len(self.data.y_names) > 1:
             content["worst_response"] = worst and self.data.y_names[worst.response]
         return content | {"verdict": str(self)}
 
     def outside_table(self, most: int) -> tuple[list[str], list[list[str]]]:
-        """The reading that lies furthest out, in each of the latest samples outside. The latest comes first."""
+        """The reading that lies furthest out in each of the latest samples outside, the latest first."""
         data, rows = self.data, []
         for position in self.outside_positions[::-1][:most].tolist():
             start, stop = data.offsets[position : position + 2]

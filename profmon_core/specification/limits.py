@@ -51,6 +51,10 @@ class Tolerance(BaseModel):
         return np.where(beyond <= _ROUNDING * np.abs(y), 0.0, beyond)
 
 
+def can_be_specified(data: Profiles) -> bool:
+    return not data.counts_events and len(data.x_names) == 1
+
+
 class Specification(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -58,7 +62,7 @@ class Specification(BaseModel):
 
     def by_response(self, data: Profiles) -> dict[int, Tolerance]:
         """Each tolerance under its column of `data.y`. Refuses data that it cannot judge."""
-        if data.counts_events or len(data.x_names) > 1:
+        if not can_be_specified(data):
             held = "counted events" if data.counts_events else f"several x ({listing(data.x_names)})"
             raise InputError(
                 f"A specification is for measurements against one x, and these data have {held}."

@@ -1,4 +1,4 @@
-"""Ppk along a curve: the distance from the mean to the nearer limit, in units of three standard deviations."""
+"""Ppk along a curve: the distance from the mean to the nearer limit, in three standard deviations."""
 
 from typing import NamedTuple
 

@@ -4,6 +4,8 @@ from pydantic import ValidationError
 
 from profmon_core.problems import InputError
 
+DAMAGE = (ValueError, TypeError, LookupError, ArithmeticError)  # what unsound records raise in a replay
+
 
 class NoSuchMonitor(InputError):
     pass

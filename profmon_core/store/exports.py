@@ -11,7 +11,17 @@ from pydantic import AwareDatetime, Field, ValidationError, model_validator
 from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.store.errors import first_fault
-from profmon_core.store.records import FORMAT_VERSION, Columns, Entry, Period, Record
+from profmon_core.store.ledger import Rows
+from profmon_core.store.records import (
+    FORMAT_VERSION,
+    Columns,
+    Correction,
+    Entry,
+    Period,
+    Record,
+    Replacement,
+    SpecificationChange,
+)
 from profmon_core.store.samples import Sample, checked_sample
 
 _FORMAT = "profmon-monitor"
@@ -20,12 +30,10 @@ _FORMAT = "profmon-monitor"
 class Contents(NamedTuple):
     name: str
     columns: Columns
-    samples: list[Sample]
-    periods: list[Period]
-    log: list[Entry]
+    rows: Rows
 
 
-class _Sample(Record):
+class ExportedSample(Record):
     id: str
     time: str | None = None
     received: AwareDatetime
@@ -36,21 +44,27 @@ class _Sample(Record):
         return checked_sample(self.id, self.time, rows, columns)._replace(received=self.received.isoformat())
 
 
-class _File(Record):
+class Export(Record):
     format: str
-    version: Literal[1]
+    version: Literal[1, 2]
     name: str
     columns: Columns
     periods: Annotated[list[Period], Field(min_length=1)]
     log: list[Entry]
-    samples: list[_Sample]
+    samples: list[ExportedSample]  # as they arrived
+    corrections: list[Correction] = Field(default_factory=list)
+    specifications: list[SpecificationChange] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         count, width = len(self.samples), len(self.columns.point_names)
-        if len({sample.id for sample in self.samples}) < count:
+        if len(ids := {sample.id for sample in self.samples}) < count:
             raise ValueError("two samples have the same id")
-        if any(len(point) != width for sample in self.samples for point in sample.points):
+        versions: list[ExportedSample | Replacement] = [
+            *self.samples,
+            *(one.replacement for one in self.corrections if one.replacement),
+        ]
+        if any(len(point) != width for version in versions for point in version.points):
             raise ValueError(f"every point must have {width} numbers")
         if any(first > second for first, second in pairwise([*(p.start for p in self.periods), count])):
             raise ValueError("the periods must start in order, within the samples")
@@ -60,20 +74,22 @@ class _File(Record):
                 raise ValueError("a baseline must end before its period starts")
         if any(entry.samples > count for entry in self.log):
             raise ValueError("the log refers to samples that are not there")
+        for one in self.corrections:
+            if one.sample not in ids or any(refit.period >= len(self.periods) for refit in one.refits):
+                raise ValueError("a correction refers to a sample or a period that is not there")
         return self
 
 
 def export_bytes(contents: Contents) -> bytes:
-    name, columns, samples, periods, log = contents
+    name, columns, rows = contents
     listed = [
-        _Sample(
+        ExportedSample(
             id=s.id, time=s.time, received=datetime.fromisoformat(s.received), points=s.rows(columns).tolist()
         )
-        for s in samples
+        for s in rows.samples
     ]
-    file = _File(
-        format=_FORMAT, version=1, name=name, columns=columns, periods=periods, log=log, samples=listed
-    )
+    head = {"format": _FORMAT, "version": FORMAT_VERSION, "name": name, "columns": columns}
+    file = Export.model_validate(head | rows._asdict() | {"samples": listed})
     content = file.model_dump_json().encode() + b"\n"
     if len(content) > MAX_BYTES:
         raise InputError("This monitor's export would be too large to import. Copy the data folder instead.")
@@ -86,14 +102,15 @@ def parse_export(content: bytes) -> Contents:
     except (ValueError, RecursionError):
         head = None
     if not isinstance(head, dict) or head.get("format") != _FORMAT:
-        raise InputError("This is not an exported monitor. Choose a file made with “Export” on this page.")
+        raise InputError("This is not an exported monitor. Use a file that “Export” made.")
     if isinstance(version := head.get("version"), int) and version > FORMAT_VERSION:
         raise InputError(f"This monitor has format {version}, from a newer profmon. Upgrade to import it.")
     try:
-        file = _File.model_validate_json(content)
+        file = Export.model_validate_json(content)
     except ValidationError as error:
         raise InputError(
             f"This export is damaged ({first_fault(error)}). Export the monitor again."
         ) from None
     samples = [sample.stored(file.columns) for sample in file.samples]
-    return Contents(file.name, file.columns, samples, file.periods, file.log)
+    rows = Rows(samples, file.periods, file.log, file.corrections, file.specifications)
+    return Contents(file.name, file.columns, rows)

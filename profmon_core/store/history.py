@@ -14,6 +14,8 @@ from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
+from profmon_core.specification import Conformance, Specification, judge
+from profmon_core.store.ledger import Corrected, Numbering
 from profmon_core.store.records import Columns, Entry, Period
 
 State = Literal["waiting", "calm", "signal", "acknowledged", "damaged"]
@@ -28,6 +30,11 @@ class Summary(NamedTuple):
     latest: str | None = None  # the latest sample's id
     latest_named: str | None = None  # the same for a sentence: "day 7"
     received: datetime | None = None  # when that sample was stored
+    silent_from: datetime | None = None  # when the next sample will be long overdue
+    recent: tuple[float, ...] = ()  # the latest statistics, on a scale on which the limit is 1
+    outside: bool = False  # the latest sample is out of specification
+    fitted: bool = False  # its model comes from a baseline, which may make its verdict unsafe
+    edition: int = 0  # grows with every new period and every correction
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +52,11 @@ class ChartedPeriod:
     def analysis(self) -> Analysis:
         return analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
 
+    def explaining(self, sample: str) -> Analysis | None:
+        """The analysis of this sample's signal, if it gave one in this period."""
+        index = next((i for i, result in enumerate(self.results) if sample in result.signals), None)
+        return None if index is None else replace(self.analysis, alarm=sample, chart_index=index)
+
 
 @dataclass(frozen=True, eq=False)
 class History:
@@ -53,7 +65,11 @@ class History:
     periods: tuple[ChartedPeriod, ...]
     log: tuple[Entry, ...]
     signals: tuple[int, ...]  # the positions at which any chart signalled, in the latest period
-    acknowledged: int  # signals before this position have been acknowledged
+    acknowledgements: tuple[int, ...]  # each covers the signals before this position
+    numbering: Numbering  # `log` counts the stored samples, and all else here leaves out the voided ones
+    stored_ids: tuple[str, ...]
+    corrections: tuple[Corrected, ...]
+    specification: Specification | None
 
     @property
     def data(self) -> Profiles:
@@ -74,24 +90,32 @@ class History:
 
     @property
     def open_signals(self) -> tuple[int, ...]:
-        return self.signals[bisect_left(self.signals, self.acknowledged) :]
+        return self.signals[bisect_left(self.signals, max(self.acknowledgements, default=0)) :]
 
     @cached_property
     def alarm(self) -> int | None:
         """The signal to explain: the first since the last acknowledgement that a new signal followed."""
-        marks = [e.samples for e in self.log if e.act == "acknowledged" and self.signals]
-        since = max((mark for mark in marks if mark <= self.signals[-1]), default=0)
-        return self.signals[bisect_left(self.signals, since)] if self.signals else None
+        if not self.signals:
+            return None
+        since = max((mark for mark in self.acknowledgements if mark <= self.signals[-1]), default=0)
+        return self.signals[bisect_left(self.signals, since)]
 
     @cached_property
     def analysis(self) -> Analysis:
         """The latest period, which explains `alarm`."""
-        latest = self.periods[-1].analysis
+        latest = self.periods[-1]
         if self.alarm is None or self.alarm == self.signals[0]:
-            return latest
-        sample = self.data.ids[self.alarm]
-        index = [sample in result.signals for result in latest.results].index(True)
-        return replace(latest, alarm=sample, chart_index=index)
+            return latest.analysis
+        return latest.explaining(self.data.ids[self.alarm]) or latest.analysis
+
+    @property
+    def monitored(self) -> Profiles:
+        """The latest period's samples."""
+        return self.data[self.periods[-1].record.start :]
+
+    @cached_property
+    def conformance(self) -> Conformance | None:
+        return None if self.specification is None else judge(self.specification, self.monitored)
 
     def analysis_at(self, sample: str | None) -> Analysis:
         """The period that holds this sample, diagnosed there; with no sample, `analysis`."""

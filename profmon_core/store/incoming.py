@@ -8,15 +8,14 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictFloat, ValidationError
 
-from profmon_core.analysis.file_preview import inspect
 from profmon_core.arrays import Floats
 from profmon_core.families import Model
 from profmon_core.families.alignment import aligned
 from profmon_core.families.typed_model import typed_rows
 from profmon_core.problems import InputError, Notice, counted, listing, named
-from profmon_core.reading import ReadOptions
 from profmon_core.store.errors import first_fault
 from profmon_core.store.history import History
+from profmon_core.store.later_files import inspect_as_before, is_one_sample, other_names
 from profmon_core.store.records import Columns, Record
 from profmon_core.store.samples import Sample, checked_sample, split
 
@@ -35,14 +34,21 @@ def _as_rows(values: Any) -> Any:
     return [row if isinstance(row, list) else [row] for row in values] if isinstance(values, list) else values
 
 
-_Label = Annotated[str, AfterValidator(_label)]
-_Rows = Annotated[list[list[StrictFloat | None]], BeforeValidator(_as_rows), Field(min_length=1)]
+_Text = Annotated[str, BeforeValidator(lambda text: text, json_schema_input_type=str | float)]
+_Label = Annotated[_Text, AfterValidator(_label)]
+_Rows = Annotated[
+    list[list[StrictFloat | None]],
+    Field(min_length=1),
+    BeforeValidator(_as_rows, json_schema_input_type=list[float | list[float | None] | None]),
+]
 
 
-class _Sent(Record):
+class Readings(Record):
+    """A sample's points, and the label of its time."""
+
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    id: _Label
+    id: _Label | None = None
     y: _Rows
     x: _Rows | None = None
     trials: _Rows | None = None
@@ -51,8 +57,23 @@ class _Sent(Record):
     time: _Label | None = None
 
 
-class _Request(Record):
-    samples: Annotated[list[_Sent], Field(min_length=1, max_length=MAX_BATCH)]
+class SentSample(Readings):
+    id: _Label
+
+
+class SamplesRequest(Record):
+    samples: Annotated[list[SentSample], Field(min_length=1, max_length=MAX_BATCH)]
+
+
+class CorrectionRequest(Record):
+    """A null replacement voids the sample."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    sample: _Text
+    reason: str
+    by: str
+    replacement: Readings | None
 
 
 class Batch(NamedTuple):
@@ -65,14 +86,35 @@ class Batch(NamedTuple):
 
 def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sample]:
     try:
-        request = _Request.model_validate_json(content)
+        request = SamplesRequest.model_validate_json(content)
     except ValidationError as error:
         raise InputError(
             f"The request is wrong: {first_fault(error)}. "
             'Send {"samples": [{"id": …, "x": […], "y": […]}]}.'
         ) from None
     trials = _usual_trials(columns, model)
-    return [_sent_sample(sent, columns, model, trials) for sent in request.samples]
+    return [_sent_sample(sent.id, sent, columns, model, trials) for sent in request.samples]
+
+
+def correction_from_json(
+    content: bytes, columns: Columns, model: Model
+) -> tuple[str, Sample | None, str, str]:
+    """The sample's id, its replacement, the reason and the name."""
+    try:
+        request = CorrectionRequest.model_validate_json(content)
+    except ValidationError as error:
+        raise InputError(
+            f"The request is wrong: {first_fault(error)}. "
+            'Send {"sample": …, "reason": …, "by": …, "replacement": {"y": […]}}; null voids the sample.'
+        ) from None
+    sample_id, sent = request.sample.strip(), request.replacement
+    if sent is not None and sent.id not in (None, sample_id):
+        raise InputError(
+            "A replacement keeps its sample's id. To change an id, void the sample and add it anew."
+        )
+    trials = _usual_trials(columns, model)
+    replacement = None if sent is None else _sent_sample(sample_id, sent, columns, model, trials)
+    return sample_id, replacement, request.reason, request.by
 
 
 def _usual_trials(columns: Columns, model: Model) -> float | None:
@@ -80,8 +122,10 @@ def _usual_trials(columns: Columns, model: Model) -> float | None:
     return None if trials is None else float(trials[0])
 
 
-def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | None) -> Sample:
-    count, sample = len(sent.y), named(columns.sample, [sent.id])
+def _sent_sample(
+    sample_id: str, sent: Readings, columns: Columns, model: Model, trials: float | None
+) -> Sample:
+    count, sample = len(sent.y), named(columns.sample, [sample_id])
     given = {
         "x": sent.x,
         "y": sent.y,
@@ -108,7 +152,7 @@ def _sent_sample(sent: _Sent, columns: Columns, model: Model, trials: float | No
                 f"In {sample}, “{key}” needs {each} for each point, and “y” has {counted(count, 'point')}."
             )
     parts = [np.array(rows, dtype=np.float64) for rows in given.values() if rows is not None]
-    return checked_sample(sent.id, sent.time, np.hstack(parts), columns)
+    return checked_sample(sample_id, sent.time, np.hstack(parts), columns)
 
 
 def example_request(history: History) -> str:
@@ -130,7 +174,7 @@ def _rounded(rows: Floats) -> Floats:
 
 def next_id(history: History) -> str:
     """The latest id with its last number counted on: "Lot 009" gives "Lot 010"."""
-    ids = history.data.ids
+    ids = history.stored_ids
     ending = re.fullmatch(r"(.*?)([0-9]{1,9})", ids[-1]) if ids else None
     if ending is None or re.search(r"\d[-/.:]$", ending[1]):  # a date cannot be counted on
         stem, digits = "", str(len(ids))
@@ -143,22 +187,13 @@ def next_id(history: History) -> str:
 
 
 def read_batch(content: bytes, name: str, history: History, sample_id: str = "") -> Batch:
-    """A file, read as the monitor's first was, or else by guessing. One with no ids is one new sample."""
-    columns, model = history.columns, history.model
-    lasting = ReadOptions(missing=columns.reading.missing, event=columns.event, weights=columns.weights)
-    attempts = [columns.reading.replacing(event=columns.event), lasting]
-    inspection = inspect(content, name, attempts[0], model=model)
-    if inspection.reading is None:
-        inspection = inspect(content, name, attempts[1], model=model, earlier=inspection)
-    reading = inspection.result()
-    data = aligned(reading.profiles, model)
-    if reading.options.layout == "long" and not reading.options.sample:
+    """A file that a person adds. One with no ids is one new sample."""
+    columns = history.columns
+    reading = inspect_as_before(content, name, columns, history.model).result()
+    data = aligned(reading.profiles, history.model)
+    if is_one_sample(reading):
         data = replace(data, ids=(_typed_id(sample_id, history),))
-    renamed = [
-        f"“{theirs}” is used as “{ours}”"
-        for theirs, ours in zip(data.x_names + data.y_names, columns.x + columns.y, strict=True)
-        if theirs.casefold() != ours.casefold() and reading.options.layout == "long"
-    ]
+    renamed = [f"“{theirs}” is used as “{ours}”" for theirs, ours in other_names(reading, data, columns)]
     notices = [Notice("other-columns", f"The columns have other names: {listing(renamed)}.")] * bool(renamed)
     return Batch(split(data, columns), reading.summary, (*notices, *data.notices))
 
@@ -183,6 +218,19 @@ def typed_batch(text: str, history: History, sample_id: str = "") -> Batch:
             f"{counted(rows.size, 'number')} in this shape cannot be used. {typing_help(history)}"
         )
     return Batch([checked_sample(_typed_id(sample_id, history), None, rows, columns)])
+
+
+def points_text(sample: Sample, columns: Columns) -> str:
+    """A line for each point, with every digit, for `typed_replacement` to read back."""
+    rows = sample.rows(columns).tolist()
+    return "\n".join("  ".join(repr(value).removesuffix(".0") for value in row) for row in rows)
+
+
+def typed_replacement(text: str, sample_id: str, columns: Columns) -> Sample:
+    rows = typed_rows(text, "readings")
+    if rows.shape[1] != len(columns.point_names):
+        raise InputError(f"Type a line for each point: {', '.join(columns.point_names)}.")
+    return checked_sample(sample_id, None, rows, columns)
 
 
 def typing_help(history: History) -> str:

@@ -1,11 +1,13 @@
 """How a period begins: from an analysis, or from a new baseline."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from profmon_core.analysis import Analysis, BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.families import model_to_dict
 from profmon_core.families.registry import options_of
 from profmon_core.problems import InputError
+from profmon_core.profiles import Profiles
 from profmon_core.runlength.calibration import Aims
 from profmon_core.runlength.engine import Engine
 from profmon_core.store.history import History
@@ -45,8 +47,21 @@ def period_from_baseline(
     history: History, baseline: BaselineSettings, engine: Engine | None = None
 ) -> Period:
     """The monitor's charts on a new model, with limits set anew for the same aims."""
-    charts = [calibrated.chart for calibrated in history.charts]
+    period = _fitted(history.periods[-1].record, history.data, baseline, engine)
+    return history.numbering.stored_period(period)
+
+
+def refitted(period: Period, data: Profiles, baseline: BaselineSettings, engine: Engine | None) -> Period:
+    """As the period would have begun with these data. Limits that somebody typed stay."""
+    typed = {one.name: one.limits.values for one in period.charts if one.limits.method == "typed"}
+    return _fitted(period, data, baseline, engine, limits=typed)
+
+
+def _fitted(
+    like: Period, data: Profiles, baseline: BaselineSettings, engine: Engine | None, **kept: Any
+) -> Period:
+    charts = [calibrated.chart for calibrated in like.calibrated()]
     own = {key: value for chart in charts for key, value in chart.settings().items()}
-    settings = ChartSettings(own=own, **history.periods[-1].record.aims.settings())
+    settings = ChartSettings(own=own, **like.aims.settings(), **kept)
     plan = Plan(baseline, tuple(chart.name for chart in charts), settings)
-    return period_of(analyse(history.data[: baseline.stop], plan, engine), settings)
+    return period_of(analyse(data[: baseline.stop], plan, engine), settings)

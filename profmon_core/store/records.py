@@ -24,25 +24,27 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.calibration import Aims
+from profmon_core.specification import Specification
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-Act = Literal["saved", "imported", "renamed", "noted", "acknowledged", "restarted", "new-baseline"]
+Act = Literal[
+    "saved",
+    "imported",
+    "renamed",
+    "noted",
+    "acknowledged",
+    "restarted",
+    "new-baseline",
+    "corrected",
+    "voided",
+    "specified",
+    "set-aside",
+]
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 
-# The choices that describe the process, and not one file of it.
-_LASTING_OPTIONS = {
-    "layout",
-    "sample",
-    "time",
-    "x",
-    "y",
-    "trials",
-    "exposure",
-    "weights",
-    "missing",
-    "x_values",
-}
+# These come from the model, or describe the baseline's file alone.
+_PASSING_OPTIONS = {"baseline_column", "kind", "event", "expect"}
 
 
 def now() -> datetime:
@@ -68,7 +70,7 @@ class Columns(Record):
     @classmethod
     def of(cls, data: Profiles, reading: ReadOptions | None) -> Self:
         options = reading or ReadOptions()
-        lasting = _LASTING_OPTIONS - ({"y"} if options.layout == "columns" else set())
+        passing = _PASSING_OPTIONS | ({"y"} if options.layout == "columns" else set())
         return cls(
             kind=data.kind,
             sample=data.sample_name,
@@ -77,7 +79,7 @@ class Columns(Record):
             weights=None if data.weights is None else data.weights_name or "weight",
             event=data.event,
             exposure=data.exposure_name,
-            reading=ReadOptions(**options.model_dump(include=lasting)),
+            reading=ReadOptions.model_validate(options.model_dump(exclude=passing)),
         )
 
     @property
@@ -133,7 +135,9 @@ def _flat(baseline: BaselineSettings) -> dict[str, Any]:
     return {"start": baseline.start, "stop": baseline.stop, "exclude": dict(baseline.exclude), **options}
 
 
-StoredBaseline = Annotated[BaselineSettings, BeforeValidator(_nested), PlainSerializer(_flat)]
+StoredBaseline = Annotated[
+    BaselineSettings, BeforeValidator(_nested, json_schema_input_type=dict[str, Any]), PlainSerializer(_flat)
+]
 
 
 class Period(Record):
@@ -156,5 +160,35 @@ class Entry(Record):
 
     time: AwareDatetime
     act: Act
-    samples: NonNegativeInt
+    samples: NonNegativeInt  # as they arrived, so voided ones count
     note: str
+    by: str | None = None  # format 1 did not record it
+    sample: str | None = None  # the one that was corrected or voided
+
+
+class Replacement(Record):
+    time: str | None = None
+    points: list[list[float]]
+
+
+class Refit(Record):
+    """A period's model and limits, once a sample of its baseline has been corrected."""
+
+    period: NonNegativeInt
+    model: dict[str, Any]
+    charts: Annotated[tuple[FrozenChart, ...], Field(min_length=1)]
+
+
+class Correction(Record):
+    """The sample's own row never changes. With no `replacement`, the sample is void."""
+
+    time: AwareDatetime
+    sample: str
+    reason: str
+    by: str
+    replacement: Replacement | None
+    refits: tuple[Refit, ...] = ()
+
+
+class SpecificationChange(Record):
+    specification: Specification | None

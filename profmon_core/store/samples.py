@@ -23,6 +23,9 @@ class Sample(NamedTuple):
     def rows(self, columns: Columns) -> Floats:
         return _rows(self.points, columns)
 
+    def size(self, columns: Columns) -> int:
+        return len(self.points) // (_NUMBER.itemsize * len(columns.point_names))
+
 
 def _rows(points: bytes, columns: Columns) -> Floats:
     return np.frombuffer(points, _NUMBER).reshape(-1, len(columns.point_names))

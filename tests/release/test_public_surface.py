@@ -41,7 +41,7 @@ with tempfile.TemporaryDirectory() as os.environ["PROFMON_DATA_DIR"]:
     from app import server
     from callbacks.routing import PAGES
 for rule in server.url_map.iter_rules():
-    if rule.rule.startswith(("/api/monitors", "/healthz")):
+    if rule.rule.startswith(("/api/monitors", "/api/openapi", "/healthz")) or rule.rule == "/wall":
         print(*(f"{method} {rule.rule}" for method in sorted(rule.methods - {"HEAD", "OPTIONS"})), sep="\\n")
 print(*(f"GET {path}" for path in PAGES), sep="\\n")
 """

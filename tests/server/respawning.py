@@ -1,8 +1,10 @@
 """Servers that start in a moment, for tests that kill many: each is a fork of one process that is ready.
 
-They are the real Flask application under waitress, without the dashboard's pages.
+They are the whole dashboard, started as the command starts it, less its warming up.
 """
 
+import gc
+import json
 import os
 import signal
 import subprocess
@@ -21,14 +23,14 @@ class Child(NamedTuple):
 class Respawner:
     def __init__(self):
         command = [sys.executable, "-m", __name__]
-        environment = {key: value for key, value in os.environ.items() if key != "PROFMON_TOKEN"}
+        environment = {key: value for key, value in os.environ.items() if not key.startswith("PROFMON_")}
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self._parent = subprocess.Popen(command, cwd=ROOT, env=environment, **pipes)
 
     @contextmanager
-    def serving(self, data_dir):
-        """The block ends with SIGKILL, and then waits until the server is gone."""
-        print(data_dir, file=self._parent.stdin, flush=True)
+    def serving(self, data_dir, **settings):
+        """`settings` join its environment. The block ends with SIGKILL, and waits until it is gone."""
+        print(json.dumps({"PROFMON_DATA_DIR": str(data_dir)} | settings), file=self._parent.stdin, flush=True)
         child = Child(*map(int, self._parent.stdout.readline().split()))
         try:
             yield child
@@ -41,17 +43,24 @@ class Respawner:
 
 
 def _serve_on_request():
-    import waitress
+    import apprise
 
-    from server.flask_app import build_server
-    from tests.monitors import OPTICAL, SETTINGS, calm_days
+    from callbacks.application import build_app
+    from profmon_core.analysis import Plan, analyse, verdict_of
+    from server.listening import listener_for
+    from tests.monitors import OPTICAL, SETTINGS, calm_days, raised
 
-    SETTINGS.calibrated("elr", OPTICAL).run(calm_days(2))  # loads the kernel once for all children
+    # Loads the kernels and Apprise's services once for all children.
+    verdict_of(analyse(raised(calm_days(2)), Plan(OPTICAL, ("elr", "t2"), SETTINGS)))
+    apprise.Apprise.instantiate("json://127.0.0.1")
+    gc.freeze()
     for line in sys.stdin:
         if (pid := os.fork()) == 0:
-            os.environ["PROFMON_DATA_DIR"] = line.strip()
-            listener = waitress.create_server(build_server(), host="127.0.0.1", port=0, threads=8)
-            print(os.getpid(), listener.effective_port, flush=True)
+            os.environ.update(json.loads(line))
+            server = build_app().server
+            listener, port = listener_for(server, "127.0.0.1", 0)
+            server.extensions["profmon"].unattended.start(f"http://127.0.0.1:{port}/")
+            print(os.getpid(), port, flush=True)
             listener.run()
         print(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]), flush=True)
 

@@ -8,7 +8,8 @@ from flask import request
 from profmon_core.analysis import ChartSettings
 from profmon_core.problems import InputError
 from server import jobs, tabs
-from server.flask_app import MAX_CALLBACK_BYTES, build_server
+from server.flask_app import build_server
+from server.responses import MAX_CALLBACK_BYTES
 from tests.monitors import OPTICAL
 
 

@@ -8,7 +8,7 @@ from profmon_core.cli import main
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import write_model
 from profmon_core.report import profiles_csv
-from server.monitor_routes import MAX_BATCH_BYTES
+from server.responses import MAX_BATCH_BYTES
 from tests.monitors import as_request, ask, store_in
 from tests.serving import ROOT
 

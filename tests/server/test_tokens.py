@@ -14,16 +14,21 @@ from tests.serving import ROOT, Server
 LEARNER = Tokens.of(TOKEN).learner
 SECRET = "Secret bench"
 TAB = "0" * 32
+EXPORT = (ROOT / "tests/fixtures/monitor-format-1.json").read_bytes()
 ACTIONS = [
     *[
         ("ask", question)
         for question in ("rename", "note", "acknowledge", "restart", "baseline", "look", "delete")
     ],
+    *[("ask", question) for question in ("correct", "unspecify", "set-aside")],
     *[("download", what) for what in ("data", "csv", "excel", "export", "report")],
     *[(act, 6) for act in ("stop-looking", "typed", "add", "acknowledge")],
+    *[(act, 5) for act in ("choose-sample", "correct", "test-alerts")],
+    *[("answer", question) for question in ("specify", "unspecify", "set-aside")],
     *[("answer", question) for question in ("look", "note", "restart", "baseline", "rename", "delete")],
 ]
 TYPED = {"name": "New", "note": "Why", "sample": "5", "first": "1", "last": "6", "readings": "1 3.5 9"}
+TYPED |= {"by": "Ana", "points": "0.76 1\n3.29 3.5\n8.89 9"}
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +73,9 @@ def test_a_link_leaves_a_cookie_that_other_sites_cannot_use(shared):
     assert "HttpOnly" in cookie and "SameSite=Lax" in cookie
     headers = {"Cookie": cookie.partition(";")[0]}
     assert SECRET in ask(shared.port, "/api/monitors", headers=headers).text
+    assert (
+        ask(shared.port, "/wall/board", headers=headers).headers["Set-Cookie"].startswith(headers["Cookie"])
+    )
     foreign = headers | {"Origin": "http://other.invalid"}
     assert (
         ask(shared.port, "/api/monitors/1/samples", as_request(calm_days(1)), headers=foreign).status == 403
@@ -123,13 +131,13 @@ def _call(server, token, callback, action=ACTIONS[0]):
 
 def _press_everything(server, token):
     """Every callback of the dashboard, with a file waiting for those that take one. Returns all replies."""
-    replies, export = [], (ROOT / "tests/fixtures/monitor-format-1.json").read_bytes()
+    replies = []
     listed = ask(server.port, "/_dash-dependencies", token=token).json
     callbacks = {json.dumps(item["inputs"]): item for item in listed if not item["clientside_function"]}
     buttons = callbacks.pop(next(inputs for inputs in callbacks if '\\"saved\\"' in inputs))
     for inputs, callback in callbacks.items():
         if "upload" in inputs:
-            ask(server.port, "/uploads?name=file", export, token=token, headers={"X-Profmon-Tab": TAB})
+            ask(server.port, "/uploads?name=file", EXPORT, token=token, headers={"X-Profmon-Tab": TAB})
         replies.append(_call(server, token, callback))
     return "".join(replies + [_call(server, token, buttons, action) for action in ACTIONS])
 
@@ -140,6 +148,11 @@ def test_the_learners_link_reaches_saved_monitors_through_no_route_or_callback(s
     assert ask(shared.port, "/", token=LEARNER).status == 200
     for path, body in (("", None), ("/1", None), ("/1/samples", as_request(calm_days(1))), ("/9", None)):
         assert ask(shared.port, f"/api/monitors{path}", body, token=LEARNER).status == 403
+    correction = {"sample": "4", "reason": "Why", "by": "Ana", "replacement": None}
+    for path, body in (("", EXPORT), ("/1/export", None), ("/1/corrections", correction)):
+        assert ask(shared.port, f"/api/monitors{path}", body, token=LEARNER).status == 403
+    for path in ("/wall", "/wall/board", "/saved/news"):
+        assert ask(shared.port, path, token=LEARNER).status == 403
     for path in ("/monitors.sqlite", "/token", f"/assets/../../../..{database}"):
         assert SECRET not in ask(shared.port, path, token=LEARNER).text
     replies = _press_everything(shared, LEARNER)

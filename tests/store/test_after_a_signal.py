@@ -11,17 +11,7 @@ from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import history_figure, history_verdict, log_table, period_table
 from profmon_core.store.incoming import samples_from_json
 from profmon_core.store.periods import baseline_between, period_from_baseline
-from tests.monitors import OPTICAL, append, as_request, calm_days, store_in
-
-
-def on_the_line(count, first):
-    """Days whose scatter is a little under the model's, which bring the statistic down."""
-    days = calm_days(count, first)
-    return replace(days, y=OPTICAL.mean(days.x) + [[0.05], [-0.07], [0.05]] * count)
-
-
-def raised(days):
-    return replace(days, y=days.y + 0.5)
+from tests.monitors import OPTICAL, append, as_request, calm_days, on_the_line, raised, store_in
 
 
 def test_a_signal_stays_open_until_it_is_acknowledged(store, optical):
@@ -93,17 +83,17 @@ def test_a_new_baseline_applies_from_the_next_sample_with_limits_of_its_own(stor
 
 
 def test_the_log_keeps_every_act(store, optical, tmp_path):
-    store.acknowledge(optical, "Seen", seen=6)
-    store.restart(optical, "Cleaned")
+    store.acknowledge(optical, "Seen", seen=6, by="Ana")
+    store.restart(optical, "Cleaned", by="Bo")
     append(store, optical, calm_days(2))
-    store.note(optical, " Looks well ")
-    store.rename(optical, "Bench 2")
+    store.note(optical, " Looks well ", by=" Ana\nLee ")
+    store.rename(optical, "Bench 2", by="Bo")
     assert [row[1:] for row in log_table(store_in(tmp_path).history(optical))[1]] == [
-        ["Renamed", "8", "It was “Optical”."],
-        ["Note", "8", "Looks well"],
-        ["Restarted", "6", "Cleaned"],
-        ["Acknowledged", "6", "Seen"],
-        ["Saved", "6", ""],
+        ["Renamed", "8", "It was “Optical”.", "Bo"],
+        ["Note", "8", "Looks well", "Ana Lee"],
+        ["Restarted", "6", "Cleaned", "Bo"],
+        ["Acknowledged", "6", "Seen", "Ana"],
+        ["Saved", "6", "", "not recorded"],
     ]
 
 
@@ -114,6 +104,7 @@ def test_the_log_keeps_every_act(store, optical, tmp_path):
         (lambda store, i: store.acknowledge(i, "Seen", seen=3), "no signal left"),
         (lambda store, i: store.restart(i, ""), "Type the reason"),
         (lambda store, i: store.note(i, "x" * 2001), "Shorten it"),
+        (lambda store, i: store.note(i, "Note", by=" "), "Say who does this"),
         (lambda store, i: store.rename(i, "\n"), "a name of 1 to"),
         (lambda store, i: baseline_between(store.history(i), "5", "2", {}), "Swap the two"),
         (lambda store, i: baseline_between(store.history(i), "1", "9", {}), "There is no day “9”"),

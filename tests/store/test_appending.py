@@ -10,17 +10,9 @@ from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
-from profmon_core.store import Conflict, NoSuchMonitor, in_memory, monitors
+from profmon_core.store import Conflict, NoSuchMonitor, monitors, running_period
 from profmon_core.store.samples import Sample
-from tests.monitors import OPTICAL, SETTINGS, append, calm_days, save_optical, store_in
-
-
-def assert_same_results(found, expected):
-    for ours, theirs in zip(found, expected, strict=True):
-        assert (ours.samples, ours.signals, ours.notices) == (theirs.samples, theirs.signals, theirs.notices)
-        assert ours.calibrated.limits == theirs.calibrated.limits
-        for name, values in (theirs.statistics | theirs.components).items():
-            np.testing.assert_allclose((ours.statistics | ours.components)[name], values, 1e-9, 1e-12)
+from tests.monitors import OPTICAL, SETTINGS, append, assert_same_results, calm_days, save_optical, store_in
 
 
 @pytest.mark.parametrize("chart", CHARTS)
@@ -55,7 +47,7 @@ def test_a_target_and_variable_intervals_are_frozen_too(store, tmp_path):
 
 
 def test_appending_moves_no_limit_and_no_earlier_point(store, optical, monkeypatch):
-    monkeypatch.setattr(in_memory, "_MOST_PIECES", 4)  # so that results are also joined along the way
+    monkeypatch.setattr(running_period, "_MOST_PIECES", 4)  # so that results are also joined along the way
     before = store.history(optical).results[0]
     for day in range(7, 20):
         append(store, optical, calm_days(1, day))

@@ -1,21 +1,23 @@
-"""A monitor in memory. Its charts keep their state, so a late sample costs no more than an early one."""
+"""A period in memory. Its charts keep their state, so a late sample costs no more than an early one."""
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
 from functools import cache
 
 import numpy as np
 
+from profmon_core.arrays import Floats
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, join_profiles
-from profmon_core.store.history import ChartedPeriod, History, State, Summary
-from profmon_core.store.records import Columns, Entry, Period
+from profmon_core.store.history import ChartedPeriod
+from profmon_core.store.records import Columns, Period
 from profmon_core.store.samples import Sample, joined
 
 _MOST_PIECES = 256
+_RECENT = 40
 
 
 class _RunningChart:
@@ -58,11 +60,25 @@ def _join_results(parts: Sequence[Result]) -> Result:
     )
 
 
-class _RunningPeriod:
+def _nearness(results: Sequence[Result]) -> Floats:
+    """Each charted sample's statistic that is nearest to signalling, scaled so that the limit is 1."""
+    nearness = np.full(len(results[0].data), -np.inf)
+    for result in results:
+        for name, (lower, upper) in result.calibrated.bounds.items():
+            values = result.statistics[name]
+            if lower is None:
+                own = 1 + (values - upper) / (abs(upper) or 1)
+            else:
+                own = np.abs(2 * values - upper - lower) / ((upper - lower) or 1)
+            np.maximum.at(nearness, result.positions, own)
+    return nearness[np.isfinite(nearness)]
+
+
+class RunningPeriod:
     def __init__(self, record: Period, samples: list[Sample], columns: Columns) -> None:
         self.record, self.stop = record, record.start
         self.signals: list[int] = []
-        self.charted = False
+        self.recent: deque[float] = deque(maxlen=_RECENT)
         self.next_interval: float | None = None
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
         self.model = charts[0].chart.model
@@ -83,10 +99,10 @@ class _RunningPeriod:
         for result in results:
             if not all(np.isfinite(values).all() for values in result.statistics.values()):
                 raise InputError("These values are too extreme to chart. Check their units and their x.")
-            self.charted |= bool(len(result.positions))
             self.next_interval = result.next_interval or self.next_interval
         found = np.unique(np.concatenate([result.positions[result.signalled] for result in results]))
         self.signals += (found + self.stop).tolist()
+        self.recent.extend(_nearness(results)[-_RECENT:].tolist())
         self.stop += len(data)
         return results
 
@@ -94,69 +110,3 @@ class _RunningPeriod:
         results = tuple(chart.result() for chart in self._charts)
         own = data if self.stop == len(data) else data[: self.stop]
         return ChartedPeriod(self.record, own, results, self._baseline)
-
-
-class RunningMonitor:
-    """It changes only through `extend`, by rows of the database, so a replay gives the same monitor."""
-
-    def __init__(self, monitor_id: int, columns: Columns) -> None:
-        self.id, self.columns = monitor_id, columns
-        self.name, self.revision = "", 0
-        self.samples: list[Sample] = []
-        self.positions: dict[str, int] = {}
-        self.periods: list[_RunningPeriod] = []
-        self.log: list[Entry] = []
-        self.size = 0  # bytes of points
-        self.acknowledged = 0
-        self.signalled: set[int] = set()
-        self.skipped: set[int] = set()
-        self._history: History | None = None
-
-    def extend(self, samples: Sequence[Sample], periods: Sequence[Period], log: Sequence[Entry]) -> None:
-        self._history = None
-        self.positions.update((sample.id, i) for i, sample in enumerate(samples, len(self.samples)))
-        self.samples += samples
-        self.size += sum(len(sample.points) for sample in samples)
-        self.log += log
-        self.acknowledged = max([self.acknowledged, *(e.samples for e in log if e.act == "acknowledged")])
-        for period in periods:
-            if self.periods:
-                self._feed(period.start)
-            self.periods.append(_RunningPeriod(period, self.samples, self.columns))
-        self._feed(len(self.samples))
-
-    def _feed(self, stop: int) -> None:
-        period = self.periods[-1]
-        start, known = period.stop, len(period.signals)
-        if stop > start:
-            results = period.feed(joined(self.samples[start:stop], self.columns))
-            self.signalled.update(period.signals[known:])
-            self.skipped.update((results[0].skipped + start).tolist())
-
-    @property
-    def state(self) -> State:
-        period = self.periods[-1]
-        if period.signals:
-            return "signal" if period.signals[-1] >= self.acknowledged else "acknowledged"
-        return "calm" if period.charted else "waiting"
-
-    def summary(self) -> Summary:
-        summary = Summary(self.id, self.name, self.revision, self.state, len(self.samples))
-        if not self.samples:
-            return summary
-        latest = self.samples[-1]
-        named, received = (
-            joined([latest], self.columns).named(latest.id),
-            datetime.fromisoformat(latest.received),
-        )
-        return summary._replace(latest=latest.id, latest_named=named, received=received)
-
-    def history(self) -> History:
-        if self._history is None:
-            data = joined(self.samples, self.columns)
-            periods = tuple(period.snapshot(data) for period in self.periods)
-            signals = tuple(self.periods[-1].signals)
-            self._history = History(
-                self.summary(), self.columns, periods, tuple(self.log), signals, self.acknowledged
-            )
-        return self._history

@@ -1,0 +1,55 @@
+"""How a monitor's inbox and the server's alerts stand."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.components import alert, card, note, table
+from layouts.saved import action
+from profmon_core.problems import Notice, counted, listing
+
+_MOST_TROUBLES = 5
+
+
+def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
+    files = [trouble.message for trouble in troubles if trouble.code == "file-unread"]
+    shown = [alert(trouble.message, kind="warning") for trouble in troubles if trouble.code != "file-unread"]
+    if files:
+        more = [f"And {len(files) - _MOST_TROUBLES:,} more."] * (len(files) > _MOST_TROUBLES)
+        causes = html.Ul(
+            [html.Li(cause) for cause in [*files[:_MOST_TROUBLES], *more]], className="saved-files"
+        )
+        words = [
+            html.Strong(f"{counted(len(files), 'file')} in the inbox could not be added in full."),
+            causes,
+        ]
+        shown.append(
+            alert(words, action("Set aside…", "ask", "set-aside", size="compact-xs"), kind="warning")
+        )
+    return shown
+
+
+def inbox_card(folder: Path, files: int, waiting: Sequence[str]) -> Component:
+    unfinished = f" Waiting for the rest of {listing([f'“{name}”' for name in waiting], 3)}." * bool(waiting)
+    words: list[Any] = ["Files that appear in ", html.Code(str(folder)), " feed this monitor."]
+    return card("Inbox", html.P(words), note(f"It holds {counted(files, 'file')}.{unfinished}"))
+
+
+def alerts_card(addresses: Sequence[Sequence[str]]) -> Component:
+    caption = "They are told of each monitor's signals, once for each spell out of control."
+    states = table(["Address", "State"], addresses, "The addresses of alerts")
+    return card("Alerts", note(caption), states, actions=[action("Send a test", "test-alerts", glyph="bolt")])
+
+
+def how_to_card(*, inbox: bool, alerts: bool) -> list[Component]:
+    """For what the server was started without."""
+    offers = ["watch a folder for an instrument's files"] * (not inbox)
+    offers += ["send signals by mail, Teams, Slack or a webhook"] * (not alerts)
+    words = (
+        f"profmon can also {', and '.join(offers)}. That is set when it starts: see “An unattended line” in "
+        "its manual."
+    )
+    return [card("Leave it unattended", note(words))] if offers else []

@@ -1,0 +1,31 @@
+"""What is remembered of each file in a monitor's inbox. Ids keep a sample from being added twice."""
+
+import os
+from sqlite3 import Connection
+
+from profmon_core.store.records import Record
+
+
+class FileRecord(Record):
+    """The file as it was when it was last read."""
+
+    size: int
+    modified: int  # in nanoseconds, by the clock of the computer that holds it
+    changed: int
+    digest: str
+    done: bool = False  # nothing in it is left to add or to report
+    grown: bool = False  # it has gained rows since it was first read
+    alias: str | None = None  # the stem that named its samples, if it has been renamed since
+    unfinished: tuple[str, ...] = ()  # the samples that were taken although more of them might follow
+    set_aside: str = ""  # the problem that somebody has seen
+
+
+def file_records(database: Connection, monitor_id: int) -> dict[str, FileRecord]:
+    rows = database.execute("SELECT name, content FROM files WHERE monitor = ?", (monitor_id,))
+    return {os.fsdecode(name): FileRecord.model_validate_json(content) for name, content in rows}
+
+
+def keep_file_record(database: Connection, monitor_id: int, name: str, record: FileRecord) -> None:
+    """The name is kept as bytes, since a file's name need not be valid text."""
+    row = monitor_id, os.fsencode(name), record.model_dump_json()
+    database.execute("INSERT OR REPLACE INTO files VALUES (?, ?, ?)", row)

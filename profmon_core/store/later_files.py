@@ -1,0 +1,44 @@
+"""Reading a monitor's later files as its first was read."""
+
+from collections.abc import Iterator
+
+from profmon_core.analysis.file_preview import Inspection, inspect
+from profmon_core.families import Model
+from profmon_core.profiles import Profiles
+from profmon_core.reading import Reading, ReadOptions
+from profmon_core.store.records import Columns
+
+
+def inspect_as_before(content: bytes, name: str, columns: Columns, model: Model) -> Inspection:
+    """The first way that works, from the remembered one to pure guessing. Pasted cells have no `name`."""
+    inspection = None
+    for options in dict.fromkeys(_attempts(columns, pasted=not name)):
+        inspection = inspect(content, name, options, model=model, earlier=inspection)
+        if inspection.reading is not None:
+            break
+    assert inspection is not None
+    return inspection
+
+
+def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
+    first = columns.reading.replacing(event=columns.event)
+    # A wrong encoding or header row can pass without an error, so the file's own signs are tried first.
+    evident = first.replacing(encoding=None, header_row=None)
+    if not pasted:
+        # A decimal mark is trusted only together with its delimiter, and a workbook has none.
+        yield evident if first.delimiter else evident.replacing(decimal=None)
+        yield first
+    yield evident.replacing(sheet=None, delimiter=None, decimal=None)
+    yield ReadOptions(missing=first.missing, event=columns.event, weights=columns.weights)
+
+
+def is_one_sample(reading: Reading) -> bool:
+    """Whether the file has one row a point, and no column of ids."""
+    return reading.options.layout == "long" and not reading.options.sample
+
+
+def other_names(reading: Reading, aligned: Profiles, columns: Columns) -> list[tuple[str, str]]:
+    """The file's columns that stand for columns of the monitor with other names."""
+    pairs = zip(aligned.x_names + aligned.y_names, columns.x + columns.y, strict=True)
+    differing = [(theirs, ours) for theirs, ours in pairs if theirs.casefold() != ours.casefold()]
+    return differing if reading.options.layout == "long" else []

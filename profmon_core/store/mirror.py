@@ -1,0 +1,131 @@
+"""The database's monitors, kept in memory and in step with the file."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from sqlite3 import Connection
+from typing import Any
+
+from profmon_core.store.database import transaction
+from profmon_core.store.errors import DAMAGE, NoSuchMonitor, StorageError
+from profmon_core.store.history import Summary
+from profmon_core.store.ledger import Rows
+from profmon_core.store.records import Columns, Correction, Entry, Period, Record, SpecificationChange, now
+from profmon_core.store.running_monitor import RunningMonitor
+from profmon_core.store.samples import Sample
+from profmon_core.store.turns import Turns
+
+_RECORDS: dict[str, type[Record]] = {
+    "periods": Period,
+    "log": Entry,
+    "corrections": Correction,
+    "specifications": SpecificationChange,
+}
+
+
+class _Damaged(StorageError):
+    pass
+
+
+class Mirror:
+    """Threads may share it, and other processes the file."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._turns = path, Turns()
+        self._running: dict[int, RunningMonitor] = {}
+
+    @contextmanager
+    def database(self, *, writing: bool = False) -> Iterator[Connection]:
+        with self._turns.take() as patience, transaction(self._path, patience, writing=writing) as database:
+            yield database
+
+    @contextmanager
+    def open(self, monitor_id: int, *, writing: bool = False) -> Iterator[tuple[Connection, RunningMonitor]]:
+        with self._turns.take() as patience:
+            monitor, revision = None, 0
+            try:
+                with transaction(self._path, patience, writing=writing) as database:
+                    monitor = self._current(database, monitor_id)
+                    revision = monitor.revision
+                    yield database, monitor
+            except BaseException:
+                if monitor is not None and monitor.revision != revision:  # it is ahead of the file
+                    del self._running[monitor_id]
+                raise
+
+    def summaries(self) -> list[Summary]:
+        with self.database() as database:
+            heads = database.execute("SELECT id, name, revision FROM monitors ORDER BY id").fetchall()
+            self._running = {head[0]: self._running[head[0]] for head in heads if head[0] in self._running}
+            known = {(own.id, own.revision): own.summary() for own in self._running.values()}
+        summaries = []
+        for monitor_id, name, revision in heads:  # each replay takes its own turn, so that appends go on
+            with suppress(NoSuchMonitor):
+                summaries.append(
+                    known.get((monitor_id, revision)) or self._replayed(monitor_id, name, revision)
+                )
+        return summaries
+
+    def _replayed(self, monitor_id: int, name: str, revision: int) -> Summary:
+        try:
+            with self.open(monitor_id) as (_, monitor):
+                return monitor.summary()
+        except _Damaged:
+            return Summary(monitor_id, name, revision, "damaged")
+
+    def _current(self, database: Connection, monitor_id: int) -> RunningMonitor:
+        """The monitor, with whatever the file has gained since it was last read."""
+        query = "SELECT name, revision, columns FROM monitors WHERE id = ?"
+        row = database.execute(query, (monitor_id,)).fetchone() if 0 < monitor_id < 2**63 else None
+        monitor = self._running.pop(monitor_id, None)  # and kept only if it catches up
+        if row is None:
+            raise NoSuchMonitor(f"There is no monitor number {monitor_id}. It may have been deleted.")
+        name, revision, columns = row
+        try:
+            if monitor is None or monitor.revision > revision:
+                monitor = RunningMonitor(monitor_id, Columns.model_validate_json(columns))
+            if monitor.revision < revision:
+                _catch_up(database, monitor)
+        except DAMAGE as error:
+            logging.getLogger(__name__).debug("Monitor %d cannot be replayed", monitor_id, exc_info=True)
+            raise _Damaged(
+                f"The records of “{name}” are damaged. Delete it and import its export, or restore the "
+                "database from a backup."
+            ) from error
+        self._running[monitor_id] = monitor
+        return monitor
+
+
+def add_rows(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
+    """The charts take the new rows before they are committed, so a sample they refuse is not stored."""
+    arrival, counts = now().isoformat(), monitor.ledger.counts()
+    samples = [
+        (monitor.id, i, sample.id, sample.time, sample.points, sample.received or arrival)
+        for i, sample in enumerate(rows.samples, counts["samples"])
+    ]
+    database.executemany("INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?)", samples)
+    for table in _RECORDS:
+        for i, record in enumerate(getattr(rows, table), counts[table]):
+            database.execute(
+                f"INSERT INTO {table} VALUES (?, ?, ?)", (monitor.id, i, record.model_dump_json())
+            )
+    database.execute("UPDATE monitors SET revision = revision + 1 WHERE id = ?", (monitor.id,))
+    _catch_up(database, monitor)
+
+
+def _catch_up(database: Connection, monitor: RunningMonitor) -> None:
+    counts = monitor.ledger.counts()
+
+    def later(fields: str, table: str) -> list[tuple[Any, ...]]:
+        query = f"SELECT {fields} FROM {table} WHERE monitor = ? AND position >= ? ORDER BY position"
+        return database.execute(query, (monitor.id, counts[table])).fetchall()
+
+    head = database.execute("SELECT name, revision FROM monitors WHERE id = ?", (monitor.id,))
+    monitor.name, monitor.revision = head.fetchone()
+    records: dict[str, Any] = {
+        table: [kind.model_validate_json(text) for (text,) in later("content", table)]
+        for table, kind in _RECORDS.items()
+    }
+    monitor.extend(Rows([Sample(*row) for row in later("id, time, points, received", "samples")], **records))
+    monitor.summary()  # so that a fault in it shows now, as this monitor's damage

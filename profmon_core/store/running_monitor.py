@@ -1,0 +1,127 @@
+"""A monitor in memory: its ledger, and the charts that follow from it."""
+
+from collections.abc import Sequence
+
+from profmon_core.problems import named
+from profmon_core.specification import judge
+from profmon_core.store.arrivals import Arrivals
+from profmon_core.store.history import History, State, Summary
+from profmon_core.store.ledger import Ledger, Rows
+from profmon_core.store.records import Columns, Period
+from profmon_core.store.running_period import RunningPeriod
+from profmon_core.store.samples import Sample, joined
+
+QUIET_SAMPLES = 5  # in a row, to end a spell that nobody has acknowledged
+
+
+class RunningMonitor:
+    """It changes only through `extend`, by rows of the database, so a replay gives the same monitor.
+
+    Its samples and positions are the shown ones: corrected, and without the voided.
+    """
+
+    def __init__(self, monitor_id: int, columns: Columns) -> None:
+        self.id, self.columns = monitor_id, columns
+        self.name, self.revision = "", 0
+        self.ledger, self._arrivals = Ledger(columns), Arrivals()
+        self._history: History | None = None
+        self._summary: Summary | None = None
+        self._forget_charts()
+
+    def _forget_charts(self) -> None:
+        self.samples: list[Sample] = []
+        self.periods: list[RunningPeriod] = []
+        self.acknowledgements: list[int] = []
+        self.signalled: set[int] = set()
+        self.skipped: set[int] = set()
+        self.spells: list[range] = []  # each from its first signal to its last
+
+    def extend(self, rows: Rows) -> None:
+        self._history = self._summary = None
+        ledger, samples, log = self.ledger, rows.samples, rows.log
+        ledger.add(rows)
+        self._arrivals.add(samples)
+        if rows.corrections:
+            self._forget_charts()
+            samples, log = ledger.shown_samples(), ledger.log
+        self.samples += samples
+        self.acknowledgements += [ledger.numbering.shown(e.samples) for e in log if e.act == "acknowledged"]
+        self._chart([ledger.shown_period(i) for i in range(len(self.periods), len(ledger.periods))])
+
+    def _chart(self, new_periods: Sequence[Period]) -> None:
+        for period in new_periods:
+            if self.periods:
+                self._feed(period.start)
+            self.periods.append(RunningPeriod(period, self.samples, self.columns))
+        self._feed(len(self.samples))
+
+    def _feed(self, stop: int) -> None:
+        period = self.periods[-1]
+        start, known = period.stop, len(period.signals)
+        if stop > start:
+            results = period.feed(joined(self.samples[start:stop], self.columns))
+            self.signalled.update(period.signals[known:])
+            self.skipped.update((results[0].skipped + start).tolist())
+            for signal in period.signals[known:]:
+                first = self.spells.pop().start if self._continues_spell(signal) else signal
+                self.spells.append(range(first, signal + 1))
+
+    def _continues_spell(self, signal: int) -> bool:
+        """A chart near its limit signals now and then, and that is still one spell."""
+        if not self.spells or (last := self.spells[-1][-1]) < self.periods[-1].record.start:
+            return False
+        quiet = sum(place not in self.skipped for place in range(last + 1, signal))
+        if quiet and any(last < mark <= signal for mark in self.acknowledgements):
+            return False
+        return quiet < QUIET_SAMPLES
+
+    @property
+    def acknowledged(self) -> int:
+        """Signals before this position have been acknowledged."""
+        return max(self.acknowledgements, default=0)
+
+    @property
+    def state(self) -> State:
+        period = self.periods[-1]
+        if period.signals:
+            return "signal" if period.signals[-1] >= self.acknowledged else "acknowledged"
+        return "calm" if period.recent else "waiting"
+
+    def summary(self) -> Summary:
+        if self._summary is None:
+            self._summary = self._summarised()
+        return self._summary
+
+    def _summarised(self) -> Summary:
+        edition, period = len(self.periods) + len(self.ledger.corrections), self.periods[-1]
+        summary = Summary(self.id, self.name, self.revision, self.state, len(self.samples))
+        summary = summary._replace(fitted=period.record.baseline is not None, edition=edition)
+        if not self.samples:
+            return summary
+        latest = self.samples[-1]
+        limits = self.ledger.specification if len(self.samples) > period.record.start else None
+        return summary._replace(
+            latest=latest.id,
+            latest_named=named(self.columns.sample, [latest.id]),
+            received=self._arrivals.latest,
+            silent_from=self._arrivals.silent_from,
+            recent=tuple(period.recent),
+            outside=limits is not None and bool(judge(limits, joined([latest], self.columns)).outside),
+        )
+
+    def history(self) -> History:
+        if self._history is None:
+            data, ledger = joined(self.samples, self.columns), self.ledger
+            self._history = History(
+                self.summary(),
+                self.columns,
+                tuple(period.snapshot(data) for period in self.periods),
+                tuple(ledger.log),
+                tuple(self.periods[-1].signals),
+                tuple(self.acknowledgements),
+                ledger.numbering,
+                tuple(ledger.positions),
+                tuple(ledger.corrections),
+                ledger.specification,
+            )
+        return self._history

@@ -1,0 +1,67 @@
+"""The database's tables, and the steps from each format to the next."""
+
+from pathlib import Path
+from sqlite3 import Connection
+
+from profmon_core.store.errors import StorageError
+from profmon_core.store.records import FORMAT_VERSION
+
+_APPLICATION_ID = int.from_bytes(b"PMON")
+
+_MONITOR = "monitor INTEGER NOT NULL REFERENCES monitors ON DELETE CASCADE"
+# Such rows are only ever added to a monitor, each numbered from 0, so a reader can ask for those it lacks.
+_NUMBERED = f"{_MONITOR}, position INTEGER NOT NULL"
+_RECORDS = f"({_NUMBERED}, content TEXT NOT NULL, PRIMARY KEY (monitor, position))"
+
+_STEPS = (
+    (
+        # AUTOINCREMENT never reuses an id, so a script that outlives its monitor cannot feed another.
+        "CREATE TABLE monitors (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, "
+        "revision INTEGER NOT NULL, columns TEXT NOT NULL)",
+        f"CREATE TABLE samples ({_NUMBERED}, id TEXT NOT NULL, time TEXT, points BLOB NOT NULL, "
+        "received TEXT NOT NULL, PRIMARY KEY (monitor, position), UNIQUE (monitor, id))",
+        f"CREATE TABLE periods {_RECORDS}",
+        f"CREATE TABLE log {_RECORDS}",
+        f"PRAGMA application_id = {_APPLICATION_ID}",
+    ),
+    (
+        f"CREATE TABLE corrections {_RECORDS}",
+        f"CREATE TABLE specifications {_RECORDS}",
+        f"CREATE TABLE files ({_MONITOR}, name BLOB NOT NULL, content TEXT NOT NULL, "
+        "PRIMARY KEY (monitor, name))",
+        f"CREATE TABLE alerts (id INTEGER PRIMARY KEY AUTOINCREMENT, {_MONITOR}, position INTEGER NOT NULL, "
+        "sample TEXT NOT NULL, kind TEXT NOT NULL, time TEXT NOT NULL, done INTEGER NOT NULL DEFAULT 0)",
+        "CREATE INDEX alerts_by_sample ON alerts (monitor, position)",
+        "CREATE INDEX alerts_waiting ON alerts (id) WHERE NOT done",
+        "CREATE TABLE deliveries (alert INTEGER NOT NULL REFERENCES alerts ON DELETE CASCADE, "
+        "address TEXT NOT NULL, PRIMARY KEY (alert, address))",
+    ),
+)
+
+
+def is_current(database: Connection, path: Path) -> bool:
+    return _format(database, path) == FORMAT_VERSION
+
+
+def migrate(database: Connection, path: Path) -> None:
+    """In one transaction, so that a kill leaves the earlier format whole. An empty file has format 0."""
+    database.execute("BEGIN IMMEDIATE")
+    for step in _STEPS[_format(database, path) :]:  # asked again, since another process may have come first
+        for statement in step:
+            database.execute(statement)
+    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    database.execute("COMMIT")
+
+
+def _format(database: Connection, path: Path) -> int:
+    """Refuses a file that this profmon must not touch."""
+    version, application, tables = database.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+    ).fetchone()
+    if version > FORMAT_VERSION:
+        raise StorageError(
+            f"“{path}” has format {version}, from a newer profmon, and was left as it is. Upgrade to open it."
+        )
+    if (version or tables) and (application != _APPLICATION_ID or version < 1):
+        raise StorageError(f"“{path}” is not a profmon database. Move it away, or choose another --data-dir.")
+    return version

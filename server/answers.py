@@ -1,0 +1,90 @@
+"""The shapes of the JSON routes' answers, for their OpenAPI description. A test holds the routes to them."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from profmon_core.store.history import State
+from profmon_core.store.records import Entry
+
+Points = list[list[float]]
+
+
+class Refusal(BaseModel):
+    error: str = Field(description="The cause and the fix")
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+    version: str
+
+
+class Monitor(BaseModel):
+    id: int
+    name: str
+    state: State = Field(description="It is `signal` until someone acknowledges the signal")
+    samples: int = Field(description="How many it holds, less the voided")
+    latest: str | None = Field(description="The latest sample's id")
+    received: datetime | None = Field(description="When a sample last arrived")
+    revision: int = Field(description="Grows with every change")
+
+
+class Monitors(BaseModel):
+    monitors: list[Monitor]
+
+
+class Changed(BaseModel):
+    monitor: Monitor
+
+
+class Receipt(Changed):
+    added: list[str]
+    repeated: list[str] = Field(description="Stored before, with the same values")
+    signals: list[str]
+    skipped: list[str] = Field(description="Stored, but with too few points to chart")
+    next_interval: float | None
+
+
+class Notice(BaseModel):
+    code: str
+    message: str
+
+
+class Corrected(BaseModel):
+    time: datetime
+    sample: str
+    reason: str
+    by: str
+    before: Points | None = Field(description="Each point's x and y; null while the sample was void")
+    after: Points | None
+
+
+class Conformance(BaseModel):
+    outside: list[str]
+    ppk: float | None
+    worst_x: float | None
+    verdict: str
+
+
+class Findings(Changed):
+    """What `profmon monitor --json` prints, for the latest period. Some charts add further keys."""
+
+    chart: str
+    verdict: str
+    state: Literal["signal", "calm", "waiting", "unsure"]
+    now: Literal["out", "back", "unclear"] | None
+    samples: list[str]
+    statistics: dict[str, list[float]]
+    limits: dict[str, dict[str, float | None]]
+    components: dict[str, list[float]]
+    signals: list[str]
+    diagnosis: dict[str, Any] | None
+    hindsight: dict[str, Any] | None
+    model: dict[str, Any]
+    parameters: dict[str, float]
+    warnings: list[Notice]
+    log: list[Entry]
+    corrections: list[Corrected]
+    spec: Conformance | None
+    troubles: list[Notice] = Field(description="Silence, files that were not read, and alerts that fail")

@@ -1,0 +1,6 @@
+"""Feeding monitors from the files that appear in their folders. The files are only ever read."""
+
+from server.inbox.folder import FolderStatus
+from server.inbox.watcher import Inbox
+
+__all__ = ["FolderStatus", "Inbox"]

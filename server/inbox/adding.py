@@ -1,0 +1,72 @@
+"""Storing the samples of an inbox file. One that cannot be stored does not keep out the others."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+from profmon_core.problems import InputError, listing, named, sentence_case
+from profmon_core.store import NoSuchMonitor, StorageError, Store
+from profmon_core.store.growing_files import Harvest
+from profmon_core.store.samples import Sample
+
+AUTHOR = "the inbox"
+
+_MOST_REFUSED = 20
+
+
+@dataclass
+class Adding:
+    """For one file, over all the times that it is read."""
+
+    store: Store
+    monitor_id: int
+    refused: dict[Sample, str] = field(default_factory=dict)  # each new attempt would cost a replay
+
+    def with_ids(self, harvest: Harvest, stem: str) -> list[Sample]:
+        """Row numbers repeat in every file, so they get its name, unless the monitor began with this file."""
+        if harvest.numbered and any(self.store.sort_out(self.monitor_id, harvest.samples[:1])):
+            return [sample._replace(id=f"{stem} #{sample.id}") for sample in harvest.samples]
+        return harvest.samples
+
+    def sorted_out(
+        self, samples: Sequence[Sample], unfinished: Collection[str], name: str
+    ) -> tuple[list[Sample], list[str]]:
+        """The samples to add, and what is wrong with others. Those taken `unfinished` are mended."""
+        new, changed = self.store.sort_out(self.monitor_id, samples)
+        clashing = [f"“{one.id}”" for one in changed if not (one.id in unfinished and self._mend(one, name))]
+        problems = []
+        if clashing:
+            names = sentence_case(named(self.store.design(self.monitor_id)[0].sample, clashing))
+            problems.append(
+                f"{names} came earlier with other values, which are kept. If the file is right, correct the "
+                "stored sample; if these are new readings, they need an id or a file name of their own."
+            )
+        return [one for one in new if one not in self.refused], problems + self.refusals(new)
+
+    def refusals(self, samples: Sequence[Sample]) -> list[str]:
+        """One sentence for those of the samples that the charts have refused, if there are any."""
+        refused = [one for one in samples if one in self.refused]
+        names = listing([f"“{one.id}”" for one in refused])
+        return [f"Not added: {names}. {self.refused[refused[0]]}"] if refused else []
+
+    def _mend(self, sample: Sample, name: str) -> bool:
+        """A person's correction is never overruled."""
+        corrections = [one.record for one in self.store.history(self.monitor_id).corrections]
+        if any(one.sample == sample.id and one.by != AUTHOR for one in corrections):
+            return False
+        self.store.correct(self.monitor_id, sample.id, sample, f"More of it arrived in “{name}”.", AUTHOR)
+        return True
+
+    def add_around_refusals(self, samples: Sequence[Sample]) -> None:
+        """For a batch that was refused whole: halves it until the samples at fault stand alone."""
+        try:
+            self.store.append(self.monitor_id, samples)
+        except (StorageError, NoSuchMonitor):
+            raise
+        except InputError as error:
+            if len(self.refused) >= _MOST_REFUSED:
+                raise
+            if len(samples) == 1:
+                self.refused[samples[0]] = str(error)
+                return
+            for half in (samples[: len(samples) // 2], samples[len(samples) // 2 :]):
+                self.add_around_refusals(half)

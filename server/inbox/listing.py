@@ -1,0 +1,51 @@
+"""The files of a folder that may hold samples, in the order in which they were written."""
+
+import os
+import re
+import stat
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+_PASSED_OVER = re.compile(
+    r"[.~].*|.*~|thumbs\.db|desktop\.ini"
+    r"|.*\.(te?mp|part|partial|filepart|crdownload|download|swp|bak|lock|lck|pdf|png|jpe?g|bmp|gif|tiff?)",
+    re.IGNORECASE | re.DOTALL,
+)
+_AT_ONCE = 100_000_000  # nanoseconds
+
+
+class Stamp(NamedTuple):
+    """Its times are by the clock of the computer that holds the file, and are never compared with ours."""
+
+    size: int
+    modified: int
+    changed: int
+
+
+def listed(folder: Path) -> dict[str, Stamp]:
+    stamps = {}
+    for path in folder.iterdir():
+        # Asked of the file: Windows's own listing gives one that is open the size that it had earlier.
+        with suppress(FileNotFoundError):
+            if not _PASSED_OVER.fullmatch(path.name) and _is_plain(found := path.stat()):
+                stamps[path.name] = Stamp(found.st_size, found.st_mtime_ns, found.st_ctime_ns)
+    return stamps
+
+
+def in_order(stamps: dict[str, Stamp]) -> list[str]:
+    """Files that were copied at once come in the order of their names, with "2" before "10"."""
+    batches, batch, previous = {}, 0, None
+    for name in sorted(stamps, key=lambda name: stamps[name].modified):
+        batch += previous is not None and stamps[name].modified - previous > _AT_ONCE
+        batches[name], previous = batch, stamps[name].modified
+    return sorted(stamps, key=lambda name: (batches[name], _natural(name)))
+
+
+def _is_plain(found: os.stat_result) -> bool:
+    hidden = getattr(found, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
+    return stat.S_ISREG(found.st_mode) and not hidden
+
+
+def _natural(name: str) -> str:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(30), name.casefold())

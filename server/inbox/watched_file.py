@@ -1,0 +1,136 @@
+"""One file of an inbox: when to read it, and how much of it to believe."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from profmon_core.problems import InputError
+from profmon_core.store import NoSuchMonitor, StorageError
+from profmon_core.store.file_records import FileRecord
+from profmon_core.store.growing_files import Doubt, Harvester
+from profmon_core.store.samples import Sample
+from server.inbox.adding import Adding
+from server.inbox.listing import Stamp
+
+# Seconds for which a file must stay as it is.
+SETTLING = 1.0  # before its last sample is taken
+COARSEST_CLOCK = 3.0  # before a change is sure to show in its times
+_PATIENCE: dict[Doubt, float] = {"unended": 10, "short": 60, "empty": math.inf}
+_LONGEST_PATIENCE = 3600
+
+_BYTES_A_SECOND = 1e6  # a file is read whole, so a large one that keeps growing is read less often
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def stamp_of(record: FileRecord) -> Stamp:
+    return Stamp(record.size, record.modified, record.changed)
+
+
+def printable(name: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in name)
+
+
+def stem_of(name: str) -> str:
+    return printable(PurePath(name).stem).strip()[:200] or "?"
+
+
+@dataclass
+class WatchedFile:
+    """Its times are this computer's monotonic seconds."""
+
+    name: str
+    stamp: Stamp
+    adding: Adding
+    record: FileRecord | None
+    since: float  # when it last changed
+    due: float  # when to read it next
+    problem: str = ""
+    waiting: bool = False  # for the rest of a sample
+    _longest_pause: float = 0
+    _resting_until: float = 0
+
+    def changed(self, stamp: Stamp, now: float) -> None:
+        self._longest_pause = max(self._longest_pause, now - self.since)
+        self.stamp, self.since = stamp, now
+        self.due = max(min(self.due, now + SETTLING), self._resting_until)
+
+    def take(self, content: bytes, now: float, newest: int) -> None:
+        """Adds what is finished. `newest` is the latest time of change in the folder."""
+        record = self._record_of(content)
+        if (earlier := self.record) and earlier.digest != record.digest and stamp_of(earlier) == self.stamp:
+            self.since = now  # rewritten within one tick of a coarse clock
+        self._resting_until = now + len(content) / _BYTES_A_SECOND
+        if record.done:
+            self.problem, self.waiting, wait = "", False, math.inf
+            self._finish(record, [])
+        else:
+            wait = self._read(content, record, now - self.since, (newest - self.stamp.modified) / 1e9)
+        self.due = self.since + (min(wait, COARSEST_CLOCK) if now - self.since < COARSEST_CLOCK else wait)
+
+    def _record_of(self, content: bytes) -> FileRecord:
+        """What was known of the file holds for as long as it only grows."""
+        found = self.stamp._asdict() | {"size": len(content), "digest": digest_of(content)}
+        if (earlier := self.record) is None or digest_of(content[: earlier.size]) != earlier.digest:
+            return FileRecord.model_validate(found)
+        if len(content) > earlier.size:
+            found |= {"grown": earlier.size > 0, "done": False}
+        return earlier.model_copy(update=found)
+
+    def _read(self, content: bytes, record: FileRecord, quiet: float, overtaken: float) -> float:
+        """Returns how long the file must stay quiet before the rest of it is taken.
+
+        One that another file has `overtaken` by some seconds has been quiet for as long, though unwatched.
+        """
+        store, monitor_id, name = self.adding.store, self.adding.monitor_id, printable(self.name)
+        stem = record.alias or stem_of(self.name)
+        harvester = Harvester(
+            name, stem, *store.design(monitor_id), store.recent_sizes(monitor_id), record.grown
+        )
+        self.waiting, wait = quiet < SETTLING, SETTLING
+        try:
+            harvest = harvester.so_far(content)
+            sure = count = harvest.open_from if self.waiting else harvest.sure
+            if not self.waiting and harvest.doubt != "none":
+                wait = self._patience(harvest.doubt, record.grown)
+                self.waiting = max(quiet, overtaken) < wait
+                if not self.waiting:
+                    harvest = harvester.all_of(content)
+                    count = len(harvest.samples)
+            samples = self.adding.with_ids(harvest, stem)[:count]
+            new, problems = self.adding.sorted_out(samples, record.unfinished, name)
+            unfinished = {*record.unfinished, *(one.id for one in new)} - {one.id for one in samples[:sure]}
+            record = record.model_copy(update={"unfinished": tuple(sorted(unfinished))})
+            self.problem = " ".join(filter(None, [harvest.problem, *problems]))
+            self._finish(record, new)
+        except (StorageError, NoSuchMonitor):
+            raise
+        except InputError as error:
+            self.problem = self.problem if self.waiting else str(error)
+            self._finish(record, [])
+        return wait if self.waiting else math.inf
+
+    def _patience(self, doubt: Doubt, grown: bool) -> float:
+        """A program that writes now and then may stop in the middle of a line each time."""
+        pace = min(max(3 * self._longest_pause, _PATIENCE["short"]), _LONGEST_PATIENCE)
+        return max(_PATIENCE[doubt], pace * grown)
+
+    def _finish(self, record: FileRecord, new: list[Sample]) -> None:
+        """Stores the samples and the record together."""
+        self.problem = "" if self.problem == record.set_aside else self.problem
+        record = record.model_copy(update={"done": not (self.problem or self.waiting)})
+        if not new and record == self.record:
+            return
+        try:
+            self.adding.store.append(self.adding.monitor_id, new, {self.name: record})
+        except (StorageError, NoSuchMonitor):
+            raise
+        except InputError:
+            self.adding.add_around_refusals(new)
+            self.problem = " ".join(filter(None, [self.problem, *self.adding.refusals(new)]))
+            self._finish(record, [])
+        else:
+            self.record = record

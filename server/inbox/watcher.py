@@ -1,0 +1,58 @@
+"""Looking into every monitor's folder, over and over. Network shares send no reliable events."""
+
+import logging
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from profmon_core.store import NoSuchMonitor, StorageError, Store
+from server.inbox.folder import Folder, FolderStatus
+
+_PAUSE = 0.5  # seconds
+_STUCK = 120  # seconds at one folder
+
+
+class Inbox:
+    def __init__(self, root: Path, store: Store) -> None:
+        self._root, self._store = root, store
+        self._folders: dict[int, Folder] = {}
+        self._trouble, self._moved = "", time.monotonic()
+        with suppress(OSError):  # a share may be connected later, and until then the pages say so
+            root.mkdir(exist_ok=True)
+
+    def run(self) -> None:
+        while True:
+            try:
+                self.look(time.monotonic())
+            except Exception:
+                logging.getLogger(__name__).exception("Unexpected fault in the inbox")
+                time.sleep(60)
+            time.sleep(_PAUSE)
+
+    def look(self, now: float) -> None:
+        """One turn for each folder, starting at `now` on a monotonic clock."""
+        began = time.monotonic()
+        try:
+            summaries = [one for one in self._store.summaries() if one.state != "damaged"]
+            self._folders = {one.id: self._folders.get(one.id) or self._folder(one.id) for one in summaries}
+            for summary in summaries:
+                self._moved = time.monotonic()
+                with suppress(NoSuchMonitor):
+                    self._folders[summary.id].look(now + (self._moved - began), summary.edition)
+        except StorageError as error:
+            self._trouble = f"Files wait in the folder for now. {error}"
+        else:
+            self._trouble = ""
+        self._moved = time.monotonic()
+
+    def status(self, monitor_id: int) -> FolderStatus:
+        folder = self._folders.get(monitor_id) or self._folder(monitor_id)
+        if time.monotonic() - self._moved > _STUCK:
+            return folder.status._replace(trouble="The inbox does not answer. Check its network share.")
+        return folder.status._replace(trouble=self._trouble or folder.status.trouble)
+
+    def set_aside(self, monitor_id: int, by: str) -> None:
+        (self._folders.get(monitor_id) or self._folder(monitor_id)).set_aside(by)
+
+    def _folder(self, monitor_id: int) -> Folder:
+        return Folder(self._root / str(monitor_id), self._store, monitor_id)

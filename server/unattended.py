@@ -1,0 +1,73 @@
+"""What runs with nobody at the screen: the inbox and the alerts. Only the server's own settings name them."""
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from profmon_core.problems import InputError, Notice
+from profmon_core.report.saved_monitor import local_time
+from profmon_core.store import Store, Summary
+from profmon_core.store.records import now
+from server.alerts import Courier, addresses_of
+from server.inbox import Inbox
+
+
+class Unattended:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.inbox: Inbox | None = None
+        self.couriers: list[Courier] = []
+
+    def start(self, root: str, notify: Sequence[str] = (), inbox: Path | None = None) -> None:
+        """`root` is where links lead, unless PROFMON_URL says. The environment fills in the others."""
+        addresses, root = (
+            addresses_of(notify or os.environ.get("PROFMON_NOTIFY", "").split()),
+            _given_root() or root,
+        )
+        self.couriers = [Courier(address, self._store, root) for address in addresses]
+        self._store.outbox.open([address.key for address in addresses], self._wake_couriers)
+        for courier in self.couriers:
+            _in_background(courier.run, "alerts")
+        if folder := inbox or os.environ.get("PROFMON_INBOX"):
+            self.inbox = Inbox(Path(folder).expanduser().absolute(), self._store)
+            _in_background(self.inbox.run, "inbox")
+
+    def _wake_couriers(self) -> None:
+        for courier in self.couriers:
+            courier.wake()
+
+    def troubles(self, summary: Summary) -> list[Notice]:
+        """What keeps samples from reaching this monitor."""
+        found = []
+        if summary.silent_from and summary.received and now() > summary.silent_from:
+            message = (
+                f"No sample has come since {local_time(summary.received)}, which is much longer than usual. "
+                "Check the instrument and its connection."
+            )
+            found.append(Notice("silent", message))
+        if self.inbox is not None:
+            status = self.inbox.status(summary.id)
+            found += [Notice("inbox-down", status.trouble)] if status.trouble else []
+            found += [Notice("file-unread", f"“{name}”: {cause}") for name, cause in status.problems]
+        return found
+
+    def failing_alerts(self) -> list[Notice]:
+        failing = [status for courier in self.couriers if (status := courier.status).failing_since]
+        return [
+            Notice("alerts-failing", f"Alerts to {one.label} are failing. {one.describe()}")
+            for one in failing
+        ]
+
+
+def _given_root() -> str:
+    if not (given := os.environ.get("PROFMON_URL", "").strip()):
+        return ""
+    scheme, _, rest = given.partition("://")
+    if scheme not in ("http", "https") or not rest or set(rest) & set("?#@ "):
+        raise InputError("PROFMON_URL must be an address such as https://quality.example.com, with no token.")
+    return f"{given.rstrip('/')}/"
+
+
+def _in_background(work: Callable[[], None], name: str) -> None:
+    threading.Thread(target=work, name=name, daemon=True).start()

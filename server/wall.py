@@ -1,0 +1,73 @@
+"""The wall, and the route that tells the Saved page of news. Plain HTML lasts for months in a browser."""
+
+import hashlib
+from collections import Counter
+from typing import Any
+
+from flask import Blueprint, render_template
+from werkzeug.exceptions import default_exceptions
+
+from profmon_core.figures.sparkline import HEIGHT, WIDTH, sparkline
+from profmon_core.problems import InputError, counted
+from profmon_core.report.standing import Standing, age_in_words
+from profmon_core.store import StorageError
+from profmon_core.store.records import now
+from server.monitor_routes import status_of
+from server.responses import refusal
+from server.services import standings, unattended
+
+wall = Blueprint("wall", __name__, template_folder="templates")
+
+
+@wall.errorhandler(InputError)
+def refused(error: InputError) -> Any:
+    return refusal(default_exceptions[status_of(error)](str(error)))
+
+
+@wall.get("/wall", strict_slashes=False)
+def page() -> str:
+    """It opens even while the database cannot be read, so that it can recover by itself."""
+    try:
+        return render_template("wall.html", board=board())
+    except StorageError:
+        return render_template("wall.html", board="")
+
+
+@wall.get("/wall/board")
+def board() -> str:
+    ranked = sorted(standings(), key=lambda standing: standing.rank)
+    tiles = [
+        (
+            one,
+            sparkline(one.summary.recent),
+            one.summary.received and age_in_words(now() - one.summary.received),
+        )
+        for one in ranked
+    ]
+    failing = unattended().failing_alerts()
+    return render_template(
+        "board.html", tiles=tiles, headline=_headline(ranked), failing=failing, width=WIDTH, height=HEIGHT
+    )
+
+
+@wall.get("/saved/news")
+def news() -> dict[str, str]:
+    """A digest that changes when anything on the Saved page may have."""
+    shown, line = standings(), unattended()
+    folders = [line.inbox.status(one.summary.id) for one in shown] if line.inbox else []
+    monitors = [(one.summary.id, one.summary.revision, one.word, one.flags) for one in shown]
+    everything = repr([monitors, folders, [courier.status for courier in line.couriers]])
+    return {"digest": hashlib.sha256(everything.encode(errors="replace")).hexdigest()}
+
+
+def _headline(ranked: list[Standing]) -> str:
+    tones = Counter(standing.tone for standing in ranked)
+    parts = {
+        "signal": f"{tones['signal']} with a signal",
+        "warning": f"{tones['warning']} to look at",
+        "acknowledged": f"{tones['acknowledged']} acknowledged",
+        "waiting": f"{tones['waiting']} waiting",
+        "calm": f"{tones['calm']} in control",
+    }
+    found = ", ".join(parts[tone] for tone in tones)
+    return f"{counted(len(ranked), 'monitor')}: {found}" if ranked else "No monitor is saved yet"
