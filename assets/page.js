@@ -15,7 +15,8 @@
   addEventListener("focusin", (event) => (focused = event.target));
   setInterval(() => {
     if (!focused?.id || focused.isConnected || document.activeElement !== document.body) return;
-    document.getElementById(focused.id)?.focus({ preventScroll: true });
+    const next = document.getElementById(focused.id) ?? document.querySelector("[role=dialog] [data-autofocus]");
+    next?.focus({ preventScroll: true });
   }, 150);
 
   // A plot that was drawn while folded away may have no width.

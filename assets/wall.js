@@ -20,7 +20,7 @@
     wanted.forEach((child, place) => {
       const old = document.getElementById(child.id) ?? child;
       if (old !== child && !old.isEqualNode(child)) {
-        old.className = child.className;
+        for (const { name, value } of child.attributes) old.setAttribute(name, value);
         if (child.id === "wall-tiles") patch(old, child);
         else old.replaceChildren(...child.childNodes);
       }

@@ -50,7 +50,7 @@ class Access:
     def _remember_link(self, response: Response) -> Response:
         # A wall stays open for months, so its own requests renew the cookie.
         token = _link_token() or (
-            request.cookies.get(_cookie_name()) if request.blueprint == "wall" else None
+            request.cookies.get(_cookie_name()) if request.endpoint == "wall.board" else None
         )
         if self.tokens is not None and "role" in g and token in self.tokens:
             response.set_cookie(

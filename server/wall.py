@@ -1,6 +1,7 @@
 """The wall, and the route that tells the Saved page of news. Plain HTML lasts for months in a browser."""
 
 import hashlib
+import math
 from collections import Counter
 from typing import Any
 
@@ -15,6 +16,8 @@ from profmon_core.store.records import now
 from server.monitor_routes import status_of
 from server.responses import refusal
 from server.services import standings, unattended
+
+_MOST_ACROSS = 6
 
 wall = Blueprint("wall", __name__, template_folder="templates")
 
@@ -44,9 +47,13 @@ def board() -> str:
         )
         for one in ranked
     ]
-    failing = unattended().failing_alerts()
     return render_template(
-        "board.html", tiles=tiles, headline=_headline(ranked), failing=failing, width=WIDTH, height=HEIGHT
+        "board.html",
+        tiles=tiles,
+        headline=_headline(ranked),
+        failing=unattended().failing_alerts(),
+        across=min(math.ceil(math.sqrt(len(tiles))) or 1, _MOST_ACROSS),
+        view=f"0 0 {WIDTH} {HEIGHT}",
     )
 
 

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from profmon_core.problems import Notice, counted
 from profmon_core.store import Summary
+from profmon_core.store.texts import natural_order
 
 Tone = Literal["signal", "warning", "acknowledged", "waiting", "calm"]
 
@@ -23,7 +24,7 @@ class Standing(NamedTuple):
     def rank(self) -> tuple[int, bool, str, int]:
         """The worst comes first. Equals stay in the order of their names, so that nothing jumps about."""
         summary = self.summary
-        return _WORST_FIRST.index(self.tone), not _beyond(summary), summary.name.casefold(), summary.id
+        return _WORST_FIRST.index(self.tone), not _beyond(summary), natural_order(summary.name), summary.id
 
 
 def standing_of(summary: Summary, unsure: bool | None, troubles: Sequence[Notice]) -> Standing:

@@ -1,5 +1,7 @@
 """What people type into a monitor's records."""
 
+import re
+
 from profmon_core.problems import InputError
 
 MAX_NAME, MAX_NOTE = 120, 2000
@@ -7,6 +9,11 @@ MAX_NAME, MAX_NOTE = 120, 2000
 
 def storable(text: str) -> str:
     return text.encode(errors="replace").decode().strip()  # a browser can send half of a surrogate pair
+
+
+def natural_order(name: str) -> str:
+    """A key that sorts "Press 2" before "Press 10"."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(30), name.casefold())
 
 
 def checked_name(name: str) -> str:

@@ -1,6 +1,6 @@
 """Telling people of signals, through Apprise."""
 
-from server.alerts.addresses import Address, addresses_of
-from server.alerts.courier import Courier, CourierStatus
+from server.alerts.addresses import addresses_of
+from server.alerts.courier import Courier
 
-__all__ = ["Address", "Courier", "CourierStatus", "addresses_of"]
+__all__ = ["Courier", "addresses_of"]

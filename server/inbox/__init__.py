@@ -1,6 +1,5 @@
 """Feeding monitors from the files that appear in their folders. The files are only ever read."""
 
-from server.inbox.folder import FolderStatus
 from server.inbox.watcher import Inbox
 
-__all__ = ["FolderStatus", "Inbox"]
+__all__ = ["Inbox"]

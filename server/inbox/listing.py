@@ -7,6 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from profmon_core.store.texts import natural_order
+
 _PASSED_OVER = re.compile(
     r"[.~].*|.*~|thumbs\.db|desktop\.ini"
     r"|.*\.(te?mp|part|partial|filepart|crdownload|download|swp|bak|lock|lck|pdf|png|jpe?g|bmp|gif|tiff?)",
@@ -39,13 +41,9 @@ def in_order(stamps: dict[str, Stamp]) -> list[str]:
     for name in sorted(stamps, key=lambda name: stamps[name].modified):
         batch += previous is not None and stamps[name].modified - previous > _AT_ONCE
         batches[name], previous = batch, stamps[name].modified
-    return sorted(stamps, key=lambda name: (batches[name], _natural(name)))
+    return sorted(stamps, key=lambda name: (batches[name], natural_order(name)))
 
 
 def _is_plain(found: os.stat_result) -> bool:
     hidden = getattr(found, "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN
     return stat.S_ISREG(found.st_mode) and not hidden
-
-
-def _natural(name: str) -> str:
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(30), name.casefold())

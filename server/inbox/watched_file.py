@@ -115,7 +115,7 @@ class WatchedFile:
 
     def _patience(self, doubt: Doubt, grown: bool) -> float:
         """A program that writes now and then may stop in the middle of a line each time."""
-        pace = min(max(3 * self._longest_pause, _PATIENCE["short"]), _LONGEST_PATIENCE)
+        pace = min(3 * self._longest_pause or _PATIENCE["short"], _LONGEST_PATIENCE)
         return max(_PATIENCE[doubt], pace * grown)
 
     def _finish(self, record: FileRecord, new: list[Sample]) -> None:

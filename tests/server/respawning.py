@@ -44,15 +44,17 @@ class Respawner:
 
 def _serve_on_request():
     import apprise
+    import dash
 
     from callbacks.application import build_app
     from profmon_core.analysis import Plan, analyse, verdict_of
     from server.listening import listener_for
     from tests.monitors import OPTICAL, SETTINGS, calm_days, raised
 
-    # Loads the kernels and Apprise's services once for all children.
+    # Loads the kernels, Apprise's services and what Dash looks up, once for all children.
     verdict_of(analyse(raised(calm_days(2)), Plan(OPTICAL, ("elr", "t2"), SETTINGS)))
     apprise.Apprise.instantiate("json://127.0.0.1")
+    dash.Dash(__name__)
     gc.freeze()
     for line in sys.stdin:
         if (pid := os.fork()) == 0:

@@ -2,6 +2,10 @@
 
 import io
 import os
+import re
+import shlex
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +17,7 @@ from profmon_core.reading import ReadOptions
 from profmon_core.store.samples import split
 from server.inbox import Inbox
 from tests.monitors import SETTINGS, append, calm_days, save_mean_curve, save_t2, store_in
+from tests.serving import ROOT
 
 HEAD = "day,reference,measured\n"
 SECOND = 10**9
@@ -251,6 +256,33 @@ def test_samples_side_by_side_wait_for_their_last_row(tmp_path):
     assert line.wait(15) == ["A", "B"]
     line.grow("next.csv", "3,3.1,3.0\n")
     assert line.wait() == ["A", "B", "C", "D"]
+
+
+@pytest.mark.parametrize("name", ["dnase.csv", "ecg200.csv", "woodboard.csv"])
+def test_a_real_file_that_arrives_in_blocks_gives_its_samples(public_data, tmp_path, name):
+    reading = inspect(content := (public_data / name).read_bytes(), name, ReadOptions()).result()
+    data, settings = reading.profiles, SETTINGS.changed(limits={"t2": [99]})
+    analysis = analyse(data[:5], Plan(BaselineSettings(5), ("t2",), settings))
+    store_in(tmp_path).save(name, analysis, settings, reading=reading.options)
+    line, block = Line(tmp_path), len(content) // 4 + 1
+    for start in range(0, len(content), block):
+        line.grow(name, content[start : start + block])
+        line.wait(2)
+    assert (line.wait(), line.problems) == (list(data.ids), {})
+    assert line.store.history(1).data.y.tolist() == data.y.tolist()
+
+
+def test_the_manuals_backup_is_restored_and_the_inbox_fills_the_gap(line):
+    line.write("log.csv", HEAD + rows(1))
+    line.wait()
+    manual = (ROOT / "docs/unattended-line.md").read_text(encoding="utf-8")
+    command = shlex.split(re.search(r"^python (-c .*)", manual, re.MULTILINE)[1])
+    subprocess.run([sys.executable, *command], cwd=line.root, check=True)
+    line.grow("log.csv", rows(2))
+    line.wait()
+    (line.root / "copy.sqlite").replace(line.root / "monitors.sqlite")
+    line.restart()
+    assert (line.store.history(1).data.ids, line.wait()) == (("1",), ["1", "2"])
 
 
 def test_a_share_that_drops_out_is_reported_and_picked_up_again(line):

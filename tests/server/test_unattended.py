@@ -127,11 +127,11 @@ def test_twenty_kills_lose_and_double_no_sample_and_every_alert_arrives(respawne
 
 
 def test_a_hanging_or_failing_service_holds_up_no_append_and_no_other_address(respawner, tmp_path):
-    save_t2(store_in(tmp_path))
+    save_t2(store_in(tmp_path), "<b>Line")
     with Receiver().listen() as hanging, Receiver().listen() as failing, Receiver().listen() as sound:
         hanging.answering.clear()
         failing.status = 500
-        addresses = f"{hanging.address}?rto=200 {failing.address} {sound.address}"
+        addresses = f"{hanging.address}?rto=200 {failing.address}?format=html {sound.address}"
         settings = {"PROFMON_NOTIFY": addresses, "PROFMON_URL": "https://quality.invalid"}
         with respawner.serving(tmp_path, **settings) as child:
             assert post(child.port, 1, 0).json["signals"] == ["0"]
@@ -142,7 +142,8 @@ def test_a_hanging_or_failing_service_holds_up_no_append_and_no_other_address(re
             assert trouble in ask(child.port, "/wall").text
             failing.status = 200
             until(lambda: failing.messages and not troubles(child.port))
-    assert sound.titles == failing.titles == ["Line: signal at day 0"]
+    assert sound.titles == failing.titles == ["<b>Line: signal at day 0"]
+    assert "&lt;b&gt;Line" in failing.messages[0]["message"]
     assert sound.messages[0]["message"].startswith("Out of control at day 0.")
     assert sound.messages[0]["message"].endswith("https://quality.invalid/saved?monitor=1")
     assert SECRET.encode() not in (tmp_path / "monitors.sqlite").read_bytes() + trouble.encode()
