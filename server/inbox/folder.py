@@ -60,12 +60,11 @@ class Folder:
             fix = "Check that the share is connected, and that profmon may read it."
             self.status = FolderStatus(self._path, f"The folder cannot be read: {error.strerror}. {fix}")
             return
-        newest = max((stamp.modified for stamp in stamps.values()), default=0)
-        self._notice(stamps, now, newest)
+        self._notice(stamps, now)
         rest = min(10 * (time.thread_time() - spent), _LONGEST_REST)  # a crowded folder is listed less often
         due = in_order({name: file.stamp for name, file in self._files.items() if file.due <= now})
         for name in due[:_FILES_A_TURN]:
-            self._take(self._files[name], now, newest)
+            self._take(self._files[name], now)
         self._resting_until = now + rest
         self._publish()
 
@@ -110,21 +109,21 @@ class Folder:
         if record.done:
             self._finished[record.digest, record.modified] = name, record
 
-    def _notice(self, stamps: dict[str, Stamp], now: float, newest: int) -> None:
+    def _notice(self, stamps: dict[str, Stamp], now: float) -> None:
         self._files = {name: file for name, file in self._files.items() if name in stamps}
-        for name, stamp in stamps.items():
-            if (file := self._files.get(name)) is None:
-                record = self._records.get(name)
-                # The newest are read again after a restart, since a coarse clock may hide their last change.
-                known = record and record.done and stamp_of(record) == stamp
-                due = math.inf if known and newest - stamp.modified > COARSEST_CLOCK * 1e9 else now + SETTLING
-                self._files[name] = WatchedFile(
-                    name, stamp, Adding(self._store, self._monitor_id), record, now, due
-                )
-            elif file.stamp != stamp:
-                file.changed(stamp, now)
+        for name, file in self._files.items():
+            if file.stamp != stamps[name]:
+                file.changed(stamps[name], now)
+        found = {name: stamp for name, stamp in stamps.items() if name not in self._files}
+        newest = max((stamp.modified for stamp in found.values()), default=0)
+        for name, stamp in found.items():
+            record, overtaken = self._records.get(name), (newest - stamp.modified) / 1e9
+            # The newest are read again after a restart, since a coarse clock may hide their last change.
+            known = record and record.done and stamp_of(record) == stamp and overtaken > COARSEST_CLOCK
+            due, adding = math.inf if known else now + SETTLING, Adding(self._store, self._monitor_id)
+            self._files[name] = WatchedFile(name, stamp, adding, record, now, due, overtaken)
 
-    def _take(self, file: WatchedFile, now: float, newest: int) -> None:
+    def _take(self, file: WatchedFile, now: float) -> None:
         try:
             check_size(file.stamp.size)
             with (self._path / file.name).open("rb") as opened:
@@ -132,17 +131,15 @@ class Folder:
             if len(content) != file.stamp.size:
                 file.since = now
             self._inherit(file, content)
-            file.take(content, now, newest)
+            file.take(content, now)
         except (StorageError, NoSuchMonitor):
             raise
         except FileNotFoundError:
             return
         except OSError as error:
             # Windows keeps a file from others while its program writes it.
-            file.problem, file.due = (
-                f"It cannot be opened: {error.strerror}. It is tried again.",
-                now + _RETRY,
-            )
+            file.problem = f"It cannot be opened: {error.strerror}. It is tried again."
+            file.due = now + _RETRY
         except Exception as error:
             file.problem, file.due = explained(error), math.inf
         if file.record is not None:

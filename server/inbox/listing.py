@@ -3,7 +3,6 @@
 import os
 import re
 import stat
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,9 +28,13 @@ def listed(folder: Path) -> dict[str, Stamp]:
     stamps = {}
     for path in folder.iterdir():
         # Asked of the file: Windows's own listing gives one that is open the size that it had earlier.
-        with suppress(FileNotFoundError):
+        try:
             if not _PASSED_OVER.fullmatch(path.name) and _is_plain(found := path.stat()):
                 stamps[path.name] = Stamp(found.st_size, found.st_mtime_ns, found.st_ctime_ns)
+        except FileNotFoundError:
+            continue
+        except OSError:
+            stamps[path.name] = Stamp(0, 0, 0)  # opening it will tell what is wrong
     return stamps
 
 

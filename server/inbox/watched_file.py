@@ -48,6 +48,7 @@ class WatchedFile:
     record: FileRecord | None
     since: float  # when it last changed
     due: float  # when to read it next
+    overtaken: float = 0  # by a later file that was found together with it, so it has been quiet that long
     problem: str = ""
     waiting: bool = False  # for the rest of a sample
     _longest_pause: float = 0
@@ -55,11 +56,11 @@ class WatchedFile:
 
     def changed(self, stamp: Stamp, now: float) -> None:
         self._longest_pause = max(self._longest_pause, now - self.since)
-        self.stamp, self.since = stamp, now
+        self.stamp, self.since, self.overtaken = stamp, now, 0
         self.due = max(min(self.due, now + SETTLING), self._resting_until)
 
-    def take(self, content: bytes, now: float, newest: int) -> None:
-        """Adds what is finished. `newest` is the latest time of change in the folder."""
+    def take(self, content: bytes, now: float) -> None:
+        """Adds what is finished."""
         record = self._record_of(content)
         if (earlier := self.record) and earlier.digest != record.digest and stamp_of(earlier) == self.stamp:
             self.since = now  # rewritten within one tick of a coarse clock
@@ -68,7 +69,7 @@ class WatchedFile:
             self.problem, self.waiting, wait = "", False, math.inf
             self._finish(record, [])
         else:
-            wait = self._read(content, record, now - self.since, (newest - self.stamp.modified) / 1e9)
+            wait = self._read(content, record, now - self.since)
         self.due = self.since + (min(wait, COARSEST_CLOCK) if now - self.since < COARSEST_CLOCK else wait)
 
     def _record_of(self, content: bytes) -> FileRecord:
@@ -80,11 +81,8 @@ class WatchedFile:
             found |= {"grown": earlier.size > 0, "done": False}
         return earlier.model_copy(update=found)
 
-    def _read(self, content: bytes, record: FileRecord, quiet: float, overtaken: float) -> float:
-        """Returns how long the file must stay quiet before the rest of it is taken.
-
-        One that another file has `overtaken` by some seconds has been quiet for as long, though unwatched.
-        """
+    def _read(self, content: bytes, record: FileRecord, quiet: float) -> float:
+        """Returns how long the file must stay quiet before the rest of it is taken."""
         store, monitor_id, name = self.adding.store, self.adding.monitor_id, printable(self.name)
         stem = record.alias or stem_of(self.name)
         harvester = Harvester(
@@ -96,7 +94,7 @@ class WatchedFile:
             sure = count = harvest.open_from if self.waiting else harvest.sure
             if not self.waiting and harvest.doubt != "none":
                 wait = self._patience(harvest.doubt, record.grown)
-                self.waiting = max(quiet, overtaken) < wait
+                self.waiting = max(quiet, self.overtaken) < wait
                 if not self.waiting:
                     harvest = harvester.all_of(content)
                     count = len(harvest.samples)

@@ -76,12 +76,13 @@ def test_a_dropped_file_turns_the_wall_red_and_the_signal_is_acknowledged_and_co
         until(lambda: f"{NAME}: the signal at day 6 is withdrawn" in receiver.titles)
         page.close()
 
-    expect(wall.get_by_role("alert")).to_contain_text("The connection to profmon is lost")
-    assert_presentable(wall)
-    with Server(tmp_path / "data", limits=limits, port=server.port):
+        wall.route("**/wall/board", lambda route: route.abort())
+        expect(wall.get_by_role("alert")).to_be_visible()
+        wall.unroute_all()
         expect(wall.get_by_role("alert")).to_be_hidden()
-        assert wall.evaluate("[window.loadedOnce, window.ran]") == [True, None]
-        wall.close()
+    expect(wall.get_by_role("alert")).to_contain_text("The connection to profmon is lost")
+    assert wall.evaluate("[window.loadedOnce, window.ran]") == [True, None]
+    wall.close()
     wall.faults[:] = [fault for fault in wall.faults if "net::ERR_" not in fault]
     assert SECRET not in server.log() and "Traceback" not in server.log()
 

@@ -79,6 +79,7 @@ def test_the_installed_command_serves_the_dashboard_with_its_examples(request, t
     ) as server:
         assert b"/assets/base.css" in urlopen(server.url).read()
         assert urlopen(f"{server.url}/assets/icons/logo.svg").status == 200
+        assert b"No monitor is saved yet" in urlopen(f"{server.url}/wall").read()
         places = [("address", "pathname", "/"), ("address", "search", ""), ("tab", "data", "0" * 32)]
         call = {
             "output": "..page.children...navigation.children..",

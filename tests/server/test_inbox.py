@@ -142,6 +142,24 @@ def test_a_backlog_keeps_its_order(line):
     assert line.wait() == ["z", "y", "run 2", "run 9", "run 10"]
 
 
+def test_a_file_from_a_clock_that_runs_ahead_hurries_no_other(line):
+    line.write("a.csv", bare(), at=line.now + 3600)
+    line.wait()
+    line.write("b.csv", bare()[:-3])
+    assert line.wait() == ["a"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Links need a privilege there.")
+def test_a_file_that_cannot_be_opened_is_tried_again_and_blocks_no_other(line):
+    line.write("b.csv", bare())
+    (line.folder / "a.csv").symlink_to(target := line.root / "target")
+    target.symlink_to(target)
+    assert (line.wait(), "cannot be opened" in line.problems["a.csv"]) == (["b"], True)
+    target.unlink()
+    target.write_text(bare("1.1"))
+    assert (line.wait(), line.problems) == (["b", "a"], {})
+
+
 def test_temporary_and_hidden_files_are_passed_over_until_they_are_renamed(line):
     for name in (".a.csv", "~$a.xlsx", "a.csv.part", "a.TMP", "Thumbs.db", "plot.png"):
         line.write(name, bare())
