@@ -31,6 +31,7 @@ def test_every_chart_fed_piecemeal_agrees_with_one_run_before_and_after_a_replay
     for source in (store, store_in(tmp_path)):
         analysis = source.history(monitor).analysis
         assert_same_results(analysis.results, expected.results)
+        assert [value > 1 for value in source.summaries()[0].recent] == expected.lead.signalled.tolist()
         assert analysis.baseline.excluded == {"4": "probe"}
         assert [check.message for check in analysis.checks] == [check.message for check in expected.checks]
 
