@@ -4,6 +4,7 @@ import errno
 import gc
 import logging
 import socket
+import sys
 import threading
 import webbrowser
 from collections.abc import Sequence
@@ -49,6 +50,7 @@ def serve(
     )
     link, announcement = announced(host, port, tokens)
     print(announcement, flush=True)
+    sys.setswitchinterval(0.001)  # an append asks for the GIL dozens of times, and waits this long for each
     gc.freeze()  # or each full collection walks every imported module, and all requests wait for it
     threading.Thread(target=warm_up, args=[services.engine], daemon=True).start()
     if browser:

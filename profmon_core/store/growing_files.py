@@ -94,8 +94,8 @@ class Harvester:
             ids = table.column(options.sample).cells.tolist() if options.sample else None
             sizes[-1] = max(sizes[-1], table.row_count if ids is None else ids.count(data.ids[-1]))
         least, even = self._whole_size()
-        mingled = options.layout == "columns" or any(one.code == "rows-regrouped" for one in data.notices)
-        open_from = 0 if options.layout == "columns" else len(sizes) - 1
+        mingled = any(one.code == "rows-regrouped" for one in data.notices)
+        open_from = len(sizes) - 1 if options.layout == "long" else 0  # side by side, a row adds to all
         while mingled and open_from and sizes[open_from - 1] < least:
             open_from -= 1
         doubt: Doubt = "short" if min(sizes[open_from:]) < least else "none" if even else "unended"

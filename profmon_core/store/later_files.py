@@ -34,7 +34,7 @@ def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
 
 def is_one_sample(reading: Reading) -> bool:
     """Whether the file has one row a point, and no column of ids."""
-    return reading.options.layout == "long" and not reading.options.sample
+    return reading.options.layout == "long" and not reading.options.sample and len(reading.profiles) == 1
 
 
 def other_names(reading: Reading, aligned: Profiles, columns: Columns) -> list[tuple[str, str]]:

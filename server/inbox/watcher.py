@@ -8,7 +8,7 @@ from pathlib import Path
 from profmon_core.store import NoSuchMonitor, StorageError, Store
 from server.inbox.folder import Folder, FolderStatus
 
-_PAUSE = 0.5  # seconds
+_PAUSE, _PAUSE_A_FOLDER = 0.5, 0.005  # seconds
 _STUCK = 120  # seconds at one folder
 
 
@@ -27,7 +27,7 @@ class Inbox:
             except Exception:
                 logging.getLogger(__name__).exception("Unexpected fault in the inbox")
                 time.sleep(60)
-            time.sleep(_PAUSE)
+            time.sleep(_PAUSE + _PAUSE_A_FOLDER * len(self._folders))
 
     def look(self, now: float) -> None:
         """One turn for each folder, starting at `now` on a monotonic clock."""
