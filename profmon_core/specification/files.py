@@ -39,7 +39,7 @@ def _specification(table: Table) -> Specification:
             raise InputError(f"Row {table.rows[faulty.argmax()]} {fault}.")
     if np.isnan([lower, upper]).all():
         raise InputError("It has no limit. Fill in “lower”, “upper” or both.")
-    responses = columns["response"].cells if "response" in columns else np.full(len(x), "")
+    responses = np.array(columns["response"].cells.tolist() if "response" in columns else [""] * len(x))
     rows = np.column_stack([x, lower, upper])
     tolerances = [_tolerance(name, rows[responses == name]) for name in dict.fromkeys(responses.tolist())]
     return Specification(tolerances=tuple(tolerances))

@@ -22,13 +22,12 @@ def inspect_as_before(content: bytes, name: str, columns: Columns, model: Model)
 
 def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
     first = columns.reading.replacing(event=columns.event)
-    # A wrong encoding or header row can pass without an error, so the file's own signs are tried first.
-    evident = first.replacing(encoding=None, header_row=None)
+    # A wrong encoding or decimal mark passes without an error. So the file's own signs settle the one, and
+    # the other is trusted only together with its delimiter, which a workbook lacks.
+    usual = first.replacing(encoding=None, decimal=first.decimal if first.delimiter else None)
     if not pasted:
-        # A decimal mark is trusted only together with its delimiter, and a workbook has none.
-        yield evident if first.delimiter else evident.replacing(decimal=None)
-        yield first
-    yield evident.replacing(sheet=None, delimiter=None, decimal=None)
+        yield from (usual, usual.replacing(header_row=None), first)
+    yield usual.replacing(header_row=None, sheet=None, delimiter=None, decimal=None)
     yield ReadOptions(missing=first.missing, event=columns.event, weights=columns.weights)
 
 
