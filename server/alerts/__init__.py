@@ -1,0 +1,6 @@
+"""Telling people of signals, through Apprise."""
+
+from server.alerts.addresses import addresses_of
+from server.alerts.courier import Courier
+
+__all__ = ["Courier", "addresses_of"]
