@@ -8,7 +8,7 @@
     dash.set_props("notifications", { sendNotifications: [notice] });
   }
 
-  const takesMany = (label) => label.dataset.upload === "data";
+  const takesMany = (label) => ["data", "samples"].includes(label.dataset.upload);
 
   function formOf(files) {
     const form = new FormData();

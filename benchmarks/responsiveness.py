@@ -1,4 +1,4 @@
-"""How long a user waits on the Monitor page, in Chromium on loopback.
+"""How long a user waits: for the commands, and for the pages in Chromium on loopback.
 
 python -m benchmarks.responsiveness
 """
@@ -6,6 +6,8 @@ python -m benchmarks.responsiveness
 import os
 import shutil
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -13,8 +15,9 @@ from pathlib import Path
 
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
-from tests.browser.driving import CHROMIUM_FLAGS
-from tests.serving import Server
+from profmon_core.examples import DATA_FOLDER
+from tests.browser.driving import CHROMIUM_FLAGS, choose
+from tests.serving import ROOT, Server
 
 SMOOTHINGS = (0.1, 0.15, 0.25, 0.3, 0.35)
 _DRAWN = "text => document.querySelector('#monitor-chart .annotation')?.textContent.includes(text)"
@@ -49,29 +52,70 @@ def change_smoothing(page: Page, smoothing: float) -> float:
     return seconds(lambda: (field.blur(), page.wait_for_function(_DRAWN, arg=f"λ = {smoothing} ")))
 
 
+def command_seconds(*commands: list[object]) -> list[float]:
+    """The median of each, run in turns after one run to warm it."""
+
+    def run(command: list[object]) -> float:
+        return seconds(
+            lambda: subprocess.run(
+                [sys.executable, *map(str, command)], cwd=ROOT, capture_output=True, check=True
+            )
+        )
+
+    rounds = [[run(command) for command in commands] for _ in range(10)]
+    return [statistics.median(own) for own in zip(*rounds[1:], strict=True)]
+
+
+def first_design_curve(page: Page, server: Server) -> tuple[float, float]:
+    """For the capacitors: to the first curve, and to the recommendation."""
+    page.goto(f"{server.url}/design")
+    page.get_by_text("Recommended:").wait_for()
+    began = time.perf_counter()
+    choose(page, "Process", "AEC capacitors")
+    page.locator("#design-curves .legendtext", has_text="EWMA-GLM").first.wait_for()
+    first = time.perf_counter() - began
+    page.get_by_text("Recommended: EWMA-GLM").wait_for(timeout=300_000)
+    return first, time.perf_counter() - began
+
+
 def main() -> None:
+    optical = [DATA_FOLDER / "optical.csv", "--model", DATA_FOLDER / "optical.json"]
+    pandas, dash, helping, monitoring = command_seconds(
+        ["-c", "import pandas"],
+        ["-c", "import dash, dash_mantine_components"],
+        ["-m", "profmon_core", "--help"],
+        ["-m", "profmon_core", "monitor", *optical],
+    )
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        # A profile on the disk, so that the later start finds the browser's cache, as a user's would.
+        # A profile on the disk, so that later starts find the browser's cache, as a user's would.
         browser = playwright.chromium.launch_persistent_context(
             Path(name) / "browser", executable_path=shutil.which("chromium"), args=CHROMIUM_FLAGS
         )
-        server, page, first = start(browser, Path(name))
-        with server:
-            wait_until_idle(server)
-            page.close()
-        server, page, later = start(browser, Path(name), server.port)
-        with server:
-            wait_until_idle(server)
-            new, cached = (statistics.median(change_smoothing(page, s) for s in SMOOTHINGS) for _ in range(2))
-            reload = seconds(lambda: (page.reload(), page.wait_for_function(_DRAWN, arg="ELR")))
-    print("| Wait | Seconds | × a reload of the page | Aim |\n|---|---|---|---|")
+        port, starts = 0, []
+        for number in range(6):
+            server, page, taken = start(browser, Path(name), port)
+            port, starts = server.port, [*starts, taken]
+            with server:
+                wait_until_idle(server)
+                if number == 5:
+                    new, cached = (
+                        statistics.median(change_smoothing(page, s) for s in SMOOTHINGS) for _ in range(2)
+                    )
+                    curve, study = first_design_curve(page, server)
+                page.close()
+    print(f"Importing takes {pandas:.2f} s for pandas, and {dash:.2f} s for Dash and its components.\n")
+    print("| Wait | Seconds | × importing pandas | Aim |\n|---|---|---|---|")
     for wait, taken, aim in (
-        ("First start after installing, to the charted example", first, "15 s"),
-        ("A later start, to the charted example", later, "4 s"),
-        ("A change of λ, with its limit cached", cached, "0.5 s"),
+        ("`profmon --help`", helping, "1×"),
+        ("`profmon monitor` on the optical example, with its model", monitoring, "2×"),
+        ("First start after installing, to the charted example", starts[0], "15 s"),
+        ("A later start, to the charted example", statistics.median(starts[1:]), "4 s"),
+        ("A change of λ, with its limit cached", cached, "0.3 s"),
         ("A change of λ that needs a new limit", new, "1.5 s"),
+        ("The capacitors on the Design page, to a first curve", curve, "2 s"),
+        ("The same, to the recommendation", study, "–"),
     ):
-        print(f"| {wait} | {taken:.2f} | {taken / reload:.1f} | {aim} |")
+        print(f"| {wait} | {taken:.2f} | {taken / pandas:.1f} | {aim} |")
 
 
 if __name__ == "__main__":

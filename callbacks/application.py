@@ -4,11 +4,21 @@ from pathlib import Path
 
 import dash
 import dash_mantine_components as dmc
+import plotly
+from dash.fingerprint import build_fingerprint
 
 from callbacks import routing
 from callbacks.feedback import report_error
 from layouts.shell import shell
 from server.flask_app import build_server
+
+
+def _plotly_script() -> str:
+    """Dash would fetch it only for the first graph, and under an address that browsers do not keep
+    compiled.
+    """
+    path = build_fingerprint("package_data/plotly.min.js", plotly.__version__, 0)
+    return f"/_dash-component-suites/plotly/{path}"
 
 
 def build_app(data_dir: Path | None = None) -> dash.Dash:
@@ -18,6 +28,7 @@ def build_app(data_dir: Path | None = None) -> dash.Dash:
         __name__,
         server=build_server(data_dir),  # type: ignore[arg-type]
         assets_folder=str(Path(__file__).parents[1] / "assets"),
+        external_scripts=[_plotly_script()],
         title="profmon",
         update_title="",
         suppress_callback_exceptions=True,

@@ -11,6 +11,7 @@ from callbacks.forms import tab_of
 from layouts.methods import methods_page
 from layouts.shell import WALL, missing_page, navigation
 from server.access import is_owner
+from server.services import services
 from server.tabs import Tab
 
 
@@ -34,6 +35,8 @@ def _show_page(path: str | None, query: str | None, key: str) -> tuple[Any, Any]
     offered = [(own, page.title) for own, page in PAGES.items() if page.for_learners or is_owner()]
     offered[-1:-1] = [(WALL, "Wall")] * is_owner()
     links = navigation(offered, path)
+    if path != "/":  # the Monitor page says so itself, once it is charted
+        services().page_shown.set()
     if path not in PAGES:
         return missing_page(), links
     return PAGES[path].render(tab_of(key), (query or "").removeprefix("?")), links

@@ -13,7 +13,7 @@ from profmon_core.reading import MAX_BYTES
 
 Id = str | dict[str, Any]
 
-DATA_FILES = ".csv,.tsv,.txt,.dat,.xlsx,.xlsm,.xlsb,.xls,.ods"
+DATA_FILES = ".csv,.tsv,.txt,.dat,.asc,.lvm,.prn,.zip,.xlsx,.xlsm,.xlsb,.xls,.ods"
 
 
 def icon(name: str) -> Component:

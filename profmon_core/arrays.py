@@ -1,35 +1,19 @@
-"""Names for the array types used throughout, and libraries that are imported only once they are used."""
+"""Names for the array types used throughout, and two small jobs for which a library is not worth
+importing.
+"""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from profmon_core.deferred import pd
 
 Floats = NDArray[np.floating[Any]]  # always float64, but NumPy types its linear algebra this widely
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 _FEW_VALUES = 20_000
-
-
-class _Deferred:
-    """Importing all of these would double the time of a command on a small file."""
-
-    def __init__(self, module: str) -> None:
-        self._module = module
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(importlib.import_module(self._module), name)
-
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from scipy import linalg, optimize
-else:
-    pd, linalg, optimize = map(_Deferred, ("pandas", "scipy.linalg", "scipy.optimize"))
-
-__all__ = ["Flags", "Floats", "Ints", "block_diagonal", "factorize", "linalg", "optimize", "pd"]
 
 
 def factorize(values: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:

@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from profmon_core.arrays import Flags, Floats, Ints, factorize, pd
+from profmon_core.arrays import Flags, Floats, Ints, factorize
+from profmon_core.deferred import pd
 from profmon_core.problems import InputError, Notice, counted, listing, named
 
 Kind = Literal["linear", "logistic", "counts"]

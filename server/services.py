@@ -1,6 +1,7 @@
 """What one server shares among its requests."""
 
 import os
+import threading
 from pathlib import Path
 
 import platformdirs
@@ -38,6 +39,7 @@ class Services:
         self._store = Store(data_dir / "monitors.sqlite")
         self.unattended = Unattended(self._store)
         self.doubts = Doubts(self._store)
+        self.page_shown = threading.Event()
         server.extensions["profmon"] = self
 
 

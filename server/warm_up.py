@@ -1,6 +1,6 @@
 """Compiling the kernels in the background, in the order in which a visitor is likely to need them."""
 
-import time
+from threading import Event
 
 from profmon_core.analysis import ChartSettings, Plan, analyse, verdict_of
 from profmon_core.charts.registry import charts_for
@@ -9,13 +9,13 @@ from profmon_core.examples import EXAMPLES, PROCESSES, Example
 from profmon_core.runlength.engine import Engine
 
 _TRIAL = ChartSettings(arl0=5, runs=20)
-_FIRST_PAGE_SECONDS = 4  # compiling holds the GIL, and would slow the page that is just opening
 
 
-def warm_up(engine: Engine) -> None:
+def warm_up(engine: Engine, page_shown: Event | None = None) -> None:
     first, *others = EXAMPLES.values()
     _chart(first, engine)
-    time.sleep(_FIRST_PAGE_SECONDS)
+    if page_shown is not None:
+        page_shown.wait()  # compiling holds the GIL, and would slow the page that is just opening
     for example in others:
         _chart(example, engine)
     for process in PROCESSES.values():

@@ -28,6 +28,7 @@ from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options
 from profmon_core.problems import InputError, Remedy, remedies_of
 from profmon_core.report import profiles_csv, report_html
+from server.authors import signed, usual_name
 from server.services import saved_monitors
 from server.tabs import Tab, Upload
 
@@ -43,6 +44,12 @@ def _example(tab: Tab, state: MonitorState, key: str) -> None:
 @BUTTONS.on("clear-model")
 def _clear_model(tab: Tab, state: MonitorState, setting: str) -> None:
     state.change(**{setting: None})
+    refresh(tab)
+
+
+@BUTTONS.on("unspecify")
+def _unspecify(tab: Tab, state: MonitorState, _: Any) -> None:
+    state.specification = None
     refresh(tab)
 
 
@@ -73,7 +80,17 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
             send_file(stem, "-model.json", model_text(analysis.model))
         case "report":
             content = source.file and source.file.upload.content
-            send_file(stem, "-report.html", report_html(analysis, source.full_title, content, source.summary))
+            send_file(
+                stem,
+                "-report.html",
+                report_html(
+                    analysis,
+                    source.full_title,
+                    content,
+                    source.summary,
+                    conformance=state.conformance(analysis),
+                ),
+            )
 
 
 @BUTTONS.on("ask-save")
@@ -81,7 +98,9 @@ def _ask_save(tab: Tab, state: MonitorState, _: Any) -> None:
     source, analysis, _ = state.result()
     name = source.example.family if source.example else source.stem
     state.saving_groups = False
-    open_dialog("Save as monitor", *saving(name, len(analysis.data) - analysis.baseline_span.stop))
+    open_dialog(
+        "Save as monitor", *saving(name, len(analysis.data) - analysis.baseline_span.stop, usual_name())
+    )
 
 
 @BUTTONS.on("ask-save-groups")
@@ -91,7 +110,7 @@ def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
     count = sum(len(one.data) - one.baseline_span.stop for one in charted)
     state.saving_groups = True
     told = note(f"The name of each {source.by} is added to the name below.")
-    open_dialog("Save each as a monitor", told, *saving(PurePath(source.title).stem, count))
+    open_dialog("Save each as a monitor", told, *saving(PurePath(source.title).stem, count, usual_name()))
 
 
 @BUTTONS.on("save")
@@ -99,16 +118,16 @@ def _save(tab: Tab, state: MonitorState, _: Any) -> None:
     with answers() as given:
         source, analysis, settings = state.result()
         if not state.saving_groups:
-            go_to(monitor_address(_saved(Charted(source, analysis, settings), given["name"], given)))
+            go_to(monitor_address(_saved(state, Charted(source, analysis, settings), given["name"], given)))
             return
         for value, one in state.groups.items():
             if isinstance(one, Analysis):
                 own = source.showing(value)
-                _saved(Charted(own, one, settings), f"{given['name']} {own.group_name}".strip(), given)
+                _saved(state, Charted(own, one, settings), f"{given['name']} {own.group_name}".strip(), given)
         go_to("/saved")
 
 
-def _saved(charted: Charted, name: str, given: dict[str, Any]) -> int:
+def _saved(state: MonitorState, charted: Charted, name: str, given: dict[str, Any]) -> int:
     source, analysis, settings = charted
     told = [
         f"From “{source.full_title}”.",
@@ -118,7 +137,14 @@ def _saved(charted: Charted, name: str, given: dict[str, Any]) -> int:
     reading = source.file and source.file.inspection.guessed.replacing(group=source.group)
     origin = " ".join(filter(None, told))
     return saved_monitors().save(
-        name, analysis, settings, origin=origin, reading=reading, empty=bool(given["empty"])
+        name,
+        analysis,
+        settings,
+        origin=origin,
+        reading=reading,
+        empty=bool(given["empty"]),
+        specification=state.specification and state.specification[1],
+        by=signed(given["by"]),
     )
 
 

@@ -17,6 +17,7 @@ from profmon_core.families import Model, family_of
 from profmon_core.families.model_files import parse_model
 from profmon_core.families.registry import AUTO
 from profmon_core.figures.sample_axis import SampleAxis
+from profmon_core.specification import read_specification
 
 
 def monitor_of(key: str) -> MonitorState:
@@ -55,6 +56,16 @@ def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
             state.loaded = NamedModel(name, parse_model(content))
         else:
             state.change(**{slot: NamedModel(name, parse_model(content))})
+        refresh(tab_of(key))
+
+
+@callback(Input(upload_id("specification"), "data"), TAB, prevent_initial_call=True)
+def specification_uploaded(arrived: int | None, key: str) -> None:
+    if arrived:
+        state, (name, content) = monitor_of(key), tab_of(key).take_upload()
+        specification = read_specification(content, name)
+        specification.by_response(state.source.data)  # refuses data that it does not fit
+        state.specification = name, specification
         refresh(tab_of(key))
 
 

@@ -88,6 +88,7 @@ def read_again(tab: Tab, file: OpenFile, **changes: Any) -> None:
     if changes.keys() & {"by", "order", "split_runs", "sheet"}:  # the samples are others now
         _open(state, source)
     else:
+        state.specification = state.specification if source.data.kind == state.source.data.kind else None
         state.source = (
             source.showing(group) if (group := state.source.group) in source.groups and group else source
         )
@@ -95,9 +96,10 @@ def read_again(tab: Tab, file: OpenFile, **changes: Any) -> None:
 
 
 def _open(state: MonitorState, source: Source) -> None:
-    before, form = state.source, state.form
+    before, form, specification = state.source, state.form, state.specification
     columns = [(data.kind, data.x_names, data.y_names) for data in (source.data, before.data)]
     state.open(source)
+    state.specification = specification if columns[0] == columns[1] else None
     if before.file is not None and columns[0] == columns[1] and form["model"] in ("file", "typed"):
         state.change(**form)  # more of the same process: the model in hand still serves
 

@@ -26,6 +26,7 @@ from layouts.monitor import results, side
 from layouts.monitor.baseline import baseline_cards
 from layouts.monitor.groups import group_cards
 from layouts.monitor.page import monitor_page
+from layouts.specification import specification_card, specification_line
 from profmon_core.analysis import Analysis, ChartSettings, analyse, verdict_of
 from profmon_core.analysis.doubts import doubt_of
 from profmon_core.analysis.groups import for_each_group, worst_first
@@ -33,8 +34,10 @@ from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
+from profmon_core.specification import can_be_specified
 from server.access import is_owner
 from server.jobs import Job
+from server.services import services
 from server.tabs import Tab
 
 Findings = tuple[dict[str, Analysis | InputError], ChartSettings]
@@ -137,6 +140,10 @@ def show_results(state: MonitorState) -> None:
                 lambda: group_cards(source.by, state.groups, source.group, can_save=is_owner()),
             ),
             "verdict": (analysis, lambda: results.verdict(analysis, span_named=state.span_named)),
+            "conformance": (
+                (analysis.results, state.specification),
+                lambda: (own := state.conformance(analysis)) and specification_line(own),
+            ),
             "picture": (analysis, lambda: findings.answer_cards(analysis)),
             "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
             "notices": (
@@ -163,10 +170,15 @@ def show_evidence(answered: float | None, key: str) -> None:
         state.places.draw(
             {
                 "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
+                "specified": (
+                    (analysis.results, state.specification),
+                    lambda: (own := state.conformance(analysis)) and specification_card(own),
+                ),
                 "model": (analysis.results, lambda: results.model_card(analysis)),
             }
         )
         show_baseline(state)
+    services().page_shown.set()
 
 
 def show_baseline(state: MonitorState) -> None:
@@ -198,6 +210,7 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
     form, family, (data, given) = state.panel.form, state.family, (state.source.data, state.source.given)
     offered, chosen, main = offered_charts(state), chosen_charts(state), main_settings(state)
     loaded, expert = state.loaded and state.loaded.name, expert_settings(chosen)
+    limits = state.specification and state.specification[0]
     models = [state.form[one.name] for one in expert if one.kind is Model]
     return {
         "model-source": (family, lambda: side.model_source(form, data, family, given and given.name)),
@@ -207,5 +220,9 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
         ),
         "charts": (offered, lambda: side.chart_fields(form, offered)),
         "settings": (main, lambda: form.settings(main)),
+        "specification": (
+            (data.kind, data.x_names, limits),
+            lambda: side.specification_fields(limits) * can_be_specified(data),
+        ),
         "limits": ((chosen, models), lambda: side.limit_fields(form, chosen, expert)),
     }

@@ -16,6 +16,7 @@ from profmon_core.families.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, baseline_options, family_for
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
+from profmon_core.specification import Conformance, Specification, judge
 
 _CELL_OVERHEAD = 5  # bytes in memory for each byte of a file, once it is split into cells
 
@@ -31,6 +32,7 @@ class MonitorState:
     excluded_elsewhere: dict[str | None, dict[str, str]] = field(default_factory=dict)  # in the other groups
     group_chosen: bool = False  # until then, the worst is shown
     saving_groups: bool = False  # the open dialog saves them all
+    specification: tuple[str, Specification] | None = None  # with its file's name
     loaded: NamedModel | None = None
     draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
     own_charts: bool = False  # the user chose them, so the automatic choice does not
@@ -69,6 +71,9 @@ class MonitorState:
         """Of the source, unless it has not been charted yet."""
         return self.charted.analysis if self.charted and self.charted.source is self.source else None
 
+    def conformance(self, analysis: Analysis) -> Conformance | None:
+        return self.specification and judge(self.specification[1], analysis.monitored)
+
     def result(self) -> Charted:
         if self.charted is None:
             raise InputError("The server no longer has this page's work. Reload the page.")
@@ -77,7 +82,7 @@ class MonitorState:
     def open(self, source: Source) -> None:
         """Start afresh on other data."""
         self.source, count = source, len(source.data)
-        self.excluded_elsewhere, self.group_chosen = {}, False
+        self.excluded_elsewhere, self.group_chosen, self.specification = {}, False, None
         defaults = {name: one.default for name, one in baseline_options().items()} | ChartSettings().values()
         defaults |= {"baseline": min(defaults["baseline"], max(count - 1, 1))}
         if source.given or not source.example:

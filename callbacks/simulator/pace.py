@@ -19,7 +19,8 @@ class Pace:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self._players) > _CROWD
+        with self._lock:
+            return sum(seen > time.monotonic() - _STILL_PLAYING for seen in self._players.values()) > _CROWD
 
     def rest_after(self, player: str, seconds: float) -> float:
         """`seconds` are those of the processor that this player's frame took."""

@@ -12,7 +12,17 @@ def monitor_page(side: list[Any]) -> Component:
     reading = dialog(
         "Check how the file is read", "import", job_status("reading"), html.Div(id="import-form"), size=1120
     )
-    names = ("groups", "picture", "chart", "notices", "evidence", "baseline", "model")
+    names = (
+        "groups",
+        "conformance",
+        "specified",
+        "picture",
+        "chart",
+        "notices",
+        "evidence",
+        "baseline",
+        "model",
+    )
     place = {name: html.Div(id=f"monitor-{name}", className="stack") for name in names}
     more = [place["notices"], place["evidence"]]
     baseline_title = html.Summary("The baseline: its range, outliers and checks", id="monitor-baseline-title")
@@ -21,8 +31,10 @@ def monitor_page(side: list[Any]) -> Component:
         job_status("analysis"),
         place["groups"],
         html.Div(waiting("Preparing the chart…"), id="monitor-verdict"),
+        place["conformance"],
         place["picture"],
         place["chart"],
+        place["specified"],
         html.Details(
             [html.Summary("The warnings and the evidence"), html.Div(more, className="stack")],
             id="monitor-more",

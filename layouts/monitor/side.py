@@ -26,7 +26,7 @@ def side_panel(edition: Component, data: list[Any], places: Mapping[str, list[An
         side_section("Data", *data),
         side_section("In-control model", place["model-source"], place["model-fields"]),
         side_section("Charts", place["charts"], place["settings"]),
-        folded("Expert settings", place["limits"]),
+        folded("Expert settings", place["limits"], place["specification"]),
     ]
 
 
@@ -107,6 +107,17 @@ def chart_fields(form: Form, offered: Sequence[type[Chart]]) -> list[Any]:
             )
         ]
     return [form.charts(offered) if offered else note("The charts that fit appear once there is a model.")]
+
+
+def specification_fields(name: str | None) -> list[Any]:
+    """`name` is that of the file in use."""
+    clear = [action("Remove", "unspecify", **{"aria-label": "Remove the specification"})] * bool(name)
+    told = (
+        f"Specification: {name}."
+        if name
+        else "A table of x, lower and upper. It adds the samples outside, and Ppk."
+    )
+    return [row(upload_button("Load a specification", "specification", DATA_FILES), *clear), note(told)]
 
 
 def limit_fields(form: Form, charts: Sequence[type[Chart]], expert: Sequence[Setting]) -> list[Any]:

@@ -49,6 +49,6 @@ def adding_section(history: History) -> Component:
         READINGS.lines("readings", "Readings", typing_help(history) + pasting, debounce=False, minRows=2),
         columns(
             action("Add…", "typed", glyph="plus", primary=True),
-            upload_button("Upload a file", "samples", DATA_FILES),
+            upload_button("Upload files", "samples", DATA_FILES),
         ),
     )

@@ -43,6 +43,10 @@ class Analysis:
     def baseline_positions(self) -> list[int]:
         return self.baseline.positions_in(self.data, self.baseline_span) if self.baseline else []
 
+    @property
+    def monitored(self) -> Profiles:
+        return self.data[self.baseline_span.stop :]
+
     def offset(self, result: Result) -> int:
         return len(self.data) - len(result.data)
 

@@ -13,6 +13,7 @@ from profmon_core.cli.flags import choice_json, flagged, with_flags
 from profmon_core.cli.terminal import print_json, say, warning_lines
 from profmon_core.problems import InputError, sentence_case
 from profmon_core.profiles import Profiles
+from profmon_core.specification import Conformance
 
 Outcome = TypeVar("Outcome")
 
@@ -25,7 +26,7 @@ class Answer(NamedTuple):
         return self._replace(lines=[*self.lines, line])
 
 
-def monitor_answer(analysis: Analysis, *, span_named: bool) -> Answer:
+def monitor_answer(analysis: Analysis, conformance: Conformance | None, *, span_named: bool) -> Answer:
     verdict, chart = verdict_of(analysis), analysis.lead.calibrated
     notices, choice = flagged(analysis.notices), choice_json(analysis.baseline, chart.chart.name)
     if verdict.remedy is not None:
@@ -36,10 +37,12 @@ def monitor_answer(analysis: Analysis, *, span_named: bool) -> Answer:
         f"{chart.title}. {chart.limits.describe()}",
         baseline_cost(chart),
     ]
+    lines.insert(1 + len(verdict.details), str(conformance) if conformance else None)
+    extras = choice | ({"spec": conformance.as_json()} if conformance else {})
     lines += [baseline_span(analysis) if analysis.baseline and not span_named else None, _told(choice)]
     return Answer(
         [*lines, *warning_lines(notices)],
-        lambda: monitor_json(analysis) | {"warnings": warnings_json(notices)} | choice,
+        lambda: monitor_json(analysis) | {"warnings": warnings_json(notices)} | extras,
     )
 
 

@@ -1,12 +1,12 @@
 """Starting the dashboard, whose code lies outside the library."""
 
-import importlib
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from profmon_core.cli.commands import imported
 from profmon_core.version import __version__
 
 
@@ -37,7 +37,7 @@ def serve(
     package = Path(__file__).parents[1]
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))
     folder = data_dir and data_dir.expanduser().absolute()
-    server = importlib.import_module("callbacks.application").build_app(folder).server
-    importlib.import_module("server.serving").serve(
+    server = imported("callbacks.application").build_app(folder).server
+    imported("server.serving").serve(
         server, host, port, browser=not no_browser, notify=notify or (), inbox=inbox
     )

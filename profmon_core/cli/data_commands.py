@@ -21,6 +21,7 @@ from profmon_core.cli.terminal import (
     SIGNAL,
     say,
 )
+from profmon_core.disk import expanded
 from profmon_core.families import Model, family_of, read_model
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options, options_of
@@ -28,8 +29,8 @@ from profmon_core.kernels.compiling import small_work_uncompiled
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading import Reading
-from profmon_core.reading.bundles import read_paths
-from profmon_core.reading.disk import expanded
+from profmon_core.reading.bundles import read_file, read_paths
+from profmon_core.specification import judge, read_specification
 
 DataFiles = Annotated[
     list[Path],
@@ -46,7 +47,7 @@ _ONE_SOURCE = "Give either --model MODEL.json, or --baseline N to estimate it fr
 @with_groups
 @small_work_uncompiled()
 def monitor(
-    files: DataFiles,
+    file: DataFiles,
     *,
     model: Annotated[Path | None, Option(metavar="MODEL.json", help="The in-control model.")] = None,
     baseline: Annotated[int | None, Option(metavar="N", help="Estimate it from the first N samples.")] = None,
@@ -54,6 +55,9 @@ def monitor(
         str | None, Option(metavar="SAMPLE", help="Diagnose here, not at the first signal.")
     ] = None,
     report: Annotated[Path | None, Option(metavar="OUT.html", help="Write a report.")] = None,
+    spec: Annotated[
+        Path | None, Option(metavar="FILE", help="Specification limits: x, lower and upper.")
+    ] = None,
     fail_on_signal: Annotated[bool, Option("--fail-on-signal", help="Exit with 1 on a signal.")] = False,
     as_json: AsJson = False,
     flags: ChartFlags,
@@ -68,12 +72,15 @@ def monitor(
         raise InputError("Give the baseline by a column or in another way, and not by both.")
     of_a_group = _model_of_a_group(model) if model and columns.by else None
     known = None if model is None else _given_model(of_a_group or model, fitting)
-    name, content = read_paths(files)
+    name, content = read_paths(file)
     reading = _read(content, name, columns, fitting, known, as_json)
     data, groups = reading.profiles, reading.profiles.groups
     if known is None and not (named or (data.marked and not fitting.names_samples)):
         raise InputError(_ONE_SOURCE)
-    reports = Output(report, REPORT, [*files, *filter(None, [model])], groups)
+    specification = read_specification(read_file(spec), spec.name) if spec else None
+    if specification:
+        specification.by_response(data)  # refuses data that it does not fit, before the long work
+    reports = Output(report, REPORT, [*file, *filter(None, [model, spec])], groups)
     _check_named([at, *fitting.excluded], groups)
 
     with engine_with_progress("Setting the limits", effort.scheduler, remembering=True) as engine:
@@ -96,10 +103,11 @@ def monitor(
         def page() -> str:
             from profmon_core.report.html_report import report_html  # with the figures, slow to import
 
-            return report_html(analysis, title, content, reading.summary)
+            return report_html(analysis, title, content, reading.summary, conformance=conformance)
 
+        conformance = judge(specification, analysis.monitored) if specification else None
         title = name if value is None else f"{name}: {data.group_name(value)}"
-        found = monitor_answer(analysis, span_named=baseline is not None and not data.marked)
+        found = monitor_answer(analysis, conformance, span_named=baseline is not None and not data.marked)
         return found.and_line(reports.write(value, page))
 
     print_answers(data, outcomes, answer, as_json, groups_headline(data.by, outcomes) if data.by else None)
@@ -140,7 +148,7 @@ def _check_named(samples: list[str | None], groups: dict[str, Profiles]) -> None
 
 @with_groups
 def fit(
-    files: DataFiles,
+    file: DataFiles,
     *,
     baseline: Annotated[
         int | None, Option(metavar="N", help="Use the first N samples.  [default: all]")
@@ -150,10 +158,10 @@ def fit(
     columns: Columns,
     fitting: Fit,
 ) -> None:
-    name, content = read_paths(files)
+    name, content = read_paths(file)
     data = _read(content, name, columns, fitting, None, as_json).profiles
     groups = data.groups
-    models = Output(output, MODEL, files, groups)
+    models = Output(output, MODEL, file, groups)
     _check_named([*fitting.excluded], groups)
 
     def fitted(_: str | None, own: Profiles) -> tuple[Profiles, Baseline]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from profmon_core.disk import expanded, write_whole
 from profmon_core.problems import InputError
-from profmon_core.reading.disk import expanded, write_whole
 from profmon_core.reading.names import unique_names
 
 _SNIFFED_BYTES = 4096

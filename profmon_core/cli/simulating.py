@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from profmon_core.cli.terminal import say
+from profmon_core.disk import write_whole
 from profmon_core.kernels.compiling import cache_root
 from profmon_core.problems import InputError
-from profmon_core.reading.disk import write_whole
 from profmon_core.runlength.engine import Engine, dask_engine
 
 _SECONDS_BETWEEN_LINES = 5

@@ -11,7 +11,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.special import expit
 
-from profmon_core.arrays import Floats, Ints, optimize
+from profmon_core.arrays import Floats, Ints
+from profmon_core.deferred import optimize
 
 LEAST_HILL, MOST_HILL = 0.1, 20.0
 

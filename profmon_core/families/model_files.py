@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from profmon_core.disk import expanded, write_whole
 from profmon_core.families.model import Model
 from profmon_core.families.registry import FAMILIES
 from profmon_core.problems import InputError
-from profmon_core.reading.disk import expanded, write_whole
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 250_000_000  # a free curve of 10,000 points and 50 responses needs most of this

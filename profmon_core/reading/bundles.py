@@ -6,9 +6,9 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
+from profmon_core.disk import expanded
 from profmon_core.problems import InputError, counted
 from profmon_core.reading import limits
-from profmon_core.reading.disk import expanded
 from profmon_core.reading.names import natural_key, shared_start, unique_names
 
 _WORKBOOK_PARTS = ("xl/", "[Content_Types].xml", "mimetype")

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from profmon_core.arrays import pd
+from profmon_core.deferred import pd
 from profmon_core.problems import Notice, Remedy
 from profmon_core.reading import limits
 from profmon_core.reading.finding import find_table

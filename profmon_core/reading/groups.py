@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import fdtrc
 
-from profmon_core.arrays import Floats, Ints, factorize, pd
+from profmon_core.arrays import Floats, Ints, factorize
+from profmon_core.deferred import pd
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.reading import names

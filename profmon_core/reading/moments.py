@@ -7,7 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints, pd
+from profmon_core.arrays import Floats, Ints
+from profmon_core.deferred import pd
 from profmon_core.reading.table import DATE_OR_TIME, Column
 
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")

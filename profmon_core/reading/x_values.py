@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints, pd
+from profmon_core.arrays import Floats, Ints
+from profmon_core.deferred import pd
 from profmon_core.problems import Notice, Remedy
 from profmon_core.reading.moments import past_midnight, seconds_in
 from profmon_core.reading.notations import means_zero

@@ -1,5 +1,7 @@
 """Statistics and samples as CSV and Excel files, in which a user's text cannot become a formula."""
 
+from __future__ import annotations
+
 import io
 import math
 import re
@@ -7,11 +9,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xlsxwriter
 
 from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import Result
+from profmon_core.deferred import pd
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.reading.names import unique_names
@@ -90,6 +91,8 @@ def _write_number(sheet: Any, row: int, column: int, value: float, *style: Any) 
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    import xlsxwriter  # slow to import, and seldom needed
+
     content = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(content, options) as workbook:

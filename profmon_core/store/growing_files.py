@@ -6,10 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from profmon_core.analysis.file_preview import Inspection
 from profmon_core.families import Model
 from profmon_core.families.alignment import aligned
 from profmon_core.problems import InputError, listing
+from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing, is_number
 from profmon_core.reading.workbooks import is_workbook
 from profmon_core.store.later_files import inspect_as_before, is_one_sample, other_names
@@ -76,11 +79,16 @@ class Harvester:
         reading = inspection.result()
         data, options = aligned(reading.profiles, self.model), reading.options
         self._refuse_other_names(other_names(reading, data, self.columns))
+        if not len(data):  # its rows are all of other groups
+            return Harvest([], 0, 0)
         if is_one_sample(reading):
             data = replace(data, ids=(self.stem,))
         samples = split(data, self.columns)
         counted = data.ids == tuple(str(i + 1) for i in range(len(data))) and not is_one_sample(reading)
-        numbered = counted and not (options.header_row if options.layout == "columns" else options.sample)
+        ids = inspection.table and inspection.table.by_name.get(options.sample or "")
+        numbered = counted and not (
+            options.header_row if options.layout == "columns" else ids and not ids.derived
+        )
         harvest = Harvest(samples, len(samples), len(samples), "none", numbered, problem)
         return harvest if options.layout == "rows" else self._with_doubt(harvest, inspection)
 
@@ -113,8 +121,11 @@ class Harvester:
 
     def _without_slips(self, content: bytes, failed: Inspection) -> Inspection:
         columns = failed.table.by_name.values() if failed.table else ()
-        cells = {cell for column in columns if column.holds_numbers for cell in column.cells.tolist()}
-        slips = sorted(cell for cell in cells if not (is_missing(cell) or is_number(cell)))
+        unread = (column.cells[np.isnan(column.rough)] for column in columns if column.holds_numbers)
+        cells = {cell for own in unread for cell in own.distinct()[1].tolist()}
+        slips = sorted(
+            cell for cell in cells if not (is_missing(cell) or is_number(cell) or means_zero(cell))
+        )
         if not 0 < len(slips) <= _MOST_SLIPS:
             return failed
         reading = self.columns.reading.replacing(missing=(*self.columns.reading.missing, *slips))

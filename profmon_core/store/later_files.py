@@ -28,12 +28,16 @@ def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
     if not pasted:
         yield from (usual, usual.replacing(header_row=None), first)
     yield usual.replacing(header_row=None, sheet=None, delimiter=None, decimal=None)
-    yield ReadOptions(missing=first.missing, event=columns.event, weights=columns.weights)
+    lasting = first.model_dump(include={"missing", "event", "by", "group", "split_runs"})
+    yield ReadOptions(**lasting, weights=columns.weights)
 
 
 def is_one_sample(reading: Reading) -> bool:
     """Whether the file has one row a point, and no column of ids."""
-    return reading.options.layout == "long" and not reading.options.sample and len(reading.profiles) == 1
+    options = reading.options
+    return (
+        options.layout == "long" and not (options.sample or options.split_runs) and len(reading.profiles) == 1
+    )
 
 
 def other_names(reading: Reading, aligned: Profiles, columns: Columns) -> list[tuple[str, str]]:

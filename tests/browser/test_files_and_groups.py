@@ -40,6 +40,12 @@ def test_two_machines_are_charted_apart_and_saved(page):
     assert_presentable(page)
     press(page, "Show machine A in detail")
     expect_verdict(page, "In control")
+    page.get_by_text("Expert settings").click()
+    upload(page, "specification", "limits.csv", "x,lower,upper\n2,,9\n8,,21\n")
+    expect(page.locator("#monitor-conformance")).to_contain_text("Within specification: all 20 samples")
+    press(page, "Show machine B in detail")
+    expect(page.locator("#monitor-conformance")).to_contain_text("Out of specification")
+    expect(page.locator("#monitor-specified .js-plotly-plot")).to_be_visible()
     press(page, "Save each as a monitor")
     press(page, "Save")
     for name in ("two machine A", "two machine B"):

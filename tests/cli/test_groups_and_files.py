@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from profmon_core.cli import data_commands
@@ -127,3 +128,19 @@ def test_a_files_control_characters_do_not_reach_the_terminal(profmon, tmp_path)
     (tmp_path / "b.csv").write_text("x,y\n1,2\n2,3\n3,a\x9b2J\u202e\n", encoding="utf-8")
     run = profmon("fit", tmp_path / "b.csv")
     assert (run.status, "Row 4" in run.err, run.err.strip().isprintable()) == (2, True, True)
+
+
+def test_a_specification_is_held_against_the_monitored_samples_of_each_group(profmon, tmp_path):
+    (tmp_path / "spec.csv").write_text("x,lower,upper\n2,,9\n8,,21\n")
+    arguments = ("monitor", *BY_MACHINE, *QUICK, "--spec", tmp_path / "spec.csv")
+    groups = profmon(*arguments, "--json", "--report", tmp_path / "r.html").json["groups"]
+    table = pd.read_csv(MACHINES).query("part > 40").assign(upper=lambda own: 5 + 2 * own["travel"])
+    for value, own in table.groupby("machine"):
+        at = own.groupby("travel")
+        ppk = (at["upper"].mean() - at["force"].mean()) / (3 * at["force"].std())
+        found = groups[value]["spec"]
+        assert found["outside"] == list(map(str, own.query("force > upper")["part"].unique()))
+        assert (found["ppk"], found["worst_x"]) == (pytest.approx(ppk.min()), ppk.idxmin())
+    assert groups["B"]["spec"]["outside"]
+    assert "Out of specification" in (tmp_path / "r-B.html").read_text()
+    assert "Within specification: all 20 samples." in profmon(*arguments).out

@@ -25,7 +25,7 @@ from tests.serving import ROOT
 
 # The library makes these, so their members are promised and not their constructors.
 RESULTS = {
-    pm.Profiles: "ids kind x y trials exposure sizes notices to_frame",
+    pm.Profiles: "ids kind x y trials exposure sizes notices groups to_frame",
     pm.Baseline: "model flagged excluded change_after notices",
     pm.CalibratedChart: "chart limits bounds run start",
     Limits: "values arl0 se method describe",

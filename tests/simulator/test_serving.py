@@ -4,10 +4,15 @@ import json
 
 import pytest
 
+import profmon_core as pm
 from callbacks.simulator.pace import Pace
 from profmon_core.examples import PROCESSES
 from profmon_core.figures.simulator_charts import WINDOW
+from profmon_core.shifts import Shift
 from profmon_core.simulator.mystery import LENGTH, hidden_shift
+from profmon_core.simulator.run import Run
+from profmon_core.simulator.scenario import Scenario
+from profmon_core.simulator.status import analysis_of, live_verdict, status_of
 from tests.simulator.learner import Learner
 
 LINK = "v=1&charts=mewma,t2&arl0=100000"
@@ -83,6 +88,18 @@ def test_a_large_class_is_asked_to_rest_and_one_player_is_not(monkeypatch):
     pace, now = Pace(), [0.0]
     monkeypatch.setattr("callbacks.simulator.pace.time.monotonic", lambda: now[0])
     rests = [pace.rest_after(f"tab {number}", 0.005) for number in range(100)]
+    assert pace.is_crowded
     assert (rests[0] < 0.1, rests[20] < 0.5, 1 < rests[-1] < 2) == (True, True, True)
     now[0] = 60.0
+    assert not pace.is_crowded
     assert pace.rest_after("tab 0", 0.005) == rests[0]
+
+
+def test_a_verdict_can_wait_for_its_diagnosis():
+    scenario = Scenario(charts=("t2",), shifts=(Shift("intercept", 9, 4),))
+    run = Run(scenario, [pm.calibrate(pm.T2(scenario.model))])
+    run.advance_to(6)
+    status = status_of(run)
+    waiting, diagnosed = (live_verdict(scenario, status, one) for one in (None, analysis_of(run, status)))
+    assert str(waiting) == "Out of control at sample 4. The diagnosis follows when playing pauses."
+    assert (diagnosed.headline, "level of y rose" in str(diagnosed)) == (waiting.headline, True)

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from profmon_core.arrays import Floats, optimize
+from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.sigmoid import LEAST_HILL, MOST_HILL, Sigmoid
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response
+from profmon_core.deferred import optimize
 from profmon_core.families.assay.model import AssayModel
 from profmon_core.families.change_search import KNOWN, critical_f, rate_of
 from profmon_core.families.measured.change_search import KnownSearch

@@ -5,8 +5,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints, pd
+from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.log_x import refuse_negative
+from profmon_core.deferred import pd
 from profmon_core.families.assay.change_search import AssaySearch
 from profmon_core.families.assay.estimation import AssayOptions, assay_fittable, estimate_assay
 from profmon_core.families.assay.model import AssayModel

@@ -5,7 +5,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from profmon_core.arrays import Floats, optimize
+from profmon_core.arrays import Floats
+from profmon_core.deferred import optimize
 from profmon_core.families.between_samples import excess_covariance
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied

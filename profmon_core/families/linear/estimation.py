@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profmon_core.arrays import Floats, linalg
+from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import SampleDesigns, positive_qr
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights
+from profmon_core.deferred import linalg
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.measured.estimation import (

@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints, pd
+from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import WEIGHT_RULES
+from profmon_core.deferred import pd
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.shape_checks import Residuals
