@@ -17,6 +17,7 @@ from profmon_core.reading import ReadOptions
 from profmon_core.store.samples import split
 from server.inbox import Inbox
 from tests.monitors import SETTINGS, append, calm_days, save_mean_curve, save_t2, store_in
+from tests.reading.test_instrument_files import path_of
 from tests.serving import ROOT
 
 HEAD = "day,reference,measured\n"
@@ -312,3 +313,18 @@ def test_a_share_that_drops_out_is_reported_and_picked_up_again(line):
     away.rename(line.root / "inbox")
     line.write("b.csv", bare("1.1"))
     assert (line.wait(), line.inbox.status(1).trouble) == (["a", "b"], "")
+
+
+def test_a_monitor_of_one_machine_takes_only_its_rows(tmp_path):
+    line, content = Line(tmp_path), path_of(24).read_bytes()
+    reading = inspect(content, "two.csv", ReadOptions(by="machine", group="B")).result()
+    analysis = analyse(reading.profiles, Plan(BaselineSettings(20), ("t2",), replace(SETTINGS, runs=2000)))
+    line.store.save("B", analysis, SETTINGS, reading=reading.options)
+
+    def part(number, machine):
+        return "".join(f"{number},{machine},{x},{4.5 + 2 * x + x % 4 / 9}\n" for x in (2, 4, 6, 8))
+
+    line.write("a.csv", "part,machine,travel,force\n" + part(81, "A"))
+    line.write("b.csv", "part,machine,travel,force\n" + part(82, "B") + part(83, "A"))
+    assert line.wait()[-2:] == ["80", "82"]
+    assert not line.store.history(1).data.ids.count("81")
