@@ -14,9 +14,7 @@ from server.flask_app import build_server
 
 
 def _plotly_script() -> str:
-    """Dash would fetch it only for the first graph, and under an address that browsers do not keep
-    compiled.
-    """
+    """Dash would fetch it late, and under an address that browsers do not keep compiled."""
     path = build_fingerprint("package_data/plotly.min.js", plotly.__version__, 0)
     return f"/_dash-component-suites/plotly/{path}"
 

@@ -1,6 +1,4 @@
-"""Names for the array types used throughout, and two small jobs for which a library is not worth
-importing.
-"""
+"""The array types used throughout, and two jobs too small to import a library for."""
 
 from typing import Any
 

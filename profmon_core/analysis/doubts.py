@@ -61,9 +61,7 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
 
 
 def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
-    """Whether the first signal lies so far from both sides of the baseline's step that either would show
-    it.
-    """
+    """Whether the first signal lies far from both sides of the baseline's step, and so stands either way."""
     first = analysis.first_signal(analysis.earliest)
     if first is None or baseline.change_after is None:
         return False

@@ -17,8 +17,8 @@ SETTINGS: dict[str, Any] = {
 }
 
 _COMMANDS = {
-    "monitor": ("data_commands", "Chart samples, and say when the process changed and what moved."),
-    "fit": ("data_commands", "Estimate the in-control model from a baseline, screen it and check it."),
+    "monitor": ("monitor", "Chart samples, and say when the process changed and what moved."),
+    "fit": ("fit", "Estimate the in-control model from a baseline, screen it and check it."),
     "limit": ("design_commands", "Find the limits for an in-control ARL, or the ARL of your own --limit."),
     "arl": ("design_commands", "Simulate the average run length (ARL): the samples until a signal."),
     "tables": ("tables", "Recompute every published ARL, beside the printed value."),

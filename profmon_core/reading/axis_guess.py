@@ -128,16 +128,12 @@ def _swept(
 
 
 def _is_design(settings: list[Column], courses: dict[Column, Course]) -> bool:
-    """A coarse response takes the same few values in every sample too, but in no order and with no use as
-    x.
-    """
+    """A coarse response repeats its few values too, but in no order."""
     return any(courses[column].one_way > 0.8 or len(set(column.examples)) > 4 for column in settings)
 
 
 def _is_stage(column: Column, others: list[Column], samples: Grouping) -> bool:
-    """Whether it numbers stretches of a curve, as a recipe's step does, beside an x that runs through
-    them.
-    """
+    """Whether it numbers stretches of a curve, as a recipe's step does."""
     if not column.holds_numbers or (column.rough % 1 > 0).any() or len(set(column.examples)) > 20:
         return False
     stays = np.count_nonzero(np.diff(column.rough) == 0) > 0.55 * len(column.rough)

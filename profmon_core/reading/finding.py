@@ -40,7 +40,6 @@ def find_table(
     header, start = (
         _header(cells, rows) if options.header_row is None else _given_header(rows, options.header_row)
     )
-    spelled = None if header is None else cells[header].tolist()
     ignored = _ignored_rows(cells, rows, header, start)
     is_data = np.arange(len(rows)) >= start
     is_data[np.concatenate(list(ignored.values()))] = False
@@ -52,26 +51,18 @@ def find_table(
         )
 
     body, data_rows = cells[start:] if is_data[start:].all() else cells[is_data], rows[is_data]
-    headers = [" ".join(cell.split()) for cell in spelled or [""] * len(places)]
-    kept = [place for place, text in enumerate(headers) if text or body[:, place].filled.any()]
-    labels = names.unique_names(
-        [headers[place] or f"column {column_letters(places[place])}" for place in kept]
-    )
-    by_name = {
-        name: Column(
-            name,
-            headers[place],
-            body[:, place],
-            data_rows,
-            header is not None and bool(cells.stored[header, place]),
-        )
-        for name, place in zip(labels, kept, strict=True)
-    }
+    kept = [
+        place
+        for place in range(len(places))
+        if (header is not None and cells.lengths[header, place]) or body[:, place].filled.any()
+    ]
+    names_row = Cells.of([""] * len(places)) if header is None else cells[header]
+    by_name = _columns(names_row, body, data_rows, {place: int(places[place]) for place in kept})
     header_row = 0 if header is None else int(rows[header])
     overlong_row = None
-    if grid.widths is not None and header_row and (beyond := places >= grid.widths[header_row - 1]).any():
-        overlong = body[:, beyond].filled.any(axis=1)
-        overlong_row = int(data_rows[overlong][0]) if overlong.any() else None
+    if grid.widths is not None and header_row:
+        overlong = data_rows[body[:, places >= grid.widths[header_row - 1]].filled.any(axis=1)]
+        overlong_row = int(overlong[0]) if len(overlong) else None
     if header is None and options.header_row is None:
         message = (
             f"Found no header, so row {data_rows[0]} was read as data. "
@@ -91,6 +82,18 @@ def find_table(
         ignored["titles, headers or settings"] = np.concatenate(framing)
     skipped = (_skipped(what, rows[own]) for what, own in ignored.items() if len(own))
     return with_total(with_joint_ids(replace(table, notices=(*skipped, *notices))))
+
+
+def _columns(header: Cells, body: Cells, rows: Ints, kept: dict[int, int]) -> dict[str, Column]:
+    """`kept` maps the positions to take to those in the file."""
+    headers = [" ".join(cell.split()) for cell in header.tolist()]
+    labels = names.unique_names(
+        [headers[place] or f"column {column_letters(own)}" for place, own in kept.items()]
+    )
+    return {
+        name: Column(name, headers[place], body[:, place], rows, bool(header.stored[place]))
+        for name, place in zip(labels, kept, strict=True)
+    }
 
 
 def _ignored_rows(cells: Cells, rows: Ints, header: int | None, start: int) -> dict[str, Ints]:

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -11,6 +10,9 @@ import numpy as np
 
 from profmon_core.problems import InputError, Notice, name_and_unit
 from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.reading.gathering import Reading, gather
+from profmon_core.reading.groups import group_notice
+from profmon_core.reading.guessing import guess_options
 from profmon_core.reading.names import SAMPLE_WORDS, bare, unique_names
 from profmon_core.reading.notations import unit_ratio
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
@@ -49,47 +51,48 @@ def in_units_of(data: Profiles, x_names: tuple[str, ...], y_names: tuple[str, ..
     return replace(data, **changes)
 
 
-def join_parts(
-    table: Table, given: ReadOptions, guessed: ReadOptions, read: Callable[[Table, ReadOptions], Profiles]
-) -> Profiles:
+def join_parts(table: Table, guessed: ReadOptions, given: ReadOptions) -> Reading:
     """All parts take the roles that were `guessed` for the typical one. One that cannot is skipped."""
-    shared = guessed.replacing(**{name: getattr(given, name) for name in _OWN_TO_EACH})
-    found: dict[str, Profiles] = {}
+    readings: dict[str, Reading] = {}
     faults: dict[str, InputError] = {}
     for part in table.parts:
         try:
-            if part.units and table.units and part.columns == table.columns and part.units != table.units:
-                raise InputError(
-                    f"Its units are {quoted_listing(part.units)}, where the others have "
-                    f"{quoted_listing(table.units)}."
-                )
-            found[part.name] = _read_part(part, shared, guessed, read)
+            readings[part.name] = _read_part(part, table, guessed, given)
         except InputError as error:
             faults[part.name] = error.with_traceback(None)
-    if not found:
-        name, fault = table.name, faults[table.name]
-        raise InputError(f"None of the {len(faults):,} can be read. {quoted(name)}: {fault}", *fault.remedies)
-    usual = Counter((own.x_names, own.y_names) for own in found.values()).most_common(1)[0][0]
-    causes = {name: str(fault) for name, fault in faults.items()}
-    for name, own in list(found.items()):
-        own = found[name] = in_units_of(own, *usual)
-        if (own.x_names, own.y_names) != usual:
-            has, others = (quoted_listing([*x, *y]) for x, y in ((own.x_names, own.y_names), usual))
-            causes[name] = f"It has {has}, where the others have {others}."
-            del found[name]
+    if not readings:
+        fault = faults[table.name]
+        raise InputError(
+            f"None of the {len(faults):,} can be read. {quoted(table.name)}: {fault}", *fault.remedies
+        )
+    found, others = _in_like_columns({name: own.profiles for name, own in readings.items()})
     data = join_profiles(_named(found, are_files=guessed.sheet != EVERY_SHEET))
-    return replace(data, notices=(*table.notices, *skip_notices(causes), *_gathered(found)))
+    skipped = skip_notices({name: str(fault) for name, fault in faults.items()} | others)
+    notices = (*table.notices, *skipped, *_gathered(found), *(() if guessed.by else group_notice(data, {})))
+    options = guessed.filled(decimal=".", event=data.event)
+    return Reading(replace(data, notices=notices), options, outcomes=readings[next(iter(found))].outcomes)
 
 
-def _read_part(
-    part: Table, shared: ReadOptions, guessed: ReadOptions, read: Callable[[Table, ReadOptions], Profiles]
-) -> Profiles:
-    try:
-        return read(part, shared)
-    except InputError as error:
-        if guessed.decimal is None or not any(remedy.option == "decimal" for remedy in error.remedies):
-            raise
-    return read(part, shared.replacing(decimal=guessed.decimal))  # which the other files prove
+def _read_part(part: Table, typical: Table, guessed: ReadOptions, given: ReadOptions) -> Reading:
+    if part.units and typical.units and part.columns == typical.columns and part.units != typical.units:
+        own, usual = quoted_listing(part.units), quoted_listing(typical.units)
+        raise InputError(f"Its units are {own}, where the others have {usual}.")
+    options = guess_options(part, guessed.replacing(**{name: getattr(given, name) for name in _OWN_TO_EACH}))
+    return gather(part, options.filled(decimal=guessed.decimal), given)  # the other files may prove the mark
+
+
+def _in_like_columns(parts: dict[str, Profiles]) -> tuple[dict[str, Profiles], dict[str, str]]:
+    """The parts in the commonest columns and units, and for each of the others, why it is not among them."""
+    usual = Counter((own.x_names, own.y_names) for own in parts.values()).most_common(1)[0][0]
+    alike, others = {}, {}
+    for name, data in parts.items():
+        own = in_units_of(data, *usual)
+        if (own.x_names, own.y_names) == usual:
+            alike[name] = own
+        else:
+            has, most = (quoted_listing([*x, *y]) for x, y in ((own.x_names, own.y_names), usual))
+            others[name] = f"It has {has}, where the others have {most}."
+    return alike, others
 
 
 def _named(parts: dict[str, Profiles], *, are_files: bool) -> list[Profiles]:

@@ -48,9 +48,7 @@ class Workbook:
         return self._latest
 
     def likeliest_sheets(self) -> list[str]:
-        """The first with a table of numbers, which a cover sheet does not have, then the others with
-        numbers.
-        """
+        """The first with a table of numbers, which a cover sheet lacks, then the others with numbers."""
         with _damage_reported():
             names = self._visible or self.sheets
             likeness = {

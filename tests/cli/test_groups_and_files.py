@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
-from profmon_core.cli import data_commands
+from profmon_core.cli import fit
 from tests.reading.test_instrument_files import path_of
 from tests.serving import ROOT
 
@@ -102,7 +102,7 @@ def test_a_crash_is_no_signal(profmon, monkeypatch, fault):
     def crash(*_):
         raise fault
 
-    monkeypatch.setattr(data_commands, "read_paths", crash)
+    monkeypatch.setattr(fit, "read_paths", crash)
     run = profmon("fit", MACHINES)
     assert (run.status, run.err.splitlines()[-1].startswith("profmon: ")) == (3, True)
 

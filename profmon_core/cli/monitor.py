@@ -1,45 +1,29 @@
-"""The commands that read a data file."""
+"""The command that charts a file."""
 
 import glob
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 from profmon_core.analysis import Analysis, BaselineSettings, analyse
-from profmon_core.analysis.file_preview import inspect
 from profmon_core.analysis.groups import for_each_group, groups_headline, worst_first
-from profmon_core.baseline import Baseline
-from profmon_core.cli.answers import Answer, fit_answer, monitor_answer, print_answers
+from profmon_core.cli.answers import Answer, monitor_answer, print_answers
 from profmon_core.cli.flags import flag_of, with_groups
+from profmon_core.cli.inputs import DataFiles, check_named, read_and_tell
 from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
-from profmon_core.cli.outputs import MODEL, REPORT, Output, group_paths
+from profmon_core.cli.outputs import REPORT, Output, group_paths
 from profmon_core.cli.simulating import engine_with_progress
-from profmon_core.cli.terminal import (
-    BAD_INPUT,
-    SIGNAL,
-    say,
-)
+from profmon_core.cli.terminal import BAD_INPUT, SIGNAL
 from profmon_core.disk import expanded
 from profmon_core.families import Model, family_of, read_model
-from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options, options_of
 from profmon_core.kernels.compiling import small_work_uncompiled
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
-from profmon_core.reading import Reading
 from profmon_core.reading.bundles import read_file, read_paths
 from profmon_core.specification import judge, read_specification
-
-DataFiles = Annotated[
-    list[Path],
-    Argument(
-        metavar="FILE...",
-        help="A text file or a workbook; or several, a folder or a zip, with a sample a file.",
-        show_default=False,
-    ),
-]
 
 _ONE_SOURCE = "Give either --model MODEL.json, or --baseline N to estimate it from the first N samples."
 
@@ -73,7 +57,7 @@ def monitor(
     of_a_group = _model_of_a_group(model) if model and columns.by else None
     known = None if model is None else _given_model(of_a_group or model, fitting)
     name, content = read_paths(file)
-    reading = _read(content, name, columns, fitting, known, as_json)
+    reading = read_and_tell(content, name, columns, fitting, known, as_json)
     data, groups = reading.profiles, reading.profiles.groups
     if known is None and not (named or (data.marked and not fitting.names_samples)):
         raise InputError(_ONE_SOURCE)
@@ -81,17 +65,16 @@ def monitor(
     if specification:
         specification.by_response(data)  # refuses data that it does not fit, before the long work
     reports = Output(report, REPORT, [*file, *filter(None, [model, spec])], groups)
-    _check_named([at, *fitting.excluded], groups)
+    check_named([at, *fitting.excluded], groups)
 
     with engine_with_progress("Setting the limits", effort.scheduler, remembering=True) as engine:
 
         def analysed(value: str | None, own: Profiles) -> Analysis:
-            own_model = (
-                of_a_group and model and value and _given_model(group_paths(model, groups)[value], fitting)
-            )
-            source = (
-                own_model or known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
-            )
+            source: Model | BaselineSettings
+            if model and of_a_group and value:
+                source = _given_model(group_paths(model, groups)[value], fitting)
+            else:
+                source = known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
             analysis = analyse(own, flags.plan(source, runs=effort.runs, seed=effort.seed), engine)
             return analysis.looking_at(at if value is None or at in own.ids else None)
 
@@ -137,53 +120,6 @@ def _monitored(source: BaselineSettings, data: Profiles) -> BaselineSettings:
             "“profmon fit”."
         )
     return source
-
-
-def _check_named(samples: list[str | None], groups: dict[str, Profiles]) -> None:
-    """Each group takes those of the named samples that it has, so one that none has would go unnoticed."""
-    for sample in filter(None, samples if groups else ()):
-        if not any(sample in data.ids for data in groups.values()):
-            next(iter(groups.values())).position(sample)
-
-
-@with_groups
-def fit(
-    file: DataFiles,
-    *,
-    baseline: Annotated[
-        int | None, Option(metavar="N", help="Use the first N samples.  [default: all]")
-    ] = None,
-    output: Annotated[Path | None, Option(metavar="MODEL.json", help="Save the model.")] = None,
-    as_json: AsJson = False,
-    columns: Columns,
-    fitting: Fit,
-) -> None:
-    name, content = read_paths(file)
-    data = _read(content, name, columns, fitting, None, as_json).profiles
-    groups = data.groups
-    models = Output(output, MODEL, file, groups)
-    _check_named([*fitting.excluded], groups)
-
-    def fitted(_: str | None, own: Profiles) -> tuple[Profiles, Baseline]:
-        return own, fitting.settings(own, baseline, partly=bool(groups)).fit(own)
-
-    def answer(value: str | None, found: tuple[Profiles, Baseline]) -> Answer:
-        return fit_answer(*found).and_line(models.write(value, lambda: model_text(found[1].model)))
-
-    outcomes: dict[Any, tuple[Profiles, Baseline] | InputError] = (
-        for_each_group(groups, fitted) if groups else {None: fitted(None, data)}
-    )
-    print_answers(data, outcomes, answer, as_json)
-    if any(isinstance(outcome, InputError) for outcome in outcomes.values()):
-        raise typer.Exit(BAD_INPUT)
-
-
-def _read(
-    content: bytes, name: str, columns: Columns, fitting: Fit, model: Model | None, aside: bool
-) -> Reading:
-    reading = inspect(content, name, columns.options(fitting.weights_column), model=model).result()
-    say(f"Read {counted(len(reading.profiles), 'sample')}. {reading.summary}", aside=aside)
-    return reading
 
 
 def _given_model(path: Path, fitting: Fit) -> Model:
