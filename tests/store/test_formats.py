@@ -1,4 +1,4 @@
-"""The files in tests/fixtures were written by the first release. Every later one must open them."""
+"""The files in tests/fixtures were written once in each format. Every later release must open them."""
 
 import json
 import shutil
@@ -44,6 +44,20 @@ def test_a_database_of_the_first_format_opens_and_takes_samples(tmp_path, store)
 
 def test_an_export_of_the_first_format_imports(store):
     assert_as_first_charted(store.history(store.import_(EXPORT)))
+
+
+@pytest.mark.parametrize("source", ["database", "export"])
+def test_the_second_format_opens_with_its_corrections_names_and_specification(tmp_path, store, source):
+    if source == "database":
+        shutil.copy(FIXTURES / "monitors-format-2.sqlite", tmp_path / "monitors.sqlite")
+    else:
+        store.import_((FIXTURES / "monitor-format-2.json").read_bytes())
+    history, shifted = store.history(1), [str(part) for part in range(62, 81, 2)]
+    assert (history.summary.name, len(history.data), history.columns.reading.group) == ("Machine B", 39, "B")
+    assert history.results[0].signals == history.conformance.outside == shifted
+    assert history.results[0].statistics["ELR"][-1] == pytest.approx(21.218987)
+    acts = [(entry.act, entry.by) for entry in history.log]
+    assert acts[:3] == [(act, "Tester") for act in ("saved", "corrected", "voided")]
 
 
 def test_an_import_exports_as_it_came_with_one_more_line_of_log(store):
