@@ -49,6 +49,11 @@
     button.click();
   });
 
+  // The suggested name is selected, so that typing replaces it.
+  addEventListener("focusin", ({ target }) => {
+    if (target.matches?.("#dialog-body input") && target.id.includes('"by"')) target.select();
+  });
+
   // A second press would save or note twice, so it counts only once the first has been refused.
   addEventListener(
     "click",

@@ -25,6 +25,7 @@ def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
         words = [
             html.Strong(f"{counted(len(files), 'file')} in the inbox could not be added in full."),
             causes,
+            "Each is read as this monitor's first file was. Correct it, and it is read again by itself.",
         ]
         shown.append(
             alert(words, action("Set aside…", "ask", "set-aside", size="compact-xs"), kind="warning")

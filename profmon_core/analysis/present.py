@@ -93,6 +93,22 @@ def later_samples(analysis: Analysis) -> list[str]:
     return [f"{later} do{'es' * (count == 1)} not bear this out. Diagnose at the last to see what they show."]
 
 
+def later_alarms(analysis: Analysis) -> list[str]:
+    """Signals that came afresh after the last change that the verdict tells of."""
+    late, result = analysis.hindsight, analysis.lead
+    if analysis.at is not None or late is None or present_of(analysis) != "back":
+        return []
+    after = result.positions > max(change.last for change in late.told)
+    positions, signalled = result.positions[after], result.signalled[after]
+    afresh = signalled & ~np.logical_and.accumulate(signalled)
+    if not (ids := result.data.take(positions[afresh]).ids):
+        return []
+    which = result.data.named(*ids, most=3)
+    if len(ids) == 1:
+        return [f"The signal at {which} shows no clear change, and may be a false alarm."]
+    return [f"The signals at {which} show no clear change, and may be false alarms."]
+
+
 def _agree(early: Change, late: Change) -> bool:
     """On the cause and its direction, and on anything that the early one claims of the pattern."""
     first, second = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from profmon_core.analysis.doubts import doubt_of
-from profmon_core.analysis.present import later_samples, present_sentence
+from profmon_core.analysis.present import later_alarms, later_samples, present_sentence
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.problems import Remedy, counted
@@ -85,7 +85,7 @@ def _details(analysis: Analysis) -> tuple[str, ...]:
     if any(result.signalled.any() for result in analysis.results):
         details += [_signals(result) for result in analysis.results]
     if diagnosis is not None and diagnosis.signalled:
-        details += [*later_samples(analysis), *diagnosis.doubts()]
+        details += [*later_samples(analysis), *diagnosis.doubts(), *later_alarms(analysis)]
     waits = filter(None, map(next_sample, analysis.results))
     return (*details, *_chance_alarm(analysis), *_unjudged(analysis), *waits)
 

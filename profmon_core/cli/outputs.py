@@ -18,7 +18,7 @@ class Kind(NamedTuple):
 
 
 MODEL = Kind("model", re.compile(rb'\W*\{.*"(kind|format|coefficients)"\s*:', re.DOTALL))
-REPORT = Kind("report", re.compile(rb"\W*<(!doctype html|html)", re.IGNORECASE))
+REPORT = Kind("report", re.compile(rb"\W*<!doctype html.* profmon report</title>", re.DOTALL | re.IGNORECASE))
 
 
 def group_paths(path: Path, groups: Iterable[str]) -> dict[str, Path]:

@@ -17,6 +17,7 @@ ECHO = 2  # a chart with memory may give its first signal this many samples afte
 _QUIET = 20  # samples
 
 _LIKELY = 0.65  # below this chance, it is too early to name a pattern
+_OPEN = 0.1  # above this chance that a change lasts, one calm sample does not end it
 _LARGEST_SCORE = 1e4  # an absurd reading would swamp every running sum
 _FINE_PLACES = 4
 _PLAIN = 3.0  # standard errors
@@ -154,13 +155,16 @@ def _fit(candidates: Candidates, allowed: Flags, followed: bool, *, takes_over: 
     if odds[kind] < _LIKELY:  # then a step is the plainest account of a change that lasts
         kind = 0 if odds[:2].sum() >= 0.5 and odds[0] > 0 else 2 + int(odds[2:].argmax())
     best = _likeliest(candidates, chances * (kinds == kind))
+    barely_over = stop[best] == candidates.count - 1 and stop[best] - start[best] >= SHORTEST_STEP
+    if is_open := bool(barely_over and not followed and chances[lasts].sum() > _OPEN):
+        best = _likeliest(candidates, chances * lasts)
     episode = candidates.episodes.at(best)
     too_short = lasts[best] and episode.stop - episode.start < SHORTEST_STEP
     widths = np.diff(candidates.knots)
     starts = np.bincount(np.searchsorted(candidates.knots, start), chances, len(widths))
     return Fit(
         episode,
-        None if too_short or odds[kind] < _LIKELY else PATTERNS[kind],
+        None if too_short or is_open or odds[kind] < _LIKELY else PATTERNS[kind],
         dict(zip(PATTERNS, odds.tolist(), strict=True)),
         np.repeat(starts / widths, widths),
         float(chances[lasts].sum()),

@@ -86,5 +86,5 @@ def cause_doubts(change: Change, model: Model) -> list[str]:
         return []
     rival = model.parameter(change.rival_cause).label
     if change.movements:
-        return [f"That is probably what moved, but it could be the {rival}."]
+        return [f"What moved is not certain: it could also be the {rival}."]
     return [f"The likeliest cause so far is the {rival}."]

@@ -73,7 +73,7 @@ class Plot:
         """Turn to a log scale where the values dwarf their limit, and say whether it did."""
         if not len(values) or values.max() < _DWARFED * limit:
             return False
-        self.log_scale([np.clip(values.min(), limit / 300, limit / 3), 1.5 * values.max()])
+        self.log_scale([float(np.clip(values.min(), limit / 300, limit / 3)), float(1.5 * values.max())])
         return True
 
     def heading(self, text: str) -> None:

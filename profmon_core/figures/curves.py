@@ -135,7 +135,7 @@ def _residual_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
             across_title(model, response), plain(model.y_names[response], 18) if count > 1 else "residual"
         )
         scale_across(by_x, model, view.data.x)
-        view.over_time(by_sample)
+        view.over_time(by_sample, drawn=np.concatenate([group.positions for group in groups]))
         for group in groups:
             _draw_strip(by_sample, view, model, group, response)
         sigma = float(curve.sigmas[response])

@@ -63,7 +63,7 @@ def _curves(model: Model, curve: CurveView, recent: Profiles) -> Canvas:
                 tickvals=sides.tolist(), ticktext=["−3σ", "0", "+3σ"], showticklabels=not response
             )
         mean, reach = model.mean(curve.x)[:, response], _REACH * curve.sigmas[response]
-        _include(curves.y_axis, (mean.max() + mean.min()) / 2, np.ptp(mean) / 2 + reach)
+        _include(curves.y_axis, float(mean.max() + mean.min()) / 2, np.ptp(mean) / 2 + reach)
         _include(departures.y_axis, 0, reach)
         name = plain(model.y_names[response], 12)
         curves.titles("", "" if response else name if count == 1 else "reading")

@@ -46,8 +46,14 @@ def specification_figure(conformance: Conformance) -> Figure:
 
 def _middle(tolerance: Tolerance, x: Floats) -> Floats:
     """Of the two limits, or else the only one. Seen from there, narrow limits round a steep curve open up."""
+    knots = np.array(tolerance.x)
+    widths = np.diff(tolerance.at(knots), axis=0)[0]
+    both = ~np.isnan(widths)
+    half = np.interp(x, knots[both], widths[both]) / 2 if both.any() else 0.0  # or a gap would make it jump
     lower, upper = tolerance.at(x)
-    return (np.fmin(lower, upper) + np.fmax(lower, upper)) / 2
+    return np.where(
+        np.isnan(lower), upper - half, np.where(np.isnan(upper), lower + half, (lower + upper) / 2)
+    )
 
 
 def _draw_samples(
@@ -99,7 +105,7 @@ def _draw_performance(plot: Plot, x: Floats, ppk: Floats) -> None:
     plot.level(1, "Ppk 1", dash="dot")
     plot.y_axis["autorangeoptions"] = {"include": [0, 1.4]}
     if len(x) and 0 < ppk.min() < ppk.max() / 8:  # or the stretch that matters would be flattened
-        plot.log_scale([1.0, ppk.min(), ppk.max()])
+        plot.log_scale([1.0, float(ppk.min()), float(ppk.max())])
     if len(x):
         worst = [int(ppk.argmin())]
         ring = {"symbol": "circle-open", "size": 13, "color": ACCENT, "line": {"width": 2}}

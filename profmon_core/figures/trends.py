@@ -43,7 +43,7 @@ def trend_panel(view: Viewpoint) -> Panel | None:
     )
     drawn = False
     for index, (plot, trend) in enumerate(zip(canvas.plots, trends, strict=False)):
-        view.over_time(plot, titled=index >= len(trends) - columns)
+        view.over_time(plot, titled=index >= len(trends) - columns, drawn=trend.positions + view.offset)
         plot.heading(_heading(trend, trend.parameter.key in moved))
         plot.level(trend.target)
         view.series(plot, trend.positions + view.offset, trend.values, "")
@@ -78,7 +78,8 @@ def _draw_pattern(plot: Plot, view: Viewpoint, trend: Trend) -> bool:
         values = (fitted[places] / parameter.value) ** 2 if parameter.scale.is_factor else fitted[places]
         bends = np.abs(np.diff(values, 2, prepend=np.inf, append=np.inf)) > 1e-9 * np.ptp(values)
         x, line = view.axis.x(places[bends] + view.offset), line_style(HIGHLIGHT, 2)
-        plot.trace(x, values[bends], "fitted pattern", mode="lines", line=line, hoverinfo="skip")
+        mode = "lines" if len(x) > 1 else "markers"
+        plot.trace(x, values[bends], "fitted pattern", mode=mode, line=line, hoverinfo="skip")
     return moved
 
 

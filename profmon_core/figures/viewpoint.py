@@ -60,9 +60,12 @@ class Viewpoint:
     def spotlight(self) -> Group:
         return Group(self.axis.name(self.chosen), np.array([self.chosen]), HIGHLIGHT)
 
-    def over_time(self, plot: Plot, *, titled: bool = True, ticks: int = 6) -> None:
-        """Make this a plot against the samples, with the change marked."""
-        self.axis.dress(plot, titled=titled, ticks=ticks)
+    def over_time(
+        self, plot: Plot, *, titled: bool = True, ticks: int = 6, drawn: Ints | None = None
+    ) -> None:
+        """Make this a plot against the samples, with the change marked. It shows the charted, or `drawn`."""
+        drawn = self.charted if drawn is None else drawn
+        self.axis.dress(plot, titled=titled, ticks=ticks, within=range(drawn.min(), drawn.max() + 1))
         for change in self.changes:
             if self.diagnosis and not self.diagnosis.is_alone(change):
                 for split in (change.start.split, *[change.last] * change.came_back):

@@ -2,17 +2,19 @@
 
 from dataclasses import replace
 
-from profmon_core.problems import Question
+from profmon_core.problems import Notice, Question
 from profmon_core.profiles import Profiles
 from profmon_core.reading.coverage import coverage_notices
 from profmon_core.reading.gathering import Reading, gather
 from profmon_core.reading.groups import check_group_count
 from profmon_core.reading.guessing import weigh_readings
 from profmon_core.reading.joining import join_parts
+from profmon_core.reading.names import folded
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.ordering import in_order
 from profmon_core.reading.summary import summarise
 from profmon_core.reading.table import Table
+from profmon_core.reading.wording import quoted, quoted_listing
 
 
 def interpret(table: Table, options: ReadOptions) -> Reading:
@@ -34,4 +36,12 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
 def _one_group(data: Profiles, options: ReadOptions) -> Profiles:
     if options.group is None or data.by is None:
         return data
-    return data.groups.get(options.group) or replace(data[:0], by=None, notices=())
+    own = data.groups.get(options.group) or replace(data[:0], by=None, notices=())
+    alike = [one for one in data.groups if one != options.group and folded(one) == folded(options.group)]
+    if not alike:
+        return own
+    message = (
+        f"Rows whose {data.by} is {quoted_listing(alike)} were left out, since this group is "
+        f"{quoted(options.group)}. If they belong to it, spell it the same."
+    )
+    return replace(own, notices=(*own.notices, Notice("similar-group", message)))

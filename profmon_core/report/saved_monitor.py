@@ -129,7 +129,7 @@ def correction_table(history: History, most_points: int) -> Table:
         times = [one.time if one else None for one in versions]
         if all(versions) and times[0] != times[1]:
             points = [f"{words} ({time or 'no time'})" for words, time in zip(points, times, strict=True)]
-        refitted = " The baseline was fitted again." * bool(record.refits)
+        refitted = " (the baseline was fitted again)" * bool(record.refits)
         rows.append([local_time(record.time), record.sample, *points, record.reason + refitted, record.by])
     return ["When", columns.sample, "Before", "After", "Reason", "Who"], rows
 

@@ -47,7 +47,7 @@ class _Runs:
         (lengths, signals), own = self.curve.runs_at(limit), self.features[self.chosen]
         ridge = np.diag([0, *[1.0] * (own.shape[1] - 1)])
         fit = np.zeros(own.shape[1])
-        fit[0] = math.log(lengths.sum() / max(signals.sum(), 0.5))
+        fit[0] = math.log(lengths.sum() / max(float(signals.sum()), 0.5))
         for _ in range(30):
             expected = lengths * np.exp(-own @ fit)
             information = (own.T * expected) @ own + ridge

@@ -63,6 +63,8 @@ class Conformance:
 
     @property
     def headline(self) -> str:
+        if self.excess.size and not self.judged:
+            return "Not held against the specification: it has no limit at these samples' x."
         return {
             "outside": f"Out of specification: {len(self.outside):,} of {counted(self.judged, 'sample')}.",
             "within": f"Within specification: {'all ' * (self.judged > 1)}{counted(self.judged, 'sample')}.",
@@ -73,7 +75,7 @@ class Conformance:
     def findings(self) -> tuple[str, ...]:
         data, outside, found = self.data, self.outside, []
         if outside:
-            verb = "has a reading" if len(outside) == 1 else "have readings"
+            verb = "goes" if len(outside) == 1 else "go"
             found.append(f"{sentence_case(data.named(*outside))} {verb} beyond a limit.")
         if (worst := self.worst) is not None:
             name, unit = name_and_unit(data.x_names[0])

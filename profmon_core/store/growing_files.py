@@ -79,8 +79,10 @@ class Harvester:
         reading = inspection.result()
         data, options = aligned(reading.profiles, self.model), reading.options
         self._refuse_other_names(other_names(reading, data, self.columns))
+        misspelt = [one.message for one in reading.profiles.notices if one.code == "similar-group"]
+        problem = " ".join(filter(None, [problem, *misspelt]))
         if not len(data):  # its rows are all of other groups
-            return Harvest([], 0, 0)
+            return Harvest([], 0, 0, problem=problem)
         if is_one_sample(reading):
             data = replace(data, ids=(self.stem,))
         samples = split(data, self.columns)

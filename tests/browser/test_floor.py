@@ -97,7 +97,7 @@ def test_a_specification_is_uploaded_shown_reported_and_removed(visitor, server)
     upload(page, "limits", "limits.csv", f"x,lower,upper\n0,0,2\n8.89,8,{days.y.max() - 1e-6}\n")
     press(page, "Use these limits")
     expect_verdict(page, "In control")
-    sentence = f"Out of specification: 1 of 8 samples. Day {highest} has a reading beyond a limit. Ppk is"
+    sentence = f"Out of specification: 1 of 8 samples. Day {highest} goes beyond a limit. Ppk is"
     expect(page.locator("#saved-conformance")).to_contain_text(sentence)
     expect(page.locator("#saved-specification .js-plotly-plot")).to_be_visible()
     assert_presentable(page)

@@ -68,13 +68,13 @@ def test_several_files_and_a_folder_are_the_same(profmon, tmp_path):
 def test_an_output_replaces_only_its_own_kind(profmon, tmp_path, command, flag):
     data, other, out = tmp_path / "b.csv", tmp_path / "notes.txt", tmp_path / "out"
     data.write_bytes(MACHINES.read_bytes())
-    other.write_text("Keep me")
+    other.write_text(page := "<!doctype html><title>My notes</title>")
     (tmp_path / "link.csv").symlink_to(data)
     arguments = (command, data, "--baseline", 20, *QUICK * (command == "monitor"), flag)
     for target, cause in ((data, "reads"), (tmp_path / "link.csv", "reads"), (other, "exists")):
         run = profmon(*arguments, target)
         assert (run.status, cause in run.err) == (2, True)
-    assert (data.read_bytes(), other.read_text()) == (MACHINES.read_bytes(), "Keep me")
+    assert (data.read_bytes(), other.read_text()) == (MACHINES.read_bytes(), page)
     assert ["earlier one" in profmon(*arguments, out).out for _ in range(2)] == [False, True]
 
 

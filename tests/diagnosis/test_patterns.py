@@ -176,3 +176,17 @@ def test_a_free_curve_that_changes_again_is_not_told_as_still_so():
     data.y[:, 0] += np.select([data.owners >= 65, data.owners >= 50], [-1.0, 1.0])
     verdict = str(verdict_of(analyse(data, Plan(BaselineSettings(40, options={"curve": "free"})))))
     assert "In that time, force was higher" in verdict and "Since then, force has been lower" in verdict
+
+
+def test_one_calm_sample_does_not_end_a_long_change():
+    verdict = verdict_of(analysed("aec-large"))
+    assert verdict.present == "Probably still out of control now."
+    assert "came back" not in str(verdict)
+
+
+def test_signals_after_the_last_change_told_are_accounted_for():
+    assert (
+        "The signals at sample 37 and 38 show no clear change"
+        in verdict_of(analysed("aec-small")).details[-1]
+    )
+    assert not any("no clear change" in one for one in verdict_of(analysed("optical")).details)

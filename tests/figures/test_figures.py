@@ -12,6 +12,7 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import EXAMPLES, PROCESSES
 from profmon_core.figures.control import analysis_figure
+from profmon_core.figures.evidence import evidence_panels
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, thinned
 from tests.examples import analysed
 from tests.figures.drawing import all_figures, assert_finite
@@ -114,3 +115,11 @@ def test_a_wild_reading_and_the_limit_both_stay_on_the_chart(size):
     low, high = 10.0 ** np.array(axis["range"])
     assert low < analysis.lead.calibrated.limits.values[0] < analysis.lead.statistics["ELR"].max() < high
     assert 2 <= len(axis["tickvals"]) <= 9
+
+
+def test_a_few_samples_after_a_long_baseline_get_whole_ticks():
+    analysis = analyse(
+        EXAMPLES["start-up"].data[:22], Plan(BaselineSettings(20), ("elr",), ChartSettings(runs=500))
+    )
+    trends = next(panel for panel in evidence_panels(analysis) if panel.key == "trends")
+    assert trends.figure["layout"]["xaxis"]["dtick"] == 1

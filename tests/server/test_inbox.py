@@ -296,6 +296,9 @@ def test_the_manuals_backup_is_restored_and_the_inbox_fills_the_gap(line):
     line.wait()
     manual = (ROOT / "docs/unattended-line.md").read_text(encoding="utf-8")
     command = shlex.split(re.search(r"^python (-c .*)", manual, re.MULTILINE)[1])
+    command[2] = "mistyped.sqlite"
+    assert subprocess.run([sys.executable, *command], cwd=line.root, capture_output=True).returncode
+    command[2] = str(line.root / "monitors.sqlite")
     subprocess.run([sys.executable, *command], cwd=line.root, check=True)
     line.grow("log.csv", rows(2))
     line.wait()
@@ -328,3 +331,6 @@ def test_a_monitor_of_one_machine_takes_only_its_rows(tmp_path):
     line.write("b.csv", "part,machine,travel,force\n" + part(82, "B") + part(83, "A"))
     assert line.wait()[-2:] == ["80", "82"]
     assert not line.store.history(1).data.ids.count("81")
+    assert not line.problems
+    line.write("c.csv", "part,machine,travel,force\n" + part(84, "b"))
+    assert (line.wait()[-1], "machine is “b” were left out" in line.problems["c.csv"]) == ("82", True)

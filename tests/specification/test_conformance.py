@@ -40,10 +40,20 @@ def test_samples_outside_and_ppk_as_worked_by_hand(text, outside, ppk, worst_x):
     assert (found["outside"], found["ppk"], found["worst_x"]) == (outside, pytest.approx(ppk), worst_x)
 
 
+def test_limits_that_miss_the_samples_x_are_not_taken_for_having_no_samples():
+    assert "it has no limit at these samples' x" in judged("x,lower,upper\n7,0,1\n9,0,1\n").headline
+
+
+def test_a_gap_in_one_limit_puts_no_kink_in_the_distances():
+    figure = specification_figure(judged("x,lower,upper\n0,5,15\n1,15,\n2,25,35\n"))
+    distances = [list(one["y"]) for one in figure["data"] if one.get("text") == "lot B"][-1]
+    assert distances == [0, 0, 0]
+
+
 def test_the_words_name_the_samples_and_say_nothing_of_control():
     conformance = judged("x,lower,upper\n1,,21\n2,,40\n")
     assert str(conformance) == (
-        "Out of specification: 1 of 3 samples. Lot C has a reading beyond a limit. Ppk is 0.17 at its worst, "
+        "Out of specification: 1 of 3 samples. Lot C goes beyond a limit. Ppk is 0.17 at its worst, "
         "at x = 1. With under 30 samples it is a rough figure. Not judged: 3 readings at x values that have "
         "no limit."
     )

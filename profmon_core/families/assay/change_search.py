@@ -123,7 +123,7 @@ class AssaySearch(KnownSearch):
         tested_on = freedom if now[0, 0] > 1 else usual_freedom
         if size is not None and model.between is not None:
             tested_on = min(tested_on, max(size.samples - 1, 1))
-        best = changed.simplest(whole, inflation * critical_f(len(_ALL), tested_on))
+        best = changed.simplest(whole, float(inflation * critical_f(len(_ALL), tested_on)))
         reaches, found = special.stdtrit(min(tested_on, 1e6), 0.95) * inflation**0.5 * best.errors, []
         for i, reach in zip(best.moved, reaches.tolist(), strict=True):
             one, after = model.parameters[i], float(best.values[i])
@@ -140,4 +140,4 @@ class AssaySearch(KnownSearch):
         if self._model.between is None:
             return whole.misfit / (len(data.x) - 4), len(data.x) - 4
         fits = changed.about(self._model.own_curves(data).take(data.owners))
-        return fits.s.sum() / fits.freedoms.sum(), fits.freedoms.sum()
+        return float(fits.s.sum() / fits.freedoms.sum()), float(fits.freedoms.sum())

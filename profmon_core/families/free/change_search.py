@@ -41,7 +41,7 @@ class FreeSearch:
         """Placed in the later curves, where the drift is plain, and sized at its end."""
         late = split + np.flatnonzero(shares >= 0.5)
         found, reached = self._departures(self._curves[late], self._timing[late]), shares[late - split].mean()
-        sizes = [(one.after - one.before) / reached for one in found]
+        sizes = [float((one.after - one.before) / reached) for one in found]
         return [
             one._replace(after=one.before + size, rate=rate_of(size, shares))
             for one, size in zip(found, sizes, strict=True)

@@ -37,7 +37,7 @@ class Whitener:
             scaled = (centred / scale).reshape(count, -1)
         variances, modes = principal_components(scaled, _MOST_MODES + 1)
         share = _RIDGE * min(1, mean.size / count)
-        ridge = max(share * variances[main:].sum(), np.median((rounding / scale) ** 2), 1e-6)
+        ridge = max(float(share * variances[main:].sum()), float(np.median((rounding / scale) ** 2)), 1e-6)
         floor = variances[_MOST_MODES] if len(modes) > _MOST_MODES else 0
         modes = modes[:_MOST_MODES]
         return cls(mean, scale, modes, (ridge + floor) / (ridge + variances[: len(modes)]))

@@ -87,6 +87,6 @@ def spread_movement(parameter: Parameter, now: Floats, freedom: float, drift: Fl
 
 def _factor_at_end(ratio: float, shares: Floats) -> float:
     """1 + growth, where the mean of (1 + growth × share)² is the variance `ratio`."""
-    first, second = shares.mean(), (shares**2).mean()
+    first, second = float(shares.mean()), float((shares**2).mean())
     growth = (math.sqrt(max(first**2 + second * (ratio - 1), 0)) - first) / second
     return max(1 + growth, 0.1 * math.sqrt(ratio))
