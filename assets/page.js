@@ -10,13 +10,16 @@
   addEventListener("pageshow", () => sessionStorage.removeItem(STORED));
   addEventListener("pagehide", () => sessionStorage.setItem(STORED, key));
 
+  const results = () => document.querySelector(".results");
+  addEventListener("click", ({ target }) => target.matches(".skip") && results().focus({ preventScroll: true }));
+
   // A control that the server draws anew would lose the keyboard's focus.
   let focused = null;
   addEventListener("focusin", (event) => (focused = event.target));
   setInterval(() => {
     if (!focused?.id || focused.isConnected || document.activeElement !== document.body) return;
     const next = document.getElementById(focused.id) ?? document.querySelector("[role=dialog] [data-autofocus]");
-    next?.focus({ preventScroll: true });
+    (next ?? results())?.focus({ preventScroll: true });
   }, 150);
 
   // A number field waits for a pause in typing. Leaving it, or Enter, ends that wait.

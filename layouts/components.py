@@ -25,7 +25,9 @@ def page(title: str, side: Sequence[Any], main: Sequence[Any], **props: Any) -> 
     """Settings in a side panel, and results beside it."""
     heading = html.H1(title, className="visually-hidden")
     panel = html.Section(list(side), className="side", **{"aria-label": "Settings"})  # type: ignore[arg-type]
-    return html.Div([heading, panel, html.Div(list(main), className="results")], className="page", **props)
+    skip = html.Button("Skip to the results", className="skip")
+    results = html.Div(list(main), className="results", tabIndex=-1)
+    return html.Div([heading, skip, panel, results], className="page", **props)
 
 
 def side_section(title: str, *children: Any) -> Component:

@@ -142,7 +142,7 @@ def _residual_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:
         for plot in (by_x, by_sample):
             plot.level(0)
             for side in (3, -3) if curve.even else ():
-                plot.level(side * sigma, f"{side:+}σ".replace("-", "−"), dash="dot")
+                plot.level(side * sigma, "±3σ" * (side > 0), dash="dot")
                 plot.y_axis["autorangeoptions"] = {"include": [-4 * sigma, 4 * sigma]}
         by_sample.y_axis["matches"] = f"y{by_x.suffix}"
     caption = (

@@ -94,9 +94,9 @@ def test_a_mangled_link_gives_a_message_and_the_defaults_which_work_by_keyboard(
     go_to(page, "Simulator")  # opens the page again over itself
     expect(page.locator("#simulator-refusal")).to_be_empty()
     expect(page.locator("#simulator-play")).to_be_enabled()
-    page.locator("#simulator-play").focus()
-    page.keyboard.press("Tab")
-    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Skip to the results").focus()
+    for key in ("Enter", "Tab", "Tab", "Enter"):  # to Play, and on to Step
+        page.keyboard.press(key)
     expect_sample(page, 1)
     type_in(page, "Smoothing λ", 3)
     expect(page.locator("#limits-problem")).to_contain_text("at most 1")
