@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from profmon_core.runlength.simulation import RunLengths as RunLengths
     from profmon_core.runlength.simulation import run_lengths as run_lengths
 
-# Each is imported on its first use, so that `profmon --help` does not wait for the library.
+# Each is imported on its first use, so that the help of the command does not wait for the library.
 _HOMES = {
     "ELR": "charts.elr",
     "ELRT": "charts.elr",
