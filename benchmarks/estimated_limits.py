@@ -24,6 +24,7 @@ from profmon_core.runlength.engine import split
 from profmon_core.runlength.paths import Paths
 
 BASELINE, ARL = 30, 200
+_REPEATS = 3
 
 
 def estimated(truth: Model, **options: object) -> Model:
@@ -91,10 +92,11 @@ def main() -> None:
         *["Reach 200, at 50% / 90%", "Stand-in's ARL ÷ true"] * bool(baselines),
     )
     for title, chart in charts():
-        pm.calibrate(chart, 5, runs=1000)  # compiles
-        began = time.process_time()
-        limits = pm.calibrate(chart, ARL).limits
-        seconds = time.process_time() - began
+        seconds = np.inf
+        for _ in range(_REPEATS):  # the least, since the first compiles
+            began = time.process_time()
+            limits = pm.calibrate(chart, ARL).limits
+            seconds = min(seconds, time.process_time() - began)
         yardstick = yardstick or seconds
         cells = [title, f"{seconds:.2f} s", f"{seconds / yardstick:.1f}", f"{limits.se / ARL:.1%}"]
         if baselines and chart.cost > 10_000:

@@ -45,7 +45,9 @@ class Points(NamedTuple):
 
     def last(self, samples: int) -> "Points":
         offsets = self.offsets[max(self.steps - samples, 0) :]
-        return Points(self.values[:, :, offsets[0] :].copy(), offsets - offsets[0])
+        values = self.values[:, :, offsets[0] :]
+        worth_freeing = offsets[0] > values.shape[2]  # a view keeps all the earlier points alive
+        return Points(values.copy() if worth_freeing else values, offsets - offsets[0])
 
 
 class Ranked(NamedTuple):
