@@ -122,6 +122,8 @@ def peak_bytes(work: Callable[[], None]) -> int:
 
 def monitoring() -> Iterator[Row]:
     for name, kind in CHARTS.items():
+        if kind is pm.RankMEWMA:  # it needs a baseline, and has benchmarks/free_speed.py
+            continue
         design = (
             "logistic" if "glm" in name else "two-response" if name.startswith(("elrt", "max")) else "line"
         )

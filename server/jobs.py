@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +13,7 @@ from profmon_core.runlength.engine import Cache, Engine
 Outcome = TypeVar("Outcome")
 
 MAX_JOBS = 64
+_MOST_SHARED = 16
 ABANDONED_AFTER = 150  # seconds unwatched; a hidden browser tab polls only once a minute
 
 
@@ -78,6 +80,19 @@ class Jobs:
     def __init__(self, cache: Cache | None) -> None:
         self._cache = cache
         self._room = threading.BoundedSemaphore(MAX_JOBS)
+        self._shared: OrderedDict[str, Job[Any]] = OrderedDict()
+        self._sharing = threading.Lock()
+
+    def shared(self, key: str, label: str, work: Callable[[Job[Outcome]], Outcome]) -> Job[Outcome]:
+        """One job for all who ask with this key. It outlives them, until many newer ones are running."""
+        with self._sharing:
+            self._shared = OrderedDict(pair for pair in self._shared.items() if not pair[1].done)
+            if key not in self._shared or self._shared[key].cancelled:
+                self._shared[key] = self.start(label, work)
+            self._shared.move_to_end(key)
+            if len(self._shared) > _MOST_SHARED:
+                self._shared.popitem(last=False)[1].cancel()
+            return self._shared[key]
 
     def start(self, label: str, work: Callable[[Job[Outcome]], Outcome]) -> Job[Outcome]:
         if not self._room.acquire(blocking=False):

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from pathlib import Path
 
 import platformdirs
@@ -15,6 +16,7 @@ from server.access import Access, is_owner
 from server.cache import open_cache
 from server.doubts import Doubts
 from server.jobs import Jobs
+from server.pace import Pace
 from server.tabs import Tabs
 from server.tokens import given_tokens
 from server.unattended import Unattended
@@ -40,7 +42,14 @@ class Services:
         self.unattended = Unattended(self._store)
         self.doubts = Doubts(self._store)
         self.page_shown = threading.Event()
+        self.pace = Pace()
         server.extensions["profmon"] = self
+
+    def give_way(self) -> None:
+        """Holds up work that can wait, since it would slow a page that is just opening, or a class."""
+        self.page_shown.wait()
+        while self.pace.is_crowded:
+            time.sleep(1)
 
 
 def services() -> Services:

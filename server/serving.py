@@ -52,7 +52,7 @@ def serve(
     print(announcement, flush=True)
     sys.setswitchinterval(0.001)  # an append asks for the GIL dozens of times, and waits this long for each
     gc.freeze()  # or each full collection walks every imported module, and all requests wait for it
-    threading.Thread(target=warm_up, args=[services.engine, services.page_shown], daemon=True).start()
+    threading.Thread(target=warm_up, args=[services.engine, services.give_way], daemon=True).start()
     if browser:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     listener.run()

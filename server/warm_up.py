@@ -1,6 +1,7 @@
 """Compiling the kernels in the background, in the order in which a visitor is likely to need them."""
 
-from threading import Event
+from collections.abc import Callable
+from dataclasses import replace
 
 from profmon_core.analysis import ChartSettings, Plan, analyse, verdict_of
 from profmon_core.charts.registry import charts_for
@@ -11,15 +12,16 @@ from profmon_core.runlength.engine import Engine
 _TRIAL = ChartSettings(arl0=5, runs=20)
 
 
-def warm_up(engine: Engine, page_shown: Event | None = None) -> None:
+def warm_up(engine: Engine, give_way: Callable[[], None] = lambda: None) -> None:
     first, *others = EXAMPLES.values()
     _chart(first, engine)
-    if page_shown is not None:
-        page_shown.wait()  # compiling holds the GIL, and would slow the page that is just opening
+    engine = replace(engine, progress=lambda _: give_way())
     for example in others:
+        give_way()
         _chart(example, engine)
     for process in PROCESSES.values():
         for chart in charts_for(process.model):
+            give_way()
             _TRIAL.calibrated(chart.name, process.model)
     study(OPENING, engine)
 

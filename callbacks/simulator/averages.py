@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 from callbacks.simulator.state import SimulatorState
 from profmon_core.problems import InputError
-from profmon_core.simulator.expectations import Expectation, expectation
+from profmon_core.runlength.engine import digest
+from profmon_core.simulator.expectations import Expectation, expectation, expectation_key
 from profmon_core.simulator.status import Status
 from server.jobs import Job
 from server.services import services
 from server.tabs import Tab
-
-_JOB = "simulator-averages"
 
 
 class Averages(NamedTuple):
@@ -20,23 +19,26 @@ class Averages(NamedTuple):
 
 
 def averages_for(tab: Tab, status: Status) -> Averages:
-    """Starts the job that this status needs, unless it has been started."""
+    """Joins the job that this status needs. A class injects the same shift, so they share one."""
     state, shift = tab.state(SimulatorState), status.shift
-    charts, job = state.running.charts, tab.jobs.get(_JOB)
-    wanted = (state.serial, shift, status.start)
-    if job is not None and (job.cancelled or state.averaged != wanted):
-        tab.jobs.pop(_JOB).cancel()
     if shift is None:
         return Averages()
+    charts, since, wanted = (
+        state.running.charts,
+        shift.start - status.start,
+        (state.serial, shift, status.start),
+    )
 
     def work(job: Job[tuple[Expectation, ...]]) -> tuple[Expectation, ...]:
-        return tuple(expectation(chart, shift, shift.start - status.start, job.engine) for chart in charts)
+        return tuple(expectation(chart, shift, since, job.engine) for chart in charts)
 
-    if _JOB not in tab.jobs:
+    if (job := state.averaging) is None or job.cancelled or state.averaged != wanted:
+        key = digest({"averages": [expectation_key(chart, shift, since) for chart in charts]})
         try:
-            tab.jobs[_JOB], state.averaged = services().jobs.start("Averages", work), wanted
+            job = services().jobs.shared(key, "Averages", work)
         except InputError:  # the server is full, which must not stop the run
             return Averages(remark="Waiting for the server, to simulate the averages…", pending=True)
-    if not (job := tab.jobs[_JOB]).wait(0):
+        state.averaging, state.averaged = job, wanted
+    if not job.wait(0) or job.cancelled:
         return Averages(remark="Simulating the averages…", pending=True)
     return Averages(job.outcome, job.problem)

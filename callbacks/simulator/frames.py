@@ -14,7 +14,6 @@ from callbacks.feedback import notify
 from callbacks.forms import TAB, tab_of
 from callbacks.places import Drawing, Places
 from callbacks.simulator.averages import averages_for
-from callbacks.simulator.pace import PACE
 from callbacks.simulator.state import SimulatorState
 from layouts.findings import verdict_text
 from layouts.simulator import results
@@ -26,6 +25,7 @@ from profmon_core.simulator.links import link_of
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scoreboard import scoreboard
 from profmon_core.simulator.status import analysis_of, live_verdict, next_wait, status_of, stops
+from server.services import services
 from server.tabs import Tab
 
 
@@ -56,7 +56,8 @@ def tick(content: Any, key: str) -> dict[str, Any]:
             return {"ticket": request.ticket, "lost": True}
         halted = request.serial == state.serial and _advance(state.run, request)
         frame = _frame(tab, request.model_copy(update={"playing": request.playing and not halted}), halted)
-    return frame | {"rest": PACE.rest_after(key, time.thread_time() - began) if request.playing else 0}
+    rest = services().pace.rest_after(key, time.thread_time() - began) if request.playing else 0
+    return frame | {"rest": rest}
 
 
 def _advance(run: Run, request: Request) -> bool:
@@ -73,7 +74,7 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
     state = tab.state(SimulatorState)
     run, scenario, places = state.running, state.scenario, Places("simulator", dict(request.drawn))
     status, link, count = status_of(run), link_of(scenario), len(run)
-    deferred = request.playing and PACE.is_crowded  # a diagnosis costs as much as ten frames
+    deferred = request.playing and services().pace.is_crowded  # a diagnosis costs as much as ten frames
     averages, analysis = (
         averages_for(tab, status),
         cache(lambda: None if deferred else analysis_of(run, status)),

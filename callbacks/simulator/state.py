@@ -5,8 +5,10 @@ from typing import Any
 
 from callbacks.forms import SidePanel
 from profmon_core.problems import InputError
+from profmon_core.simulator.expectations import Expectation
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scenario import Scenario
+from server.jobs import Job
 
 
 @dataclass
@@ -17,7 +19,8 @@ class SimulatorState:
     debrief: str | None = None  # of a mystery just revealed
     panel: SidePanel = field(default_factory=lambda: SidePanel("simulator"))
     planned: dict[str, Any] = field(default_factory=dict)  # the fields of the shift to inject
-    averaged: object = None  # what the scoreboard's job was started for
+    averaging: Job[tuple[Expectation, ...]] | None = None  # the scoreboard's job
+    averaged: object = None  # what it was joined for
 
     @property
     def scenario(self) -> Scenario:

@@ -37,9 +37,9 @@ class Viewpoint:
 
     def _chosen(self, analysis: Analysis) -> int:
         """The sample that was clicked; or else the signal, or the changed sample nearest to it."""
-        if analysis.diagnosis is None:
+        if (sample := analysis.at or analysis.alarm or self.result.first_signal) is None:
             return int(self.charted[-1])
-        position = analysis.diagnosis.position + self.offset
+        position = self.result.data.position(sample) + self.offset
         return (
             position
             if analysis.at or not len(self.changed)

@@ -122,14 +122,14 @@ class Engine:
         """The cached value for the key, computed anew when it is absent or damaged."""
         if self.cache is None:
             return compute()
-        name = _digest(key)
+        name = digest(key)
         with self._alone(name):
             entry = self.cache.get(name)
-            if isinstance(entry, dict) and entry.get("check") == _digest([name, entry.get("value")]):
+            if isinstance(entry, dict) and entry.get("check") == digest([name, entry.get("value")]):
                 return load(entry["value"])
             outcome = compute()
             value = dump(outcome)
-            self.cache.set(name, {"value": value, "check": _digest([name, value])})
+            self.cache.set(name, {"value": value, "check": digest([name, value])})
             return outcome
 
     @contextmanager
@@ -145,7 +145,7 @@ class Engine:
             turn.release()
 
 
-def _digest(content: object) -> str:
+def digest(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import astuple, dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -35,20 +36,30 @@ class Expectation:
     fixed_time: float | None = None
 
 
+def expectation_key(calibrated: CalibratedChart, shift: Shift, since: int) -> dict[str, Any]:
+    """All that an `expectation` depends on."""
+    chart = calibrated.chart
+    return {
+        "expectation": [__version__, shift.parameter, shift.size, shift.form, _after(calibrated, since)],
+        "chart": [chart.design_key(), calibrated.limits.to_dict()],
+        "model": model_to_dict(chart.model),
+    }
+
+
+def _after(calibrated: CalibratedChart, since: int) -> int:
+    """A settled chart has forgotten when it started, so shifts at any later sample share one answer."""
+    chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
+    settled = math.ceil(2 * arl0) if chart.learns else min(settling_time(chart), math.ceil(arl0))
+    nearly_settled = not chart.learns and since >= 2 / chart.memory  # an EWMA has 98% of its variance by then
+    return settled if nearly_settled and since >= chart.lead_in else min(since - chart.lead_in, settled)
+
+
 def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: Engine) -> Expectation:
     """For a shift that comes when the chart has run for `since` samples."""
     chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
     if since < chart.lead_in or shift.parameter not in (one.key for one in chart.model.parameters):
         return Expectation(None)
-    # A settled chart has forgotten when it started, which lets shifts at any later sample share one answer.
-    settled = math.ceil(2 * arl0) if chart.learns else min(settling_time(chart), math.ceil(arl0))
-    nearly_settled = not chart.learns and since >= 2 / chart.memory  # an EWMA has 98% of its variance by then
-    after = settled if nearly_settled else min(since - chart.lead_in, settled)
-    key = {
-        "expectation": [__version__, shift.parameter, shift.size, shift.form, after],
-        "chart": [chart.design_key(), calibrated.limits.to_dict()],
-        "model": model_to_dict(chart.model),
-    }
+    key, after = expectation_key(calibrated, shift, since), _after(calibrated, since)
     compute = partial(_simulated, calibrated, shift, after, math.ceil(_CAP_IN_ARLS * arl0), engine)
     return engine.remembered(key, compute, lambda found: list(astuple(found)), lambda row: Expectation(*row))
 

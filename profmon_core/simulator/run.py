@@ -12,7 +12,7 @@ from profmon_core.shifts import MOST_SAMPLES, Shift
 from profmon_core.simulator.live_chart import LiveChart
 from profmon_core.simulator.scenario import Scenario
 
-_BLOCK = 12  # charting this many samples costs little more than charting one
+_BLOCK = 24  # charting this many samples costs little more than charting one
 _MOST_BYTES = 30_000_000
 _BYTES_A_SAMPLE = 1500  # beside its readings: the objects that hold them, and the charts' series
 

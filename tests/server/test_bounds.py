@@ -57,3 +57,12 @@ def test_only_an_upload_may_be_larger_than_a_callback(tmp_path, monkeypatch):
     content, client = bytes(MAX_CALLBACK_BYTES + 1), server.test_client()
     assert client.post("/other", data=content).status_code == 413
     assert client.post("/uploads", data=content, headers={"X-Profmon-Tab": "a" * 32}).status_code == 200
+
+
+def test_those_who_ask_for_the_same_work_share_one_job_and_the_oldest_makes_room(monkeypatch):
+    monkeypatch.setattr(jobs, "_MOST_SHARED", 2)
+    running, release = jobs.Jobs(None), threading.Event()
+    first, second, again, third = (running.shared(key, key, lambda _: release.wait(120)) for key in "abac")
+    release.set()
+    assert again is first
+    assert [job.cancelled for job in (first, second, third)] == [False, True, False]

@@ -5,7 +5,6 @@ import json
 import pytest
 
 import profmon_core as pm
-from callbacks.simulator.pace import Pace
 from profmon_core.examples import PROCESSES
 from profmon_core.figures.simulator_charts import WINDOW
 from profmon_core.shifts import Shift
@@ -13,6 +12,7 @@ from profmon_core.simulator.mystery import LENGTH, hidden_shift
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scenario import Scenario
 from profmon_core.simulator.status import analysis_of, live_verdict, status_of
+from server.pace import Pace
 from tests.simulator.learner import Learner
 
 LINK = "v=1&charts=mewma,t2&arl0=100000"
@@ -86,7 +86,7 @@ def test_nothing_of_a_mystery_reaches_the_browser_before_the_reveal(opened):
 
 def test_a_large_class_is_asked_to_rest_and_one_player_is_not(monkeypatch):
     pace, now = Pace(), [0.0]
-    monkeypatch.setattr("callbacks.simulator.pace.time.monotonic", lambda: now[0])
+    monkeypatch.setattr("server.pace.time.monotonic", lambda: now[0])
     rests = [pace.rest_after(f"tab {number}", 0.005) for number in range(100)]
     assert pace.is_crowded
     assert (rests[0] < 0.1, rests[20] < 0.5, 1 < rests[-1] < 2) == (True, True, True)

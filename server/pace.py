@@ -1,4 +1,4 @@
-"""How long players should rest between requests, so that a large class cannot swamp the server."""
+"""How long Simulator players should rest between requests, so that a large class cannot swamp the server."""
 
 import threading
 import time
@@ -32,6 +32,3 @@ class Pace:
                 self._players.popitem(last=False)
             self._cost += _MEMORY * (min(seconds, _DEAREST) - self._cost)
             return min(len(self._players) * self._cost / _BUSIEST, _LONGEST_REST)
-
-
-PACE = Pace()
