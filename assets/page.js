@@ -52,6 +52,12 @@
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.profmon = Object.assign(window.dash_clientside.profmon || {}, {
     tabKey: () => key,
+    // A page's first chart waits for its scripts, and would else be drawn in one go with all the evidence.
+    async afterChart(answered) {
+      for (let tries = 0; tries < 40 && !document.querySelector("#monitor-chart .main-svg"); tries++)
+        await new Promise((done) => setTimeout(done, 25));
+      return answered;
+    },
     pageShown() {
       setTimeout(() => {
         const current = document.querySelector("#navigation .current");

@@ -105,7 +105,8 @@ def main() -> None:
                     )
                     curve, study = first_design_curve(page, server)
                 page.close()
-    print(f"Importing takes {pandas:.2f} s for pandas, and {dash:.2f} s for Dash and its components.\n")
+    print(f"Importing takes {pandas:.2f} s for pandas, and {dash:.2f} s for Dash and its components.")
+    print(f"The later starts took {', '.join(f'{one:.1f}' for one in starts[1:])} s.\n")
     print("| Wait | Seconds | × importing pandas | Aim |\n|---|---|---|---|")
     for wait, taken, aim in (
         ("`profmon --help`", helping, "1×"),

@@ -2,7 +2,7 @@
 
 import time
 
-from dash import Input, callback, set_props
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, set_props
 from dash.development.base_component import Component
 
 from callbacks.feedback import fill
@@ -162,7 +162,15 @@ def show_results(state: MonitorState) -> None:
     set_props("monitor-answered", {"data": time.time()})
 
 
-@callback(Input("monitor-answered", "data"), TAB, prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("profmon", "afterChart"),
+    Output("monitor-drawn", "data"),
+    Input("monitor-answered", "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Input("monitor-drawn", "data"), TAB, prevent_initial_call=True)
 def show_evidence(answered: float | None, key: str) -> None:
     state = tab_of(key).state(MonitorState)
     if answered and state.charted:

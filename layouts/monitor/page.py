@@ -47,4 +47,5 @@ def monitor_page(side: list[Any]) -> Component:
         ),
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)
-    return html.Div([frame, reading, dcc.Store(id="monitor-opened"), dcc.Store(id="monitor-answered")])
+    stores = [dcc.Store(id=f"monitor-{name}") for name in ("opened", "answered", "drawn")]
+    return html.Div([frame, reading, *stores])
