@@ -123,7 +123,8 @@ def show_group(tab: Tab, group: str, analysis: Analysis, settings: ChartSettings
 def _stopped(tab: Tab) -> None:
     state = tab.state(MonitorState)
     state.places.origins.pop("verdict", None)
-    fill("monitor-verdict", state.charted and results.verdict(state.charted.analysis, outdated=True))
+    failed = None if state.analysis else state.source.full_title
+    fill("monitor-verdict", state.charted and results.outdated_verdict(state.charted.analysis, failed))
 
 
 ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)

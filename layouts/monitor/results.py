@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import card, graph, note, row
+from layouts.components import alert, card, graph, note, row
 from layouts.findings import (
     band_note,
     download_buttons,
@@ -53,7 +53,7 @@ def story(title: str, summary: str, example: Example | None) -> Component:
     )
 
 
-def verdict(analysis: Analysis, *, outdated: bool = False, span_named: bool = True) -> Component:
+def verdict(analysis: Analysis, *, span_named: bool = True) -> Component:
     found = verdict_of(analysis)
     count = sum(notice.warns for notice in analysis.notices) * (found.state != "unsure")
     link = html.A(
@@ -61,15 +61,25 @@ def verdict(analysis: Analysis, *, outdated: bool = False, span_named: bool = Tr
         href="#monitor-notices",
         className="warning-link",
     )
-    earlier = [note("This is the last good result, from before your change.")] if outdated else []
     step = found.remedy and action(found.remedy.label, "next-step", primary=True)
     told = [*analysis.baseline.choice.reasons] if analysis.baseline and analysis.baseline.choice else []
     if analysis.baseline and not span_named:
         told.insert(0, f"{baseline_span(analysis)} It was taken for you: make sure that it was in control.")
     choice = [html.P(" ".join(told), className="note", id="monitor-choice")] * bool(told)
-    return html.Div(
-        [*earlier, verdict_text(found, *[link] * bool(count), step=step), *choice], className="stack tight"
+    return html.Div([verdict_text(found, *[link] * bool(count), step=step), *choice], className="stack tight")
+
+
+def outdated_verdict(analysis: Analysis, failed_title: str | None) -> Component:
+    """`failed_title` names other data that could not be charted, lest this be taken for their verdict."""
+    remark = (
+        alert(
+            f"“{failed_title}” has no verdict yet. Below is the last good result, of the earlier data.",
+            kind="info",
+        )
+        if failed_title
+        else note("This is the last good result, from before your change.")
     )
+    return html.Div([remark, verdict(analysis)], className="stack tight")
 
 
 def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:

@@ -76,6 +76,7 @@ def test_bad_files_are_explained_and_the_result_stays(page):
     upload(page, "data", "bad.csv", START_UP.assign(y=2.5 * START_UP["x"]).to_csv(index=False))
     press(page, "Chart these data")
     expect(page.locator("#analysis-problem")).to_contain_text("scatter")
+    expect(page.locator("#monitor-verdict")).to_contain_text("“bad.csv” has no verdict yet")
     expect_verdict(page, "Out of control at day 4")
 
 
