@@ -4,7 +4,6 @@ Run from the repository's root: python -m benchmarks.classroom [--learners 100] 
 """
 
 import argparse
-import math
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -29,18 +28,18 @@ LINKS = {
 def attend(learner: Learner, place: float, seconds: float) -> None:
     """Play, inject a shift, read the diagnosis when playing pauses, repair, and play on.
 
-    `place`, from 0 to 1, spreads the class over a tick and over the first half of the time.
+    `place`, from 0 to 1, spreads the class's start over two seconds, and its shifts over 40% of the time.
     """
-    start, ticks = time.perf_counter() + place / SPEED, int(seconds * SPEED)
-    tick, injection, rest = 0, int(ticks * (0.1 + 0.4 * place)), 2 * place
+    start, ticks = time.perf_counter() + 2 * place, int(seconds * SPEED)
+    tick, injection, rested = 0, int(ticks * (0.1 + 0.4 * place)), start
     learner.waits.clear()
-    while tick < ticks:
-        due = min(max(math.ceil(rest * SPEED), 1), ticks - tick)  # as the page does when it is asked to rest
-        time.sleep(max(start + (tick + due) / SPEED - time.perf_counter(), 0))
+    while tick < ticks:  # as the page does, ask when a sample is due and the rest is over
+        time.sleep(max(max(start + (tick + 1) / SPEED, rested) - time.perf_counter(), 0))
+        due = min(max(int((time.perf_counter() - start) * SPEED), tick + 1), ticks) - tick
         if tick <= injection < tick + due:
             learner.press("inject", shift={"parameter": "intercept", "size": 1, "form": "step"})
-        frame = learner.tick(due)
-        tick, rest = tick + due, frame.get("rest", 0)
+        asked, frame = time.perf_counter(), learner.tick(due)
+        tick, rested = tick + due, asked + frame.get("rest", 0)
         if frame.get("halted"):
             learner.press("repair")
 

@@ -15,7 +15,7 @@ class Pace:
 
     def __init__(self) -> None:
         self._players: OrderedDict[str, float] = OrderedDict()
-        self._cost, self._lock = 0.005, threading.Lock()
+        self._cost, self._last_turn, self._lock = 0.005, 0.0, threading.Lock()
 
     @property
     def is_crowded(self) -> bool:
@@ -31,4 +31,7 @@ class Pace:
             while next(iter(self._players.values())) < now - _STILL_PLAYING:
                 self._players.popitem(last=False)
             self._cost += _MEMORY * (min(seconds, _DEAREST) - self._cost)
-            return min(len(self._players) * self._cost / _BUSIEST, _LONGEST_REST)
+            # Turns are evenly spaced, since players who all rest alike come back in the same crowd.
+            gap = min(self._cost / _BUSIEST, _LONGEST_REST / len(self._players))
+            self._last_turn = min(max(self._last_turn, now) + gap, now + _LONGEST_REST)
+            return self._last_turn - now

@@ -31,9 +31,7 @@ class Run:
         self._nothing = trial[:0]
         self._sample_bytes = _BYTES_A_SAMPLE + trial.x.nbytes + 2 * trial.y.nbytes
         self.capacity = min(MOST_SAMPLES, _MOST_BYTES // self._sample_bytes)
-        for live in self.live_charts:  # names the series, and loads the kernel before the first tick needs it
-            live.chart(self._nothing, 1)
-            live.calibrated.run(trial)
+        self._prepare(_BLOCK)  # now, since a whole class presses Play at once
 
     def __len__(self) -> int:
         return len(self._samples)

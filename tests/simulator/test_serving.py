@@ -1,6 +1,7 @@
 """The page's requests against a real server."""
 
 import json
+from itertools import pairwise
 
 import pytest
 
@@ -92,7 +93,21 @@ def test_a_large_class_is_asked_to_rest_and_one_player_is_not(monkeypatch):
     assert (rests[0] < 0.1, rests[20] < 0.5, 1 < rests[-1] < 2) == (True, True, True)
     now[0] = 60.0
     assert not pace.is_crowded
-    assert pace.rest_after("tab 0", 0.005) == rests[0]
+    assert pace.rest_after("tab 0", 0.005) == pytest.approx(rests[0])
+
+
+@pytest.mark.parametrize("seconds", [0.005, 0.05])
+def test_a_class_that_starts_together_is_spread_evenly_and_never_rests_long(monkeypatch, seconds):
+    pace, now = Pace(), [0.0]
+    monkeypatch.setattr("server.pace.time.monotonic", lambda: now[0])
+    due, arrivals = dict.fromkeys(map(str, range(100)), 0.0), []
+    for _ in range(1000):
+        player = min(due, key=due.get)
+        arrivals.append(due[player])
+        now[0] = due[player]
+        due[player] += pace.rest_after(player, seconds)
+        assert due[player] - now[0] < 3.001
+    assert min(later - earlier for earlier, later in pairwise(arrivals[500:])) > 0.015
 
 
 def test_a_verdict_can_wait_for_its_diagnosis():
