@@ -33,5 +33,6 @@ class Pace:
             self._cost += _MEMORY * (min(seconds, _DEAREST) - self._cost)
             # Turns are evenly spaced, since players who all rest alike come back in the same crowd.
             gap = min(self._cost / _BUSIEST, _LONGEST_REST / len(self._players))
-            self._last_turn = min(max(self._last_turn, now) + gap, now + _LONGEST_REST)
-            return self._last_turn - now
+            rest = min(max(self._last_turn - now, 0) + gap, _LONGEST_REST)
+            self._last_turn = now + rest
+            return rest

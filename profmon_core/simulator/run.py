@@ -25,7 +25,6 @@ class Run:
         self.live_charts = [LiveChart(chart) for chart in charts]
         self._samples: list[Profiles] = []
         self._ahead: list[Profiles] = []  # the rest of the latest block; an event throws it away
-        self._block_scenario, self._block_start = scenario, 1
         self._truth: tuple[tuple[Shift | None, float], Model] = ((None, 0.0), scenario.model)
         trial = draw_profiles(scenario.model, 1)
         self._nothing = trial[:0]

@@ -93,7 +93,7 @@ def test_a_large_class_is_asked_to_rest_and_one_player_is_not(monkeypatch):
     assert (rests[0] < 0.1, rests[20] < 0.5, 1 < rests[-1] < 2) == (True, True, True)
     now[0] = 60.0
     assert not pace.is_crowded
-    assert pace.rest_after("tab 0", 0.005) == pytest.approx(rests[0])
+    assert pace.rest_after("tab 0", 0.005) == rests[0]
 
 
 @pytest.mark.parametrize("seconds", [0.005, 0.05])
