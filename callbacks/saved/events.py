@@ -23,8 +23,12 @@ from server.services import saved_monitors
 def monitor_uploaded(arrived: int | None, key: str) -> None:
     if arrived:
         store = saved_monitors()
-        go_to(monitor_address(store.import_(tab_of(key).take_upload().content, by=name_or_address())))
-        notify("The monitor is imported.")
+        monitor = store.import_(tab_of(key).take_upload().content, by=name_or_address())
+        names = {summary.id: summary.name for summary in store.summaries()}
+        twin = next((other for other in names if other != monitor and names[other] == names[monitor]), None)
+        go_to(monitor_address(monitor))
+        advice = f" Monitor {twin} has the same name, so you may want to rename one." if twin else ""
+        notify(f"It is imported as monitor {monitor}.{advice}")
 
 
 @callback(
@@ -47,8 +51,11 @@ def limits_uploaded(arrived: int | None, key: str, shown: object) -> None:
         history, (name, content) = shown_history(), tab_of(key).take_upload()
         specification = read_specification(content, name)
         conformance = judge(specification, history.monitored)
-        tab_of(key).state(SavedState).limits = history.summary.id, name, specification
-        open_dialog("Check the specification", *dialogs.specifying(name, conformance, usual_name()))
+        ticket = tab_of(key).state(SavedState).limits.keep((name, specification))
+        open_dialog(
+            "Check the specification",
+            *dialogs.specifying(history.summary, ticket, name, conformance, usual_name()),
+        )
 
 
 @callback(Input({"saved-graph": ALL}, "clickData"), TAB, MONITOR, prevent_initial_call=True)
@@ -65,8 +72,7 @@ def typed(field: str) -> str:
 def offer(state: SavedState, history: History, batch: Batch) -> None:
     """Show new samples, for the user to confirm."""
     if new := saved_monitors().unseen(history.summary.id, batch.samples):
-        state.pending = history.summary.id, new
-        open_dialog("Check the new samples", *dialogs.adding(history, batch, new))
+        open_dialog("Check the new samples", *dialogs.adding(history, state.samples.keep(new), batch, new))
     else:
         notify(
             f"Nothing is new: the monitor has {history.data.named(*(s.id for s in batch.samples))} already."

@@ -11,7 +11,7 @@ from flask import request
 from callbacks.feedback import fill
 from callbacks.forms import TAB, tab_of
 from callbacks.places import Drawing, Places
-from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
+from callbacks.saved.state import MONITOR, VISIT, SavedState, shown_history, shown_monitor
 from layouts import findings
 from layouts.saved import results, side
 from layouts.saved.page import closed_to_learners, nothing_saved, saved_page
@@ -37,9 +37,11 @@ _EVIDENCE = ("specification", "evidence", "periods", "unattended", "script")
 def render(tab: Tab, query: str) -> Component:
     if not is_owner():
         return closed_to_learners()
-    tab.state(SavedState).looked_at = None
     wanted = parse_qs(query).get("monitor", [""])[0]
-    return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None)
+    visit = max(
+        time.time(), tab.state(SavedState).visit + 1e-3
+    )  # later than the last, even if the clock is not
+    return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None, visit)
 
 
 clientside_callback(
@@ -53,17 +55,18 @@ clientside_callback(
 )
 
 
-@callback(Input("saved-news", "data"), MONITOR, TAB, prevent_initial_call=True)
-def changed(news: object, shown: object, key: str) -> None:
+@callback(Input("saved-news", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
+def changed(news: object, shown: object, visit: float, key: str) -> None:
     """`afresh` says that the page may lack something that the server believes to be on it."""
-    show(tab_of(key).state(SavedState), afresh=isinstance(news, dict) and bool(news.get("afresh")))
+    if (state := tab_of(key).state(SavedState)).turn_to(visit):
+        show(state, afresh=isinstance(news, dict) and bool(news.get("afresh")))
 
 
-@callback(Input("saved-drawn", "data"), MONITOR, TAB, prevent_initial_call=True)
-def answered(_: float, shown: object, key: str) -> None:
-    state = tab_of(key).state(SavedState)
-    with state.drawing:
-        state.places.draw(_evidence(state.looked_at))
+@callback(Input("saved-drawn", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
+def answered(_: float, shown: object, visit: float, key: str) -> None:
+    if (state := tab_of(key).state(SavedState)).turn_to(visit):
+        with state.drawing:
+            state.places.draw(_evidence(state.looked_at))
 
 
 def show(state: SavedState, *, afresh: bool = False) -> None:
@@ -134,7 +137,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
     places.draw(
         {
             "adding": ((summary.id, len(history.periods)), lambda: side.adding_section(history)),
-            "title": (summary.name, lambda: results.title(summary.name)),
+            "title": ((summary.id, summary.name), lambda: results.title(summary)),
             "overview": (summary, lambda: overview(history)),
             "verdict": (summary, lambda: findings.verdict_text(history_verdict(history))),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),

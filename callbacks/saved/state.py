@@ -1,7 +1,9 @@
 """What one tab's Saved page has in hand. The monitors themselves are in the store."""
 
+import secrets
 import threading
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
 
 from dash import Output, State, ctx
 
@@ -12,26 +14,60 @@ from profmon_core.store import History
 from profmon_core.store.samples import Sample
 from server.services import saved_monitors
 
-MONITOR = State("saved-monitor", "data")
+Content = TypeVar("Content")
+
+MONITOR = State("saved-monitor", "data", allow_optional=True)  # a dialog may outlast the page
+VISIT = State("saved-visit", "data")
 BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a callback that may be slow
+
+
+@dataclass
+class Held(Generic[Content]):
+    """What a dialog offers, when that is too large for it to carry. It carries the ticket instead."""
+
+    what: str
+    content: Content | None = None
+    _ticket: int = 0
+
+    def keep(self, content: Content) -> int:
+        self.content, self._ticket = content, secrets.randbits(48)
+        return self._ticket
+
+    def under(self, ticket: int) -> Content:
+        if self.content is None or ticket != self._ticket:
+            raise InputError(f"The server no longer has {self.what}. Cancel, and begin again.")
+        return self.content
+
+    def drop(self) -> None:
+        self.content = None
 
 
 @dataclass
 class SavedState:
     looked_at: str | None = None
-    pending: tuple[int, list[Sample]] | None = None  # a monitor's id, and samples that await confirmation
-    limits: tuple[int, str, Specification] | None = None  # likewise a file's name, and its specification
+    samples: Held[list[Sample]] = field(default_factory=lambda: Held("these samples"))
+    limits: Held[tuple[str, Specification]] = field(
+        default_factory=lambda: Held("this file")
+    )  # with its name
+    visit: float = 0  # when the page that `places` describes was made
     places: Places = field(default_factory=lambda: Places("saved"))
     drawing: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def held_bytes(self) -> int:
-        return sum(len(sample.points) for sample in self.pending[1]) if self.pending else 0
+        return sum(len(sample.points) for sample in self.samples.content or ())
+
+    def turn_to(self, visit: float) -> bool:
+        """Whether this page is still the tab's. A newer one starts empty, whatever the last one showed."""
+        with self.drawing:
+            if visit > self.visit:
+                self.visit, self.places, self.looked_at = visit, Places("saved"), None
+            return visit == self.visit
 
 
 def shown_monitor() -> int | None:
     """The browser remembers it, so that the page outlasts the server. The callback must list `MONITOR`."""
-    shown = ctx.states["saved-monitor.data"]
+    shown = ctx.states.get("saved-monitor.data")
     return shown if isinstance(shown, int) else None
 
 

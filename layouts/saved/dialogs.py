@@ -10,6 +10,7 @@ from layouts.components import alert, button_maker, columns, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
 from layouts.saved import action
+from layouts.saved.side import number
 from layouts.specification import specification_line
 from profmon_core.problems import counted
 from profmon_core.specification import Conformance
@@ -34,6 +35,15 @@ def _foot(confirm: Component) -> list[Any]:
         className="saved-foot",
     )
     return [html.Div(id="saved-problem", className="stack"), buttons]
+
+
+def _subject(summary: Summary) -> Component:
+    return html.P([html.Strong(summary.name), " ", number(summary)])
+
+
+def _confirm(label: str, name: str, summary: Summary, *numbers: int, **props: Any) -> Component:
+    """It carries what the dialog names: the monitor, and any numbers that say which sample or file."""
+    return action(label, name, " ".join(map(str, (summary.id, *numbers))), primary=True, **props)
 
 
 def _note_field(label: str, **props: Any) -> Component:
@@ -66,22 +76,28 @@ def saving(name: str, charted: int, by: str = "") -> list[Any]:
 
 
 def renaming(summary: Summary, by: str) -> list[Any]:
-    return [_name_field(summary.name), *_signed_foot(action("Rename", "answer", "rename", primary=True), by)]
+    return [
+        _subject(summary),
+        _name_field(summary.name),
+        *_signed_foot(_confirm("Rename", "rename", summary), by),
+    ]
 
 
 def deleting(summary: Summary) -> list[Any]:
     samples = "its samples" if summary.state == "damaged" else f"its {counted(summary.samples, 'sample')}"
-    warning = f" will be deleted, with {samples} and its log. Export it first if you may need it again."
+    warning = f"It will be deleted, with {samples} and its log. Export it first if you may need it again."
     return [
-        html.P([html.Strong(summary.name), warning]),
-        *_foot(action("Delete", "answer", "delete", primary=True)),
+        _subject(summary),
+        html.P(warning),
+        *_foot(_confirm("Delete", "delete", summary)),
     ]
 
 
-def noting(by: str) -> list[Any]:
+def noting(summary: Summary, by: str) -> list[Any]:
     return [
+        _subject(summary),
         _note_field("Note", **_FIRST),
-        *_signed_foot(action("Add the note", "answer", "note", primary=True), by),
+        *_signed_foot(_confirm("Add the note", "note", summary), by),
     ]
 
 
@@ -89,20 +105,22 @@ def acknowledging(history: History, by: str) -> list[Any]:
     data = history.data
     signals = data.named(*(data.ids[position] for position in history.open_signals))
     return [
+        _subject(history.summary),
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
         _note_field("What you found, or what you did", **_FIRST),
-        *_signed_foot(action("Acknowledge", "acknowledge", len(history.stored_ids), primary=True), by),
+        *_signed_foot(_confirm("Acknowledge", "acknowledge", history.summary, len(history.stored_ids)), by),
     ]
 
 
-def restarting(by: str) -> list[Any]:
+def restarting(summary: Summary, by: str) -> list[Any]:
     return [
+        _subject(summary),
         html.P(
             "Do this once the cause is removed. The chart forgets the samples so far, and starts afresh with "
             "the next one, on the same model and limits. Earlier points stay on the chart."
         ),
         _note_field("Reason", **_FIRST),
-        *_signed_foot(action("Restart", "answer", "restart", primary=True), by),
+        *_signed_foot(_confirm("Restart", "restart", summary), by),
     ]
 
 
@@ -113,6 +131,7 @@ def rebasing(history: History, by: str) -> list[Any]:
         first, why = diagnosis.data.ids[change.positions[0]], "those since the change"
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
     return [
+        _subject(history.summary),
         html.P(
             "Do this when the change is permanent. A new model is fitted, and its limits apply from "
             "the next sample. Earlier points keep their own limits."
@@ -123,13 +142,13 @@ def rebasing(history: History, by: str) -> list[Any]:
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
         form.text("exclude", "Leave out", "Ids, with commas between them", debounce=False),
         _note_field("Reason"),
-        *_signed_foot(action("Set the baseline", "answer", "baseline", primary=True), by),
+        *_signed_foot(_confirm("Set the baseline", "baseline", history.summary), by),
     ]
 
 
 def looking(history: History) -> list[Any]:
     field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **_FIRST)
-    return [field, *_foot(action("Diagnose", "answer", "look", primary=True))]
+    return [_subject(history.summary), field, *_foot(_confirm("Diagnose", "look", history.summary))]
 
 
 def choosing_sample(history: History, suggested: str) -> list[Any]:
@@ -137,11 +156,12 @@ def choosing_sample(history: History, suggested: str) -> list[Any]:
         "sample", f"Id of the {history.columns.sample}", **_FIRST
     )
     return [
+        _subject(history.summary),
         html.P(
             "Replace its readings, or void it. The original stays on record, and the chart is recomputed."
         ),
         field,
-        *_foot(action("Next", "choose-sample", primary=True)),
+        *_foot(_confirm("Next", "choose-sample", history.summary)),
     ]
 
 
@@ -156,42 +176,46 @@ def correcting(history: History, sample: Sample, void: bool, by: str) -> list[An
         warnings.append("It is in a baseline, so the model and the limits will be worked out again.")
     help = f"A line for each point: {', '.join(columns.point_names)}"
     return [
+        _subject(history.summary),
         *(alert(warning, kind="info") for warning in warnings),
         form.lines("points", "Points", help, className="saved-points", **_FIRST),
         *([] if void else [form.flag("void", "Void it instead", "It is left out, as if it had never come")]),
         _note_field("Reason"),
-        *_signed_foot(action("Correct", "correct", place, primary=True), by),
+        *_signed_foot(_confirm("Correct", "correct", history.summary, place), by),
     ]
 
 
-def specifying(name: str, conformance: Conformance, by: str) -> list[Any]:
+def specifying(summary: Summary, ticket: int, name: str, conformance: Conformance, by: str) -> list[Any]:
     return [
+        _subject(summary),
         html.P(f"Against the limits in “{name}”, this monitor reads:"),
         specification_line(conformance),
-        *_signed_foot(action("Use these limits", "answer", "specify", primary=True), by),
+        *_signed_foot(_confirm("Use these limits", "specify", summary, ticket), by),
     ]
 
 
-def unspecifying(by: str) -> list[Any]:
+def unspecifying(summary: Summary, by: str) -> list[Any]:
     return [
+        _subject(summary),
         html.P(
             "Samples will no longer be held against specification limits. The control chart does not change."
         ),
-        *_signed_foot(action("Remove", "answer", "unspecify", primary=True), by),
+        *_signed_foot(_confirm("Remove", "unspecify", summary), by),
     ]
 
 
-def setting_aside(by: str) -> list[Any]:
+def setting_aside(summary: Summary, ticket: int, by: str) -> list[Any]:
     return [
+        _subject(summary),
         html.P(
             "The warnings about these files go away, and the log keeps their names. The files stay where "
             "they are. One that changes is read again."
         ),
-        *_signed_foot(action("Set aside", "answer", "set-aside", primary=True), by),
+        *_signed_foot(_confirm("Set aside", "set-aside", summary, ticket), by),
     ]
 
 
-def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
+def adding(history: History, ticket: int, batch: Batch, new: list[Sample]) -> list[Any]:
     """The numbers are shown first, since a stored sample changes only on the record."""
     columns, known = history.columns, len(batch.samples) - len(new)
     points = [
@@ -206,10 +230,11 @@ def adding(history: History, batch: Batch, new: list[Sample]) -> list[Any]:
     )
     label = f"Add {counted(len(new), 'sample')}"
     return [
+        _subject(history.summary),
         html.P(facts),
         *([note(batch.summary)] if batch.summary else []),
         *notice_list(batch.notices),
         table([columns.sample, *columns.point_names], points[:_POINTS_SHOWN], "The new points"),
         note(f"{more}Check them: a later correction stays on record."),
-        *_foot(action(label, "add", primary=True, **{"data-autofocus": True})),
+        *_foot(_confirm(label, "add", history.summary, ticket, **{"data-autofocus": True})),
     ]

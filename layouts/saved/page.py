@@ -14,8 +14,11 @@ _PLACES = (
 )
 
 
-def saved_page(monitor_id: int | None) -> Component:
-    """The browser remembers which monitor it shows, so the page carries on when the server restarts."""
+def saved_page(monitor_id: int | None, visit: float) -> Component:
+    """The browser remembers which monitor it shows, so the page carries on when the server restarts.
+
+    `visit` tells this page from the earlier ones of its tab.
+    """
     side = [
         side_section(
             "Monitors",
@@ -27,6 +30,7 @@ def saved_page(monitor_id: int | None) -> Component:
     lost = "profmon does not answer, so this page may be out of date. It will catch up once profmon is back."
     results = [
         html.Div(alert(lost), id="saved-lost", hidden=True),
+        html.A("Add samples, or choose another monitor", href="#saved-list", className="saved-jump"),
         html.Div(
             [html.Div(id="saved-title"), html.P(id="saved-overview", className="note")], className="story"
         ),
@@ -36,12 +40,15 @@ def saved_page(monitor_id: int | None) -> Component:
     ]
     memory = [
         dcc.Store(id="saved-monitor", data=monitor_id),
+        dcc.Store(id="saved-visit", data=visit),
         dcc.Store(id="saved-news"),
         dcc.Store(id="saved-drawn"),
         dcc.Interval(id="saved-poll", interval=_POLL),
     ]
     busy = html.Div(waiting("Working…"), id="saved-busy", hidden=True)
-    return html.Div([page("Saved", side, results), busy, *memory], className="saved")
+    return html.Div(
+        [page("Saved", side, results), busy, *memory], className="saved named" if monitor_id else "saved"
+    )
 
 
 def closed_to_learners() -> Component:

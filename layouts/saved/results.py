@@ -9,12 +9,13 @@ from dash.development.base_component import Component
 from layouts.components import DATA_FILES, alert, card, graph, note, row, table, upload_button
 from layouts.findings import band_note, download_buttons, limit_notes, model_summary
 from layouts.saved import action
+from layouts.saved.side import number
 from layouts.specification import specification_card
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
 from profmon_core.report.saved_monitor import correction_table, history_figure, log_table, period_table
 from profmon_core.specification import can_be_specified
-from profmon_core.store import History
+from profmon_core.store import History, Summary
 from profmon_core.store.incoming import example_request
 
 CHART = {"saved-graph": "control"}
@@ -23,13 +24,16 @@ _MOST_ENTRIES = 200
 _MOST_POINTS = 8
 
 
-def title(name: str) -> Component:
+def title(summary: Summary) -> Component:
     actions = row(
         action("Rename…", "ask", "rename", glyph="edit", variant="subtle", size="compact-xs"),
         action("Export", "download", "export", glyph="download", variant="subtle", size="compact-xs"),
         action("Delete…", "ask", "delete", glyph="bin", variant="subtle", size="compact-xs"),
     )
-    return html.Div([html.H2(name), actions], className="card-head")
+    return html.Div(
+        [html.Div([html.H2(summary.name), number(summary)], className="saved-name"), actions],
+        className="card-head",
+    )
 
 
 def unreadable(message: str, *, deletable: bool) -> Component:

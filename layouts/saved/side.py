@@ -9,7 +9,7 @@ from layouts.components import DATA_FILES, columns, note, side_section, upload_b
 from layouts.fields import Form
 from layouts.saved import action
 from profmon_core.report.standing import Standing
-from profmon_core.store import History
+from profmon_core.store import History, Summary
 from profmon_core.store.incoming import next_id, typing_help
 
 READINGS = Form("readings", {})
@@ -17,6 +17,11 @@ READINGS = Form("readings", {})
 
 def monitor_address(monitor_id: int) -> str:
     return f"/saved?monitor={monitor_id}"
+
+
+def number(summary: Summary) -> Component:
+    """It goes with every name, since two monitors may have the same."""
+    return html.Span(f"No. {summary.id}", className="saved-number")
 
 
 def monitor_list(standings: Sequence[Standing], current: int | None) -> Component:
@@ -30,7 +35,7 @@ def _entry(standing: Standing, current: bool) -> Component:
     latest = f"Latest: {summary.latest_named}" if summary.samples else "No sample yet"
     latest += f", added {summary.received.astimezone():%Y-%m-%d}" if summary.received else ""
     lines = [
-        html.Strong(summary.name),
+        html.Span([html.Strong(summary.name), " ", number(summary)]),
         html.Span(word, className=f"saved-state {tone}"),
         html.Span("It cannot be read" if summary.state == "damaged" else latest, className="note"),
         *([html.Span(" · ".join(flags), className="note flags")] if flags else []),

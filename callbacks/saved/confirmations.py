@@ -1,0 +1,144 @@
+"""What the main button of each dialog does. It carries its monitor, since the page behind it may change."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import set_props
+
+from callbacks.dialogs import answers
+from callbacks.feedback import go_to, notify, open_dialog
+from callbacks.job_slot import JobSlot
+from callbacks.saved.buttons import BUTTONS
+from callbacks.saved.page import look_at
+from callbacks.saved.state import SavedState, shown_monitor
+from layouts.saved import dialogs
+from layouts.saved.side import READINGS
+from profmon_core.problems import InputError, counted
+from profmon_core.store.incoming import typed_replacement
+from profmon_core.store.periods import baseline_between, period_from_baseline
+from profmon_core.store.texts import checked_note
+from server.authors import signed, usual_name
+from server.jobs import Job
+from server.services import saved_monitors, services, unattended
+from server.tabs import Tab
+
+Given = dict[str, Any]
+Confirmation = Callable[..., None]  # of the tab, the answers, the monitor's id and any further numbers
+
+_REBASING: JobSlot[None] = JobSlot(
+    "rebasing", lambda *_: notify("The new baseline applies from the next sample.")
+)
+
+
+def _confirms(name: str, *, last: bool = True) -> Callable[[Confirmation], None]:
+    def register(confirmation: Confirmation) -> None:
+        @BUTTONS.on(name)
+        def pressed(tab: Tab, _: SavedState, carried: str) -> None:
+            with answers(last=last) as given:
+                confirmation(tab, given, *map(int, carried.split()))
+
+    return register
+
+
+@_confirms("rename")
+def _rename(tab: Tab, given: Given, monitor: int) -> None:
+    saved_monitors().rename(monitor, given["name"], by=signed(given["by"]))
+
+
+@_confirms("delete")
+def _delete(tab: Tab, given: Given, monitor: int) -> None:
+    saved_monitors().delete(monitor)
+    if monitor == shown_monitor():
+        tab.state(SavedState).looked_at = None
+        set_props("saved-monitor", {"data": None})
+        go_to("/saved")
+    notify(f"Monitor {monitor} is deleted.")
+
+
+@_confirms("note")
+def _note(tab: Tab, given: Given, monitor: int) -> None:
+    saved_monitors().note(monitor, given["note"], by=signed(given["by"]))
+    notify("The note is in the log, below the chart.")
+
+
+@_confirms("acknowledge")
+def _acknowledge(tab: Tab, given: Given, monitor: int, seen: int) -> None:
+    saved_monitors().acknowledge(monitor, given["note"], seen, by=signed(given["by"]))
+
+
+@_confirms("restart")
+def _restart(tab: Tab, given: Given, monitor: int) -> None:
+    saved_monitors().restart(monitor, given["note"], by=signed(given["by"]))
+
+
+@_confirms("baseline")
+def _baseline(tab: Tab, given: Given, monitor: int) -> None:
+    store = saved_monitors()
+    history, reason, by = (
+        store.history(monitor),
+        checked_note(given["note"], "the reason"),
+        signed(given["by"]),
+    )
+    exclude = {sample.strip(): reason for sample in given["exclude"].split(",") if sample.strip()}
+    baseline = baseline_between(history, given["first"].strip(), given["last"].strip(), exclude)
+
+    def work(job: Job[None]) -> None:
+        period = period_from_baseline(history, baseline, job.engine)
+        if not job.cancelled:  # stored here, so that it is not lost if the user turns to another page
+            store.restart(monitor, reason, period, by=by)
+
+    label = f"Setting the new limits of “{history.summary.name}”. Until then the old ones apply."
+    _REBASING.start(tab, label, work)
+
+
+@_confirms("look")
+def _look(tab: Tab, given: Given, monitor: int) -> None:
+    if monitor != shown_monitor():
+        raise InputError("The page no longer shows this monitor. Cancel, and open it again.")
+    look_at(tab.state(SavedState), given["sample"].strip())
+
+
+@_confirms("choose-sample", last=False)
+def _choose_sample(tab: Tab, given: Given, monitor: int) -> None:
+    sample, void = saved_monitors().sample(monitor, given["sample"].strip())
+    history = saved_monitors().history(monitor)
+    title = f"Correct {history.data.named(sample.id)}"
+    open_dialog(title, *dialogs.correcting(history, sample, void, usual_name()))
+
+
+@_confirms("correct")
+def _correct(tab: Tab, given: Given, monitor: int, place: int) -> None:
+    history = saved_monitors().history(monitor)
+    sample = history.stored_ids[place]
+    replacement = None if given["void"] else typed_replacement(given["points"], sample, history.columns)
+    reason, by = checked_note(given["note"], "the reason"), signed(given["by"])
+    saved_monitors().correct(monitor, sample, replacement, reason, by, services().engine)
+    notify("The chart is recomputed. The original is under “Corrections”, below the log.")
+
+
+@_confirms("specify")
+def _specify(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
+    name, specification = tab.state(SavedState).limits.under(ticket)
+    saved_monitors().specify(monitor, specification, f"From “{name}”.", signed(given["by"]))
+
+
+@_confirms("unspecify")
+def _unspecify(tab: Tab, given: Given, monitor: int) -> None:
+    saved_monitors().specify(monitor, None, "Removed.", signed(given["by"]))
+
+
+@_confirms("set-aside")
+def _set_aside(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
+    if inbox := unattended().inbox:
+        inbox.set_aside(monitor, signed(given["by"]))
+
+
+@_confirms("add")
+def _add(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
+    held = tab.state(SavedState).samples
+    receipt = saved_monitors().append(monitor, held.under(ticket))
+    held.drop()
+    if monitor == shown_monitor():
+        for field in ("id", "readings"):
+            set_props(READINGS.id(field), {"value": ""})
+    notify(f"Added {counted(len(receipt.added), 'sample')}.")

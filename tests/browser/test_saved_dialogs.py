@@ -1,0 +1,49 @@
+"""A dialog acts on what it named, whatever the page behind it has come to show."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driving import expect_verdict, press, type_in, upload
+from tests.monitors import save_optical, store_in
+
+
+def test_a_dialog_acts_on_its_own_monitor_and_an_import_is_drawn_whole(visitor, server):
+    store = store_in(server.data_dir)
+    first, second = save_optical(store, "Bench A"), save_optical(store, "Bench B")
+    page = visitor(f"{server.url}/saved?monitor={first}")
+    title, dialog = page.locator("#saved-title h2"), page.get_by_role("dialog")
+    expect(title).to_have_text("Bench A")
+    untouched = store.export(first)
+
+    def turn_to(monitor, name):
+        page.evaluate("(data) => dash_clientside.set_props('saved-monitor', {data})", monitor)
+        store.note(second, f"The page turns to {name}")  # news, so that it is drawn
+        expect(title).to_have_text(name)
+
+    def confirm_over_the_other(button):
+        expect(dialog).to_contain_text("Bench B")
+        turn_to(first, "Bench A")
+        press(page, button)
+        expect(dialog).to_be_hidden()
+
+    turn_to(second, "Bench B")
+    press(page, "Correct a sample…")
+    press(page, "Next")
+    page.get_by_role("checkbox", name="Void it instead").check()
+    type_in(page, "Reason", "Dropped")
+    confirm_over_the_other("Correct")
+    assert store.history(second).data.ids == ("1", "2", "3", "5", "6")
+
+    turn_to(second, "Bench B")
+    press(page, "Delete…")
+    confirm_over_the_other("Delete")
+    assert second not in [one.id for one in store.summaries()]
+    assert store.export(first) == untouched
+
+    upload(page, "monitor", "a.json", untouched)
+    expect(page.get_by_text(f"Monitor {first} has the same name")).to_be_visible()
+    expect(page.locator("#saved-title")).to_contain_text(f"No. {second + 1}")
+    expect_verdict(page, "Out of control at day 4")
+    expect(page.locator("#saved-acts")).to_contain_text("Acknowledge…")
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    expect(page.locator(".verdict").first).to_be_in_viewport(ratio=1)
