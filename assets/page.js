@@ -36,19 +36,6 @@
   // A plot that was drawn while folded away may have no width.
   addEventListener("toggle", (event) => event.target.open && dispatchEvent(new Event("resize")), true);
 
-  // Dash would only log a callback that is refused for its size, as one with pasted cells can be.
-  const send = window.fetch.bind(window);
-  window.fetch = async (address, options) => {
-    const response = await send(address, options);
-    if (response.status === 413 && String(address).includes("_dash-update-component")) {
-      const { error } = await response.clone().json();
-      const notice = { action: "show", message: error, color: "orange", autoClose: 15000, withBorder: true };
-      const closeButtonProps = { "aria-label": "Close" };
-      window.dash_clientside.set_props("notifications", { sendNotifications: [{ ...notice, closeButtonProps }] });
-    }
-    return response;
-  };
-
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.profmon = Object.assign(window.dash_clientside.profmon || {}, {
     tabKey: () => key,

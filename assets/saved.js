@@ -1,16 +1,21 @@
 // The Saved page's polling, and the main button of its dialogs.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
-  const PATIENCE = 30000; // ms; a chart's first use may have to compile
+  const PRESS_AGAIN_MS = 30000;
   const CONFIRM = ".saved-foot button:last-child";
-  let asking = null;
-  let awaited = null;
+  const isOpen = () => document.getElementById("saved-list") !== null;
+  let asking = false;
   let revealed = null;
 
-  async function fetchListing() {
-    const response = await fetch("/saved/news", { signal: AbortSignal.timeout(PATIENCE) });
-    if (!response.ok && response.status !== 503) throw new Error(response.statusText);
-    return response.text();
+  // The news is a digest of all that is shown, so the server draws only when it differs from the last.
+  async function askForNews() {
+    asking = true;
+    const settles = ({ status, content }) => [200, 503].includes(status) && content; // the page explains a 503
+    const reply = await dash.profmon.ask("/saved/news", {}, settles, { wanted: isOpen });
+    asking = false;
+    if (!reply || !isOpen()) return;
+    const news = JSON.stringify(reply.content);
+    if (news !== window.dash_component_api.getLayout("saved-news").props.data) dash.set_props("saved-news", { data: news });
   }
 
   function revealCurrent() {
@@ -22,19 +27,10 @@
   }
 
   dash.profmon = Object.assign(dash.profmon || {}, {
-    // The listing is a digest of all that is shown, so the server draws only when it differs from the last.
-    // One drawing is awaited at a time. Dash's `running=` would do that, but never ends after a lost request.
-    async savedNews(_, news, wasReached, drawn) {
-      asking ??= fetchListing().finally(() => (asking = null));
-      const listing = await asking.catch(() => null);
-      const reached = listing !== null;
-      if (!news) revealed = null;
+    savedPoll(count) {
+      if (!count) revealed = null;
       revealCurrent();
-      if (awaited && awaited.after !== drawn) awaited = null;
-      const afresh = !news || (awaited !== null && Date.now() - awaited.since > PATIENCE);
-      const due = reached && (afresh || !wasReached || (!awaited && listing !== news.listing));
-      if (due) awaited = { after: drawn, since: Date.now() };
-      return [due ? { listing, afresh } : dash.no_update, reached === wasReached ? dash.no_update : reached];
+      if (!asking) askForNews();
     },
   });
 
@@ -61,7 +57,7 @@
       const button = event.target.closest?.(CONFIRM);
       if (!button) return;
       const refused = document.querySelector("#saved-problem .alert");
-      if (!refused && Date.now() - button.dataset.pressed < PATIENCE) return event.stopPropagation();
+      if (!refused && Date.now() - button.dataset.pressed < PRESS_AGAIN_MS) return event.stopPropagation();
       button.dataset.pressed = Date.now();
       if (refused) dash.set_props("saved-problem", { children: null });
     },

@@ -1,7 +1,7 @@
 // The Simulator's clock. One request is out at a time, and asks for all that has fallen due.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
-  const GIVE_UP_MS = 4000;
+  const ASK_AGAIN_MS = 4000;
   const POLL_MS = 400;
   const SHORTEST_AXIS = 40;
   const AXIS_STRIDE = 20; // samples; an axis that moved with each one would be hard to read, and slow to draw
@@ -16,7 +16,7 @@
       this.charts = new LivePlot(element("charts"), { ...config, responsive: false, displayModeBar: false });
       this.newest = new LivePlot(element("newest"), { ...config, responsive: false, staticPlot: true });
       Object.assign(this, { shown, edition, speed, serial: 0, have: 0, want: 0, drawn: {}, link: "", wait: 1, due: 0 });
-      Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, patience: GIVE_UP_MS, rest: 0, askedAt: 0 });
+      Object.assign(this, { playing: false, whole: false, asked: null, askAt: 0, rest: 0, askedAt: 0, busyAt: 0 });
       this.clock = setInterval(() => this.beat(), 15);
     }
 
@@ -37,35 +37,31 @@
         // After a stall, go on from where it stopped, and do not rush through the backlog.
         this.want = Math.min(this.want + count, this.have + Math.max(Math.ceil(this.speed * (1 + this.rest)), 2));
       }
-      if (this.asked && now - this.asked.at > this.patience) {
-        Object.assign(this, { asked: null, askAt: 0, patience: 2 * this.patience });
-      }
+      // Every request is answered in the end, but one that failed on the server brings no frame.
+      if (dash.profmon.isBusy()) this.busyAt = now;
+      else if (this.asked && now - Math.max(this.askedAt, this.busyAt) > ASK_AGAIN_MS) Object.assign(this, { asked: null, askAt: 0 });
       const free = window.Plotly && !this.asked && !this.painting;
       const rested = !this.playing || now - this.askedAt >= 1000 * this.rest; // a busy server asks for that
       if (free && ((rested && this.want > this.have) || now >= this.askAt)) this.ask(now);
     }
 
     ask(now) {
-      const { serial, have, want, playing, whole } = this;
-      const drawn = this.unsure ? {} : this.drawn;
-      Object.assign(this, { asked: { ticket: ++tickets, at: now }, askedAt: now, askAt: Infinity, unsure: false });
+      const { serial, have, want, playing, whole, drawn } = this;
+      Object.assign(this, { asked: ++tickets, askedAt: now, askAt: Infinity });
       dash.set_props("simulator-request", { data: { ticket: tickets, serial, have, want, playing, whole, drawn } });
     }
 
     receive(frame) {
-      if (frame.ticket !== this.asked?.ticket) {
-        // An answer that was given up on has still filled its places, so ask for all of them again.
-        return Object.assign(this, { unsure: true, askAt: 0 });
-      }
-      Object.assign(this, { asked: null, patience: GIVE_UP_MS });
-      if (frame.lost) return Object.assign(this.play(false), { askAt: Infinity });
+      if (frame.ticket !== this.asked) return;
+      this.asked = null;
+      if (frame.lost) return this.close();
       if (!this.serial) ["play", "step"].forEach((name) => dash.set_props(`simulator-${name}`, { disabled: false }));
       this.want = frame.serial === this.serial && !frame.halted ? Math.max(this.want, frame.have) : frame.have;
       if (frame.have !== this.have) this.due += (1000 * (frame.wait - this.wait)) / this.speed;
       Object.assign(this, { serial: frame.serial, have: frame.have, drawn: frame.drawn, wait: frame.wait, rest: frame.rest });
       if (frame.pending) this.askAt = Math.min(this.askAt, performance.now() + Math.max(POLL_MS, 1000 * frame.rest));
       if (frame.halted) this.play(false);
-      this.link = frame.link;
+      Object.assign(this, { link: frame.link, unlinkable: frame.unlinkable });
       this.showLink();
       this.paint(frame);
     }
@@ -138,12 +134,14 @@
     },
     showWhole: () => void (player && Object.assign(player.play(false), { whole: true, askAt: 0 })),
     copyLink() {
-      player?.showLink();
-      const message = copy(location.href)
-        ? "Link copied. Whoever opens it gets this same run, from its start."
-        : "Copy the browser's address: it gives anyone this same run.";
-      const notice = { action: "show", message, withBorder: true, closeButtonProps: { "aria-label": "Close" } };
-      dash.set_props("notifications", { sendNotifications: [notice] });
+      if (!player?.serial) return dash.profmon.notify("There is no run to link to yet. Wait for its limits.", true);
+      if (player.unlinkable) return dash.profmon.notify(player.unlinkable, true);
+      player.showLink();
+      dash.profmon.notify(
+        copy(location.href)
+          ? "Link copied. Whoever opens it gets this same run, from its start."
+          : "Copy the browser's address: it gives anyone this same run.",
+      );
     },
   };
 })();

@@ -2,10 +2,15 @@
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
 
-  function complain(message) {
-    const closeButtonProps = { "aria-label": "Close" };
-    const notice = { action: "show", message, color: "orange", autoClose: 15000, withBorder: true, closeButtonProps };
-    dash.set_props("notifications", { sendNotifications: [notice] });
+  const complain = (message) => dash.profmon.notify(message, true);
+  const here = () => location.pathname + location.search;
+  let unclaimed = null; // a file that arrived after its page was left
+
+  function handOver() {
+    const { slot, page } = unclaimed ?? {};
+    if (page !== here() || !document.querySelector(`[data-upload="${slot}"]`)) return;
+    unclaimed = null;
+    dash.set_props({ upload: slot }, { data: Date.now() });
   }
 
   const takesMany = (label) => ["data", "samples"].includes(label.dataset.upload);
@@ -29,18 +34,29 @@
       return complain(`${subject} ${megabytes(size)} MB, and the limit is ${megabytes(most)} MB. ${fix}`);
     }
     label.setAttribute("aria-busy", "true");
+    const origin = { slot: label.dataset.upload, page: here() };
+    unclaimed = null;
+    await dash.profmon.caughtUp(); // the server holds one file for a tab, which a waiting request may be about to take
+    const problem = await post(files);
+    label.removeAttribute("aria-busy");
+    if (problem) return complain(problem);
+    unclaimed = origin;
+    handOver();
+    if (unclaimed) dash.profmon.notify("Your upload has arrived. It opens when you go back to its page.");
+  }
+
+  // Gives what went wrong, if anything.
+  async function post(files) {
+    const many = files.length > 1;
     try {
-      const response = await fetch(`/uploads?name=${encodeURIComponent(file.name)}`, {
+      const response = await fetch(`/uploads?name=${encodeURIComponent(files[0].name)}`, {
         method: "POST",
         headers: { "X-Profmon-Tab": dash.profmon.tabKey(), ...(!many && { "Content-Type": "application/octet-stream" }) },
-        body: many ? formOf(files) : file,
+        body: many ? formOf(files) : files[0],
       });
-      if (response.ok) dash.set_props({ upload: label.dataset.upload }, { data: Date.now() });
-      else complain((await response.json()).error);
+      return (await response.json()).error;
     } catch {
-      complain("The file did not reach the server. Check that profmon is running, and choose it again.");
-    } finally {
-      label.removeAttribute("aria-busy");
+      return "The file did not reach the server. Check that profmon is running, and choose it again.";
     }
   }
 
@@ -79,6 +95,8 @@
 
   // Dash has no plain file input. Each label announces itself through an empty CSS animation.
   addEventListener("animationstart", (event) => {
-    if (event.animationName === "upload-shown" && !event.target.querySelector("input")) addFileInput(event.target);
+    if (event.animationName !== "upload-shown") return;
+    if (!event.target.querySelector("input")) addFileInput(event.target);
+    handOver();
   });
 })();

@@ -44,6 +44,11 @@ def go_to(address: str) -> None:
     set_props("address", {"href": address})
 
 
+def reopen_page(key: str) -> None:
+    """Draw the page anew from its address. `key` is the tab's."""
+    set_props("tab", {"data": key})
+
+
 def send_file(stem: str, suffix: str, content: bytes | str) -> None:
     """The stem may be a user's text, so only its plain characters are kept."""
     name = re.sub(r"[^\w-]+", "-", stem).strip("-")[:80] or "profmon"

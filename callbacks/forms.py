@@ -95,12 +95,13 @@ class SidePanel:
     def changes(self, edition: int) -> dict[str, Any]:
         """What the user has changed.
 
-        An earlier edition, or a field that was not touched, may hold a value that the server has replaced.
+        A field that was not touched may hold a value that the server has replaced. One that was touched in an
+        earlier edition still counts: the browser carries it over to the new one.
         """
         sent = form_values(self.name)
         if self.edition:
             touched = {own.get("field") or own["flag"] for own in ctx.triggered_prop_ids.values()}
-            sent = {name: sent[name] for name in touched if name in sent and edition == self.edition}
+            sent = {name: sent[name] for name in touched if name in sent}
         self.edition = self.edition or edition
         return {
             name: value for name, value in sent.items() if _filled(value) != _filled(self.values.get(name))

@@ -1,6 +1,7 @@
 """Long work behind a page, shown in a `job_status` of the same name."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from dash import Input, callback, set_props
@@ -15,7 +16,15 @@ from server.tabs import Tab
 Outcome = TypeVar("Outcome")
 
 _FIRST_WAIT = 0.5  # seconds; quick work is answered in the same request, with no flash of a progress bar
-_POLL_WAIT = 0.15
+_POLL_WAIT = 0.15  # short, since the user's next click waits its turn behind it
+_AFTER_A_RESTART = "What is shown is from before it. Reload the page, and do it again."
+
+
+@dataclass
+class _Used:
+    """The slots that this server has started for a tab. A page that polls another has outlived its server."""
+
+    slots: set[str] = field(default_factory=set)
 
 
 class JobSlot(Generic[Outcome]):
@@ -39,7 +48,10 @@ class JobSlot(Generic[Outcome]):
 
         @callback(Input(f"{name}-poll", "n_intervals"), TAB, prevent_initial_call=True)
         def poll(_: int, key: str) -> None:
-            self.look_in(tab_of(key))
+            if name in (tab := tab_of(key)).state(_Used).slots:
+                self.look_in(tab)
+            else:
+                self.stop(tab, f"This was not finished, since profmon was restarted. {_AFTER_A_RESTART}")
 
         @callback(Input(f"{name}-cancel", "n_clicks"), TAB, prevent_initial_call=True)
         def cancel(_: int, key: str) -> None:
@@ -50,6 +62,7 @@ class JobSlot(Generic[Outcome]):
         """`work` runs on another thread, and simulates with its job's `engine`."""
         with tab.lock:
             self._drop(tab)
+            tab.state(_Used).slots.add(self.name)
             job = tab.jobs[self.name] = services().jobs.start(label, work)
         fill(f"{self.name}-problem", None)
         self._watch(tab, job, _FIRST_WAIT)

@@ -7,6 +7,7 @@ from dash import ClientsideFunction, Input, Output, callback, clientside_callbac
 from dash.development.base_component import Component
 
 from callbacks import design, monitor, saved, simulator
+from callbacks.feedback import close_dialog
 from callbacks.forms import tab_of
 from layouts.methods import methods_page
 from layouts.shell import WALL, missing_page, navigation
@@ -35,6 +36,7 @@ def _show_page(path: str | None, query: str | None, key: str) -> tuple[Any, Any]
     offered = [(own, page.title) for own, page in PAGES.items() if page.for_learners or is_owner()]
     offered[-1:-1] = [(WALL, "Wall")] * is_owner()
     links = navigation(offered, path)
+    close_dialog()  # it spoke of the page that is going
     if path != "/":  # the Monitor page says so itself, once it is charted
         services().page_shown.set()
     if path not in PAGES:

@@ -4,7 +4,7 @@ import time
 from functools import partial
 from urllib.parse import parse_qs
 
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, set_props
+from dash import ClientsideFunction, Input, callback, clientside_callback, set_props
 from dash.development.base_component import Component
 from flask import request
 
@@ -44,22 +44,13 @@ def render(tab: Tab, query: str) -> Component:
     return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None, visit)
 
 
-clientside_callback(
-    ClientsideFunction("profmon", "savedNews"),
-    Output("saved-news", "data"),
-    Output("saved-lost", "hidden"),
-    Input("saved-poll", "n_intervals"),
-    State("saved-news", "data"),
-    State("saved-lost", "hidden"),
-    State("saved-drawn", "data"),
-)
+clientside_callback(ClientsideFunction("profmon", "savedPoll"), Input("saved-poll", "n_intervals"))
 
 
 @callback(Input("saved-news", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
 def changed(news: object, shown: object, visit: float, key: str) -> None:
-    """`afresh` says that the page may lack something that the server believes to be on it."""
     if (state := tab_of(key).state(SavedState)).turn_to(visit):
-        show(state, afresh=isinstance(news, dict) and bool(news.get("afresh")))
+        show(state)
 
 
 @callback(Input("saved-drawn", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
@@ -69,10 +60,8 @@ def answered(_: float, shown: object, visit: float, key: str) -> None:
             state.places.draw(_evidence(state.looked_at))
 
 
-def show(state: SavedState, *, afresh: bool = False) -> None:
+def show(state: SavedState) -> None:
     with state.drawing:
-        if afresh:
-            state.places.origins.clear()
         _draw_answer(state)
     set_props("saved-drawn", {"data": time.time()})
 

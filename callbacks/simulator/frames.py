@@ -1,7 +1,4 @@
-"""A tick: the browser says what it has and what it wants, and gets what it lacks.
-
-The server remembers nothing of what it sent, so a lost answer is made good by the next.
-"""
+"""A tick: the browser says what it has and what it wants, and gets what it lacks."""
 
 import time
 from functools import cache
@@ -10,7 +7,7 @@ from typing import Any
 from dash import Input, Output, callback
 from pydantic import BaseModel, Field, ValidationError
 
-from callbacks.feedback import notify
+from callbacks.feedback import notify, reopen_page
 from callbacks.forms import TAB, tab_of
 from callbacks.places import Drawing, Places
 from callbacks.simulator.averages import averages_for
@@ -50,9 +47,9 @@ def tick(content: Any, key: str) -> dict[str, Any]:
     tab, began = tab_of(key), time.thread_time()
     with tab.lock:
         if (state := tab.state(SimulatorState)).run is None:
-            notify(
-                "The server no longer has this run. Reload the page: its address replays it.", problem=True
-            )
+            if not state.panel.edition:  # another server drew this page
+                notify("The server no longer had this run, so it starts again from its link.", problem=True)
+                reopen_page(key)
             return {"ticket": request.ticket, "lost": True}
         halted = request.serial == state.serial and _advance(state.run, request)
         frame = _frame(tab, request.model_copy(update={"playing": request.playing and not halted}), halted)

@@ -5,7 +5,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import alert, card, job_status, note, page, side_section, upload_button, waiting
+from layouts.components import card, job_status, note, page, side_section, upload_button, waiting
 
 _POLL = 500  # ms
 _PLACES = (
@@ -27,9 +27,7 @@ def saved_page(monitor_id: int | None, visit: float) -> Component:
         ),
         html.Div(id="saved-adding"),
     ]
-    lost = "profmon does not answer, so this page may be out of date. It will catch up once profmon is back."
     results = [
-        html.Div(alert(lost), id="saved-lost", hidden=True),
         html.A("Add samples, or choose another monitor", href="#saved-list", className="saved-jump"),
         html.Div(
             [html.Div(id="saved-title"), html.P(id="saved-overview", className="note")], className="story"

@@ -44,10 +44,10 @@ def test_save_restart_append_see_the_signal_note_it_and_report(visitor, tmp_path
         page.get_by_role("button", name="Save", exact=True).dblclick()
         expect_verdict(page, "No sample to judge yet")
         expect(page.locator(".saved-request")).to_contain_text(f"{first.url}/api/monitors/1/samples")
-    expect(page.locator("#saved-lost")).to_be_visible()
+    expect(page.locator("#behind")).to_be_visible()
 
     with Server(tmp_path / "data", limits=limits, port=first.port) as second:
-        expect(page.locator("#saved-lost")).to_be_hidden()
+        expect(page.locator("#behind")).to_be_hidden()
         page.faults[:] = [fault for fault in page.faults if "net::ERR_" not in fault]
         assert len(ask(second.port, "/api/monitors").json["monitors"]) == 1
         days = calm_days(6, 1)
