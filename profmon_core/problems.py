@@ -10,6 +10,7 @@ _NOTES = (
     "rows-ignored",
     "columns-ignored",
     "stretched",
+    "replicates-averaged",
     "notation",
     "sheets-joined",
     "baseline-evidence",

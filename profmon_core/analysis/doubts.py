@@ -1,14 +1,16 @@
 """When no verdict is safe: the cause, and the one step to take next."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from profmon_core.analysis.result import Analysis
 from profmon_core.baseline.automatic import RANK_CHART
-from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline
+from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline, fitted_baseline
+from profmon_core.charts.registry import chart_type
 from profmon_core.families import family_of
-from profmon_core.problems import Remedy
+from profmon_core.problems import InputError, Remedy, remedies_of
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
 
@@ -39,16 +41,20 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
         return Doubt(cause or unsafe[0].doubt, f"{code.label}, if it is a code.", code)
     if wild and not unsafe:
         exclude = Remedy("exclude", wild[0], f"Exclude {analysis.data.named(wild[0])}")
+        rest = [sample for sample in baseline.data.ids if sample != wild[0]]
+        if not _would_serve(analysis, rest, [result.chart.name for result in analysis.results]):
+            return Doubt(cause, "Correct its readings, or lengthen the baseline and then exclude it.")
         return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
     if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
         return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
-    if (
-        baseline.change_after
-        and (stable := stable_stretch(analysis))
-        and not _dwarfs_step(analysis, baseline)
-    ):
+    if baseline.change_after and _longer_side(analysis) and not _dwarfs_step(analysis, baseline):
         cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
-        return Doubt(cause, f"{stable.label}.", stable)
+        offers = remedies_of(one for one in analysis.notices if one.code == "baseline-change")
+        if not offers:
+            return Doubt(
+                cause, f"Use a baseline of {SHORT_BASELINE} good samples or more from one side of it."
+            )
+        return Doubt(cause, f"{offers[0].label}.", offers[0])
     if not unsafe:
         return None
     if len(baseline.data) < SHORT_BASELINE:
@@ -80,14 +86,32 @@ def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
     )
 
 
-def stable_stretch(analysis: Analysis) -> Remedy | None:
-    """The longer side of a step within the baseline, if it is long enough to be one."""
-    baseline, span, data = analysis.baseline, analysis.baseline_span, analysis.data
-    if baseline is None or baseline.change_after is None:
-        return None
-    split = data.position(baseline.change_after) + 1
-    side = max(range(span.start, split), range(split, span.stop), key=len)
-    if len(side) < _SHORTEST_STRETCH:
+def stable_stretch(analysis: Analysis, charts: Sequence[str]) -> Remedy | None:
+    """The longer side of a step within the baseline, if the curve and these charts would take it as one."""
+    side, data = _longer_side(analysis), analysis.data
+    if not side or not _would_serve(analysis, data.ids[side.start : side.stop], charts):
         return None
     label = f"Take {data.named(data.ids[side[0]])} to {data.named(data.ids[side[-1]])} as the baseline"
     return Remedy(SPAN, (side.start + 1, side.stop), label)
+
+
+def _longer_side(analysis: Analysis) -> range | None:
+    """Of a step within the baseline, unless both sides are short."""
+    baseline, span = analysis.baseline, analysis.baseline_span
+    if baseline is None or baseline.change_after is None:
+        return None
+    split = analysis.data.position(baseline.change_after) + 1
+    side = max(range(span.start, split), range(split, span.stop), key=len)
+    return side if len(side) >= _SHORTEST_STRETCH else None
+
+
+def _would_serve(analysis: Analysis, ids: Sequence[str], charts: Sequence[str]) -> bool:
+    """Whether a baseline of only these samples would be accepted. A trial fit knows every rule."""
+    baseline = analysis.baseline
+    assert baseline is not None
+    kept = baseline.data.take(np.flatnonzero(np.isin(baseline.data.ids, ids)))
+    try:
+        model = fitted_baseline(kept, baseline.options, {}).model
+    except InputError:
+        return False
+    return not any(chart_type(name).misfit(model) for name in charts)

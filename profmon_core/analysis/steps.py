@@ -27,20 +27,24 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         starters = baseline.positions_in(data, span) if baseline and chart.chart.learns else []
         charted = data.take([*starters, *range(span.stop, len(data))]) if baseline else data
         results.append(chart.start().feed(charted))
-    return analysis_of(data, tuple(results), baseline, span)
+    return analysis_of(data, tuple(results), baseline, span, plan.charts)
 
 
 def analysis_of(
-    data: Profiles, results: tuple[Result, ...], baseline: Baseline | None, span: range
+    data: Profiles,
+    results: tuple[Result, ...],
+    baseline: Baseline | None,
+    span: range,
+    asked: tuple[str, ...] = (),
 ) -> Analysis:
-    """Charts that have been run, with the checks and warnings that go with them."""
+    """Charts that have been run, with the checks and warnings that go with them. `asked` are the user's."""
     model = results[0].chart.model
     family = family_of(model)
     checks = baseline.checks if baseline else tuple(filter(None, family.given_model_checks(model, data)))
     analysis = Analysis(data, results, baseline, span, checks)
     found = [check.notice for check in checks if check.failed]
     if baseline is not None:
-        offer = tuple(filter(None, [stable_stretch(analysis)]))
+        offer = tuple(filter(None, [stable_stretch(analysis, asked)]))
         found = [
             replace(notice, remedies=offer) if notice.code == "baseline-change" else notice
             for notice in baseline.notices_for(by_ranks=analysis.by_ranks)

@@ -5,12 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from profmon_core.baseline.screened import Baseline, Choice, fitted_baseline
 from profmon_core.families import family_of
 from profmon_core.families.checks import Check
 from profmon_core.families.registry import CommonOptions, baseline_options
+from profmon_core.families.sample_designs import is_dense, is_trace, typical_sample
 from profmon_core.families.standard_forms import RankForm
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
@@ -18,7 +17,6 @@ from profmon_core.profiles import Profiles
 RANK_CHART = "rank-mewma"
 
 _MOST_DEGREE = 3
-_DENSE = 12  # points, from which a free curve says more than ranks of a few coefficients do
 _FREE = Remedy("curve", "free")
 # In the order in which they are tried, each with what it says of the baseline.
 _ALLOWANCES = {
@@ -41,7 +39,7 @@ def chosen_baseline(data: Profiles, values: Mapping[str, Any], excluded: dict[st
         for check in baseline.checks
         if check.doubt and check.spares_ranks and not _remedy(check, "between_samples")
     ]
-    if lasting and np.median(data.sizes) >= _DENSE and (free := chooser.with_remedy(None, _FREE)):
+    if lasting and _may_go_free(baseline) and (free := chooser.with_remedy(None, _FREE)):
         baseline, shape_reason = (
             free,
             f"With a formula {lasting[0]}, so the baseline's own mean curve is used.",
@@ -98,8 +96,11 @@ class _Chooser:
         offered = {(one.option, one.value): one for one in bend.remedies}
         seen = [offered[key] for key in (("log_x", True), ("curve", "4pl")) if key in offered]
         tried = [one for one in (self.with_remedy(plain, remedy) for remedy in seen) if one]
-        if fitting := next((one for one in tried if not ((left := _bend(one)) and left.doubt)), None):
-            return fitting
+        fitting = [one for one in tried if _bend(one) is None]
+        if tried and not fitting and not is_trace(plain.model.x):  # a near miss still tells of standards
+            fitting = [one for one in tried if not _is_unsafe(_bend(one))]
+        if fitting:
+            return fitting[0]
         curved, left = plain, bend
         while (higher := _remedy(left, "degree")) and higher.value <= _MOST_DEGREE:
             if (tried_next := self.with_remedy(curved, higher)) is None:
@@ -116,6 +117,17 @@ class _Chooser:
             remedy = next(filter(None, (_remedy(check, option) for check in baseline.checks)), None)
             baseline = (remedy and self.with_remedy(baseline, remedy)) or baseline
         return baseline
+
+
+def _may_go_free(baseline: Baseline) -> bool:
+    """A 4PL that fits keeps its EC50, whatever the noise: ranks allow for that."""
+    if baseline.options["curve"] == "4pl" and not _is_unsafe(_bend(baseline)):
+        return False
+    return is_dense(baseline.data[typical_sample(baseline.data)[0]].x)
+
+
+def _is_unsafe(bend: Check | None) -> bool:
+    return bend is not None and bool(bend.doubt)
 
 
 def _bend(baseline: Baseline) -> Check | None:

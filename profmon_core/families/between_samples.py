@@ -5,6 +5,21 @@ from scipy import special
 
 from profmon_core.arrays import Flags, Floats
 from profmon_core.families.outliers import without_each
+from profmon_core.problems import InputError, Remedy
+
+_FEWEST_VARYING = 3
+
+
+def check_varying_count(samples: int) -> None:
+    if samples < _FEWEST_VARYING:
+        raise InputError(
+            f"Variation between samples needs at least {_FEWEST_VARYING} baseline samples; 20 or more is "
+            "better."
+        )
+
+
+def between_remedies(samples: int) -> tuple[Remedy, ...]:
+    return (Remedy("between_samples", True, "Allow for it"),) if samples >= _FEWEST_VARYING else ()
 
 
 def excess_covariance(total: Floats, within: Floats) -> Floats:

@@ -11,7 +11,9 @@ from profmon_core.families.validation import check_magnitude, check_size, check_
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 
+_DENSE = 12  # distinct x, from which a free curve says more than a few coefficients do
 _DESIGNS_COMPARED = 500
+_MOST_STANDARDS = 25  # a row of a 384-well plate, and a blank
 
 
 def fittable(data: Profiles, degree: int, spare: int, log_x: bool = False) -> Flags:
@@ -47,6 +49,25 @@ def typical_sample(data: Profiles) -> tuple[int, float]:
     candidates = np.flatnonzero(sizes == np.sort(sizes)[len(xs) // 2])
     shapes = np.array([[xs[i].mean(axis=0), xs[i].std(axis=0)] for i in candidates]) / data.x.std(axis=0)
     return int(candidates[np.abs(shapes - np.median(shapes, axis=0)).sum(axis=(1, 2)).argmin()]), 0.0
+
+
+def is_trace(x: Floats) -> bool:
+    """Whether one sample's points follow a curve closely, as an instrument that records a stroke does.
+
+    Standards are made up one by one. So they are few, or a dilution series: evener in ratio than in step.
+    """
+    values = np.unique(x)
+    if not is_dense(x):
+        return False
+    if len(values) > _MOST_STANDARDS or values[0] < 0:
+        return True
+    steps, ratios = np.diff(values[values > 0]), np.diff(np.log(values[values > 0]))
+    return bool(steps.std() / steps.mean() <= ratios.std() / ratios.mean())
+
+
+def is_dense(x: Floats) -> bool:
+    """Of one sample's points. Replicates count once."""
+    return x.shape[1] == 1 and len(np.unique(x)) >= _DENSE
 
 
 def fixed_grid(data: Profiles) -> tuple[Floats, Ints] | None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from profmon_core.curves.weights import WEIGHT_RULES, rule_words
 from profmon_core.families.cards import Card
 from profmon_core.settings import HasSettings, setting
 
@@ -21,12 +22,12 @@ class BetweenSamples(HasSettings):
 
 @dataclass(frozen=True)
 class Weights(HasSettings):
-    weights: Literal["1/x", "1/x2", "1/y", "1/y2"] | None = setting(
+    weights: Literal["1/x", "1/x2", "1/y", "1/y2", "1/y2+floor"] | None = setting(
         None,
         "Weights",
         "For scatter that grows with x, or with the fitted response y",
-        choices={None: "None", "1/x": "1/x", "1/x2": "1/x²", "1/y": "1/y", "1/y2": "1/y²"},
-        metavar="1/x|1/x2|1/y|1/y2|COL",
+        choices={None: "None", **{rule: rule_words(rule) for rule in WEIGHT_RULES}},
+        metavar="|".join([*WEIGHT_RULES, "COL"]),
     )
 
 

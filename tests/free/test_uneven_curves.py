@@ -18,8 +18,11 @@ GRIDS = {
     "jittered": (lambda rng: X + rng.uniform(-0.04, 0.04, len(X)), ["interpolated"]),
     "random, in no order": (lambda rng: rng.uniform(0, 10, 150), ["interpolated"]),
     "missing readings": (lambda rng: X[rng.random(len(X)) > 0.2], ["interpolated"]),
-    "replicates": (lambda rng: np.repeat(np.arange(11.0), 3), ["interpolated"]),
-    "out and back": (lambda rng: np.r_[X, X[::-1] + 0.01], ["interpolated", "x-turns-back"]),
+    "replicates": (lambda rng: np.repeat(np.arange(11.0), 3), ["replicates-averaged"]),
+    "the same x, in no order": (lambda rng: rng.permutation(X), []),
+    "replicates, in no order": (lambda rng: rng.permutation(np.tile(X, 2)), ["replicates-averaged"]),
+    "out and back over the same x": (lambda rng: np.r_[X, X[::-1]], ["x-turns-back"]),
+    "out and back": (lambda rng: np.r_[X, X[::-1] + 0.01], ["x-turns-back"]),
 }
 
 

@@ -51,7 +51,7 @@ class _Changed:
         scales = model.root_weights(data.x, data.weights)
         if model.weighting in RESPONSE_RULES:
             scales = root_weights_by_response(
-                model.weighting, curves.at(data.x[:, 0])[:, None], model.mean(model.x)
+                model.weighting, curves.at(data.x[:, 0])[:, None], model.mean(model.x), model.weight_floor
             )
         columns = model.anchors.tangent(model.anchors.bounded(model.anchors.anchored(curves)), data.x[:, 0])[
             1

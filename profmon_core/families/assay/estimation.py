@@ -11,6 +11,7 @@ from profmon_core.curves.weights import RESPONSE_RULES
 from profmon_core.families.assay.model import LEAST_STANDARDS, AssayModel
 from profmon_core.families.measured.estimation import (
     REWEIGHTINGS,
+    first_floor,
     record_of,
     scatter_of,
     variation_between,
@@ -18,6 +19,7 @@ from profmon_core.families.measured.estimation import (
 )
 from profmon_core.families.measured.screening import tamed
 from profmon_core.families.measured.standardising import fit_samples
+from profmon_core.families.measured.weighting import likeliest_floor
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import typical_sample
 from profmon_core.families.shared_options import BetweenSamples, Serial, Weights
@@ -58,16 +60,21 @@ def assay_fittable(data: Profiles, options: AssayOptions) -> Flags:
 def estimate_assay(data: Profiles, options: AssayOptions) -> AssayModel:
     """The curve from all points, and the scatter from the residuals about each plate's own fit."""
     data = tamed(data, _WILDEST)
-    model = _pooled_fit(data, options, np.ones(len(data.x)))
+    model = _pooled_fit(data, options, np.ones(len(data.x)), first_floor(options.weights, data))
     for _ in range(REWEIGHTINGS if options.weights in RESPONSE_RULES else model.weighting is not None):
-        model = _pooled_fit(data, options, model.root_weights(data.x, data.weights))
+        model = _with_floor(model, data)
+        model = _pooled_fit(data, options, model.root_weights(data.x, data.weights), model.weight_floor)
     model = _with_scatter(model, data)
     if options.between_samples:
         model = replace(model, between=model.loose_prior)
         for _ in range(_ROUNDS):
-            model = _with_scatter(model, data)
+            model = _with_scatter(_with_floor(model, data), data)
             model = _with_plates_varying(model, data.take(np.flatnonzero(_telling(model, data))))
     return replace(model, record=record_of(model, data, serial=options.serial))
+
+
+def _with_floor(model: AssayModel, data: Profiles) -> AssayModel:
+    return replace(model, weight_floor=likeliest_floor(model, data))
 
 
 def _with_plates_varying(model: AssayModel, data: Profiles) -> AssayModel:
@@ -83,7 +90,7 @@ def _misfit(data: Profiles, model: AssayModel) -> float:
     return float((fits.whitened() ** 2).sum() + fits.s.sum())
 
 
-def _pooled_fit(data: Profiles, options: AssayOptions, scales: Floats) -> AssayModel:
+def _pooled_fit(data: Profiles, options: AssayOptions, scales: Floats, floor: float | None) -> AssayModel:
     """Its σ is only a scale."""
     typical = data[typical_sample(data)[0]]
     anchors = Anchors.spanning(typical.x[:, 0])
@@ -100,6 +107,7 @@ def _pooled_fit(data: Profiles, options: AssayOptions, scales: Floats) -> AssayM
         data.x_names,
         data.y_names,
         weighting=weighting_of(options.weights, data),
+        weight_floor=floor,
         point_weights=None if options.weights else typical.weights,
         baseline=BaselineSize(len(data), len(data.x) - 4 * len(data)),
     )

@@ -44,6 +44,7 @@ class _AssayFile(ModelFile):
     hill: FiniteFloat
     sigma: FiniteFloat
     weighting: str | None = None
+    weight_floor: float | None = None
     point_weights: Any = None
     between: Any = None
     record: BaselineRecord | None = None
@@ -65,6 +66,7 @@ class AssayModel(MeasuredModel):
     x_names: tuple[str, ...] = ()
     y_names: tuple[str, ...] = ()
     weighting: str | None = field(default=None, kw_only=True)
+    weight_floor: float | None = field(default=None, kw_only=True)
     point_weights: Floats | None = field(default=None, kw_only=True)
     between: Floats | None = field(default=None, kw_only=True)
     record: BaselineRecord | None = field(default=None, kw_only=True)

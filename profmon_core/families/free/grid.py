@@ -80,6 +80,11 @@ class Grid:
         found[found] = (x == self.x).all(axis=1) | (x == self.x[::-1]).all(axis=1)
         return found
 
+    def has_every_x(self, data: Profiles) -> Flags:
+        """The samples that have the grid's x and no other, in any order and any number of times."""
+        own = np.split(data.x[:, 0], data.offsets[1:])[:-1]
+        return np.array([np.array_equal(np.unique(x), self.x) for x in own], dtype=bool)
+
     def _points(self, data: Profiles, chosen: Flags) -> Ints:
         return data.offsets[:-1][chosen, None] + np.arange(len(self.x))
 

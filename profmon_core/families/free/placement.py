@@ -43,7 +43,12 @@ class Placement:
         """What `place` does to these usable samples."""
         x, name, found = self.grid.x, data.x_names[0], []
         points = f"{len(x):,} points from {name} = {x[0]:.6g} to {x[-1]:.6g}"
-        others = data.take(np.flatnonzero(~self.grid.on_grid(data)))
+        irregular = data.take(np.flatnonzero(~self.grid.on_grid(data)))
+        whole = self.grid.has_every_x(irregular)
+        others, turning = irregular.take(np.flatnonzero(~whole)), _turning(irregular)
+        if (irregular.sizes[whole] > len(x)).any() and not len(turning):
+            message = f"Readings at the same {name} are averaged, so their difference is not charted."
+            found.append(Notice("replicates-averaged", message))
         if self.grid.stretched:
             message = (
                 f"The curves start or end at different values of {name}, so each is stretched and "
@@ -71,9 +76,9 @@ class Placement:
                     f"Cut short, and judged only as far as measured: {others.named(*others.take(short).ids)}."
                 )
                 found.append(Notice("cut-short", message))
-        if len(turning := _turning(others)):
+        if len(turning):
             message = (
-                f"{name} runs both up and down in {others.named(*others.take(turning).ids)}, and the "
+                f"{name} runs both up and down in {data.named(*irregular.take(turning).ids)}, and the "
                 "readings were put in its order. If the two ways differ, as in a loading loop, use time as "
                 "x."
             )

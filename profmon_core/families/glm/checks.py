@@ -5,6 +5,7 @@ from scipy.special import chdtrc
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.log_x import on_scale
+from profmon_core.families.between_samples import between_remedies
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
 from profmon_core.families.glm.dispersion import point_scatter
 from profmon_core.families.glm.model import GlmModel
@@ -93,9 +94,7 @@ def dispersion_check(model: GlmModel, scores: Floats, segments: int, at_points: 
         f"There is overdispersion: {', and '.join(findings)}. So false alarms will come more often than "
         "stated. If that is normal for this process, allow for variation between samples."
     )
-    return Check(
-        code, title, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),), doubt
-    )
+    return Check(code, title, True, message, evidence, between_remedies(len(scores)), doubt)
 
 
 def predictor_check(model: GlmModel, data: Profiles) -> Check | None:

@@ -7,10 +7,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.deferred import optimize
-from profmon_core.families.between_samples import excess_covariance
+from profmon_core.families.between_samples import check_varying_count, excess_covariance
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
-from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 
 Glm = TypeVar("Glm", bound=GlmModel)
@@ -58,8 +57,7 @@ def sample_estimates(model: GlmModel, data: Profiles) -> tuple[Floats, Floats]:
 
 
 def with_dispersion(model: Glm, data: Profiles) -> Glm:
-    if len(data) < 3:
-        raise InputError("Variation between samples needs at least 3 baseline samples; 20 or more is better.")
+    check_varying_count(len(data))
     model = replace(
         model, overdispersion=_overdispersion(point_scatter(model, data), model.distribution.poisson)
     )

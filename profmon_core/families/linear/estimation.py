@@ -13,12 +13,14 @@ from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.measured.estimation import (
     REWEIGHTINGS,
+    first_floor,
     record_of,
     scatter_of,
     shared_pattern,
     variation_between,
     weighting_of,
 )
+from profmon_core.families.measured.weighting import likeliest_floor
 from profmon_core.families.model import BaselineSize
 from profmon_core.families.sample_designs import fixed_grid, typical_sample
 from profmon_core.families.shared_options import BetweenSamples, LogX, Serial, Weights
@@ -46,18 +48,18 @@ def estimate_linear(data: Profiles, options: LinearOptions) -> LinearModel:
     """Coefficients from all points, and the scatter from the residuals about each sample's own fit."""
     weighting = weighting_of(options.weights, data)
     by_response = options.weights in RESPONSE_RULES
-    model = _weighted_fit(
-        data, options, root_weights(None if by_response else weighting, data.x, data.weights)
-    )
+    scales = root_weights(None if by_response else weighting, data.x, data.weights)
+    model = _weighted_fit(data, options, scales, first_floor(options.weights, data))
     for _ in range(REWEIGHTINGS * by_response):
-        model = _weighted_fit(data, options, model.root_weights(data.x, None))
+        model = replace(model, weight_floor=likeliest_floor(model, data))
+        model = _weighted_fit(data, options, model.root_weights(data.x, None), model.weight_floor)
     if options.between_samples:
         change, between = variation_between(model, data)
         model = replace(model.moved_by(change), between=between)
     return replace(model, record=record_of(model, data, serial=options.serial))
 
 
-def _weighted_fit(data: Profiles, options: LinearOptions, scales: Floats) -> LinearModel:
+def _weighted_fit(data: Profiles, options: LinearOptions, scales: Floats, floor: float | None) -> LinearModel:
     typical = data[typical_sample(data)[0]]
     basis = Basis.spanning(typical.x, options.degree, options.log_x)
     columns, level = basis.columns(data.x) * scales[:, None], np.median(data.y, axis=0)
@@ -85,6 +87,7 @@ def _weighted_fit(data: Profiles, options: LinearOptions, scales: Floats) -> Lin
         data.x_names,
         data.y_names,
         weighting=weighting_of(options.weights, data),
+        weight_floor=floor,
         point_weights=None if options.weights else typical.weights,
         curve=curve,
         baseline=BaselineSize(len(data), freedom),

@@ -33,6 +33,7 @@ class LinearFile(ModelFile):
     log_x: bool = False
     record: BaselineRecord | None = None
     weighting: str | None = None
+    weight_floor: float | None = None
     point_weights: Any = None
     centred: _Centred | None = None
     between: Any = None

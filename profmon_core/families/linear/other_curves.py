@@ -7,6 +7,7 @@ from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.sigmoid import Anchors
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.measured.shape_checks import Residuals
+from profmon_core.families.sample_designs import is_trace
 from profmon_core.families.validation import MAX_COEFFICIENTS, MAX_DEGREE
 from profmon_core.problems import Remedy
 
@@ -52,7 +53,7 @@ def _dose_curves(model: LinearModel, residuals: Residuals) -> list[Remedy]:
     may_take_log = not model.log_x and len(doses) > model.degree + 1
     if may_take_log and fits(Basis.spanning(x[dosed], model.degree, log_x=True).columns(x[dosed]), dosed):
         remedies.append(Remedy("log_x", True, "Use log x"))
-    if y.shape[1] == 1 and len(np.unique(x)) >= _LEAST_STANDARDS:
+    if y.shape[1] == 1 and len(np.unique(x)) >= _LEAST_STANDARDS and not is_trace(model.x):
         anchors = Anchors.spanning(x[:, 0])
         curve = anchors.fitted(x[:, 0], y[:, 0], weights[:, 0] ** 2)
         turns = doses[0] < np.exp(curve[2]) < doses[-1] or doses[-1] > _DILUTION_SERIES * doses[0]

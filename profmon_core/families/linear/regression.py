@@ -49,6 +49,7 @@ class Regression(CurveRegression):
     x_names: tuple[str, ...] = ()
     y_names: tuple[str, ...] = ()
     weighting: str | None = field(default=None, kw_only=True)
+    weight_floor: float | None = field(default=None, kw_only=True)
     point_weights: Floats | None = field(default=None, kw_only=True)
     curve: MeanCurve | None = field(default=None, kw_only=True)
     between: Floats | None = field(default=None, kw_only=True)

@@ -6,8 +6,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
+from profmon_core.curves.weights import FLOOR_RULE
 from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.between_samples import excess_covariance
+from profmon_core.families.between_samples import check_varying_count, excess_covariance
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standardising import fit_samples
 from profmon_core.families.validation import correlation_of
@@ -19,6 +20,11 @@ REWEIGHTINGS = 6  # of a fit whose weights follow its own response
 
 def weighting_of(rule: str | None, data: Profiles) -> str | None:
     return rule or (None if data.weights is None else data.weights_name or "weight")
+
+
+def first_floor(rule: str | None, data: Profiles) -> float | None:
+    """A floor to start from, where the rule has one. It weighs the points nearly alike."""
+    return (float(np.abs(data.y).max()) or 1.0) if rule == FLOOR_RULE else None
 
 
 def shared_pattern(designs: SampleDesigns, values: Floats, places: Ints, scales: Floats) -> Floats:
@@ -60,8 +66,7 @@ def scatter_of(data: Profiles, residuals: Floats, freedom: int, largest: Floats)
 
 def variation_between(model: MeasuredModel, data: Profiles) -> tuple[Floats, Floats]:
     """The samples' mean change of the coefficients, and its covariance beyond their own errors."""
-    if len(data) < 3:
-        raise InputError("Variation between samples needs at least 3 baseline samples; 20 or more is better.")
+    check_varying_count(len(data))
     fits = fit_samples(model, data)
     estimates, triangles = fits.estimates.reshape(len(data), -1), fits.designs.triangles
     within = np.kron(np.linalg.inv(triangles.mT @ triangles).mean(axis=0), np.eye(model.shape[2]))

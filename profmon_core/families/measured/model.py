@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.curves.weights import WEIGHT_RULES
+from profmon_core.curves.weights import FLOOR_RULE, WEIGHT_RULES
 from profmon_core.families.between_samples import root_of
 from profmon_core.families.fitted_ranks import rank_forms
 from profmon_core.families.measured.regression import CurveRegression
@@ -34,9 +34,18 @@ class MeasuredModel(CurveRegression, Model):
         where = f", at {self.x_names[0]} = {span}" * (len(self.x_names) == 1)
         return [
             f"A sample has {counted(len(self.x), 'point')}{where}.",
-            *[f"Points are weighted by {self.weighting}."] * (self.weighting is not None),
+            *self._weight_facts(),
             *["The curve may vary between samples."] * (self.between is not None),
         ]
+
+    def _weight_facts(self) -> list[str]:
+        if self.weighting == FLOOR_RULE and self.weight_floor:
+            share = self.sigmas[0]
+            return [
+                f"Points are weighted for a scatter of {100 * share:.3g}% of {self.y_names[0]}, with a "
+                f"floor of {share * self.weight_floor:.2g}."
+            ]
+        return [] if self.weighting is None else [f"Points are weighted by {self.weighting}."]
 
     def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
         (n, q, p), samples = self.shape, len(ids)

@@ -22,6 +22,7 @@ class CurveRegression(ABC):
     x_names: tuple[str, ...]
     y_names: tuple[str, ...]
     weighting: str | None  # a rule such as "1/x", or a column's name
+    weight_floor: float | None  # the response at which the two parts of the scatter are equal
     point_weights: Floats | None  # a weight column's values at `x`
     between: Floats | None  # the covariance of the flattened coefficients, from sample to sample
     baseline: BaselineSize | None
@@ -58,7 +59,9 @@ class CurveRegression(ABC):
 
     def root_weights(self, x: Floats, given: Floats | None) -> Floats:
         if self.weighting in RESPONSE_RULES:
-            return root_weights_by_response(self.weighting, self.mean(x), self.mean(self.x))
+            return root_weights_by_response(
+                self.weighting, self.mean(x), self.mean(self.x), self.weight_floor
+            )
         return root_weights(self.weighting, x, given)
 
     @property

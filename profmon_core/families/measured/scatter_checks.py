@@ -4,22 +4,17 @@ Residuals of small samples are far from independent, so each statistic is compar
 simulated clean data of the same design, not with a textbook distribution.
 """
 
-from contextlib import suppress
-from dataclasses import replace
-
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
-from profmon_core.curves.weights import WEIGHT_RULES
+from profmon_core.curves.weights import rule_words
 from profmon_core.deferred import pd
 from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
-from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.shape_checks import Residuals
-from profmon_core.families.measured.standardising import fit_samples
+from profmon_core.families.measured.weighting import better_weights
 from profmon_core.families.validation import correlation_of
-from profmon_core.problems import InputError, Remedy
-from profmon_core.profiles import Profiles
+from profmon_core.problems import Remedy
 
 _CLEAN_SETS = 399
 _MOST_POINTS = 2000
@@ -74,9 +69,7 @@ class ScatterChecks:
                 "unequal-variance", "Even scatter", False, "The scatter is even along the curve.", evidence
             )
         rules = better_weights(self._model, self._data)[:2]
-        remedies = tuple(
-            Remedy("weights", rule, f"Weight by {rule.replace('2', '²')}") for rule in rules if rule
-        )
+        remedies = tuple(Remedy("weights", rule, f"Weight by {rule_words(rule)}") for rule in rules if rule)
         advice = "Weight the points." if remedies else "Add a column of weights, 1/variance, to the file."
         if rules[:1] == [None]:
             remedies, advice = (
@@ -138,20 +131,3 @@ class ScatterChecks:
             evidence,
             doubt="neighbouring readings have similar errors" * failed,
         )
-
-
-def better_weights(model: MeasuredModel, data: Profiles) -> list[str | None]:
-    """The rules under which the residuals are likelier than with the present weights, the best first."""
-    misfits, now = {}, _restricted_misfit(model, data)
-    for rule in (*WEIGHT_RULES, None):
-        with suppress(InputError):
-            misfits[rule] = _restricted_misfit(replace(model, weighting=rule), data)
-    return sorted((rule for rule, misfit in misfits.items() if misfit < now - 1e-6), key=misfits.__getitem__)
-
-
-def _restricted_misfit(model: MeasuredModel, data: Profiles) -> float:
-    """Minus the log likelihood of the residuals about each sample's own fit, but for a constant."""
-    fits, weights = fit_samples(model, data), model.root_weights(data.x, data.weights)
-    volumes = np.log(np.diagonal(fits.designs.triangles @ model.triangle, axis1=1, axis2=2) + 1e-300).sum()
-    scatter = np.linalg.slogdet(fits.s.sum(axis=0))[1] * fits.freedoms.sum() / 2
-    return float(scatter + model.shape[2] * (volumes - np.log(weights).sum()))

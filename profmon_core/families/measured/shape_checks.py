@@ -7,16 +7,17 @@ import numpy as np
 from scipy.special import fdtrc
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.families.between_samples import between_remedies
 from profmon_core.families.checks import LEVEL, Check, Evidence
 from profmon_core.families.measured.estimation import shared_pattern
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standardising import fit_samples
-from profmon_core.families.sample_designs import fixed_grid
+from profmon_core.families.rank_scores import LEAST_RANKED
+from profmon_core.families.sample_designs import fixed_grid, is_dense
 from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 
 _SLIGHT_INFLATION, _UNSAFE_INFLATION, _UNSAFE_VARIATION = 1.05, 1.5, 1.25
-_POINTS_FOR_A_FREE_CURVE = 12
 
 Remedies = Callable[[list[Remedy]], list[Remedy]]
 
@@ -71,8 +72,8 @@ def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | N
     evidence = Evidence(x, residuals.values[:, worst], name, f"residual of {data.y_names[worst]}")
     if not len(bent):
         return Check("lack-of-fit", "Shape", False, f"The data follow {shape}.", evidence)
-    dense = data.x.shape[1] == 1 and len(np.unique(model.x)) >= _POINTS_FOR_A_FREE_CURVE
-    remedies = others([Remedy("curve", "free", "Use a free curve")] * dense)
+    dense, enough = is_dense(model.x), len(data) >= LEAST_RANKED
+    remedies = others([Remedy("curve", "free", "Use a free curve")] if dense and enough else [])
     share = 1 - rest[worst] / total[worst]
     inflation = np.sqrt((1 - spent / residuals.freedom) / max(1 - share, 1e-12))
     effect = (
@@ -88,6 +89,8 @@ def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | N
     doubt = f"the readings do not follow {shape}" * bool(inflation >= _UNSAFE_INFLATION)
     if remedies:
         message += f" {' or '.join(remedy.label for remedy in remedies).replace('or Use', 'or')}."
+    if dense and not enough:
+        message += f" A free curve follows any shape, but needs {LEAST_RANKED} good samples in the baseline."
     return Check(
         "lack-of-fit",
         "Shape",
@@ -132,6 +135,4 @@ def between_check(residuals: Residuals, segments: list[Ints], bent: bool) -> Che
         "samples."
     )
     doubt = "good samples differ more than the model allows" * bool(ratios[worst] > _UNSAFE_VARIATION**2)
-    return Check(
-        code, name, True, message, evidence, (Remedy("between_samples", True, "Allow for it"),), doubt
-    )
+    return Check(code, name, True, message, evidence, between_remedies(len(data)), doubt)
