@@ -14,6 +14,7 @@ NOT_MARKED = "not marked as baseline"
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _LOCAL_DATE = re.compile(r"(\d\d?)([./-])(\d\d?)\2(\d{4})")
 _LONGEST_DEFAULT, _LONGEST_DENSE_DEFAULT, _DENSE = 25, 100, 20
+_FEWEST_UNASKED = 8  # samples of a baseline that takes the place of the one that the user named
 
 
 def default_span(data: Profiles) -> range:
@@ -21,6 +22,15 @@ def default_span(data: Profiles) -> range:
     if np.median(data.sizes) >= _DENSE and len(data) >= LEAST_RANKED + 5:
         return range(int(np.clip(len(data) // 2, LEAST_RANKED, _LONGEST_DENSE_DEFAULT)))
     return range(int(np.clip(len(data) // 2, 1, _LONGEST_DEFAULT)))
+
+
+def span_that_fits(data: Profiles, span: range, *, monitored: bool) -> range:
+    """A shorter span for a group that is too short for this one. Where that would be too few, the same."""
+    rest = data[span.start :]
+    if span.start < 0 or not len(rest) or span.stop + monitored <= len(data):
+        return span
+    length = len(default_span(rest)) if monitored else len(rest)
+    return range(span.start, span.start + length) if length >= _FEWEST_UNASKED else span
 
 
 def marked_span(data: Profiles) -> tuple[range, dict[str, str]]:
@@ -47,16 +57,31 @@ def sample_days(data: Profiles) -> list[str] | None:
     return possible[0] if len({tuple(days) for days in possible}) == 1 else None
 
 
-def span_between(data: Profiles, first: str, last: str) -> range:
-    """Both days count."""
+def _days_for(data: Profiles, *typed: str) -> list[str]:
+    """Refuses samples that have no days, and typed days that are none."""
     if (days := sample_days(data)) is None:
         raise InputError(
             "The samples have no dates, or their day and month cannot be told apart. Choose a column of "
             "times written as 2026-03-31, or give the baseline by sample numbers."
         )
-    for text in (first, last):
+    for text in typed:
         if not _ISO_DATE.fullmatch(text) or pd.isna(pd.to_datetime(text, format="%Y-%m-%d", errors="coerce")):
             raise InputError(f"“{text}” is no date. Write it as 2026-03-31.")
+    return days
+
+
+def position_of_day(data: Profiles, day: str, *, last: bool) -> int:
+    """Of the first sample from that day on, or of the last one up to it."""
+    days = _days_for(data, day)
+    if not (day >= min(days) if last else day <= max(days)):
+        raise InputError(f"The samples run from {min(days)} to {max(days)}.")
+    span = span_between(data, min(days), day) if last else span_between(data, day, max(days))
+    return span[-1] if last else span[0]
+
+
+def span_between(data: Profiles, first: str, last: str) -> range:
+    """Both days count."""
+    days = _days_for(data, first, last)
     places = [i for i, day in enumerate(days) if first <= day <= last]
     if not places:
         raise InputError(f"No sample is from {first} to {last}. They run from {min(days)} to {max(days)}.")

@@ -1,12 +1,15 @@
 """One analysis for each machine, cavity or other group of a file."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TypeVar
 
+from profmon_core.analysis.baseline_spans import span_that_fits
 from profmon_core.analysis.present import present_of
 from profmon_core.analysis.result import Analysis
+from profmon_core.analysis.settings import BaselineSettings
 from profmon_core.analysis.verdict import verdict_of
-from profmon_core.problems import InputError, named
+from profmon_core.problems import InputError, Notice, counted, named
 from profmon_core.profiles import Profiles
 
 Outcome = TypeVar("Outcome")
@@ -29,6 +32,26 @@ def for_each_group(
         value, first = problems[0]
         raise InputError(f"In {named('group', [value])}: {first}", *first.remedies)
     return outcomes
+
+
+def with_own_baseline(
+    data: Profiles, asked: BaselineSettings, groups: Mapping[str, Profiles], *, monitored: bool
+) -> tuple[Profiles, BaselineSettings]:
+    """One of the `groups` that is too short for their baseline takes a shorter one, and carries a notice.
+
+    A baseline that is too long for them all is a mistake, and is left to be refused.
+    """
+    span = span_that_fits(data, asked.span, monitored=monitored)
+    if span == asked.span or all(len(one) < asked.stop + monitored for one in groups.values()):
+        return data, asked
+    message = (
+        f"This group has only {counted(len(data), 'sample')}, too few for a baseline up to sample number "
+        f"{asked.stop:,}. Its baseline is sample number {span.start + 1:,} to {span.stop:,}."
+    )
+    later = set(data.ids[span.stop :])
+    excluded = {sample: reason for sample, reason in asked.exclude.items() if sample not in later}
+    told = replace(data, notices=(*data.notices, Notice("baseline-shortened", message)))
+    return told, replace(asked, stop=span.stop, exclude=excluded)
 
 
 def worst_first(outcomes: Mapping[str, Analysis | InputError]) -> dict[str, Analysis | InputError]:

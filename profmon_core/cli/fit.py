@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from profmon_core.analysis.groups import for_each_group
+from profmon_core.analysis.groups import for_each_group, with_own_baseline
 from profmon_core.baseline import Baseline
 from profmon_core.cli.answers import Answer, fit_answer, print_answers
 from profmon_core.cli.flags import with_groups
@@ -39,7 +39,9 @@ def fit(
     check_named([*fitting.excluded], groups)
 
     def fitted(_: str | None, own: Profiles) -> tuple[Profiles, Baseline]:
-        return own, fitting.settings(own, baseline, partly=bool(groups)).fit(own)
+        asked = fitting.settings(own, baseline, partly=bool(groups))
+        own, settings = with_own_baseline(own, asked, groups, monitored=False)
+        return own, settings.fit(own)
 
     def answer(value: str | None, found: tuple[Profiles, Baseline]) -> Answer:
         return fit_answer(*found).and_line(models.write(value, lambda: model_text(found[1].model)))

@@ -8,7 +8,7 @@ import typer
 from typer import Option
 
 from profmon_core.analysis import Analysis, BaselineSettings, analyse
-from profmon_core.analysis.groups import for_each_group, groups_headline, worst_first
+from profmon_core.analysis.groups import for_each_group, groups_headline, with_own_baseline, worst_first
 from profmon_core.cli.answers import Answer, monitor_answer, print_answers
 from profmon_core.cli.flags import flag_of, with_groups
 from profmon_core.cli.inputs import DataFiles, check_named, read_and_tell
@@ -73,8 +73,13 @@ def monitor(
             source: Model | BaselineSettings
             if model and of_a_group and value:
                 source = _given_model(group_paths(model, groups)[value], fitting)
+            elif known:
+                source = known
             else:
-                source = known or _monitored(fitting.settings(own, baseline, partly=bool(groups)), own)
+                source = fitting.settings(own, baseline, partly=bool(groups))
+                if baseline is not None:
+                    own, source = with_own_baseline(own, source, groups, monitored=True)
+                source = _monitored(source, own)
             analysis = analyse(own, flags.plan(source, runs=effort.runs, seed=effort.seed), engine)
             return analysis.looking_at(at if value is None or at in own.ids else None)
 
