@@ -7,14 +7,15 @@ from dash import set_props
 
 from callbacks.dialogs import answers
 from callbacks.dispatch import Buttons
-from callbacks.feedback import close_dialog, go_to, open_dialog, send_file, send_statistics
+from callbacks.feedback import close_dialog, go_to, notify, open_dialog, send_file, send_statistics
 from callbacks.forms import field_values, form_values
 from callbacks.monitor import import_dialog
+from callbacks.monitor.carry_over import Account
 from callbacks.monitor.form import model_settings
-from callbacks.monitor.page import look_at, refresh, show_group
+from callbacks.monitor.page import look_at, open_source, refresh, show_change_of_data, show_group
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import Charted, Source
-from layouts.components import note
+from layouts.components import alert, note
 from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
 from layouts.saved.dialogs import ANSWERS, saving
@@ -26,8 +27,9 @@ from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options
-from profmon_core.problems import InputError, Remedy, remedies_of
+from profmon_core.problems import InputError, Remedy, counted, named, remedies_of, sentence_case
 from profmon_core.report import profiles_csv, report_html
+from profmon_core.store.texts import checked_name
 from server.authors import signed, usual_name
 from server.services import saved_monitors
 from server.tabs import Tab, Upload
@@ -37,8 +39,19 @@ BUTTONS = Buttons("monitor", MonitorState, "paste", "exclusion", ANSWERS)
 
 @BUTTONS.on("example", "variant")
 def _example(tab: Tab, state: MonitorState, key: str) -> None:
-    state.open(Source.of_example(EXAMPLES[key]))
+    open_source(tab, Source.of_example(EXAMPLES[key]))
+
+
+@BUTTONS.on("undo", "bring-back")
+def _bring_back(tab: Tab, state: MonitorState, number: int) -> None:
+    state.bring_back(number)
     refresh(tab, redraw_side=True)
+
+
+@BUTTONS.on("hide-change")
+def _hide_change(tab: Tab, state: MonitorState, _: Any) -> None:
+    state.undoable, state.account = None, Account()
+    show_change_of_data(state)
 
 
 @BUTTONS.on("clear-model")
@@ -60,11 +73,18 @@ def _first_signal(tab: Tab, state: MonitorState, _: Any) -> None:
 
 @BUTTONS.on("group")
 def _group(tab: Tab, state: MonitorState, place: int) -> None:
-    settings, (value, analysis) = state.result().settings, list(state.groups.items())[place]
-    if isinstance(analysis, Analysis) and state.analysis:
-        state.group_chosen, current = True, state.current
-        show_group(tab, value, analysis, settings)
-        state.current = current
+    if state.shows_other_data:
+        _in_hand(state)
+    show_group(tab, list(state.groups)[place])
+
+
+@BUTTONS.on("share-range")
+def _share_range(tab: Tab, state: MonitorState, _: Any) -> None:
+    if short := state.share_span():
+        notify(
+            f"Too short for this range, and left as before: {named(state.source.by, short)}.", problem=True
+        )
+    refresh(tab)
 
 
 @BUTTONS.on("download")
@@ -110,7 +130,16 @@ def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
     count = sum(len(one.data) - one.baseline_span.stop for one in charted)
     state.saving_groups = True
     told = note(f"The name of each {source.by} is added to the name below.")
-    open_dialog("Save each as a monitor", told, *saving(PurePath(source.title).stem, count, usual_name()))
+    left_out = [
+        alert(
+            f"{sentence_case(named(source.by, [value]))} has no result, and will not be saved. {one}",
+            kind="warning",
+        )
+        for value, one in state.groups.items()
+        if isinstance(one, InputError)
+    ]
+    fields = saving(PurePath(source.title).stem, count, usual_name())
+    open_dialog("Save each as a monitor", *left_out, told, *fields)
 
 
 @BUTTONS.on("save")
@@ -120,11 +149,27 @@ def _save(tab: Tab, state: MonitorState, _: Any) -> None:
         if not state.saving_groups:
             go_to(monitor_address(_saved(state, Charted(source, analysis, settings), given["name"], given)))
             return
-        for value, one in state.groups.items():
-            if isinstance(one, Analysis):
-                own = source.showing(value)
-                _saved(state, Charted(own, one, settings), f"{given['name']} {own.group_name}".strip(), given)
+        _save_groups(state, given)
         go_to("/saved")
+
+
+def _save_groups(state: MonitorState, given: dict[str, Any]) -> None:
+    source, _, settings = state.result()
+    charted = {
+        f"{given['name']} {own.group_name}".strip(): Charted(own, one, settings)
+        for value, one in state.groups.items()
+        if isinstance(one, Analysis) and (own := source.showing(value))
+    }
+    for name in charted:  # all of them first, since a second try would save some twice
+        checked_name(name)
+    for name, one in charted.items():
+        _saved(state, one, name, given)
+    left_out = [
+        f"{sentence_case(named(source.by, [value]))} was not saved, since it has no result. {one}"
+        for value, one in state.groups.items()
+        if isinstance(one, InputError)
+    ]
+    notify(" ".join([f"Saved {counted(len(charted), 'monitor')}.", *left_out]), problem=bool(left_out))
 
 
 def _saved(state: MonitorState, charted: Charted, name: str, given: dict[str, Any]) -> int:
@@ -160,9 +205,8 @@ def _next_step(tab: Tab, state: MonitorState, _: Any) -> None:
 
 
 def _take(tab: Tab, state: MonitorState, remedy: Remedy) -> None:
-    source = state.result().source
+    source = _in_hand(state).source
     if remedy.option == SPAN:
-        state.change(model="baseline")
         state.take_span(range(remedy.value[0] - 1, remedy.value[1]))
         refresh(tab, redraw_side=True)
     elif remedy.option == "exclude":
@@ -183,8 +227,15 @@ def _take(tab: Tab, state: MonitorState, remedy: Remedy) -> None:
         import_dialog.read_again(tab, source.file, **remedied(source.file.inspection.given, remedy))
 
 
+def _in_hand(state: MonitorState) -> Charted:
+    """For a button that changes the work, which must not be one of other data's results."""
+    if (charted := state.result()).source is not state.source:
+        raise InputError(f"That result is of the earlier data. “{state.source.full_title}” has none yet.")
+    return charted
+
+
 def _baseline(state: MonitorState) -> Baseline:
-    if (baseline := state.result().analysis.baseline) is None:
+    if (baseline := _in_hand(state).analysis.baseline) is None:
         raise InputError("There is no baseline. Choose to estimate the model from one.")
     return baseline
 
@@ -200,14 +251,15 @@ def _exclude(tab: Tab, state: MonitorState, _: Any) -> None:
     _baseline(state).data.position(sample)
     if not reason:
         raise InputError("Give the reason for excluding this sample.")
-    state.excluded = state.excluded | {sample: reason}
+    state.exclude({**state.baseline.excluded, sample: reason})
     close_dialog()
     refresh(tab)
 
 
 @BUTTONS.on("restore")
 def _restore(tab: Tab, state: MonitorState, index: int) -> None:
-    state.excluded.pop(list(_baseline(state).excluded)[index], None)
+    restored = list(_baseline(state).excluded)[index]
+    state.exclude({sample: why for sample, why in state.baseline.excluded.items() if sample != restored})
     refresh(tab)
 
 

@@ -1,9 +1,10 @@
 """Changes made in the Monitor page's side panel, or on its plots."""
 
+import time
 from functools import partial
 from typing import Any
 
-from dash import ALL, Input, callback, ctx
+from dash import ALL, ClientsideFunction, Input, callback, clientside_callback, ctx, set_props
 
 from callbacks.feedback import notify
 from callbacks.forms import TAB, SidePanel, tab_of
@@ -11,12 +12,14 @@ from callbacks.monitor.page import look_at, refresh, show_baseline
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import NamedModel
 from layouts.components import upload_id
-from profmon_core.analysis.baseline_spans import span_between
+from layouts.monitor.side import DAY_LABELS
+from profmon_core.analysis.baseline_spans import position_of_day
 from profmon_core.charts.registry import chart_settings
 from profmon_core.families import Model, family_of
 from profmon_core.families.model_files import parse_model
 from profmon_core.families.registry import AUTO
 from profmon_core.figures.sample_axis import SampleAxis
+from profmon_core.problems import InputError
 from profmon_core.specification import read_specification
 
 
@@ -24,14 +27,18 @@ def monitor_of(key: str) -> MonitorState:
     return tab_of(key).state(MonitorState)
 
 
+def _starts_afresh(key: str) -> bool:
+    """Whether the side panel in the browser is unknown to the server, which then draws its own."""
+    if unknown := not monitor_of(key).panel.edition:
+        notify("The server no longer has this page's work, so the page starts afresh.", problem=True)
+        refresh(tab_of(key), redraw_side=True)
+    return unknown
+
+
 @callback(*SidePanel.inputs("monitor"), prevent_initial_call=True)
 def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
     state = monitor_of(key)
-    if not state.panel.edition:
-        notify("The server no longer has this page's work, so the page starts afresh.", problem=True)
-        refresh(tab_of(key), redraw_side=True)
-        return
-    if not (changes := state.panel.changes(edition)):
+    if _starts_afresh(key) or not (changes := state.panel.changes(edition)):
         return
     if (
         changes.get("model") == "typed"
@@ -43,9 +50,39 @@ def form_changed(_: Any, __: Any, edition: int, key: str) -> None:
     was_automatic = state.is_automatic
     state.own_charts = "charts" in changes or (state.own_charts and changes.get("curve") != AUTO)
     state.change(**changes)
-    if dated := bool(changes.keys() & {"first_day", "last_day"}):
-        state.take_span(span_between(state.source.data, state.form["first_day"], state.form["last_day"]))
-    refresh(tab_of(key), redraw_side=dated or (was_automatic and state.form["curve"] != AUTO))
+    refresh(tab_of(key), redraw_side=was_automatic and state.form["curve"] != AUTO)
+    _show_days(state)
+
+
+def _show_days(state: MonitorState, **reply: Any) -> None:
+    """assets/monitor.js puts them into their fields, unless the user is typing there."""
+    if days := state.days:
+        set_props("monitor-days", {"data": {"days": days, "reply": reply, "at": time.time()}})
+
+
+def _day_typed(end: str, typed: dict[str, Any] | None, key: str) -> None:
+    """Moves only this end of the baseline, since the other may lie in the middle of a day."""
+    state, problem = monitor_of(key), None
+    if not typed or _starts_afresh(key):
+        return
+    try:
+        position = position_of_day(state.source.data, str(typed["day"]).strip(), last=end == "last")
+    except InputError as error:
+        problem = str(error)
+    else:
+        state.change(**{end: position + 1})
+        refresh(tab_of(key))
+    _show_days(state, end=end, edit=typed["edit"], number=state.form[end], problem=problem)
+
+
+for _end in DAY_LABELS:
+    callback(Input(f"monitor-{_end}-day-typed", "data"), TAB, prevent_initial_call=True)(
+        partial(_day_typed, _end)
+    )
+
+clientside_callback(
+    ClientsideFunction("profmon", "showDays"), Input("monitor-days", "data"), prevent_initial_call=True
+)
 
 
 def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
@@ -65,7 +102,7 @@ def specification_uploaded(arrived: int | None, key: str) -> None:
         state, (name, content) = monitor_of(key), tab_of(key).take_upload()
         specification = read_specification(content, name)
         specification.by_response(state.source.data)  # refuses data that it does not fit
-        state.specification = name, specification
+        state.specification, state.touched = (name, specification), True
         refresh(tab_of(key))
 
 
@@ -94,7 +131,6 @@ def baseline_dragged(_: Any, key: str) -> None:
     if selection and "range" in selection and state.analysis:
         (left, right), axis = sorted(selection["range"]["x"]), SampleAxis(state.source.data)
         first, last = axis.position(left + 0.499), axis.position(right - 0.499)
-        state.change(model="baseline")
         state.take_span(range(first, max(first, last) + 1))
         refresh(tab_of(key), redraw_side=True)
 

@@ -1,13 +1,14 @@
 """Which settings the side panel offers, and the plan that its fields make."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
-from callbacks.forms import setting_values, whole_number
+from callbacks.forms import setting_values
 from callbacks.monitor.state import MonitorState
+from callbacks.monitor.work import OwnBaseline
 from layouts.fields import by_prominence
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
-from profmon_core.analysis.baseline_spans import marked_span
 from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
@@ -87,19 +88,17 @@ def plan_of(state: MonitorState) -> Plan:
     return Plan(_model_source(state), names, settings, lenient=source != "self-starting")
 
 
-def group_plans(state: MonitorState, plan: Plan) -> dict[str, Plan]:
-    """The plan for each group, with its own exclusions, and its own baseline where the file marks that."""
-    plans = dict.fromkeys(state.source.groups, plan)
-    for value, data in state.source.groups.items():
-        if isinstance(plan.source, BaselineSettings) and value != state.source.group:
-            span, unmarked = (
-                marked_span(data) if state.follows_marks and data.marked else (plan.source.span, {})
-            )
-            excluded = _excluded(state.excluded_elsewhere.get(value, unmarked), data, span)
-            plans[value] = replace(
-                plan, source=BaselineSettings(span.stop, span.start, excluded, plan.source.options)
-            )
-    return plans
+def group_planner(state: MonitorState, plan: Plan) -> Callable[[str, Profiles], Plan]:
+    """Gives a group the plan with its own baseline, as that stands at this moment."""
+    baselines, learns, source = dict(state.baselines), state.form["model"] == "self-starting", plan.source
+
+    def own_plan(group: str, data: Profiles) -> Plan:
+        if not isinstance(source, BaselineSettings):
+            return plan
+        span = source.span if learns else baselines[group].span()
+        return replace(plan, source=_baseline_settings(baselines[group], data, span, source.options))
+
+    return own_plan
 
 
 def _model_source(state: MonitorState) -> Model | BaselineSettings:
@@ -119,18 +118,18 @@ def _model_source(state: MonitorState) -> Model | BaselineSettings:
                 raise NotReady("Type the in-control model in the side panel.")
             return family.typed.read(texts, source.data, family.options_type(**options))
         case "self-starting":
-            start, stop = 0, options.pop("baseline")
+            span = range(options.pop("baseline"))
         case _:
-            start = whole_number(form, "first", "the baseline's first sample") - 1
-            stop = whole_number(form, "last", "the baseline's last sample")
-    if start < 0:
-        raise InputError("Samples are numbered from 1. Let the baseline start at 1 or later.")
+            span = state.baseline.span()
     options["curve"] = family.curve
     if state.is_automatic:
         options = {"curve": AUTO, "false_alarm_rate": options["false_alarm_rate"]}
-    return BaselineSettings(stop, start, _excluded(state.excluded, source.data, range(start, stop)), options)
+    return _baseline_settings(state.baseline, source.data, span, options)
 
 
-def _excluded(reasons: dict[str, str], data: Profiles, span: range) -> dict[str, str]:
+def _baseline_settings(
+    own: OwnBaseline, data: Profiles, span: range, options: Mapping[str, Any]
+) -> BaselineSettings:
     within = set(data.ids[span.start : span.stop])
-    return {sample: reason for sample, reason in reasons.items() if sample in within}
+    excluded = {sample: reason for sample, reason in own.excluded.items() if sample in within}
+    return BaselineSettings(span.stop, span.start, excluded, options)

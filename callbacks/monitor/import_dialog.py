@@ -8,7 +8,8 @@ from dash import Input, callback, set_props
 from callbacks.feedback import fill
 from callbacks.forms import TAB, form_fields, form_values, tab_of
 from callbacks.job_slot import JobSlot
-from callbacks.monitor.page import refresh
+from callbacks.monitor.carry_over import first_reading
+from callbacks.monitor.page import open_source
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import OpenFile, Source
 from layouts.components import upload_id
@@ -56,10 +57,15 @@ READING = JobSlot("reading", _show)
 
 
 def open_dialog_for(tab: Tab, upload: Upload, earlier: Inspection | None = None) -> None:
-    tab.state(MonitorState).draft = None
+    state = tab.state(MonitorState)
+    state.draft = None
     fill("import-form", None)
     set_props("import", {"opened": True})
-    _read(tab, upload, earlier.given if earlier else ReadOptions(), earlier)
+    if earlier:
+        _read(tab, upload, earlier.given, earlier)
+    else:
+        known = [state.source, *(work.source for work in reversed(state.put_aside.values()))]
+        READING.start(tab, f"Reading {upload.name}", lambda _: first_reading(upload, known))
 
 
 def _read(tab: Tab, upload: Upload, options: ReadOptions, earlier: Inspection | None) -> None:
@@ -84,34 +90,16 @@ def read_again(tab: Tab, file: OpenFile, **changes: Any) -> None:
     inspection = inspect(
         upload.content, upload.name, changed_options(earlier.given, changes), earlier=earlier
     )
-    state, source = tab.state(MonitorState), Source.of_file(OpenFile(upload, inspection))
-    if changes.keys() & {"by", "order", "split_runs", "sheet"}:  # the samples are others now
-        _open(state, source)
-    else:
-        state.specification = state.specification if source.data.kind == state.source.data.kind else None
-        state.source = (
-            source.showing(group) if (group := state.source.group) in source.groups and group else source
-        )
-    refresh(tab, redraw_side=True)
-
-
-def _open(state: MonitorState, source: Source) -> None:
-    before, form, specification = state.source, state.form, state.specification
-    columns = [(data.kind, data.x_names, data.y_names) for data in (source.data, before.data)]
-    state.open(source)
-    state.specification = specification if columns[0] == columns[1] else None
-    if before.file is not None and columns[0] == columns[1] and form["model"] in ("file", "typed"):
-        state.change(**form)  # more of the same process: the model in hand still serves
+    open_source(tab, Source.of_file(OpenFile(upload, inspection)))
 
 
 def confirm(tab: Tab) -> None:
     state = tab.state(MonitorState)
     if state.draft is None:
         return
-    _open(state, Source.of_file(state.draft))
-    state.draft = None
+    source, state.draft = Source.of_file(state.draft), None
     set_props("import", {"opened": False})
-    refresh(tab, redraw_side=True)
+    open_source(tab, source)
 
 
 @callback(Input(upload_id("data"), "data"), TAB, prevent_initial_call=True)

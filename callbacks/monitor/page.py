@@ -12,7 +12,7 @@ from callbacks.monitor.form import (
     NotReady,
     chosen_charts,
     expert_settings,
-    group_plans,
+    group_planner,
     main_settings,
     model_settings,
     offered_charts,
@@ -20,11 +20,12 @@ from callbacks.monitor.form import (
 )
 from callbacks.monitor.state import MonitorState
 from callbacks.places import Drawing
-from callbacks.workspace import Charted, Workspace
+from callbacks.workspace import Charted, Source, Workspace
 from layouts import findings
 from layouts.monitor import results, side
 from layouts.monitor.baseline import baseline_cards
-from layouts.monitor.groups import group_cards
+from layouts.monitor.earlier_work import aside_buttons, change_of_data
+from layouts.monitor.groups import group_cards, no_result
 from layouts.monitor.page import monitor_page
 from layouts.specification import specification_card, specification_line
 from profmon_core.analysis import Analysis, ChartSettings, analyse, verdict_of
@@ -48,6 +49,7 @@ def render(tab: Tab, query: str) -> Component:
     if workspace.handover is not None:
         state.take(workspace.handover)
         workspace.handover = None
+        services().tabs.trim()
     state.places.origins.clear()
     state.baseline_shown = False
     return monitor_page(_side_panel(state))
@@ -61,6 +63,12 @@ def opened(tab: Tab) -> None:
         refresh(tab)
 
 
+def open_source(tab: Tab, source: Source) -> None:
+    tab.state(MonitorState).open(source)
+    services().tabs.trim()
+    refresh(tab, redraw_side=True)
+
+
 def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
     """Analyse anew. The side panel needs redrawing after any change that was not made in it."""
     state = tab.state(MonitorState)
@@ -69,21 +77,26 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
     if redraw_side:
         fill("monitor-side", _side_panel(state))
     state.places.draw({place: one for place, one in _fields(state).items() if place.startswith("model")})
+    show_change_of_data(state)
+    if state.shows_other_data:
+        _show_outdated(state)
     try:
         plan = plan_of(state)
     except InputError as error:
         ANALYSIS.stop(tab, str(error), "info" if isinstance(error, NotReady) else "problem")
         return
 
-    plans = group_plans(state, plan)
+    own_plan = group_planner(state, plan)
 
     def work(job: Job[Findings]) -> Findings:
-        engines = dict(zip(plans, job.engine.shares([1] * len(plans)) if plans else (), strict=True))
-        found = (
-            for_each_group(source.groups, lambda value, data: analyse(data, plans[value], engines[value]))
-            if plans
-            else {"": analyse(source.data, plan, job.engine)}
-        )
+        found: dict[str, Analysis | InputError]
+        if groups := source.groups:
+            engines = dict(zip(groups, job.engine.shares([1] * len(groups)), strict=True))
+            found = for_each_group(
+                groups, lambda value, data: analyse(data, own_plan(value, data), engines[value])
+            )
+        else:
+            found = {"": analyse(source.data, plan, job.engine)}
         return worst_first(found), plan.settings  # which diagnoses here, and not in the request that shows it
 
     ANALYSIS.start(tab, "Setting the limits and charting. A chart's first use takes longest.", work)
@@ -92,23 +105,33 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
 def _finished(tab: Tab, findings: Findings) -> None:
     state, (found, settings) = tab.state(MonitorState), findings
     state.groups = found if state.source.groups else {}
-    charted = {value: one for value, one in found.items() if isinstance(one, Analysis)}
-    shown = (
-        state.source.group if state.group_chosen and state.source.group in charted else next(iter(charted))
-    )
-    show_group(tab, shown or "", charted[shown or ""], settings)
+    worst = next(value for value, one in found.items() if isinstance(one, Analysis))
+    group = state.source.group if state.group_chosen else worst
+    state.group_chosen = True  # from here on, the page does not turn away from under the user's hands
+    _show(tab, found, group or "", settings)
 
 
-def show_group(tab: Tab, group: str, analysis: Analysis, settings: ChartSettings) -> None:
-    """Data with no groups are the group ""."""
+def show_group(tab: Tab, group: str) -> None:
+    state = tab.state(MonitorState)
+    if state.current:
+        _show(tab, state.groups, group, state.result().settings)
+    else:
+        state.turn_to(group)
+        refresh(tab, redraw_side=True)
+
+
+def _show(tab: Tab, found: dict[str, Analysis | InputError], group: str, settings: ChartSettings) -> None:
+    """Data with no groups are the group "". A group with no result is shown too, so that it can be mended."""
     state = tab.state(MonitorState)
     if turned := bool(group) and group != state.source.group:
         state.turn_to(group)
-    state.charted = tab.state(Workspace).charted = charted = Charted(state.source, analysis, settings)
+    lead, analysis = next((own, one) for own in (group, *found) if isinstance(one := found[own], Analysis))
+    source = state.source if lead == group else state.source.showing(lead)
+    state.charted = tab.state(Workspace).charted = Charted(source, analysis, settings)
     tab.state(Workspace).source, state.current = state.source, True
-    ran = [result.chart.name for result in charted.analysis.results]
+    ran = [result.chart.name for result in analysis.results]
     if state.form["model"] != "self-starting" and set(ran) != set(state.form["charts"]):
-        state.form["charts"] = ran
+        state.settle_charts(ran)
         state.places.origins.pop("charts", None)
     if state.is_automatic and state.choice:  # the fields show it, ready to be changed
         declared = settings_of(state.family.options_type)
@@ -121,10 +144,22 @@ def show_group(tab: Tab, group: str, analysis: Analysis, settings: ChartSettings
 
 
 def _stopped(tab: Tab) -> None:
-    state = tab.state(MonitorState)
+    _show_outdated(tab.state(MonitorState))
+
+
+def _show_outdated(state: MonitorState) -> None:
     state.places.origins.pop("verdict", None)
-    failed = None if state.analysis else state.source.full_title
-    fill("monitor-verdict", state.charted and results.outdated_verdict(state.charted.analysis, failed))
+    if state.charted is None:
+        fill("monitor-verdict", None)
+    else:
+        other = None if state.analysis else state.source.full_title
+        fill("monitor-verdict", results.outdated_verdict(state.charted.analysis, other))
+
+
+def show_change_of_data(state: MonitorState) -> None:
+    undo = state.put_aside.get(state.undoable or 0)
+    told = (str(state.account), undo and undo.label, state.undoable)
+    state.places.draw({"earlier": (told, lambda: change_of_data(*told))})
 
 
 ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)
@@ -133,14 +168,23 @@ ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)
 def show_results(state: MonitorState) -> None:
     """The answer goes first. The browser asks for the evidence, which is slow to draw, once it has that."""
     source, analysis, _ = state.result()
+    group = source if state.shows_other_data else state.source
+    problem = state.groups.get(group.group or "")
+
+    def verdict() -> Component:
+        if isinstance(problem, InputError):
+            return no_result(group.group_name, problem)
+        return results.verdict(analysis, span_named=state.baseline.named)
+
+    show_change_of_data(state)
     state.places.draw(
         {
             "story": (source, lambda: results.story(source.title, source.summary, source.example)),
             "groups": (
-                [*state.groups.items(), source],
-                lambda: group_cards(source.by, state.groups, source.group, can_save=is_owner()),
+                [*state.groups.items(), group],
+                lambda: group_cards(source.by, state.groups, group.group, can_save=is_owner()),
             ),
-            "verdict": (analysis, lambda: results.verdict(analysis, span_named=state.span_named)),
+            "verdict": ((analysis, problem), verdict),
             "conformance": (
                 (analysis.results, state.specification),
                 lambda: (own := state.conformance(analysis)) and specification_line(own),
@@ -153,6 +197,8 @@ def show_results(state: MonitorState) -> None:
             ),
         }
     )
+    if state.shows_other_data:
+        _show_outdated(state)
     if state.places.origins.get("folded") != (unsure := doubt_of(analysis) is not None):
         state.places.origins["folded"] = unsure
         set_props("monitor-more", {"open": not unsure, "className": "more" + " plain" * (not unsure)})
@@ -210,6 +256,7 @@ def _side_panel(state: MonitorState) -> list[Component]:
     data = side.data_section(
         source.full_title, source.data, source.example, adjustable=source.file is not None
     )
+    data += aside_buttons({number: work.label for number, work in state.put_aside.items()})
     return side.side_panel(
         state.panel.next_edition(), data, {place: build() for place, (_, build) in drawings.items()}
     )
@@ -220,9 +267,18 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
     offered, chosen, main = offered_charts(state), chosen_charts(state), main_settings(state)
     loaded, expert = state.loaded and state.loaded.name, expert_settings(chosen)
     limits = state.specification and state.specification[0]
+    is_estimated = state.form["model"] == "baseline"
     models = [state.form[one.name] for one in expert if one.kind is Model]
     return {
         "model-source": (family, lambda: side.model_source(form, data, family, given and given.name)),
+        "model-range": (
+            (is_estimated, state.source),
+            lambda: (
+                side.range_fields(form, state.days, state.source.by, state.source.group_name)
+                if is_estimated
+                else []
+            ),
+        ),
         "model-fields": (
             (state.form["model"], family, loaded, state.choice and state.choice.options),
             lambda: side.model_fields(form, family, model_settings(state), loaded),

@@ -1,24 +1,27 @@
 """The work in hand on one tab's Monitor page."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from callbacks.forms import SidePanel, field_values
+from callbacks.forms import SidePanel, field_values, whole_number
+from callbacks.monitor.carry_over import OWN_CHARTS, Account, carried_over, links_between
+from callbacks.monitor.work import OwnBaseline, Work, bytes_held, ends_of
 from callbacks.places import Places
 from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
-from profmon_core.analysis import Analysis, ChartSettings
-from profmon_core.analysis.baseline_spans import default_span, marked_span, sample_days
+from profmon_core.analysis import Analysis
+from profmon_core.analysis.baseline_spans import sample_days
 from profmon_core.baseline.screened import Choice
 from profmon_core.charts.registry import CHARTS
-from profmon_core.families import family_of
 from profmon_core.families.protocol import Family
-from profmon_core.families.registry import AUTO, CommonOptions, baseline_options, family_for
+from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
 from profmon_core.specification import Conformance, Specification, judge
 
-_CELL_OVERHEAD = 5  # bytes in memory for each byte of a file, once it is split into cells
+MOST_PUT_ASIDE = 4
+_MOST_BYTES_ASIDE = 250_000_000  # the latest stays, whatever its size
 
 
 @dataclass
@@ -27,21 +30,24 @@ class MonitorState:
     charted: Charted | None = None
     panel: SidePanel = field(default_factory=lambda: SidePanel("monitor"))
     places: Places = field(default_factory=lambda: Places("monitor"))
-    excluded: dict[str, str] = field(default_factory=dict)  # baseline ids, with reasons
+    baselines: dict[str | None, OwnBaseline] = field(default_factory=dict)  # by group
     groups: dict[str, Analysis | InputError] = field(default_factory=dict)  # of `charted`, the worst first
-    excluded_elsewhere: dict[str | None, dict[str, str]] = field(default_factory=dict)  # in the other groups
     group_chosen: bool = False  # until then, the worst is shown
     saving_groups: bool = False  # the open dialog saves them all
     specification: tuple[str, Specification] | None = None  # with its file's name
     loaded: NamedModel | None = None
     draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
     own_charts: bool = False  # the user chose them, so the automatic choice does not
-    span_named: bool = False  # the user or the file said which samples are the baseline
     baseline_shown: bool = False
     current: bool = False  # whether `charted` follows from the source and the form as they now are
+    touched: bool = False  # the user has changed something since these data were opened
+    put_aside: dict[int, Work] = field(default_factory=dict)  # work that was replaced, the latest last
+    last_number: int = 0  # of `put_aside`. None is used twice, so an old button cannot bring back other work
+    undoable: int | None = None  # the work there that Undo brings back
+    account: Account = field(default_factory=Account)  # of the work that came along to these data
 
     def __post_init__(self) -> None:
-        self.open(self.source)
+        self._begin(self.source)
 
     @property
     def form(self) -> dict[str, Any]:
@@ -71,6 +77,28 @@ class MonitorState:
         """Of the source, unless it has not been charted yet."""
         return self.charted.analysis if self.charted and self.charted.source is self.source else None
 
+    @property
+    def shows_other_data(self) -> bool:
+        """Whether the results on the page are of data that the source has replaced."""
+        shown = self.charted.source if self.charted else self.source
+        return shown.groups is not self.source.groups if shown.groups else shown is not self.source
+
+    @property
+    def baseline(self) -> OwnBaseline:
+        return self.baselines[self.source.group]
+
+    @property
+    def days(self) -> dict[str, str]:
+        """Of the baseline's first and last sample. Empty where the samples have no dates."""
+        if (days := sample_days(self.source.data)) is None:
+            return {}
+        found = dict.fromkeys(self.baseline.ends, "")
+        for end in found:
+            with suppress(InputError):
+                if 1 <= (number := whole_number(self.baseline.ends, end, end)) <= len(days):
+                    found[end] = days[number - 1]
+        return found
+
     def conformance(self, analysis: Analysis) -> Conformance | None:
         return self.specification and judge(self.specification[1], analysis.monitored)
 
@@ -80,52 +108,107 @@ class MonitorState:
         return self.charted
 
     def open(self, source: Source) -> None:
-        """Start afresh on other data."""
-        self.source, count = source, len(source.data)
-        self.excluded_elsewhere, self.group_chosen, self.specification = {}, False, None
-        defaults = {name: one.default for name, one in baseline_options().items()} | ChartSettings().values()
-        defaults |= {"baseline": min(defaults["baseline"], max(count - 1, 1))}
-        if source.given or not source.example:
-            defaults["curve"] = family_of(source.given.model).curve if source.given else AUTO
-        self.panel.values = field_values(defaults) | {"model": "given" if source.given else "baseline"}
-        span, self.excluded = (
-            marked_span(source.data) if source.data.marked else (default_span(source.data), {})
+        """Go on to other data. A file takes along the work that applies to it."""
+        before = self._work()
+        if source.file is None:
+            if before.source.file:
+                self._put_aside(before)
+            self._begin(source)
+            return
+        candidates = [before, *reversed(self.put_aside.values())]
+        related = ((work, links) for work in candidates if (links := links_between(work.source, source)))
+        earlier, links = next(related, (before, {}))
+        work, account = carried_over(earlier, source, links)
+        same_file = earlier.source.file and earlier.source.file.upload.content == source.file.upload.content
+        goes_on = earlier if links and same_file and not account.lost else None
+        self.put_aside = {number: own for number, own in self.put_aside.items() if own is not goes_on}
+        if before is not goes_on and (before.source.file or self.touched):
+            self._put_aside(before)
+        self._resume(work)
+        self.account = account
+
+    def bring_back(self, number: int) -> None:
+        """The work in hand takes its place, if it is on a file."""
+        if (work := self.put_aside.pop(number, None)) is None:
+            raise InputError("That work is no longer on the server. Upload its file again.")
+        if self.source.file:
+            self._put_aside(self._work())
+        self._resume(work)
+        self.undoable, self.touched = None, True
+
+    def _work(self) -> Work:
+        return Work(
+            self.source,
+            dict(self.form),
+            dict(self.baselines),
+            self.specification,
+            self.loaded,
+            self.own_charts,
+            self.group_chosen,
         )
-        self.take_span(span)
-        self.span_named = bool(source.data.marked or source.example)
-        if source.example and not source.given:
-            self.change(last=source.example.baseline, **field_values(source.example.options))
+
+    def _put_aside(self, work: Work) -> None:
+        self.undoable = self.last_number = self.last_number + 1
+        self.put_aside = self.put_aside | {self.last_number: work}
+        while len(self.put_aside) > 1 and (
+            len(self.put_aside) > MOST_PUT_ASIDE
+            or bytes_held([own.source for own in self.put_aside.values()]) > _MOST_BYTES_ASIDE
+        ):
+            self.put_aside = dict(list(self.put_aside.items())[1:])
+
+    def _begin(self, source: Source) -> None:
+        self._resume(replace(Work.fresh(source), loaded=self.loaded))
         self.choose(source.example.charts if source.example else ())
+        self.touched = False
+
+    def _resume(self, work: Work) -> None:
+        self.source, self.baselines = work.source, dict(work.baselines)
+        self.panel.values = {**work.form, **self.baseline.ends}
+        self.specification, self.loaded = work.specification, work.loaded
+        self.own_charts, self.group_chosen = work.own_charts, work.group_chosen
+        self.current, self.touched, self.account = False, False, Account()
 
     def change(self, **form: Any) -> None:
         """Setting a part of an automatic choice keeps the rest of it."""
         if self.is_automatic and "curve" not in form and form.keys() & settings_of(self.family.options_type):
             form["curve"] = self.curve
-        self.span_named |= bool(form.keys() & {"first", "last"})
-        self.panel.values, self.current = self.form | form, False
+        self.panel.values, self.current, self.touched = self.form | form, False, True
+        if form.keys() & self.baseline.ends.keys():
+            self._change_baseline(ends={end: self.form[end] for end in self.baseline.ends}, named=True)
+
+    def take_span(self, span: range) -> None:
+        self.change(model="baseline", **ends_of(span))
+
+    def share_span(self) -> list[str]:
+        """Give every group the range of the one shown. Returns those that are too short for it."""
+        span = self.baseline.span()
+        short = [group for group, data in self.source.groups.items() if len(data) <= span.stop]
+        for group in self.source.groups.keys() - short:
+            self.baselines[group] = replace(self.baselines[group], ends=ends_of(span), named=True)
+        return [group for group in short if group != self.source.group]
+
+    def exclude(self, reasons: Mapping[str, str]) -> None:
+        """These take the place of the shown group's exclusions."""
+        self._change_baseline(excluded=reasons)
+
+    def _change_baseline(self, **changes: Any) -> None:
+        self.baselines[self.source.group] = replace(self.baseline, **changes)
+        self.group_chosen = self.touched = True
 
     def turn_to(self, group: str) -> None:
         if group != self.source.group:
-            self.excluded_elsewhere[self.source.group] = self.excluded
-            follows_marks, self.source = self.follows_marks, self.source.showing(group)
-            span, unmarked = (
-                marked_span(self.source.data) if follows_marks and self.source.data.marked else (None, {})
-            )
-            self.excluded = self.excluded_elsewhere.get(group, unmarked)
-            if span:
-                self.take_span(span)
+            self.source = self.source.showing(group)
+            self.panel.values = {**self.form, **self.baseline.ends}
 
-    @property
-    def follows_marks(self) -> bool:
-        """Whether the baseline is still the one that the file marks."""
-        span = marked_span(self.source.data)[0] if self.source.data.marked else None
-        return bool(span and (self.form["first"], self.form["last"]) == (span.start + 1, span.stop))
-
-    def take_span(self, span: range) -> None:
-        days = sample_days(self.source.data) or [""] * span.stop
-        self.change(
-            first=span.start + 1, last=span.stop, first_day=days[span.start], last_day=days[span.stop - 1]
-        )
+    def settle_charts(self, ran: list[str]) -> None:
+        """Charts that were carried over turn out to fit, or not, only once there is a model."""
+        if OWN_CHARTS in self.account.kept and not self.touched:
+            dropped = [name for name in self.form["charts"] if name not in ran]
+            if dropped == self.form["charts"]:
+                self.account.kept.remove(OWN_CHARTS)
+            for name in dropped:
+                self.account.add(CHARTS[name].title, "it does not fit these data")
+        self.form["charts"] = ran
 
     def choose(self, charts: Sequence[str]) -> None:
         self.own_charts = bool(charts)
@@ -143,11 +226,6 @@ class MonitorState:
 
     @property
     def held_bytes(self) -> int:
-        sources = {self.source, *([self.charted.source] if self.charted else [])}
-        files = [source.file for source in sources] + [self.draft]
-        points = sum(
-            4 * (data.x.nbytes + data.y.nbytes)
-            for one in sources
-            for data in one.groups.values() or [one.data]
-        )
-        return points + _CELL_OVERHEAD * sum(len(file.upload.content) for file in files if file)
+        sources = [self.source, *(work.source for work in list(self.put_aside.values()))]
+        sources += [self.charted.source] if self.charted else []
+        return bytes_held(sources, *([self.draft.upload.content] if self.draft else []))

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import graph, icon, note
+from layouts.components import alert, graph, icon, note
 from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.groups import groups_headline
@@ -35,20 +35,26 @@ def group_cards(
     ]
 
 
+def no_result(name: str, problem: InputError) -> Component:
+    """In the verdict's place. The style sheet hides the details, which are another group's."""
+    return html.Div(alert(f"{sentence_case(name)} has no result. {problem}"), className="no-result")
+
+
 def _card(name: str, outcome: Analysis | InputError, place: int, shown: bool) -> Component:
     parts: list[Any]
     if isinstance(outcome, InputError):
-        state, parts, choose = "unsure", [note(f"No result. {outcome}")], []
+        state, parts = "unsure", [note(f"No result. {outcome}")]
     else:
         verdict = verdict_of(outcome)
         state, parts = verdict.state, [html.P(verdict.title)]
+        if outcome.baseline:
+            span, count = outcome.baseline_span, len(outcome.data)
+            parts.append(note(f"Baseline: sample no. {span.start + 1:,} to {span.stop:,}, of {count:,}."))
         parts += [graph(analysis_figure(outcome, small=True)) for _ in range(place < _MOST_DRAWN)]
-        spoken: dict[str, Any] = {"aria-label": f"Show {name} in detail"}
-        choose = [
-            note("Shown below") if shown else action("Details", "group", place, size="compact-xs", **spoken)
-        ]
+    spoken: dict[str, Any] = {"aria-label": f"Show {name} in detail"}
+    choose = note("Shown below") if shown else action("Details", "group", place, size="compact-xs", **spoken)
     title = html.H3([icon(_GLYPHS.get(state, "info")), sentence_case(name)])
     return html.Div(
-        [html.Div([title, *choose], className="card-head"), *parts],
+        [html.Div([title, choose], className="card-head"), *parts],
         className=f"card group {state}{' shown' * shown}",
     )

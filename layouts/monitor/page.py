@@ -27,6 +27,7 @@ def monitor_page(side: list[Any]) -> Component:
     more = [place["notices"], place["evidence"]]
     baseline_title = html.Summary("The baseline: its range, outliers and checks", id="monitor-baseline-title")
     results = [
+        html.Div(id="monitor-earlier"),
         html.Div(id="monitor-story"),
         job_status("analysis"),
         place["groups"],
@@ -47,5 +48,6 @@ def monitor_page(side: list[Any]) -> Component:
         ),
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)
-    stores = [dcc.Store(id=f"monitor-{name}") for name in ("opened", "answered", "drawn")]
+    signals = ("opened", "answered", "drawn", "days", "first-day-typed", "last-day-typed")
+    stores = [dcc.Store(id=f"monitor-{name}") for name in signals]
     return html.Div([frame, reading, *stores])

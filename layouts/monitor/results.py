@@ -69,17 +69,18 @@ def verdict(analysis: Analysis, *, span_named: bool = True) -> Component:
     return html.Div([verdict_text(found, *[link] * bool(count), step=step), *choice], className="stack tight")
 
 
-def outdated_verdict(analysis: Analysis, failed_title: str | None) -> Component:
-    """`failed_title` names other data that could not be charted, lest this be taken for their verdict."""
+def outdated_verdict(analysis: Analysis, other_title: str | None) -> Component:
+    """`other_title` names data that have no verdict yet. The style sheet then dims the earlier results."""
     remark = (
         alert(
-            f"“{failed_title}” has no verdict yet. Below is the last good result, of the earlier data.",
+            f"“{other_title}” has no verdict yet. Below is the last good result, of the earlier data.",
             kind="info",
         )
-        if failed_title
+        if other_title
         else note("This is the last good result, from before your change.")
     )
-    return html.Div([remark, verdict(analysis)], className="stack tight")
+    looks = "stack tight of-other-data" if other_title else "stack tight"
+    return html.Div([remark, verdict(analysis)], className=looks)
 
 
 def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
@@ -17,6 +18,8 @@ from profmon_core.problems import counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import Setting, settings_of
 
+DAY_LABELS = {"first": "Or from day", "last": "To day"}
+
 
 def side_panel(edition: Component, data: list[Any], places: Mapping[str, list[Any]]) -> list[Component]:
     """`places` hold the parts that are drawn anew when a choice changes them."""
@@ -24,7 +27,7 @@ def side_panel(edition: Component, data: list[Any], places: Mapping[str, list[An
     return [
         edition,
         side_section("Data", *data),
-        side_section("In-control model", place["model-source"], place["model-fields"]),
+        side_section("In-control model", place["model-source"], place["model-range"], place["model-fields"]),
         side_section("Charts", place["charts"], place["settings"]),
         folded("Expert settings", place["limits"], place["specification"]),
     ]
@@ -75,6 +78,22 @@ def model_source(form: Form, data: Profiles, family: Family[Any, Any], given: st
     return [form.choice("model", "", offered, **{"aria-label": "Where the in-control model comes from"})]
 
 
+def range_fields(form: Form, days: Mapping[str, str], by: str, group_name: str) -> list[Any]:
+    """The days are no fields of the form: they follow the numbers, and assets/monitor.js serves them."""
+    fields = [columns(form.number("first", "From sample no."), form.number("last", "To sample no."))]
+    if days:
+        dated = [
+            dmc.TextInput(id=f"monitor-{end}-day", label=DAY_LABELS[end], value=day, size="xs")
+            for end, day in days.items()
+        ]
+        fields.append(columns(*dated))
+    whose = f" of {group_name}" if group_name else ""
+    fields.append(note(f"Samples{whose} you trust were in control. Monitoring starts with the next."))
+    if group_name:
+        fields.append(row(action(f"Use these numbers for every {by}", "share-range", size="compact-xs")))
+    return fields
+
+
 def model_fields(
     form: Form, family: Family[Any, Any], declared: Mapping[str, Setting], loaded: str | None
 ) -> list[Any]:
@@ -89,10 +108,6 @@ def model_fields(
     own = settings_of(family.options_type).values()
     changed = any(str(form.values[one.name]) != str(one.default) for one in own)
     return [
-        columns(form.number("first", "From sample no."), form.number("last", "To sample no.")),
-        *[columns(form.text("first_day", "Or from day"), form.text("last_day", "To day"))]
-        * bool(form.values["first_day"]),
-        note("Samples you trust were in control. Monitoring starts with the next."),
         *form.settings(main),
         folded("Fit and limits", *form.settings(expert), open=changed),
     ]
