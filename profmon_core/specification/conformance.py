@@ -28,6 +28,8 @@ class Conformance:
     data: Profiles
     tolerances: dict[int, Tolerance]  # by column of `data.y`
     excess: Floats  # points × responses: how far beyond a limit; 0 within, and NaN where there is none
+    since: str = ""  # what began these samples, such as "the restart", where others came before
+    earlier: "Conformance | None" = None  # those others
 
     @cached_property
     def outside_positions(self) -> Ints:
@@ -65,10 +67,12 @@ class Conformance:
     def headline(self) -> str:
         if self.excess.size and not self.judged:
             return "Not held against the specification: it has no limit at these samples' x."
+        since = f" since {self.since}" if self.since else ""
+        samples = f"{counted(self.judged, 'sample')}{since}"
         return {
-            "outside": f"Out of specification: {len(self.outside):,} of {counted(self.judged, 'sample')}.",
-            "within": f"Within specification: {'all ' * (self.judged > 1)}{counted(self.judged, 'sample')}.",
-            "unjudged": "No sample to hold against the specification yet.",
+            "outside": f"Out of specification: {len(self.outside):,} of {samples}.",
+            "within": f"Within specification: {'all ' if self.judged > 1 else ''}{samples}.",
+            "unjudged": f"No sample to hold against the specification{since or ' yet'}.",
         }[self.state]
 
     @property
@@ -89,6 +93,9 @@ class Conformance:
             found.append("Ppk needs two samples that differ.")
         if free := int(np.isnan(self.excess).all(axis=1).sum()):
             found.append(f"Not judged: {counted(free, 'reading')} at x values that have no limit.")
+        if (earlier := self.earlier) is not None and (count := len(earlier.outside_positions)):
+            of = f"{count:,} of {counted(earlier.judged, 'sample')}"
+            found.append(f"Before {self.since}, {of} went beyond these limits.")
         return tuple(found)
 
     def __str__(self) -> str:

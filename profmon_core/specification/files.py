@@ -5,15 +5,13 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, listing
 from profmon_core.reading import ReadOptions, Table, read_table
-from profmon_core.reading.names import bare
+from profmon_core.reading.names import bare, folded
 from profmon_core.reading.table import Column
 from profmon_core.reading.values import assume_point, read_numbers, settle_mark
 from profmon_core.specification.limits import Specification, Tolerance
+from profmon_core.specification.responses import side_and_response
 
 MAX_ROWS = 20_000
-
-_SPELLINGS = {"lsl": "lower", "usl": "upper", "lower limit": "lower", "upper limit": "upper"}
-_ROLES = ("x", "lower", "upper", "response")
 
 
 def read_specification(content: bytes, name: str = "") -> Specification:
@@ -29,31 +27,52 @@ def _specification(table: Table) -> Specification:
         raise InputError(f"Row {table.overlong_row} has more cells than the header. Check its decimal marks.")
     if table.row_count > MAX_ROWS:
         raise InputError(f"It has more than {MAX_ROWS:,} rows. Keep those where a limit bends.")
-    columns = _columns(table)
-    x, lower, upper = _numbers(table, [columns.get(role) for role in _ROLES[:3]])
+    columns, limits = _columns(table)
+    sides = [own.get(side) for own in limits.values() for side in ("lower", "upper")]
+    x, *numbers = _numbers(table, [columns["x"], *sides])
+    lowers, uppers = np.array(numbers[::2]), np.array(numbers[1::2])
     for faulty, fault in (
         (np.isnan(x), "has no x. Fill it in, or delete the row"),
-        (lower > upper, "has its lower limit above its upper limit. Swap the two"),
+        ((lowers > uppers).any(axis=0), "has its lower limit above its upper limit. Swap the two"),
     ):
         if faulty.any():
             raise InputError(f"Row {table.rows[faulty.argmax()]} {fault}.")
-    if np.isnan([lower, upper]).all():
+    if np.isnan(numbers).all():
         raise InputError("It has no limit. Fill in “lower”, “upper” or both.")
-    responses = np.array(columns["response"].cells.tolist() if "response" in columns else [""] * len(x))
-    rows = np.column_stack([x, lower, upper])
-    tolerances = [_tolerance(name, rows[responses == name]) for name in dict.fromkeys(responses.tolist())]
+    tolerances = []
+    for header, lower, upper in zip(limits, lowers, uppers, strict=True):
+        responses = np.array(
+            columns["response"].cells.tolist() if "response" in columns else [header] * len(x)
+        )
+        rows = np.column_stack([x, lower, upper])
+        tolerances += [
+            _tolerance(name, rows[responses == name]) for name in dict.fromkeys(responses.tolist())
+        ]
     return Specification(tolerances=tuple(tolerances))
 
 
-def _columns(table: Table) -> dict[str, Column]:
-    columns = {_SPELLINGS.get(bare(name), bare(name)): column for name, column in table.by_name.items()}
-    others = [column for role, column in columns.items() if role not in _ROLES and column.holds_numbers]
+def _columns(table: Table) -> tuple[dict[str, Column], dict[str, dict[str, Column]]]:
+    """The other columns by their role, and those of limits by the response that their headers name."""
+    columns: dict[str, Column] = {}
+    limits: dict[str, dict[str, Column]] = {}
+    for name, column in table.by_name.items():
+        if (found := side_and_response(name, table.columns)) is None:
+            columns[bare(name)] = column
+        else:
+            response = next((one for one in limits if folded(one) == folded(found[1])), found[1])
+            limits.setdefault(response, {})[found[0]] = column
+    if "" in limits and all(own.keys() <= limits[""].keys() for own in limits.values()):
+        # Beside "lower", a column such as "lower warning" is no limit.
+        limits = {"": limits[""]}
+    others = [column for role, column in columns.items() if role != "response" and column.holds_numbers]
     if len(others) == 1:  # x, under the name that it has in the data
         columns.setdefault("x", others[0])
-    if "x" not in columns or not columns.keys() & {"lower", "upper"}:
-        found = listing([f"“{name}”" for name in table.columns])
-        raise InputError(f"It needs the columns x, lower and upper, and it has {found}. Rename them.")
-    return columns
+    if "x" not in columns or not limits:
+        headers = listing([f"“{name}”" for name in table.columns])
+        raise InputError(f"It needs the columns x, lower and upper, and it has {headers}. Rename them.")
+    if len(limits) > 1 and ("" in limits or "response" in columns):
+        raise InputError("Name the responses in one way: in a column “response”, or in every limit's header.")
+    return columns, limits
 
 
 def _numbers(table: Table, columns: list[Column | None]) -> list[Floats]:

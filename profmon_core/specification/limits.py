@@ -1,5 +1,6 @@
 """A specification: limits at some values of x, with straight lines between them."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -9,6 +10,9 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
+from profmon_core.reading.names import matches
+from profmon_core.reading.wording import quoted_listing
+from profmon_core.specification.responses import place_of
 
 _ROUNDING = 1e-12
 
@@ -67,13 +71,29 @@ class Specification(BaseModel):
             raise InputError(
                 f"A specification is for measurements against one x, and these data have {held}."
             )
-        names = [name.casefold() for name in data.y_names]
-        if len(names) == 1 == len(self.tolerances):
-            return {0: self.tolerances[0]}
-        own = {one: (one.response or "").casefold() for one in self.tolerances}
-        if set(names).isdisjoint(own.values()) or (len(names) > 1 and not set(own.values()) <= set(names)):
+        names, held = data.y_names, f"The data have {quoted_listing(data.y_names)}."
+        named = [one for one in self.tolerances if one.response]
+        if len(named) < len(self.tolerances) and (len(names) > 1 or not named):
+            if len(names) == 1:
+                return {0: self.tolerances[0]}
             raise InputError(
-                "Each row of the specification must name its response in a column “response”. "
-                f"The data have {listing([f'“{name}”' for name in data.y_names])}."
+                f"Each row of the specification must name its response in a column “response”. {held}"
             )
-        return {names.index(name): one for one, name in own.items() if name in names}
+        places = {one: place_of(one.response or "", names) for one in named}
+        foreign = [one.response or "" for one in named if places[one] is None]
+        if len(foreign) == len(named) or (foreign and len(names) > 1):
+            raise InputError(
+                f"The specification has limits for {quoted_listing(foreign)}. {held} Use the file that is "
+                "meant for these data, or give its response the name that they have."
+            )
+        exact_last = sorted(named, key=lambda one: bool(matches(one.response or "", names)))
+        chosen = {place: one for one in exact_last if (place := places[one]) is not None}
+        return dict(sorted(chosen.items(), key=lambda item: named.index(item[1])))
+
+    def as_accepted(self, responses: Sequence[str]) -> Self:
+        """A stored specification for a lone response goes on judging it, whatever name it gives."""
+        if len(responses) == 1 == len(self.tolerances):
+            return self.model_copy(
+                update={"tolerances": (self.tolerances[0].model_copy(update={"response": None}),)}
+            )
+        return self

@@ -135,4 +135,5 @@ class Ledger:
 
     @property
     def specification(self) -> Specification | None:
-        return self.specifications[-1].specification if self.specifications else None
+        latest = self.specifications[-1].specification if self.specifications else None
+        return latest and latest.as_accepted(self.columns.y)

@@ -85,6 +85,42 @@ def test_each_of_several_responses_has_its_own_limits():
         judged("x,lower,upper\n0,0,90\n", data)
 
 
+NAMING_FORCE = [
+    "response,x,lower,upper\nforce,0,0,90\nforce,2,0,30\n",
+    *(
+        f"x,{headers}\n0,0,90\n2,0,30\n"
+        for headers in (
+            "force lower,Force upper",
+            "lower_force,upper_force",
+            "LSL force (kN),USL force (kN)",
+            "lower (force),upper (force)",
+            "Lower limit of force,Upper limit of force",
+        )
+    ),
+]
+
+
+@pytest.mark.parametrize("text", NAMING_FORCE)
+def test_limits_judge_only_the_response_that_they_name(text):
+    for name in ("force", "Force (kN)", "press force", "y"):
+        assert judged(text, replace(LOTS, y_names=(name,))).outside == ["C"]
+    both = replace(LOTS, y=np.hstack([-LOTS.y, LOTS.y]), y_names=("gap", "force"))
+    assert judged(text, both).outside == ["C"]
+    for data in (replace(LOTS, y_names=("stretch",)), replace(both, y_names=("gap", "stretch"))):
+        with pytest.raises(InputError, match=r"limits for “force”\. The data have .*“stretch”"):
+            judged(text, data)
+
+
+def test_headers_may_name_several_responses_or_only_a_unit():
+    both = replace(LOTS, y=np.hstack([LOTS.y, -LOTS.y]), y_names=("a", "b"))
+    for headers in ("a lower,a upper,b lower,b upper", "lower (a),upper (a),lower (b),upper (b)"):
+        assert judged(f"x,{headers}\n0,9.5,90,-90,0\n2,0,90,-30.5,0\n", both).outside == ["A", "C"]
+    stretch = replace(LOTS, y_names=("stretch (mm)",))
+    assert judged("x,lower (mm),upper (mm)\n0,0,90\n2,0,30\n", stretch).outside == ["C"]
+    with pytest.raises(InputError, match="limits for “stretch \\(in\\)”"):
+        judged("response,x,upper\nstretch (in),0,1\nstretch (in),2,1\n", stretch)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
