@@ -14,7 +14,7 @@ from callbacks.saved.state import SavedState, shown_monitor
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS
 from profmon_core.problems import InputError, counted
-from profmon_core.store.incoming import typed_replacement
+from profmon_core.store.batches import typed_replacement
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.texts import checked_note
 from server.authors import signed, usual_name
@@ -34,6 +34,7 @@ def _confirms(name: str, *, last: bool = True) -> Callable[[Confirmation], None]
     def register(confirmation: Confirmation) -> None:
         @BUTTONS.on(name)
         def pressed(tab: Tab, _: SavedState, carried: str) -> None:
+            saved_monitors()  # refuses a learner
             with answers(last=last) as given:
                 confirmation(tab, given, *map(int, carried.split()))
 
@@ -110,7 +111,7 @@ def _choose_sample(tab: Tab, given: Given, monitor: int) -> None:
 def _correct(tab: Tab, given: Given, monitor: int, place: int) -> None:
     history = saved_monitors().history(monitor)
     sample = history.stored_ids[place]
-    replacement = None if given["void"] else typed_replacement(given["points"], sample, history.columns)
+    replacement = None if given["void"] else typed_replacement(given["points"], sample, history)
     reason, by = checked_note(given["note"], "the reason"), signed(given["by"])
     saved_monitors().correct(monitor, sample, replacement, reason, by, services().engine)
     notify("The chart is recomputed. The original is under “Corrections”, below the log.")

@@ -15,7 +15,7 @@ from layouts.specification import specification_line
 from profmon_core.problems import counted
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
-from profmon_core.store.incoming import Batch, points_text
+from profmon_core.store.batches import Batch, points_text
 from profmon_core.store.samples import Sample
 from profmon_core.store.texts import MAX_NAME
 

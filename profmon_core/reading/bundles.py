@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from profmon_core.disk import expanded
 from profmon_core.problems import InputError, counted
 from profmon_core.reading import limits
-from profmon_core.reading.names import natural_key, shared_start, unique_names
+from profmon_core.reading.names import file_stem, natural_key, shared_start, unique_names
 
 _WORKBOOK_PARTS = ("xl/", "[Content_Types].xml", "mimetype")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
@@ -92,7 +92,7 @@ def files_in(content: bytes) -> Iterator[tuple[str, bytes | InputError]]:
         limits.check_files(len(entries), sum(entry.file_size for entry in entries))
         if not entries:
             raise InputError("The archive holds no files. Choose another.")
-        entries.sort(key=lambda entry: natural_key(entry.filename.rpartition(".")[0] or entry.filename))
+        entries.sort(key=lambda entry: natural_key(file_stem(entry.filename)))
         root = shared_start([PurePosixPath(entry.filename).parent.parts for entry in entries])
         names = unique_names(
             ["/".join(PurePosixPath(entry.filename).parts[len(root) :]) for entry in entries]

@@ -13,7 +13,7 @@ from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.reading.gathering import Reading, gather
 from profmon_core.reading.groups import group_notice
 from profmon_core.reading.guessing import guess_options
-from profmon_core.reading.names import SAMPLE_WORDS, bare, unique_names
+from profmon_core.reading.names import SAMPLE_WORDS, bare, file_stem, unique_names
 from profmon_core.reading.notations import unit_ratio
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
 from profmon_core.reading.table import Table
@@ -97,9 +97,9 @@ def _in_like_columns(parts: dict[str, Profiles]) -> tuple[dict[str, Profiles], d
 
 def _named(parts: dict[str, Profiles], *, are_files: bool) -> list[Profiles]:
     """A lone sample is named after its file. Ids that several files use are told apart by the file too."""
-    stems = [PurePosixPath(name).stem if are_files else name for name in parts]
+    stems = [file_stem(PurePosixPath(name).name) if are_files else name for name in parts]
     if len(set(stems)) < len(stems):
-        stems = [str(PurePosixPath(name).with_suffix("")) for name in parts]
+        stems = [file_stem(name) for name in parts]
     several = [sample for own in parts.values() if len(own) > 1 for sample in own.ids]
     clash = len(set(several)) < len(several)
     wanted = []

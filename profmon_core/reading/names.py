@@ -130,6 +130,11 @@ def shared_part(headers: Sequence[str]) -> str:
     return max("".join(start), "".join(end), key=len).strip(" _-.:")
 
 
+def file_stem(name: str) -> str:
+    """A file's name without its type. An ending that counts, as in "press.001", is part of the name."""
+    return re.sub(r"(?<=[^/])\.[^./]*[^./\d]$", "", name)
+
+
 def natural_key(name: str) -> tuple[list[str | int], str]:
     """Sorts "part 2" before "part 10"."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())

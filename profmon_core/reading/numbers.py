@@ -70,7 +70,7 @@ def parse_numbers(text: str) -> list[float]:
     >>> parse_numbers("2, 4, 6"), parse_numbers("2; 4,5")
     ([2.0, 4.0, 6.0], [2.0, 4.5])
     """
-    items = _list_items(text.strip().strip("[]()").strip())
+    items = list_items(text.strip().strip("[]()").strip())
     mark = proven_mark(items)
     numbers = []
     for item in items:
@@ -86,7 +86,7 @@ def parse_numbers(text: str) -> list[float]:
     return numbers
 
 
-def _list_items(text: str) -> list[str]:
+def list_items(text: str) -> list[str]:
     if re.search(r"[;\s]", text):
         # A comma beside a space separates; one between digits belongs to its number.
         return [item for item in re.split(r",?[;\s]+,?|,$", text) if item]

@@ -3,7 +3,7 @@
 import re
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +15,8 @@ from profmon_core.problems import InputError, listing
 from profmon_core.reading.notations import means_zero
 from profmon_core.reading.numbers import is_missing, is_number
 from profmon_core.reading.workbooks import is_workbook
-from profmon_core.store.later_files import inspect_as_before, is_one_sample, other_names
+from profmon_core.store.file_ids import Naming, naming_of
+from profmon_core.store.later_files import inspect_as_before, other_names
 from profmon_core.store.records import Columns
 from profmon_core.store.samples import Sample, split
 
@@ -33,16 +34,13 @@ class Harvest(NamedTuple):
     open_from: int  # the first that further rows could add to
     sure: int  # how many look finished
     doubt: Doubt = "none"
-    numbered: bool = False  # their ids only count the file's rows or columns
+    naming: Naming = "ids"
     problem: str = ""  # a fault that did not stop the reading
 
 
 @dataclass(frozen=True)
 class Harvester:
-    """Reads the file `name`. If that has no ids it is one sample, called `stem`."""
-
-    name: str
-    stem: str
+    name: str  # the file's
     columns: Columns
     model: Model
     sizes: Sequence[int]  # of the monitor's latest samples
@@ -83,15 +81,9 @@ class Harvester:
         problem = " ".join(filter(None, [problem, *misspelt]))
         if not len(data):  # its rows are all of other groups
             return Harvest([], 0, 0, problem=problem)
-        if is_one_sample(reading):
-            data = replace(data, ids=(self.stem,))
-        samples = split(data, self.columns)
-        counted = data.ids == tuple(str(i + 1) for i in range(len(data))) and not is_one_sample(reading)
-        ids = inspection.table and inspection.table.by_name.get(options.sample or "")
-        numbered = counted and not (
-            options.header_row if options.layout == "columns" else ids and not ids.derived
+        harvest = Harvest(
+            split(data, self.columns), len(data), len(data), "none", naming_of(inspection), problem
         )
-        harvest = Harvest(samples, len(samples), len(samples), "none", numbered, problem)
         return harvest if options.layout == "rows" else self._with_doubt(harvest, inspection)
 
     def _with_doubt(self, harvest: Harvest, inspection: Inspection) -> Harvest:

@@ -1,12 +1,24 @@
 """Reading a monitor's later files as its first was read."""
 
+import re
 from collections.abc import Iterator
 
 from profmon_core.analysis.file_preview import Inspection, inspect
 from profmon_core.families import Model
+from profmon_core.problems import sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.reading import Reading, ReadOptions
 from profmon_core.store.records import Columns
+
+_QUOTE = re.compile(r"“[^”]*”")
+_SENTENCE = re.compile(r"\S.*?(?:\.(?= [A-Z_])|$)", re.DOTALL)
+_CLAUSE_BEFORE = re.compile(r"(?!If )(.+?)[:,]( or| and)? ")
+_FIX_AFTER = re.compile(r", or (save .*)")
+_ADVICE = re.compile(
+    r"\b(choose|name (the|its)|type (the x|it in)|treat the value"
+    r"|read them as|give (one x|the column)|fit it)\b",
+    re.IGNORECASE,
+)
 
 
 def inspect_as_before(content: bytes, name: str, columns: Columns, model: Model) -> Inspection:
@@ -32,12 +44,18 @@ def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
     yield ReadOptions(**lasting, weights=columns.weights)
 
 
-def is_one_sample(reading: Reading) -> bool:
-    """Whether the file has one row a point, and no column of ids."""
-    options = reading.options
-    return (
-        options.layout == "long" and not (options.sample or options.split_runs) and len(reading.profiles) == 1
-    )
+def without_options(message: str) -> str:
+    """A reader's message, less its advice to choose an option. A monitor's files are all read in one way."""
+    masked, kept = _QUOTE.sub(lambda quote: "_" * len(quote[0]), message), []
+    for sentence in _SENTENCE.finditer(masked):
+        start, end = sentence.span()
+        if not (advice := _ADVICE.search(masked, start, end)):
+            kept.append(message[start:end])
+        elif before := _CLAUSE_BEFORE.fullmatch(masked, start, advice.start()):
+            kept.append(f"{message[start : before.end(1)]}.")
+        elif after := _FIX_AFTER.search(masked, start, end):
+            kept.append(sentence_case(message[after.start(1) : end]))
+    return " ".join(kept) or message
 
 
 def other_names(reading: Reading, aligned: Profiles, columns: Columns) -> list[tuple[str, str]]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from profmon_core.problems import InputError, listing, named, sentence_case
 from profmon_core.store import NoSuchMonitor, StorageError, Store
-from profmon_core.store.growing_files import Harvest
 from profmon_core.store.samples import Sample
 
 AUTHOR = "the inbox"
@@ -21,11 +20,8 @@ class Adding:
     monitor_id: int
     refused: dict[Sample, str] = field(default_factory=dict)  # each new attempt would cost a replay
 
-    def with_ids(self, harvest: Harvest, stem: str) -> list[Sample]:
-        """Row numbers repeat in every file, so they get its name, unless the monitor began with this file."""
-        if harvest.numbered and any(self.store.sort_out(self.monitor_id, harvest.samples[:1])):
-            return [sample._replace(id=f"{stem} #{sample.id}") for sample in harvest.samples]
-        return harvest.samples
+    def is_stored(self, sample: Sample) -> bool:
+        return not any(self.store.sort_out(self.monitor_id, [sample]))
 
     def sorted_out(
         self, samples: Sequence[Sample], unfinished: Collection[str], name: str

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.reading.limits import MAX_BYTES, check_size
 from profmon_core.store import NoSuchMonitor, StorageError, Store
+from profmon_core.store.file_ids import format_2_stem, printable
 from profmon_core.store.file_records import FileRecord
 from server.inbox.adding import Adding
 from server.inbox.listing import Stamp, in_order, listed
@@ -16,9 +17,7 @@ from server.inbox.watched_file import (
     SETTLING,
     WatchedFile,
     digest_of,
-    printable,
     stamp_of,
-    stem_of,
 )
 from server.jobs import explained
 
@@ -150,7 +149,9 @@ class Folder:
         old, record = self._finished.get((digest_of(content), file.stamp.modified), (file.name, None))
         still_there = old in self._files and self._files[old].stamp[:2] == file.stamp[:2]
         if record is not None and not still_there:
-            file.record = record.model_copy(update={"alias": record.alias or stem_of(old), "changed": 0})
+            file.record = record.model_copy(
+                update={"alias": record.alias or format_2_stem(old), "changed": 0}
+            )
 
     def _publish(self) -> None:
         files = self._files.values()

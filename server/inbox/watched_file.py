@@ -3,12 +3,13 @@
 import hashlib
 import math
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from profmon_core.problems import InputError
 from profmon_core.store import NoSuchMonitor, StorageError
+from profmon_core.store.file_ids import format_2_stem, printable, stem_in_use, stem_of, with_ids
 from profmon_core.store.file_records import FileRecord
-from profmon_core.store.growing_files import Doubt, Harvester
+from profmon_core.store.growing_files import Doubt, Harvest, Harvester
+from profmon_core.store.later_files import without_options
 from profmon_core.store.samples import Sample
 from server.inbox.adding import Adding
 from server.inbox.listing import Stamp
@@ -28,14 +29,6 @@ def digest_of(content: bytes) -> str:
 
 def stamp_of(record: FileRecord) -> Stamp:
     return Stamp(record.size, record.modified, record.changed)
-
-
-def printable(name: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in name)
-
-
-def stem_of(name: str) -> str:
-    return printable(PurePath(name).stem).strip()[:200] or "?"
 
 
 @dataclass
@@ -76,7 +69,8 @@ class WatchedFile:
         """What was known of the file holds for as long as it only grows."""
         found = self.stamp._asdict() | {"size": len(content), "digest": digest_of(content)}
         if (earlier := self.record) is None or digest_of(content[: earlier.size]) != earlier.digest:
-            return FileRecord.model_validate(found)
+            own = earlier is None or earlier.alias == stem_of(self.name)
+            return FileRecord.model_validate(found | {"alias": stem_of(self.name) if own else None})
         if len(content) > earlier.size:
             found |= {"grown": earlier.size > 0, "done": False}
         return earlier.model_copy(update=found)
@@ -84,10 +78,7 @@ class WatchedFile:
     def _read(self, content: bytes, record: FileRecord, quiet: float) -> float:
         """Returns how long the file must stay quiet before the rest of it is taken."""
         store, monitor_id, name = self.adding.store, self.adding.monitor_id, printable(self.name)
-        stem = record.alias or stem_of(self.name)
-        harvester = Harvester(
-            name, stem, *store.design(monitor_id), store.recent_sizes(monitor_id), record.grown
-        )
+        harvester = Harvester(name, *store.design(monitor_id), store.recent_sizes(monitor_id), record.grown)
         self.waiting, wait = quiet < SETTLING, SETTLING
         try:
             harvest = harvester.so_far(content)
@@ -98,18 +89,29 @@ class WatchedFile:
                 if not self.waiting:
                     harvest = harvester.all_of(content)
                     count = len(harvest.samples)
-            samples = self.adding.with_ids(harvest, stem)[:count]
+            record = record.model_copy(update={"alias": record.alias or self._stem_in_use(harvest, record)})
+            samples = with_ids(harvest.samples, harvest.naming, record.alias or "", self.adding.is_stored)[
+                :count
+            ]
             new, problems = self.adding.sorted_out(samples, record.unfinished, name)
             unfinished = {*record.unfinished, *(one.id for one in new)} - {one.id for one in samples[:sure]}
             record = record.model_copy(update={"unfinished": tuple(sorted(unfinished))})
-            self.problem = " ".join(filter(None, [harvest.problem, *problems]))
+            self.problem = " ".join(filter(None, [without_options(harvest.problem), *problems]))
             self._finish(record, new)
         except (StorageError, NoSuchMonitor):
             raise
         except InputError as error:
-            self.problem = self.problem if self.waiting else str(error)
+            self.problem = self.problem if self.waiting else without_options(str(error))
             self._finish(record, [])
         return wait if self.waiting else math.inf
+
+    def _stem_in_use(self, harvest: Harvest, record: FileRecord) -> str | None:
+        """A record of format 2 does not say what named the file's samples."""
+        if record.grown or record.unfinished:
+            return format_2_stem(self.name)
+        if not harvest.samples:
+            return None
+        return stem_in_use(harvest.samples, harvest.naming, self.name, self.adding.is_stored)
 
     def _patience(self, doubt: Doubt, grown: bool) -> float:
         """A program that writes now and then may stop in the middle of a line each time."""
@@ -118,7 +120,9 @@ class WatchedFile:
 
     def _finish(self, record: FileRecord, new: list[Sample]) -> None:
         """Stores the samples and the record together."""
-        self.problem = "" if self.problem == record.set_aside else self.problem
+        self.problem = (
+            "" if without_options(self.problem) == without_options(record.set_aside) else self.problem
+        )
         record = record.model_copy(update={"done": not (self.problem or self.waiting)})
         if not new and record == self.record:
             return

@@ -22,10 +22,10 @@ ACTIONS = [
     ],
     *[("ask", question) for question in ("correct", "unspecify", "set-aside")],
     *[("download", what) for what in ("data", "csv", "excel", "export", "report")],
-    *[(act, 6) for act in ("stop-looking", "typed", "add", "acknowledge")],
-    *[(act, 5) for act in ("choose-sample", "correct", "test-alerts")],
-    *[("answer", question) for question in ("specify", "unspecify", "set-aside")],
-    *[("answer", question) for question in ("look", "note", "restart", "baseline", "rename", "delete")],
+    *[(act, "") for act in ("stop-looking", "typed", "test-alerts")],
+    *[(act, "1 5") for act in ("add", "correct", "specify", "set-aside", "acknowledge")],
+    *[(act, "1") for act in ("choose-sample", "unspecify", "look", "note", "restart", "baseline", "rename")],
+    ("delete", "1"),
 ]
 TYPED = {"name": "New", "note": "Why", "sample": "5", "first": "1", "last": "6", "readings": "1 3.5 9"}
 TYPED |= {"by": "Ana", "points": "0.76 1\n3.29 3.5\n8.89 9"}

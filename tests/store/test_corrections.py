@@ -12,7 +12,8 @@ from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import correction_table, history_verdict, log_table, monitor_report
 from profmon_core.store import Conflict
-from profmon_core.store.incoming import next_id, points_text, typed_replacement
+from profmon_core.store.batches import points_text, typed_replacement
+from profmon_core.store.incoming import next_id
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.samples import split
 from tests.monitors import (
@@ -148,7 +149,7 @@ def test_a_void_sample_can_be_put_back_and_a_repeated_request_is_logged_once(sto
         void(store, optical, "4")
     assert (store.history(optical).summary.state, len(store.history(optical).log)) == ("calm", 2)
     sample, is_void = store.sample(optical, "4")
-    typed = typed_replacement(points_text(sample, before.columns), "4", before.columns)
+    typed = typed_replacement(points_text(sample, before.columns), "4", before)
     store.correct(optical, "4", typed, "It was real", "Bo")
     assert is_void
     assert_same_results(store.history(optical).results, before.results)

@@ -9,7 +9,8 @@ from profmon_core.analysis.file_preview import inspect
 from profmon_core.examples import EXAMPLES
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
-from profmon_core.store.incoming import example_request, next_id, read_batch, samples_from_json, typed_batch
+from profmon_core.store.batches import read_batch, typed_batch
+from profmon_core.store.incoming import example_request, next_id, samples_from_json
 from tests.examples import analysed
 from tests.monitors import SETTINGS, save_optical
 
@@ -75,6 +76,11 @@ def test_events_must_be_counts_within_the_trials(store, events):
         "1, 3.5, 9",
         "1\n3.5\n9\n",
         "1,0; 3,5; 9,0",
+        "1,0\r\n3,5\r\n9\r\n",
+        "1,000\n3,500\n9,000",
+        "1;3.5;9;",
+        "\n1\n\n3.5\n9\n\n",
+        "0.76,1\n3.29,3.5\n8.89,9",
         "0.76 1\n3.29 3.5\n8.89 9",
         "reference\tmeasured\n0.76\t1\n3.29\t3.5\n8.89\t9",
         "measured,day,reference\n1,7,0.76\n3.5,7,3.29\n9,7,8.89",
@@ -90,6 +96,33 @@ def test_readings_may_be_typed_or_pasted_in_several_ways(store, optical, text):
 def test_readings_of_another_shape_are_refused_with_what_to_type(store, optical, text):
     with pytest.raises(InputError, match=r"Type 3 values of measured, at reference = 0\.76"):
         typed_batch(text, store.history(optical))
+
+
+@pytest.mark.parametrize(
+    ("text", "gap"),
+    [
+        *[(text, 1) for text in ("1 NA 9", "1, -, 9", "1,,9", "1;;9", "1\t\t9", "1,0\n\n9,0\n", "1\nn/a\n9")],
+        *[(text, 0) for text in ("NA\n3.5\n9", "\t3,5\t9", "\n3.5\n9\n")],
+        *[(text, 2) for text in ("1; 3,5;", "1\n3,5\n\n", "0.76\t1\n3.29\t3.5\n8.89\t\n")],
+    ],
+)
+def test_typed_readings_may_have_a_gap(store, optical, text, gap):
+    history = store.history(optical)
+    batch = typed_batch(text, history)
+    assert batch.samples[0].rows(history.columns).tolist() == POINTS[:gap] + POINTS[gap + 1 :]
+    assert batch.notices[0].message == f"There is no reading at reference = {POINTS[gap][0]}."
+
+
+def test_a_comma_is_read_by_the_monitors_own_sizes_or_refused(store):
+    history = saved_file(store, "x,A,B\n1,1100,900\n2,2300,2100\n3,2900,3200\n", layout="columns")
+    (sample,) = typed_batch("1,050\n2,200\n2,950", history).samples
+    assert sample.rows(history.columns)[:, 1].tolist() == [1050, 2200, 2950]
+    for text, cause in (
+        ("1,900\n2,2100\n3,3000", "or a set point"),
+        ("NA NA NA", "Every reading is missing"),
+    ):
+        with pytest.raises(InputError, match=cause):
+            typed_batch(text, history)
 
 
 def test_a_later_file_is_read_as_the_first_was(store):
