@@ -1,8 +1,9 @@
-"""A change of one parameter, as the Simulator makes it and as a design looks for it."""
+"""A change of one parameter or two, as the Simulator makes it and as a design looks for it."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from profmon_core.families import Model
 from profmon_core.problems import InputError, listing, told_apart
@@ -16,6 +17,53 @@ FORMS = {"step": "a step", "drift": "a drift", "outlier": "one outlier", "ended"
 _LARGEST = 1000
 
 
+class Move(NamedTuple):
+    """One parameter's part in a shift. `size` is in the units of its `Parameter`."""
+
+    parameter: str
+    size: float
+
+    def check(self, model: Model) -> None:
+        parameter = model.parameter(self.parameter)
+        if self.size == parameter.scale.neutral:
+            usual = Shift.usual(model, self.parameter).size
+            raise InputError(
+                f"A size of {self.size:g} changes nothing in the {parameter.label}. Try {usual:g}."
+            )
+        if parameter.scale.is_factor and self.size < 1 / _LARGEST:
+            raise InputError(f"The size is a factor on σ, so it must be at least {1 / _LARGEST:g}. Try 0.5.")
+
+    def partly(self, model: Model, share: float) -> Self:
+        """As far as a drift has come."""
+        neutral = model.parameter(self.parameter).scale.neutral
+        return self if share == 1 else self._replace(size=neutral + share * (self.size - neutral))
+
+    def times(self, model: Model, multiple: float) -> Self:
+        """As if it were made so many times over."""
+        is_factor = model.parameter(self.parameter).scale.is_factor
+        return self._replace(size=self.size**multiple if is_factor else self.size * multiple + 0.0)
+
+    def in_data_units(self, model: Model) -> str:
+        """Such as "from 13.00 to 13.50"."""
+        parameter = model.parameter(self.parameter)
+        return "from {} to {}".format(*told_apart(parameter.value, parameter.value_after(self.size)))
+
+    def in_own_units(self, model: Model) -> str:
+        """Such as "a rise of 0.5σ in the level of y"."""
+        parameter, amount = model.parameter(self.parameter), f"{abs(self.size):g}"
+        way = "rise" if self.size > parameter.scale.neutral else "fall"
+        if parameter.scale.is_factor:
+            return f"a {way} in the {parameter.label} to {amount} times its σ"
+        unit = parameter.scale.unit if parameter.scale.unit in ("σ", "%") else ""
+        return f"a {way} of {amount}{unit} in the {parameter.label}"
+
+    def extent(self, model: Model) -> str:
+        """The size both ways: "level of y from 13.0 to 14.0 (+1σ)"."""
+        parameter = model.parameter(self.parameter)
+        size = parameter.scale.written.format(self.size).replace("-", "−")
+        return f"{parameter.label} {self.in_data_units(model)} ({size})"
+
+
 @dataclass(frozen=True)
 class Shift:
     """`size` is in the units of `Parameter`, and `start` is the number of the first sample affected."""
@@ -24,6 +72,7 @@ class Shift:
     size: float
     start: int = 1
     form: str = "step"
+    second: Move | None = None  # it comes and goes with the first
 
     def __post_init__(self) -> None:
         if self.form not in FORMS:
@@ -34,8 +83,15 @@ class Shift:
             raise InputError(
                 f"A shift must start at a sample from 1 to {MOST_SAMPLES:,}, not {self.start:,}."
             )
-        if not abs(self.size) <= _LARGEST:
+        if not all(abs(move.size) <= _LARGEST for move in self.moves):
             raise InputError(f"The size of a shift must be a number from −{_LARGEST:,} to {_LARGEST:,}.")
+        if self.second is not None and self.second.parameter == self.parameter:
+            raise InputError("The second parameter is the same as the first. Choose another, or none.")
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        first = Move(self.parameter, self.size)
+        return (first,) if self.second is None else (first, self.second)
 
     @classmethod
     def usual(cls, model: Model, key: str, *, small: bool = False) -> Self:
@@ -46,12 +102,8 @@ class Shift:
         return cls(key, next((tried for tried in tries if can_shift(model, key, tried)), size))
 
     def check(self, model: Model) -> None:
-        scale = model.parameter(self.parameter).scale
-        if self.size == scale.neutral:
-            usual = self.usual(model, self.parameter).size
-            raise InputError(f"A size of {self.size:g} changes nothing. Try {usual:g}.")
-        if scale.is_factor and self.size < 1 / _LARGEST:
-            raise InputError(f"The size is a factor on σ, so it must be at least {1 / _LARGEST:g}. Try 0.5.")
+        for move in self.moves:
+            move.check(model)
         self.applied(model)
 
     @property
@@ -81,31 +133,22 @@ class Shift:
         return self.start <= sample and (self.window is None or sample < self.start + self.window)
 
     def applied(self, model: Model, share: float = 1.0) -> Model:
-        if not share:
-            return model
-        neutral = model.parameter(self.parameter).scale.neutral
-        size = self.size if share == 1 else neutral + share * (self.size - neutral)
-        return model.shifted(self.parameter, size)
+        return moved(model, [move.partly(model, share) for move in self.moves]) if share else model
 
     def in_data_units(self, model: Model) -> str:
-        """Such as "from 13.00 to 13.50"."""
-        parameter = model.parameter(self.parameter)
-        return "from {} to {}".format(*told_apart(parameter.value, parameter.value_after(self.size)))
+        return " and ".join(move.in_data_units(model) for move in self.moves)
 
     def in_own_units(self, model: Model) -> str:
-        """Such as "a rise of 0.5σ in the level of y"."""
-        parameter, amount = model.parameter(self.parameter), f"{abs(self.size):g}"
-        way = "rise" if self.size > parameter.scale.neutral else "fall"
-        if parameter.scale.is_factor:
-            return f"a {way} in the {parameter.label} to {amount} times its σ"
-        unit = parameter.scale.unit if parameter.scale.unit in ("σ", "%") else ""
-        return f"a {way} of {amount}{unit} in the {parameter.label}"
+        return " together with ".join(move.in_own_units(model) for move in self.moves)
+
+    def in_both_units(self, model: Model) -> str:
+        """Such as "a rise of 0.5σ in the level of y (from 13.00 to 13.50)"."""
+        return " together with ".join(
+            f"{move.in_own_units(model)} ({move.in_data_units(model)})" for move in self.moves
+        )
 
     def extent(self, model: Model) -> str:
-        """The size both ways: "level of y from 13.0 to 14.0 (+1σ)"."""
-        parameter = model.parameter(self.parameter)
-        size = parameter.scale.written.format(self.size).replace("-", "−")
-        return f"{parameter.label} {self.in_data_units(model)} ({size})"
+        return " and the ".join(move.extent(model) for move in self.moves)
 
     def describe(self, model: Model) -> str:
         """A phrase: "a jump in the level of y from 13.0 to 14.0 (+1σ), between samples 20 and 21"."""
@@ -118,6 +161,18 @@ class Shift:
             "ended": f"for samples {self.start} to {self.settled - 1}",
         }[self.form]
         return f"{'a drift' if self.form == 'drift' else 'a jump'} in the {self.extent(model)}, {moment}"
+
+
+def moved(model: Model, moves: Iterable[Move]) -> Model:
+    """Every size is counted in the in-control model's units, so the order of the moves does not matter."""
+    keys = [parameter.key for parameter in model.parameters]
+    sizes = [(model.parameter(key), size) for key, size in moves]
+    # A model lists its coefficients first, so a slope turns about the predictors' in-control mean.
+    (first, size), *others = sorted(sizes, key=lambda pair: keys.index(pair[0].key))
+    shifted = model.shifted(first.key, size)
+    for parameter, size in others:
+        shifted = shifted.with_shift(parameter, size)
+    return shifted
 
 
 def can_shift(model: Model, key: str, size: float) -> bool:

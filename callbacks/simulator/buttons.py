@@ -8,18 +8,20 @@ from dash import set_props
 from callbacks.dispatch import Buttons
 from callbacks.feedback import fill, notify, send_file
 from callbacks.forms import form_values, whole_number
-from callbacks.simulator.form import shift_of, side_panel
+from callbacks.simulator.form import scenario_of, shift_of, show_run_in_fields, side_panel, still_in_use
 from callbacks.simulator.page import Start, begin
 from callbacks.simulator.player import cue
 from callbacks.simulator.state import SimulatorState
 from callbacks.workspace import Handover, NamedModel, Source, hand_to_monitor
 from profmon_core.families.model_files import model_text
+from profmon_core.families.registry import options_of
 from profmon_core.problems import InputError
 from profmon_core.report import profiles_csv
 from profmon_core.simulator import mystery
 from profmon_core.simulator.lessons import LESSONS
 from profmon_core.simulator.run import Run
-from profmon_core.simulator.scenario import offered_settings
+from profmon_core.simulator.scenario import Scenario, offered_settings
+from profmon_core.simulator.transfer import transfer_of
 from server.tabs import Tab
 
 _FRESH_SEEDS = 100_000
@@ -27,29 +29,42 @@ _FRESH_SEEDS = 100_000
 BUTTONS = Buttons("simulator", SimulatorState, "shift", "guess")
 
 
+def _in_fields(tab: Tab, state: SimulatorState) -> Scenario:
+    """A new run takes what the fields show, though the run in hand may lack it. A bad value is put back."""
+    if not state.panel.edition:  # the server has forgotten this page
+        return state.running.scenario
+    try:
+        return scenario_of(tab, state.panel.values, state.scenario)
+    except InputError as error:
+        notify(f"{error} {still_in_use(state) or ''}".strip(), problem=True)
+        show_run_in_fields(state)
+        return state.scenario
+
+
 @BUTTONS.on("reset")
 def _reset(tab: Tab, state: SimulatorState, _: str) -> None:
-    begin(tab, state.running.scenario.with_events_of(state.origin), Start())
+    scenario = _in_fields(tab, state)
+    same = scenario.is_of_same_process(state.origin)
+    begin(tab, scenario.with_events_of(state.origin) if same else scenario, Start(opening=not same))
 
 
 @BUTTONS.on("new-seed")
 def _new_seed(tab: Tab, state: SimulatorState, _: str) -> None:
-    seed = state.panel.values["seed"] = secrets.randbelow(_FRESH_SEEDS)
-    set_props(state.panel.form.id("seed"), {"value": seed})
-    begin(tab, replace(state.running.scenario, seed=seed), Start(playing=True))
+    scenario = replace(_in_fields(tab, state), seed=secrets.randbelow(_FRESH_SEEDS))
+    begin(tab, scenario, Start(opening=not scenario.is_of_same_process(state.scenario), playing=True))
 
 
 @BUTTONS.on("lesson")
 def _lesson(tab: Tab, state: SimulatorState, key: str) -> None:
     lesson = LESSONS[key]
     set_props("simulator-speed", {"value": str(lesson.speed)})
-    begin(tab, replace(lesson.scenario, seed=state.scenario.seed), Start(opening=True, playing=True))
+    begin(tab, lesson.scenario, Start(opening=True, playing=True))
 
 
 @BUTTONS.on("mystery")
 def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario = replace(
-        state.scenario,
+        _in_fields(tab, state),
         seed=secrets.randbelow(_FRESH_SEEDS),
         shifts=(),
         repairs=(),
@@ -71,6 +86,8 @@ def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
         run.advance_to(mystery.LENGTH)
         run.reveal()
     fill("simulator-side", side_panel(state))
+    for complaint in ("limits-problem", "simulator-unused"):  # about fields that show the run's values again
+        fill(complaint, None)
     cue(playing=False)
 
 
@@ -115,16 +132,10 @@ def _model(tab: Tab, state: SimulatorState, _: str) -> None:
 
 @BUTTONS.on("monitor")
 def _monitor(tab: Tab, state: SimulatorState, _: str) -> None:
-    """Sends the samples since the charts last started, so that the statistics are the same there."""
-    run = _drawn_run(state)
-    scenario = run.scenario
-    first = scenario.period_start(scenario.period_of(len(run)))
-    source = Source(
-        "Simulated run",
-        run.data(first),
-        f"{scenario.title}, seed {scenario.seed}: samples {first:,} to {len(run):,} from the Simulator.",
-        NamedModel("The model that was simulated", scenario.model),
-        scenario.published_limits,
-    )
+    scenario, (data, model, charts, summary) = state.scenario, transfer_of(_drawn_run(state))
+    is_true = scenario.own_model is not None or model is scenario.model
+    given = NamedModel(f"The model that {'was simulated' if is_true else 'the chart assumed'}", model)
+    source = Source("Simulated run", data, summary, given, scenario.published_limits)
     values = {name: scenario.settings.values()[name] for name in offered_settings()}
-    hand_to_monitor(tab, Handover(scenario.charts, values, source))
+    values |= options_of(model) if charts[0].learns else {}
+    hand_to_monitor(tab, Handover(tuple(chart.name for chart in charts), values, source))

@@ -10,6 +10,8 @@ from callbacks.simulator.form import preview, scenario_of, usual_shift
 from callbacks.simulator.page import LIMITS, Start, begin
 from callbacks.simulator.state import SimulatorState
 from layouts.fields import Form
+from layouts.second_parameter import NOTHING
+from layouts.simulator.side import second_size_looks
 from profmon_core.problems import InputError
 
 
@@ -25,11 +27,10 @@ def settings_changed(_: Any, __: Any, edition: int, key: str) -> None:
     except InputError as error:
         LIMITS.stop(tab, str(error))
         return
-    if scenario.model is not current.model:
-        begin(tab, scenario, Start(opening=True))
+    if scenario.is_of_same_process(current):
+        begin(tab, scenario, Start(recharting=scenario.seed == current.seed, playing=None))
     else:
-        same_samples = scenario.seed == current.seed
-        begin(tab, scenario.with_events_of(current), Start(recharting=same_samples, playing=None))
+        begin(tab, scenario, Start(opening=True))
 
 
 @callback(*form_fields("shift"), State("simulator-edition", "data"), TAB, prevent_initial_call=True)
@@ -42,5 +43,9 @@ def shift_changed(_: Any, __: Any, edition: int, key: str) -> None:
         values |= usual_shift(model, values["parameter"])
         label = model.parameter(values["parameter"]).scale.label
         set_props(Form("shift", values).id("size"), {"value": values["size"], "label": label})
+    if (second := values["second_parameter"]) != state.planned["second_parameter"]:
+        values["second_size"] = "" if second == NOTHING else usual_shift(model, second)["size"]
+        looks = second_size_looks(model, values)
+        set_props(Form("shift", values).id("second_size"), {"value": values["second_size"], **looks})
     state.planned = values
     fill("simulator-preview", preview(model, values))

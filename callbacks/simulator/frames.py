@@ -18,10 +18,10 @@ from layouts.simulator.side import lesson_buttons
 from profmon_core.figures.newest_sample import RECENT, newest_figure
 from profmon_core.figures.simulator_charts import WINDOW, extension, live_figure
 from profmon_core.problems import InputError
-from profmon_core.simulator.links import link_of
+from profmon_core.simulator.links import link_of, why_unlinkable
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scoreboard import scoreboard
-from profmon_core.simulator.status import analysis_of, live_verdict, next_wait, status_of, stops
+from profmon_core.simulator.status import analysis_of, live_verdict, next_wait, play, status_of
 from server.services import services
 from server.tabs import Tab
 
@@ -59,18 +59,17 @@ def tick(content: Any, key: str) -> dict[str, Any]:
 
 def _advance(run: Run, request: Request) -> bool:
     """Whether playing should pause here."""
-    ahead = [stop for stop in stops(run) if stop > request.have]
-    run.advance_to(min(request.want, request.have + WINDOW, *ahead))
+    stopped = play(run, request.have, min(request.want, request.have + WINDOW))
     if request.want > len(run) == run.capacity:
         notify(f"A run ends at sample {run.capacity:,}. Press Reset or New seed for another.")
         return True
-    return any(request.have < stop <= len(run) for stop in stops(run))
+    return stopped
 
 
 def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
     state = tab.state(SimulatorState)
     run, scenario, places = state.running, state.scenario, Places("simulator", dict(request.drawn))
-    status, link, count = status_of(run), link_of(scenario), len(run)
+    status, link, count = status_of(run, playing=request.playing), link_of(scenario), len(run)
     deferred = request.playing and services().pace.is_crowded  # a diagnosis costs as much as ten frames
     averages, analysis = (
         averages_for(tab, status),
@@ -96,10 +95,10 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
             "story": (stamp(state.debrief), lambda: results.story(scenario, state.debrief)),
             "lessons": (stamp(), lambda: lesson_buttons(scenario)),
             "verdict": (
-                stamp(status, diagnosed_at),
-                lambda: verdict_text(live_verdict(scenario, status, analysis())),
+                stamp(status, diagnosed_at, diagnosed_at and request.playing),
+                lambda: verdict_text(live_verdict(scenario, status, analysis(), playing=request.playing)),
             ),
-            "scoreboard": (stamp(status, averages), board),
+            "scoreboard": (stamp(status._replace(diagnosed_at=None), averages), board),
             "evidence": evidence,
         }
     )
@@ -117,4 +116,5 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
         "halted": halted,
         "pending": averages.pending,
         "whole": request.whole,
+        "unlinkable": why_unlinkable(scenario),
     }

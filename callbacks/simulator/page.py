@@ -7,9 +7,10 @@ from dash.development.base_component import Component
 from callbacks.feedback import fill
 from callbacks.forms import when_shown
 from callbacks.job_slot import JobSlot
-from callbacks.simulator.form import side_panel
+from callbacks.simulator.form import show_run_in_fields, side_panel, still_in_use
 from callbacks.simulator.player import cue
 from callbacks.simulator.state import SimulatorState
+from layouts.components import alert
 from layouts.simulator.page import simulator_page
 from profmon_core.problems import InputError
 from profmon_core.simulator.links import link_of, scenario_from
@@ -58,14 +59,14 @@ def begin(tab: Tab, scenario: Scenario, start: Start) -> None:
 
     if tab.state(SimulatorState).run is not None:
         fill("simulator-refusal", None)
+        fill("simulator-unused", None)
     LIMITS.start(tab, "Setting the limits. A chart's first use takes longest.", work)
 
 
 def _ready(tab: Tab, outcome: tuple[Run, Start]) -> None:
     (run, start), state = outcome, tab.state(SimulatorState)
     if start.recharting and state.run is not None:
-        run.scenario = run.scenario.with_events_of(state.scenario)
-        run.advance_to(len(state.run))
+        run.catch_up_with(state.run)
     else:
         state.debrief = None
     if start.opening:
@@ -74,13 +75,17 @@ def _ready(tab: Tab, outcome: tuple[Run, Start]) -> None:
     state.run, state.serial = run, state.serial + 1
     if redraw:
         fill("simulator-side", side_panel(state))
+    else:
+        show_run_in_fields(state)
     cue(playing=start.playing)
 
 
 def _stopped(tab: Tab) -> None:
-    if tab.state(SimulatorState).run is None:
+    if (state := tab.state(SimulatorState)).run is None:
         fill("simulator-verdict", None)
         fill("simulator-scoreboard", "The charts have no limits yet.")
+    else:
+        fill("simulator-unused", (words := still_in_use(state)) and alert(words, kind="info"))
 
 
 LIMITS = JobSlot("limits", _ready, stopped=_stopped)

@@ -26,6 +26,7 @@ def simulator_page(side: list[Any], edition: int, problem: str | None) -> Compon
         _toolbar(),
         html.Div(refusal, id="simulator-refusal"),
         job_status("limits"),
+        html.Div(id="simulator-unused"),
         html.Div(id="simulator-story"),
         html.Div(waiting("Preparing the charts…"), id="simulator-verdict"),
         html.Div(stage, className="stage"),

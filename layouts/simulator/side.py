@@ -6,7 +6,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import columns, folded, note, row, side_section
-from layouts.fields import Form, by_prominence, parameter_options
+from layouts.fields import Form, Values, by_prominence, parameter_options
+from layouts.second_parameter import NOTHING, second_parameter
 from layouts.simulator import action
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model
@@ -72,6 +73,7 @@ def lesson_buttons(scenario: Scenario) -> Component:
 
 def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
     size = model.parameter(form.values["parameter"]).scale.label
+    second_size = form.number("second_size", step=0.1, **second_size_looks(model, form.values), **_AT_ONCE)
     return [
         form.choice("parameter", "What moves", parameter_options(model.parameters)),
         columns(
@@ -79,11 +81,19 @@ def shift_fields(form: Form, model: Model, preview: str) -> list[Component]:
             form.number("start", "At sample", placeholder="now", **_AT_ONCE),
         ),
         form.choice("form", "", _FORMS, **{"aria-label": "How it moves"}),
+        second_parameter(form, model.parameters, second_size),
         html.P(preview, id="simulator-preview", className="note"),
         columns(
             action("Inject", "inject", glyph="bolt", primary=True), action("Repair", "repair", glyph="check")
         ),
     ]
+
+
+def second_size_looks(model: Model, values: Values) -> dict[str, Any]:
+    if (key := values["second_parameter"]) == NOTHING:
+        return {"label": "Second: size", "disabled": True}
+    label = model.parameter(key).scale.label
+    return {"label": f"Second: {label[0].lower()}{label[1:]}", "disabled": False}
 
 
 def guess_fields(form: Form, model: Model) -> list[Component]:

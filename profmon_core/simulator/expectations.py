@@ -40,7 +40,7 @@ def expectation_key(calibrated: CalibratedChart, shift: Shift, since: int) -> di
     """All that an `expectation` depends on."""
     chart = calibrated.chart
     return {
-        "expectation": [__version__, shift.parameter, shift.size, shift.form, _after(calibrated, since)],
+        "expectation": [__version__, shift.moves, shift.form, _after(calibrated, since)],
         "chart": [chart.design_key(), calibrated.limits.to_dict()],
         "model": model_to_dict(chart.model),
     }
@@ -57,7 +57,8 @@ def _after(calibrated: CalibratedChart, since: int) -> int:
 def expectation(calibrated: CalibratedChart, shift: Shift, since: int, engine: Engine) -> Expectation:
     """For a shift that comes when the chart has run for `since` samples."""
     chart, arl0 = calibrated.chart, calibrated.limits.arl0 or 200
-    if since < chart.lead_in or shift.parameter not in (one.key for one in chart.model.parameters):
+    known = {one.key for one in chart.model.parameters}
+    if since < chart.lead_in or any(move.parameter not in known for move in shift.moves):
         return Expectation(None)
     key, after = expectation_key(calibrated, shift, since), _after(calibrated, since)
     compute = partial(_simulated, calibrated, shift, after, math.ceil(_CAP_IN_ARLS * arl0), engine)

@@ -1,4 +1,7 @@
-"""Ready-made scenarios. What each one says holds for any seed."""
+"""Ready-made scenarios. What each one says holds for any seed.
+
+Each opens with the seed of a typical run, which benchmarks/lesson_runs.py finds by a fixed rule.
+"""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -30,6 +33,10 @@ class Lesson:
     def scenario(self) -> Scenario:
         return Scenario(self.recipe.process, **self.recipe.choices)
 
+    def text_for(self, seed: int) -> str:
+        which = "this is a typical one" if seed == self.scenario.seed else "this one may not be typical"
+        return f"{self.text} Runs differ: {which}, and New seed gives another."
+
 
 _ALL = (
     Lesson(
@@ -39,7 +46,7 @@ _ALL = (
         "Nothing changes in this run, so every signal is false. The limits are set for one false alarm in "
         "50 samples on average, in place of the usual 200. Watch how unevenly they come: some gaps are "
         "short, and others very long.",
-        Recipe(charts=("mewma", "t2"), settings=ChartSettings(arl0=50)),
+        Recipe(charts=("mewma", "t2"), settings=ChartSettings(arl0=50), seed=2),
         (200,),
         speed=10,
     ),
@@ -49,8 +56,8 @@ _ALL = (
         "EWMA against Shewhart on a small shift",
         "At sample 21 the level rises by 0.5σ, too little to see in one profile. MEWMA adds up the "
         "evidence, while T², a Shewhart chart, judges each sample alone and waits for an extreme one. "
-        "Either can win one run, so compare their ARLs, and try New seed.",
-        Recipe(charts=("mewma", "t2"), shifts=(Shift("intercept", 0.5, 21),)),
+        "Either can win one run, so compare their ARLs.",
+        Recipe(charts=("mewma", "t2"), shifts=(Shift("intercept", 0.5, 21),), seed=7),
         (80,),
     ),
     Lesson(
@@ -66,6 +73,7 @@ _ALL = (
             second_smoothing=0.6,
             shifts=(Shift("intercept", 0.4, 21), Shift("intercept", 2, 91)),
             repairs=(76,),
+            seed=14,
         ),
         (74, 100),
     ),
@@ -86,7 +94,7 @@ _ALL = (
         "The level rises by 0.8σ at sample 8, when the self-starting chart has seen little of the true "
         "line. Whether or not it signals at first, it learns the new line as normal, and its level chart "
         "drifts back towards 0. ELR was given the true line, and keeps signalling.",
-        Recipe(charts=("elr", "self-starting"), shifts=(Shift("intercept", 0.8, 8),)),
+        Recipe(charts=("elr", "self-starting"), shifts=(Shift("intercept", 0.8, 8),), seed=6),
         (100,),
     ),
     Lesson(
@@ -99,7 +107,7 @@ _ALL = (
         Recipe(
             "aec", shifts=(Shift("mean(dissipation)", 0.4, 16), Shift("intercept", 1.2, 46)), repairs=(31,)
         ),
-        (29, 60),
+        (29, 70),
     ),
     Lesson(
         "free-curve",
@@ -108,7 +116,7 @@ _ALL = (
         "Good parts differ in ways that no cubic can follow. ELR assumes a cubic about the mean curve, so "
         "it takes those differences for faults and signals again and again. Rank-MEWMA has learnt how good "
         "strokes vary: it seldom signals until a bump appears at sample 61, and then says where it is.",
-        Recipe("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),)),
+        Recipe("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),), seed=2),
         (75,),
     ),
     Lesson(
@@ -122,8 +130,9 @@ _ALL = (
             charts=("elr",),
             settings=ChartSettings(intervals=(0.1, 1.9)),
             shifts=(Shift("intercept", 0.5, 21),),
+            seed=2,
         ),
-        (55,),
+        (80,),
         speed=2,
     ),
 )

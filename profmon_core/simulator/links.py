@@ -4,6 +4,7 @@ import base64
 import json
 import zlib
 from functools import lru_cache
+from itertools import groupby
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -14,7 +15,8 @@ from profmon_core.charts.registry import chart_type
 from profmon_core.families import Model, model_to_dict
 from profmon_core.families.model_files import parse_model
 from profmon_core.problems import InputError
-from profmon_core.shifts import Shift
+from profmon_core.runlength.engine import digest
+from profmon_core.shifts import Move, Shift
 from profmon_core.simulator.scenario import OWN, Scenario, offered_settings
 
 LINK_VERSION = "1"
@@ -30,6 +32,12 @@ def _packed(model: Model) -> str | None:
     return text if len(text) <= _LONGEST_MODEL and len(content) <= _LARGEST_UNPACKED else None
 
 
+@lru_cache(maxsize=8)
+def _fingerprint(model: Model) -> str:
+    """Stands in for a model that is too large, so that two such runs never have one address."""
+    return digest(model_to_dict(model))[:12]
+
+
 def _unpacked(text: str) -> Model:
     return parse_model(
         zlib.decompressobj().decompress(base64.urlsafe_b64decode(text + "=="), _LARGEST_UNPACKED)
@@ -39,6 +47,15 @@ def _unpacked(text: str) -> Model:
 def is_shareable(scenario: Scenario) -> bool:
     """A user's own model travels in the link, unless it is too large."""
     return scenario.own_model is None or _packed(scenario.own_model) is not None
+
+
+def why_unlinkable(scenario: Scenario) -> str | None:
+    if is_shareable(scenario):
+        return None
+    return (
+        "This run has no link, because its model is too large for one. To share the run, download its "
+        "Samples and its Model, and send both files."
+    )
 
 
 def _key(setting: str) -> str:
@@ -52,18 +69,20 @@ def _text(value: Any) -> str:
 
 
 def link_of(scenario: Scenario) -> str:
-    values = scenario.settings.values()
+    """A shift of two parameters is two parts with the same start and form."""
+    values, own = scenario.settings.values(), scenario.own_model
     in_use = {*offered_settings(map(chart_type, scenario.charts)), *scenario.settings.own}
     parts = [
         ("v", LINK_VERSION),
         *[(name, getattr(scenario, name)) for name in ("process", "seed", "charts")],
         *[(_key(name), values[name]) for name in offered_settings() if name in in_use],
         ("second", scenario.second_smoothing),
-        *[("shift", (one.start, one.form, one.size, one.parameter)) for one in scenario.shifts],
+        *[("shift", (one.start, one.form, size, key)) for one in scenario.shifts for key, size in one.moves],
         ("repairs", scenario.repairs),
         ("mystery", "1" * scenario.mystery),
         ("forms", "1" * (scenario.mystery and scenario.any_form)),
-        ("model", scenario.own_model and _packed(scenario.own_model)),
+        ("model", own and _packed(own)),
+        ("omitted", None if own is None or _packed(own) else _fingerprint(own)),
     ]
     return urlencode([(key, _text(value)) for key, value in parts if _text(value)], safe=",:")
 
@@ -83,6 +102,17 @@ class _Link(BaseModel):
     mystery: bool = False
     forms: bool = False
     model: Annotated[Any, BeforeValidator(_unpacked)] = None
+    omitted: str = ""
+
+
+def _shifts(link: _Link) -> tuple[Shift, ...]:
+    shifts = []
+    for (start, form), parts in groupby(link.shift, lambda part: part[:2]):
+        first, *others = (Move(parameter, size) for _, _, size, parameter in parts)
+        if len(others) > 1:
+            raise InputError("A shift can move two parameters at most. Ask for the link again.")
+        shifts.append(Shift(*first, start, form, next(iter(others), None)))
+    return tuple(shifts)
 
 
 def scenario_from(query: str) -> Scenario | None:
@@ -98,12 +128,17 @@ def scenario_from(query: str) -> Scenario | None:
     except (ValidationError, zlib.error) as error:
         key = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else "model"
         raise InputError(f"Its “{key}” part is damaged. Copy the whole link, or ask for it again.") from None
+    if link.omitted:
+        raise InputError(
+            "The run's model is missing, because it was too large for a link. Ask for the run's Samples "
+            "and Model files, and chart them on the Monitor page."
+        )
     values = {
         one.name: one.checked(texts[key].split(",") if key == "waits" else texts[key], as_text=True)
         for key, one in settings.items()
         if key in texts
     }
-    shifts = tuple(Shift(parameter, size, start, form) for start, form, size, parameter in link.shift)
+    shifts = _shifts(link)
     own = link.model if link.process == OWN else None
     charts = link.charts, ChartSettings.of(**values), link.second
     return Scenario(link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery, link.forms)

@@ -23,6 +23,7 @@ class Run:
     def __init__(self, scenario: Scenario, charts: Sequence[CalibratedChart]) -> None:
         self.scenario = scenario
         self.live_charts = [LiveChart(chart) for chart in charts]
+        self._event_after: int | None = None  # the samples drawn when Inject or Repair was last pressed
         self._samples: list[Profiles] = []
         self._ahead: list[Profiles] = []  # the rest of the latest block; an event throws it away
         self._truth: tuple[tuple[Shift | None, float], Model] = ((None, 0.0), scenario.model)
@@ -52,7 +53,11 @@ class Run:
 
     @property
     def period(self) -> int:
-        """That of the next sample, so a repair shows at once."""
+        """The one on view. A repair by hand shows at once, and one that is replayed with its sample."""
+        return self._next_period if self._event_after == len(self) else self.scenario.period_of(len(self))
+
+    @property
+    def _next_period(self) -> int:
         return self.scenario.period_of(len(self) + 1)
 
     def advance_to(self, last: int) -> None:
@@ -65,13 +70,19 @@ class Run:
             if not self._ahead:
                 self._prepare(max(wanted, _BLOCK))
             due, self._ahead = self._ahead[:wanted], self._ahead[wanted:]
+            period = self._next_period
             for live in self.live_charts:
-                live.sort_signals(len(self) + 1, len(due), self.period, scenario.shift_in(self.period))
+                live.sort_signals(len(self) + 1, len(due), period, scenario.shift_in(period))
             self._samples += due
+
+    def catch_up_with(self, other: "Run") -> None:
+        """Chart the other run's samples and events."""
+        self.scenario, self._event_after = self.scenario.with_events_of(other.scenario), other._event_after
+        self.advance_to(len(other))
 
     def _prepare(self, count: int) -> None:
         """Draw and chart the next samples of this period, ahead of their time."""
-        scenario, period, first = self.scenario, self.period, len(self) + 1
+        scenario, period, first = self.scenario, self._next_period, len(self) + 1
         numbers = [number for number in range(first, first + count) if scenario.period_of(number) == period]
         self._ahead = [self._drawn(number, scenario.shift_in(period)) for number in numbers]
         self._block_scenario, self._block_start, data = scenario, first, join_profiles(self._ahead)
@@ -90,10 +101,10 @@ class Run:
     def inject(self, shift: Shift) -> None:
         if shift.start > self.capacity:
             raise InputError(f"This run ends at sample {self.capacity:,}. Shift it sooner, or press Reset.")
-        self.scenario = self.scenario.injected(shift, len(self))
+        self.scenario, self._event_after = self.scenario.injected(shift, len(self)), len(self)
 
     def repair(self) -> None:
-        self.scenario = self.scenario.repaired(len(self))
+        self.scenario, self._event_after = self.scenario.repaired(len(self)), len(self)
 
     def reveal(self) -> None:
         self.scenario = self.scenario.revealed()

@@ -139,6 +139,9 @@ class Scenario:
     def period_start(self, period: int) -> int:
         return (1, *self.repairs)[period]
 
+    def period_end(self, period: int) -> int:
+        return (*self.repairs, MOST_SAMPLES + 1)[period] - 1
+
     @property
     def hidden_shift(self) -> Shift:
         return hidden_shift(self.model, self.seed, self.any_form)
@@ -172,6 +175,9 @@ class Scenario:
     def revealed(self) -> Self:
         """The same run, with a mystery's shift in the open."""
         return replace(self, mystery=False, any_form=False, shifts=tuple(self._shift_by_period.values()))
+
+    def is_of_same_process(self, other: "Scenario") -> bool:
+        return self.process == other.process and self.own_model is other.own_model
 
     def with_events_of(self, other: "Scenario") -> Self:
         return replace(

@@ -19,7 +19,7 @@ _HISTORY = 200  # calm samples that a diagnosis looks back over, unless a chart 
 
 
 class Status(NamedTuple):
-    """All that the learner may know of the present period. It changes at events, and not with each sample."""
+    """All that the learner may know of the present period. In play it changes only at events."""
 
     start: int
     hidden: bool
@@ -34,7 +34,7 @@ class Status(NamedTuple):
     alarm_is_chance: bool = True
 
 
-def status_of(run: Run) -> Status:
+def status_of(run: Run, *, playing: bool = False) -> Status:
     scenario, period, live_charts = run.scenario, run.period, run.live_charts
     start = scenario.period_start(period)
     if scenario.mystery:
@@ -52,32 +52,52 @@ def status_of(run: Run) -> Status:
         tuple(live.catches.get(period) for live in live_charts),
         tuple(len(live.false_alarms) for live in live_charts),
         (latest, tuple(live.calibrated.title for live in alarmed)) if latest >= start else None,
-        max((look for look in _looks(run) if look <= len(run)), default=None),
+        _diagnosed_at(run, playing),
         latest >= start and len(run) - latest < _FRESH,
         shift is not None and begun and not shift.explains(len(run) + 1),
         not alarmed or any(live in run.trusted for live in alarmed),
     )
 
 
-def _looks(run: Run) -> list[int]:
-    """The samples at which to diagnose: each signal, a little later, and once the pattern is plain."""
+def _diagnosed_at(run: Run, playing: bool) -> int | None:
+    """A run at rest is diagnosed from all its samples. That is too slow for each sample of one that plays."""
     catches = [live.catches[run.period] for live in run.trusted if run.period in live.catches]
-    return [look for catch in catches for look in (catch, catch + SECOND_LOOK, _last_look(run, catch))]
-
-
-def _last_look(run: Run, catch: int) -> int:
-    shift = run.scenario.shift_in(run.period)
-    return max(catch, shift.settled - 1 if shift else 0) + SECOND_LOOK
+    if not catches:
+        return None
+    if not playing:
+        return len(run)
+    waits = (0, *(SECOND_LOOK * 2**doublings for doublings in range(len(run).bit_length())))
+    return max(look for look in (*catches, *(min(catches) + wait for wait in waits)) if look <= len(run))
 
 
 def stops(run: Run) -> list[int]:
     """The samples, as far as they are known, at which playing pauses by itself."""
-    if run.scenario.mystery:
+    scenario, period = run.scenario, run.period
+    if scenario.mystery:
         return [mystery.LENGTH]
-    if lesson := lesson_of(run.scenario):
+    if lesson := lesson_of(scenario):
         return list(lesson.stops)
-    catches = [live.catches.get(run.period, 0) for live in run.live_charts]
-    return [_last_look(run, max(catches))] if all(catches) else []
+    shift, catches = scenario.shift_in(period), [live.catches.get(period, 0) for live in run.live_charts]
+    if shift is None or not any(catches):
+        return []
+    plain = [max(*catches, shift.settled - 1) + SECOND_LOOK] if all(catches) else []
+    # A repair that is replayed would take the diagnosis away unseen.
+    before_repair = [scenario.period_end(period)] if period < len(scenario.repairs) else []
+    return sorted([*plain, *before_repair])[:1]
+
+
+def play(run: Run, seen: int, wanted: int) -> bool:
+    """Advance towards the wanted sample. True if it met a stop after the sample that was `seen` last."""
+    scenario, wanted = run.scenario, min(wanted, run.capacity)
+    while True:
+        ahead = [stop for stop in stops(run) if stop > seen]
+        if any(stop <= len(run) for stop in ahead):
+            return True
+        if len(run) >= wanted:
+            return False
+        # A stop is known only from its catch on, so no stride may be long enough to pass it.
+        end = scenario.period_end(scenario.period_of(len(run) + 1))
+        run.advance_to(min(wanted, len(run) + SECOND_LOOK, end, *ahead))
 
 
 def next_wait(run: Run) -> tuple[float, str]:
@@ -102,16 +122,23 @@ def analysis_of(run: Run, status: Status) -> Analysis | None:
     return Analysis(results[0].data, results)
 
 
-def live_verdict(scenario: Scenario, status: Status, analysis: Analysis | None) -> Verdict:
+def live_verdict(
+    scenario: Scenario, status: Status, analysis: Analysis | None, *, playing: bool = False
+) -> Verdict:
     if status.hidden:
         return _mystery_verdict(status)
     shift = status.shift
     truth = shift and shift.describe(scenario.model)
     if analysis is not None and (diagnosis := analysis.told) is not None:
-        details = f"The truth: {truth}.", f"The diagnosis used the samples up to {diagnosis.at}."
         verdict = at_face_value(analysis, with_details=False)
-        # The run has gone on since that sample, and only a return to control stays true.
-        return replace(verdict, details=details, present=verdict.present * (present_of(analysis) == "back"))
+        # The run may have gone on since that sample, and only a return to control stays true.
+        present = verdict.present if present_of(analysis) == "back" else ""
+        if playing:
+            findings = f"Seen from sample {diagnosis.at}:", *verdict.findings
+            basis = "Pause for a diagnosis from all the samples."
+        else:
+            findings, basis = verdict.findings, f"The diagnosis uses the samples up to {diagnosis.at}."
+        return replace(verdict, findings=findings, details=(f"The truth: {truth}.", basis), present=present)
     if status.diagnosed_at is not None:
         first = f"Out of control at sample {min(filter(None, status.signals))}."
         return Verdict(

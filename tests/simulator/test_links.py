@@ -11,7 +11,7 @@ from profmon_core.analysis import ChartSettings
 from profmon_core.problems import InputError
 from profmon_core.shifts import Shift
 from profmon_core.simulator.lessons import LESSONS, lesson_of
-from profmon_core.simulator.links import is_shareable, link_of, scenario_from
+from profmon_core.simulator.links import is_shareable, link_of, scenario_from, why_unlinkable
 from profmon_core.simulator.scenario import OWN, Scenario
 from tests.simulator.playing import played
 
@@ -60,7 +60,9 @@ def test_an_own_model_travels_in_the_link_unless_it_is_too_large():
     assert np.array_equal(played(shared, 3).data().y, played(scenario, 3).data().y)
     large = Scenario(OWN, LinearModel(np.random.default_rng(0).random(2000), [0, 1], 1))
     assert is_shareable(scenario) and not is_shareable(large)
-    with pytest.raises(InputError, match="model is missing"):
+    assert why_unlinkable(scenario) is None and "send both files" in why_unlinkable(large)
+    assert link_of(large) != link_of(replace(large, own_model=large.model.shifted("slope", 1)))
+    with pytest.raises(InputError, match="model is missing, because it was too large"):
         scenario_from(link_of(large))
 
 

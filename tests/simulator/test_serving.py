@@ -61,13 +61,13 @@ def test_a_run_is_private_to_its_tab(opened):
     one.press("inject", shift={"parameter": "sigma", "size": 3, "form": "step"})
     assert "shift=1,step,3,sigma" in one.tick(5)["link"]
     frame = other.tick(0)
-    assert frame["have"] == 0 and "shift" not in frame["link"]
+    assert frame["have"] == 0 and "shift" not in frame["link"] and frame["unlinkable"] is None
 
 
 def test_a_tab_that_the_server_has_forgotten_is_told_what_to_do(server):
     learner = Learner(server.port)
     assert learner.tick()["lost"]
-    assert "Reload the page" in learner.problems[0]
+    assert "starts again from its link" in learner.problems[0]
     learner.close()
 
 
