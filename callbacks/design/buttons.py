@@ -10,7 +10,7 @@ from callbacks.design.tables import recompute_tables
 from callbacks.dispatch import Buttons
 from callbacks.feedback import close_dialog, notify, open_dialog
 from callbacks.workspace import Handover, NamedModel, Source, Workspace, hand_to_monitor
-from layouts.design.results import BEST, replace_question
+from layouts.design.results import BEST, BEST_ROW, replace_question
 from layouts.design.side import MONITOR
 from profmon_core.design.simulated_data import simulated_data
 from profmon_core.design.trials import Trial
@@ -56,7 +56,7 @@ def _use_on_data(tab: Tab, state: DesignState, choice: str) -> None:
 @BUTTONS.on("use-replacing")
 def _use_replacing(tab: Tab, state: DesignState, choice: str) -> None:
     designed, trial = _chosen(state, choice)
-    _, title, model = designed.subject
+    title, model = designed.subject.title, designed.subject.model
     if example := _example(trial):
         source = Source.of_example(example)
     else:
@@ -69,7 +69,7 @@ def _chosen(state: DesignState, choice: str) -> tuple[Designed, Trial]:
     if (designed := state.designed) is not None:
         trials = {curve.at_shift.calibrated.chart.name: curve.at_shift for curve in designed.study.curves}
         if designed.study.recommendation is not None:
-            trials[BEST] = designed.study.recommendation.best
+            trials[BEST] = trials[BEST_ROW] = designed.study.recommendation.best
         if choice in trials:
             return designed, trials[choice]
     raise InputError("That design is no longer on the server. Reload the page to compute it again.")
@@ -92,6 +92,7 @@ def _hand_over(
     question, chart = designed.study.question, trial.calibrated.chart
     waits = question.settings.intervals if chart.takes_intervals else None
     values: dict[str, Any] = chart.settings() | {"arl0": question.settings.arl0, "intervals": waits}
+    values |= {"guarantee": question.settings.guarantee} if question.model.baseline else {}
     values |= options_of(chart.model) if chart.learns else {}
     if values.get("target") is not None:  # which suits only the model that it was designed for
         same = (source or tab.state(Workspace).source).file is None or designed.subject.source == MONITOR

@@ -4,9 +4,11 @@ from typing import Any
 
 from callbacks.design.state import DesignState, Subject, design_settings
 from callbacks.forms import number, setting_values, whole_number
+from callbacks.second_parameter import second_move
 from callbacks.workspace import Workspace
 from layouts.design.side import MONITOR
 from layouts.fields import Values
+from layouts.second_parameter import NO_SECOND
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.registry import charts_for
 from profmon_core.design import Question
@@ -28,12 +30,14 @@ def subject_of(tab: Tab) -> Subject:
         texts = {one.name: form.get(one.name) or "" for one in (*typed.design_fields, *typed.fields)}
         return Subject(source, "Your typed model", typed.read(texts, None, family.options_type()))
     if source != MONITOR:
-        return Subject(source, PROCESSES[source].title.partition(", y =")[0], PROCESSES[source].model)
+        process = PROCESSES[source]
+        return Subject(source, process.title.partition(", y =")[0], process.model, process.published_limits)
     if (charted := tab.state(Workspace).charted) is None:
         raise InputError(
             "The Monitor page has no model yet. Chart some data there, or choose a process here."
         )
-    return Subject(source, f"From Monitor: {charted.source.title}", charted.analysis.model)
+    published = tuple(charted.settings.published.items())
+    return Subject(source, f"From Monitor: {charted.source.title}", charted.analysis.model, published)
 
 
 def starting_texts(kind: str, last: Subject | None) -> dict[str, Any]:
@@ -47,23 +51,30 @@ def starting_texts(kind: str, last: Subject | None) -> dict[str, Any]:
     )
 
 
-def shift_for(model: Model, form: Values, earlier: tuple[Model, str] | None) -> dict[str, Any]:
-    """The form's shift where it still has the same meaning, and otherwise a usual one."""
+def shift_for(model: Model, form: Values, earlier: tuple[Model, Values] | None) -> dict[str, Any]:
+    """The form's shift where it still has the same meaning as in the earlier form, else a usual one."""
     scales = {parameter.key: parameter.scale for parameter in model.parameters}
-    key = form["parameter"] if form["parameter"] in scales else next(iter(scales))
-    if earlier is not None and scales[key] not in (
-        one.scale for one in earlier[0].parameters if one.key == earlier[1]
-    ):
-        return {"parameter": key, "size": Shift.usual(model, key, small=True).size}
-    return {"parameter": key}
+
+    def fields(parameter: str, size: str, key: str) -> dict[str, Any]:
+        if earlier is None or any(
+            (one.key, one.scale) == (earlier[1][parameter], scales[key]) for one in earlier[0].parameters
+        ):
+            return {parameter: key}
+        return {parameter: key, size: Shift.usual(model, key, small=True).size}
+
+    first = form["parameter"] if form["parameter"] in scales else next(iter(scales))
+    has_second = form["second_parameter"] in scales.keys() - {first}
+    second = fields("second_parameter", "second_size", form["second_parameter"]) if has_second else NO_SECOND
+    return fields("parameter", "size", first) | second
 
 
 def question_of(tab: Tab, subject: Subject) -> Question:
     form, model, charted = tab.state(DesignState).form, subject.model, tab.state(Workspace).charted
     offered = any(chart.takes_intervals for chart in charts_for(model))
     values = setting_values(design_settings(), form | {"intervals": form["intervals"] and offered})
-    settings = ChartSettings.of(guarantee=charted.settings.guarantee if charted else Aims.guarantee, **values)
-    shift = Shift(form["parameter"], number(form, "size", "the size of the shift"))
+    guarantee = charted.settings.guarantee if charted else Aims.guarantee
+    settings = ChartSettings.of(guarantee=guarantee, published=dict(subject.published_limits), **values)
+    shift = Shift(form["parameter"], number(form, "size", "the size of the shift"), second=second_move(form))
     return Question(model, shift, settings, steady=form["timing"] == "steady", one_way=form["one_way"])
 
 

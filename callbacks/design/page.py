@@ -36,7 +36,7 @@ def opened(tab: Tab) -> None:
 
 def refresh(tab: Tab, **changes: Any) -> None:
     state = tab.state(DesignState)
-    earlier = state.subject and (state.subject.model, state.form["parameter"])
+    earlier = state.subject and (state.subject.model, dict(state.form))
     state.form.update(changes)
     form = state.panel.form
     state.places.draw({"model-fields": (state.form["model"], lambda: side.model_fields(form))})
@@ -44,7 +44,8 @@ def refresh(tab: Tab, **changes: Any) -> None:
         subject = state.subject = subject_of(tab)
         model = subject.model
         state.form.update(shift_for(model, state.form, earlier))
-        shifts = [parameter.label for parameter in model.parameters], state.form["parameter"]
+        chosen = state.form["parameter"], state.form["second_parameter"]
+        shifts = [parameter.label for parameter in model.parameters], chosen
         state.places.draw(
             {
                 "shift-fields": (shifts, lambda: side.shift_fields(form, model)),
@@ -79,9 +80,9 @@ def show(tab: Tab, designed: Designed, *, stopped: bool = False) -> None:
         "curves": (curves, lambda: results.curves(found)),
         "sampling": ((found.question, found.finished), lambda: results.sampling(found)),
         "smoothing": (search, lambda: results.smoothing(found)),
-        "chance": ((curves, within), lambda: results.chance(found, within)),
-        "spread": ((curves, within), lambda: results.spread(found, within)),
-        "limits": (curves, lambda: results.limits(found)),
+        "chance": ((curves, within, found.finished), lambda: results.chance(found, within)),
+        "spread": ((curves, within, found.finished), lambda: results.spread(found, within)),
+        "limits": ((curves, found.finished), lambda: results.limits(found)),
     }
     waiting = ["smoothing"] * (not found.others) + ["chance", "spread", "limits"] * (not found.curves)
     state.places.draw(drawings | _pending(waiting, stopped=stopped))

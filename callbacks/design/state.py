@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from callbacks.forms import SidePanel, field_values
 from callbacks.places import Places
+from layouts.second_parameter import NO_SECOND
 from profmon_core.analysis import ChartSettings
 from profmon_core.design import OPENING, Study
 from profmon_core.design.published import Check, Row
@@ -18,6 +19,7 @@ class Subject(NamedTuple):
     source: str  # the choice in the side panel
     title: str
     model: Model
+    published_limits: tuple[tuple[str, float], ...] = ()  # that Monitor uses for this model
 
 
 class Designed(NamedTuple):
@@ -35,7 +37,7 @@ def design_settings() -> dict[str, Setting]:
 
 
 def _opening_panel() -> SidePanel:
-    shift = {"parameter": OPENING.shift.parameter, "size": OPENING.shift.size}
+    shift = {"parameter": OPENING.shift.parameter, "size": OPENING.shift.size} | NO_SECOND
     own = {"model": "line", "timing": "steady", "one_way": False, "within": 10}
     return SidePanel("design", field_values(OPENING.settings.values()) | shift | own)
 

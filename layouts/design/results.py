@@ -16,6 +16,7 @@ from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothin
 from profmon_core.problems import counted
 
 BEST = "best"
+BEST_ROW = "best-row"  # the same choice, since two buttons cannot share an id
 
 
 def story(title: str, model: Model) -> Component:
@@ -48,11 +49,11 @@ def pending(*, stopped: bool) -> Component:
 
 
 def curves(found: Study) -> list[Any]:
-    settings, points = found.question.settings, [p for curve in found.curves for p in curve.points]
+    points = [point for curve in found.curves for point in curve.points]
     caption = (
         "The average run length (ARL) is the mean number of samples from a shift to its signal: lower is "
-        f"better. Here λ = {found.question.smoothing:g}, and every chart has an in-control ARL of "
-        f"{settings.arl0:,.0f}. Bands show ± 2 standard errors."
+        f"better. Here λ = {found.question.smoothing:g}, and {wording.calm_arl(found.question)} "
+        "Bands show ± 2 standard errors."
     )
     if any(point.is_lower_bound for point in points):
         caption += (
@@ -101,7 +102,12 @@ def spread(found: Study, within: int) -> list[Any]:
 
 def limits(found: Study) -> list[Any]:
     charts = [curve.at_shift.calibrated for curve in found.curves]
-    rows = [[_named(chart), *wording.limit_cells(chart), _use(chart)] for chart in charts]
+    best = found.recommendation.best.calibrated if found.recommendation else None
+    listed = [*([best] if best else []), *(chart for chart in charts if chart is not best)]
+    rows = [
+        [_named(chart, chart is best), *wording.limit_cells(chart), _use(chart, chart not in charts)]
+        for chart in listed
+    ]
     caption = (
         "A chart signals when its statistic passes its limit. Simulated values come ± their standard error; "
         "the other methods calculate the limit directly."
@@ -110,18 +116,18 @@ def limits(found: Study) -> list[Any]:
     return [note(caption), table(head, rows, "Limits")]
 
 
-def _named(chart: CalibratedChart) -> Component:
-    title = html.Span([method_link(chart), chart.title.removeprefix(chart.chart.title)])
+def _named(chart: CalibratedChart, recommended: bool) -> Component:
+    badge = [html.Span(" recommended", className="badge")] if recommended else []
+    title = html.Span([method_link(chart), chart.title.removeprefix(chart.chart.title), *badge])
     return html.Div([title, note(chart.chart.card.tagline)])
 
 
-def _use(chart: CalibratedChart) -> Component:
+def _use(chart: CalibratedChart, at_other_smoothing: bool) -> Component:
+    choice, name = (
+        (BEST_ROW, "the recommended chart") if at_other_smoothing else (chart.chart.name, chart.chart.title)
+    )
     return action(
-        "Use on Monitor",
-        "use",
-        chart.chart.name,
-        size="compact-xs",
-        **{"aria-label": f"Use on Monitor: {chart.chart.title}"},
+        "Use on Monitor", "use", choice, size="compact-xs", **{"aria-label": f"Use on Monitor: {name}"}
     )
 
 

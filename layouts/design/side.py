@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from layouts.components import folded, note, side_section
 from layouts.fields import Form, by_prominence, parameter_options
+from layouts.second_parameter import NOTHING, second_parameter
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model, family_of
@@ -59,12 +60,18 @@ def model_fields(form: Form) -> list[Any]:
 def shift_fields(form: Form, model: Model | None) -> list[Any]:
     if model is None:
         return [note("What can shift is listed once there is a model.")]
-    help = family_of(model).parameter_help or None
+    help, first, second = (
+        family_of(model).parameter_help or None,
+        form.values["parameter"],
+        form.values["second_parameter"],
+    )
+    others = [parameter for parameter in model.parameters if parameter.key != first]
+    unit = None if second == NOTHING else model.parameter(second).scale.help
+    second_size = form.number("second_size", "Size of the second", unit, step=0.1, disabled=unit is None)
     return [
         form.choice("parameter", "What shifts", parameter_options(model.parameters), help),
-        form.number(
-            "size", "Size of the shift", model.parameter(form.values["parameter"]).scale.help, step=0.1
-        ),
+        form.number("size", "Size of the shift", model.parameter(first).scale.help, step=0.1),
+        second_parameter(form, others, second_size),
     ]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from profmon_core.charts.base import Chart
 from profmon_core.design.question import Question
 from profmon_core.design.recommendation import Recommendation, other_smoothings
-from profmon_core.design.trials import Trial, measure, trial
+from profmon_core.design.trials import Trial, is_rough, measure, trial_of
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.simulation import RunLengths
 
@@ -30,13 +30,17 @@ class Study:
     others: tuple[Trial, ...] = ()  # at other values of λ
     recommendation: Recommendation | None = None
     sampling: tuple[Trial, ...] = ()  # with variable intervals, in the steady state; the recommended first
-    widened: Trial | None = None  # the recommended chart, with limits that allow for an estimated model
     finished: bool = False
     rough: int = 0  # how many of the last `curves` are only sketches so far
 
     @property
     def trials(self) -> list[Trial]:
         return [*(curve.at_shift for curve in self.curves), *self.others]
+
+    def replacing(self, old: Trial, new: Trial) -> "Study":
+        curves = (one._replace(at_shift=new) if one.at_shift is old else one for one in self.curves)
+        others = (new if one is old else one for one in self.others)
+        return replace(self, curves=tuple(curves), others=tuple(others))
 
 
 def study(
@@ -50,7 +54,7 @@ def study(
 
 
 def _steps(question: Question, engine: Engine) -> Iterator[Study]:
-    for_sketches, for_curves, for_search, for_sampling, for_baseline = engine.shares([1, 12, 7, 0.5, 0.5])
+    for_sketches, for_curves, for_search, for_leaders, for_sampling = engine.shares([1, 12, 7, 2, 0.5])
     yield (found := Study(question))
     charts, sketches = question.charts, []
     for chart, part in zip(charts, for_sketches.shares([1] * len(charts)), strict=True):
@@ -62,22 +66,27 @@ def _steps(question: Question, engine: Engine) -> Iterator[Study]:
         yield replace(found, curves=(*found.curves, *sketches), rough=len(sketches))
     for other in other_smoothings(question, found.trials, for_search):
         yield (found := replace(found, others=(*found.others, other)))
-    recommendation = Recommendation.among(question, found.trials)
-    best = recommendation.best if recommendation else None
-    yield replace(
-        found,
-        recommendation=recommendation,
-        sampling=_with_intervals(found, best, for_sampling),
-        widened=_widened(question, best, for_baseline),
-        finished=True,
-    )
+    found = _recommended(found, for_leaders)
+    best = found.recommendation.best if found.recommendation else None
+    yield replace(found, sampling=_with_intervals(found, best, for_sampling), finished=True)
 
 
 def _curve(question: Question, chart: type[Chart], engine: Engine, *, sketch: bool = False) -> Curve:
-    calibrated = question.calibrated(chart, engine.part(0, 0.5), **{"runs": _SKETCH_RUNS} if sketch else {})
-    sizes = question.sizes
+    runs, sizes = _SKETCH_RUNS if sketch else question.runs_for_curve(chart), question.sizes
+    calibrated = question.calibrated(chart, engine.part(0, 0.5), runs=runs)
     points = measure(question, calibrated, sizes, engine.part(0.5, 1), sketch=sketch)
-    return Curve(Trial(calibrated, points[sizes.index(question.shift.size)]), tuple(points))
+    at_shift = Trial(calibrated, points[sizes.index(question.size)], is_rough(question, calibrated, runs))
+    return Curve(at_shift, tuple(points))
+
+
+def _recommended(found: Study, engine: Engine) -> Study:
+    """The leaders are tried again at the very limits that Monitor will use, which may change their order."""
+    question = found.question
+    while (advice := Recommendation.among(question, found.trials)) and (rough := advice.unsettled(question)):
+        part, engine = engine.shares([1, 1])
+        found = found.replacing(rough, trial_of(question, rough.calibrated.chart, part))
+    engine.report(1.0)
+    return replace(found, recommendation=advice)
 
 
 def _with_intervals(found: Study, best: Trial | None, engine: Engine) -> tuple[Trial, ...]:
@@ -89,19 +98,6 @@ def _with_intervals(found: Study, best: Trial | None, engine: Engine) -> tuple[T
     if waits is None:
         return ()
     return tuple(
-        _again(steady, chart, part, intervals=waits)
+        trial_of(steady, chart, part, intervals=waits)
         for chart, part in zip(charts, engine.shares([1] * len(charts)), strict=True)
     )
-
-
-def _widened(question: Question, best: Trial | None, engine: Engine) -> Trial | None:
-    guarantee = question.settings.guarantee
-    if best is None or question.model.baseline is None or not guarantee:
-        return None
-    return _again(question, best.calibrated.chart, engine, guarantee=guarantee)
-
-
-def _again(question: Question, chart: Chart, engine: Engine, **changes: object) -> Trial:
-    """The chart at its own λ, with other settings changed."""
-    calibrated = question.calibrated(type(chart), engine.part(0, 0.7), smoothing=chart.memory, **changes)
-    return trial(question, calibrated, engine.part(0.7, 1))

@@ -1,5 +1,6 @@
 """What a designer asks."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,14 +10,15 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import charts_for
 from profmon_core.examples import PROCESSES
-from profmon_core.families import Model, Parameter
+from profmon_core.families import Model
+from profmon_core.problems import InputError
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.paths import affordable_runs
 from profmon_core.settings import settings_of
-from profmon_core.shifts import Shift, can_shift
+from profmon_core.shifts import Shift, moved
 
-# A study sets many limits, so a costly chart gets fewer runs than it would on its own.
+# A study sets many limits, so a costly chart gets fewer runs than it would on its own, until it leads.
 _LEAST_RUNS, _USUAL_LEAST_RUNS = 600, 2000
 _SLOW_RUN = 400_000  # nanoseconds
 _MULTIPLES = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.4, 2, 3)
@@ -35,16 +37,32 @@ class Question:
     def __post_init__(self) -> None:
         self.shift.check(self.model)
 
-    @property
-    def parameter(self) -> Parameter:
-        return self.model.parameter(self.shift.parameter)
-
     @cached_property
+    def shifted(self) -> dict[float, Model]:
+        """For a curve, the process by the shift's size: from none, through this one, to three times as much.
+
+        Two parameters have no common unit, so their size is a multiple of the shift.
+        """
+        models = {}
+        for multiple in _MULTIPLES:
+            moves = [move.times(self.model, multiple) for move in self.shift.moves]
+            with suppress(InputError):
+                models[float(multiple) if self.shift.second else moves[0].size] = moved(self.model, moves)
+        return models
+
+    @property
     def sizes(self) -> tuple[float, ...]:
-        """For a curve: from no shift, through this one, to three times as much."""
-        size, factor = self.shift.size, self.parameter.scale.is_factor
-        sizes = (size**multiple if factor else size * multiple + 0.0 for multiple in _MULTIPLES)
-        return tuple(size for size in sizes if can_shift(self.model, self.shift.parameter, size))
+        return tuple(self.shifted)
+
+    @property
+    def size(self) -> float:
+        """The shift's own, among `sizes`."""
+        return 1.0 if self.shift.second else self.shift.size
+
+    @property
+    def widens(self) -> bool:
+        """Whether the limits allow for the model's being an estimate."""
+        return self.model.baseline is not None and self.settings.guarantee > 0
 
     @property
     def smoothing(self) -> float:
@@ -65,18 +83,24 @@ class Question:
     @property
     def target(self) -> Model | None:
         """For a chart that looks in one direction; None leaves it its default."""
-        return (
-            self.shift.applied(self.model) if self.one_way and self.parameter.role == "coefficient" else None
-        )
+        aims = [one for one in self.shift.moves if self.model.parameter(one.parameter).role == "coefficient"]
+        return moved(self.model, aims) if self.one_way and aims else None
 
     def calibrated(self, chart: type[Chart], engine: Engine, **changes: Any) -> CalibratedChart:
-        """By default with fixed sampling and textbook limits, so that all charts share one ARL."""
-        common: dict[str, Any] = {"intervals": None, "guarantee": 0, "target": self.target}
-        settings = self.settings.changed(**common | changes)
-        affordable = affordable_runs(chart(self.model), settings.arl0, 1.0, _LEAST_RUNS, _USUAL_LEAST_RUNS)
-        if settings.runs is None and affordable < _USUAL_LEAST_RUNS:
-            settings = replace(settings, runs=affordable)
-        return settings.calibrated(chart.name, self.model, engine)
+        """With the limits that Monitor would set; by default for fixed sampling, which all charts have."""
+        common: dict[str, Any] = {"intervals": None, "target": self.target}
+        found = self.settings.changed(**common | changes).calibrated(chart.name, self.model, engine)
+        # A published limit was chosen for this ARL, but does not say so itself.
+        return replace(found, limits=replace(found.limits, arl0=found.limits.arl0 or self.settings.arl0))
+
+    def runs_for_curve(self, chart: type[Chart]) -> int | None:
+        """For its limit. Widened limits are too uncertain with fewer runs than Monitor's."""
+        if self.settings.runs is not None or self.widens:
+            return self.settings.runs
+        affordable = affordable_runs(
+            chart(self.model), self.settings.arl0, 1.0, _LEAST_RUNS, _USUAL_LEAST_RUNS
+        )
+        return affordable if affordable < _USUAL_LEAST_RUNS else None
 
     def samples_before(self, chart: Chart) -> int:
         """In-control samples before the shift. Few runs would outlast many more than the in-control ARL."""

@@ -7,9 +7,10 @@ from typing import Self
 
 from profmon_core.charts.base import Smoothed
 from profmon_core.design.question import Question
-from profmon_core.design.trials import Trial, trial
+from profmon_core.design.trials import Trial, trial_of
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.paths import affordable_runs
+from profmon_core.runlength.regressed_limits import FEWEST_RUNS
 
 SMOOTHINGS = (0.05, 0.1, 0.2, 0.4, 0.8)
 _TIE_IN_ERRORS = 2
@@ -17,7 +18,7 @@ _TIE_IN_ERRORS = 2
 
 def other_smoothings(question: Question, known: Sequence[Trial], engine: Engine) -> Iterator[Trial]:
     """The known trials' charts at each other λ. Rough limits serve, since `Trial.error` allows for them."""
-    settings = question.settings
+    settings, least = question.settings, FEWEST_RUNS if question.widens else 200
     charts = [one.calibrated.chart for one in known]
     plan = [
         (chart, smoothing)
@@ -27,9 +28,8 @@ def other_smoothings(question: Question, known: Sequence[Trial], engine: Engine)
         if smoothing != question.smoothing
     ]
     for (chart, smoothing), part in zip(plan, engine.shares([1] * len(plan)), strict=True):
-        runs = affordable_runs(chart, settings.arl0, seconds=0.1, least=200, most=20_000)
-        calibrated = question.calibrated(type(chart), part.part(0, 0.6), smoothing=smoothing, runs=runs)
-        yield trial(question, calibrated, part.part(0.6, 1))
+        runs = affordable_runs(chart, settings.arl0, seconds=0.1, least=least, most=20_000)
+        yield trial_of(question, chart, part, smoothing=smoothing, runs=runs)
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,11 @@ class Recommendation:
         best = rivals[0]
         quicker = [one for one in ranked[: ranked.index(best)] if not _tied(one, best)]
         return cls(best, tuple(one for one in rivals[1:] if _tied(one, best)), tuple(quicker))
+
+    def unsettled(self, question: Question) -> Trial | None:
+        """The next trial to repeat at Monitor's own limit. Rough widened limits could hide the true best."""
+        contenders = (self.best, *self.ties) if question.widens else (self.best,)
+        return next((one for one in contenders if one.rough), None)
 
 
 def _tied(one: Trial, other: Trial) -> bool:

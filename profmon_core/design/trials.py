@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design.question import Question
 from profmon_core.families import model_to_dict
@@ -37,6 +38,7 @@ class Trial(NamedTuple):
 
     calibrated: CalibratedChart
     lengths: RunLengths
+    rough: bool = False  # its limit is from fewer runs than Monitor's, and so differs a little
 
     @property
     def error(self) -> float:
@@ -49,7 +51,20 @@ class Trial(NamedTuple):
 
 
 def trial(question: Question, calibrated: CalibratedChart, engine: Engine) -> Trial:
-    return Trial(calibrated, measure(question, calibrated, [question.shift.size], engine)[0])
+    return Trial(calibrated, measure(question, calibrated, [question.size], engine)[0])
+
+
+def trial_of(question: Question, chart: Chart, engine: Engine, **changes: Any) -> Trial:
+    """The chart at its own λ, unless that is among the changes to the question's settings."""
+    changes = {"smoothing": chart.memory, "runs": question.settings.runs} | changes
+    calibrated = question.calibrated(type(chart), engine.part(0, 0.7), **changes)
+    found = trial(question, calibrated, engine.part(0.7, 1))
+    return found._replace(rough=is_rough(question, calibrated, changes["runs"]))
+
+
+def is_rough(question: Question, calibrated: CalibratedChart, runs: int | None) -> bool:
+    """For a chart that was calibrated with so many runs."""
+    return calibrated.limits.runs > 0 and runs != question.settings.runs
 
 
 def measure(
@@ -65,7 +80,7 @@ def measure(
     key = {
         "version": __version__,
         "chart": [chart.design_key(), calibrated.limits.to_dict()],
-        "shift": [model_to_dict(question.model), shift.parameter, shift.size, list(sizes)],
+        "shift": [model_to_dict(question.model), shift.moves, list(sizes)],
         "runs": [
             question.samples_before(chart),
             question.settings.seed,
@@ -88,16 +103,16 @@ def _simulate(
     question: Question, calibrated: CalibratedChart, size: float, engine: Engine, sketch: bool
 ) -> RunLengths:
     """A few runs tell how long a run is, and so how many the budget buys."""
-    chart, shift, settings = calibrated.chart, question.shift, question.settings
+    chart, settings = calibrated.chart, question.settings
     after, cap = question.samples_before(chart), max(math.ceil(_CAP_IN_ARLS * settings.arl0), _LEAST_CAP)
-    changed = question.model.shifted(shift.parameter, size)
+    changed = question.shifted[size]
     simulate = partial(run_lengths, calibrated, changed, after=after, cap=cap, seed=settings.seed)
     if sketch:
         return simulate(runs=_PILOT_RUNS, cap=math.ceil(_SKETCH_CAP_IN_ARLS * settings.arl0), engine=engine)
     pilot = simulate(runs=_PILOT_RUNS, engine=engine.part(0, 0.1))
     if pilot.capped == pilot.runs:
         return pilot
-    seconds, least, most = _FOR_THE_SHIFT if size == shift.size else _FOR_OTHER_SIZES
+    seconds, least, most = _FOR_THE_SHIFT if size == question.size else _FOR_OTHER_SIZES
     least = _PILOT_RUNS if pilot.is_lower_bound else least
     runs = affordable_runs(chart, pilot.arl + after + chart.lead_in, seconds, least, most)
     return simulate(runs=runs, engine=engine.part(0.1, 1))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from profmon_core.analysis import Verdict
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design.comparison import Curve, Study
+from profmon_core.design.question import Question
 from profmon_core.design.recommendation import Recommendation
 from profmon_core.design.trials import Trial
 from profmon_core.problems import counted, listing
@@ -18,7 +19,7 @@ QUANTILES = (0.1, 0.5, 0.9)
 def answer(found: Study) -> Verdict:
     """The recommendation of a finished study."""
     question, advice = found.question, found.recommendation
-    change = f"{question.describe()} ({question.shift.in_data_units(question.model)})"
+    change = question.shift.in_both_units(question.model)
     if advice is None:
         why = f"With every chart that could be chosen, some simulated runs never signalled {change}."
         fix = "Try a larger shift, more points in a sample or a lower in-control ARL."
@@ -29,6 +30,7 @@ def answer(found: Study) -> Verdict:
         f"with one false alarm in {arl0:,.0f}."
     )
     details = (
+        _limit(best.calibrated),
         _too_small(best, arl0),
         _ties(advice),
         _usual_choice(found, advice),
@@ -46,6 +48,11 @@ def samples(value: float) -> str:
 
 def _average(lengths: RunLengths) -> str:
     return lengths.describe() if lengths.is_lower_bound else samples(lengths.arl)
+
+
+def _limit(calibrated: CalibratedChart) -> str:
+    values = [f"{value:.4g}" for value in calibrated.limits.values]
+    return f"{'Its limit is' if len(values) == 1 else 'Its limits are'} {listing(values)}."
 
 
 def _too_small(best: Trial, arl0: float) -> str | None:
@@ -97,12 +104,23 @@ def _baseline(found: Study) -> str | None:
     size = found.question.model.baseline
     if size is None:
         return None
-    known = (
-        f"These figures treat the model as known, but it is estimated from {counted(size.samples, 'sample')}"
+    estimated = f"estimated from {counted(size.samples, 'sample')}"
+    if found.question.widens:
+        return f"The model is {estimated}, so the charts are ranked at the wider limits that Monitor uses."
+    return (
+        f"The limits treat the model as known, but it is {estimated}, so false alarms will come more often."
     )
-    if found.widened is None:
-        return f"{known}, so false alarms will come more often."
-    return f"{known}. Monitor widens the limits for that, and then takes {_average(found.widened.lengths)}."
+
+
+def calm_arl(question: Question) -> str:
+    """What the curves' limits share, as the end of a sentence."""
+    arl0 = f"an in-control ARL of {question.settings.arl0:,.0f}"
+    if not question.widens:
+        return f"every chart has {arl0}."
+    return (
+        f"the limits are Monitor's: {question.settings.guarantee:.0%} of baselines this size reach {arl0}. "
+        "The curves take the estimate for the true model, so with no shift they lie higher."
+    )
 
 
 class Spread(NamedTuple):
@@ -122,8 +140,21 @@ def spread(curve: Curve, within: int) -> Spread:
         "unknown" if lengths.is_lower_bound else samples(lengths.sdrl),
         tuple(_quantile(lengths, share) for share in QUANTILES),
         _chance(lengths, within),
-        _chance(curve.points[0], within),
+        _false_alarm(curve, within),
     )
+
+
+def _false_alarm(curve: Curve, within: int) -> str:
+    limits = curve.at_shift.calibrated.limits
+    if not (limits.guarantee and limits.arl0):
+        return _chance(curve.points[0], within)
+    # The curve's runs take the estimate for the truth, and would promise too few false alarms.
+    chance = 1 - (1 - 1 / limits.arl0) ** within
+    return _extreme(chance) or f"about {chance:.0%}"
+
+
+def _extreme(chance: float) -> str | None:
+    return "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else None
 
 
 def _quantile(lengths: RunLengths, share: float) -> str:
@@ -135,9 +166,7 @@ def _chance(lengths: RunLengths, within: int) -> str:
     chance = lengths.chance_within(within)
     if lengths.is_lower_bound and within > lengths.lengths.max():
         return f"at least {chance:.0%}"
-    if not 0.01 <= chance <= 0.99:
-        return "under 1%" if chance < 0.01 else "over 99%"
-    return f"{chance:.1%} ± {100 * math.sqrt(chance * (1 - chance) / lengths.runs):.1f}"
+    return _extreme(chance) or f"{chance:.1%} ± {100 * math.sqrt(chance * (1 - chance) / lengths.runs):.1f}"
 
 
 class Timing(NamedTuple):
@@ -173,4 +202,5 @@ def limit_cells(calibrated: CalibratedChart) -> tuple[str, str, str]:
         )
     names = [f" ({words.partition(' (')[0]})" if len(watched) > 1 else "" for words in watched]
     values = ", ".join(f"{value:.4f}{name}" for value, name in zip(limits.values, names, strict=True))
-    return values, f"{limits.arl0:,.1f}", limits.method[0].upper() + limits.method[1:]
+    arl0 = f"about {limits.arl0:,.0f}" if limits.method == "published" else f"{limits.arl0:,.1f}"
+    return values, arl0, limits.method[0].upper() + limits.method[1:]

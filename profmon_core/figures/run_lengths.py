@@ -8,7 +8,7 @@ import numpy as np
 
 from profmon_core.charts.base import Smoothed
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.design import Study
+from profmon_core.design import Question, Study
 from profmon_core.design.recommendation import SMOOTHINGS
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.style import DASHES, INK, number, plain, series_colour
@@ -25,15 +25,21 @@ def arl_figure(found: Study) -> Figure:
     (plot,) = canvas.plots
     for curve in found.curves:
         _arls(plot, found, curve.at_shift.calibrated, question.sizes, curve.points)
-    label, unit = question.parameter.label, question.parameter.scale.unit
-    plot.titles(f"{sentence_case(plain(label))}: size of the shift ({unit})", "ARL, samples")
-    plot.moment(question.shift.size, "your shift")
+    plot.titles(_size_title(question), "ARL, samples")
+    plot.moment(question.size, "your shift")
     low, high = min(question.sizes), max(question.sizes)
     plot.x_axis["range"] = [low - (high - low) / 50, high + (high - low) / 50]
     arls = [point.arl for curve in found.curves for point in curve.points]
     top = 1.5 * max([*arls, found.question.settings.arl0])  # with room for the label
     plot.log_scale([1, top], tall=True)
     return canvas.figure
+
+
+def _size_title(question: Question) -> str:
+    if question.shift.second is not None:
+        return "Both parameters together: size, as a multiple of your shift"
+    parameter = question.model.parameter(question.shift.parameter)
+    return f"{sentence_case(plain(parameter.label))}: size of the shift ({parameter.scale.unit})"
 
 
 def smoothing_figure(found: Study) -> Figure:
@@ -72,7 +78,7 @@ def chance_figure(found: Study, within: int) -> Figure:
     last = max(math.ceil(1.5 * min(ends, default=0)), math.ceil(1.25 * within), 5)
     counts = np.unique(np.linspace(0, last, _MOST_STEPS).round().astype(int))
     for curve in found.curves:
-        calibrated, lengths = curve.at_shift
+        calibrated, lengths, _ = curve.at_shift
         known = counts[counts <= lengths.lengths.max()] if lengths.is_lower_bound else counts
         plot.trace(
             known,

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import chi2, geom, ncx2
 
 from profmon_core import InputError, LogisticModel, fit_baseline
-from profmon_core.analysis import ChartSettings
+from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import CHARTS, build_chart
@@ -14,14 +14,14 @@ from profmon_core.design import OPENING, Question, Study, comparison, study, wor
 from profmon_core.design.comparison import Curve
 from profmon_core.design.recommendation import SMOOTHINGS, Recommendation
 from profmon_core.design.simulated_data import simulated_data
-from profmon_core.design.trials import Trial, trial
+from profmon_core.design.trials import Trial, trial, trial_of
 from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles
 from profmon_core.figures.run_lengths import arl_figure, chance_figure, smoothing_figure
 from profmon_core.figures.style import SIGNAL
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.simulation import RunLengths
-from profmon_core.shifts import Shift
+from profmon_core.shifts import Move, Shift
 
 LINE = PROCESSES["line"].model
 
@@ -151,16 +151,51 @@ def test_ties_allow_for_the_error_of_the_runs_and_of_the_limit():
     assert (advice.best, advice.ties) == (best, (near, rough))
     found = Study(OPENING, (Curve(best, ()),), recommendation=advice, finished=True)
     assert wording.answer(found).details == (
+        "Its limit is 1.",
         "MEWMA at λ = 0.2 and Max-MEWMA at λ = 0.2 tie with it within simulation error.",
     )
 
 
-def test_an_estimated_model_shows_what_wider_limits_cost(engine):
-    model = fit_baseline(draw_profiles(LINE, 10, seed=0)).model
-    found = study(Question(model, Shift("intercept", 0.5), OPENING.settings), engine)
-    assert all(curve.at_shift.calibrated.limits.guarantee == 0 for curve in found.curves)
-    assert found.widened.lengths.arl > found.recommendation.best.lengths.arl + 4 * found.widened.error
-    assert "estimated from 10 samples" in wording.answer(found).details[-1]
+def test_an_estimated_model_is_ranked_at_the_limits_that_monitor_uses(engine):
+    data, settings = draw_profiles(LINE, 12, seed=0), ChartSettings.of(arl0=40, baseline=10, runs=2000)
+    question = Question(fit_baseline(data[:10]).model, Shift("intercept", 0.5), settings)
+    found = study(question, engine)
+    advice = found.recommendation
+    for calibrated, _, _ in (advice.best, *advice.ties, *(curve.at_shift for curve in found.curves)):
+        chart = calibrated.chart
+        plan = Plan(BaselineSettings(10), (chart.name,), settings.changed(**chart.settings()))
+        assert analyse(data, plan, engine).lead.calibrated.limits.values == calibrated.limits.values
+    assert all(one.calibrated.limits.guarantee or one.calibrated.chart.learns for one in found.trials)
+    textbook = trial_of(question, advice.best.calibrated.chart, engine, guarantee=0)
+    assert advice.best.lengths.arl > textbook.lengths.arl + 4 * advice.best.error
+    details = wording.answer(found).details
+    assert f"{advice.best.calibrated.limits.values[0]:.4g}" in details[0]
+    assert "estimated from 10 samples" in details[-1]
+    assert wording.spread(found.curves[0], 10).false_alarm == "about 22%"
+
+
+def test_a_published_limit_is_the_designs_as_it_is_monitors():
+    process = PROCESSES["aec"]
+    settings = ChartSettings(published=dict(process.published_limits))
+    calibrated = Question(process.model, Shift("intercept", 1), settings).calibrated(
+        CHARTS["ewma-glm"], Engine()
+    )
+    assert wording.limit_cells(calibrated) == ("17.7000", "about 200", "Published")
+
+
+def test_two_parameters_grow_together_along_the_curve(engine):
+    question = replace(OPENING, shift=Shift("intercept", 0.5, second=Move("sigma", 1.5)))
+    found = study(question, engine)
+    for multiple, point in zip(question.sizes, curve_of(found, "t2").points, strict=True):
+        variance = 1.5 ** (2 * multiple)
+        chance = ncx2.sf(chi2.isf(1 / 200, 2) / variance, 2, multiple**2 / variance + 1e-12)
+        assert point.arl == pytest.approx(1 / chance, abs=4 * point.se)
+    assert "(from 13.00 to 13.50) together with a rise in the scatter" in str(wording.answer(found))
+    assert "multiple of your shift" in json.dumps(arl_figure(found))
+    data, summary = simulated_data(question, found.recommendation.best)
+    assert "together with" in summary and len(data) > 20
+    aimed = replace(question, shift=Shift("sigma", 1.5, second=Move("slope", -1)), one_way=True).target
+    assert aimed.sigmas == LINE.sigmas and aimed.coefficients[1] < LINE.coefficients[1]
 
 
 def test_a_pass_fail_model_is_designed_for():
