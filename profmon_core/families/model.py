@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import BaseModel, PositiveInt
+from pydantic import PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
@@ -15,6 +15,7 @@ from profmon_core.families.baseline_record import BaselineRecord, record_entry, 
 from profmon_core.families.parameters import Extent, Movement, Parameter
 from profmon_core.families.standard_forms import StandardForm
 from profmon_core.families.views import View
+from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.settings import suggesting_keywords
@@ -29,7 +30,7 @@ class BaselineSize(NamedTuple):
     freedom: PositiveInt
 
 
-class ModelFile(BaseModel):
+class ModelFile(Input):
     """The entries that every model file may have. A family's own schema adds the rest."""
 
     x_names: tuple[str, ...] = ()

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from profmon_core.disk import expanded, write_whole
 from profmon_core.families.model import Model
 from profmon_core.families.registry import FAMILIES
+from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError
 
 FORMAT_VERSION = 1
@@ -53,6 +54,7 @@ def parse_model(content: bytes) -> Model:
     if len(content) > MAX_MODEL_BYTES:
         raise InputError(f"A model file may hold {MAX_MODEL_BYTES // 10**6} MB at most. Is this a data file?")
     try:
+        check_nesting(content)
         parsed = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InputError(f"The model file is not valid JSON ({error}). Choose a saved model file.") from None

@@ -4,12 +4,13 @@ import base64
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, NonNegativeInt, PlainSerializer, PlainValidator
+from pydantic import NonNegativeInt, PlainSerializer, PlainValidator
 
 from profmon_core.arrays import Floats
+from profmon_core.outside_input import Input
 
 
-class _Entry(BaseModel):
+class _Entry(Input):
     type: Literal["<f4", "<f8"]
     shape: list[NonNegativeInt]
     base64: str

@@ -2,8 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
+from pydantic import ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
 
+from profmon_core.outside_input import Input
 from profmon_core.profiles import Kind
 
 Layout = Literal["long", "rows", "columns", "pairs"]
@@ -14,7 +15,7 @@ EVERY_SHEET = "*"  # which no sheet can be called
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(Input):
     """How to read a file. A field left as None or empty is guessed.
 
     For `sample`, `time`, `trials`, `exposure` and `weights`, "" says that there is no such column.

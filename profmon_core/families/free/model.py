@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -25,6 +25,7 @@ from profmon_core.families.rank_scores import Ranking, RankProcess
 from profmon_core.families.standard_forms import Ranked, RankForm, StandardForm
 from profmon_core.families.validation import FARTHEST
 from profmon_core.families.views import BandView
+from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice, listing
 from profmon_core.profiles import Profiles
 
@@ -225,4 +226,4 @@ class FreeModel(Model):
 
 @cache
 def _adapter(model_type: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(model_type)
+    return TypeAdapter(Annotated[model_type, FIRST_FAULT])
