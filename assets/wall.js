@@ -36,10 +36,19 @@
     board.classList.toggle("stale", Boolean(cause));
   }
 
+  // A proxy's refusal has no words of profmon's.
+  async function refusalIn(response) {
+    if (response.status === 401) return "This browser has no valid token. Open the owner's link again.";
+    const content = await response.json().catch(() => null);
+    if (content?.error) return content.error;
+    if (response.status >= 500) throw new Error("A proxy could not reach profmon.");
+    return `The server refuses this browser, with status ${response.status}. Reload the page to see why.`;
+  }
+
   async function refresh() {
     try {
       const response = await fetch("/wall/board", { signal: AbortSignal.timeout(PATIENCE) });
-      if (!response.ok) return showLost((await response.json()).error);
+      if (!response.ok) return showLost(await refusalIn(response));
       const fresh = document.createElement("template");
       fresh.innerHTML = await response.text();
       if (!fresh.content.getElementById("wall-tiles")) throw new Error("Some other server answered.");

@@ -3,7 +3,7 @@
 import hmac
 import ipaddress
 from typing import Literal
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from flask import Flask, Response, g, request
 from werkzeug.datastructures import WWWAuthenticate
@@ -97,7 +97,11 @@ def _token_role(tokens: Tokens) -> Role:
 
 
 def _link_token() -> str | None:
-    return request.args.get("token") if request.method in _READING else None
+    """The page that asks for a token takes a whole link too. No token has a question mark."""
+    given = request.args.get("token", "").strip() if request.method in _READING else ""
+    if "?" in given:
+        return dict(parse_qsl(given.partition("?")[2])).get("token", given)
+    return given or None
 
 
 def _cookie_name() -> str:

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from profmon_core.store.errors import Cause
 from profmon_core.store.history import State
 from profmon_core.store.records import Entry
 
@@ -18,6 +19,12 @@ class Refusal(BaseModel):
 class Health(BaseModel):
     status: Literal["ok"]
     version: str
+
+
+class Failing(Refusal):
+    status: Literal["failing"]
+    version: str
+    cause: Cause
 
 
 class Monitor(BaseModel):
@@ -87,4 +94,4 @@ class Findings(Changed):
     log: list[Entry]
     corrections: list[Corrected]
     spec: Conformance | None
-    troubles: list[Notice] = Field(description="Silence, files that were not read, and alerts that fail")
+    troubles: list[Notice] = Field(description="Refused samples, silence, unread files and failing alerts")

@@ -8,8 +8,9 @@ from werkzeug.exceptions import HTTPException
 from profmon_core.reading import MAX_BYTES
 from profmon_core.version import __version__
 from server.monitor_routes import monitor_routes
+from server.refusals import in_words
 from server.responses import MAX_CALLBACK_BYTES, refusal, with_safe_headers
-from server.services import Services, default_data_dir
+from server.services import Services, default_data_dir, services
 from server.uploads import uploads
 from server.wall import wall
 
@@ -27,8 +28,14 @@ def build_server(data_dir: Path | None = None) -> Flask:
     server.register_blueprint(monitor_routes)
     server.register_blueprint(uploads)
     server.register_blueprint(wall)
-    server.add_url_rule("/healthz", "health", lambda: {"status": "ok", "version": __version__})
+    server.add_url_rule("/healthz", "health", _health)
     return server
+
+
+def _health() -> tuple[dict[str, str], int]:
+    if (cause := services().storage_fault()) is None:
+        return {"status": "ok", "version": __version__}, 200
+    return {"status": "failing", "version": __version__, "cause": cause, "error": in_words(cause)}, 503
 
 
 def _allow_large_upload() -> None:

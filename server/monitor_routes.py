@@ -1,7 +1,7 @@
 """The JSON routes through which a script makes saved monitors, feeds them, corrects them and reads them."""
 
 from flask import Blueprint, Response, request
-from werkzeug.exceptions import NotFound, UnsupportedMediaType
+from werkzeug.exceptions import NotFound, UnsupportedMediaType, default_exceptions
 
 from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
 from profmon_core.problems import InputError
@@ -10,8 +10,9 @@ from profmon_core.report.saved_monitor import history_verdict
 from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError, Summary
 from profmon_core.store.incoming import correction_from_json, samples_from_json
 from profmon_core.store.samples import Sample
+from profmon_core.store.turns import one_wait
 from server.openapi import description
-from server.responses import MAX_BATCH_BYTES
+from server.responses import MAX_BATCH_BYTES, refusal
 from server.services import OwnersOnly, saved_monitors, services, unattended
 
 _STATUSES = {OwnersOnly: 403, NoSuchMonitor: 404, Conflict: 409, StorageError: 503}
@@ -19,13 +20,10 @@ _STATUSES = {OwnersOnly: 403, NoSuchMonitor: 404, Conflict: 409, StorageError: 5
 monitor_routes = Blueprint("monitors", __name__, url_prefix="/api")
 
 
-def status_of(error: InputError) -> int:
-    return next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
-
-
 @monitor_routes.errorhandler(InputError)
-def refused(error: InputError) -> tuple[Json, int]:
-    return {"error": str(error)}, status_of(error)
+def refused(error: InputError) -> Response:
+    status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 400)
+    return refusal(default_exceptions[status](str(error)))
 
 
 @monitor_routes.get("/openapi.json")
@@ -41,7 +39,7 @@ def listed() -> Json:
 @monitor_routes.post("/monitors")
 def created() -> tuple[Json, int, dict[str, str]]:
     store, by = saved_monitors(), request.args.get("by") or f"a script at {request.remote_addr}"
-    summary = store.history(store.import_(_json_body(MAX_BYTES), by=by)).summary
+    summary = store.summary(store.import_(_json_body(MAX_BYTES), by=by))
     return {"monitor": _summary_json(summary)}, 201, {"Location": f"{request.path}/{summary.id}"}
 
 
@@ -68,15 +66,17 @@ def exported(monitor_id: int) -> Response:
 @monitor_routes.post("/monitors/<int:monitor_id>/samples")
 def appended(monitor_id: int) -> Json:
     store = saved_monitors()
-    receipt = store.append(monitor_id, samples_from_json(_json_body(), *store.design(monitor_id)))
+    with one_wait(), unattended().refusals.watching(store.summary(monitor_id)):
+        receipt = store.append(monitor_id, samples_from_json(_json_body(), *store.design(monitor_id)))
     return receipt._asdict() | {"monitor": _summary_json(receipt.monitor)}
 
 
 @monitor_routes.post("/monitors/<int:monitor_id>/corrections")
 def corrected(monitor_id: int) -> Json:
     store = saved_monitors()
-    correction = correction_from_json(_json_body(), *store.design(monitor_id))
-    return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
+    with one_wait():
+        correction = correction_from_json(_json_body(), *store.design(monitor_id))
+        return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
 
 
 @monitor_routes.route("/<path:rest>", methods=["GET", "POST"])

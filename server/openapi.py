@@ -73,12 +73,16 @@ def description() -> dict[str, Any]:
     bodies: list[type[BaseModel]] = [
         body for route in _ROUTES for body in (route.answer, route.request) if body
     ]
-    bodies += [answers.Health, answers.Refusal]
+    bodies += [answers.Health, answers.Failing, answers.Refusal]
     _, schemas = models_json_schema(
         [(model, "validation") for model in dict.fromkeys(bodies)],
         ref_template="#/components/schemas/{model}",
     )
-    health = {"operationId": "health", "security": [], "responses": {"200": _body("It runs", answers.Health)}}
+    states = {
+        "200": _body("It runs, and can store samples", answers.Health),
+        "503": _body("It cannot store samples", answers.Failing),
+    }
+    health = {"operationId": "health", "security": [], "responses": states}
     itself = {"operationId": "describe", "responses": {"200": {"description": "This description"}}}
     paths: dict[str, dict[str, Any]] = {"/healthz": {"get": health}, "/api/openapi.json": {"get": itself}}
     for route in _ROUTES:

@@ -2,10 +2,12 @@
 
 import base64
 import hashlib
-import html
 import re
+from collections.abc import Sequence
+from pathlib import Path
 
 from flask import Response, jsonify, make_response, request
+from jinja2 import Environment, FileSystemLoader
 from werkzeug.datastructures import MIMEAccept
 from werkzeug.exceptions import HTTPException
 
@@ -20,11 +22,8 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
     "base-uri 'none'; form-action 'self'; frame-ancestors 'none'; script-src 'self'"
 )
-_REFUSAL = """<!DOCTYPE html>
-<html lang="en"><meta charset="utf-8"><meta name="color-scheme" content="light dark">
-<link rel="icon" href="data:,"><title>profmon</title>
-<main style="max-width: 36em; margin: 6em auto; font: 16px/1.5 system-ui, sans-serif">
-<h1>profmon cannot open this</h1><p>{message}</p></main></html>"""
+_TITLES = {401: "Open the owner's link first", 404: "There is nothing at this address"}
+_PAGES = Environment(loader=FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True)
 
 
 def with_safe_headers(response: Response) -> Response:
@@ -42,11 +41,17 @@ def with_safe_headers(response: Response) -> Response:
 
 
 def wants_page(path: str, accepted: MIMEAccept) -> bool:
-    return accepted.best == "text/html" and not path.startswith("/api/")
+    """Some libraries prefer HTML unless they are told otherwise, but only a browser lists XHTML."""
+    if path.startswith("/api/") and "application/xhtml+xml" not in accepted.values():
+        return False
+    return accepted["text/html"] > accepted["application/json"]
 
 
-def refusal_page(message: str) -> str:
-    return _REFUSAL.format(message=html.escape(message, quote=False))
+def refusal_page(message: str, status: int = 413, query: Sequence[tuple[str, str]] = ()) -> str:
+    """`query` is the refused address's, so that a token can be added to it."""
+    return _PAGES.get_template("refusal.html").render(
+        title=_TITLES.get(status, "profmon cannot open this"), message=message, status=status, query=query
+    )
 
 
 def too_large(path: str) -> str:
@@ -59,11 +64,16 @@ def too_large(path: str) -> str:
     return f"A page may send {MAX_CALLBACK_BYTES >> 20} MB at once. Upload the data as a file instead."
 
 
+def message_of(error: HTTPException) -> str:
+    return too_large(request.path) if error.code == 413 else str(error.description)
+
+
 def refusal(error: HTTPException) -> Response:
     """A page for a person, and `{"error": …}` for a script."""
-    message = too_large(request.path) if error.code == 413 else str(error.description)
-    person = wants_page(request.path, request.accept_mimetypes)
-    response = make_response(refusal_page(message) if person else jsonify(error=message))
-    response.status_code = error.code or 500
+    message, status = message_of(error), error.code or 500
+    if wants_page(request.path, request.accept_mimetypes):
+        response = make_response(refusal_page(message, status, [*request.args.items(multi=True)]), status)
+    else:
+        response = make_response(jsonify(error=message), status)
     response.headers.extend(header for header in error.get_headers() if header[0] != "Content-Type")
     return response

@@ -12,6 +12,7 @@ from profmon_core.problems import InputError
 from profmon_core.report.standing import Standing, standing_of
 from profmon_core.runlength.engine import Engine
 from profmon_core.store import Store
+from profmon_core.store.errors import Cause
 from server.access import Access, is_owner
 from server.cache import open_cache
 from server.doubts import Doubts
@@ -44,6 +45,11 @@ class Services:
         self.page_shown = threading.Event()
         self.pace = Pace()
         server.extensions["profmon"] = self
+
+    def storage_fault(self) -> Cause | None:
+        """For anyone, so it gives no more than the kind."""
+        fault = self._store.fault(fresh=0.5)
+        return None if fault is None else fault.cause
 
     def give_way(self) -> None:
         """Holds up work that can wait, since it would slow a page that is just opening, or a class."""

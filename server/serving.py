@@ -17,7 +17,9 @@ from profmon_core.problems import InputError
 from server.access import is_loopback
 from server.listening import listener_for
 from server.services import Services
+from server.stopping import stop_on_signals
 from server.tokens import Tokens, kept_tokens
+from server.unattended import Unattended
 from server.warm_up import warm_up
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "*": "127.0.0.1", "::": "::1"}
@@ -49,13 +51,21 @@ def serve(
         _root(socket.gethostname() if host in _EVERY_ADDRESS else host, port), notify, inbox
     )
     link, announcement = announced(host, port, tokens)
-    print(announcement, flush=True)
+    stop_on_signals(listener, services.unattended.stop)
+    print(announcement + _for_alerts(services.unattended, tokens, link), flush=True)
     sys.setswitchinterval(0.001)  # an append asks for the GIL dozens of times, and waits this long for each
     gc.freeze()  # or each full collection walks every imported module, and all requests wait for it
     threading.Thread(target=warm_up, args=[services.engine, services.give_way], daemon=True).start()
     if browser:
         threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
     listener.run()
+
+
+def _for_alerts(line: Unattended, tokens: Tokens | None, link: str) -> str:
+    """A browser keeps a token for one host name, and alerts may link to another than the owner's link."""
+    if tokens is None or not line.couriers or link.startswith(line.root):
+        return ""
+    return f"\nThe owner's link for those who get alerts: {line.root}?token={quote(tokens.owner, safe='')}"
 
 
 def tokens_for(host: str, services: Services) -> Tokens | None:

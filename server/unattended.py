@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from profmon_core.store import Store, Summary
 from profmon_core.store.records import now
 from server.alerts import Courier, addresses_of
 from server.inbox import Inbox
+from server.refusals import Refusals
 
 
 class Unattended:
@@ -18,14 +20,14 @@ class Unattended:
         self._store = store
         self.inbox: Inbox | None = None
         self.couriers: list[Courier] = []
+        self.refusals = Refusals(store)
+        self.root = ""  # of the links in alerts
 
     def start(self, root: str, notify: Sequence[str] = (), inbox: Path | None = None) -> None:
         """`root` is where links lead, unless PROFMON_URL says. The environment fills in the others."""
-        addresses, root = (
-            addresses_of(notify or os.environ.get("PROFMON_NOTIFY", "").split()),
-            _given_root() or root,
-        )
-        self.couriers = [Courier(address, self._store, root) for address in addresses]
+        addresses = addresses_of(notify or os.environ.get("PROFMON_NOTIFY", "").split())
+        self.root = _given_root() or root
+        self.couriers = [Courier(address, self._store, self.root) for address in addresses]
         self._store.outbox.open([address.key for address in addresses], self._wake_couriers)
         for courier in self.couriers:
             _in_background(courier.run, "alerts")
@@ -33,13 +35,20 @@ class Unattended:
             self.inbox = Inbox(Path(folder).expanduser().absolute(), self._store)
             _in_background(self.inbox.run, "inbox")
 
+    def stop(self, seconds: float) -> None:
+        """An alert that is on its way gets `seconds` to arrive, or the next start sends it again."""
+        deadline = time.monotonic() + seconds
+        for courier in self.couriers:
+            courier.stop(max(deadline - time.monotonic(), 0))
+        self._store.close()
+
     def _wake_couriers(self) -> None:
         for courier in self.couriers:
             courier.wake()
 
     def troubles(self, summary: Summary) -> list[Notice]:
         """What keeps samples from reaching this monitor."""
-        found = []
+        found = [*self.refusals.of_database(), *self.refusals.of_monitor(summary)]
         if summary.silent_from and summary.received and now() > summary.silent_from:
             message = (
                 f"No sample has come since {local_time(summary.received)}, which is much longer than usual. "

@@ -3,28 +3,21 @@
 import hashlib
 import math
 from collections import Counter
-from typing import Any
 
 from flask import Blueprint, render_template
-from werkzeug.exceptions import default_exceptions
 
 from profmon_core.figures.sparkline import HEIGHT, WIDTH, sparkline
 from profmon_core.problems import InputError, counted
 from profmon_core.report.standing import Standing, age_in_words
 from profmon_core.store import StorageError
 from profmon_core.store.records import now
-from server.monitor_routes import status_of
-from server.responses import refusal
+from server.monitor_routes import refused
 from server.services import standings, unattended
 
 _MOST_ACROSS = 6
 
 wall = Blueprint("wall", __name__, template_folder="templates")
-
-
-@wall.errorhandler(InputError)
-def refused(error: InputError) -> Any:
-    return refusal(default_exceptions[status_of(error)](str(error)))
+wall.register_error_handler(InputError, refused)
 
 
 @wall.get("/wall", strict_slashes=False)
@@ -51,7 +44,7 @@ def board() -> str:
         "board.html",
         tiles=tiles,
         headline=_headline(ranked),
-        failing=unattended().failing_alerts(),
+        failing=[*unattended().refusals.of_database(), *unattended().failing_alerts()],
         across=min(math.ceil(math.sqrt(len(tiles))) or 1, _MOST_ACROSS),
         view=f"0 0 {WIDTH} {HEIGHT}",
     )
@@ -62,7 +55,10 @@ def news() -> dict[str, str]:
     """A digest that changes when anything on the Saved page may have."""
     shown, line = standings(), unattended()
     folders = [line.inbox.status(one.summary.id) for one in shown] if line.inbox else []
-    monitors = [(one.summary.id, one.summary.revision, one.word, one.flags) for one in shown]
+    monitors = [
+        (one.summary.id, one.summary.revision, one.word, one.flags, line.refusals.of_monitor(one.summary))
+        for one in shown
+    ]
     everything = repr([monitors, folders, [courier.status for courier in line.couriers]])
     return {"digest": hashlib.sha256(everything.encode(errors="replace")).hexdigest()}
 

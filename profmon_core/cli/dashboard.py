@@ -1,6 +1,9 @@
 """Starting the dashboard, whose code lies outside the library."""
 
+import os
+import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +36,9 @@ def serve(
         raise typer.Exit
     if context.invoked_subcommand is not None:
         return
+    with suppress(ValueError):  # off the main thread
+        # A container's first process ignores SIGTERM unless it has a handler, and starting takes seconds.
+        signal.signal(signal.SIGTERM, lambda *_: os._exit(0))
     # A wheel holds the dashboard inside the package, so that it installs no top-level "app" or "server".
     package = Path(__file__).parents[1]
     sys.path.insert(0, str(package / "_dashboard" if (package / "_dashboard").is_dir() else package.parent))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Literal, NamedTuple
 
+from profmon_core.analysis import Verdict
 from profmon_core.problems import Notice, counted
 from profmon_core.store import Summary
 from profmon_core.store.texts import natural_order
@@ -12,6 +13,17 @@ Tone = Literal["signal", "warning", "acknowledged", "waiting", "calm"]
 
 _WORST_FIRST: tuple[Tone, ...] = ("signal", "warning", "acknowledged", "waiting", "calm")
 _UNSURE = "No safe verdict"
+_REFUSING = "Samples refused"
+# The troubles that keep samples out, by their codes.
+_REFUSALS = {
+    "database-full": "Disk full",
+    "database-locked": "Database locked",
+    "database-damaged": "Database damaged",
+    "database-foreign": "Database not usable",
+    "database-unwritable": "Folder not writable",
+    "monitor-full": "Monitor full",
+    "batch-refused": "Bad batch from a script",
+}
 
 
 class Standing(NamedTuple):
@@ -33,7 +45,9 @@ def standing_of(summary: Summary, unsure: bool | None, troubles: Sequence[Notice
         return Standing(summary, "warning", "Damaged")
     codes = [trouble.code for trouble in troubles]
     doubts = [_UNSURE] * (bool(unsure) and summary.state != "waiting") + ["Silent"] * ("silent" in codes)
-    flags = ["Out of specification"] * summary.outside + ["Inbox down"] * ("inbox-down" in codes)
+    causes = [_REFUSALS[code] for code in codes if code in _REFUSALS]
+    doubts += [_REFUSING] if causes else []
+    flags = causes + ["Out of specification"] * summary.outside + ["Inbox down"] * ("inbox-down" in codes)
     flags += [f"{counted(codes.count('file-unread'), 'file')} not read"] * ("file-unread" in codes)
     if summary.state == "signal":
         return Standing(summary, "signal", "Signal", (*doubts, *flags))
@@ -46,6 +60,14 @@ def standing_of(summary: Summary, unsure: bool | None, troubles: Sequence[Notice
         word = "Waiting" if summary.state == "waiting" else "Checking"
         return Standing(summary, "warning" if flags else "waiting", word, tuple(flags))
     return Standing(summary, "warning" if flags else "calm", "In control", tuple(flags))
+
+
+def with_refusals(verdict: Verdict, troubles: Sequence[Notice]) -> Verdict:
+    """While samples are kept out, a calm chart says nothing of the present."""
+    if verdict.state != "calm" or not any(trouble.code in _REFUSALS for trouble in troubles):
+        return verdict
+    earlier = f"Up to the last stored sample: {verdict.title[0].lower()}{verdict.title[1:]}"
+    return Verdict("unsure", "New samples are being refused, so they are not judged.", (earlier,))
 
 
 def _beyond(summary: Summary) -> bool:

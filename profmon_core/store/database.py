@@ -1,48 +1,118 @@
-"""The SQLite file: its transactions, and its faults in plain words."""
+"""The SQLite file and its transactions.
 
+It has a write-ahead log, so that a reader such as a backup holds up no write. Each transaction has its own
+connection, and the last one to close folds the log in: at rest, the database is one file.
+"""
+
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
-from profmon_core.store.errors import StorageError
+from profmon_core.store.errors import FileFault, StorageError, file_fault
 from profmon_core.store.schema import is_current, migrate
 
+_KEPT_LOG = 8 * 2**20  # bytes, to which a log shrinks once a long reader has finished
+_NO_SHARED_MEMORY = (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMMAP, sqlite3.SQLITE_IOERR_SHMLOCK)
 
-@contextmanager
-def transaction(path: Path, patience: float, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
-    """All or nothing, and on the disk when the block ends. The file is made, or migrated, on first use.
 
-    `patience` is the seconds to wait for another program that holds the file.
-    """
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        # Closing a connection rolls back whatever it has not committed.
-        with closing(sqlite3.connect(path, timeout=patience, isolation_level=None)) as database:
+class Database:
+    """The file is made, or migrated, on first use. Nothing here waits for another program."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._journal = "wal"
+
+    @contextmanager
+    def transaction(self, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
+        """All or nothing, and on the disk when the block ends."""
+        try:
+            # Closing a connection rolls back whatever it has not committed.
+            with closing(self._begun(writing)) as database:
+                yield database
+                if database.in_transaction:
+                    database.execute("COMMIT")
+        except (sqlite3.Error, OSError) as error:
+            raise file_fault(error, self.path) from error
+
+    def fold(self) -> None:
+        """Empties the log into the file, even while another program is connected."""
+        if self.log_size():
+            with suppress(StorageError), self.transaction() as database:
+                database.execute("COMMIT")
+                database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    def log_size(self) -> int:
+        try:
+            return self.path.with_name(f"{self.path.name}-wal").stat().st_size
+        except OSError:
+            return 0
+
+    def stamp(self) -> tuple[int, ...]:
+        """It changes when the file does. Opening the file to look would release SQLite's locks on it."""
+        try:
+            found = self.path.stat()
+        except OSError:
+            return ()
+        return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+    def _begun(self, writing: bool) -> sqlite3.Connection:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            return self._connected(writing)
+        except sqlite3.OperationalError as error:
+            if file_fault(error, self.path).cause not in ("full", "unwritable"):
+                raise
+            if error.sqlite_errorcode in _NO_SHARED_MEMORY:  # this file system cannot have a log
+                self._journal = "delete"
+        try:
+            return self._connected(writing, alone=True)
+        except sqlite3.OperationalError as error:
+            if writing or self._has_journal() or file_fault(error, self.path).cause == "locked":
+                raise
+            with suppress(sqlite3.Error):  # a folder that cannot be written can still be read
+                return self._connected(writing, options="?immutable=1")
+            raise
+
+    def _has_journal(self) -> bool:
+        return bool(self.log_size()) or self.path.with_name(f"{self.path.name}-journal").exists()
+
+    def _connected(self, writing: bool, *, alone: bool = False, options: str = "") -> sqlite3.Connection:
+        """One that is `alone` keeps the log's index in its own memory, and so needs no room for a file."""
+        if self.log_size() and not alone:  # closing would fold in the log of a newer or foreign database
+            with closing(self._connection("?mode=ro")) as onlooker:
+                self._is_current(onlooker)
+        with ExitStack() as failed:
+            database = failed.enter_context(closing(self._connection(options)))
+            if alone:
+                database.execute("PRAGMA locking_mode = EXCLUSIVE")
             database.execute("PRAGMA foreign_keys = ON")
-            database.execute("PRAGMA synchronous = EXTRA")  # FULL leaves the journal's removal unsynced
-            if not is_current(database, path):
-                migrate(database, path)
-            # A transaction that begins by reading does not wait for the write lock, so ask for it first.
-            database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
-            yield database
-            database.execute("COMMIT")
-    except (sqlite3.Error, OSError) as error:
-        raise StorageError(_explained(error, path)) from error
+            database.execute("PRAGMA synchronous = EXTRA")  # FULL leaves a journal's removal unsynced
+            database.execute("PRAGMA fullfsync = ON")  # or macOS leaves the data in the drive's cache
+            database.execute(f"PRAGMA journal_size_limit = {_KEPT_LOG}")
+            if not self._is_current(database):
+                migrate(database, self.path)
+            with suppress(
+                sqlite3.OperationalError
+            ):  # without a log it works too, and the next one tries again
+                database.execute(f"PRAGMA journal_mode = {self._journal}")
+            # Every lock is taken here, so that no later statement can find the file held.
+            database.execute("BEGIN EXCLUSIVE" if writing else "BEGIN")
+            database.execute("PRAGMA schema_version").fetchall()
+            failed.pop_all()
+        return database
 
+    def _connection(self, options: str) -> sqlite3.Connection:
+        # All of the path is quoted, since SQLite takes no server's name in an address.
+        address = f"file:{quote(os.fsencode(self.path), safe='')}{options}"
+        database = sqlite3.connect(address, timeout=0, isolation_level=None, uri=True)
+        database.text_factory = bytes.decode  # so that broken text is a ValueError, as other damage is
+        return database
 
-def _explained(error: Exception, path: Path) -> str:
-    match getattr(error, "sqlite_errorcode", 0) & 0xFF:  # the low byte is the primary code
-        case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
-            return (
-                f"The disk that holds “{path.parent}” is full or failing, so nothing was changed. "
-                "Free some space, and try again."
-            )
-        case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
-            return f"Another program is holding “{path}”, so nothing was changed. Close it, and try again."
-        case sqlite3.SQLITE_CORRUPT | sqlite3.SQLITE_NOTADB | sqlite3.SQLITE_ERROR:
-            return f"“{path}” is damaged ({error}). Restore it from a backup, or move it away to start anew."
-    return (
-        f"profmon cannot keep monitors in “{path.parent}” ({getattr(error, 'strerror', None) or error}). "
-        "Make that folder writable, or start profmon with another --data-dir."
-    )
+    def _is_current(self, database: sqlite3.Connection) -> bool:
+        try:
+            return is_current(database, self.path)
+        except StorageError as refusal:
+            raise FileFault("foreign", str(refusal)) from None

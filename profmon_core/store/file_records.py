@@ -1,6 +1,7 @@
 """What is remembered of each file in a monitor's inbox. Ids keep a sample from being added twice."""
 
 import os
+from contextlib import suppress
 from sqlite3 import Connection
 
 from profmon_core.store.records import Record
@@ -21,8 +22,12 @@ class FileRecord(Record):
 
 
 def file_records(database: Connection, monitor_id: int) -> dict[str, FileRecord]:
-    rows = database.execute("SELECT name, content FROM files WHERE monitor = ?", (monitor_id,))
-    return {os.fsdecode(name): FileRecord.model_validate_json(content) for name, content in rows}
+    """A damaged record is passed over, so its file is read again."""
+    query, records = "SELECT CAST(name AS BLOB), CAST(content AS BLOB) FROM files WHERE monitor = ?", {}
+    for name, content in database.execute(query, (monitor_id,)):
+        with suppress(ValueError):
+            records[os.fsdecode(name)] = FileRecord.model_validate_json(content)
+    return records
 
 
 def keep_file_record(database: Connection, monitor_id: int, name: str, record: FileRecord) -> None:

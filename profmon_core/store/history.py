@@ -35,6 +35,8 @@ class Summary(NamedTuple):
     outside: bool = False  # the latest sample is out of specification
     fitted: bool = False  # its model comes from a baseline, which may make its verdict unsafe
     edition: int = 0  # grows with every new period and every correction
+    stored: int = 0  # samples, with the voided ones
+    numbers: int = 0  # those that it would hold with one more sample like its latest
 
 
 @dataclass(frozen=True, eq=False)

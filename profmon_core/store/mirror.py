@@ -2,20 +2,23 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
-from profmon_core.store.database import transaction
+from profmon_core.store.database import Database
 from profmon_core.store.errors import DAMAGE, NoSuchMonitor, StorageError
+from profmon_core.store.health import Health
 from profmon_core.store.history import Summary
 from profmon_core.store.ledger import Rows
 from profmon_core.store.records import Columns, Correction, Entry, Period, Record, SpecificationChange, now
 from profmon_core.store.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample
+from profmon_core.store.soundness import check_rows
 from profmon_core.store.turns import Turns
 
+_HEAD = "id, CAST(name AS BLOB), CAST(revision AS INTEGER)"
 _RECORDS: dict[str, type[Record]] = {
     "periods": Period,
     "log": Entry,
@@ -32,31 +35,40 @@ class Mirror:
     """Threads may share it, and other processes the file."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._turns = path, Turns()
+        self._file, self._turns = Database(path), Turns()
+        self.health = Health(self._file, self._turns)
         self._running: dict[int, RunningMonitor] = {}
 
-    @contextmanager
-    def database(self, *, writing: bool = False) -> Iterator[Connection]:
-        with self._turns.take() as patience, transaction(self._path, patience, writing=writing) as database:
-            yield database
+    def database(self, *, writing: bool = False) -> AbstractContextManager[Connection]:
+        return self._turns.take(lambda: self.health.transaction(writing=writing), writing=writing)
+
+    def open(
+        self, monitor_id: int, *, writing: bool = False
+    ) -> AbstractContextManager[tuple[Connection, RunningMonitor]]:
+        return self._turns.take(lambda: self._opened(monitor_id, writing), writing=writing)
+
+    def close(self, seconds: float) -> None:
+        with self._turns.closing(seconds) as idle:
+            if idle:
+                self.health.wait(seconds / 4)
+                self._file.fold()
 
     @contextmanager
-    def open(self, monitor_id: int, *, writing: bool = False) -> Iterator[tuple[Connection, RunningMonitor]]:
-        with self._turns.take() as patience:
-            monitor, revision = None, 0
-            try:
-                with transaction(self._path, patience, writing=writing) as database:
-                    monitor = self._current(database, monitor_id)
-                    revision = monitor.revision
-                    yield database, monitor
-            except BaseException:
-                if monitor is not None and monitor.revision != revision:  # it is ahead of the file
-                    del self._running[monitor_id]
-                raise
+    def _opened(self, monitor_id: int, writing: bool) -> Iterator[tuple[Connection, RunningMonitor]]:
+        monitor, revision = None, 0
+        try:
+            with self.health.transaction(writing=writing) as database:
+                monitor = self._current(database, monitor_id)
+                revision = monitor.revision
+                yield database, monitor
+        except BaseException:
+            if monitor is not None and monitor.revision != revision:  # it is ahead of the file
+                del self._running[monitor_id]
+            raise
 
     def summaries(self) -> list[Summary]:
         with self.database() as database:
-            heads = database.execute("SELECT id, name, revision FROM monitors ORDER BY id").fetchall()
+            heads = [*map(_head, database.execute(f"SELECT {_HEAD} FROM monitors ORDER BY id"))]
             self._running = {head[0]: self._running[head[0]] for head in heads if head[0] in self._running}
             known = {(own.id, own.revision): own.summary() for own in self._running.values()}
         summaries = []
@@ -76,17 +88,17 @@ class Mirror:
 
     def _current(self, database: Connection, monitor_id: int) -> RunningMonitor:
         """The monitor, with whatever the file has gained since it was last read."""
-        query = "SELECT name, revision, columns FROM monitors WHERE id = ?"
+        query = f"SELECT {_HEAD}, CAST(columns AS BLOB) FROM monitors WHERE id = ?"
         row = database.execute(query, (monitor_id,)).fetchone() if 0 < monitor_id < 2**63 else None
         monitor = self._running.pop(monitor_id, None)  # and kept only if it catches up
         if row is None:
             raise NoSuchMonitor(f"There is no monitor number {monitor_id}. It may have been deleted.")
-        name, revision, columns = row
+        _, name, revision = _head(row)
         try:
             if monitor is None or monitor.revision > revision:
-                monitor = RunningMonitor(monitor_id, Columns.model_validate_json(columns))
-            if monitor.revision < revision:
-                _catch_up(database, monitor)
+                monitor = RunningMonitor(monitor_id, Columns.model_validate_json(row[-1]))
+            if monitor.revision < revision or not monitor.periods:
+                _catch_up(database, monitor, checking=True)
         except DAMAGE as error:
             logging.getLogger(__name__).debug("Monitor %d cannot be replayed", monitor_id, exc_info=True)
             raise _Damaged(
@@ -95,6 +107,11 @@ class Mirror:
             ) from error
         self._running[monitor_id] = monitor
         return monitor
+
+
+def _head(row: tuple[Any, ...]) -> tuple[int, str, int]:
+    """Readable whatever has happened to the row, so that a damaged monitor can be listed."""
+    return row[0], (row[1] or b"").decode(errors="replace"), row[2] or 0
 
 
 def add_rows(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
@@ -114,18 +131,26 @@ def add_rows(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
     _catch_up(database, monitor)
 
 
-def _catch_up(database: Connection, monitor: RunningMonitor) -> None:
+def _catch_up(database: Connection, monitor: RunningMonitor, *, checking: bool = False) -> None:
     counts = monitor.ledger.counts()
 
     def later(fields: str, table: str) -> list[tuple[Any, ...]]:
-        query = f"SELECT {fields} FROM {table} WHERE monitor = ? AND position >= ? ORDER BY position"
-        return database.execute(query, (monitor.id, counts[table])).fetchall()
+        query = (
+            f"SELECT position, {fields} FROM {table} WHERE monitor = ? AND position >= ? ORDER BY position"
+        )
+        rows = database.execute(query, (monitor.id, counts[table])).fetchall()
+        if any(row[0] != position for position, row in enumerate(rows, counts[table])):
+            raise ValueError(f"a row of {table} is missing")
+        return [row[1:] for row in rows]
 
-    head = database.execute("SELECT name, revision FROM monitors WHERE id = ?", (monitor.id,))
-    monitor.name, monitor.revision = head.fetchone()
+    head = database.execute(f"SELECT {_HEAD} FROM monitors WHERE id = ?", (monitor.id,))
+    _, monitor.name, monitor.revision = _head(head.fetchone())
     records: dict[str, Any] = {
         table: [kind.model_validate_json(text) for (text,) in later("content", table)]
         for table, kind in _RECORDS.items()
     }
-    monitor.extend(Rows([Sample(*row) for row in later("id, time, points, received", "samples")], **records))
+    rows = Rows([Sample(*row) for row in later("id, time, points, received", "samples")], **records)
+    if checking:
+        check_rows(rows, monitor.ledger)
+    monitor.extend(rows)
     monitor.summary()  # so that a fault in it shows now, as this monitor's damage

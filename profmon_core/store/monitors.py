@@ -12,7 +12,7 @@ from profmon_core.reading import ReadOptions
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
 from profmon_core.store import corrections
-from profmon_core.store.errors import DAMAGE, Conflict
+from profmon_core.store.errors import DAMAGE, Conflict, FileFault, MonitorFull
 from profmon_core.store.exports import Contents, export_bytes, parse_export
 from profmon_core.store.file_records import FileRecord, file_records, keep_file_record
 from profmon_core.store.history import History, Summary
@@ -50,8 +50,20 @@ class Store:
         self._mirror = Mirror(path)
         self.outbox = Outbox(self._mirror)
 
+    def fault(self, fresh: float = 0) -> FileFault | None:
+        """Why no sample can be stored at present. It is quick, and good news may be `fresh` seconds old."""
+        return self._mirror.health.fault(fresh)
+
+    def close(self, seconds: float = 2) -> None:
+        """Refuses all further use, and leaves the database in one file. The act in hand gets `seconds`."""
+        self._mirror.close(seconds)
+
     def summaries(self) -> list[Summary]:
         return self._mirror.summaries()
+
+    def summary(self, monitor_id: int) -> Summary:
+        with self._mirror.open(monitor_id) as (_, monitor):
+            return monitor.summary()
 
     def history(self, monitor_id: int) -> History:
         with self._mirror.open(monitor_id) as (_, monitor):
@@ -248,15 +260,18 @@ class Store:
         return monitor.id
 
 
+def fullness(summary: Summary) -> MonitorFull | None:
+    """The refusal that its next sample would get."""
+    is_full = summary.stored >= MAX_SAMPLES or summary.numbers > MAX_NUMBERS
+    return MonitorFull(MAX_SAMPLES, MAX_NUMBERS) if is_full else None
+
+
 def _add(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
     numbers = (monitor.ledger.size + sum(len(sample.points) for sample in rows.samples)) // 8
     if rows.samples and (
         numbers > MAX_NUMBERS or len(monitor.ledger.samples) + len(rows.samples) > MAX_SAMPLES
     ):
-        raise InputError(
-            f"A monitor holds at most {MAX_SAMPLES:,} samples and {MAX_NUMBERS:,} numbers. "
-            "Save a new monitor with fewer samples, and carry on there."
-        )
+        raise MonitorFull(MAX_SAMPLES, MAX_NUMBERS)
     add_rows(database, monitor, rows)
 
 

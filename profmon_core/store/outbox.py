@@ -35,15 +35,16 @@ class Outbox:
         self._addresses, self._stored = addresses, stored
 
     def waiting(self, address: str) -> list[Alert]:
-        """The oldest first."""
+        """The oldest first. One whose row is damaged is sent as well as it can be, and holds up no other."""
         with self._mirror.database() as database:
+            database.text_factory = lambda text: text.decode(errors="replace")
             rows = database.execute(
                 "SELECT alerts.id, monitor, name, sample, kind, time FROM alerts JOIN monitors "
                 "ON monitors.id = monitor WHERE NOT done AND NOT EXISTS "
                 "(SELECT 1 FROM deliveries WHERE alert = alerts.id AND address = ?) ORDER BY alerts.id",
                 (address,),
             ).fetchall()
-        return [Alert._make([*row[:-1], datetime.fromisoformat(row[-1])]) for row in rows]
+        return [Alert._make([*row[:-1], _time(row[-1])]) for row in rows]
 
     def delivered(self, alert: Alert, address: str) -> None:
         with self._mirror.database(writing=True) as database:
@@ -84,6 +85,13 @@ class Outbox:
         self._stored()  # whoever wakes up has to wait for its turn, so it sees the commit
 
 
+def _time(text: str) -> datetime:
+    try:
+        return datetime.fromisoformat(text)
+    except (TypeError, ValueError):
+        return now()
+
+
 def _stored_span(monitor: RunningMonitor, spell: range) -> range:
     numbering = monitor.ledger.numbering
     return range(numbering.stored(spell[0]), numbering.stored(spell[-1]) + 1)
@@ -95,6 +103,6 @@ def _stored_signals(monitor: RunningMonitor) -> set[int]:
 
 def _told(database: Connection, monitor: RunningMonitor, span: range) -> list[int]:
     """The stored positions whose alert stands."""
-    query = "SELECT position, kind FROM alerts WHERE monitor = ? AND position BETWEEN ? AND ? ORDER BY id"
-    latest = dict(database.execute(query, (monitor.id, span[0], span[-1])).fetchall())
-    return [place for place, kind in latest.items() if kind == "signal"]
+    query = "SELECT position, kind = 'signal' FROM alerts WHERE monitor = ? AND position BETWEEN ? AND ?"
+    latest = dict(database.execute(f"{query} ORDER BY id", (monitor.id, span[0], span[-1])).fetchall())
+    return [place for place, stands in latest.items() if stands]

@@ -96,6 +96,9 @@ class RunningMonitor:
         edition, period = len(self.periods) + len(self.ledger.corrections), self.periods[-1]
         summary = Summary(self.id, self.name, self.revision, self.state, len(self.samples))
         summary = summary._replace(fitted=period.record.baseline is not None, edition=edition)
+        if stored := self.ledger.samples:
+            numbers = (self.ledger.size + len(stored[-1].points)) // 8
+            summary = summary._replace(stored=len(stored), numbers=numbers)
         if not self.samples:
             return summary
         latest = self.samples[-1]

@@ -45,6 +45,7 @@ class Courier:
         self._tester: str | None = None
         self._woken = threading.Event()
         self._unmarked: list[Alert] = []  # sent while the database could not be written
+        self._sending, self._stopped = threading.Lock(), False
 
     @property
     def status(self) -> CourierStatus:
@@ -57,11 +58,18 @@ class Courier:
         self._tester = by
         self.wake()
 
+    def stop(self, seconds: float) -> None:
+        """Waits for the alert that is on its way to be marked."""
+        self._stopped = True
+        if self._sending.acquire(timeout=seconds):
+            self._sending.release()
+
     def run(self) -> None:
-        while True:
+        while not self._stopped:
             self._woken.clear()
             try:
-                wait = self.deliver()
+                with self._sending:
+                    wait = self.deliver()
             except StorageError:
                 wait = 5 * _SHORTEST_WAIT
             except Exception as error:  # whose text may hold the address
@@ -79,7 +87,7 @@ class Courier:
         self._mark()
         alerts = self._store.outbox.waiting(self._address.key)
         self._status = self._status._replace(waiting=len(alerts))
-        while alerts:
+        while alerts and not self._stopped:
             # If the oldest fails, the newest is tried too: a service may refuse just one message.
             sent = next(
                 (one for one in dict.fromkeys([alerts[0], alerts[-1]]) if self._send_alert(one)), None

@@ -13,6 +13,7 @@ import pytest
 from profmon_core.analysis import ChartSettings
 from server.flask_app import build_server
 from tests.monitors import OPTICAL, ask, store_in
+from tests.server.respawning import has_log
 
 SAMPLES = "/api/monitors/1/samples"
 BATCH = 40
@@ -44,7 +45,6 @@ def write_until_killed(port, prefix, acknowledged, first_answer):
 
 def test_sigkill_during_appends_loses_no_acknowledged_sample_and_leaves_no_half_batch(respawner, folder):
     acknowledged, delays, interrupted = [], random.Random(0), 0
-    journal = folder / "monitors.sqlite-journal"
     for round_ in range(20):
         first_answer = threading.Event()
         with ThreadPoolExecutor(2) as pool, respawner.serving(folder) as child:
@@ -54,11 +54,11 @@ def test_sigkill_during_appends_loses_no_acknowledged_sample_and_leaves_no_half_
             ]
             assert first_answer.wait(120)
             time.sleep(delays.uniform(0, 0.02))
-            while round_ % 2 and not journal.exists() and not writers[0].done():
+            while round_ % 2 and not has_log(folder) and not writers[0].done():
                 time.sleep(0.0002)  # every other kill is aimed inside a transaction
         for writer in writers:
             writer.result()
-        interrupted += journal.exists()
+        interrupted += has_log(folder)
     stored = stored_ids(folder)
     assert interrupted
     assert set(acknowledged) <= set(stored)
@@ -121,6 +121,6 @@ def test_a_damaged_cache_is_computed_again_and_saved_limits_do_not_depend_on_it(
 def test_a_data_folder_that_cannot_be_made_is_explained(respawner, tmp_path):
     (tmp_path / "file").touch()
     with respawner.serving(tmp_path / "file" / "data") as child:
-        assert ask(child.port, "/healthz").status == 200
+        assert ask(child.port, "/healthz").json["cause"] == "unwritable"
         reply = ask(child.port, "/api/monitors")
     assert (reply.status, "another --data-dir" in reply.json["error"]) == (503, True)

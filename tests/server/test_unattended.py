@@ -19,6 +19,7 @@ from server.alerts import addresses_of
 from server.listening import THREADS
 from tests.monitors import ask, save_t2, store_in
 from tests.receiving import SECRET, Receiver, until
+from tests.server.respawning import has_log
 
 WRITERS = 8
 CYCLE = 25  # of these samples, the first two signal
@@ -74,7 +75,7 @@ def test_twenty_kills_lose_and_double_no_sample_and_every_alert_arrives(respawne
     folders = [tmp_path / "inbox" / str(monitor) for monitor in (WRITERS + 1, WRITERS + 2)]
     for folder in folders:
         folder.mkdir(parents=True)
-    acknowledged, journal, torn = [[] for _ in range(WRITERS)], tmp_path / "monitors.sqlite-journal", 0
+    acknowledged, torn = [[] for _ in range(WRITERS)], 0
 
     def from_files():
         return [summary.samples for summary in store.summaries()[WRITERS:]]
@@ -97,11 +98,11 @@ def test_twenty_kills_lose_and_double_no_sample_and_every_alert_arrives(respawne
                     if round_ == 7:
                         until(lambda: any("cannot be reached" in one for one in troubles(child.port)))
                         receiver.listen()
-                    while round_ % 4 < 2 and not journal.exists() and not writers[0].done():
+                    while round_ % 4 < 2 and not has_log(tmp_path) and not writers[0].done():
                         time.sleep(0.0002)
                 for writer in writers:
                     writer.result()
-                torn += journal.exists()
+                torn += has_log(tmp_path)
         finally:
             stop.set()
         written = instrument.result()

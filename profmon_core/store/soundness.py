@@ -1,0 +1,28 @@
+"""Checks on rows that come from the file. A replay never reads some of them, such as a baseline's samples."""
+
+from datetime import datetime
+
+import numpy as np
+
+from profmon_core.store.ledger import Ledger, Rows
+from profmon_core.store.samples import Sample, checked_sample
+
+
+def check_rows(rows: Rows, ledger: Ledger) -> None:
+    """Raises one of `DAMAGE` unless the ledger can take these rows."""
+    columns, count = ledger.columns, len(ledger.samples) + len(rows.samples)
+    for sample in rows.samples:
+        if not (isinstance(sample.id, str) and isinstance(sample.time, str | None)):
+            raise TypeError("a sample's label is no text")
+        if len(sample.points) % (8 * len(columns.point_names)):
+            raise ValueError("a sample ends within a point")
+    if any(datetime.fromisoformat(text).tzinfo is None for text in {one.received for one in rows.samples}):
+        raise ValueError("a time of arrival is cut short")
+    points = Sample("", None, b"".join(sample.points for sample in rows.samples)).rows(columns)
+    if not np.isfinite(points).all():
+        raise ValueError("a reading is no number")
+    checked_sample("", None, points, columns)
+    if any(entry.samples > count for entry in rows.log) or any(one.start > count for one in rows.periods):
+        raise ValueError("samples are missing")
+    if any(one.baseline and one.baseline.stop > one.start for one in rows.periods):
+        raise ValueError("a baseline ends after its period starts")
