@@ -20,6 +20,7 @@ from layouts.specification import specification_line
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError, sentence_case
 from profmon_core.report.saved_monitor import history_verdict, overview
+from profmon_core.report.standing import with_refusals
 from profmon_core.store import History, NoSuchMonitor, StorageError
 from profmon_core.store.incoming import next_id
 from server.access import is_owner
@@ -94,7 +95,8 @@ def _draw_answer(state: SavedState) -> None:
         problem = partial(
             results.unreadable, str(error), deletable=listed and isinstance(error, StorageError)
         )
-        places.draw(_blank(_ANSWER) | {"verdict": (str(error), problem)})
+        # A list that cannot be read must not go on showing its monitors as in control.
+        places.draw(_blank(_ANSWER if listed else (*_ANSWER, "list")) | {"verdict": (str(error), problem)})
 
 
 def _still_charted(history: History, sample: str | None) -> str | None:
@@ -128,7 +130,10 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "adding": ((summary.id, len(history.periods)), lambda: side.adding_section(history)),
             "title": ((summary.id, summary.name), lambda: results.title(summary)),
             "overview": (summary, lambda: overview(history)),
-            "verdict": (summary, lambda: findings.verdict_text(history_verdict(history))),
+            "verdict": (
+                (summary, troubles),
+                lambda: findings.verdict_text(with_refusals(history_verdict(history), troubles)),
+            ),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),
             "troubles": (troubles, lambda: trouble_list(troubles)),
             "acts": (possible, lambda: results.acts(*possible)),
