@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from dash import Input, Output, callback
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field, ValidationError
 
 from callbacks.feedback import notify, reopen_page
 from callbacks.forms import TAB, tab_of
@@ -15,6 +15,7 @@ from callbacks.simulator.state import SimulatorState
 from layouts.findings import verdict_text
 from layouts.simulator import results
 from layouts.simulator.side import lesson_buttons
+from profmon_core import outside_input
 from profmon_core.figures.newest_sample import RECENT, newest_figure
 from profmon_core.figures.simulator_charts import WINDOW, extension, live_figure
 from profmon_core.problems import InputError
@@ -26,7 +27,7 @@ from server.services import services
 from server.tabs import Tab
 
 
-class Request(BaseModel):
+class Request(outside_input.Input):
     ticket: int
     serial: int  # of the run on view
     have: int = Field(ge=0)  # samples on view

@@ -8,12 +8,13 @@ from itertools import groupby
 from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
 
-from pydantic import BaseModel, BeforeValidator, ValidationError
+from pydantic import BeforeValidator, ValidationError
 
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.registry import chart_type
 from profmon_core.families import Model, model_to_dict
 from profmon_core.families.model_files import parse_model
+from profmon_core.outside_input import Input
 from profmon_core.problems import InputError
 from profmon_core.runlength.engine import digest
 from profmon_core.shifts import Move, Shift
@@ -90,7 +91,7 @@ def link_of(scenario: Scenario) -> str:
 _Listed = BeforeValidator(lambda text: text.split(","))
 
 
-class _Link(BaseModel):
+class _Link(Input):
     """The parts that are not settings."""
 
     process: str = Scenario.process

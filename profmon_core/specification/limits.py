@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from profmon_core.arrays import Floats
+from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 from profmon_core.reading.names import matches
@@ -17,7 +18,7 @@ from profmon_core.specification.responses import place_of
 _ROUNDING = 1e-12
 
 
-class Tolerance(BaseModel):
+class Tolerance(Input):
     """The limits of one response. None says that there is no such limit at that x."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -59,7 +60,7 @@ def can_be_specified(data: Profiles) -> bool:
     return not data.counts_events and len(data.x_names) == 1
 
 
-class Specification(BaseModel):
+class Specification(Input):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     tolerances: Annotated[tuple[Tolerance, ...], Field(min_length=1)]
