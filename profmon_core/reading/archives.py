@@ -7,11 +7,14 @@ few kilobytes can ask for gigabytes.
 import io
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from html import unescape
 from typing import NamedTuple
 
 from profmon_core.problems import InputError
 from profmon_core.reading import limits
+from profmon_core.reading.sheet_extents import Extent, check_extents, xlsb_extent, xlsb_sheet_names
 
 # A cell that closes at once has a style and no value, and takes no room.
 CELL_REFERENCE = rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']%b["'][^<>]*(?<!/)>"""
@@ -47,12 +50,16 @@ def survey_archive(content: bytes) -> Survey:
             # Reading stops at the declared size, and fails its checksum if that was understated.
             with archive.open(part) as file:
                 xml = file.read(part.file_size + 1)
+            name = sheets.get(part.filename.rpartition("/")[2])
             if part.filename.lower().endswith("sharedstrings.xml"):
                 text_lengths = [len(text) for text in SHARED_TEXT_END.split(xml)]
             elif part.filename == "content.xml":
-                _check_open_document(xml)
+                check_extents(_open_document_extents(xml))  # the library loads all its sheets at once
+            elif name is not None and part.filename.endswith(".bin"):
+                with _refusal_noted(survey, name):
+                    check_extents([xlsb_extent(xml)])
             elif b"sheetData" in xml:
-                _survey_sheet(survey, sheets.get(part.filename.rpartition("/")[2]), xml, text_lengths)
+                _survey_sheet(survey, name, xml, text_lengths)
     return survey
 
 
@@ -66,22 +73,31 @@ def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
             for one in re.findall(ELEMENT.format(tag), xml)
         ]
 
+    if "xl/workbook.bin" in archive.namelist():
+        book, names = "workbook.bin", xlsb_sheet_names(archive.read("xl/workbook.bin"))
+    else:
+        sheets = elements("xl/workbook.xml", "sheet")
+        book, names = "workbook.xml", {one.get("id", ""): one.get("name", "") for one in sheets}
     targets = {
-        one.get("Id"): one.get("Target", "") for one in elements("xl/_rels/workbook.xml.rels", "Relationship")
+        one.get("Id"): one.get("Target", "") for one in elements(f"xl/_rels/{book}.rels", "Relationship")
     }
-    return {
-        targets.get(one.get("id"), "").rpartition("/")[2]: one.get("name", "")
-        for one in elements("xl/workbook.xml", "sheet")
-    }
+    return {targets.get(key, "").rpartition("/")[2]: name for key, name in names.items()}
 
 
-def _survey_sheet(survey: Survey, name: str | None, xml: bytes, text_lengths: list[int]) -> None:
+@contextmanager
+def _refusal_noted(survey: Survey, name: str | None) -> Iterator[None]:
+    """So that the workbook's other sheets can still be read."""
     try:
-        _check_sheet(xml, text_lengths)
+        yield
     except InputError as error:
         if name is None:
             raise
         survey.refusals[name] = str(error)
+
+
+def _survey_sheet(survey: Survey, name: str | None, xml: bytes, text_lengths: list[int]) -> None:
+    with _refusal_noted(survey, name):
+        _check_sheet(xml, text_lengths)
     if name and (b't="e"' in xml or b"t='e'" in xml):
         for letters, row, shown in ERROR_CELL.findall(xml):
             survey.errors.setdefault(name, {}).setdefault(int(row) - 1, {})[_column_number(letters) - 1] = (
@@ -90,9 +106,9 @@ def _survey_sheet(survey: Survey, name: str | None, xml: bytes, text_lengths: li
 
 
 def _check_sheet(xml: bytes, text_lengths: list[int]) -> None:
-    rows = max((int(cell[1]) for cell in CELL_ROW.finditer(xml)), default=0)
-    columns = max(map(_column_number, {cell[1] for cell in CELL_COLUMN.finditer(xml)}), default=0)
-    limits.check_shape(rows, columns)
+    rows = {int(cell[1]) for cell in CELL_ROW.finditer(xml)}
+    columns = set(map(_column_number, {cell[1] for cell in CELL_COLUMN.finditer(xml)}))
+    check_extents([Extent.of(rows, columns)])
     uses = (int(cell[1]) for cell in SHARED_TEXT_USE.finditer(xml))
     limits.check_unpacked_size(sum(text_lengths[use] for use in uses if use < len(text_lengths)))
 
@@ -101,17 +117,24 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
-def _check_open_document(xml: bytes) -> None:
-    row = column = widest = 0
+def _open_document_extents(xml: bytes) -> Iterator[Extent]:
+    """One row may stand for many, so rows are counted and not listed."""
+    row = row_repeat = column = height = rows = 0
+    columns = set[int]()
     for tag in OPEN_DOCUMENT_TAG.finditer(xml):
         element, attributes = tag.groups()
         repeat = int(found[1]) if (found := OPEN_DOCUMENT_REPEAT.search(attributes)) else 1
         if element == b"table":
-            row = widest = 0
+            if rows:
+                yield Extent(height, max(columns, default=0), rows, len(columns))
+            row, height, rows, columns = 0, 0, 0, set()
         elif element == b"table-row":
-            row, column = row + repeat, 0
+            row, row_repeat, column = row + repeat, repeat, 0
         else:
             column += repeat
             if b"value" in attributes:
-                widest = max(widest, column)
-                limits.check_shape(row, widest)
+                rows, height = rows + (row_repeat if row > height else 0), row
+                limits.check_shape(rows, column)
+                columns.update(range(column - repeat + 1, column + 1))
+    if rows:
+        yield Extent(height, max(columns, default=0), rows, len(columns))

@@ -9,6 +9,7 @@ MAX_ROWS = 2_500_000
 MAX_COLUMNS = 10_000
 MAX_FILES = 10_000
 MAX_CELLS = 25_000_000  # rows × columns, empty cells included
+MAX_WASTED_CELLS = 4_000_000  # in the empty rows and columns between a sheet's data and a stray cell
 
 
 def check_size(size: int) -> None:

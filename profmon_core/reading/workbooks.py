@@ -12,6 +12,7 @@ from profmon_core.reading import limits
 from profmon_core.reading.archives import Survey, survey_archive
 from profmon_core.reading.grid import Grid, cell_text, grid_of_values
 from profmon_core.reading.numbers import is_number
+from profmon_core.reading.sheet_extents import check_extents, xls_extents
 from profmon_core.reading.wording import quoted, quoted_listing
 
 ZIP_SIGNATURE = b"PK\x03\x04"  # .xlsx, .xlsm, .xlsb and .ods
@@ -26,7 +27,11 @@ def is_workbook(content: bytes) -> bool:
 class Workbook:
     def __init__(self, content: bytes) -> None:
         with _damage_reported():
-            self._survey = survey_archive(content) if content.startswith(ZIP_SIGNATURE) else Survey({}, {})
+            if content.startswith(ZIP_SIGNATURE):
+                self._survey = survey_archive(content)
+            else:
+                check_extents(xls_extents(content))  # the library loads all its sheets at once
+                self._survey = Survey({}, {})
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         worksheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.sheets = tuple(sheet.name for sheet in worksheets)

@@ -1,11 +1,13 @@
 import datetime
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
+import xlwt
 
 from profmon_core.problems import InputError
-from profmon_core.reading import ReadOptions, limits, read_table
+from profmon_core.reading import ReadOptions, limits, read_table, workbooks
 from tests.reading.files import CLEAN, CLEAN_POINTS, notices, points, read, workbook
 
 ROWS = [["day", "load", "strain"], *([int(day), *p] for day, curve in CLEAN_POINTS.items() for p in curve)]
@@ -82,6 +84,57 @@ def test_a_damaged_workbook_is_refused(content):
 def test_a_tiny_workbook_with_a_huge_range_is_refused(corner):
     with pytest.raises(InputError, match="stray cells"):
         read(workbook(Data=ROWS, edit=lambda sheet: sheet.write(corner, 1)))
+
+
+def with_stray_cell(kind, row, column):
+    """Two points, and one more cell at this place, counted from 0."""
+    if kind == "xlsx":
+        return workbook(Data=[[3, 1.5], [5, 2.5]], edit=lambda sheet: sheet.write(row, column, 1))
+    if kind == "xls":
+        book, file = xlwt.Workbook(), io.BytesIO()
+        sheet = book.add_sheet("Data")
+        for cell in [(0, 0, 3), (0, 1, 1.5), (1, 0, 5), (1, 1, 2.5), (row, column, 1)]:
+            sheet.write(*cell)
+        book.save(file)
+        return file.getvalue()
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(f"<table:table-row>{cell.format(x)}{cell.format(x / 2)}</table:table-row>" for x in (3, 5))
+    rows += f'<table:table-row table:number-rows-repeated="{row - 2}"><table:table-cell/></table:table-row>'
+    gap = f'<table:table-cell table:number-columns-repeated="{column}"/>'
+    return open_document(f"{rows}<table:table-row>{gap}{cell.format(1)}</table:table-row>")
+
+
+def forbid_loading(monkeypatch, kind):
+    """The library loads .xls and .ods as it opens them, and the others sheet by sheet."""
+    library = workbooks.CalamineWorkbook
+
+    class Unloaded:
+        def __init__(self, file):
+            assert kind in ("xlsx", "xlsb")
+            self.sheets_metadata = library.from_filelike(file).sheets_metadata
+
+    Unloaded.from_filelike = Unloaded
+    monkeypatch.setattr(workbooks, "CalamineWorkbook", Unloaded)
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_a_stray_cell_is_passed_over_if_near_and_refused_before_loading_if_far(kind, monkeypatch):
+    assert points(read(with_stray_cell(kind, 3000, 30))) == {"1": [[3, 1.5], [5, 2.5]]}
+    forbid_loading(monkeypatch, kind)
+    with pytest.raises(InputError, match="row 65,536 and column IV, but has values in only 3 rows and 3 col"):
+        read(with_stray_cell(kind, 65_535, 255))
+
+
+def test_a_stray_cell_of_a_binary_workbook_is_refused_before_loading(monkeypatch):
+    content = (Path(__file__).parents[1] / "fixtures" / "inputs" / "58-stray-cell.xlsb").read_bytes()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet, last_row, row_100 = "xl/worksheets/sheet1.bin", b"\xff\xff\x0f\0", b"\x63\0\0\0"
+    near = zipped(parts | {sheet: parts[sheet].replace(last_row, row_100)})
+    assert read(near).profiles.sizes.tolist() == [6]
+    forbid_loading(monkeypatch, "xlsb")
+    with pytest.raises(InputError, match=r"“Sheet1” .* row 1,048,576 and column BI, .* stray cells"):
+        read(content)
 
 
 def test_repeated_open_document_cells_count_in_full():
