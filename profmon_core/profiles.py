@@ -53,6 +53,7 @@ class Profiles:
     marked: tuple[str, ...] = ()  # the ids of the samples that the file marks as its baseline
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # column → each sample's cell
     by: str | None = None  # the label that splits the samples into groups
+    times_name: str | None = None  # the column that `times` came from
 
     @property
     def kind(self) -> Kind:

@@ -117,6 +117,7 @@ def _described(
     return replace(
         data,
         times=first_labels(table.column(options.time), rows, rows.ids) if options.time else None,
+        times_name=options.time or None,
         marked=marked_samples(table.column(options.baseline_column), rows) if options.baseline_column else (),
         labels=labels,
         by=options.by or None,

@@ -29,7 +29,7 @@ def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     labelled = [
         _with_labels(
             frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title),
-            result.data,
+            _times(result.data) | dict(result.data.labels),
             result.positions,
         )
         for frame, result in zip(frames, results, strict=True)
@@ -40,9 +40,14 @@ def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     return table.set_axis([name, *table.columns[1:]], axis="columns")
 
 
-def _with_labels(table: pd.DataFrame, data: Profiles, owners: Ints) -> pd.DataFrame:
+def _times(data: Profiles) -> dict[str, Sequence[str]]:
+    name = unique_names([data.sample_name, *data.labels, data.times_name or "time"])[-1]
+    return {} if data.times is None else {name: data.times}
+
+
+def _with_labels(table: pd.DataFrame, labels: Mapping[str, Sequence[str]], owners: Ints) -> pd.DataFrame:
     """`owners` are the positions of its rows' samples."""
-    for name, cells in data.labels.items():
+    for name, cells in labels.items():
         table[unique_names([*table.columns, name])[-1]] = np.array(cells, dtype=object)[owners]
     return table
 
@@ -68,12 +73,14 @@ def statistics_csv(results: Sequence[Result]) -> bytes:
 def profiles_csv(data: Profiles) -> bytes:
     """In the long layout, which reads back as the same samples."""
     table = data.to_frame()
+    if data.times is not None and data.times_name and data.times_name not in table.columns:
+        table.columns = [table.columns[0], data.times_name, *table.columns[2:]]
     first = 1 + (data.times is not None) + len(data.x_names)
     for place in range(first, first + data.counts_events + (data.trials is not None)):
         table.isetitem(place, table.iloc[:, place].astype("int64"))
     if data.trials is not None and (data.trials == 1).all():
         table = table.iloc[:, :-1]
-    return csv_bytes(_with_labels(table, data, data.owners))
+    return csv_bytes(_with_labels(table, data.labels, data.owners))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:

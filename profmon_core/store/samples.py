@@ -82,5 +82,6 @@ def joined(samples: Sequence[Sample], columns: Columns) -> Profiles:
         weights_name=columns.weights,
         event=columns.event,
         times=tuple(sample.time or sample.id for sample in samples) if timed else None,
+        times_name=columns.reading.time or None,
         **extras,
     )
