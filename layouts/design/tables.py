@@ -54,7 +54,8 @@ def verdict(checks: Checks) -> Component:
     if checks:
         return verdict_text(summary(list(checks.values())))
     offer = "Recompute them to see profmon's own simulation beside each one."
-    return verdict_text(Verdict("waiting", f"{len(published_rows())} ARLs from three papers.", (offer,)))
+    headline = f"A selection of {len(published_rows())} ARLs from three papers."
+    return verdict_text(Verdict("waiting", headline, (offer,)))
 
 
 def table_card(own: Table, checks: Checks) -> Component:

@@ -21,7 +21,7 @@ _COMMANDS = {
     "fit": ("fit", "Estimate the in-control model from a baseline, screen it and check it."),
     "limit": ("design_commands", "Find the limits for an in-control ARL, or the ARL of your own --limit."),
     "arl": ("design_commands", "Simulate the average run length (ARL): the samples until a signal."),
-    "tables": ("tables", "Recompute every published ARL, beside the printed value."),
+    "tables": ("tables", "Recompute a selection of published ARLs, beside the printed values."),
 }
 
 
