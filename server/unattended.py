@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from profmon_core.problems import InputError, Notice
+from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.report.saved_monitor import local_time
 from profmon_core.store import Store, Summary
+from profmon_core.store.arrivals import gap_in_words
 from profmon_core.store.records import now
 from server.alerts import Courier, addresses_of
 from server.inbox import Inbox
@@ -49,16 +50,13 @@ class Unattended:
     def troubles(self, summary: Summary) -> list[Notice]:
         """What keeps samples from reaching this monitor."""
         found = [*self.refusals.of_database(), *self.refusals.of_monitor(summary)]
-        if summary.silent_from and summary.received and now() > summary.silent_from:
-            message = (
-                f"No sample has come since {local_time(summary.received)}, which is much longer than usual. "
-                "Check the instrument and its connection."
-            )
-            found.append(Notice("silent", message))
+        if summary.silent_from and now() > summary.silent_from:
+            found.append(Notice("silent", _silence(summary)))
         if self.inbox is not None:
             status = self.inbox.status(summary.id)
             found += [Notice("inbox-down", status.trouble)] if status.trouble else []
             found += [Notice("file-unread", f"“{name}”: {cause}") for name, cause in status.problems]
+            found += [_earlier_files(status.earlier)] if status.earlier else []
         return found
 
     def failing_alerts(self) -> list[Notice]:
@@ -67,6 +65,23 @@ class Unattended:
             Notice("alerts-failing", f"Alerts to {one.label} are failing. {one.describe()}")
             for one in failing
         ]
+
+
+def _silence(summary: Summary) -> str:
+    gap, since = summary.expected_gap, f"since {local_time(summary.received)}" if summary.received else "yet"
+    longer = (
+        f"longer than the {gap_in_words(gap)} expected" if isinstance(gap, int) else "much longer than usual"
+    )
+    return f"No sample has come {since}, which is {longer}. Check the instrument and its connection."
+
+
+def _earlier_files(names: Sequence[str]) -> Notice:
+    files = listing([f"“{name}”" for name in names], 3)
+    message = (
+        f"The inbox folder has {counted(len(names), 'file')} from before this monitor was made, perhaps from "
+        f"another monitor: {files}. Nothing from before is added until somebody says yes."
+    )
+    return Notice("files-waiting", message)
 
 
 def _given_root() -> str:

@@ -46,8 +46,21 @@ def _ask(tab: Tab, state: SavedState, question: str) -> None:
             open_dialog("Correct a sample", *dialogs.choosing_sample(history, state.looked_at or alarm))
         case "unspecify":
             open_dialog("Remove the specification?", *dialogs.unspecifying(history.summary, by))
-        case "set-aside":
-            open_dialog("Set these files aside?", *dialogs.setting_aside(history.summary, 0, by))
+        case "gap" | "silence":
+            open_dialog("Set the expected gap", *dialogs.expecting(history.summary, by))
+        case "set-aside" if inbox := unattended().inbox:
+            names = [name for name, _ in inbox.status(history.summary.id).problems]
+            asked = dialogs.setting_aside(history.summary, state.unread.keep(names), names, by)
+            open_dialog("Set these files aside?", *asked)
+        case "take-earlier" if earlier := _earlier_files():
+            open_dialog("Take these files in?", *dialogs.taking_earlier(history.summary, earlier, by))
+        case "decline-earlier" if earlier := _earlier_files():
+            open_dialog("Set these files aside?", *dialogs.declining_earlier(history.summary, earlier, by))
+
+
+def _earlier_files() -> tuple[str, ...]:
+    inbox = unattended().inbox
+    return inbox.status(monitor_id()).earlier if inbox else ()
 
 
 @BUTTONS.on("test-alerts")

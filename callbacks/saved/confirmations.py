@@ -14,8 +14,10 @@ from callbacks.saved.state import SavedState, shown_monitor
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS
 from profmon_core.problems import InputError, counted
+from profmon_core.store.arrivals import gap_from_text, silence_rule
 from profmon_core.store.batches import typed_replacement
 from profmon_core.store.periods import baseline_between, period_from_baseline
+from profmon_core.store.records import Gap
 from profmon_core.store.texts import checked_note
 from server.authors import signed, usual_name
 from server.jobs import Job
@@ -63,8 +65,8 @@ def _note(tab: Tab, given: Given, monitor: int) -> None:
 
 
 @_confirms("acknowledge")
-def _acknowledge(tab: Tab, given: Given, monitor: int, seen: int) -> None:
-    saved_monitors().acknowledge(monitor, given["note"], seen, by=signed(given["by"]))
+def _acknowledge(tab: Tab, given: Given, monitor: int, seen: int, edition: int) -> None:
+    saved_monitors().acknowledge(monitor, given["note"], seen, edition=edition, by=signed(given["by"]))
 
 
 @_confirms("restart")
@@ -74,6 +76,8 @@ def _restart(tab: Tab, given: Given, monitor: int) -> None:
 
 @_confirms("baseline")
 def _baseline(tab: Tab, given: Given, monitor: int) -> None:
+    if (job := tab.jobs.get(_REBASING.name)) is not None and not job.wait(0):  # a second would cancel it
+        raise InputError("Another new baseline is still being worked out. Try again in a moment.")
     store = saved_monitors()
     history, reason, by = (
         store.history(monitor),
@@ -131,7 +135,39 @@ def _unspecify(tab: Tab, given: Given, monitor: int) -> None:
 @_confirms("set-aside")
 def _set_aside(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
     if inbox := unattended().inbox:
-        inbox.set_aside(monitor, signed(given["by"]))
+        inbox.set_aside(monitor, signed(given["by"]), tab.state(SavedState).unread.under(ticket))
+
+
+@_confirms("take-earlier")
+def _take_earlier(tab: Tab, given: Given, monitor: int) -> None:
+    if inbox := unattended().inbox:
+        inbox.answer_earlier(monitor, "taken", signed(given["by"]))
+
+
+@_confirms("decline-earlier")
+def _decline_earlier(tab: Tab, given: Given, monitor: int) -> None:
+    if inbox := unattended().inbox:
+        inbox.answer_earlier(monitor, "declined", signed(given["by"]))
+
+
+@_confirms("gap")
+def _gap(tab: Tab, given: Given, monitor: int) -> None:
+    _expect(monitor, gap_from_text(given["gap"]), given)
+
+
+@_confirms("no-gap")
+def _no_gap(tab: Tab, given: Given, monitor: int) -> None:
+    _expect(monitor, "none", given)
+
+
+@_confirms("learn-gap")
+def _learn_gap(tab: Tab, given: Given, monitor: int) -> None:
+    _expect(monitor, "learned", given)
+
+
+def _expect(monitor: int, gap: Gap, given: Given) -> None:
+    saved_monitors().expect_gap(monitor, gap, signed(given["by"]))
+    notify(f"Monitor {monitor}: {silence_rule(gap)}")
 
 
 @_confirms("add")

@@ -46,9 +46,8 @@ class Held(Generic[Content]):
 class SavedState:
     looked_at: str | None = None
     samples: Held[list[Sample]] = field(default_factory=lambda: Held("these samples"))
-    limits: Held[tuple[str, Specification]] = field(
-        default_factory=lambda: Held("this file")
-    )  # with its name
+    limits: Held[tuple[str, Specification]] = field(default_factory=lambda: Held("this file"))
+    unread: Held[list[str]] = field(default_factory=lambda: Held("this list of files"))
     visit: float = 0  # when the page that `places` describes was made
     places: Places = field(default_factory=lambda: Places("saved"))
     drawing: threading.Lock = field(default_factory=threading.Lock)

@@ -1,5 +1,6 @@
 """The questions that the Saved page asks before it changes anything."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,9 +13,10 @@ from layouts.findings import notice_list
 from layouts.saved import action
 from layouts.saved.side import number
 from layouts.specification import specification_line
-from profmon_core.problems import counted
+from profmon_core.problems import counted, listing
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
+from profmon_core.store.arrivals import gap_in_words, silence_rule
 from profmon_core.store.batches import Batch, points_text
 from profmon_core.store.samples import Sample
 from profmon_core.store.texts import MAX_NAME
@@ -24,17 +26,19 @@ ANSWERS = "answers"
 _FIRST: dict[str, Any] = {"data-autofocus": True, "debounce": False}
 _USUAL_BASELINE = 25
 _POINTS_SHOWN = 8
+_FILES_SHOWN = 12
+_OTHER_GAPS = {"no-gap": "Expect none", "learn-gap": "Learn it"}
 
 
-def _foot(confirm: Component) -> list[Any]:
-    """assets/saved.js presses `confirm` on Enter, and keeps it from being pressed twice."""
-    buttons = dmc.Group(
-        [button_maker("dialog")("Cancel", "close"), confirm],
+def _foot(*buttons: Component) -> list[Any]:
+    """assets/saved.js presses the last one on Enter, and keeps it from being pressed twice."""
+    group = dmc.Group(
+        [button_maker("dialog")("Cancel", "close"), *buttons],
         justify="flex-end",
         gap="xs",
         className="saved-foot",
     )
-    return [html.Div(id="saved-problem", className="stack"), buttons]
+    return [html.Div(id="saved-problem", className="stack"), group]
 
 
 def _subject(summary: Summary) -> Component:
@@ -43,7 +47,7 @@ def _subject(summary: Summary) -> Component:
 
 def _confirm(label: str, name: str, summary: Summary, *numbers: int, **props: Any) -> Component:
     """It carries what the dialog names: the monitor, and any numbers that say which sample or file."""
-    return action(label, name, " ".join(map(str, (summary.id, *numbers))), primary=True, **props)
+    return action(label, name, " ".join(map(str, (summary.id, *numbers))), **{"primary": True} | props)
 
 
 def _note_field(label: str, **props: Any) -> Component:
@@ -52,12 +56,12 @@ def _note_field(label: str, **props: Any) -> Component:
     return Form(ANSWERS, {}).lines("note", label, help, **typing | props)
 
 
-def _signed_foot(confirm: Component, by: str) -> list[Any]:
+def _signed_foot(confirm: Component, by: str, others: Sequence[Component] = ()) -> list[Any]:
     """For an act that the log keeps. `by` is the name to suggest."""
     field = Form(ANSWERS, {"by": by}).text(
         "by", "Done by", "Your name or initials, for the log", debounce=False
     )
-    return [field, *_foot(confirm)]
+    return [field, *_foot(*others, confirm)]
 
 
 def _name_field(name: str) -> Component:
@@ -108,7 +112,16 @@ def acknowledging(history: History, by: str) -> list[Any]:
         _subject(history.summary),
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
         _note_field("What you found, or what you did", **_FIRST),
-        *_signed_foot(_confirm("Acknowledge", "acknowledge", history.summary, len(history.stored_ids)), by),
+        *_signed_foot(
+            _confirm(
+                "Acknowledge",
+                "acknowledge",
+                history.summary,
+                len(history.stored_ids),
+                history.summary.edition,
+            ),
+            by,
+        ),
     ]
 
 
@@ -204,9 +217,58 @@ def unspecifying(summary: Summary, by: str) -> list[Any]:
     ]
 
 
-def setting_aside(summary: Summary, ticket: int, by: str) -> list[Any]:
+def expecting(summary: Summary, by: str) -> list[Any]:
+    gap = summary.expected_gap
+    form = Form(ANSWERS, {"gap": gap_in_words(gap) if isinstance(gap, int) else ""})
+    others = [_confirm(label, name, summary, primary=False) for name, label in _OTHER_GAPS.items()]
     return [
         _subject(summary),
+        html.P(f"At present: {silence_rule(gap)}"),
+        form.text(
+            "gap",
+            "Longest gap between samples",
+            "Such as 30 min, 8 h or 3 days. Allow for nights and weekends",
+            **_FIRST,
+        ),
+        note(
+            "“Expect none” is for samples that come at no set times. “Learn it” goes by the latest arrivals."
+        ),
+        *_signed_foot(_confirm("Set", "gap", summary), by, others),
+    ]
+
+
+def _files(names: Sequence[str]) -> Component:
+    return html.P(f"{counted(len(names), 'file')}: {listing([f'“{name}”' for name in names], _FILES_SHOWN)}.")
+
+
+def taking_earlier(summary: Summary, names: Sequence[str], by: str) -> list[Any]:
+    return [
+        _subject(summary),
+        _files(names),
+        html.P(
+            "Do this only if they are from this monitor's process. Their samples go after those that it has, "
+            "and any signal among them sends an alert."
+        ),
+        *_signed_foot(_confirm("Take them in", "take-earlier", summary), by),
+    ]
+
+
+def declining_earlier(summary: Summary, names: Sequence[str], by: str) -> list[Any]:
+    return [
+        _subject(summary),
+        _files(names),
+        html.P(
+            "What they held before this monitor was made is left out, and the log keeps their names. The "
+            "files stay where they are. Samples that are written into them later are added."
+        ),
+        *_signed_foot(_confirm("Set aside", "decline-earlier", summary), by),
+    ]
+
+
+def setting_aside(summary: Summary, ticket: int, names: Sequence[str], by: str) -> list[Any]:
+    return [
+        _subject(summary),
+        _files(names),
         html.P(
             "The warnings about these files go away, and the log keeps their names. The files stay where "
             "they are. One that changes is read again."

@@ -48,6 +48,7 @@ def acts(signal: bool, charted: bool, sampled: bool, stored: bool) -> Component:
         *([action("New baseline…", "ask", "baseline")] if sampled else []),
         *([action("Correct a sample…", "ask", "correct")] if stored else []),
         action("Add a note…", "ask", "note", glyph="edit"),
+        action("Expected gap…", "ask", "gap"),
     )
 
 

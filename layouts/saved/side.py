@@ -50,7 +50,11 @@ def adding_section(history: History) -> Component:
     return side_section(
         "New samples",
         READINGS.text(
-            "id", f"Id of the {history.columns.sample}", placeholder=next_id(history), debounce=False
+            "id",
+            f"Id of the {history.columns.sample}",
+            "An uploaded file with no ids gives its own name",
+            placeholder=next_id(history),
+            debounce=False,
         ),
         READINGS.lines("readings", "Readings", typing_help(history) + pasting, debounce=False, minRows=2),
         columns(

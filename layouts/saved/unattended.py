@@ -12,11 +12,19 @@ from layouts.saved import action
 from profmon_core.problems import Notice, counted, listing
 
 _MOST_TROUBLES = 5
+_QUESTIONS = {
+    "files-waiting": {"take-earlier": "Take them in…", "decline-earlier": "Set them aside…"},
+    "silent": {"silence": "Set the expected gap…"},
+}
 
 
 def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
     files = [trouble.message for trouble in troubles if trouble.code == "file-unread"]
-    shown = [alert(trouble.message, kind="warning") for trouble in troubles if trouble.code != "file-unread"]
+    shown = [
+        alert(trouble.message, *_offers(trouble), kind="warning")
+        for trouble in troubles
+        if trouble.code != "file-unread"
+    ]
     if files:
         more = [f"And {len(files) - _MOST_TROUBLES:,} more."] * (len(files) > _MOST_TROUBLES)
         causes = html.Ul(
@@ -25,12 +33,19 @@ def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
         words = [
             html.Strong(f"{counted(len(files), 'file')} in the inbox could not be added in full."),
             causes,
-            "Each is read as this monitor's first file was. Correct it, and it is read again by itself.",
+            "Each is read as this monitor's first file was. Correct it, and it is read again by itself. "
+            "If the instrument's files have a new form, chart one on the Monitor page and save a new "
+            "monitor.",
         ]
         shown.append(
             alert(words, action("Set aside…", "ask", "set-aside", size="compact-xs"), kind="warning")
         )
     return shown
+
+
+def _offers(trouble: Notice) -> list[Component]:
+    questions = _QUESTIONS.get(trouble.code, {})
+    return [action(label, "ask", question, size="compact-xs") for question, label in questions.items()]
 
 
 def inbox_card(folder: Path, files: int, waiting: Sequence[str]) -> Component:

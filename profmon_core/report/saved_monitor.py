@@ -26,6 +26,8 @@ _ACT_WORDS: dict[Act, str] = {
     "voided": "Voided",
     "specified": "Specification",
     "set-aside": "Set aside",
+    "taken-in": "Files taken in",
+    "expected-gap": "Expected gap",
 }
 _MOST_LABELS = 6
 _MOST_REPORTED_POINTS = 500  # of one version of a sample; the export has all
@@ -60,7 +62,9 @@ def _acknowledged_verdict(history: History) -> Verdict:
     alarm, latest = (data.named(data.ids[position]) for position in (history.alarm, -1))
     beyond = history.signals[-1] == len(data) - 1
     if history.open_signals:
-        earlier = ("Earlier signals have been acknowledged.",) * (history.alarm != history.signals[0])
+        earlier = ["Earlier signals have been acknowledged."] if history.alarm != history.signals[0] else []
+        if history.uncovered:
+            earlier = ["A correction has brought this signal about since the last acknowledgement."]
         return replace(verdict, headline=f"Out of control at {alarm}.", details=(*earlier, *verdict.details))
     if beyond:
         advice = (

@@ -49,6 +49,7 @@ def standing_of(summary: Summary, unsure: bool | None, troubles: Sequence[Notice
     doubts += [_REFUSING] if causes else []
     flags = causes + ["Out of specification"] * summary.outside + ["Inbox down"] * ("inbox-down" in codes)
     flags += [f"{counted(codes.count('file-unread'), 'file')} not read"] * ("file-unread" in codes)
+    flags += ["Earlier files wait"] if "files-waiting" in codes else []
     if summary.state == "signal":
         return Standing(summary, "signal", "Signal", (*doubts, *flags))
     if doubts:

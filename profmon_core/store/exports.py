@@ -17,6 +17,7 @@ from profmon_core.store.records import (
     Columns,
     Correction,
     Entry,
+    GapChange,
     Period,
     Record,
     Replacement,
@@ -46,7 +47,7 @@ class ExportedSample(Record):
 
 class Export(Record):
     format: str
-    version: Literal[1, 2]
+    version: Literal[1, 2, 3]
     name: str
     columns: Columns
     periods: Annotated[list[Period], Field(min_length=1)]
@@ -54,6 +55,7 @@ class Export(Record):
     samples: list[ExportedSample]  # as they arrived
     corrections: list[Correction] = Field(default_factory=list)
     specifications: list[SpecificationChange] = Field(default_factory=list)
+    gaps: list[GapChange] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
@@ -112,5 +114,5 @@ def parse_export(content: bytes) -> Contents:
             f"This export is damaged ({first_fault(error)}). Export the monitor again."
         ) from None
     samples = [sample.stored(file.columns) for sample in file.samples]
-    rows = Rows(samples, file.periods, file.log, file.corrections, file.specifications)
+    rows = Rows(samples, file.periods, file.log, file.corrections, file.specifications, file.gaps)
     return Contents(file.name, file.columns, rows)

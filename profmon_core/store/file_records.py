@@ -16,9 +16,11 @@ class FileRecord(Record):
     digest: str
     done: bool = False  # nothing in it is left to add or to report
     grown: bool = False  # it has gained rows since it was first read
-    alias: str | None = None  # the stem that named its samples, if it has been renamed since
+    alias: str | None = None  # the stem that names its samples; format 2 kept it only after a renaming
     unfinished: tuple[str, ...] = ()  # the samples that were taken although more of them might follow
     set_aside: str = ""  # the problem that somebody has seen
+    earlier: bool = False  # it was there before the monitor; until it is read, it has no digest
+    earlier_samples: tuple[str, ...] = ()  # the fingerprints of those that it held then
 
 
 def file_records(database: Connection, monitor_id: int) -> dict[str, FileRecord]:

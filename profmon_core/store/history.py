@@ -16,7 +16,7 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.specification import Conformance, Specification, judge
 from profmon_core.store.ledger import Corrected, Numbering
-from profmon_core.store.records import Columns, Entry, Period
+from profmon_core.store.records import Columns, Entry, Gap, Period
 
 State = Literal["waiting", "calm", "signal", "acknowledged", "damaged"]
 
@@ -37,6 +37,7 @@ class Summary(NamedTuple):
     edition: int = 0  # grows with every new period and every correction
     stored: int = 0  # samples, with the voided ones
     numbers: int = 0  # those that it would hold with one more sample like its latest
+    expected_gap: Gap = "learned"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ class History:
     stored_ids: tuple[str, ...]
     corrections: tuple[Corrected, ...]
     specification: Specification | None
+    uncovered: tuple[int, ...] = ()  # signals that a correction has brought about behind an acknowledgement
 
     @property
     def data(self) -> Profiles:
@@ -92,13 +94,16 @@ class History:
 
     @property
     def open_signals(self) -> tuple[int, ...]:
-        return self.signals[bisect_left(self.signals, max(self.acknowledgements, default=0)) :]
+        later = self.signals[bisect_left(self.signals, max(self.acknowledgements, default=0)) :]
+        return self.uncovered + later
 
     @cached_property
     def alarm(self) -> int | None:
         """The signal to explain: the first since the last acknowledgement that a new signal followed."""
         if not self.signals:
             return None
+        if self.uncovered:
+            return self.uncovered[0]
         since = max((mark for mark in self.acknowledgements if mark <= self.signals[-1]), default=0)
         return self.signals[bisect_left(self.signals, since)]
 
@@ -117,7 +122,17 @@ class History:
 
     @cached_property
     def conformance(self) -> Conformance | None:
-        return None if self.specification is None else judge(self.specification, self.monitored)
+        if self.specification is None:
+            return None
+        return self.held_against(self.specification)
+
+    def held_against(self, specification: Specification) -> Conformance:
+        """The latest period's samples, with a word on any that came before."""
+        conformance, latest = judge(specification, self.monitored), self.periods[-1].record
+        if not len(before := self.data[self.periods[0].record.start : latest.start]):
+            return conformance
+        since = "the restart" if latest.model == self.periods[-2].record.model else "the new baseline"
+        return replace(conformance, since=since, earlier=judge(specification, before))
 
     def analysis_at(self, sample: str | None) -> Analysis:
         """The period that holds this sample, diagnosed there; with no sample, `analysis`."""

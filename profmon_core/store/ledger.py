@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.specification import Specification
-from profmon_core.store.records import Columns, Correction, Entry, Period, Refit, SpecificationChange
+from profmon_core.store.records import (
+    Columns,
+    Correction,
+    Entry,
+    GapChange,
+    Period,
+    Refit,
+    SpecificationChange,
+)
 from profmon_core.store.samples import Sample, checked_sample
 
 
@@ -20,6 +28,7 @@ class Rows(NamedTuple):
     log: Sequence[Entry] = ()
     corrections: Sequence[Correction] = ()
     specifications: Sequence[SpecificationChange] = ()
+    gaps: Sequence[GapChange] = ()
 
 
 class Corrected(NamedTuple):
@@ -69,6 +78,7 @@ class Ledger:
         self.log: list[Entry] = []
         self.corrections: list[Corrected] = []
         self.specifications: list[SpecificationChange] = []
+        self.gaps: list[GapChange] = []
         self.positions: dict[str, int] = {}
         self.size = 0  # bytes of points
         self.numbering = Numbering()
@@ -82,6 +92,7 @@ class Ledger:
         self.periods += rows.periods
         self.log += rows.log
         self.specifications += rows.specifications
+        self.gaps += rows.gaps
         for correction in rows.corrections:
             self._correct(correction)
 
@@ -100,7 +111,9 @@ class Ledger:
 
     def rows(self) -> Rows:
         corrections = [one.record for one in self.corrections]
-        return Rows([*self.samples], [*self.periods], [*self.log], corrections, [*self.specifications])
+        return Rows(
+            [*self.samples], [*self.periods], [*self.log], corrections, [*self.specifications], [*self.gaps]
+        )
 
     def counts(self) -> dict[str, int]:
         """Of each table's rows."""

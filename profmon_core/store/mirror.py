@@ -12,7 +12,16 @@ from profmon_core.store.errors import DAMAGE, NoSuchMonitor, StorageError
 from profmon_core.store.health import Health
 from profmon_core.store.history import Summary
 from profmon_core.store.ledger import Rows
-from profmon_core.store.records import Columns, Correction, Entry, Period, Record, SpecificationChange, now
+from profmon_core.store.records import (
+    Columns,
+    Correction,
+    Entry,
+    GapChange,
+    Period,
+    Record,
+    SpecificationChange,
+    now,
+)
 from profmon_core.store.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample
 from profmon_core.store.soundness import check_rows
@@ -24,6 +33,7 @@ _RECORDS: dict[str, type[Record]] = {
     "log": Entry,
     "corrections": Correction,
     "specifications": SpecificationChange,
+    "gaps": GapChange,
 }
 
 

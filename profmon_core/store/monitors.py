@@ -11,7 +11,9 @@ from profmon_core.problems import InputError, named, sentence_case
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
-from profmon_core.store import corrections
+from profmon_core.store import corrections, earlier_files
+from profmon_core.store.arrivals import silence_rule
+from profmon_core.store.earlier_files import Answer, FolderLister, Found, Survey
 from profmon_core.store.errors import DAMAGE, Conflict, FileFault, MonitorFull
 from profmon_core.store.exports import Contents, export_bytes, parse_export
 from profmon_core.store.file_records import FileRecord, file_records, keep_file_record
@@ -20,7 +22,7 @@ from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.mirror import Mirror, add_rows
 from profmon_core.store.outbox import Outbox
 from profmon_core.store.periods import period_of
-from profmon_core.store.records import Act, Columns, Entry, Period, SpecificationChange, now
+from profmon_core.store.records import Act, Columns, Entry, Gap, GapChange, Period, SpecificationChange, now
 from profmon_core.store.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, joined, split
 from profmon_core.store.texts import checked_author, checked_name, checked_note, storable
@@ -49,6 +51,7 @@ class Store:
     def __init__(self, path: Path) -> None:
         self._mirror = Mirror(path)
         self.outbox = Outbox(self._mirror)
+        self.folder_lister: FolderLister | None = None  # an inbox sets it
 
     def fault(self, fresh: float = 0) -> FileFault | None:
         """Why no sample can be stored at present. It is quick, and good news may be `fresh` seconds old."""
@@ -189,6 +192,27 @@ class Store:
                 keep_file_record(database, monitor_id, name, record)
             _log(database, monitor, "set-aside", storable(note), by)
 
+    def survey(self, monitor_id: int) -> Survey | None:
+        with self._mirror.database() as database:
+            return earlier_files.survey_of(database, monitor_id)
+
+    def keep_earlier_files(self, monitor_id: int, found: Found) -> None:
+        with self._mirror.open(monitor_id, writing=True) as (database, _):
+            earlier_files.keep_found(database, monitor_id, found)
+
+    def answer_earlier_files(self, monitor_id: int, answer: Answer, note: str, by: str) -> None:
+        with self._mirror.open(monitor_id, writing=True) as (database, monitor):
+            survey = earlier_files.survey_of(database, monitor_id)
+            if survey is None or survey.answer != "waiting":
+                raise InputError("No earlier file is waiting. The log says who has dealt with them.")
+            earlier_files.keep_answer(database, monitor_id, answer)
+            _log(database, monitor, "taken-in" if answer == "taken" else "set-aside", storable(note), by)
+
+    def expect_gap(self, monitor_id: int, gap: Gap, by: str) -> None:
+        with self._mirror.open(monitor_id, writing=True) as (database, monitor):
+            rows = Rows(gaps=[GapChange(time=now(), gap=gap)])
+            _log(database, monitor, "expected-gap", silence_rule(gap), by, rows)
+
     def correct(
         self,
         monitor_id: int,
@@ -226,13 +250,22 @@ class Store:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             _log(database, monitor, "noted", checked_note(note, "the note"), by)
 
-    def acknowledge(self, monitor_id: int, note: str, seen: int, *, by: str | None = None) -> None:
-        """Covers the first `seen` stored samples, so that a signal that nobody has seen stays open."""
+    def acknowledge(
+        self, monitor_id: int, note: str, seen: int, *, edition: int | None = None, by: str | None = None
+    ) -> None:
+        """Covers the first `seen` stored samples, so that a signal that nobody has seen stays open.
+
+        `edition` is that of the chart that was looked at.
+        """
         note = checked_note(note, "what you found, or what you did")
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
+            if edition not in (None, monitor.summary().edition):
+                raise InputError(
+                    "The chart has been corrected or restarted meanwhile. Cancel, and look again."
+                )
             seen = min(seen, len(monitor.ledger.samples))
             covered = range(monitor.acknowledged, monitor.ledger.numbering.shown(seen))
-            if not any(place in covered for place in monitor.periods[-1].signals):
+            if not (monitor.uncovered or any(place in covered for place in monitor.periods[-1].signals)):
                 raise InputError("There is no signal left to acknowledge. Add a note instead.")
             _add(database, monitor, Rows(log=[_entry(seen, "acknowledged", note, by)]))
 
@@ -256,6 +289,7 @@ class Store:
             row = name, contents.columns.model_dump_json()
             added = database.execute("INSERT INTO monitors (name, revision, columns) VALUES (?, 0, ?)", row)
             monitor = RunningMonitor(added.lastrowid or 0, contents.columns)
+            earlier_files.begin_survey(database, monitor.id, self.folder_lister)
             _add(database, monitor, contents.rows)
         return monitor.id
 

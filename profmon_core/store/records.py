@@ -26,7 +26,8 @@ from profmon_core.reading import ReadOptions
 from profmon_core.runlength.calibration import Aims
 from profmon_core.specification import Specification
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+LONGEST_GAP = 366 * 86_400  # seconds
 
 Act = Literal[
     "saved",
@@ -40,7 +41,10 @@ Act = Literal[
     "voided",
     "specified",
     "set-aside",
+    "taken-in",
+    "expected-gap",
 ]
+Gap = Annotated[int, Field(ge=1, le=LONGEST_GAP)] | Literal["learned", "none"]  # in seconds
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
 
 # These come from the model, or describe the baseline's file alone.
@@ -192,3 +196,10 @@ class Correction(Record):
 
 class SpecificationChange(Record):
     specification: Specification | None
+
+
+class GapChange(Record):
+    """How long a monitor may go without a sample before it is silent."""
+
+    time: AwareDatetime
+    gap: Gap

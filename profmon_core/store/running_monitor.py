@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from profmon_core.problems import named
 from profmon_core.specification import judge
+from profmon_core.store.acknowledgements import corrections_acknowledged, rows_as_acknowledged
 from profmon_core.store.arrivals import Arrivals
 from profmon_core.store.history import History, State, Summary
 from profmon_core.store.ledger import Ledger, Rows
@@ -26,6 +27,8 @@ class RunningMonitor:
         self.ledger, self._arrivals = Ledger(columns), Arrivals()
         self._history: History | None = None
         self._summary: Summary | None = None
+        self._covered: set[int] | None = None  # the stored positions of the signals last acknowledged
+        self.uncovered: list[int] = []  # the signals that corrections have brought about behind those
         self._forget_charts()
 
     def _forget_charts(self) -> None:
@@ -47,6 +50,22 @@ class RunningMonitor:
         self.samples += samples
         self.acknowledgements += [ledger.numbering.shown(e.samples) for e in log if e.act == "acknowledged"]
         self._chart([ledger.shown_period(i) for i in range(len(self.periods), len(ledger.periods))])
+        if any(entry.act == "acknowledged" for entry in rows.log):
+            self._covered = None
+        if rows.log or rows.corrections or rows.periods:
+            self.uncovered = self._uncovered()
+
+    def _uncovered(self) -> list[int]:
+        """An acknowledgement covers only the signals that existed when it was given."""
+        ledger, mark = self.ledger, self.acknowledged
+        behind = [signal for signal in self.periods[-1].signals if signal < mark]
+        if not behind or corrections_acknowledged(ledger) >= len(ledger.corrections):
+            return []
+        if self._covered is None:
+            then = RunningMonitor(self.id, self.columns)
+            then.extend(rows_as_acknowledged(ledger))
+            self._covered = set(map(then.ledger.numbering.stored, then.signalled))
+        return [signal for signal in behind if ledger.numbering.stored(signal) not in self._covered]
 
     def _chart(self, new_periods: Sequence[Period]) -> None:
         for period in new_periods:
@@ -84,7 +103,7 @@ class RunningMonitor:
     def state(self) -> State:
         period = self.periods[-1]
         if period.signals:
-            return "signal" if period.signals[-1] >= self.acknowledged else "acknowledged"
+            return "signal" if self.uncovered or period.signals[-1] >= self.acknowledged else "acknowledged"
         return "calm" if period.recent else "waiting"
 
     def summary(self) -> Summary:
@@ -99,6 +118,11 @@ class RunningMonitor:
         if stored := self.ledger.samples:
             numbers = (self.ledger.size + len(stored[-1].points)) // 8
             summary = summary._replace(stored=len(stored), numbers=numbers)
+        expected = self.ledger.gaps[-1] if self.ledger.gaps else None
+        summary = summary._replace(
+            expected_gap=expected.gap if expected else "learned",
+            silent_from=self._arrivals.silent_from(expected),
+        )
         if not self.samples:
             return summary
         latest = self.samples[-1]
@@ -107,7 +131,6 @@ class RunningMonitor:
             latest=latest.id,
             latest_named=named(self.columns.sample, [latest.id]),
             received=self._arrivals.latest,
-            silent_from=self._arrivals.silent_from,
             recent=tuple(period.recent),
             outside=limits is not None and bool(judge(limits, joined([latest], self.columns)).outside),
         )
@@ -126,5 +149,6 @@ class RunningMonitor:
                 tuple(ledger.positions),
                 tuple(ledger.corrections),
                 ledger.specification,
+                tuple(self.uncovered),
             )
         return self._history

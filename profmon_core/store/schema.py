@@ -36,6 +36,11 @@ _STEPS = (
         "CREATE TABLE deliveries (alert INTEGER NOT NULL REFERENCES alerts ON DELETE CASCADE, "
         "address TEXT NOT NULL, PRIMARY KEY (alert, address))",
     ),
+    (
+        f"CREATE TABLE gaps {_RECORDS}",
+        f"CREATE TABLE surveys ({_MONITOR}, made INTEGER NOT NULL, folder TEXT, answer TEXT NOT NULL, "
+        "PRIMARY KEY (monitor))",
+    ),
 )
 
 

@@ -2,16 +2,19 @@
 
 import math
 import time
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.reading.limits import MAX_BYTES, check_size
 from profmon_core.store import NoSuchMonitor, StorageError, Store
+from profmon_core.store.earlier_files import Answer, Survey
 from profmon_core.store.file_ids import format_2_stem, printable
 from profmon_core.store.file_records import FileRecord
+from profmon_core.store.texts import natural_order
 from server.inbox.adding import Adding
-from server.inbox.listing import Stamp, in_order, listed
+from server.inbox.listing import Stamp, as_earlier, in_order, listed, older_than
 from server.inbox.watched_file import (
     COARSEST_CLOCK,
     SETTLING,
@@ -32,10 +35,11 @@ class FolderStatus(NamedTuple):
     files: int = 0
     problems: tuple[tuple[str, str], ...] = ()  # names, with their causes
     waiting: tuple[str, ...] = ()  # the names of those that seem unfinished
+    earlier: tuple[str, ...] = ()  # of those that were there before the monitor, and wait for a yes
 
 
 class Folder:
-    """Only the watcher's thread looks into it. Others read its `status`, or call `set_aside`."""
+    """Only the watcher's thread looks into it. Others read its `status`, or pass on what a person decides."""
 
     def __init__(self, path: Path, store: Store, monitor_id: int) -> None:
         self.status = FolderStatus(path)
@@ -43,6 +47,7 @@ class Folder:
         self._files: dict[str, WatchedFile] = {}
         self._records: dict[str, FileRecord] = {}  # also of files that are gone
         self._finished: dict[tuple[str, int], tuple[str, FileRecord]] = {}  # by digest and time
+        self._survey: Survey | None = None
         self._edition: int | None = None
         self._resting_until = 0.0
 
@@ -59,20 +64,30 @@ class Folder:
             fix = "Check that the share is connected, and that profmon may read it."
             self.status = FolderStatus(self._path, f"The folder cannot be read: {error.strerror}. {fix}")
             return
+        if self._survey is not None and self._survey.folder != printable(str(self._path)):
+            found = as_earlier(self._path, older_than(stamps, self._survey.made))
+            self._store.keep_earlier_files(self._monitor_id, found)
+            self._reconsider(now, edition)
         self._notice(stamps, now)
+        if self._survey is not None and self._survey.answer == "taken":
+            for file in self._files.values():
+                file.welcome(now)
         rest = min(10 * (time.thread_time() - spent), _LONGEST_REST)  # a crowded folder is listed less often
         due = in_order({name: file.stamp for name, file in self._files.items() if file.due <= now})
+        due.sort(key=lambda name: self._files[name].is_unread_earlier)  # they hold up no new file
         for name in due[:_FILES_A_TURN]:
             self._take(self._files[name], now)
         self._resting_until = now + rest
         self._publish()
 
-    def set_aside(self, by: str) -> None:
-        """Their problems are no longer shown, until they have another."""
+    def set_aside(self, by: str, shown: Collection[str] | None) -> None:
+        """Their problems are no longer shown, until they have another. Give the names that were `shown`."""
         seen = {
             name: record.model_copy(update={"set_aside": problem, "done": not file.waiting})
             for name, file in self._files.copy().items()
-            if (problem := file.problem) and (record := file.record)
+            if (problem := file.problem)
+            and (record := file.record)
+            and (shown is None or printable(name) in shown)
         }
         if not seen:
             raise InputError("There is no file to set aside. One that cannot be opened is tried again.")
@@ -81,6 +96,14 @@ class Folder:
             self._monitor_id, seen, f"{counted(len(seen), 'file')} not read whole: {names}.", by
         )
         self._edition = None
+
+    def answer_earlier(self, answer: Answer, by: str) -> None:
+        if not (names := self.status.earlier):
+            raise InputError("No earlier file is waiting. The log says who has dealt with any.")
+        listed_names = listing([f"“{name}”" for name in names], 20)
+        note = f"{counted(len(names), 'file')} from before this monitor was made: {listed_names}."
+        self._store.answer_earlier_files(self._monitor_id, answer, note, by)
+        self._edition, self._resting_until = None, 0
 
     def _listed(self) -> dict[str, Stamp]:
         try:
@@ -92,7 +115,7 @@ class Folder:
     def _reconsider(self, now: float, edition: int) -> None:
         self._edition = edition
         try:
-            records = self._store.files(self._monitor_id)
+            records, self._survey = self._store.files(self._monitor_id), self._store.survey(self._monitor_id)
         except StorageError:
             self._edition = None
             raise
@@ -148,13 +171,18 @@ class Folder:
         """A renamed file has the content and the time of one that is gone. It is no new sample."""
         old, record = self._finished.get((digest_of(content), file.stamp.modified), (file.name, None))
         still_there = old in self._files and self._files[old].stamp[:2] == file.stamp[:2]
-        if record is not None and not still_there:
+        if record is not None and not still_there and not file.is_unread_earlier:
             file.record = record.model_copy(
                 update={"alias": record.alias or format_2_stem(old), "changed": 0}
             )
 
     def _publish(self) -> None:
         files = self._files.values()
-        problems = tuple(sorted((printable(file.name), file.problem) for file in files if file.problem))
-        waiting = tuple(sorted(printable(file.name) for file in files if file.waiting and not file.problem))
-        self.status = FolderStatus(self._path, "", len(files), problems, waiting)
+        own = [file for file in files if not file.is_unread_earlier]
+        problems = tuple(sorted((printable(file.name), file.problem) for file in own if file.problem))
+        waiting = tuple(sorted(printable(file.name) for file in own if file.waiting and not file.problem))
+        asking = self._survey is not None and self._survey.answer == "waiting"
+        earlier = (printable(file.name) for file in files if asking and file.record and file.record.earlier)
+        self.status = FolderStatus(
+            self._path, "", len(files), problems, waiting, tuple(sorted(earlier, key=natural_order))
+        )

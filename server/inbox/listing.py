@@ -3,9 +3,14 @@
 import os
 import re
 import stat
+import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from profmon_core.store.earlier_files import Found
+from profmon_core.store.file_ids import printable, stem_of
+from profmon_core.store.file_records import FileRecord
 from profmon_core.store.texts import natural_order
 
 _PASSED_OVER = re.compile(
@@ -14,10 +19,12 @@ _PASSED_OVER = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _AT_ONCE = 100_000_000  # nanoseconds
+_USUAL_SKEW = 2_000_000_000  # nanoseconds
+_TICK = 5_000_000  # nanoseconds, by which a file's time may lag behind the clock
 
 
 class Stamp(NamedTuple):
-    """Its times are by the clock of the computer that holds the file, and are never compared with ours."""
+    """Its times are by the clock of the computer that holds the file, which may differ from ours."""
 
     size: int
     modified: int
@@ -36,6 +43,21 @@ def listed(folder: Path) -> dict[str, Stamp]:
         except OSError:
             stamps[path.name] = Stamp(0, 0, 0)  # opening it will tell what is wrong
     return stamps
+
+
+def older_than(stamps: Mapping[str, Stamp], moment: int) -> dict[str, Stamp]:
+    """For want of a listing of that moment. It goes by the one time that a copy cannot backdate."""
+    if any(stamp.changed > time.time_ns() + _USUAL_SKEW for stamp in stamps.values()):
+        return dict(stamps)  # the share's clock runs ahead, so its times prove nothing
+    return {name: stamp for name, stamp in stamps.items() if 0 < stamp.changed < moment - _TICK}
+
+
+def as_earlier(folder: Path, stamps: Mapping[str, Stamp]) -> Found:
+    records = {
+        name: FileRecord(**stamp._asdict(), digest="", alias=stem_of(name), earlier=True)
+        for name, stamp in stamps.items()
+    }
+    return Found(printable(str(folder)), records)
 
 
 def in_order(stamps: dict[str, Stamp]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from profmon_core.problems import InputError
@@ -27,8 +28,21 @@ def digest_of(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _fingerprint(sample: Sample) -> str:
+    return digest_of(sample.id.encode(errors="replace") + sample.points)[:16]
+
+
 def stamp_of(record: FileRecord) -> Stamp:
     return Stamp(record.size, record.modified, record.changed)
+
+
+def _later(named: list[Sample], harvest: Harvest, record: FileRecord) -> list[Sample]:
+    """Those that the file did not hold before the monitor was made."""
+    if not (earlier := set(record.earlier_samples)):
+        return named
+    return [
+        own for own, read in zip(named, harvest.samples, strict=False) if _fingerprint(read) not in earlier
+    ]
 
 
 @dataclass
@@ -52,8 +66,22 @@ class WatchedFile:
         self.stamp, self.since, self.overtaken = stamp, now, 0
         self.due = max(min(self.due, now + SETTLING), self._resting_until)
 
+    @property
+    def is_unread_earlier(self) -> bool:
+        return self.record is not None and self.record.earlier and not self.record.digest
+
+    def welcome(self, now: float) -> None:
+        """Somebody has said yes to what it held before the monitor was made."""
+        if self.record is not None and self.record.earlier:
+            self.record = self.record.model_copy(
+                update={"earlier": False, "earlier_samples": (), "done": False}
+            )
+            self.due = now + SETTLING
+
     def take(self, content: bytes, now: float) -> None:
         """Adds what is finished."""
+        if self.record is not None and self.is_unread_earlier:
+            self._note_earlier_samples(self.record, content)
         record = self._record_of(content)
         if (earlier := self.record) and earlier.digest != record.digest and stamp_of(earlier) == self.stamp:
             self.since = now  # rewritten within one tick of a coarse clock
@@ -65,11 +93,32 @@ class WatchedFile:
             wait = self._read(content, record, now - self.since)
         self.due = self.since + (min(wait, COARSEST_CLOCK) if now - self.since < COARSEST_CLOCK else wait)
 
+    def _note_earlier_samples(self, listed: FileRecord, content: bytes) -> None:
+        """They stay out however the file is renamed or rewritten, while what it gains comes in."""
+        if listed.modified != self.stamp.modified and len(content) < listed.size:
+            content = b""  # it has been replaced since
+        content, samples = content[: listed.size], []
+        harvester = self._harvester(lenient=True)
+        with suppress(InputError):
+            samples = harvester.all_of(content).samples
+        known = {"size": len(content), "digest": digest_of(content)}
+        self.problem, self.waiting = "", False
+        self._finish(
+            listed.model_copy(update=known | {"earlier_samples": tuple(map(_fingerprint, samples))}), []
+        )
+
+    def _harvester(self, *, lenient: bool) -> Harvester:
+        store, monitor_id = self.adding.store, self.adding.monitor_id
+        return Harvester(
+            printable(self.name), *store.design(monitor_id), store.recent_sizes(monitor_id), lenient
+        )
+
     def _record_of(self, content: bytes) -> FileRecord:
         """What was known of the file holds for as long as it only grows."""
         found = self.stamp._asdict() | {"size": len(content), "digest": digest_of(content)}
         if (earlier := self.record) is None or digest_of(content[: earlier.size]) != earlier.digest:
             own = earlier is None or earlier.alias == stem_of(self.name)
+            found |= earlier.model_dump(include={"earlier", "earlier_samples"}) if earlier else {}
             return FileRecord.model_validate(found | {"alias": stem_of(self.name) if own else None})
         if len(content) > earlier.size:
             found |= {"grown": earlier.size > 0, "done": False}
@@ -77,8 +126,7 @@ class WatchedFile:
 
     def _read(self, content: bytes, record: FileRecord, quiet: float) -> float:
         """Returns how long the file must stay quiet before the rest of it is taken."""
-        store, monitor_id, name = self.adding.store, self.adding.monitor_id, printable(self.name)
-        harvester = Harvester(name, *store.design(monitor_id), store.recent_sizes(monitor_id), record.grown)
+        harvester = self._harvester(lenient=record.grown)
         self.waiting, wait = quiet < SETTLING, SETTLING
         try:
             harvest = harvester.so_far(content)
@@ -93,7 +141,10 @@ class WatchedFile:
             samples = with_ids(harvest.samples, harvest.naming, record.alias or "", self.adding.is_stored)[
                 :count
             ]
-            new, problems = self.adding.sorted_out(samples, record.unfinished, name)
+            later = _later(samples, harvest, record)
+            if len(later) == len(samples) > 0 and not self.waiting:  # nothing of its earlier content is left
+                record = record.model_copy(update={"earlier": False, "earlier_samples": ()})
+            new, problems = self.adding.sorted_out(later, record.unfinished, printable(self.name))
             unfinished = {*record.unfinished, *(one.id for one in new)} - {one.id for one in samples[:sure]}
             record = record.model_copy(update={"unfinished": tuple(sorted(unfinished))})
             self.problem = " ".join(filter(None, [without_options(harvest.problem), *problems]))

@@ -135,7 +135,7 @@ def test_a_monitor_is_renamed_exported_deleted_and_imported(visitor, server, sto
         expect(page.locator("#saved-list").get_by_role("link", name="Bench 2")).to_have_count(left)
     expect_verdict(page, "control")
 
-    upload(page, "monitor", name, json.dumps(json.loads(export) | {"version": 3}))
+    upload(page, "monitor", name, json.dumps(json.loads(export) | {"version": 4}))
     expect(page.get_by_text("from a newer profmon")).to_be_visible()
     upload(page, "monitor", name, export)
     expect(page.locator("#saved-title h2")).to_have_text("Bench 2")

@@ -4,6 +4,8 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import expect_verdict, press, type_in, upload
 from tests.monitors import save_optical, store_in
+from tests.server.test_inbox import bare
+from tests.serving import Server
 
 
 def test_a_dialog_acts_on_its_own_monitor_and_an_import_is_drawn_whole(visitor, server):
@@ -47,3 +49,31 @@ def test_a_dialog_acts_on_its_own_monitor_and_an_import_is_drawn_whole(visitor, 
 
     page.set_viewport_size({"width": 390, "height": 844})
     expect(page.locator(".verdict").first).to_be_in_viewport(ratio=1)
+
+
+def test_earlier_files_wait_for_a_yes_and_the_owner_sets_the_gap(visitor, tmp_path, limits):
+    other = store_in(tmp_path / "other")
+    export = other.export(save_optical(other, empty=True))
+    (folder := tmp_path / "inbox" / "1").mkdir(parents=True)
+    (folder / "Lot 7.csv").write_text(bare())
+    with Server(tmp_path / "data", "--inbox", folder.parent, limits=limits) as server:
+        page = visitor(f"{server.url}/saved")
+        upload(page, "monitor", "a.json", export)
+        troubles, log = page.locator("#saved-troubles"), page.locator("#saved-log")
+        expect(troubles).to_contain_text("1 file from before this monitor was made")
+        expect(page.locator("#saved-list")).to_contain_text("Earlier files wait")
+        expect_verdict(page, "No sample to judge yet")
+        press(page, "Take them in…")
+        press(page, "Take them in")
+        expect_verdict(page, "In control", "Lot 7")
+        expect(log).to_contain_text("Files taken in")
+
+        press(page, "Expected gap…")
+        type_in(page, "Longest gap between samples", "1 s")
+        press(page, "Set")
+        expect(troubles).to_contain_text("longer than the 1 s expected")
+        press(page, "Set the expected gap…")
+        press(page, "Expect none")
+        expect(log).to_contain_text("Never Silent.")
+        expect(troubles).to_be_empty()
+        page.close()

@@ -23,7 +23,9 @@ ACTIONS = [
     *[("ask", question) for question in ("correct", "unspecify", "set-aside")],
     *[("download", what) for what in ("data", "csv", "excel", "export", "report")],
     *[(act, "") for act in ("stop-looking", "typed", "test-alerts")],
-    *[(act, "1 5") for act in ("add", "correct", "specify", "set-aside", "acknowledge")],
+    *[(act, "1 5") for act in ("add", "correct", "specify", "set-aside")],
+    ("acknowledge", "1 6 1"),
+    *[(act, "1") for act in ("gap", "no-gap", "learn-gap", "take-earlier", "decline-earlier")],
     *[(act, "1") for act in ("choose-sample", "unspecify", "look", "note", "restart", "baseline", "rename")],
     ("delete", "1"),
 ]

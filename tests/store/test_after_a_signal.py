@@ -9,9 +9,21 @@ from profmon_core.examples import EXAMPLES, PROCESSES
 from profmon_core.families import draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import history_figure, history_verdict, log_table, period_table
+from profmon_core.specification import read_specification
 from profmon_core.store.incoming import samples_from_json
 from profmon_core.store.periods import baseline_between, period_from_baseline
-from tests.monitors import OPTICAL, append, as_request, calm_days, on_the_line, raised, store_in
+from profmon_core.store.samples import split
+from tests.monitors import (
+    OPTICAL,
+    append,
+    as_request,
+    calm_days,
+    on_the_line,
+    raised,
+    save_optical,
+    save_t2,
+    store_in,
+)
 
 
 def test_a_signal_stays_open_until_it_is_acknowledged(store, optical):
@@ -27,6 +39,49 @@ def test_a_signal_stays_open_until_it_is_acknowledged(store, optical):
     assert str(history_verdict(store.history(optical))).startswith(
         "Out of control at day 27. That is the latest sample. The change began after day 26."
     )
+
+
+def test_an_acknowledgement_does_not_cover_a_signal_that_a_correction_brings_about(store, tmp_path):
+    monitor, days = save_t2(store), on_the_line(8, 1)
+    append(store, monitor, days[:5])
+    append(store, monitor, raised(days[5]))
+    append(store, monitor, days[6:])
+
+    def correct(place, sample):
+        replacement = sample and split(sample, store.design(monitor)[0])[0]
+        return store.correct(monitor, days.ids[place], replacement, "Mistyped", "Ana").state
+
+    store.acknowledge(monitor, "Seen", seen=8)
+    looked_at = store.history(monitor).summary.edition
+    assert (correct(0, None), correct(5, raised(raised(days[5])))) == ("acknowledged", "acknowledged")
+    assert correct(2, raised(days[2])) == "signal"
+    for own in (monitor, store.import_(store.export(monitor))):
+        history = store_in(tmp_path).history(own)
+        assert (history.summary.state, history.open_signals) == ("signal", (1,))
+        assert history_verdict(history).headline == "Out of control at day 3."
+    with pytest.raises(InputError, match="corrected or restarted meanwhile"):
+        store.acknowledge(monitor, "Seen", seen=8, edition=looked_at)
+    store.acknowledge(monitor, "Seen too", seen=8)
+    assert correct(1, None) == store_in(tmp_path).history(monitor).summary.state == "acknowledged"
+    assert (correct(3, raised(days[3])), correct(3, days[3])) == ("signal", "acknowledged")
+
+
+def test_the_specification_says_that_it_counts_since_the_restart(store):
+    monitor = save_t2(store, specification=read_specification(b"x,upper\n0,9.3\n9,9.3\n"))
+    append(store, monitor, raised(on_the_line(1, 1)))
+    store.restart(monitor, "Cleaned")
+    append(store, monitor, on_the_line(2, 2))
+    conformance = store.history(monitor).conformance
+    assert conformance.headline == "Within specification: all 2 samples since the restart."
+    assert conformance.findings[-1] == "Before the restart, 1 of 1 sample went beyond these limits."
+
+
+def test_limits_for_another_response_are_refused_unless_they_are_stored_already(store):
+    limits = read_specification(b"response,x,upper\nforce,0,5\nforce,9,5\n")
+    with pytest.raises(InputError, match="limits for “force”"):
+        store.specify(monitor := save_optical(store), limits, "", "Ana")
+    export = json.loads(store.export(monitor)) | {"specifications": [{"specification": limits.model_dump()}]}
+    assert store.history(store.import_(json.dumps(export).encode())).summary.outside
 
 
 def test_an_acknowledgement_does_not_cover_a_signal_that_came_while_it_was_typed(store, optical):

@@ -69,7 +69,7 @@ def test_an_import_exports_as_it_came_with_one_more_line_of_log(store):
 
 @pytest.mark.parametrize(
     ("statement", "message"),
-    [("PRAGMA user_version = 3", "format 3, from a newer"), ("PRAGMA application_id = 7", "not a profmon")],
+    [("PRAGMA user_version = 4", "format 4, from a newer"), ("PRAGMA application_id = 7", "not a profmon")],
 )
 def test_a_newer_or_foreign_database_is_refused_and_left_untouched(
     tmp_path, store, optical, statement, message
@@ -101,7 +101,7 @@ def test_one_damaged_monitor_spares_the_others_and_can_be_deleted(tmp_path, stor
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["version"], 3, "format 3, from a newer profmon"),
+        (["version"], 4, "format 4, from a newer profmon"),
         (["format"], "model", "not an exported monitor"),
         (["samples", 1, "id"], "1", "same id"),
         (["samples", 0, "points", 0], [1], "must have 2 numbers"),

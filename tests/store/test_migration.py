@@ -56,7 +56,7 @@ def test_it_keeps_every_row_and_takes_corrections(tmp_path, store):
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="The children are forked.")
 def test_a_kill_at_any_statement_loses_nothing(tmp_path):
-    folders = [tmp_path / str(number) for number in range(18)]
+    folders = [tmp_path / str(number) for number in range(20)]
     for folder in folders:
         folder.mkdir()
         shutil.copy(FIRST, folder / "monitors.sqlite")
