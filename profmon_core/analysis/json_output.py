@@ -48,6 +48,7 @@ def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
         "lr": diagnosis.lr,
         "parts": diagnosis.parts,
         "moved": diagnosis.moved,
+        "perhaps": diagnosis.perhaps,
         "movements": _movements_json(diagnosis.change),
         "other_changes": [
             {

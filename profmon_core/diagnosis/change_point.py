@@ -35,6 +35,7 @@ class Diagnosis:
         lr: The likelihood ratio of a step at that point that lasts until `at`, against none.
         parts: The shares of `lr`, by parameter.
         moved: The keys of the parameters that moved. It is empty when it is too early to tell.
+        perhaps: The keys of further parameters that may have moved too. The evidence for them is only fair.
         where: For a free curve, the stretches that left the baseline, the strongest first. Each has
             `response`, `from`, `to` and `direction`.
 
@@ -85,7 +86,7 @@ class Diagnosis:
 
     @property
     def isolated(self) -> bool:
-        """Whether the change is one sample, which has no change point to tell."""
+        """Whether the change is one sample."""
         return self.is_alone(self.change)
 
     @property
@@ -116,6 +117,11 @@ class Diagnosis:
         return self.change.moved
 
     @property
+    def perhaps(self) -> list[str]:
+        """The keys of the parameters that may have moved, beside those in `moved`."""
+        return self.change.perhaps
+
+    @property
     def where(self) -> list[dict[str, Any]]:
         """For a free curve, the stretches that left the baseline, the strongest first."""
         stretches, names = (one.where for one in self.movements if one.where), self.model.y_names
@@ -142,7 +148,7 @@ class Diagnosis:
         if sentences := wording.what(
             change, self.data, self.model, alone=self.is_alone(change), is_over=change.last < self.position
         ):
-            return sentences
+            return sentences + wording.what_else(change, self.model)
         if not self.signalled or change.came_back:
             return ["Nothing has clearly moved." if not self.signalled else "It is not clear what moved."]
         return ["It is too early to tell what moved. If the signal is real, a few more samples will show it."]
@@ -156,6 +162,18 @@ class Diagnosis:
     def told(self) -> list[Change]:
         """The main change and the latest others, in order of time."""
         return sorted([self.change, *self._others[-_MOST_OTHERS:]], key=lambda one: int(one.positions[0]))
+
+    @property
+    def foremost(self) -> Change:
+        """The main change; or if that may be a false alarm, the first clear one that is told."""
+        return self._others[-_MOST_OTHERS:][0] if self.change.is_doubtful and self._others else self.change
+
+    @property
+    def marked(self) -> list[Change]:
+        """Those that a plot draws lines for. A further odd sample needs none, since its signal shows it."""
+        return [
+            one for one in self.told if self.signalled and (one is self.foremost or not self.is_alone(one))
+        ]
 
     def sentences(self) -> list[str]:
         sentences: list[str] = []

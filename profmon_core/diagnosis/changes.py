@@ -38,6 +38,7 @@ class Change:
     rival_cause: str | None = None  # a parameter's key, where the cause is in doubt
     is_clear: bool = True  # it would stand out without the chart's signal
     follows: bool = False  # it began while another was under way
+    fair_movements: tuple[Movement, ...] = ()  # of other parameters, for which the evidence is only fair
 
     @property
     def last(self) -> int:
@@ -58,6 +59,10 @@ class Change:
         return list(dict.fromkeys(movement.parameter.key for movement in self.movements))
 
     @property
+    def perhaps(self) -> list[str]:
+        return list(dict.fromkeys(movement.parameter.key for movement in self.fair_movements))
+
+    @property
     def is_doubtful(self) -> bool:
         """It did not last, and only the chart's signal speaks for it."""
         return self.came_back and not self.is_clear
@@ -76,13 +81,19 @@ class Change:
     def going_on_as(self, later: "Change") -> "Change":
         positions = np.append(self.positions, later.positions)
         kept = replace(later, start=self.start, movements=self.movements, follows=self.follows)
-        return replace(kept, positions=positions, shares=np.ones(len(positions)))
+        shares = np.ones(len(positions))
+        return replace(kept, positions=positions, shares=shares, fair_movements=self.fair_movements)
+
+    def after(self, earlier: "Change") -> "Change":
+        """Restated from where an earlier change had left things."""
+        fair = tuple(one for one in self.fair_movements if one.parameter.key not in earlier.moved)
+        return replace(self, movements=_seen_from(earlier.movements, self), fair_movements=fair, follows=True)
 
     def overlaps(self, other: "Change") -> bool:
         return bool(np.isin(self.positions, other.positions).any())
 
 
-def seen_from(earlier: tuple[Movement, ...], later: Change) -> tuple[Movement, ...]:
+def _seen_from(earlier: tuple[Movement, ...], later: Change) -> tuple[Movement, ...]:
     """A change's movements from the model, restated from where `earlier` ones had left things."""
     left = {one.parameter.key: one for one in earlier if one.where is None}
     restated = []

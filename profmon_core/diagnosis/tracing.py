@@ -1,7 +1,6 @@
 """From a chart's result to the changes behind its signals."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import Result
-from profmon_core.diagnosis.changes import Change, Start, seen_from
+from profmon_core.diagnosis.changes import Change, Start
 from profmon_core.diagnosis.episodes import Episode
 from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
 from profmon_core.families import Model, family_of
@@ -58,7 +57,7 @@ class Tracer:
             if earlier is None:
                 changes.append(change)
             else:
-                restated = replace(change, movements=seen_from(earlier.movements, change), follows=True)
+                restated = change.after(earlier)
                 if fit is not main and changes[-1].is_like(restated):
                     changes[-1] = changes[-1].going_on_as(restated)
                 else:
@@ -145,13 +144,14 @@ class Tracer:
             self._start(fit, first),
             self._used[kept[split:]],
             shares,
-            tuple(movements),
+            tuple(one for one in movements if one.is_sure),
             None if stays_out else fit.pattern,
             fit.odds,
             fit.lasts,
             stop < len(self._used) and not (followed or stays_out),
             _rival_cause(fit.causes, {one.parameter.key for one in movements}),
             fit.is_clear,
+            fair_movements=tuple(one for one in movements if not one.is_sure),
         )
         return change, search, kept
 

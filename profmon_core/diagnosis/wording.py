@@ -3,8 +3,8 @@
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.families import Model
-from profmon_core.families.parameters import Extent
-from profmon_core.problems import sentence_case
+from profmon_core.families.parameters import Extent, Movement
+from profmon_core.problems import listing, name_and_unit, sentence_case, told_apart
 from profmon_core.profiles import Profiles
 
 PATTERN_WORDS: dict[Pattern, str] = {
@@ -57,6 +57,21 @@ def what(change: Change, data: Profiles, model: Model, *, alone: bool, is_over: 
     return [*model.sentences(clearest[:_MOST_MOVEMENTS], extent), rest]
 
 
+def what_else(change: Change, model: Model) -> list[str]:
+    """In one short sentence, without sizes, since the evidence is only fair."""
+    clauses = [_fair_clause(one, model) for one in change.fair_movements[:_MOST_MOVEMENTS]]
+    return [f"Perhaps {listing(clauses)}."] if clauses else []
+
+
+def _fair_clause(movement: Movement, model: Model) -> str:
+    if (where := movement.where) is None:
+        return f"the {movement.parameter.label} also {movement.verb}"
+    (name, _), (x_name, unit) = name_and_unit(model.y_names[where.response]), name_and_unit(model.x_names[0])
+    start, end = told_apart(where.start, where.end)
+    span = f"at {x_name} {start}" if start == end else f"from {x_name} {start} to {end}"
+    return f"{name} was also {where.direction} than usual {span}{unit}"
+
+
 def start_doubts(change: Change, data: Profiles) -> list[str]:
     (first, last), start = change.start.plausible[[0, -1]].tolist(), change.start
     if first == last:
@@ -82,7 +97,7 @@ def pattern_doubts(change: Change) -> list[str]:
 
 
 def cause_doubts(change: Change, model: Model) -> list[str]:
-    if change.rival_cause is None:
+    if change.rival_cause is None or change.rival_cause in change.perhaps:
         return []
     rival = model.parameter(change.rival_cause).label
     if change.movements:

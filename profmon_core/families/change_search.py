@@ -1,5 +1,6 @@
 """What a change-point search provides, and the choice of the parameters that moved."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -11,6 +12,7 @@ from profmon_core.families.parameters import Movement, Parameter
 from profmon_core.families.validation import correlation_of
 
 SIGNIFICANCE = 0.01
+FAIR_SIGNIFICANCE = 0.05  # shared by the parameters that may have moved beside one that did
 RANGE_REACH = 1.645  # standard errors on each side of a 90% range
 KNOWN = 1e9  # degrees of freedom of a parameter that is not estimated
 
@@ -58,13 +60,25 @@ def rate_of(change: float, shares: Floats) -> float:
     return change * float(shares[0])
 
 
-def critical_f(candidates: int, freedom: float) -> float:
-    """Each of two candidates is tested at 1%; more of them share those 2%."""
-    return float(special.fdtri(1, freedom, 1 - SIGNIFICANCE * min(1, 2 / candidates)))
+def critical_f(candidates: int, freedom: float, level: float | None = None) -> float:
+    """Unless a `level` is given, each of two candidates is tested at 1%, and more of them share those 2%."""
+    return float(special.fdtri(1, freedom, 1 - (level or SIGNIFICANCE * min(1, 2 / candidates))))
+
+
+def sure_and_fair(model: Model, moved_at: Callable[[float | None], list[Movement]]) -> list[Movement]:
+    """What moved at the usual level, None, and beside that what the same tests add at the fair level."""
+    if not (sure := moved_at(None)):
+        return []
+    named = {one.parameter.key for one in sure}
+    further: dict[str, Movement] = {}
+    for one in moved_at(FAIR_SIGNIFICANCE / max(len(model.parameters) - 1, 1)):
+        if one.parameter.key not in named:
+            further.setdefault(one.parameter.key, one._replace(is_sure=False))
+    return [*sure, *further.values()]
 
 
 def select_moved(
-    change: Floats, covariance: Floats, freedom: float = KNOWN
+    change: Floats, covariance: Floats, freedom: float = KNOWN, level: float | None = None
 ) -> dict[int, tuple[float, float]]:
     """The fewest parameters that explain an estimated change, each with its size and the error of that.
 
@@ -72,7 +86,7 @@ def select_moved(
     """
     errors = np.sqrt(np.diag(covariance))
     precision = np.linalg.pinv(correlation_of(covariance), hermitian=True)
-    pull, critical = precision @ (change / errors), critical_f(len(change), freedom)
+    pull, critical = precision @ (change / errors), critical_f(len(change), freedom, level)
     chosen: list[int] = []
     rest, rest_pull = precision.copy(), pull.copy()
     while len(chosen) < len(change):

@@ -113,6 +113,7 @@ class Movement(NamedTuple):
     range: tuple[float, float] | None = None  # of `after`, with 90% confidence
     rate: float | None = None  # of a drift, for each sample
     curve: tuple[tuple[float, float], ...] = ()  # of a change of shape: x and the departure, at its extremes
+    is_sure: bool = True  # False where the evidence is only fair
 
     @property
     def verb(self) -> str:

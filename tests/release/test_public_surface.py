@@ -31,7 +31,7 @@ RESULTS = {
     Limits: "values arl0 se method describe",
     Stream: "update",
     pm.Result: "samples statistics components signals first_signal labels next_interval notices to_frame",
-    pm.Diagnosis: "at change_after pattern ended_after confidence_set lr parts moved where",
+    pm.Diagnosis: "at change_after pattern ended_after confidence_set lr parts moved perhaps where",
     pm.RunLengths: "arl se sdrl runs is_lower_bound time_to_signal quantile chance_within",
     Notice: "code message",
 }

@@ -1,5 +1,6 @@
 """Change points of standard curves. What moved is told from fits of the curve itself, not of its tangent."""
 
+from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from profmon_core.curves.sigmoid import LEAST_HILL, MOST_HILL, Sigmoid
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response
 from profmon_core.deferred import optimize
 from profmon_core.families.assay.model import AssayModel
-from profmon_core.families.change_search import KNOWN, critical_f, rate_of
+from profmon_core.families.change_search import KNOWN, critical_f, rate_of, sure_and_fair
 from profmon_core.families.measured.change_search import KnownSearch
 from profmon_core.families.measured.scatter_changes import changed_scatter, spread_movement
 from profmon_core.families.measured.standardising import SampleFits
@@ -57,7 +58,7 @@ class _Changed:
             1
         ]
         self._designs = SampleDesigns(model.orthonormal(columns) * scales[:, None], data.offsets, 4)
-        self._scales = scales / model.sigma
+        self._scales, self._fit_of = scales / model.sigma, cache(self.fit)
 
     def about(self, curves: Sigmoid) -> SampleFits:
         apart = (self._data.y[:, 0] - curves.at(self._data.x[:, 0])) * self._scales
@@ -90,11 +91,11 @@ class _Changed:
 
     def simplest(self, whole: _Fit, price: float) -> _Fit:
         """The best fit when each parameter that moves adds `price` to its misfit."""
-        best = min(self.fit(()), whole, key=lambda fit: fit.misfit + price * len(fit.moved))
+        best = min(self._fit_of(()), whole, key=lambda fit: fit.misfit + price * len(fit.moved))
         for count in (1, 2, 3):
             if whole.misfit + price * count >= best.misfit + price * len(best.moved):
                 break
-            tried = [self.fit(moved) for moved in combinations(_ALL, count)]
+            tried = [self._fit_of(moved) for moved in combinations(_ALL, count)]
             best = min(best, *tried, key=lambda fit: fit.misfit + price * len(fit.moved))
         return best
 
@@ -116,24 +117,32 @@ class AssaySearch(KnownSearch):
         whole = changed.fit(_ALL, start)
         ratio, freedom = self._scatter(data, whole, changed)
         usual_freedom = KNOWN if size is None else size.freedom
-        now, scatter = changed_scatter(np.ones((1, 1)), np.array([[ratio]]), freedom, usual_freedom)
-        inflation = max(now[0, 0], 1) * (
-            1 + (0 if size is None else own.sum() ** 2 / (own @ own) / size.samples)
-        )
-        tested_on = freedom if now[0, 0] > 1 else usual_freedom
-        if size is not None and model.between is not None:
-            tested_on = min(tested_on, max(size.samples - 1, 1))
-        best = changed.simplest(whole, float(inflation * critical_f(len(_ALL), tested_on)))
-        reaches, found = special.stdtrit(min(tested_on, 1e6), 0.95) * inflation**0.5 * best.errors, []
-        for i, reach in zip(best.moved, reaches.tolist(), strict=True):
-            one, after = model.parameters[i], float(best.values[i])
-            rate = rate_of(after - one.value, shares) if shares[0] < 1 else None
-            low = after * np.exp(-min(reach / after, 50)) if one.key == "ec50" else after - reach
-            found.append(Movement(one, one.value, after, range=(low, after + reach), rate=rate))
-        drift = shares if shares[0] < 1 and not found else None
-        spread = spread_movement(model.parameters[-1], now, freedom, drift)
-        stuck = spread._replace(after=0.0, range=None, rate=None)
-        return found + [stuck if ratio < _NO_SCATTER else spread for _ in scatter]
+
+        def moved_at(level: float | None) -> list[Movement]:
+            now, scatter = changed_scatter(
+                np.ones((1, 1)), np.array([[ratio]]), freedom, usual_freedom, level
+            )
+            inflation = max(now[0, 0], 1) * (
+                1 + (0 if size is None else own.sum() ** 2 / (own @ own) / size.samples)
+            )
+            tested_on = freedom if now[0, 0] > 1 else usual_freedom
+            if size is not None and model.between is not None:
+                tested_on = min(tested_on, max(size.samples - 1, 1))
+            best = changed.simplest(whole, float(inflation * critical_f(len(_ALL), tested_on, level)))
+            reaches, found = special.stdtrit(min(tested_on, 1e6), 0.95) * inflation**0.5 * best.errors, []
+            for i, reach in zip(best.moved, reaches.tolist(), strict=True):
+                one, after = model.parameters[i], float(best.values[i])
+                rate = rate_of(after - one.value, shares) if shares[0] < 1 else None
+                low = after * np.exp(-min(reach / after, 50)) if one.key == "ec50" else after - reach
+                found.append(Movement(one, one.value, after, range=(low, after + reach), rate=rate))
+            drift = shares if shares[0] < 1 and not found else None
+            spread = spread_movement(model.parameters[-1], now, freedom, drift)
+            stuck = spread._replace(after=0.0, range=None, rate=None)
+            return found + [stuck if ratio < _NO_SCATTER else spread for _ in scatter]
+
+        found = sure_and_fair(model, moved_at)
+        # Where the curve's parameters trade against each other, a further one says nothing.
+        return [one for one in found if one.is_sure or model.reaches_halfway or one.parameter.role == "sigma"]
 
     def _scatter(self, data: Profiles, whole: _Fit, changed: _Changed) -> tuple[float, float]:
         """The variance ratio and its freedom. Plates that vary are judged about their own fits."""

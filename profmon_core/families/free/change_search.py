@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtri
 
 from profmon_core.arrays import Floats
-from profmon_core.families.change_search import Course, rate_of
-from profmon_core.families.free.location import NOTABLE, Finding, locate
+from profmon_core.families.change_search import Course, rate_of, sure_and_fair
+from profmon_core.families.free.location import NOTABLE, Finding, locate, locate_noise
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import Reference
 from profmon_core.families.parameters import Movement, Stretch
@@ -48,14 +48,20 @@ class FreeSearch:
         ]
 
     def _departures(self, curves: Floats, delays: Floats) -> list[Movement]:
-        timing = list(self._timing_movements(delays))
         found = locate(self._model.reference, curves)
-        notable = [one for one in found[1:] if one.strength > NOTABLE + 1]  # the best of many is often 4
-        notable = found[: int(found[0].strength > NOTABLE or not timing)] + notable
-        # A dent pulls a little at the alignment.
-        timing = [(strength, one) for strength, one in timing if strength > found[0].strength / 2]
-        shape = [(one.strength, self._movement(one, curves)) for one in notable[:_MOST_FINDINGS]]
-        return [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
+
+        def moved_at(level: float | None) -> list[Movement]:
+            timing = list(self._timing_movements(delays, -float(ndtri(level / 2)) if level else NOTABLE))
+            least = NOTABLE if level else NOTABLE + 1  # the best of many stretches is often 4
+            notable = found[: int(found[0].strength > NOTABLE or not timing)]
+            notable += [one for one in found[1:] if one.strength > least]
+            notable += locate_noise(self._model.reference, curves, level) if level else []
+            # A dent pulls a little at the alignment.
+            timing = [(strength, one) for strength, one in timing if strength > found[0].strength / 2]
+            shape = [(one.strength, self._movement(one, curves)) for one in notable[:_MOST_FINDINGS]]
+            return [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
+
+        return sure_and_fair(self._model, moved_at)
 
     def _movement(self, found: Finding, curves: Floats) -> Movement:
         model, k = self._model, found.response
@@ -69,8 +75,8 @@ class FreeSearch:
         before = 1.0 if role == "noise" else usual if agrees else after - found.size
         return Movement(parameter, before, after, where)
 
-    def _timing_movements(self, timing: Floats) -> Iterator[tuple[float, Movement]]:
-        """Each with its strength."""
+    def _timing_movements(self, timing: Floats, least: float) -> Iterator[tuple[float, Movement]]:
+        """Each with its strength, which is above `least`."""
         model, reference = self._model, self._model.reference
         late, error = (
             timing.mean(axis=0) - reference.usual_timing,
@@ -81,13 +87,13 @@ class FreeSearch:
         for name, points, sigma in zip(
             model.placement.timing_names, late, reference.timing_sigmas, strict=True
         ):
-            if (strength := abs(points) / (sigma * error)) > NOTABLE:
+            if (strength := abs(points) / (sigma * error)) > least:
                 before = 0.0 if name == "timing" else length
                 change = float(points) * step * (2 if name == "pace" else 1)  # the pace moves both ends
-                yield (
-                    strength,
-                    Movement(replace(model.parameter("timing"), key=name), before, before + change),
-                )
+                parameter = model.parameter("timing")
+                if name != "timing":
+                    parameter = replace(parameter, key=name, label="length of the curves")
+                yield strength, Movement(parameter, before, before + change)
 
 
 def free_course(model: FreeModel, data: Profiles) -> Course:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from profmon_core.arrays import Floats
 from profmon_core.families.free.reference import Reference
@@ -39,6 +40,13 @@ def locate(reference: Reference, curves: Floats) -> list[Finding]:
     return sorted(found, key=lambda one: -one.strength)
 
 
+def locate_noise(reference: Reference, curves: Floats, level: float) -> list[Finding]:
+    """Where each response is noisier, at a significance level that its stretches share."""
+    departure = _Departure(reference, curves)
+    least = -float(ndtri(level / departure.rougher.shape[1]))
+    return [one for response in range(curves.shape[1]) if (one := departure.noise(response, least))]
+
+
 class _Departure:
     """`plain` is from the baseline's mean, and `odd` from what the rest of the curve predicts."""
 
@@ -61,7 +69,7 @@ class _Departure:
         self.rougher = rough - reference.roughness[0]
 
     def findings(self, response: int) -> list[Finding]:
-        noise, broad, local = self._noise(response), self._broad(response), []
+        noise, broad, local = self.noise(response, NOTABLE), self._broad(response), []
         for one in self._local(broad):
             whole = float((self.plain * self.scale)[response, one.points].mean())
             much_wider = broad.last - broad.first > 3 * (one.last - one.first + 1)
@@ -140,9 +148,9 @@ class _Departure:
             return None
         return self._finding(response, self.plain[response], (int(starts[best]), int(ends[best])), z)
 
-    def _noise(self, response: int) -> Finding | None:
+    def noise(self, response: int, least: float) -> Finding | None:
         z = self.rougher[response] / self.reference.roughness[1, response] / self.error
-        if z.max() <= NOTABLE:
+        if z.max() <= least:
             return None
         first, last = _run_through(z, z.argmax(), 1, 0.3)
         blocks, size = slice(first, last + 1), self.plain.shape[1] / len(z)

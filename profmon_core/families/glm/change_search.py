@@ -1,10 +1,12 @@
 """Change points of outcomes and counts. Each split needs a fit, so only recent ones are searched."""
 
+from functools import partial
+
 import numpy as np
 
 from profmon_core.arrays import Floats, block_diagonal
 from profmon_core.curves.polynomial import term_names
-from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved
+from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved, sure_and_fair
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
 from profmon_core.families.parameters import Movement
@@ -57,7 +59,9 @@ class GlmSearch:
         if fit.penalised:  # the Wald test collapses here, and the score test does not
             score, information = self._distribution.score(points, usual)
             change = np.linalg.inv(steadied(information)) @ score
-        return self._named(split, np.ones(self._count - split), fit.estimate - usual, change, information)
+        shares = np.ones(self._count - split)
+        moved_at = partial(self._named, split, shares, fit.estimate - usual, change, information)
+        return sure_and_fair(self._model, moved_at)
 
     def drifted(self, split: int, shares: Floats) -> list[Movement]:
         points, usual = self._after(split), self._model.standard_coefficients
@@ -71,13 +75,19 @@ class GlmSearch:
             change += step / max(np.abs(step).max(), 1)
             if np.abs(step).max() < 1e-8:
                 break
-        return self._named(split, shares, change, change, information)
+        return sure_and_fair(self._model, partial(self._named, split, shares, change, change, information))
 
     def _by_point(self, split: int, shares: Floats) -> Floats:
         return np.repeat(shares, self._sizes[split:])
 
     def _named(
-        self, split: int, shares: Floats, fitted: Floats, tested: Floats, information: Floats
+        self,
+        split: int,
+        shares: Floats,
+        fitted: Floats,
+        tested: Floats,
+        information: Floats,
+        level: float | None,
     ) -> list[Movement]:
         """From a change of the standard coefficients: the `fitted` one, and the one that is `tested`."""
         model, points, q = self._model, self._after(split), len(fitted)
@@ -90,16 +100,16 @@ class GlmSearch:
         events = points[-2].sum()
         # One outcome throughout says nothing of the slopes.
         if events == 0 or (events == points[-1].sum() and not self._distribution.poisson):
-            moved = select_moved(information[:1] @ tested, inflation * information[:1, :1])
+            moved = select_moved(information[:1] @ tested, inflation * information[:1, :1], level=level)
         else:
-            moved = select_moved(to_effects @ tested, error)
+            moved = select_moved(to_effects @ tested, error, level=level)
         exact = np.array_equal(tested, fitted)
         sizes = {i: ((to_effects @ fitted)[i], error[i, i] ** 0.5 if exact else None) for i in moved}
         if not model.fixed_predictors:
             weights = self._by_point(split, shares)
             mass = weights @ weights
             drift = model.predictor_factor @ (points[: q - 1] @ weights) / mass
-            moved = select_moved(drift, inflation * model.predictor_covariance / mass)
+            moved = select_moved(drift, inflation * model.predictor_covariance / mass, level=level)
             sizes |= {q + i: size for i, size in moved.items()}
         found = [self._movement(i, *size, shares) for i, size in sizes.items()]
         if events == 0 and self._distribution.poisson and 0 in sizes:

@@ -1,12 +1,13 @@
 """Change points of linear profiles, against a known model or against the samples before."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import term_names
-from profmon_core.families.change_search import KNOWN
+from profmon_core.families.change_search import KNOWN, sure_and_fair
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.movements import linear_movements
 from profmon_core.families.measured.change_search import LEAST_RATIO, KnownSearch, Sums
@@ -52,7 +53,8 @@ class LinearSearch(KnownSearch):
         if size is not None:
             spread = model.spread_factor @ model.spread_factor.T
             other_error = other_error + spread / size.samples * (shares.sum() / mass) ** 2
-        movements = linear_movements(
+        moved_at = partial(
+            linear_movements,
             model,
             change,
             shares=shares,
@@ -63,7 +65,7 @@ class LinearSearch(KnownSearch):
             usual_freedom=KNOWN if size is None else size.freedom,
             other_freedom=KNOWN if size is None or model.between is None else max(size.samples - 1, 1),
         )
-        return [_if_stuck(one, fits, split) for one in movements]
+        return [_if_stuck(one, fits, split) for one in sure_and_fair(model, moved_at)]
 
 
 def _if_stuck(movement: Movement, fits: SampleFits, split: int) -> Movement:
@@ -112,7 +114,8 @@ class UnknownSearch:
 
     def movements(self, split: int) -> list[Movement]:
         (variance, freedom), (early, late), i = self._variance_before(split), self._sides, split - 1
-        return linear_movements(
+        moved_at = partial(
+            linear_movements,
             self.model_before(split),
             (self._late[i] - self._early[i]) / np.sqrt(variance),
             shares=np.ones(len(self._data) - split),
@@ -122,6 +125,7 @@ class UnknownSearch:
             freedom=late.points[i] - self._model.shape[1],
             usual_freedom=freedom,
         )
+        return sure_and_fair(self._model, moved_at)
 
     def drifted(self, split: int, shares: Floats) -> list[Movement]:
         size = BaselineSize(split, int(self._variance_before(split)[1]))

@@ -21,6 +21,7 @@ from profmon_core.families.parameters import Movement
 def linear_movements(
     model: LinearModel,
     change: Floats,
+    level: float | None,
     *,
     shares: Floats,
     inverse_gram: Floats,
@@ -33,17 +34,19 @@ def linear_movements(
     """What moved, from an estimated change and residual `scatter` in the model's standard units.
 
     The change's covariance is `inverse_gram` times the scatter, plus `other_error`. `shares` say how much
-    of it is in each sample.
+    of it is in each sample. `level` is that of each test, in place of the usual one.
     """
     factor, parameters = model.scatter_factor / model.sigmas[:, None], model.parameters
     usual = factor @ factor.T
-    now, changed = changed_scatter(usual, factor @ scatter @ factor.T / freedom, freedom, usual_freedom)
+    now, changed = changed_scatter(
+        usual, factor @ scatter @ factor.T / freedom, freedom, usual_freedom, level
+    )
     standard = np.linalg.solve(factor, np.linalg.solve(factor, now).T)
     rose = bool(changed) and np.linalg.eigvalsh(standard)[-1] > 1.001
     error = np.kron(inverse_gram, standard if rose else np.eye(len(usual))) + other_error
     to_effects = model.effects_per_chart_unit @ np.linalg.inv(model.spread_factor)
     tested_on = min(freedom if rose else usual_freedom, other_freedom)
-    sizes = select_moved(to_effects @ change.ravel(), to_effects @ error @ to_effects.T, tested_on)
+    sizes = select_moved(to_effects @ change.ravel(), to_effects @ error @ to_effects.T, tested_on, level)
 
     departures = model.orthonormal(model.columns(model.x)) @ change @ model.scatter_factor.T
     reach, found = float(special.stdtrit(min(tested_on, 1e6), 0.95)), []

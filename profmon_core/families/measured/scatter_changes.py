@@ -49,14 +49,14 @@ def _misfit(covariance: Floats, observed: Floats) -> float:
 
 
 def changed_scatter(
-    usual: Floats, observed: Floats, freedom: float, usual_freedom: float
+    usual: Floats, observed: Floats, freedom: float, usual_freedom: float, level: float | None = None
 ) -> tuple[Floats, list[tuple[int, ...]]]:
     """The covariance now, and which σ (k,) and correlations (j, k) changed."""
     p = len(usual)
     if p == 1:
         below = special.fdtr(freedom, usual_freedom, observed[0, 0] / usual[0, 0])
-        return (observed, [(0,)]) if 2 * min(below, 1 - below) < SIGNIFICANCE else (usual, [])
-    critical = critical_f(p * (p + 1), KNOWN) * (1 / freedom + 1 / usual_freedom)
+        return (observed, [(0,)]) if 2 * min(below, 1 - below) < (level or SIGNIFICANCE) else (usual, [])
+    critical = critical_f(p * (p + 1), KNOWN, level) * (1 / freedom + 1 / usual_freedom)
     current, changed = usual, []
     for _ in range(p + 1):
         candidates = _one_step_changes(current, observed)
