@@ -23,14 +23,9 @@ window.LivePlot = class {
     return Plotly.react(this.element, structuredClone(figure.data), { ...layout, autosize: true }, this.config);
   }
 
-  // Labels of vertical lines would be cut at the span's ends.
   static confine(layout, [left, right]) {
     for (const name in layout) if (name.startsWith("xaxis")) layout[name].range = [left, right];
     layout.shapes = layout.shapes.filter(({ xref, x0, x1 }) => xref.endsWith("domain") || (left < x1 && x0 < right));
-    for (const { label, x0 } of layout.shapes) {
-      const cramped = label?.xanchor === "right" && x0 < left + (right - left) / 7;
-      if (cramped) Object.assign(label, { xanchor: "left", text: `\u00a0<br>\u00a0${label.text}` });
-    }
   }
 
   // The same layout, with other points.

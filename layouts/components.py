@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, hooks, html
 from dash.development.base_component import Component
 
 from profmon_core.figures.canvas import Figure
@@ -14,6 +14,9 @@ from profmon_core.reading import MAX_BYTES
 Id = str | dict[str, Any]
 
 DATA_FILES = ".csv,.tsv,.txt,.dat,.asc,.lvm,.prn,.zip,.xlsx,.xlsm,.xlsb,.xls,.ods"
+
+# It lies in the library and not in assets/, since reports hold it too.
+hooks.script([{"namespace": "profmon_core", "relative_package_path": "figures/labels.js"}])
 
 
 def icon(name: str) -> Component:

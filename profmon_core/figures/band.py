@@ -170,4 +170,4 @@ def _modes_panel(view: Viewpoint, band: BandView, response: int) -> Panel | None
         "The main ways in which the baseline's curves differ from each other, each with its share of their "
         "variance and its largest effect. These are normal, so the chart allows for them."
     )
-    return Panel("variation", "How good curves vary", caption, canvas.figure, wide=True)
+    return Panel("variation", "How good curves vary", caption, canvas.figure, wide=True, columns=len(modes))

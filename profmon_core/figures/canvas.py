@@ -13,7 +13,7 @@ from profmon_core.figures.style import FONT, GRID, INK, MUTED
 Figure = dict[str, Any]
 
 _COLUMN_GAP = 0.085
-_LABEL_MARGIN = 84
+_LABEL_MARGIN, _LONE_MARGIN = 84, 44
 _DWARFED = 30
 
 
@@ -25,6 +25,7 @@ class Panel(NamedTuple):
     caption: str
     figure: Figure
     wide: bool = False  # needs the page's whole width
+    columns: int = 1  # of a grid whose plots a narrow page may put one below another
 
 
 def line_style(colour: str, width: float = 2, dash: str = "solid") -> dict[str, Any]:
@@ -222,6 +223,34 @@ class Canvas:
         """Blank the cells that a grid has to spare."""
         for plot in self.plots[count:]:
             plot.x_axis["visible"] = plot.y_axis["visible"] = False
+
+
+def plots_apart(figure: Figure) -> list[Figure]:
+    """Each plot of a grid as a figure of its own. The first keeps the legend."""
+    layout, figures = figure["layout"], []
+    margins = layout["margin"]["t"] + layout["margin"]["b"]
+    height = (layout["height"] - margins) * (1 - layout["yaxis"]["domain"][0])
+    common = {key: value for key, value in layout.items() if not key.startswith(("xaxis", "yaxis"))}
+    common |= {"height": round(height + margins), "margin": layout["margin"] | {"l": _LONE_MARGIN}}
+    common["legend"] = layout["legend"] | {"y": 1, "yanchor": "top", "yref": "container", "x": 0}
+    for suffix in dict.fromkeys(trace["xaxis"].removeprefix("x") for trace in figure["data"]):
+        own = {key: _on_first_axes(layout[key], suffix) for key in ("shapes", "annotations")}
+        own_axes = {
+            f"{letter}axis": layout[f"{letter}axis{suffix}"] | {"domain": [0, 1], "anchor": other}
+            for letter, other in ("xy", "yx")
+        }
+        figures.append({"data": _on_first_axes(figure["data"], suffix), "layout": common | own | own_axes})
+    return figures
+
+
+def _on_first_axes(items: list[dict[str, Any]], suffix: str) -> list[dict[str, Any]]:
+    """The traces, shapes or annotations of one plot, as those of a figure's only plot."""
+    references = {"xaxis", "yaxis", "xref", "yref"}
+    return [
+        item | {key: item[key].replace(suffix, "", 1) for key in references & item.keys()}
+        for item in items
+        if item.get("xaxis", item.get("xref")).split()[0] == f"x{suffix}"
+    ]
 
 
 def _suffix(index: int) -> str:

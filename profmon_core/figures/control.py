@@ -126,14 +126,13 @@ def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], li
     offset += analysis.offset(analysis.lead)
     if diagnosis is None:
         return marks, bands
-    for change in (one for one in diagnosis.told if diagnosis.signalled and not diagnosis.is_alone(one)):
+    for change in diagnosis.marked:
         start = change.start.split + offset + 0.5
         marks.append(Mark(start, "drift" if change.drifts else "change", right=start < no_room))
         marks += [Mark(change.last + offset + 0.5, "end", right=True)] * change.came_back
         first, last = change.start.plausible[[0, -1]] + offset + 0.5
-        bands += (
-            [Band(first, last, colour=ACCENT_SHADE)] if last > first and change is diagnosis.change else []
-        )
+        if last > first and change is diagnosis.foremost and not diagnosis.is_alone(change):
+            bands.append(Band(first, last, colour=ACCENT_SHADE))
     if analysis.at is not None:
         chosen = diagnosis.position + offset
         marks.append(Mark(chosen, "chosen", HIGHLIGHT, low=True, right=chosen < no_room))

@@ -8,7 +8,6 @@ from profmon_core.arrays import Floats
 from profmon_core.families import Model
 from profmon_core.families.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
-from profmon_core.figures.change import dates_a_step
 from profmon_core.figures.sample_axis import spread_over
 from profmon_core.figures.style import INK, plain
 from profmon_core.figures.viewpoint import Group, Viewpoint
@@ -120,8 +119,8 @@ def profile_panel(view: Viewpoint, data: Profiles, x: Floats) -> Panel:
         scale_across(plot, model, x, view.data.x)
     sides = ", with those that changed in blue" * bool(view.changes)
     caption = f"The samples over the in-control curve{sides}.{_limits_of_view(view, model)}"
-    wide = count > 1 or not dates_a_step(view)
-    return Panel("profiles", "The profiles", caption, canvas.figure, wide=wide)
+    wide = count > 1 or view.diagnosis is None
+    return Panel("profiles", "The profiles", caption, canvas.figure, wide=wide, columns=columns)
 
 
 def _residual_panel(view: Viewpoint, model: Model, curve: CurveView) -> Panel:

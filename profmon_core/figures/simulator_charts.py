@@ -29,8 +29,6 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
             mark._replace(label="estimate" * (mark is found[0]), colour=ACCENT, right=False) for mark in found
         ]
     figure = _figure(run, first, [mark for mark in marks if mark.position > -1], bands)
-    if analysis is not None and (shift := scenario.shift_in(run.period)) is not None:
-        _part_labels(figure, shift.start - 0.5)
     if (layout := figure["layout"])["showlegend"]:  # this figure is too narrow for it beside a heading
         layout["legend"] |= {"yref": "container", "y": 1, "yanchor": "top", "font": {"size": 11}}
         layout["margin"]["t"] += 20
@@ -41,15 +39,6 @@ def live_figure(run: Run, first: int, analysis: Analysis | None) -> Figure:
                 axis.update(autorange=True, tickmode="linear", dtick=1)
             axis.update(fixedrange=True, automargin=False, nticks=4 if name.startswith("y") else 12)
     return figure
-
-
-def _part_labels(figure: Figure, change: float) -> None:
-    """The true change and the estimate stand close together, so the later one is labelled on its right."""
-    lines = [shape for shape in figure["layout"]["shapes"] if shape["xref"] == "x" and "label" in shape]
-    pair = [line for line in lines if line["x0"] == change or line["line"].get("color") == ACCENT]
-    if len(pair) == 2:
-        label = max(reversed(pair), key=lambda line: line["x0"])["label"]
-        label.update(xanchor="left", text=f"\u00a0{label['text']}")
 
 
 def extension(run: Run, first: int) -> dict[str, list[Any]]:

@@ -35,15 +35,17 @@ def trend_panel(view: Viewpoint) -> Panel | None:
     if not (everything := trends_of(view.result, view.model)):
         return None
     moved = [key for change in view.changes for key in change.moved]
-    wanted = sorted(everything, key=lambda trend: trend.parameter.key not in moved)[:_MOST_TRENDS]
+    wanted = sorted(
+        everything, key=lambda one: (one.parameter.key not in moved, one.parameter.role != "sigma")
+    )[:_MOST_TRENDS]
     trends = [trend for trend in everything if any(trend is other for other in wanted)]
     columns = len(trends) if len(trends) <= 3 else 2 if len(trends) == 4 else 3
     canvas = Canvas(
         -(-len(trends) // columns), columns, row_height=150 if len(trends) <= 3 else 105, headings=True
     )
     drawn = False
-    for index, (plot, trend) in enumerate(zip(canvas.plots, trends, strict=False)):
-        view.over_time(plot, titled=index >= len(trends) - columns, drawn=trend.positions + view.offset)
+    for plot, trend in zip(canvas.plots, trends, strict=False):
+        view.over_time(plot, drawn=trend.positions + view.offset)
         plot.heading(_heading(trend, trend.parameter.key in moved))
         plot.level(trend.target)
         view.series(plot, trend.positions + view.offset, trend.values, "")
@@ -54,7 +56,7 @@ def trend_panel(view: Viewpoint) -> Panel | None:
     caption = family_of(view.model).trend_caption + " The orange line is the fitted pattern." * drawn
     if len(everything) > len(trends):
         caption += f" These are {len(trends)} of {len(everything)} parameters, with all that moved."
-    return Panel("trends", "What moved", caption, canvas.figure, wide=True)
+    return Panel("trends", "What moved", caption, canvas.figure, wide=True, columns=columns)
 
 
 def _draw_pattern(plot: Plot, view: Viewpoint, trend: Trend) -> bool:

@@ -60,16 +60,13 @@ class Viewpoint:
     def spotlight(self) -> Group:
         return Group(self.axis.name(self.chosen), np.array([self.chosen]), HIGHLIGHT)
 
-    def over_time(
-        self, plot: Plot, *, titled: bool = True, ticks: int = 6, drawn: Ints | None = None
-    ) -> None:
+    def over_time(self, plot: Plot, *, ticks: int = 6, drawn: Ints | None = None) -> None:
         """Make this a plot against the samples, with the change marked. It shows the charted, or `drawn`."""
         drawn = self.charted if drawn is None else drawn
-        self.axis.dress(plot, titled=titled, ticks=ticks, within=range(drawn.min(), drawn.max() + 1))
-        for change in self.changes:
-            if self.diagnosis and not self.diagnosis.is_alone(change):
-                for split in (change.start.split, *[change.last] * change.came_back):
-                    plot.moment(self.axis.at(split + self.offset + 0.5))
+        self.axis.dress(plot, ticks=ticks, within=range(drawn.min(), drawn.max() + 1))
+        for change in self.diagnosis.marked if self.diagnosis else []:
+            for split in (change.start.split, *[change.last] * change.came_back):
+                plot.moment(self.axis.at(split + self.offset + 0.5))
 
     def series(
         self,

@@ -80,4 +80,5 @@ def report_html(
         version=__version__,
         config=CONFIG | {"displayModeBar": False},
         plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        labels=(files("profmon_core.figures") / "labels.js").read_text(encoding="utf-8"),
     )

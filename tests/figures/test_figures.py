@@ -61,7 +61,7 @@ def test_the_chart_shows_the_statistic_its_signals_and_the_change():
     figure = analysis_figure(analysis)
     assert trace(figure, "ELR")["y"] == analysis.lead.statistics["ELR"].tolist()
     assert trace(figure, "signal")["x"] == [4, 5, 6]
-    assert change_marks(figure) == []  # a one-off has no change point
+    assert change_marks(figure) == [3.5]
     assert change_marks(analysis_figure(analysis.looking_at("4"))) == [3.5]
 
 
