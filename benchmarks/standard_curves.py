@@ -1,6 +1,6 @@
 """What `curve="auto"` makes of simulated plates whose noise is a percentage plus a floor, and of strokes.
 
-python -m benchmarks.standard_curves [--baselines 40] [--charted 10]
+python -m benchmarks.standard_curves [--baselines 40]
 
 The data are made here, and not by the models that are fitted to them.
 """
@@ -18,6 +18,7 @@ from scipy.special import expit
 import profmon_core as pm
 from benchmarks.assays_and_counts import as_profiles, run_length
 from benchmarks.diagnosis_accuracy import print_header, print_row
+from benchmarks.shuffle import ENGINE
 from profmon_core.arrays import Floats
 from profmon_core.curves.weights import FLOOR_RULE
 
@@ -82,26 +83,24 @@ def names_ec50(chart: pm.CalibratedChart, data: pm.Profiles) -> bool:
     return bool(result.signals) and "ec50" in pm.diagnose(result).moved
 
 
-def print_assay(name: str, assay: Assay, baselines: int, charted: int) -> None:
-    make = partial(assay.plates, np.random.default_rng(0))
+def print_assay(name: str, assay: Assay, baselines: int, rng: Generator) -> None:
+    make = partial(assay.plates, rng)
     fits = [pm.fit_baseline(make(assay.baseline), curve="auto") for _ in range(baselines)]
     kept = np.mean([fit.options["curve"] == "4pl" for fit in fits])
     floored = np.mean([fit.options.get("weights") == FLOOR_RULE for fit in fits])
-    charts = [pm.calibrate(pm.recommended_chart(fit.model), runs=1200) for fit in fits[:charted]]
-    arl = np.median([run_length(chart, make, 10, 300) for chart in charts])
-    named = np.mean([names_ec50(chart, make(10, EC50_SHIFT)) for chart in charts for _ in range(2)])
+    charts = [pm.calibrate(pm.recommended_chart(fit.model), runs=2000, engine=ENGINE) for fit in fits]
+    arl = np.median([run_length(chart, make, 8, 300) for chart in charts])
+    named = np.mean([names_ec50(chart, make(10, EC50_SHIFT)) for chart in charts])
     print_row(name, f"{kept:.0%}", f"{floored:.0%}", f"{arl:.0f}", f"{named:.0%}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--baselines", type=int, default=40)
-    parser.add_argument("--charted", type=int, default=10)
-    asked = parser.parse_args()
+    baselines, rng = parser.parse_args().baselines, np.random.default_rng(0)
     print_header("Noise and design", "4PL kept", "With a floor", "Median in-control ARL", "EC50 named")
     for name, assay in ASSAYS.items():
-        print_assay(name, assay, asked.baselines, asked.charted)
-    rng = np.random.default_rng(0)
+        print_assay(name, assay, baselines, rng)
     chosen = Counter(
         pm.fit_baseline(strokes(shape, rng, 25, points, timed=timed), curve="auto").options["curve"]
         for shape in STROKES
