@@ -89,7 +89,7 @@ class Input(BaseModel):
 
 
 def check_nesting(content: bytes) -> None:
-    """Before JSON is parsed, since two bytes of it can make a list of eighty. Sound ones take four: `[1],`."""
+    """Before JSON is parsed, since two bytes of it make a list of eighty. A useful one takes four."""
     nests = content.count(b"[") + content.count(b"{")
     if nests > max(len(content) // 4, _FEW_PARTS):
         raise ValueError("it is mostly empty lists or objects")

@@ -8,6 +8,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import AwareDatetime, Field, ValidationError, model_validator
 
+from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.store.errors import first_fault
@@ -100,6 +101,7 @@ def export_bytes(contents: Contents) -> bytes:
 
 def parse_export(content: bytes) -> Contents:
     try:
+        check_nesting(content)
         head = json.loads(content)
     except (ValueError, RecursionError):
         head = None
@@ -108,7 +110,7 @@ def parse_export(content: bytes) -> Contents:
     if isinstance(version := head.get("version"), int) and version > FORMAT_VERSION:
         raise InputError(f"This monitor has format {version}, from a newer profmon. Upgrade to import it.")
     try:
-        file = Export.model_validate_json(content)
+        file = Export.model_validate(head)
     except ValidationError as error:
         raise InputError(
             f"This export is damaged ({first_fault(error)}). Export the monitor again."

@@ -7,10 +7,20 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, StrictFloat, ValidationError
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    StrictFloat,
+    TypeAdapter,
+    ValidationError,
+)
 
 from profmon_core.arrays import Floats
 from profmon_core.families import Model
+from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, counted, named
 from profmon_core.store.errors import first_fault
 from profmon_core.store.history import History
@@ -27,16 +37,27 @@ def checked_label(text: str) -> str:
     return text
 
 
-def _as_rows(values: Any) -> Any:
-    return [row if isinstance(row, list) else [row] for row in values] if isinstance(values, list) else values
+_NUMBERS = ConfigDict(allow_inf_nan=False)
+_COLUMN: TypeAdapter[Any] = TypeAdapter(
+    Annotated[list[StrictFloat | None], Field(min_length=1), FIRST_FAULT], config=_NUMBERS
+)
+_TABLE: TypeAdapter[Any] = TypeAdapter(
+    Annotated[list[list[StrictFloat | None]], FIRST_FAULT], config=_NUMBERS
+)
+
+
+def _as_rows(values: Any) -> Floats:
+    """A row for each point, with NaN for null. Rows of unequal length give no columns, which nothing fits."""
+    if not isinstance(values, list) or list not in map(type, values):
+        return np.array(_COLUMN.validate_python(values), dtype=np.float64)[:, None]
+    rows = _TABLE.validate_python(row if isinstance(row, list) else [row] for row in values)
+    return np.array(rows, dtype=np.float64) if len(set(map(len, rows))) == 1 else np.empty((len(rows), 0))
 
 
 _Text = Annotated[str, BeforeValidator(lambda text: text, json_schema_input_type=str | float)]
 _Label = Annotated[_Text, AfterValidator(checked_label)]
 _Rows = Annotated[
-    list[list[StrictFloat | None]],
-    Field(min_length=1),
-    BeforeValidator(_as_rows, json_schema_input_type=list[float | list[float | None] | None]),
+    Floats, PlainValidator(_as_rows, json_schema_input_type=list[float | list[float | None] | None])
 ]
 
 
@@ -75,7 +96,7 @@ class CorrectionRequest(Record):
 
 def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sample]:
     try:
-        request = SamplesRequest.model_validate_json(content)
+        request = SamplesRequest.from_json(content)
     except ValidationError as error:
         raise InputError(
             f"The request is wrong: {first_fault(error)}. "
@@ -90,7 +111,7 @@ def correction_from_json(
 ) -> tuple[str, Sample | None, str, str]:
     """The sample's id, its replacement, the reason and the name."""
     try:
-        request = CorrectionRequest.model_validate_json(content)
+        request = CorrectionRequest.from_json(content)
     except ValidationError as error:
         raise InputError(
             f"The request is wrong: {first_fault(error)}. "
@@ -124,23 +145,23 @@ def _sent_sample(
     }
     widths = {key: int(key == columns.extra) for key in given} | {"x": len(columns.x), "y": len(columns.y)}
     if sent.x is None and model.x is not None and len(model.x) == count:
-        given["x"] = model.x.tolist()
+        given["x"] = model.x
     elif sent.x is None and model.x is not None:
         raise InputError(
             f"The model has {counted(len(model.x), 'point')}, and “y” of {sample} has "
             f"{count:,}. Send “x” too, or null for each missing reading."
         )
     if sent.trials is None and trials is not None:
-        given["trials"] = [[trials]] * count
+        given["trials"] = np.full((count, 1), trials)
     for key, rows in given.items():
         if rows is not None and not widths[key]:
             raise InputError(f"This monitor has no “{key}”. Leave them out of {sample}.")
-        if widths[key] and (rows is None or len(rows) != count or any(len(r) != widths[key] for r in rows)):
+        if widths[key] and (rows is None or rows.shape != (count, widths[key])):
             each = "one number" if widths[key] == 1 else f"a list of {widths[key]} numbers"
             raise InputError(
                 f"In {sample}, “{key}” needs {each} for each point, and “y” has {counted(count, 'point')}."
             )
-    parts = [np.array(rows, dtype=np.float64) for rows in given.values() if rows is not None]
+    parts = [rows for rows in given.values() if rows is not None]
     return checked_sample(sample_id, sent.time, np.hstack(parts), columns)
 
 

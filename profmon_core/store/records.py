@@ -5,7 +5,6 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AwareDatetime,
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
@@ -20,6 +19,7 @@ from profmon_core.charts.registry import build_chart
 from profmon_core.families import Model, model_from_dict
 from profmon_core.families.model_files import as_json
 from profmon_core.families.registry import CommonOptions, baseline_options
+from profmon_core.outside_input import Input
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions
@@ -55,7 +55,7 @@ def now() -> datetime:
     return datetime.now(UTC).replace(microsecond=0)
 
 
-class Record(BaseModel):
+class Record(Input):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
