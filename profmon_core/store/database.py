@@ -59,6 +59,7 @@ class Database:
         return found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
     def _begun(self, writing: bool) -> sqlite3.Connection:
+        """A log needs a file for its index, so a full disk or a read-only folder calls for another way."""
         self.path.parent.mkdir(parents=True, exist_ok=True)
         try:
             return self._connected(writing)
@@ -67,13 +68,14 @@ class Database:
                 raise
             if error.sqlite_errorcode in _NO_SHARED_MEMORY:  # this file system cannot have a log
                 self._journal = "delete"
-        try:
-            return self._connected(writing, alone=True)
-        except sqlite3.OperationalError as error:
-            if writing or self._has_journal() or file_fault(error, self.path).cause == "locked":
-                raise
-            with suppress(sqlite3.Error):  # a folder that cannot be written can still be read
-                return self._connected(writing, options="?immutable=1")
+            try:
+                return self._connected(writing, alone=True)
+            except sqlite3.OperationalError as second:
+                if file_fault(second, self.path).cause == "locked":
+                    raise
+            if not (writing or self._has_journal()):
+                with suppress(sqlite3.Error):
+                    return self._connected(writing, options="?immutable=1")
             raise
 
     def _has_journal(self) -> bool:

@@ -24,7 +24,7 @@ from profmon_core.store.records import (
 )
 from profmon_core.store.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample
-from profmon_core.store.soundness import check_rows
+from profmon_core.store.soundness import check_baselines, check_rows
 from profmon_core.store.turns import Turns
 
 _HEAD = "id, CAST(name AS BLOB), CAST(revision AS INTEGER)"
@@ -160,7 +160,10 @@ def _catch_up(database: Connection, monitor: RunningMonitor, *, checking: bool =
         for table, kind in _RECORDS.items()
     }
     rows = Rows([Sample(*row) for row in later("id, time, points, received", "samples")], **records)
+    whole = checking and not monitor.periods
     if checking:
         check_rows(rows, monitor.ledger)
     monitor.extend(rows)
+    if whole:
+        check_baselines(monitor)
     monitor.summary()  # so that a fault in it shows now, as this monitor's damage

@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from profmon_core.store.ledger import Ledger, Rows
+from profmon_core.store.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, checked_sample
 
 
@@ -26,3 +27,12 @@ def check_rows(rows: Rows, ledger: Ledger) -> None:
         raise ValueError("samples are missing")
     if any(one.baseline and one.baseline.stop > one.start for one in rows.periods):
         raise ValueError("a baseline ends after its period starts")
+
+
+def check_baselines(monitor: RunningMonitor) -> None:
+    """An empty sample is sound, unless a model was fitted to it."""
+    for period in monitor.periods:
+        if (baseline := period.record.baseline) and (size := period.model.baseline):
+            held = sum(bool(one.points) for one in monitor.samples[baseline.start : baseline.stop])
+            if held < size.samples:
+                raise ValueError("a baseline has lost samples")
