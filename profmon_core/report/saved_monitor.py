@@ -99,7 +99,7 @@ def history_figure(history: History, looked_at: Analysis | None = None) -> Figur
         tracks += [Track(result, len(period.data) - len(result.data)) for result in period.results]
         if number:
             label = _opening(history, number) if len(history.periods) - number <= _MOST_LABELS else ""
-            marks.append(Mark(period.record.start - 0.5, label, low=True))
+            marks.append(Mark(period.record.start - 0.5, label, right=True))
     if span := history.periods[-1].baseline_span:
         bands.append(Band(span.start - 0.5, span.stop - 0.5, "baseline"))
     return control_figure(history.data, tracks, marks, bands)
