@@ -10,7 +10,6 @@ from scipy import special
 from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.sigmoid import LEAST_HILL, MOST_HILL, Sigmoid
-from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response
 from profmon_core.deferred import optimize
 from profmon_core.families.assay.model import AssayModel
 from profmon_core.families.change_search import KNOWN, critical_f, rate_of, sure_and_fair
@@ -49,11 +48,7 @@ class _Changed:
     def weigh_at(self, values: Floats) -> None:
         """The points' weights, and the ways in which a plate may vary, are those about this curve."""
         model, data, curves = self._model, self._data, self._curves(values)
-        scales = model.root_weights(data.x, data.weights)
-        if model.weighting in RESPONSE_RULES:
-            scales = root_weights_by_response(
-                model.weighting, curves.at(data.x[:, 0])[:, None], model.mean(model.x), model.weight_floor
-            )
+        scales = model.root_weights_about(curves.at(data.x[:, 0]), data)
         columns = model.anchors.tangent(model.anchors.bounded(model.anchors.anchored(curves)), data.x[:, 0])[
             1
         ]

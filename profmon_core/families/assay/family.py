@@ -78,9 +78,8 @@ class AssayFamily(MeasuredFamily[AssayModel, AssayOptions]):
     ) -> Mapping[str, Floats]:
         data = data.take(positions)
         curves = model.own_curves(data)
-        apart = (data.y[:, 0] - curves.take(data.owners).at(data.x[:, 0])) / model.sigma
-        ratios = np.bincount(data.owners, (apart * model.root_weights(data.x, data.weights)) ** 2) / (
-            data.sizes - 4
-        )
+        heights = curves.take(data.owners).at(data.x[:, 0])
+        apart = (data.y[:, 0] - heights) * model.root_weights_about(heights, data) / model.sigma
+        ratios = np.bincount(data.owners, apart**2) / (data.sizes - 4)
         smoothed = pd.Series([1.0, *ratios]).ewm(alpha=_SMOOTHING, adjust=False).mean().to_numpy()[1:]
         return curves._asdict() | {trend_name("sigma"): smoothed}

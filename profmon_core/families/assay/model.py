@@ -13,6 +13,7 @@ from profmon_core.curves.least_squares import has_full_rank
 from profmon_core.curves.log_x import refuse_negative
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.sigmoid import Anchors, Sigmoid
+from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response
 from profmon_core.families.assay.plates import plate_curves
 from profmon_core.families.baseline_record import BaselineRecord
 from profmon_core.families.measured.model import MeasuredModel
@@ -136,6 +137,14 @@ class AssayModel(MeasuredModel):
         """Under 1/x or 1/x², a blank weighs as much as the lowest standard."""
         by_x = self.weighting in ("1/x", "1/x2")
         return super().root_weights(np.where(x > 0, x, self.anchors.least_dose) if by_x else x, given)
+
+    def root_weights_about(self, heights: Floats, data: Profiles) -> Floats:
+        """For plates whose curve has these heights at their points, since scatter may follow the response."""
+        if self.weighting not in RESPONSE_RULES:
+            return self.root_weights(data.x, data.weights)
+        return root_weights_by_response(
+            self.weighting, heights[:, None], self.mean(self.x), self.weight_floor
+        )
 
     @cached_property
     def effect_directions(self) -> Floats:
