@@ -12,6 +12,7 @@ from layouts.monitor import action
 from profmon_core.analysis import Analysis
 from profmon_core.analysis.baseline_words import baseline_span, screening_summary
 from profmon_core.baseline import Baseline
+from profmon_core.families import family_of
 from profmon_core.families.checks import Check
 from profmon_core.figures.baseline import check_figure, held_out_panel, overview_figure, screening_figure
 
@@ -20,7 +21,7 @@ _MOST_LISTED = 12
 
 def baseline_cards(analysis: Analysis) -> list[Component]:
     baseline = analysis.baseline
-    cards = [] if baseline is None else [_choice(analysis), _screening(baseline)]
+    cards = [] if baseline is None else [_choice(analysis), _screening(baseline, by_ranks=analysis.by_ranks)]
     if (panel := held_out_panel(analysis)) is not None:
         plot = [graph(panel.figure)] if panel.figure else []
         cards.append(card(panel.title, note(panel.caption), *plot, wide=True, **{"data-panel": panel.key}))
@@ -33,12 +34,16 @@ def _choice(analysis: Analysis) -> Component:
     return card("The baseline", note(caption), graph(overview_figure(analysis), {"graph": "baseline"}))
 
 
-def _screening(baseline: Baseline) -> Component:
+def _screening(baseline: Baseline, *, by_ranks: bool) -> Component:
     figure, named = screening_figure(baseline), baseline.data.named
     flagged = [
         action(f"Exclude {named(sample)}…", "ask-exclude", baseline.data.position(sample))
         for sample in list(baseline.flagged)[: _MOST_LISTED * baseline.are_few(list(baseline.flagged))]
     ]
+    actions, least = [action("Exclude a sample…", "ask-exclude", -1)], family_of(baseline.model).least_segment
+    if by_ranks and len(baseline.data) <= least:
+        flagged = [note(f"This curve needs {least} samples. To exclude one, first lengthen the baseline.")]
+        actions = []
     excluded = [
         row(
             html.Span(f"Excluded {named(sample)}: {reason}"),
@@ -52,7 +57,7 @@ def _screening(baseline: Baseline) -> Component:
         *([graph(figure)] if figure else []),
         row(*flagged),
         *excluded,
-        actions=[action("Exclude a sample…", "ask-exclude", -1)],
+        actions=actions,
     )
 
 
