@@ -81,6 +81,8 @@ def monitor_json(analysis: Analysis) -> Json:
         "parameters": analysis.model.named_values(),
         "warnings": warnings_json(analysis.notices),
     }
+    if (times := result.data.times) is not None:
+        content["times"] = [times[position] for position in result.positions]
     if result.chart.labels_signals:
         content["labels"] = [label or None for label in result.labels]
     if result.chart.mark:

@@ -7,6 +7,7 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.analysis import ChartSettings, Plan, analyse
+from profmon_core.analysis.json_output import monitor_json
 from profmon_core.report import profiles_csv, statistics_csv, statistics_workbook
 from profmon_core.store import Store
 from tests.reading.files import read
@@ -21,6 +22,7 @@ def test_statistics_and_samples_keep_the_date_also_from_a_saved_monitor(name, tm
     rows = [f"L{i},{day},{x},{x + x * x / 10}" for i, day in enumerate(DAYS) for x in (1, 2, 3)]
     reading = read("\n".join([f"lot,{name},x,y", *rows]))
     analysis = analyse(reading.profiles, Plan(LINE, ("elr", "t2"), SETTINGS))
+    assert monitor_json(analysis)["times"] == DAYS
     store = Store(tmp_path / "monitors.sqlite")
     history = store.history(store.save("Lots", analysis, SETTINGS, reading=reading.options))
     for source in (analysis, history):
