@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from flask import Flask, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import BadRequest, HTTPException
 
+from profmon_core.outside_input import check_nesting
 from profmon_core.reading import MAX_BYTES
 from profmon_core.version import __version__
 from server.monitor_routes import monitor_routes
@@ -23,6 +24,7 @@ def build_server(data_dir: Path | None = None) -> Flask:
     server.config["MAX_CONTENT_LENGTH"] = MAX_CALLBACK_BYTES
     Services(server, data_dir or default_data_dir())
     server.before_request(_allow_large_upload)
+    server.before_request(_refuse_costly_json)
     server.after_request(with_safe_headers)
     server.register_error_handler(HTTPException, refusal)
     server.register_blueprint(monitor_routes)
@@ -36,6 +38,15 @@ def _health() -> tuple[dict[str, str], int]:
     if (cause := services().storage_fault()) is None:
         return {"status": "ok", "version": __version__}, 200
     return {"status": "failing", "version": __version__, "cause": cause, "error": in_words(cause)}, 503
+
+
+def _refuse_costly_json() -> None:
+    """For the pages' own requests, which Dash parses. The other routes check theirs."""
+    if request.is_json and request.blueprint is None:
+        try:
+            check_nesting(request.get_data())
+        except ValueError as error:
+            raise BadRequest(f"No page of profmon's sends such a request: {error}.") from None
 
 
 def _allow_large_upload() -> None:

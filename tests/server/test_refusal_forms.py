@@ -4,7 +4,7 @@ import pytest
 
 from server.flask_app import build_server
 from server.responses import MAX_BATCH_BYTES
-from tests.monitors import TOKEN
+from tests.monitors import TOKEN, ask
 
 CHROMIUM = (
     "text/html,application/xhtml+xml,application/xml;q=0.9,image/avif,image/webp,image/apng,*/*;q=0.8,"
@@ -38,3 +38,8 @@ def test_the_refused_address_stays_text(folder, monkeypatch):
     query = {'"><b>': '"><b>', "token": "a-wrong-token"}
     page = build_server(folder).test_client().get("/saved", query_string=query, headers={"Accept": CHROMIUM})
     assert (page.status_code, "<b>" in page.text, "a-wrong-token" in page.text) == (401, False, False)
+
+
+def test_a_pages_request_is_not_parsed_if_that_would_take_far_more_than_its_size(port):
+    reply = ask(port, "/_dash-update-component", b"[" + b"[]," * 200_000 + b"1]")
+    assert (reply.status, "mostly empty lists" in reply.json["error"]) == (400, True)
