@@ -29,7 +29,7 @@ def _stopping_early(schema: CoreSchema, handler: GetCoreSchemaHandler) -> CoreSc
         elif isinstance(node, dict):
             waiting += [part for key, part in node.items() if key not in ("default", "metadata")]
             if node.get("type") == "definition-ref":
-                waiting.append(handler.resolve_ref_schema(node))  # type: ignore[arg-type]
+                waiting.append(handler.resolve_ref_schema(node))
             else:
                 _change(node)
     return schema

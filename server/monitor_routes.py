@@ -74,9 +74,8 @@ def appended(monitor_id: int) -> Json:
 @monitor_routes.post("/monitors/<int:monitor_id>/corrections")
 def corrected(monitor_id: int) -> Json:
     store = saved_monitors()
-    with one_wait():
-        correction = correction_from_json(_json_body(), *store.design(monitor_id))
-        return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
+    correction = correction_from_json(_json_body(), *store.design(monitor_id))
+    return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
 
 
 @monitor_routes.route("/<path:rest>", methods=["GET", "POST"])

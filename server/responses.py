@@ -22,7 +22,7 @@ _POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
     "base-uri 'none'; form-action 'self'; frame-ancestors 'none'; script-src 'self'"
 )
-_TITLES = {401: "Open the owner's link first", 404: "There is nothing at this address"}
+_TITLES = {401: "Open the link with the token first", 404: "There is nothing at this address"}
 _PAGES = Environment(loader=FileSystemLoader(Path(__file__).with_name("templates")), autoescape=True)
 
 

@@ -39,14 +39,15 @@ class Database:
 
     def fold(self) -> None:
         """Empties the log into the file, even while another program is connected."""
-        if self.log_size():
-            with suppress(StorageError), self.transaction() as database:
-                database.execute("COMMIT")
-                database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        with suppress(StorageError, OSError):
+            if self._beside("wal").exists() or self._beside("shm").exists():
+                with self.transaction() as database:
+                    database.execute("COMMIT")
+                    database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def log_size(self) -> int:
         try:
-            return self.path.with_name(f"{self.path.name}-wal").stat().st_size
+            return self._beside("wal").stat().st_size
         except OSError:
             return 0
 
@@ -78,8 +79,11 @@ class Database:
                     return self._connected(writing, options="?immutable=1")
             raise
 
+    def _beside(self, ending: str) -> Path:
+        return self.path.with_name(f"{self.path.name}-{ending}")
+
     def _has_journal(self) -> bool:
-        return bool(self.log_size()) or self.path.with_name(f"{self.path.name}-journal").exists()
+        return bool(self.log_size()) or self._beside("journal").exists()
 
     def _connected(self, writing: bool, *, alone: bool = False, options: str = "") -> sqlite3.Connection:
         """One that is `alone` keeps the log's index in its own memory, and so needs no room for a file."""

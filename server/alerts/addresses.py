@@ -24,7 +24,7 @@ class Address:
             logging.getLogger(name).propagate = False
             logging.getLogger(name).addHandler(logging.NullHandler())
         # Parsed first, since a service's own form of address may drop what is added to it.
-        parts = apprise.plugins.url_to_dict(url) or {}
+        parts = apprise.plugins.url_to_dict(url) or {}  # type: ignore[no-untyped-call]
         read = _seconds(url, "rto") or _SECONDS
         connect = _seconds(url, "cto") or max(read, _SECONDS)  # mail has only this one, for its answers too
         self._shortest_wait = min(read, connect)

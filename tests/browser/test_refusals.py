@@ -32,7 +32,7 @@ def forgive_refusals(page):
 
 def test_an_alerts_link_asks_for_the_token_and_goes_on_to_its_monitor(visitor, line):
     page = visitor(link := f"{line.url}/saved?monitor=2")
-    expect(page.get_by_role("heading")).to_have_text("Open the owner's link first")
+    expect(page.get_by_role("heading")).to_have_text("Open the link with the token first")
     page.get_by_label("Paste the link or the token").fill("an-old-token")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("is not this profmon's")
