@@ -1,4 +1,4 @@
-"""A page's requests are carried out one at a time, in order, and once each. assets/connection.js sends them."""
+"""A page's requests, from assets/request-order.js, are carried out in order, and once each."""
 
 import re
 import threading
