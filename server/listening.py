@@ -1,7 +1,8 @@
-"""waitress, with a port of its own on Windows too, and with refusals that a caller can read."""
+"""waitress, with room for a class, a port of its own on Windows too, and readable refusals."""
 
 import json
 import socket
+import sys
 import threading
 import time
 from contextlib import ExitStack, suppress
@@ -22,6 +23,11 @@ from server.responses import refusal_page, too_large, wants_page
 
 THREADS = MOST_WAITING + 8  # so that some are left when the database stalls
 
+_MOST_CONNECTIONS = 2000  # a browser opens six
+_MOST_ON_WINDOWS = 500  # its select() watches 512
+_OTHER_FILES = 200
+_BROWSER_IDLE_SECONDS = 5
+
 _LINGERING = threading.BoundedSemaphore(32)
 _LINGER_SECONDS = 30
 
@@ -34,7 +40,7 @@ def listener_for(server: Flask, host: str, port: int) -> tuple[Any, int]:
         map=dispatchers,
         sockets=sockets,
         threads=THREADS,
-        connection_limit=400,  # a browser holds up to six
+        connection_limit=_connection_limit(),
         max_request_body_size=MAX_REQUEST_BYTES,
         clear_untrusted_proxy_headers=False,  # `Access` must see that a request was relayed
         asyncore_use_poll=True,  # select() fails beyond 1,024 open files
@@ -44,6 +50,21 @@ def listener_for(server: Flask, host: str, port: int) -> tuple[Any, int]:
         if isinstance(one, BaseWSGIServer):
             one.channel_class = _Channel
     return listener, sockets[0].getsockname()[1]
+
+
+def _connection_limit() -> int:
+    """As many as this process may keep open, after asking the system for enough."""
+    if sys.platform == "win32":
+        return _MOST_ON_WINDOWS
+    import resource
+
+    wanted = 2 * _MOST_CONNECTIONS + _OTHER_FILES  # waitress puts a large body in a file
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if allowed == resource.RLIM_INFINITY or allowed >= wanted:
+        return _MOST_CONNECTIONS
+    allowed = wanted if ceiling == resource.RLIM_INFINITY else min(wanted, ceiling)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, ceiling))
+    return min(_MOST_CONNECTIONS, max(allowed - _OTHER_FILES, allowed // 2))
 
 
 def bound_sockets(host: str, port: int) -> list[socket.socket]:
@@ -86,6 +107,21 @@ class _Refusal(ErrorTask):  # type: ignore[misc]
 class _Channel(HTTPChannel):  # type: ignore[misc]
     error_task_class = _Refusal
     refused_body = False
+    from_browser = False
+
+    def service(self) -> None:
+        self.from_browser = "Mozilla" in self.requests[0].headers.get("USER_AGENT", "")
+        super().service()
+
+    def writable(self) -> bool:
+        """Closes a browser's spare connections, which take room and slow each round of the server's loop.
+
+        A browser opens another unnoticed. A script may not, so it keeps its connection for two minutes.
+        """
+        idle = self.from_browser and not (self.requests or self.request or self.total_outbufs_len)
+        if idle and time.time() - self.last_activity > _BROWSER_IDLE_SECONDS:
+            self.will_close = True
+        return bool(super().writable())
 
     def send_continue(self) -> None:
         if self.request.error is None:  # or the caller would be asked for a body that is refused already

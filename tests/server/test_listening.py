@@ -1,10 +1,12 @@
+import http.client
 import socket
 
 import pytest
 
 from server.flask_app import MAX_REQUEST_BYTES
 from server.listening import bound_sockets
-from tests.monitors import ask
+from tests.monitors import as_request, ask, calm_days
+from tests.simulator.learner import spare_connections
 
 ANNOUNCED = {"Content-Length": str(MAX_REQUEST_BYTES + 1)}
 PAGE = {"Accept": "text/html"}
@@ -21,6 +23,20 @@ def test_a_body_that_waitress_refuses_gets_a_message_in_the_callers_form(port):
     assert "A file may hold 100 MB" in ask(port, "/uploads", b"", headers=ANNOUNCED).json["error"]
     assert "<p>A page may send 20 MB" in ask(port, "/", b"", headers=ANNOUNCED | PAGE).text
     assert ask(port, "/healthz").status == 200
+
+
+def test_a_class_of_browsers_leaves_room_for_a_line_and_gives_its_spare_connections_back(port):
+    script = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    script.request("GET", "/healthz")
+    script.getresponse().read()
+    silent = [socket.create_connection(("127.0.0.1", port)) for _ in range(600)]  # never given back early
+    spare = spare_connections(port, 6)
+    assert ask(port, "/api/monitors/1/samples", as_request(calm_days(1))).json["added"] == ["7"]
+    assert [connection.sock.recv(1) for connection in spare] == [b""] * 6
+    script.request("GET", "/healthz")
+    assert script.getresponse().status == 200
+    for connection in (script, *silent, *spare):
+        connection.close()
 
 
 def test_a_second_server_cannot_take_the_port(port):

@@ -5,12 +5,24 @@ import json
 import secrets
 import time
 
+BROWSER = {"User-Agent": "Mozilla/5.0"}
+
+
+def spare_connections(port, count=5):
+    """Those that a browser opens to load a page, and then keeps."""
+    connections = [http.client.HTTPConnection("127.0.0.1", port, timeout=120) for _ in range(count)]
+    for connection in connections:
+        connection.request("GET", "/assets/icons/logo.svg", headers=BROWSER)
+        connection.getresponse().read()
+    return connections
+
 
 class Learner:
     """`heard` is all that the server has answered, `places` what it has filled, and `waits` the seconds."""
 
     def __init__(self, port):
         self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+        self._spare, self._turn = spare_connections(port), 0
         self._tab = {"id": "tab", "property": "data", "value": secrets.token_hex(16)}
         self.heard, self.waits, self.places, self.problems = [], [], {}, []
         self.view = {"ticket": 0, "serial": 0, "have": 0, "playing": True, "whole": False, "drawn": {}}
@@ -18,9 +30,10 @@ class Learner:
 
     def _fetch(self, method, path, body=None):
         began = time.perf_counter()
-        self._connection.request(
-            method, path, body and json.dumps(body), {"Content-Type": "application/json"}
-        )
+        self._turn += 1
+        turn = {"X-Profmon-Tab": self._tab["value"], "X-Profmon-Turn": f"1.{self._turn}"}
+        headers = {"Content-Type": "application/json"} | turn
+        self._connection.request(method, path, body and json.dumps(body), headers)
         response = self._connection.getresponse()
         text = response.read().decode()
         self.waits.append(time.perf_counter() - began)
@@ -86,7 +99,8 @@ class Learner:
         return json.dumps(self.places[f"simulator-{place}"], ensure_ascii=False)
 
     def close(self):
-        self._connection.close()
+        for connection in (self._connection, *self._spare):
+            connection.close()
 
 
 def _value(id, property, value):
