@@ -5,19 +5,20 @@
   const dayId = (end) => `monitor-${end}-day`;
   const numberId = (end) => ({ field: end, form: "monitor" });
   const edits = { first: 0, last: 0 }; // of each end, in either field; the reply to an earlier one is out of date
-  let typing = null; // the end whose day has been edited, and not yet sent
+  let unsent = null; // the day field that is being edited
 
   addEventListener("input", ({ target }) => {
     for (const end of Object.keys(edits)) {
-      if (target.id === dayId(end)) typing = end;
+      if (target.id === dayId(end)) unsent = target;
       if (target.id === dayId(end) || target.id === JSON.stringify(numberId(end))) edits[end]++;
     }
   });
 
   function send({ target }) {
-    if (target.id !== dayId(typing)) return;
-    dash.set_props(`${target.id}-typed`, { data: { day: target.value, edit: edits[typing] } });
-    typing = null;
+    if (target !== unsent) return;
+    const end = Object.keys(edits).find((own) => dayId(own) === target.id);
+    dash.set_props(`${target.id}-typed`, { data: { day: target.value, edit: edits[end] } });
+    unsent = null;
   }
   addEventListener("focusout", send);
   addEventListener("keydown", (event) => event.key === "Enter" && send(event));
@@ -40,7 +41,7 @@
     showDays(sent) {
       for (const [end, value] of Object.entries(sent?.days ?? {})) {
         const reply = sent.reply.end === end ? sent.reply : null;
-        if (typing === end || (reply && reply.edit !== edits[end])) continue;
+        if ((unsent?.isConnected && unsent.id === dayId(end)) || (reply && reply.edit !== edits[end])) continue;
         show(end, dayId(end), reply?.problem ? { error: reply.problem } : { value, error: null });
         if (reply) show(end, numberId(end), { value: reply.number });
       }

@@ -81,7 +81,7 @@ def first_reading(upload: Upload, known: Sequence[Source]) -> OpenFile:
 
 def carried_over(earlier: Work, source: Source, links: Links) -> tuple[Work, Account]:
     """Without `links` the samples are others, which take only a model and limits for the same columns."""
-    work, account = Work.fresh(source), Account()
+    work, account = replace(Work.fresh(source), loaded=earlier.loaded), Account()
     same_columns = _columns(earlier.source.data) == _columns(source.data)
     has_model = earlier.form["model"] in ("file", "typed") and earlier.source.file is not None
     if links:
@@ -158,7 +158,7 @@ def _with_form(earlier: Work, fresh: Work, account: Account) -> Work:
     carry("your limits", [name for name in form if name.startswith("limit-")], other_size)
     for name in models:
         carry(f"the {settings[name].label.lower()}", [name], other_columns)
-    return replace(fresh, form=form, own_charts=own_charts, loaded=None if other_columns else earlier.loaded)
+    return replace(fresh, form=form, own_charts=own_charts)
 
 
 def _baselines(earlier: Work, fresh: Work, links: Links, account: Account) -> dict[str | None, OwnBaseline]:

@@ -78,7 +78,7 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
         fill("monitor-side", _side_panel(state))
     state.places.draw({place: one for place, one in _fields(state).items() if place.startswith("model")})
     show_change_of_data(state)
-    if state.shows_other_data:
+    if state.charted and not (state.analysis or state.problem):
         _show_outdated(state)
     try:
         plan = plan_of(state)
@@ -158,7 +158,7 @@ def _show_outdated(state: MonitorState) -> None:
 
 def show_change_of_data(state: MonitorState) -> None:
     undo = state.put_aside.get(state.undoable or 0)
-    told = (str(state.account), undo and undo.label, state.undoable)
+    told = ("" if state.touched else str(state.account), undo.label if undo else None, state.undoable)
     state.places.draw({"earlier": (told, lambda: change_of_data(*told))})
 
 
@@ -168,11 +168,11 @@ ANALYSIS = JobSlot("analysis", _finished, stopped=_stopped)
 def show_results(state: MonitorState) -> None:
     """The answer goes first. The browser asks for the evidence, which is slow to draw, once it has that."""
     source, analysis, _ = state.result()
-    group = source if state.shows_other_data else state.source
-    problem = state.groups.get(group.group or "")
+    problem = state.problem
+    group = state.source if problem else source
 
     def verdict() -> Component:
-        if isinstance(problem, InputError):
+        if problem:
             return no_result(group.group_name, problem)
         return results.verdict(analysis, span_named=state.baseline.named)
 
@@ -197,7 +197,7 @@ def show_results(state: MonitorState) -> None:
             ),
         }
     )
-    if state.shows_other_data:
+    if not (state.analysis or problem):
         _show_outdated(state)
     if state.places.origins.get("folded") != (unsure := doubt_of(analysis) is not None):
         state.places.origins["folded"] = unsure

@@ -84,6 +84,12 @@ class MonitorState:
         return shown.groups is not self.source.groups if shown.groups else shown is not self.source
 
     @property
+    def problem(self) -> InputError | None:
+        """Why the group that is shown has no result, while others have."""
+        outcome = None if self.shows_other_data else self.groups.get(self.source.group or "")
+        return outcome if isinstance(outcome, InputError) else None
+
+    @property
     def baseline(self) -> OwnBaseline:
         return self.baselines[self.source.group]
 
@@ -100,6 +106,8 @@ class MonitorState:
         return found
 
     def conformance(self, analysis: Analysis) -> Conformance | None:
+        if self.shows_other_data:  # which the specification was not loaded for
+            return None
         return self.specification and judge(self.specification[1], analysis.monitored)
 
     def result(self) -> Charted:
@@ -202,7 +210,7 @@ class MonitorState:
 
     def settle_charts(self, ran: list[str]) -> None:
         """Charts that were carried over turn out to fit, or not, only once there is a model."""
-        if OWN_CHARTS in self.account.kept and not self.touched:
+        if OWN_CHARTS in self.account.kept:
             dropped = [name for name in self.form["charts"] if name not in ran]
             if dropped == self.form["charts"]:
                 self.account.kept.remove(OWN_CHARTS)

@@ -72,8 +72,8 @@ class Work:
         if source.example:
             span = default_span(source.data) if source.given else range(source.example.baseline)
             baselines = {None: OwnBaseline.over(span, {}, named=True)}
-        form = field_values(defaults) | {"model": "given" if source.given else "baseline", "charts": []}
-        return cls(source, form, baselines)
+        form = field_values(defaults) | {"model": "given" if source.given else "baseline"}
+        return cls(source, {**form, "charts": []}, baselines)
 
     @property
     def label(self) -> str:

@@ -88,7 +88,7 @@ def range_fields(form: Form, days: Mapping[str, str], by: str, group_name: str) 
         ]
         fields.append(columns(*dated))
     whose = f" of {group_name}" if group_name else ""
-    fields.append(note(f"Samples{whose} you trust were in control. Monitoring starts with the next."))
+    fields.append(note(f"Samples{whose} that you trust were in control. Monitoring starts with the next."))
     if group_name:
         fields.append(row(action(f"Use these numbers for every {by}", "share-range", size="compact-xs")))
     return fields

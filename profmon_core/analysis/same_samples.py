@@ -2,8 +2,8 @@
 
 from collections import Counter
 from contextlib import suppress
-from hashlib import blake2b
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 from profmon_core.analysis.file_preview import Inspection
 from profmon_core.problems import InputError
@@ -12,6 +12,7 @@ from profmon_core.reading import interpret
 
 _FEWEST_ALIKE, _SURELY_ENOUGH = 3, 8
 _MAKE_A_SAMPLE = ("sheet", "header_row", "layout", "sample", "split_runs")
+_FINGERPRINTS: WeakKeyDictionary[Profiles, list[int]] = WeakKeyDictionary()
 
 
 def same_samples(earlier: Profiles, later: Profiles, *, trust_ids: bool = False) -> dict[int, int]:
@@ -31,14 +32,17 @@ def same_samples(earlier: Profiles, later: Profiles, *, trust_ids: bool = False)
     return _by_readings(before, after) or (by_id if trust_ids else {})
 
 
-def _fingerprints(data: Profiles) -> list[bytes]:
-    return [
-        blake2b(data.x[start:stop].tobytes() + data.y[start:stop].tobytes(), digest_size=16).digest()
-        for start, stop in pairwise(data.offsets.tolist())
-    ]
+def _fingerprints(data: Profiles) -> list[int]:
+    """Remembered, since a whole file may be held against each of a hundred groups."""
+    if data not in _FINGERPRINTS:
+        _FINGERPRINTS[data] = [
+            hash((data.x[start:stop].tobytes(), data.y[start:stop].tobytes()))
+            for start, stop in pairwise(data.offsets.tolist())
+        ]
+    return _FINGERPRINTS[data]
 
 
-def _by_readings(before: list[bytes], after: list[bytes]) -> dict[int, int]:
+def _by_readings(before: list[int], after: list[int]) -> dict[int, int]:
     """Whatever their ids. Where readings are coarse enough to repeat, a few would match by chance."""
     earlier, later = Counter(before), Counter(after)
     places = {mark: j for j, mark in enumerate(after) if later[mark] == 1}

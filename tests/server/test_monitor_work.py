@@ -66,6 +66,14 @@ def test_another_response_keeps_the_baseline_but_not_the_specification(count):
     assert (state.source.data.y_names, state.specification) == (("force",), SPECIFICATION)
 
 
+def test_a_chart_that_turns_out_not_to_fit_is_not_said_to_be_kept():
+    state = worked_on(with_heat(lots()))
+    state.open(source_of(with_heat(lots()), y=("force", "heat")))
+    state.settle_charts(["max-mewma"])
+    assert ("your charts" in state.account.kept, state.form["limit-elr"]) == (False, None)
+    assert "KMW, since it does not fit these data" in state.account.lost
+
+
 def test_the_baseline_follows_its_samples_and_what_is_gone_is_told():
     state = worked_on(lots())
     state.open(source_of(lots(50).query("lot > 1").assign(lot=lambda own: own["lot"] + 100)))
