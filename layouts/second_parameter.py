@@ -17,4 +17,4 @@ def second_parameter(form: Form, offered: Iterable[Parameter], size: Component) 
     options = {NOTHING: "Nothing else"} | parameter_options(offered)
     choice = form.choice("second_parameter", "", options, **{"aria-label": "Second parameter"})
     chosen = form.values["second_parameter"] != NOTHING
-    return folded("Shift a second parameter too", choice, size, open=chosen, className="second-parameter")
+    return folded("Shift a second parameter too", choice, size, open=chosen)

@@ -46,7 +46,9 @@ class Move(NamedTuple):
     def in_data_units(self, model: Model) -> str:
         """Such as "from 13.00 to 13.50"."""
         parameter = model.parameter(self.parameter)
-        return "from {} to {}".format(*told_apart(parameter.value, parameter.value_after(self.size)))
+        before, after = parameter.value, parameter.value_after(self.size)
+        is_zero = abs(before) < 1e-4 * abs(after)  # as the level of centred curves is, but for rounding
+        return "from {} to {}".format(*told_apart(0.0 if is_zero else before, after))
 
     def in_own_units(self, model: Model) -> str:
         """Such as "a rise of 0.5σ in the level of y"."""
