@@ -39,9 +39,7 @@ def render(tab: Tab, query: str) -> Component:
     if not is_owner():
         return closed_to_learners()
     wanted = parse_qs(query).get("monitor", [""])[0]
-    visit = max(
-        time.time(), tab.state(SavedState).visit + 1e-3
-    )  # later than the last, even if the clock is not
+    visit = max(time.time(), tab.state(SavedState).visit + 1e-3)  # later, even if the clock is set back
     return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None, visit)
 
 

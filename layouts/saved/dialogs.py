@@ -27,7 +27,7 @@ _FIRST: dict[str, Any] = {"data-autofocus": True, "debounce": False}
 _USUAL_BASELINE = 25
 _POINTS_SHOWN = 8
 _FILES_SHOWN = 12
-_OTHER_GAPS = {"no-gap": "Expect none", "learn-gap": "Learn it"}
+_OTHER_GAPS = {"no-gap": "Never Silent", "learn-gap": "Learn it"}
 
 
 def _foot(*buttons: Component) -> list[Any]:
@@ -231,7 +231,7 @@ def expecting(summary: Summary, by: str) -> list[Any]:
             **_FIRST,
         ),
         note(
-            "“Expect none” is for samples that come at no set times. “Learn it” goes by the latest arrivals."
+            "“Never Silent” is for samples that come at no set times. “Learn it” goes by the latest arrivals."
         ),
         *_signed_foot(_confirm("Set", "gap", summary), by, others),
     ]

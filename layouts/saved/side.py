@@ -52,7 +52,7 @@ def adding_section(history: History) -> Component:
         READINGS.text(
             "id",
             f"Id of the {history.columns.sample}",
-            "An uploaded file with no ids gives its own name",
+            "A file with no ids takes the file's name",
             placeholder=next_id(history),
             debounce=False,
         ),

@@ -39,6 +39,9 @@ def specification_figure(conformance: Conformance) -> Figure:
         curves.heading("The samples")
         closer.heading("Distance from the middle of the limits" if both else "Distance from the limit")
         _draw_performance(ppk, *conformance.performances[column])
+        if not len(conformance.performances[column][0]):  # Plotly cannot lay out a plot with no point
+            knots = np.array(tolerance.x)
+            ppk.trace(knots, np.ones_like(knots), mode="markers", opacity=0, hoverinfo="skip")
         ppk.titles(plain(data.x_names[0], 40))
         ppk.heading("Ppk")
     return canvas.figure

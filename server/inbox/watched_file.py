@@ -138,9 +138,8 @@ class WatchedFile:
                     harvest = harvester.all_of(content)
                     count = len(harvest.samples)
             record = record.model_copy(update={"alias": record.alias or self._stem_in_use(harvest, record)})
-            samples = with_ids(harvest.samples, harvest.naming, record.alias or "", self.adding.is_stored)[
-                :count
-            ]
+            named = with_ids(harvest.samples, harvest.naming, record.alias or "", self.adding.is_stored)
+            samples = named[:count]
             later = _later(samples, harvest, record)
             if len(later) == len(samples) > 0 and not self.waiting:  # nothing of its earlier content is left
                 record = record.model_copy(update={"earlier": False, "earlier_samples": ()})

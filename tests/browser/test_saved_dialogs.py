@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from profmon_core.specification import read_specification
 from tests.browser.driving import expect_verdict, press, type_in, upload
 from tests.monitors import save_optical, store_in
 from tests.server.test_inbox import bare
@@ -53,7 +54,8 @@ def test_a_dialog_acts_on_its_own_monitor_and_an_import_is_drawn_whole(visitor, 
 
 def test_earlier_files_wait_for_a_yes_and_the_owner_sets_the_gap(visitor, tmp_path, limits):
     other = store_in(tmp_path / "other")
-    export = other.export(save_optical(other, empty=True))
+    specification = read_specification(b"x,upper\n0,10\n9,10\n")
+    export = other.export(save_optical(other, empty=True, specification=specification))
     (folder := tmp_path / "inbox" / "1").mkdir(parents=True)
     (folder / "Lot 7.csv").write_text(bare())
     with Server(tmp_path / "data", "--inbox", folder.parent, limits=limits) as server:
@@ -67,13 +69,14 @@ def test_earlier_files_wait_for_a_yes_and_the_owner_sets_the_gap(visitor, tmp_pa
         press(page, "Take them in")
         expect_verdict(page, "In control", "Lot 7")
         expect(log).to_contain_text("Files taken in")
+        expect(page.locator("#saved-specification")).to_contain_text("Ppk 1")  # drawn, though it has no Ppk
 
         press(page, "Expected gap…")
         type_in(page, "Longest gap between samples", "1 s")
         press(page, "Set")
         expect(troubles).to_contain_text("longer than the 1 s expected")
         press(page, "Set the expected gap…")
-        press(page, "Expect none")
+        press(page, "Never Silent")
         expect(log).to_contain_text("Never Silent.")
         expect(troubles).to_be_empty()
         page.close()

@@ -47,6 +47,14 @@ def arrived(store, name, minutes_ago):
     store.import_(json.dumps(export).encode())
 
 
+def test_a_tile_shows_its_number_and_keeps_the_end_of_a_long_name(store, tmp_path, tiles):
+    for _ in range(2):
+        calm(store, "Hall 2, hydraulic press, station left")
+    assert [tile[1] for tile in tiles()] == ["<span>Hall 2, hydraulic press, station </span>left"] * 2
+    wall = build_server(tmp_path).test_client().get("/wall").text
+    assert re.findall(r"No\. (\d) · day 6", wall) == ["1", "2"]
+
+
 def test_the_worst_comes_first_and_only_a_sound_monitor_is_green(store, tiles):
     calm(store, "<b>A</b>")
     save_t2(store, "B")
