@@ -11,7 +11,7 @@ from flask import request
 from callbacks.feedback import fill
 from callbacks.forms import TAB, tab_of
 from callbacks.places import Drawing, Places
-from callbacks.saved.state import MONITOR, VISIT, SavedState, shown_history, shown_monitor
+from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
 from layouts import findings
 from layouts.saved import results, side
 from layouts.saved.page import closed_to_learners, nothing_saved, saved_page
@@ -39,29 +39,28 @@ def render(tab: Tab, query: str) -> Component:
     if not is_owner():
         return closed_to_learners()
     wanted = parse_qs(query).get("monitor", [""])[0]
-    visit = max(time.time(), tab.state(SavedState).visit + 1e-3)  # later, even if the clock is set back
-    return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None, visit)
+    state = tab.state(SavedState)
+    state.places.origins.clear()
+    state.looked_at = None
+    return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None)
 
 
 clientside_callback(ClientsideFunction("profmon", "savedPoll"), Input("saved-poll", "n_intervals"))
 
 
-@callback(Input("saved-news", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
-def changed(news: object, shown: object, visit: float, key: str) -> None:
-    if (state := tab_of(key).state(SavedState)).turn_to(visit):
-        show(state)
+@callback(Input("saved-news", "data"), MONITOR, TAB, prevent_initial_call=True)
+def changed(news: object, shown: object, key: str) -> None:
+    show(tab_of(key).state(SavedState))
 
 
-@callback(Input("saved-drawn", "data"), MONITOR, VISIT, TAB, prevent_initial_call=True)
-def answered(_: float, shown: object, visit: float, key: str) -> None:
-    if (state := tab_of(key).state(SavedState)).turn_to(visit):
-        with state.drawing:
-            state.places.draw(_evidence(state.looked_at))
+@callback(Input("saved-drawn", "data"), MONITOR, TAB, prevent_initial_call=True)
+def answered(_: float, shown: object, key: str) -> None:
+    state = tab_of(key).state(SavedState)
+    state.places.draw(_evidence(state.looked_at))
 
 
 def show(state: SavedState) -> None:
-    with state.drawing:
-        _draw_answer(state)
+    _draw_answer(state)
     set_props("saved-drawn", {"data": time.time()})
 
 

@@ -1,7 +1,6 @@
 """What one tab's Saved page has in hand. The monitors themselves are in the store."""
 
 import secrets
-import threading
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -17,7 +16,6 @@ from server.services import saved_monitors
 Content = TypeVar("Content")
 
 MONITOR = State("saved-monitor", "data", allow_optional=True)  # a dialog may outlast the page
-VISIT = State("saved-visit", "data")
 BUSY = [(Output("saved-busy", "hidden"), False, True)]  # for the `running` of a callback that may be slow
 
 
@@ -48,20 +46,11 @@ class SavedState:
     samples: Held[list[Sample]] = field(default_factory=lambda: Held("these samples"))
     limits: Held[tuple[str, Specification]] = field(default_factory=lambda: Held("this file"))
     unread: Held[list[str]] = field(default_factory=lambda: Held("this list of files"))
-    visit: float = 0  # when the page that `places` describes was made
     places: Places = field(default_factory=lambda: Places("saved"))
-    drawing: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def held_bytes(self) -> int:
         return sum(len(sample.points) for sample in self.samples.content or ())
-
-    def turn_to(self, visit: float) -> bool:
-        """Whether this page is still the tab's. A newer one starts empty, whatever the last one showed."""
-        with self.drawing:
-            if visit > self.visit:
-                self.visit, self.places, self.looked_at = visit, Places("saved"), None
-            return visit == self.visit
 
 
 def shown_monitor() -> int | None:

@@ -14,11 +14,8 @@ _PLACES = (
 )
 
 
-def saved_page(monitor_id: int | None, visit: float) -> Component:
-    """The browser remembers which monitor it shows, so the page carries on when the server restarts.
-
-    `visit` tells this page from the earlier ones of its tab.
-    """
+def saved_page(monitor_id: int | None) -> Component:
+    """The browser remembers which monitor it shows, so the page carries on when the server restarts."""
     side = [
         side_section(
             "Monitors",
@@ -38,7 +35,6 @@ def saved_page(monitor_id: int | None, visit: float) -> Component:
     ]
     memory = [
         dcc.Store(id="saved-monitor", data=monitor_id),
-        dcc.Store(id="saved-visit", data=visit),
         dcc.Store(id="saved-news"),
         dcc.Store(id="saved-drawn"),
         dcc.Interval(id="saved-poll", interval=_POLL),
