@@ -4,8 +4,12 @@ It has a write-ahead log, so that a reader such as a backup holds up no write. E
 connection, and the last one to close folds the log in: at rest, the database is one file.
 """
 
+import errno
+import math
 import os
+import shutil
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -31,11 +35,24 @@ class Database:
         try:
             # Closing a connection rolls back whatever it has not committed.
             with closing(self._begun(writing)) as database:
+                size = size_of(database) if writing else 0
                 yield database
                 if database.in_transaction:
+                    if writing:
+                        self.check_room(database, size)
                     database.execute("COMMIT")
         except (sqlite3.Error, OSError) as error:
             raise file_fault(error, self.path) from error
+
+    def check_room(self, database: sqlite3.Connection, before: int) -> None:
+        """The log may have room for what the file has not, and could then never be folded in."""
+        if (size := size_of(database)) > before:
+            disk, needed = (
+                shutil.disk_usage(self.path.parent),
+                (size - before) + (size - self.path.stat().st_size),
+            )
+            if size > _largest_file() or (disk.total and disk.free < needed):  # some file systems report none
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     def fold(self) -> None:
         """Empties the log into the file, even while another program is connected."""
@@ -122,3 +139,18 @@ class Database:
             return is_current(database, self.path)
         except StorageError as refusal:
             raise FileFault("foreign", str(refusal)) from None
+
+
+def size_of(database: sqlite3.Connection) -> int:
+    """In bytes, with what the transaction has added."""
+    query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+    return database.execute(query).fetchone()[0]
+
+
+def _largest_file() -> float:
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+    return math.inf if limit == resource.RLIM_INFINITY else limit

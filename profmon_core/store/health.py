@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from sqlite3 import Connection
 
-from profmon_core.store.database import Database
+from profmon_core.store.database import Database, size_of
 from profmon_core.store.errors import FileFault, StorageError, damaged_file
 from profmon_core.store.ledger import Rows
 from profmon_core.store.turns import Turns
@@ -61,9 +61,9 @@ class Health:
                 if not writing:
                     yield database
                     return
-                self._locked, size, room = (-math.inf, -math.inf), _size(database), _MOST_ROOM
+                self._locked, size, room = (-math.inf, -math.inf), size_of(database), _MOST_ROOM
                 yield database
-                room, changed = _ROOM + max(_size(database) - size, 0), database.total_changes > 0
+                room, changed = _ROOM + max(size_of(database) - size, 0), database.total_changes > 0
             if changed:
                 self._room = _ROOM
         except FileFault as fault:
@@ -97,8 +97,10 @@ class Health:
         while True:
             try:
                 with self._turns.aside(), self.transaction(writing=True) as database:
+                    size = size_of(database)
                     database.execute("PRAGMA cache_size = 1")  # so that the pages reach the disk
                     database.execute(f"CREATE TABLE trial AS SELECT zeroblob({self._room})")
+                    self._database.check_room(database, size)
                     database.execute("ROLLBACK")
                     self._fault, self._room = None, _ROOM
                 return
@@ -122,9 +124,3 @@ class Health:
             self._suspect = False
         finally:
             self._next_reading = time.monotonic() + _REST * (time.thread_time() - began)
-
-
-def _size(database: Connection) -> int:
-    return database.execute(
-        "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-    ).fetchone()[0]

@@ -85,6 +85,15 @@ def test_a_write_gives_up_behind_a_turn_that_never_ends(store, optical, monkeypa
         store.note(optical, "Seen")
 
 
+def test_a_batch_needs_room_in_the_file_as_well_as_in_the_log(store, optical, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: types.SimpleNamespace(total=10**9, free=60_000))
+    with pytest.raises(StorageError, match="is full"):
+        append(store, optical, calm_days(500))
+    assert until(store.fault).cause == "full"
+    store.delete(optical)  # which makes room, and so must not be refused
+    assert store.summaries() == []
+
+
 def test_every_write_is_synced_in_full(store):
     with store._mirror.database(writing=True) as connection:
         pragmas = ("journal_mode", "synchronous", "fullfsync")
