@@ -76,7 +76,8 @@ def is_unsure(data: pm.Profiles, chart: pm.CalibratedChart) -> bool:
         BaselineSettings(len(data), options={"curve": "auto"}),
         settings=ChartSettings(limits={chart.chart.name: chart.limits.values}),
     )
-    return verdict_of(analyse(join_profiles([data, replace(data[0], ids=("next",))]), plan)).state == "unsure"
+    analysis = analyse(join_profiles([data, replace(data[0], ids=("next",))]), plan)
+    return verdict_of(analysis.keeping()).state == "unsure"  # flagged samples have a benchmark of their own
 
 
 def print_case(

@@ -11,7 +11,7 @@ from layouts.components import alert, card, graph, icon, note, row
 from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.figures.canvas import Panel
+from profmon_core.figures.canvas import Panel, plots_apart
 from profmon_core.figures.control import diagnosis_marks
 from profmon_core.figures.evidence import answer_panels
 from profmon_core.problems import Notice, Remedy
@@ -21,14 +21,14 @@ RemedyButton = Callable[[Remedy, int], Component | None]
 _GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info", "unsure": "info"}
 
 
-def verdict_text(verdict: Verdict, *extras: Any, step: Component | None = None) -> Component:
-    """Where it is unsure, the findings stand back and the `step` to take stands out."""
+def verdict_text(verdict: Verdict, *extras: Any, steps: Sequence[Component] = ()) -> Component:
+    """Where it is unsure, the findings stand back and the `steps` to take stand out."""
     findings, details = verdict.findings, verdict.details
     if verdict.state == "unsure":
         findings, details = (), findings[:1]
     answer = html.P([html.Strong(verdict.title), " ", " ".join(findings)], className="answer")
     below = [note(" ".join(details), " ", *extras)] if details or extras else []
-    words = html.Div([answer, *[row(step)] * (step is not None), *below], role="status")
+    words = html.Div([answer, *([row(*steps)] if steps else []), *below], role="status")
     return html.Div([icon(_GLYPHS[verdict.state]), words], className=f"verdict {verdict.state}")
 
 
@@ -120,14 +120,21 @@ def evidence(panels: Sequence[Panel]) -> Component:
         card(
             panel.title,
             note(panel.caption),
-            graph(panel.figure),
+            _plots(panel),
             wide=panel.wide,
-            id=f"panel-{panel.key}-{panel.wide}".lower(),  # a plot that is reused keeps its old width
+            id=f"panel-{panel.key}-{panel.wide}-{panel.columns}".lower(),  # a reused plot keeps its width
             **{"data-panel": panel.key},
         )
         for panel in panels
     ]
     return html.Div(cards, className="card-grid")
+
+
+def _plots(panel: Panel) -> Component:
+    if panel.columns == 1:
+        return graph(panel.figure)
+    graphs = [graph(figure) for figure in plots_apart(panel.figure)]
+    return html.Div(graphs, className="plots", style={"--columns": str(panel.columns)})
 
 
 def equations(lines: Sequence[str]) -> Component:

@@ -18,11 +18,13 @@ from callbacks.workspace import Charted, Source
 from layouts.components import alert, note
 from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
+from layouts.monitor.results import kept_by_saving
 from layouts.saved.dialogs import ANSWERS, saving
 from layouts.saved.side import monitor_address
-from profmon_core.analysis import Analysis
-from profmon_core.analysis.doubts import SPAN, doubt_of
+from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.doubts import SPAN
 from profmon_core.analysis.file_preview import remedied
+from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
@@ -118,9 +120,8 @@ def _ask_save(tab: Tab, state: MonitorState, _: Any) -> None:
     source, analysis, _ = state.result()
     name = source.example.family if source.example else source.stem
     state.saving_groups = False
-    open_dialog(
-        "Save as monitor", *saving(name, len(analysis.data) - analysis.baseline_span.stop, usual_name())
-    )
+    fields = saving(name, len(analysis.data) - analysis.baseline_span.stop, usual_name())
+    open_dialog("Save as monitor", *kept_by_saving(analysis), *fields)
 
 
 @BUTTONS.on("ask-save-groups")
@@ -139,7 +140,13 @@ def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
         if isinstance(one, InputError)
     ]
     fields = saving(PurePath(source.title).stem, count, usual_name())
-    open_dialog("Save each as a monitor", *left_out, told, *fields)
+    odd = [
+        warning
+        for value, one in state.groups.items()
+        if isinstance(one, Analysis)
+        for warning in kept_by_saving(one, named(source.by, [value]))
+    ]
+    open_dialog("Save each as a monitor", *left_out, *odd, told, *fields)
 
 
 @BUTTONS.on("save")
@@ -200,8 +207,14 @@ def _remedy(tab: Tab, state: MonitorState, number: int) -> None:
 
 @BUTTONS.on("next-step")
 def _next_step(tab: Tab, state: MonitorState, _: Any) -> None:
-    if (doubt := doubt_of(state.result().analysis)) and doubt.remedy:
-        _take(tab, state, doubt.remedy)
+    if remedy := verdict_of(state.result().analysis).remedy:
+        _take(tab, state, remedy)
+
+
+@BUTTONS.on("keep")
+def _keep(tab: Tab, state: MonitorState, _: Any) -> None:
+    state.keep(OddBaseline.of(_in_hand(state).analysis).undecided)
+    refresh(tab)
 
 
 def _take(tab: Tab, state: MonitorState, remedy: Remedy) -> None:

@@ -178,12 +178,18 @@ def _baselines(earlier: Work, fresh: Work, links: Links, account: Account) -> di
         }
         followed |= found.keys()
         excluded = {new: earlier.baselines[other].excluded[old] for (other, old), new in found.items()}
+        good = frozenset(
+            data.ids[j]
+            for link in own
+            for i, j in link.places.items()
+            if before[link.group].ids[i] in earlier.baselines[link.group].kept
+        )
         named = all(earlier.baselines[link.group].named for link in own)
         try:
             span, added = _followed_span(earlier, own, data)
         except InputError as error:
             excluded = {sample: why for sample, why in excluded.items() if why != NOT_MARKED}
-            baselines[group] = replace(usual, excluded={**usual.excluded, **excluded})
+            baselines[group] = replace(usual, excluded={**usual.excluded, **excluded}, kept=good)
             if named and has_own:
                 account.add(f"the baseline{whose}", str(error))
             continue
@@ -194,7 +200,7 @@ def _baselines(earlier: Work, fresh: Work, links: Links, account: Account) -> di
             kept.append(f"the baseline{whose} (sample no. {span.start + 1:,} to {span.stop:,})")
             if missing:
                 account.lost.append(f"{counted(missing, 'baseline sample')}{whose} that the file lacks")
-        baselines[group] = replace(usual, excluded={**usual.excluded, **excluded})
+        baselines[group] = replace(usual, excluded={**usual.excluded, **excluded}, kept=good)
     account.kept += ["each group's baseline"] if len(kept) == len(after) > 1 else kept
     _tell_exclusions(earlier, followed, account)
     return baselines

@@ -87,16 +87,18 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
         return
 
     own_plan = group_planner(state, plan)
+    kept = {group: own.kept for group, own in state.baselines.items()}
 
     def work(job: Job[Findings]) -> Findings:
         found: dict[str, Analysis | InputError]
         if groups := source.groups:
             engines = dict(zip(groups, job.engine.shares([1] * len(groups)), strict=True))
             found = for_each_group(
-                groups, lambda value, data: analyse(data, own_plan(value, data), engines[value])
+                groups,
+                lambda value, data: analyse(data, own_plan(value, data), engines[value]).keeping(kept[value]),
             )
         else:
-            found = {"": analyse(source.data, plan, job.engine)}
+            found = {"": analyse(source.data, plan, job.engine).keeping(kept[source.group])}
         return worst_first(found), plan.settings  # which diagnoses here, and not in the request that shows it
 
     ANALYSIS.start(tab, "Setting the limits and charting. A chart's first use takes longest.", work)

@@ -199,6 +199,9 @@ class MonitorState:
         """These take the place of the shown group's exclusions."""
         self._change_baseline(excluded=reasons)
 
+    def keep(self, samples: Sequence[str]) -> None:
+        self._change_baseline(kept=self.baseline.kept | {*samples})
+
     def _change_baseline(self, **changes: Any) -> None:
         self.baselines[self.source.group] = replace(self.baseline, **changes)
         self.group_chosen = self.touched = True

@@ -25,6 +25,7 @@ class OwnBaseline:
     ends: Mapping[str, Any]  # the fields "first" and "last", as they were typed
     excluded: Mapping[str, str] = field(default_factory=dict)  # ids, with reasons
     named: bool = False  # the user or the file said which samples it holds
+    kept: frozenset[str] = frozenset()  # flagged samples that the user knows to be good
 
     @classmethod
     def over(cls, span: range, excluded: Mapping[str, str], *, named: bool) -> Self:

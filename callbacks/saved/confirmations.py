@@ -13,7 +13,8 @@ from callbacks.saved.page import look_at
 from callbacks.saved.state import SavedState, shown_monitor
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS
-from profmon_core.problems import InputError, counted
+from profmon_core.analysis.odd_baseline import unlike_the_rest
+from profmon_core.problems import InputError, counted, sentence_case
 from profmon_core.store.arrivals import gap_from_text, silence_rule
 from profmon_core.store.batches import typed_replacement
 from profmon_core.store.periods import baseline_between, period_from_baseline
@@ -86,6 +87,11 @@ def _baseline(tab: Tab, given: Given, monitor: int) -> None:
     )
     exclude = {sample.strip(): reason for sample in given["exclude"].split(",") if sample.strip()}
     baseline = baseline_between(history, given["first"].strip(), given["last"].strip(), exclude)
+    if not given["keep"] and (
+        odd := baseline.fit(history.data).standing_out(by_ranks=history.analysis.by_ranks)
+    ):
+        fault = sentence_case(unlike_the_rest(history.data, odd))
+        raise InputError(f"{fault}. Name such samples under “Leave out”, or tick “Keep flagged samples”.")
 
     def work(job: Job[None]) -> None:
         period = period_from_baseline(history, baseline, job.engine)

@@ -24,7 +24,6 @@ def monitor_page(side: list[Any]) -> Component:
         "model",
     )
     place = {name: html.Div(id=f"monitor-{name}", className="stack") for name in names}
-    more = [place["notices"], place["evidence"]]
     baseline_title = html.Summary("The baseline: its range, outliers and checks", id="monitor-baseline-title")
     results = [
         html.Div(id="monitor-earlier"),
@@ -37,11 +36,12 @@ def monitor_page(side: list[Any]) -> Component:
         place["chart"],
         place["specified"],
         html.Details(
-            [html.Summary("The warnings and the evidence"), html.Div(more, className="stack")],
+            [html.Summary("The warnings"), place["notices"]],
             id="monitor-more",
             className="more plain",
             open=True,
         ),
+        place["evidence"],
         place["model"],
         html.Details(
             [baseline_title, place["baseline"]], id="monitor-baseline-fold", className="more", hidden=True

@@ -19,10 +19,11 @@ from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span
 from profmon_core.analysis.doubts import SPAN
+from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
-from profmon_core.problems import Remedy, counted
+from profmon_core.problems import Remedy, counted, sentence_case
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:
@@ -61,12 +62,23 @@ def verdict(analysis: Analysis, *, span_named: bool = True) -> Component:
         href="#monitor-notices",
         className="warning-link",
     )
-    step = found.remedy and action(found.remedy.label, "next-step", primary=True)
+    steps = [action(found.remedy.label, "next-step", primary=True)] if found.remedy else []
+    steps += [action(found.other_remedy.label, "keep")] if found.other_remedy else []
     told = [*analysis.baseline.choice.reasons] if analysis.baseline and analysis.baseline.choice else []
     if analysis.baseline and not span_named:
         told.insert(0, f"{baseline_span(analysis)} It was taken for you: make sure that it was in control.")
     choice = [html.P(" ".join(told), className="note", id="monitor-choice")] * bool(told)
-    return html.Div([verdict_text(found, *[link] * bool(count), step=step), *choice], className="stack tight")
+    return html.Div(
+        [verdict_text(found, *[link] * bool(count), steps=steps), *choice], className="stack tight"
+    )
+
+
+def kept_by_saving(analysis: Analysis, group: str = "") -> list[Component]:
+    """For the dialog that saves it. `group` names the group that it is of."""
+    if not (odd := OddBaseline.of(analysis)).undecided:
+        return []
+    fault = f"In {group}, {odd.fault}" if group else sentence_case(odd.fault)
+    return [alert(f"{fault}. Saving keeps {odd.named(odd.undecided)} in the model.", kind="warning")]
 
 
 def outdated_verdict(analysis: Analysis, other_title: str | None) -> Component:

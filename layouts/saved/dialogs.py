@@ -154,6 +154,9 @@ def rebasing(history: History, by: str) -> list[Any]:
         ),
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
         form.text("exclude", "Leave out", "Ids, with commas between them", debounce=False),
+        form.flag(
+            "keep", "Keep flagged samples", "Where one is unlike the rest, but you know that it is good"
+        ),
         _note_field("Reason"),
         *_signed_foot(_confirm("Set the baseline", "baseline", history.summary), by),
     ]

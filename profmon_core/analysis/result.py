@@ -1,5 +1,6 @@
 """Charts that were run on the same data, with their baseline, checks and diagnosis."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -28,6 +29,7 @@ class Analysis:
     at: str | None = None  # the sample to diagnose at, in place of the first signal
     alarm: str | None = None  # the signal to explain, in place of the first
     chart_index: int | None = None  # the result to diagnose, in place of the first to signal
+    kept: frozenset[str] = frozenset()  # flagged baseline samples that the user knows to be good
     # Shared with the copies that `looking_at` makes, since a click should not trace the whole series again.
     _hindsights: dict[tuple[int | None, str | None], Diagnosis | None] = field(default_factory=dict)
 
@@ -86,6 +88,11 @@ class Analysis:
     def told(self) -> Diagnosis | None:
         """The one that the sentences and the figures show."""
         return self.hindsight if self.at is None else self.diagnosis
+
+    def keeping(self, samples: Iterable[str] | None = None) -> Self:
+        """With these baseline samples knowingly kept; by default, all that are flagged."""
+        flagged = self.baseline.flagged if self.baseline else {}
+        return replace(self, kept=frozenset(flagged if samples is None else samples))
 
     def looking_at(self, sample: str | None, chart_index: int | None = None) -> Self:
         return replace(self, at=sample, chart_index=chart_index)

@@ -1,10 +1,11 @@
 """An analysis in sentences."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from profmon_core.analysis.doubts import doubt_of
+from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.analysis.present import later_alarms, later_samples, present_sentence
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import CalibratedChart, Result
@@ -21,6 +22,7 @@ class Verdict:
     details: tuple[str, ...] = ()
     present: str = ""  # how things stand at the latest sample
     remedy: Remedy | None = None  # the step that an unsure headline names
+    other_remedy: Remedy | None = None  # where it leaves a choice
 
     @property
     def title(self) -> str:
@@ -36,10 +38,21 @@ def verdict_of(analysis: Analysis) -> Verdict:
 
 def with_doubt(verdict: Verdict, analysis: Analysis) -> Verdict:
     if verdict.state == "waiting" or (doubt := doubt_of(analysis)) is None:
-        return verdict
+        return _with_odd_baseline(verdict, OddBaseline.of(analysis))
     taken = f"Taken at face value: {verdict.title[0].lower()}{verdict.title[1:]}"
     headline = f"No safe verdict: {doubt.cause}. {doubt.step}"
     return Verdict("unsure", headline, (taken, *verdict.findings), verdict.details, remedy=doubt.remedy)
+
+
+def _with_odd_baseline(verdict: Verdict, odd: OddBaseline) -> Verdict:
+    """Green would say that nothing was found. A signal stands as it is."""
+    if verdict.state != "calm":
+        return replace(verdict, details=(*verdict.details, *odd.warning(), *odd.remarks()))
+    if not odd.undecided:
+        return replace(verdict, findings=(*verdict.findings, *odd.remarks()))
+    headline, (exclude, keep) = f"No signal, but {odd.fault}. {odd.step}", odd.remedies
+    details = (*verdict.details, *odd.remarks())
+    return Verdict("unsure", headline, verdict.findings, details, verdict.present, exclude, keep)
 
 
 def at_face_value(analysis: Analysis, *, with_details: bool = True) -> Verdict:

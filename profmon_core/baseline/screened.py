@@ -11,6 +11,7 @@ from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.baseline.step_test import find_step
 from profmon_core.families import Model, family_of
 from profmon_core.families.checks import Check, centred_by_segment
+from profmon_core.families.outliers import beyond_a_gap
 from profmon_core.families.protocol import Family
 from profmon_core.families.registry import AUTO, FAMILIES, CommonOptions, baseline_options, family_for
 from profmon_core.families.serial import innovations, lag_correlations
@@ -21,6 +22,7 @@ from profmon_core.settings import settings_of, unused
 SHORT_BASELINE = 20
 _FEWEST_TO_SCREEN = 3
 _DISTORTION = 1.3  # of σ
+_BEYOND_THE_TAIL = 0.05  # the significance level, for a whole baseline
 AUTO_REMEDY = Remedy("curve", AUTO, "Let profmon choose the model")
 
 
@@ -121,6 +123,21 @@ class Baseline:
             for i in np.flatnonzero(np.any(list(outlying.values()), axis=0))
         }
 
+    def _noise_is_excused(self, *, by_ranks: bool) -> bool:
+        """Whether the model fails a check that the chart does not need. The screening does need it."""
+        return len(self.failures(by_ranks=by_ranks)) < len(self.failures(by_ranks=False))
+
+    def standing_out(self, *, by_ranks: bool) -> list[str]:
+        """The flagged samples; where the noise is not normal, those beyond the baseline's own tail too."""
+        flagged = list(self.flagged)
+        if not (flagged and self._noise_is_excused(by_ranks=by_ranks)):
+            return flagged
+        # In proportion to a sample's distance, whose tail is taken to be exponential.
+        sizes = (np.sqrt(-np.log(p_values.clip(1e-300, 1))) for p_values in self.screening.values())
+        level = _BEYOND_THE_TAIL / len(self.data)
+        beyond = np.any([beyond_a_gap(own, level) < level for own in sizes], axis=0)
+        return [sample for sample in flagged if beyond[self.data.position(sample)]]
+
     def are_few(self, samples: list[str]) -> bool:
         return len(samples) <= max(len(self.data) // 5, 1)
 
@@ -167,8 +184,7 @@ class Baseline:
 
     def notices_for(self, *, by_ranks: bool) -> tuple[Notice, ...]:
         count, notices = len(self.data), list(self.skipped)
-        # The screening takes the model's word for what is unusual.
-        excused = len(self.failures(by_ranks=by_ranks)) < len(self.failures(by_ranks=False))
+        excused = self._noise_is_excused(by_ranks=by_ranks)
         if (flagged := list(self.flagged)) and (self.are_few(flagged) or not excused):
             message = (
                 f"Unlike the rest of the baseline: {self.data.named(*flagged)} ({len(flagged)} of {count}). "

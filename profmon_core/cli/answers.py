@@ -30,7 +30,8 @@ def monitor_answer(analysis: Analysis, conformance: Conformance | None, *, span_
     verdict, chart = verdict_of(analysis), analysis.lead.calibrated
     notices, choice = flagged(analysis.notices), choice_json(analysis.baseline, chart.chart.name)
     if verdict.remedy is not None:
-        verdict = replace(verdict, headline=with_flags(verdict.headline, [verdict.remedy]))
+        steps = [one for one in (verdict.remedy, verdict.other_remedy) if one]
+        verdict = replace(verdict, headline=with_flags(verdict.headline, steps))
     lines = [
         str(verdict),
         *verdict.details,

@@ -12,6 +12,7 @@ from typer import Option
 
 from profmon_core.analysis import ChartSettings
 from profmon_core.analysis.doubts import SPAN
+from profmon_core.analysis.odd_baseline import KEEP
 from profmon_core.baseline import Baseline
 from profmon_core.charts.registry import recommended_chart
 from profmon_core.families import Model, read_model
@@ -117,7 +118,7 @@ def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
     """A library message, followed by the flags that would mend its problem."""
     flags = [_as_flag(_quoted(remedy)) for remedy in remedies]
     options = {remedy.option for remedy in remedies}
-    either = len(options) == 1 and not options & {"exclude", "missing"}
+    either = KEEP in options or (len(options) == 1 and not options & {"exclude", "missing"})
     return f"{message.removesuffix('.')} ({(' or ' if either else ', ').join(flags)})." if flags else message
 
 

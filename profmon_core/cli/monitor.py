@@ -38,6 +38,9 @@ def monitor(
     at: Annotated[
         str | None, Option(metavar="SAMPLE", help="Diagnose here, not at the first signal.")
     ] = None,
+    keep: Annotated[
+        list[str] | None, Option(metavar="ID", help="A flagged baseline sample that is good; repeats.")
+    ] = None,
     report: Annotated[Path | None, Option(metavar="OUT.html", help="Write a report.")] = None,
     spec: Annotated[
         Path | None, Option(metavar="FILE", help="Specification limits: x, lower and upper.")
@@ -65,7 +68,10 @@ def monitor(
     if specification:
         specification.by_response(data)  # refuses data that it does not fit, before the long work
     reports = Output(report, REPORT, [*file, *filter(None, [model, spec])], groups)
+    if keep and known:
+        raise InputError("--keep names samples of a baseline. Leave it out, or use --baseline N.")
     check_named([at, *fitting.excluded], groups)
+    check_named([*(keep or ())], groups or {"": data})
 
     with engine_with_progress("Setting the limits", effort.scheduler, remembering=True) as engine:
 
@@ -81,7 +87,7 @@ def monitor(
                     own, source = with_own_baseline(own, source, groups, monitored=True)
                 source = _monitored(source, own)
             analysis = analyse(own, flags.plan(source, runs=effort.runs, seed=effort.seed), engine)
-            return analysis.looking_at(at if value is None or at in own.ids else None)
+            return analysis.keeping(keep or ()).looking_at(at if value is None or at in own.ids else None)
 
         outcomes: dict[Any, Analysis | InputError] = (
             worst_first(for_each_group(groups, analysed)) if groups else {None: analysed(None, data)}

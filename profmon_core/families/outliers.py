@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from profmon_core.arrays import Flags, Floats
+from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.rank_scores import tail_size
 
 
 def oddness_of(values: Floats) -> Floats:
@@ -34,3 +35,20 @@ def without_each(values: Floats, sound: Flags) -> Floats:
     """For each sample, the sum over the other sound ones."""
     counted = values * sound.reshape(-1, *[1] * (values.ndim - 1))
     return counted.sum(axis=0) - counted
+
+
+def beyond_a_gap(values: Floats, threshold: float) -> Floats:
+    """P-values from the tail that remains below the lowest gap that is too wide for chance."""
+    count, size, top = len(values), tail_size(len(values)), np.sort(values)[::-1]
+    excesses = (np.convolve(top, np.ones(size) / size, "valid")[:-1] - top[size:])[: count // 8 + 2]
+    excesses = np.maximum(excesses, 0.02 * top[size : size + len(excesses)])
+
+    def chance(value: Floats, cut: Ints | int) -> Floats:  # it allows for the error in the mean excess
+        beyond = np.maximum(value - top[cut + size], 0) / excesses[cut]
+        return (size + 1) / (count - cut + 1) * (1 + beyond / size) ** -size
+
+    cuts = np.arange(1, len(excesses))
+    cut = int(cuts[chance(top[cuts - 1], cuts) < threshold].max(initial=1))
+    return np.where(
+        values > top[cut + size], chance(values, cut), np.searchsorted(-top, -values, "right") / count
+    )

@@ -150,19 +150,20 @@ def _heading(calibrated: CalibratedChart, name: str) -> str:
 
 
 def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *, whole: bool) -> None:
-    """The latest limits are labelled beside the plot, and earlier ones only where they differ."""
-    labelled = None
+    """The latest limits are labelled beside the plot, and earlier ones if any have changed since."""
+    later_limits: set[tuple[float | None, float]] = set()
     for result, offset in reversed(tracks):
-        latest = labelled is None
+        latest = not later_limits
         (lower, upper), intervals = result.calibrated.bounds[name], result.calibrated.limits.intervals
         span = None if whole else (axis.at(offset - 0.5), axis.at(offset + max(len(result.data), 1) - 0.5))
         values = [upper] if lower is None else [upper, lower]
+        later_limits.add((lower, upper))
+        labelled = latest or len(later_limits) > 1
         for value, text in zip(values, distinct_numbers(values), strict=True):
-            plot.level(value, "" if values == labelled else f"limit {text}", span=span, beside=latest)
+            plot.level(value, f"limit {text}" if labelled else "", span=span, beside=latest)
         if intervals is not None:
-            label = "" if values == labelled else f"warning {intervals.warning:.3g}"
+            label = f"warning {intervals.warning:.3g}" if labelled else ""
             plot.level(intervals.warning, label, dash="dot", span=span, beside=latest)
-        labelled = values
         room = 0.14 * (upper - (lower or 0))
         reach = [upper + room, upper - room] if lower is None else [upper + room, lower - room]
         plot.y_axis.setdefault("autorangeoptions", {}).setdefault("include", []).extend(reach)

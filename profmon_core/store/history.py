@@ -53,7 +53,8 @@ class ChartedPeriod:
 
     @cached_property
     def analysis(self) -> Analysis:
-        return analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
+        """Whoever freezes a baseline is told of its flagged samples, and so has chosen to keep them."""
+        return analysis_of(self.data, self.results, self.baseline(), self.baseline_span).keeping()
 
     def explaining(self, sample: str) -> Analysis | None:
         """The analysis of this sample's signal, if it gave one in this period."""

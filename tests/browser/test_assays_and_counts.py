@@ -38,7 +38,7 @@ def test_real_standards_take_a_4pl_curve_in_one_click(page, public_data):
     expect(page.locator("#monitor-choice")).to_contain_text("follows a 4PL curve")
     choose(page, "Curve", "A line or polynomial")
     expect_verdict(page, "No safe verdict: the readings do not follow a straight line")
-    page.get_by_text("The warnings and the evidence").click()
+    page.get_by_text("The warnings", exact=True).click()
     press(page, "Use a 4PL standard curve")
     expect(page.locator("#monitor-model")).to_contain_text("as a 4PL curve")
     expect_verdict(page, "Plate 3")

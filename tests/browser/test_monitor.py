@@ -17,7 +17,7 @@ def expect_panels(page, *titles):
 
 def test_it_opens_on_the_optical_example_and_diagnoses_where_clicked(page):
     expect_verdict(page, "Out of control at day 4", "Day 4 was a one-off", "scatter about the line grew")
-    expect_panels(page, "What moved", "The profiles", "Residuals")
+    expect_panels(page, "What moved", "When it began", "The profiles", "Residuals")
     point = page.locator("#monitor-chart .scatterlayer .trace").first.locator(".point").nth(5)
     point.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("day 6")

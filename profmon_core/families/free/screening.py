@@ -5,7 +5,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.families.free.measures import MOST_TRAINED, POWERS, held_out, originals
 from profmon_core.families.free.whitening import Whitener, rounding_of
-from profmon_core.families.rank_scores import tail_size
+from profmon_core.families.outliers import beyond_a_gap
 
 _FOLDS = 5
 
@@ -17,7 +17,7 @@ def outlier_chances(curves: Floats) -> Floats:
 
     def against(core: Ints) -> Floats:
         statistics = held_out(curves, core, _FOLDS)[2].statistics ** (1 / POWERS)
-        chances = [_beyond_a_gap(column, 0.05 / count) for column in statistics.T]
+        chances = [beyond_a_gap(column, 0.05 / count) for column in statistics.T]
         return np.minimum(1, len(chances) * np.min(chances, axis=0))
 
     some = np.random.default_rng(0).permutation(count)[:MOST_TRAINED]
@@ -42,20 +42,3 @@ def _oddness(curves: Floats) -> Floats:
         ratios -= np.median(ratios)
         oddness = np.maximum(oddness, ratios / (np.median(np.abs(ratios)) + 1e-12))
     return oddness
-
-
-def _beyond_a_gap(values: Floats, threshold: float) -> Floats:
-    """P-values from the tail that remains below the lowest gap that is too wide for chance."""
-    count, size, top = len(values), tail_size(len(values)), np.sort(values)[::-1]
-    excesses = (np.convolve(top, np.ones(size) / size, "valid")[:-1] - top[size:])[: count // 8 + 2]
-    excesses = np.maximum(excesses, 0.02 * top[size : size + len(excesses)])
-
-    def chance(value: Floats, cut: Ints | int) -> Floats:  # it allows for the error in the mean excess
-        beyond = np.maximum(value - top[cut + size], 0) / excesses[cut]
-        return (size + 1) / (count - cut + 1) * (1 + beyond / size) ** -size
-
-    cuts = np.arange(1, len(excesses))
-    cut = int(cuts[chance(top[cuts - 1], cuts) < threshold].max(initial=1))
-    return np.where(
-        values > top[cut + size], chance(values, cut), np.searchsorted(-top, -values, "right") / count
-    )
