@@ -30,7 +30,7 @@ def test_nothing_outside_the_families_asks_which_family_it_has():
     The automatic choice picks a family, so it knows which it has picked.
     """
     assert sorted(found(_ASKS_WHICH, "profmon_core/families/", "profmon_core/reading/")) == [
-        "profmon_core/baseline/automatic.py",
+        *["profmon_core/baseline/automatic.py"] * 2,
         "profmon_core/profiles.py",
         "profmon_core/store/records.py",
     ]
