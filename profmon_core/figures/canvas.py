@@ -249,7 +249,7 @@ def _on_first_axes(items: list[dict[str, Any]], suffix: str) -> list[dict[str, A
     return [
         item | {key: item[key].replace(suffix, "", 1) for key in references & item.keys()}
         for item in items
-        if item.get("xaxis", item.get("xref")).split()[0] == f"x{suffix}"
+        if (item.get("xaxis") or item["xref"]).split()[0] == f"x{suffix}"
     ]
 
 

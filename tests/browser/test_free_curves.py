@@ -60,7 +60,7 @@ def test_real_curves_from_upload_to_verdict(page, public_data, name, panel):
     expect(page.get_by_role("dialog")).to_be_hidden()
     expect(page.locator("#monitor-notices")).to_contain_text("100 baseline curves")
     expect(band(page).locator(".js-plotly-plot")).to_be_visible()
-    expect(page.locator(f"[data-panel={panel}] .js-plotly-plot")).to_be_visible()
+    expect(page.locator(f"[data-panel={panel}] .js-plotly-plot").first).to_be_visible()
     assert_presentable(page)
 
 
