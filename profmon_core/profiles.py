@@ -8,7 +8,8 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints, factorize
 from profmon_core.deferred import pd
-from profmon_core.problems import InputError, Notice, counted, listing, named
+from profmon_core.problems import InputError, Notice, Remedy, counted, listing, named
+from profmon_core.quotes import quoted
 
 Kind = Literal["linear", "logistic", "counts"]
 
@@ -189,3 +190,15 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
         },
         **{name: joined(name) for name in _POINT_ARRAYS if getattr(first, name) is not None},
     )
+
+
+def could_be_counts(values: Floats) -> bool:
+    return bool((values >= 0).all() and not (values % 1).any())
+
+
+def counts_notice(name: str) -> Notice:
+    message = (
+        f"{quoted(name)} holds only whole numbers, and was read as measurements. If it counts something, "
+        "such as defects, read it as counts."
+    )
+    return Notice("maybe-counts", message, (Remedy("kind", "counts", "Read as counts"),))

@@ -10,7 +10,7 @@ from profmon_core.arrays import Floats
 from profmon_core.families.model import Model
 from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
-from profmon_core.reading.wording import quoted_listing
+from profmon_core.quotes import quoted_listing
 
 KIND_WORDS = {"linear": "measured responses", "logistic": "pass/fail outcomes", "counts": "counts"}
 _FAR_WORSE = 3

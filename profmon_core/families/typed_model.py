@@ -8,9 +8,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families.model import Model
+from profmon_core.numerals import parse_numbers
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
-from profmon_core.reading import parse_numbers
 
 
 class TypedField(NamedTuple):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from profmon_core.problems import Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading import names
 from profmon_core.reading.columns import (
     Guess,
@@ -18,7 +19,6 @@ from profmon_core.reading.outcomes import holds_outcomes
 from profmon_core.reading.samples import Grouping, is_fixed_within
 from profmon_core.reading.structure import Course, course_of, share_in_common
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.wording import quoted
 
 _FEWEST_TO_TELL = 4  # points in a sample, below which any column may run one way by chance
 

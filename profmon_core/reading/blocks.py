@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Ints, factorize
+from profmon_core.numerals import is_missing
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.notations import means_zero
-from profmon_core.reading.numbers import is_missing
 
 SEARCHED_COLUMNS = 60
 _PATTERN_ROWS = 20_000

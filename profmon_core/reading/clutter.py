@@ -3,12 +3,12 @@
 import numpy as np
 
 from profmon_core.arrays import Flags, Ints
+from profmon_core.numerals import is_missing, is_number
 from profmon_core.reading import names
 from profmon_core.reading.blocks import Outline
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.header import is_unit_row
 from profmon_core.reading.notations import means_zero
-from profmon_core.reading.numbers import is_missing, is_number
 
 DASHES = ("-", "–", "—", "--", "---", "")
 COMPARED_IDS = 300

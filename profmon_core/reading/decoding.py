@@ -5,8 +5,8 @@ import re
 import unicodedata
 
 from profmon_core.problems import InputError, Notice, Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading.code_pages import likeliest_code_page
-from profmon_core.reading.wording import quoted
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 BYTE_ORDER_MARKS = {

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from profmon_core.numerals import is_number
 from profmon_core.problems import InputError, Remedy
 from profmon_core.reading import limits
 from profmon_core.reading.cells import PADDING, Bytes, Cells, byte_set
 from profmon_core.reading.grid import Grid
 from profmon_core.reading.notations import is_quantity
-from profmon_core.reading.numbers import is_number
 
 DELIMITERS = "\t;|,"  # the comma loses a tie, since it may be a decimal mark
 DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)  # Excel's first line

@@ -6,6 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Ints
 from profmon_core.problems import InputError, Notice, Remedy, listing
+from profmon_core.quotes import column_letters, row_listing
 from profmon_core.reading import names
 from profmon_core.reading.blocks import Outline, notes_beside
 from profmon_core.reading.cells import Cells
@@ -17,7 +18,6 @@ from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import with_total
 from profmon_core.reading.structure import is_scale, runs_one_way
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.wording import column_letters, row_listing
 
 PREAMBLE = "a title or notes above the table"
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Ints
 from profmon_core.problems import InputError, Notice, Remedy, counted, named
-from profmon_core.profiles import Profiles
+from profmon_core.profiles import Profiles, could_be_counts, counts_notice
+from profmon_core.quotes import quoted_listing, row_listing
 from profmon_core.reading import names
-from profmon_core.reading.counts import could_be_counts, counts_notice
 from profmon_core.reading.coverage import split_runs
 from profmon_core.reading.groups import group_notice, labels_of
 from profmon_core.reading.guessing import number_columns
@@ -21,7 +21,6 @@ from profmon_core.reading.summary import unused_columns
 from profmon_core.reading.suspects import find_suspects
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import assume_point, doubt_thousands
-from profmon_core.reading.wording import quoted_listing, row_listing
 
 Order = Ints | Flags | slice
 

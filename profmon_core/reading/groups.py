@@ -9,11 +9,11 @@ from profmon_core.arrays import Floats, Ints, factorize
 from profmon_core.deferred import pd
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import names
 from profmon_core.reading.outcomes import KNOWN_OUTCOMES, outcome_key
 from profmon_core.reading.samples import Grouping, first_labels, is_fixed_within
 from profmon_core.reading.table import Column
-from profmon_core.reading.wording import quoted, quoted_listing
 
 MOST_GROUPS = 100
 _MOST_LABELS = 20

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from profmon_core.numerals import DecimalMark
 from profmon_core.reading.axis_guess import guess_axes, guess_time
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.columns import Guess, free_columns, named_column
 from profmon_core.reading.kind_guess import guess_kind
 from profmon_core.reading.layout_guess import guess_layout
 from profmon_core.reading.marks import guess_marks
-from profmon_core.reading.options import DecimalMark, ReadOptions
+from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.sample_guess import guess_sample
 from profmon_core.reading.samples import Grouping, group_rows, one_sample, within_groups
 from profmon_core.reading.table import Column, Table

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from profmon_core.arrays import Flags
+from profmon_core.numerals import is_missing, is_number
 from profmon_core.reading import names
 from profmon_core.reading.blocks import SEARCHED_COLUMNS, Outline
 from profmon_core.reading.cells import Texts
 from profmon_core.reading.notations import is_quantity, means_zero
-from profmon_core.reading.numbers import is_missing, is_number
 
 SEARCHED_ROWS = 60  # on either side of the first row of data
 FILE_OR_DATE = re.compile(r".*\.(csv|txt|dat|xlsx?)|\d{1,4}([-/.])\d\d?\2\d{1,4}\b.*", re.IGNORECASE)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from profmon_core.problems import Notice, Question
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading.coverage import coverage_notices
 from profmon_core.reading.gathering import Reading, gather
 from profmon_core.reading.groups import check_group_count
@@ -14,7 +15,6 @@ from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.ordering import in_order
 from profmon_core.reading.summary import summarise
 from profmon_core.reading.table import Table
-from profmon_core.reading.wording import quoted, quoted_listing
 
 
 def interpret(table: Table, options: ReadOptions) -> Reading:

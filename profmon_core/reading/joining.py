@@ -10,6 +10,7 @@ import numpy as np
 
 from profmon_core.problems import InputError, Notice, name_and_unit
 from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading.gathering import Reading, gather
 from profmon_core.reading.groups import group_notice
 from profmon_core.reading.guessing import guess_options
@@ -17,7 +18,6 @@ from profmon_core.reading.names import SAMPLE_WORDS, bare, file_stem, unique_nam
 from profmon_core.reading.notations import unit_ratio
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
 from profmon_core.reading.table import Table
-from profmon_core.reading.wording import quoted, quoted_listing
 
 _MOST_NAMED = 5
 _OWN_TO_EACH = ("sheet", "encoding", "delimiter", "header_row", "decimal")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from profmon_core.problems import Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading import names
 from profmon_core.reading.columns import Guess, free_columns, is_row_counter, named_column, still_needed
 from profmon_core.reading.options import ReadOptions
@@ -10,7 +11,6 @@ from profmon_core.reading.outcomes import counted_pair, holds_counts, holds_outc
 from profmon_core.reading.samples import Grouping, is_fixed_within
 from profmon_core.reading.structure import course_of, share_in_common
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.wording import quoted
 
 
 def guess_kind(table: Table, options: ReadOptions, samples: Grouping) -> Guess:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from profmon_core.numerals import is_number
 from profmon_core.problems import Remedy
 from profmon_core.reading import names
 from profmon_core.reading.columns import Guess, is_row_counter, named_column
-from profmon_core.reading.numbers import is_number
 from profmon_core.reading.options import Layout, ReadOptions
 from profmon_core.reading.samples import group_rows
 from profmon_core.reading.structure import course_of, runs_one_way, share_in_common, unlikeness

@@ -6,6 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import InputError, Notice, Remedy, counted
+from profmon_core.quotes import quoted, quoted_listing, row_listing
 from profmon_core.reading.counts import check_counts, checked_exposure
 from profmon_core.reading.notations import unit_ratio
 from profmon_core.reading.options import ReadOptions
@@ -14,7 +15,6 @@ from profmon_core.reading.samples import Grouping, group_rows, id_notices, one_s
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import read_numbers, refuse_cells
 from profmon_core.reading.wide import headers_as_x, reading_columns
-from profmon_core.reading.wording import quoted, quoted_listing, row_listing
 from profmon_core.reading.x_values import read_x
 
 

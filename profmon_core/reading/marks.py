@@ -3,11 +3,11 @@
 import numpy as np
 
 from profmon_core.problems import InputError, Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading import names
 from profmon_core.reading.outcomes import outcome_key
 from profmon_core.reading.samples import Grouping
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.wording import quoted
 
 _MARKS = {"1", "x", "y", "yes", "true", "ja", "i", "baseline", "reference", "phase i", "phase 1"}
 _OTHERS = {"", "0", "2", "n", "no", "false", "nein", "ii", "monitor", "monitoring", "phase ii", "phase 2"}

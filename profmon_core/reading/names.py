@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import takewhile
 
 from profmon_core.problems import InputError
-from profmon_core.reading.wording import quoted, quoted_listing
+from profmon_core.quotes import quoted, quoted_listing
 
 WELL = re.compile(r"[A-P]0?(2[0-4]|1?\d)")
 UNIT = re.compile(r" ?(\([^()]*\)|\[[^\[\]]*\])$| / \S+$|, \S+$")

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from profmon_core.reading.numbers import is_number, to_number
-from profmon_core.reading.options import DecimalMark
+from profmon_core.numerals import DecimalMark, is_number, to_number
 
 _WITH_UNIT = re.compile(
     r"([+\-−]?[\d.,]*\d(?:[eE][+-]?\d+)?)(\s?)([%‰]|[°º]\s?\w?|[^\W\d_][^\s\d()\[\]]{0,9}(?:-?[123])?)"

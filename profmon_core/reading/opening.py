@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from profmon_core.problems import InputError, Notice, Remedy, name_and_unit
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import limits, names
 from profmon_core.reading.bundles import files_in, is_bundle
 from profmon_core.reading.decoding import decode
@@ -16,7 +17,6 @@ from profmon_core.reading.guessing import guess_options
 from profmon_core.reading.joining import skip_notices
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
 from profmon_core.reading.table import Table
-from profmon_core.reading.wording import quoted, quoted_listing
 from profmon_core.reading.workbooks import Workbook, is_workbook
 
 

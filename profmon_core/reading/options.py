@@ -4,12 +4,12 @@ from typing import Literal, Self
 
 from pydantic import ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
 
+from profmon_core.numerals import DecimalMark
 from profmon_core.outside_input import Input
 from profmon_core.profiles import Kind
 
 Layout = Literal["long", "rows", "columns", "pairs"]
 Order = Literal["file", "time", "reversed"]
-DecimalMark = Literal[".", ","]
 
 EVERY_SHEET = "*"  # which no sheet can be called
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}

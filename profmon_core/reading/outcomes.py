@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.numerals import MARKS, is_missing, is_number, to_number
 from profmon_core.problems import InputError, Remedy
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.counts import check_counts
-from profmon_core.reading.numbers import MARKS, is_missing, is_number, to_number
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import refuse_cells
-from profmon_core.reading.wording import quoted, quoted_listing
 
 # The usual event, then its opposite.
 PAIRS = (

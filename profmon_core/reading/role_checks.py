@@ -1,9 +1,9 @@
 """Refusing roles that contradict each other or the layout."""
 
 from profmon_core.problems import InputError, Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.table import Table
-from profmon_core.reading.wording import quoted
 
 
 def check_roles(table: Table, options: ReadOptions) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from profmon_core.problems import Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading import names
 from profmon_core.reading.columns import Guess, free_columns, is_measurement, is_row_counter, still_needed
 from profmon_core.reading.options import ReadOptions
@@ -10,7 +11,6 @@ from profmon_core.reading.outcomes import holds_outcomes
 from profmon_core.reading.samples import Grouping, group_rows, is_fixed_within, within_groups
 from profmon_core.reading.structure import course_of, runs_one_way
 from profmon_core.reading.table import Column, Table
-from profmon_core.reading.wording import quoted
 
 # A choice scores up to 1 for rows that stand together, and up to 2 for an x that runs one way in each
 # sample and repeats in the next. Its name adds or takes about 1.

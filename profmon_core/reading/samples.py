@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Ints, factorize
+from profmon_core.numerals import is_missing
 from profmon_core.problems import Notice
+from profmon_core.quotes import quoted, row_listing
 from profmon_core.reading.names import folded
-from profmon_core.reading.numbers import is_missing
 from profmon_core.reading.table import Column
-from profmon_core.reading.wording import quoted, row_listing
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import ValidationError
 
 from profmon_core.deferred import pd
+from profmon_core.numerals import DecimalMark, parse_numbers
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading.bundles import read_paths
 from profmon_core.reading.frames import frame_table
 from profmon_core.reading.interpreting import interpret
-from profmon_core.reading.numbers import parse_numbers
 from profmon_core.reading.opening import read_table
-from profmon_core.reading.options import DecimalMark, Layout, Order, ReadOptions
+from profmon_core.reading.options import Layout, Order, ReadOptions
 from profmon_core.settings import suggesting_keywords
 
 PathLike = str | os.PathLike[str]

@@ -2,12 +2,12 @@
 
 from profmon_core.problems import counted, listing
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading.columns import free_columns
 from profmon_core.reading.layout_guess import LAYOUTS
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.wide import reading_columns
-from profmon_core.reading.wording import quoted, quoted_listing
 
 NUMBERED = "x counts the readings"
 

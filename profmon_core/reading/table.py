@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.numerals import DecimalMark, is_missing, is_number
 from profmon_core.problems import Notice, name_and_unit
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.notations import Notation, means_zero, notation_of, value_of
-from profmon_core.reading.numbers import is_missing, is_number
-from profmon_core.reading.options import DecimalMark, ReadOptions
+from profmon_core.reading.options import ReadOptions
 
 SAMPLED_CELLS = 200
 WEIGHED_ROWS = 40_000  # enough for a few of the longest curves

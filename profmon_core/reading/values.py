@@ -5,13 +5,13 @@ from itertools import islice
 
 import numpy as np
 
+from profmon_core import numerals
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.numerals import DecimalMark
 from profmon_core.problems import InputError, Notice, Remedy
-from profmon_core.reading import numbers
+from profmon_core.quotes import quoted, row_listing
 from profmon_core.reading.notations import means_zero, numeral
-from profmon_core.reading.options import DecimalMark
 from profmon_core.reading.table import Column
-from profmon_core.reading.wording import quoted, row_listing
 
 MARK_NAMES = {".": "point", ",": "comma"}
 USUAL_DELIMITERS = {".": ",", ",": ";"}
@@ -26,11 +26,11 @@ MARK_REMEDIES = {
 def settle_mark(columns: Sequence[Column]) -> DecimalMark | None:
     """The decimal mark that most of the columns prove, if any does."""
     marks = list(islice(filter(None, map(_proven_mark, columns[:: len(columns) // 200 + 1])), ENOUGH_COLUMNS))
-    return max(numbers.MARKS, key=marks.count) if marks else None
+    return max(numerals.MARKS, key=marks.count) if marks else None
 
 
 def _proven_mark(column: Column) -> DecimalMark | None:
-    return next(filter(None, (numbers.proven_mark(texts) for _, texts in _marked_cells(column, ".,"))), None)
+    return next(filter(None, (numerals.proven_mark(texts) for _, texts in _marked_cells(column, ".,"))), None)
 
 
 def _marked_cells(column: Column, signs: str, shortest: int = 2) -> Iterator[tuple[Ints, list[str]]]:
@@ -91,7 +91,7 @@ def _first_ambiguous(
             continue
         for places, texts in _marked_cells(column, sign, len("1,234")):
             for place, text in zip(places.tolist(), texts, strict=True):
-                if numbers.is_ambiguous(text):
+                if numerals.is_ambiguous(text):
                     return text, cell_phrase(column, place)
     return None
 
@@ -115,11 +115,11 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str], *, a
         if (
             column.notation
             and numeral(first) != first
-            and numbers.to_number(numeral(first), mark) is not None
+            and numerals.to_number(numeral(first), mark) is not None
         ):
             fault = f"is not in {column.notation.unit} as the others are"
             fix, remedy = "Correct the cell, or treat the value as missing.", Remedy("missing")
-        elif numbers.is_number(numeral(first)) if column.notation else numbers.is_number(first):
+        elif numerals.is_number(numeral(first)) if column.notation else numerals.is_number(first):
             fault = f"is not a number when the decimal mark is a {MARK_NAMES[mark]}"
             fix = "Write all numbers in the same way, or choose the other mark."
             remedy = Remedy("decimal")
@@ -128,7 +128,7 @@ def read_numbers(column: Column, mark: DecimalMark, missing: Sequence[str], *, a
             fix = "If the column holds pass/fail outcomes, name the event; if not, choose another."
             remedy = Remedy("event")
         else:
-            fault = f"is not a {'finite ' if numbers.INFINITY.fullmatch(first) else ''}number"
+            fault = f"is not a {'finite ' if numerals.INFINITY.fullmatch(first) else ''}number"
             fix = "Correct the cell, choose another column, or treat the value as missing."
             remedy = Remedy("missing")
         refuse_cells(column, unreadable, fault, fix, remedy)
@@ -141,7 +141,7 @@ def _convert(column: Column, mark: DecimalMark, missing: Sequence[str], as_x: bo
     values = column.numbers(mark)
     unreadable = np.isnan(values) & column.cells.filled
     if unreadable.any():
-        codes = {code.strip().casefold() for code in missing} | numbers.MISSING_WORDS
+        codes = {code.strip().casefold() for code in missing} | numerals.MISSING_WORDS
         positions, distinct = column.cells[unreadable].distinct()
         absent = np.array([cell.casefold() in codes for cell in distinct.tolist()])[positions]
         zero = np.array([as_x and means_zero(cell) for cell in distinct.tolist()])[positions] & ~absent
@@ -156,6 +156,6 @@ def _code_values(codes: Sequence[str], mark: DecimalMark) -> list[float]:
     """Codes match by value, so that -999 finds "-999.00". A typed code may use either mark."""
     values = []
     for code in map(str.strip, codes):
-        readings = (numbers.to_number(code, candidate) for candidate in (".", mark, ","))
+        readings = (numerals.to_number(code, candidate) for candidate in (".", mark, ","))
         values += [value for value in readings if value is not None][:1]
     return values

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.numerals import is_number
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
 from profmon_core.reading.columns import free_columns, is_row_counter
 from profmon_core.reading.notations import is_quantity, means_zero
-from profmon_core.reading.numbers import is_number
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.structure import stands_apart
 from profmon_core.reading.table import Column, Table

@@ -4,14 +4,14 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.deferred import pd
+from profmon_core.numerals import is_missing
 from profmon_core.problems import Notice, Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading.moments import past_midnight, seconds_in
 from profmon_core.reading.notations import means_zero
-from profmon_core.reading.numbers import is_missing
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.table import Column
 from profmon_core.reading.values import read_numbers, refuse_cells
-from profmon_core.reading.wording import quoted
 
 
 def read_x(columns: list[Column], options: ReadOptions, owners: Ints) -> tuple[Floats, tuple[Notice, ...]]:

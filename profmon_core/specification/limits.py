@@ -11,8 +11,8 @@ from profmon_core.arrays import Floats
 from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted_listing
 from profmon_core.reading.names import matches
-from profmon_core.reading.wording import quoted_listing
 from profmon_core.specification.responses import place_of
 
 _ROUNDING = 1e-12

@@ -7,8 +7,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, named
-from profmon_core.profiles import Profiles
-from profmon_core.reading.counts import could_be_counts
+from profmon_core.profiles import Profiles, could_be_counts
 from profmon_core.store.records import Columns
 
 _NUMBER = np.dtype("<f8")

@@ -7,10 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.numerals import (
+    MARKS,
+    DecimalMark,
+    is_missing,
+    is_number,
+    list_items,
+    proven_mark,
+    to_number,
+)
 from profmon_core.problems import InputError
-from profmon_core.reading.numbers import MARKS, is_missing, is_number, list_items, proven_mark, to_number
-from profmon_core.reading.options import DecimalMark
-from profmon_core.reading.wording import quoted
+from profmon_core.quotes import quoted
 
 _WORD = re.compile(r"[^\W\d_eE]")  # a letter that no number holds
 _EMPTY_CELL = re.compile(r"(?:^|(?<=[;\t])) *(?=[;\t]|$)|(?:^|(?<=,)) *(?=,(?!\d+$)|$)|(?<=,)(?=,)")

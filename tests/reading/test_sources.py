@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from profmon_core import numerals
 from profmon_core.problems import InputError
-from profmon_core.reading import MAX_BYTES, numbers, read_profiles, sources
+from profmon_core.reading import MAX_BYTES, read_profiles, sources
 from tests.reading.files import CLEAN, CLEAN_POINTS, EXAMPLES, points
 
 
-@pytest.mark.parametrize("module", [sources, numbers])
+@pytest.mark.parametrize("module", [sources, numerals])
 def test_the_examples_in_docstrings(module):
     results = doctest.testmod(module)
     assert results.attempted

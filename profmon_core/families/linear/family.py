@@ -17,8 +17,7 @@ from profmon_core.families.measured.shape_checks import Residuals, shape_check
 from profmon_core.families.sample_designs import fittable
 from profmon_core.families.shared_options import LOG_X_CARD, SERIAL_CARD
 from profmon_core.problems import Notice
-from profmon_core.profiles import Profiles
-from profmon_core.reading.counts import could_be_counts, counts_notice
+from profmon_core.profiles import Profiles, could_be_counts, counts_notice
 
 
 class LinearFamily(MeasuredFamily[LinearModel, LinearOptions]):

@@ -1,4 +1,4 @@
-"""Pieces of the reader's messages."""
+"""Quoting a user's text, rows and columns in a message."""
 
 from collections.abc import Sequence
 

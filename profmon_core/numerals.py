@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 from profmon_core.problems import InputError
-from profmon_core.reading.options import DecimalMark
-from profmon_core.reading.wording import quoted
+from profmon_core.quotes import quoted
+
+DecimalMark = Literal[".", ","]
 
 MARKS: tuple[DecimalMark, ...] = (".", ",")
 MISSING_WORDS = frozenset(
