@@ -13,12 +13,12 @@ from profmon_core.reading.columns import (
     named_column,
     still_needed,
 )
-from profmon_core.reading.moments import past_midnight, seconds_in
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import holds_outcomes
 from profmon_core.reading.samples import Grouping, is_fixed_within
 from profmon_core.reading.structure import Course, course_of, share_in_common
 from profmon_core.reading.table import Column, Table
+from profmon_core.reading.x_values import past_midnight, seconds_in
 
 _FEWEST_TO_TELL = 4  # points in a sample, below which any column may run one way by chance
 

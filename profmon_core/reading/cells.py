@@ -1,7 +1,11 @@
 """Cells as places in one run of text. A Python string for each would take seconds and gigabytes."""
 
+import datetime
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
+from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +21,9 @@ _LONGEST_SHORT = 48  # bytes; longer cells are handled one by one
 PADDING = bytes(_LONGEST_SHORT)
 _CHUNK = 16_384  # cells whose bytes stay in the processor's cache
 _FIRST_BYTES = np.array([2 ** (8 * count) - 1 for count in range(9)], dtype=np.uint64)
+
+NUMBER_TYPES = (float, int, np.floating, np.integer, Decimal)
+_VALUES_AT_ONCE = 100_000
 
 
 def byte_set(characters: str) -> Flags:
@@ -137,3 +144,31 @@ class Cells:
                 spelled[points], spelled[marks] = ord("?"), ord(".")
             values[start : start + _CHUNK] = parse_digits(spelled, chunk.lengths)
         return values
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    cells: Cells  # rows × columns; the first is row 1 of the file
+    widths: Ints | None = None  # how many cells each row of a text file had
+
+
+def grid_of_values(values: Iterable[object], rows: int, columns: int) -> Grid:
+    """The grid of typed values, given row after row."""
+    remaining, parts = iter(values), [Cells.of([])]
+    while some := list(islice(remaining, _VALUES_AT_ONCE)):
+        stored = np.array([isinstance(value, NUMBER_TYPES) and type(value) is not bool for value in some])
+        parts.append(Cells.of(map(cell_text, some), stored))
+    return Grid(Cells.joined(parts).reshaped(rows, columns))
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a spreadsheet shows it, with every digit kept."""
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(abs(value.total_seconds()), 60)
+        clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").removesuffix(".")
+        return "-" * (value.total_seconds() < 0) + clock
+    return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

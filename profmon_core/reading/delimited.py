@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 from profmon_core.numerals import is_number
 from profmon_core.problems import InputError, Remedy
 from profmon_core.reading import limits
-from profmon_core.reading.cells import PADDING, Bytes, Cells, byte_set
-from profmon_core.reading.grid import Grid
+from profmon_core.reading.cells import PADDING, Bytes, Cells, Grid, byte_set
 from profmon_core.reading.notations import is_quantity
 
 DELIMITERS = "\t;|,"  # the comma loses a tie, since it may be a decimal mark

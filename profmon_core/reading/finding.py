@@ -9,10 +9,9 @@ from profmon_core.problems import InputError, Notice, Remedy, listing
 from profmon_core.quotes import column_letters, row_listing
 from profmon_core.reading import names
 from profmon_core.reading.blocks import Outline, notes_beside
-from profmon_core.reading.cells import Cells
+from profmon_core.reading.cells import Cells, Grid
 from profmon_core.reading.clutter import OTHER_TABLE, REPEATS, TITLES, UNITS, rows_without_data
 from profmon_core.reading.folding import fold_pairs, with_blocks, with_joint_ids
-from profmon_core.reading.grid import Grid
 from profmon_core.reading.header import find_header, is_unit_row
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.outcomes import with_total

@@ -11,8 +11,8 @@ from profmon_core.numerals import is_number
 from profmon_core.problems import Notice, Remedy
 from profmon_core.quotes import quoted
 from profmon_core.reading import limits
+from profmon_core.reading.cells import grid_of_values
 from profmon_core.reading.finding import find_table
-from profmon_core.reading.grid import grid_of_values
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.table import Table
 

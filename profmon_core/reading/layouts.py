@@ -7,10 +7,9 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import InputError, Notice, Remedy, counted
 from profmon_core.quotes import quoted, quoted_listing, row_listing
-from profmon_core.reading.counts import check_counts, checked_exposure
 from profmon_core.reading.notations import unit_ratio
 from profmon_core.reading.options import ReadOptions
-from profmon_core.reading.outcomes import Events, read_counts, read_outcomes
+from profmon_core.reading.outcomes import Events, check_counts, checked_exposure, read_counts, read_outcomes
 from profmon_core.reading.samples import Grouping, group_rows, id_notices, one_sample, within_groups
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import read_numbers, refuse_cells

@@ -9,8 +9,8 @@ from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.reading import names
-from profmon_core.reading.moments import readings_as_dates
 from profmon_core.reading.options import Order
+from profmon_core.reading.x_values import readings_as_dates
 
 _FEWEST_TO_TURN = 5  # fewer samples may be in falling order by chance
 _NUMBERED = re.compile(r"(\D*)(\d{1,15})")

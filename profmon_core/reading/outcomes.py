@@ -1,4 +1,4 @@
-"""Pass/fail outcomes and counts, to events among trials."""
+"""Pass/fail outcomes to events among trials, and counts with their exposure."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +12,6 @@ from profmon_core.problems import InputError, Remedy
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import names
 from profmon_core.reading.cells import Cells
-from profmon_core.reading.counts import check_counts
 from profmon_core.reading.table import Column, Table
 from profmon_core.reading.values import refuse_cells
 
@@ -158,3 +157,16 @@ def read_counts(
     # No trials is no reading.
     trials = np.where(trials == 0, np.nan, trials)
     return Events(trials - counts if chosen == "0" else counts, trials, chosen, ("1", "0"))
+
+
+def check_counts(column: Column, values: Floats) -> None:
+    refuse_cells(
+        column, (values < 0) | (values % 1 > 0), "is not a count", "Counts are whole numbers, 0 or more."
+    )
+
+
+def checked_exposure(column: Column, exposure: Floats, counts: Floats) -> Floats:
+    """No exposure and no count is no reading."""
+    faulty = (exposure < 0) | ((exposure == 0) & (counts > 0))
+    refuse_cells(column, faulty, "cannot be an exposure", "An exposure is greater than 0.")
+    return np.where(exposure == 0, np.nan, exposure)

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import Notice, Remedy
 from profmon_core.quotes import quoted, row_listing
-from profmon_core.reading.grid import cell_text
+from profmon_core.reading.cells import cell_text
 
 NINES = [float("9" * whole + decimals) for whole in range(3, 10) for decimals in ("", ".9", ".99", ".999")]
 # 9.9e37 and 9.91e37 are how bench instruments report an overload and a failed reading.

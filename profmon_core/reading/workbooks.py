@@ -11,9 +11,8 @@ from profmon_core.numerals import is_number
 from profmon_core.problems import InputError, Remedy
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import limits
-from profmon_core.reading.archives import Survey, survey_archive
-from profmon_core.reading.grid import Grid, cell_text, grid_of_values
-from profmon_core.reading.sheet_extents import check_extents, xls_extents
+from profmon_core.reading.archives import Survey, check_extents, survey_archive, xls_extents
+from profmon_core.reading.cells import Grid, cell_text, grid_of_values
 
 ZIP_SIGNATURE = b"PK\x03\x04"  # .xlsx, .xlsm, .xlsb and .ods
 COMPOUND_FILE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password

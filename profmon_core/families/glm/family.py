@@ -12,12 +12,17 @@ from profmon_core.families.cards import Card
 from profmon_core.families.change_search import Search
 from profmon_core.families.checks import Check, centred_by_segment, sequence_check
 from profmon_core.families.glm.change_search import GlmSearch, glm_course
-from profmon_core.families.glm.checks import dispersion_check, point_dispersion, predictor_check, shape_check
+from profmon_core.families.glm.checks import (
+    dispersion_check,
+    point_dispersion,
+    predictor_check,
+    screen_glm,
+    shape_check,
+)
 from profmon_core.families.glm.count_model import CountModel
 from profmon_core.families.glm.estimation import GlmOptions, estimate_glm
 from profmon_core.families.glm.logistic_model import LogisticModel
 from profmon_core.families.glm.model import GlmModel
-from profmon_core.families.glm.screening import screen_glm
 from profmon_core.families.glm.typed_model import TYPED_COUNTS, TYPED_LOGISTIC
 from profmon_core.families.protocol import Family
 from profmon_core.families.sample_designs import fittable

@@ -10,7 +10,6 @@ from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.families.baseline_record import serial_of
 from profmon_core.families.measured.process import LinearPointProcess, LinearProcess
 from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.measured.resolution import gauge_steps, least_squares_sum
 from profmon_core.families.serial import innovations
 from profmon_core.families.standard_forms import (
     PointForm,
@@ -22,6 +21,9 @@ from profmon_core.families.standard_forms import (
 from profmon_core.families.validation import FARTHEST
 from profmon_core.kernels.scores import all_with_freedom
 from profmon_core.profiles import Profiles
+
+_COARSEST, _FINEST = 1.0, 0.05  # steps, in σ. Coarser ones count as the first, and finer ones as none
+_TOLERANCE = 1e-3  # in σ
 
 
 def sample_designs(model: CurveRegression, data: Profiles, columns: Floats) -> SampleDesigns:
@@ -182,3 +184,27 @@ def _shift_to(model: CurveRegression, target: CurveRegression | None) -> Floats:
     weights = model.root_weights(model.x, model.point_weights)
     rise = np.outer(weights / np.sqrt(np.mean(weights**2)), 0.5 * model.sigmas)
     return model.chart_units @ np.linalg.lstsq(model.design, rise)[0].ravel()
+
+
+def least_squares_sum(freedom: Ints | int, step: Floats | float = _COARSEST) -> Floats:
+    """What an exact fit is taken to be: about the median of the sums of squares that round to it."""
+    return np.asarray(np.minimum(np.square(freedom) / 96, np.divide(freedom, 12)) * np.square(step))
+
+
+def gauge_steps(readings: Floats, offsets: Ints, chosen: Ints) -> Floats:
+    """For each chosen sample, the largest step that all its readings are multiples of. Both are in σ."""
+    sizes = offsets[chosen + 1] - offsets[chosen]
+    places = offsets[chosen, None] + np.minimum(np.arange(sizes.max(initial=1)), sizes[:, None] - 1)
+    own = readings[places]
+    left = np.abs(np.column_stack([own[:, 1:] - own[:, :1], own[:, 0]]))
+    fine = ((left > 1e-12 * np.abs(own[:, :1])) & (left <= _TOLERANCE)).any(axis=1)
+    steps, going = np.where(fine, 0, np.inf), np.arange(len(chosen))
+    while len(going):  # Euclid's algorithm, on all the samples at once
+        smallest = np.where(left > _TOLERANCE, left, np.inf).min(axis=1, initial=np.inf)
+        more = (smallest < np.inf) & (steps[going] >= _FINEST)
+        going, left, smallest = going[more], left[more], smallest[more, None]
+        earlier, steps[going] = np.nan_to_num(steps[going, None], posinf=0.0), smallest[:, 0]
+        left = np.hstack([left, earlier])
+        left = np.abs(left - np.round(left / smallest) * smallest)
+        left = np.where(left < smallest, left, 0)  # beyond a float's digits
+    return np.where(steps < _FINEST, 0, np.minimum(steps, _COARSEST))
