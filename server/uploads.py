@@ -4,7 +4,7 @@ from flask import Blueprint, request
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from profmon_core.problems import InputError, counted
-from profmon_core.reading.bundles import bundle
+from profmon_core.reading.formats.bundles import bundle
 from profmon_core.reading.limits import MAX_BYTES, MAX_FILES, check_files, check_size
 from server.services import services
 from server.tabs import Upload

@@ -15,10 +15,10 @@ from profmon_core.figures.as_read import MOST_CURVES, MOST_RESPONSES, as_read_fi
 from profmon_core.problems import Notice, Remedy, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading import ReadOptions, Table
-from profmon_core.reading.decoding import CODE_PAGES
-from profmon_core.reading.layout_guess import LAYOUTS
+from profmon_core.reading.formats.encodings import CODE_PAGES
 from profmon_core.reading.options import EVERY_SHEET
-from profmon_core.reading.values import MARK_REMEDIES
+from profmon_core.reading.roles.layout_guess import LAYOUTS
+from profmon_core.reading.tables.values import MARK_REMEDIES
 
 NO_COLUMN = "\u2205"
 _ROWS_SHOWN, _COLUMNS_SHOWN, _COLUMNS_OFFERED = 6, 24, 300

@@ -7,7 +7,7 @@ from typing import Any
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Question, Remedy, remedies_of
 from profmon_core.reading import Reading, ReadOptions, Table, guess_options, interpret, read_table
-from profmon_core.reading.joining import in_units_of
+from profmon_core.reading.roles.several_files import in_units_of
 
 _TABLE_OPTIONS = ("sheet", "encoding", "delimiter", "header_row", "layout")
 

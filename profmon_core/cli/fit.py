@@ -17,7 +17,7 @@ from profmon_core.cli.terminal import BAD_INPUT
 from profmon_core.families.model_files import model_text
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.reading.bundles import read_paths
+from profmon_core.reading.formats.bundles import read_paths
 
 
 @with_groups

@@ -22,7 +22,7 @@ from profmon_core.families.registry import baseline_options, options_of
 from profmon_core.kernels.compiling import small_work_uncompiled
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
-from profmon_core.reading.bundles import read_file, read_paths
+from profmon_core.reading.formats.bundles import read_file, read_paths
 from profmon_core.specification import judge, read_specification
 
 _ONE_SOURCE = "Give either --model MODEL.json, or --baseline N to estimate it from the first N samples."

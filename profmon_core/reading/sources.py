@@ -11,11 +11,11 @@ from profmon_core.deferred import pd
 from profmon_core.numerals import DecimalMark, parse_numbers
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
-from profmon_core.reading.bundles import read_paths
-from profmon_core.reading.frames import frame_table
-from profmon_core.reading.interpreting import interpret
-from profmon_core.reading.opening import read_table
+from profmon_core.reading.file_tables import read_table
+from profmon_core.reading.formats.bundles import read_paths
 from profmon_core.reading.options import Layout, Order, ReadOptions
+from profmon_core.reading.roles.interpretation import interpret
+from profmon_core.reading.tables.data_frames import frame_table
 from profmon_core.settings import suggesting_keywords
 
 PathLike = str | os.PathLike[str]

@@ -6,8 +6,8 @@ from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, listing
 from profmon_core.reading import ReadOptions, Table, read_table
 from profmon_core.reading.names import bare, folded
-from profmon_core.reading.table import Column
-from profmon_core.reading.values import assume_point, read_numbers, settle_mark
+from profmon_core.reading.tables.table import Column
+from profmon_core.reading.tables.values import assume_point, read_numbers, settle_mark
 from profmon_core.specification.limits import Specification, Tolerance
 from profmon_core.specification.responses import side_and_response
 

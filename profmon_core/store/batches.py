@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.families.alignment import aligned
 from profmon_core.problems import InputError, Notice, counted, listing
-from profmon_core.reading.bundles import files_in, is_bundle
+from profmon_core.reading.formats.bundles import files_in, is_bundle
 from profmon_core.store.file_ids import Naming, has_id_cells, naming_of, stem_in_use, with_ids
 from profmon_core.store.history import History
 from profmon_core.store.incoming import checked_label, next_id, next_ids, usual_trials

@@ -11,7 +11,7 @@ from profmon_core import LinearModel, draw_profiles, read_profiles
 from profmon_core.analysis.file_preview import remedied
 from profmon_core.problems import InputError, Question
 from profmon_core.reading import ReadOptions, guess_options, interpret, parse_numbers, read_table
-from profmon_core.reading.cells import Cells
+from profmon_core.reading.formats.cells import Cells
 from profmon_core.report import profiles_csv
 from tests.reading.exports import export
 from tests.reading.files import CLEAN, points, read, workbook

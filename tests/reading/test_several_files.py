@@ -4,7 +4,7 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.reading import limits
-from profmon_core.reading.bundles import bundle
+from profmon_core.reading.formats.bundles import bundle
 from tests.reading.files import notices, points, read, workbook
 
 

@@ -11,7 +11,7 @@ import profmon_core as pm
 from profmon_core.analysis.file_preview import inspect
 from profmon_core.problems import Question
 from profmon_core.reading import ReadOptions
-from profmon_core.reading.bundles import bundle
+from profmon_core.reading.formats.bundles import bundle
 from tests.reading.files import notices, points, read, refused, workbook
 
 

@@ -7,7 +7,8 @@ import pytest
 import xlwt
 
 from profmon_core.problems import InputError
-from profmon_core.reading import ReadOptions, limits, read_table, workbooks
+from profmon_core.reading import ReadOptions, limits, read_table
+from profmon_core.reading.formats import workbooks
 from tests.reading.files import CLEAN, CLEAN_POINTS, notices, points, read, workbook
 
 ROWS = [["day", "load", "strain"], *([int(day), *p] for day, curve in CLEAN_POINTS.items() for p in curve)]

@@ -8,7 +8,7 @@ import pytest
 
 from profmon_core import read_profiles
 from profmon_core.problems import InputError
-from profmon_core.reading.bundles import bundle
+from profmon_core.reading.formats.bundles import bundle
 from profmon_core.store import file_ids
 from profmon_core.store.batches import read_batch, typed_batch
 from profmon_core.store.later_files import without_options

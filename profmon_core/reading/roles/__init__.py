@@ -1,0 +1,1 @@
+"""Giving each column a role, and making samples from them."""
