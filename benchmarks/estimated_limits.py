@@ -19,7 +19,7 @@ from benchmarks.diagnosis_accuracy import print_header, print_row
 from profmon_core.charts.base import Chart
 from profmon_core.examples.processes import published_model
 from profmon_core.families import Model
-from profmon_core.families.standard_forms import Process
+from profmon_core.families.base.standard_forms import Process
 from profmon_core.runlength.engine import split
 from profmon_core.runlength.paths import Paths
 

@@ -17,7 +17,7 @@ from scipy.special import chdtri, fdtri
 import profmon_core as pm
 from benchmarks.curve_pools import as_profiles, etch_wafers, public_pools, simulated_pools
 from profmon_core.arrays import Floats
-from profmon_core.families.standard_forms import Ranked
+from profmon_core.families.base.standard_forms import Ranked
 
 ARL = 200
 RunLength = Callable[[Floats, Generator], float]  # of curves that are dealt in random orders

@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from layouts.components import columns
 from profmon_core.charts.base import Chart
 from profmon_core.families import Parameter
-from profmon_core.families.typed_model import TypedField
+from profmon_core.families.base.typed_model import TypedField
 from profmon_core.problems import sentence_case
 from profmon_core.settings import Setting
 

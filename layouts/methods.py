@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from layouts.components import card, note, page, side_section
 from profmon_core.charts.registry import CHARTS
-from profmon_core.families.cards import Card
+from profmon_core.families.base.cards import Card
 from profmon_core.families.registry import FAMILIES
 
 _GLOSSARY = {

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from profmon_core.charts.t2 import T2 as T2
     from profmon_core.diagnosis import Diagnosis as Diagnosis
     from profmon_core.diagnosis import diagnose as diagnose
+    from profmon_core.families.base.model import draw_profiles as draw_profiles
     from profmon_core.families.glm.logistic_model import LogisticModel as LogisticModel
     from profmon_core.families.linear.model import LinearModel as LinearModel
-    from profmon_core.families.model import draw_profiles as draw_profiles
     from profmon_core.families.model_files import read_model as read_model
     from profmon_core.families.model_files import write_model as write_model
     from profmon_core.problems import InputError as InputError
@@ -64,7 +64,7 @@ _HOMES = {
     "ShewhartGLM": "charts.shewhart_glm",
     "calibrate": "runlength.calibration",
     "diagnose": "diagnosis",
-    "draw_profiles": "families.model",
+    "draw_profiles": "families.base.model",
     "fit_baseline": "baseline",
     "read_model": "families.model_files",
     "read_profiles": "reading",

@@ -12,8 +12,8 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
 from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
+from profmon_core.families.base.typed_model import typed_rows
 from profmon_core.families.registry import AUTO, baseline_options, families_for
-from profmon_core.families.typed_model import typed_rows
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.runlength.calibration import Aims

@@ -14,7 +14,7 @@ from profmon_core.analysis import Analysis
 from profmon_core.analysis.baseline_spans import sample_days
 from profmon_core.baseline.screened import Choice
 from profmon_core.charts.registry import CHARTS
-from profmon_core.families.protocol import Family
+from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of

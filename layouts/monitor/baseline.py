@@ -13,7 +13,7 @@ from profmon_core.analysis import Analysis
 from profmon_core.analysis.baseline_words import baseline_span, screening_summary
 from profmon_core.baseline import Baseline
 from profmon_core.families import family_of
-from profmon_core.families.checks import Check
+from profmon_core.families.base.checks import Check
 from profmon_core.figures.baseline import check_figure, held_out_panel, overview_figure, screening_figure
 
 _MOST_LISTED = 12

@@ -13,7 +13,7 @@ from layouts.monitor import action
 from profmon_core.charts.base import Chart
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families import Model
-from profmon_core.families.protocol import Family
+from profmon_core.families.base.protocol import Family
 from profmon_core.problems import counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import Setting, settings_of

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from profmon_core.deferred import pd
-from profmon_core.families.rank_scores import LEAST_RANKED
+from profmon_core.families.base.rank_scores import LEAST_RANKED
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 

@@ -8,7 +8,7 @@ import numpy as np
 from profmon_core.analysis.result import Analysis
 from profmon_core.baseline.screened import fitted_baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
-from profmon_core.families.rank_scores import LEAST_RANKED
+from profmon_core.families.base.rank_scores import LEAST_RANKED
 from profmon_core.problems import InputError, counted
 
 _FOLDS, _FEWEST_FITTED = 5, 4

@@ -11,7 +11,7 @@ from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis, diagnose, diagnosis_at
 from profmon_core.families import Model
-from profmon_core.families.checks import Check
+from profmon_core.families.base.checks import Check
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 

@@ -8,7 +8,7 @@ from profmon_core.analysis.settings import BaselineSettings, Plan
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.families import family_of
-from profmon_core.families.alignment import aligned, renaming_notices
+from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.profiles import Profiles
 from profmon_core.runlength.engine import Engine
 

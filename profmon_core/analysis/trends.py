@@ -9,7 +9,7 @@ from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.charts.registry import build_chart, chart_type
 from profmon_core.families import Model, Parameter, family_of
-from profmon_core.families.parameters import trend_name
+from profmon_core.families.base.parameters import trend_name
 
 _MOST_SMOOTHING = 0.5  # ELRT needs some memory where samples are small
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from profmon_core.baseline.screened import Baseline, Choice, fitted_baseline
 from profmon_core.families import family_of
-from profmon_core.families.checks import Check
+from profmon_core.families.base.checks import Check
+from profmon_core.families.base.sample_designs import is_dense, is_trace, typical_sample
+from profmon_core.families.base.standard_forms import RankForm
 from profmon_core.families.registry import CommonOptions, baseline_options
-from profmon_core.families.sample_designs import is_dense, is_trace, typical_sample
-from profmon_core.families.standard_forms import RankForm
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
 

@@ -10,11 +10,11 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.baseline.step_test import find_step
 from profmon_core.families import Model, family_of
-from profmon_core.families.checks import Check, centred_by_segment
-from profmon_core.families.outliers import beyond_a_gap
-from profmon_core.families.protocol import Family
+from profmon_core.families.base.checks import Check, centred_by_segment
+from profmon_core.families.base.outliers import beyond_a_gap
+from profmon_core.families.base.protocol import Family
+from profmon_core.families.base.serial import innovations, lag_correlations
 from profmon_core.families.registry import AUTO, FAMILIES, CommonOptions, baseline_options, family_for
-from profmon_core.families.serial import innovations, lag_correlations
 from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settings_of, unused

@@ -10,9 +10,16 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families import Model, family_of
-from profmon_core.families.cards import Card
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import (
+    Block,
+    PointForm,
+    Points,
+    StandardForm,
+    StandIn,
+    SummaryForm,
+)
 from profmon_core.families.model_files import as_json
-from profmon_core.families.standard_forms import Block, PointForm, Points, StandardForm, StandIn, SummaryForm
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, setting

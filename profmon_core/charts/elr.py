@@ -6,9 +6,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Series, Smoothed, State, SummaryChart
-from profmon_core.families.cards import Card
-from profmon_core.families.parameters import trend_name
-from profmon_core.families.standard_forms import Summaries, maps_exactly
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.parameters import trend_name
+from profmon_core.families.base.standard_forms import Summaries, maps_exactly
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.elementary import TINY, floored_log
 from profmon_core.problems import InputError, Notice, counted

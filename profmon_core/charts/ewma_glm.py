@@ -8,8 +8,8 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import SmoothedFromStart, State, settled_variance
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Points
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Points
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.glm_fit import Scratch, fit, measure, scratch_for
 from profmon_core.kernels.glm_parts import copy, predictor_part, report, steady, widen

@@ -18,8 +18,8 @@ from profmon_core.charts.base import (
 )
 from profmon_core.charts.exact_arl import paired_limits
 from profmon_core.families import Model
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Summaries, SummaryForm
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Summaries, SummaryForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import floored_log
 from profmon_core.problems import counted

@@ -11,8 +11,8 @@ from profmon_core.arrays import Floats
 from profmon_core.charts.base import Series, State, SummaryChart
 from profmon_core.charts.max_mewma import MAX_CAPTION, MAX_PAPER
 from profmon_core.families import Model
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Summaries
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores
 from profmon_core.problems import InputError

@@ -7,8 +7,8 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Series, SmoothedFromStart, State, SummaryChart, settled_variance
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Summaries
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import score_table, to_scores
 

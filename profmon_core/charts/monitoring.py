@@ -10,7 +10,7 @@ from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
 from profmon_core.deferred import pd
-from profmon_core.families.alignment import aligned, renaming_notices
+from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.problems import Notice, counted
 from profmon_core.profiles import Profiles, join_profiles
 

@@ -7,8 +7,8 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import Smoothed, State
 from profmon_core.charts.outcome_chart import GLM_PAPER, OutcomeChart
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Points
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.glm_fit import Scratch, fit, scratch_for
 from profmon_core.kernels.glm_parts import copy, predictor_part, report, steady, widen

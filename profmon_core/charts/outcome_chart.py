@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Chart, Series
-from profmon_core.families.standard_forms import OutcomeForm, StandIn
+from profmon_core.families.base.standard_forms import OutcomeForm, StandIn
 from profmon_core.problems import Notice, rounded
 from profmon_core.profiles import Profiles
 

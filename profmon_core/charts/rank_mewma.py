@@ -7,9 +7,9 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Chart, Series, Smoothed, State
 from profmon_core.families import Model
-from profmon_core.families.cards import Card
-from profmon_core.families.rank_scores import LEAST_RANKED
-from profmon_core.families.standard_forms import Ranked, RankForm
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.rank_scores import LEAST_RANKED
+from profmon_core.families.base.standard_forms import Ranked, RankForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles

@@ -11,8 +11,8 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import Bounds, PointChart, Series, Smoothed, Solution, State
 from profmon_core.charts.exact_arl import paired_limits
 from profmon_core.families import Model
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import PointForm, Points, SummaryForm
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import PointForm, Points, SummaryForm
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.scores import student_score, with_freedom
 from profmon_core.settings import setting

@@ -7,8 +7,8 @@ from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
 from profmon_core.charts.base import Series, Solution, State, SummaryChart
-from profmon_core.families.cards import Card
-from profmon_core.families.standard_forms import Summaries
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.standard_forms import Summaries
 from profmon_core.kernels.compiling import kernel
 
 

@@ -14,7 +14,7 @@ from profmon_core.diagnosis.changes import Change
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.diagnosis.tracing import Tracer
 from profmon_core.families import Model
-from profmon_core.families.parameters import Movement
+from profmon_core.families.base.parameters import Movement
 from profmon_core.problems import InputError, counted, listing, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.settings import suggesting_keywords

@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.diagnosis.episodes import SHORTEST_STEP
 from profmon_core.diagnosis.patterns import Pattern
-from profmon_core.families.parameters import Movement
+from profmon_core.families.base.parameters import Movement
 
 SURE = 0.9  # below this chance, a sentence says "probably"
 

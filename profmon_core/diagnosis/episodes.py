@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.change_search import Course
+from profmon_core.families.base.change_search import Course
 
 # Of all changes, before any data are seen.
 _STEP, _ISOLATED, _ENDED, _DRIFT, _LEVELLED_DRIFT, _ENDED_DRIFT = 0.3, 0.28, 0.17, 0.18, 0.05, 0.02

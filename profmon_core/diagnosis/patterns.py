@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.diagnosis.episodes import SHORTEST_STEP, Candidates, Episode
 from profmon_core.diagnosis.knots import SHORT_SERIES, knots_of, landmarks_of
-from profmon_core.families.change_search import Course
+from profmon_core.families.base.change_search import Course
 
 Pattern = Literal["step", "drift", "isolated", "ended"]
 PATTERNS: tuple[Pattern, ...] = ("step", "drift", "isolated", "ended")

@@ -13,8 +13,8 @@ from profmon_core.diagnosis.changes import Change, Start
 from profmon_core.diagnosis.episodes import Episode
 from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
 from profmon_core.families import Model, family_of
-from profmon_core.families.change_search import Search
-from profmon_core.families.serial import samples_for_one
+from profmon_core.families.base.change_search import Search
+from profmon_core.families.base.serial import samples_for_one
 
 _LEVEL = 0.9
 _LEVEL_OF_ONE = 0.999  # a signal picks out runs whose last sample looks more unusual than it is

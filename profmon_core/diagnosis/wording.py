@@ -3,7 +3,7 @@
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.families import Model
-from profmon_core.families.parameters import Extent, Movement
+from profmon_core.families.base.parameters import Extent, Movement
 from profmon_core.problems import listing, name_and_unit, sentence_case, told_apart
 from profmon_core.profiles import Profiles
 

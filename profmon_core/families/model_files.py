@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from profmon_core.disk import expanded, write_whole
-from profmon_core.families.model import Model
+from profmon_core.families.base.model import Model
 from profmon_core.families.registry import FAMILIES
 from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError

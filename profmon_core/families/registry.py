@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from profmon_core.families.alignment import KIND_WORDS
 from profmon_core.families.assay.family import AssayFamily
+from profmon_core.families.base.column_order import KIND_WORDS
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.protocol import Family
 from profmon_core.families.free.family import FreeFamily
 from profmon_core.families.glm.family import CountFamily, LogisticFamily
 from profmon_core.families.linear.family import LinearFamily
-from profmon_core.families.model import Model
-from profmon_core.families.protocol import Family
 from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, Setting, all_settings, setting

@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.views import BandView
+from profmon_core.families.base.views import BandView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import spread_over, thinned
 from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain, series_colour

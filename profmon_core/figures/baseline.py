@@ -5,7 +5,7 @@ import numpy as np
 from profmon_core.analysis import Analysis
 from profmon_core.analysis.held_out import held_out_trial
 from profmon_core.baseline import Baseline
-from profmon_core.families.checks import Check
+from profmon_core.families.base.checks import Check
 from profmon_core.figures.canvas import Canvas, Figure, Panel, line_style
 from profmon_core.figures.control import Track, control_figure
 from profmon_core.figures.sample_axis import MOST_POINTS, SampleAxis, line_mode, spread_over, thinned

@@ -6,7 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families import Model
-from profmon_core.families.views import CurveView
+from profmon_core.families.base.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import spread_over
 from profmon_core.figures.style import INK, plain

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from profmon_core.analysis import Analysis
-from profmon_core.families.views import BandView, CurveView, RateView
+from profmon_core.families.base.views import BandView, CurveView, RateView
 from profmon_core.figures.band import band_panel, variation_panels
 from profmon_core.figures.canvas import Panel
 from profmon_core.figures.change import change_panel

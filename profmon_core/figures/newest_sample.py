@@ -7,7 +7,7 @@ import numpy as np
 
 from profmon_core.curves.log_x import on_scale, scale_names
 from profmon_core.families import Model
-from profmon_core.families.views import BandView, CurveView, RateView
+from profmon_core.families.base.views import BandView, CurveView, RateView
 from profmon_core.figures.band import draw_band, draw_curve
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference, scale_across

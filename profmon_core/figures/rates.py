@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from profmon_core.families.views import RateView
+from profmon_core.families.base.views import RateView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.curves import profile_panel
 from profmon_core.figures.style import INK, MUTED, plain

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from profmon_core.arrays import Floats
 from profmon_core.deferred import pd
-from profmon_core.families.views import CurveView
+from profmon_core.families.base.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel
 from profmon_core.figures.curves import across_title, scale_across, shown_of
 from profmon_core.figures.style import plain

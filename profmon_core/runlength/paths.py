@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import Chart
-from profmon_core.families.standard_forms import Process
+from profmon_core.families.base.standard_forms import Process
 from profmon_core.kernels.compiling import kernel
 
 _BLOCK_NANOSECONDS = 800_000  # long enough to hide Python's share, short enough to stay in the CPU's cache

@@ -16,7 +16,7 @@ from scipy.special import ndtri
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.base import Chart
 from profmon_core.charts.limits import Limits
-from profmon_core.families.standard_forms import StandIn
+from profmon_core.families.base.standard_forms import StandIn
 from profmon_core.runlength.arl_curve import ArlCurve
 from profmon_core.runlength.engine import Engine, split
 from profmon_core.runlength.paths import Paths

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.families import Model
-from profmon_core.families.standard_forms import Process
+from profmon_core.families.base.standard_forms import Process
 from profmon_core.problems import InputError
 from profmon_core.runlength.engine import Engine, check_effort, split
 from profmon_core.runlength.paths import Paths, affordable_runs, chunk_size

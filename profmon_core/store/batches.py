@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.alignment import aligned
+from profmon_core.families.base.column_order import aligned
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.reading.formats.bundles import files_in, is_bundle
 from profmon_core.store.file_ids import Naming, has_id_cells, naming_of, stem_in_use, with_ids

@@ -10,7 +10,7 @@ import numpy as np
 
 from profmon_core.analysis.file_preview import Inspection
 from profmon_core.families import Model
-from profmon_core.families.alignment import aligned
+from profmon_core.families.base.column_order import aligned
 from profmon_core.numerals import is_missing, is_number
 from profmon_core.problems import InputError, listing
 from profmon_core.reading.formats.notations import means_zero

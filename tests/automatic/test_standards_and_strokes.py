@@ -13,8 +13,8 @@ from benchmarks.standard_curves import ASSAYS, STROKES, TWELVE_SINGLES, Assay, s
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.families.assay.estimation import AssayOptions
 from profmon_core.families.assay.typed_model import TYPED_ASSAY
+from profmon_core.families.base.sample_designs import is_trace
 from profmon_core.families.model_files import model_from_dict, model_to_dict
-from profmon_core.families.sample_designs import is_trace
 from profmon_core.store import Store
 
 PLATES = Path(__file__).parents[1] / "fixtures" / "inputs" / "57-plates-with-noise-floor.csv"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import profmon_core as pm
-from profmon_core.families.measured import standardising
+from profmon_core.families.measured import standard_units
 from tests.baseline.processes import LINE
 from tests.examples import INPUTS
 
@@ -37,7 +37,7 @@ def test_whole_numbers_on_the_line_are_no_signal():
 def test_fine_readings_keep_their_numbers(step, monkeypatch):
     data, chart = rounded(pm.draw_profiles(LINE, 2000), step), pm.calibrate(pm.MEWMA(LINE))
     with_allowance = chart.run(data).statistics
-    monkeypatch.setattr(standardising, "least_squares_sum", lambda freedom, step=1: 0.0 * freedom)
+    monkeypatch.setattr(standard_units, "least_squares_sum", lambda freedom, step=1: 0.0 * freedom)
     np.testing.assert_equal(dict(chart.run(data).statistics), dict(with_allowance))
 
 

@@ -10,7 +10,7 @@ from benchmarks.diagnosis_accuracy import namings
 from profmon_core.analysis import verdict_of
 from profmon_core.analysis.json_output import monitor_json
 from profmon_core.examples import PROCESSES
-from profmon_core.families.change_search import FAIR_SIGNIFICANCE
+from profmon_core.families.base.change_search import FAIR_SIGNIFICANCE
 from profmon_core.profiles import join_profiles
 from tests.baseline.processes import LINE, LOGISTIC, TWO_RESPONSES, raised, sampling_error
 from tests.examples import analysed

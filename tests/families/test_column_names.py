@@ -5,7 +5,7 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.analysis import Plan, analyse
-from profmon_core.families.alignment import aligned
+from profmon_core.families.base.column_order import aligned
 from tests.baseline.processes import TWO_RESPONSES
 from tests.examples import INPUTS
 

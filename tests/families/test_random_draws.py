@@ -9,7 +9,7 @@ from scipy import stats
 import profmon_core as pm
 from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.measured.process import LinearProcess
-from profmon_core.families.measured.standardising import summaries
+from profmon_core.families.measured.standard_units import summaries
 from profmon_core.kernels.variates import next_words, normals
 from profmon_core.kernels.wishart import wishart
 from tests.charts.designs import LINE, TORQUE, TWO_RESPONSES

@@ -12,11 +12,11 @@ from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.sigmoid import LEAST_HILL, MOST_HILL, Sigmoid
 from profmon_core.deferred import optimize
 from profmon_core.families.assay.model import AssayModel
-from profmon_core.families.change_search import KNOWN, critical_f, rate_of, sure_and_fair
+from profmon_core.families.base.change_search import KNOWN, critical_f, rate_of, sure_and_fair
+from profmon_core.families.base.parameters import Movement
 from profmon_core.families.measured.change_search import KnownSearch
 from profmon_core.families.measured.scatter_changes import changed_scatter, spread_movement
-from profmon_core.families.measured.standardising import SampleFits
-from profmon_core.families.parameters import Movement
+from profmon_core.families.measured.standard_units import SampleFits
 from profmon_core.profiles import Profiles
 
 _MOST_PLATES = 100

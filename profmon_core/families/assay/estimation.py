@@ -9,6 +9,10 @@ from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.sigmoid import Anchors
 from profmon_core.curves.weights import RESPONSE_RULES
 from profmon_core.families.assay.model import LEAST_STANDARDS, AssayModel
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.sample_designs import typical_sample
+from profmon_core.families.base.shared_options import BetweenSamples, Serial, Weights
+from profmon_core.families.base.validation import check_magnitude
 from profmon_core.families.measured.estimation import (
     REWEIGHTINGS,
     first_floor,
@@ -18,12 +22,8 @@ from profmon_core.families.measured.estimation import (
     weighting_of,
 )
 from profmon_core.families.measured.screening import tamed
-from profmon_core.families.measured.standardising import fit_samples
+from profmon_core.families.measured.standard_units import fit_samples
 from profmon_core.families.measured.weighting import likeliest_floor
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.sample_designs import typical_sample
-from profmon_core.families.shared_options import BetweenSamples, Serial, Weights
-from profmon_core.families.validation import check_magnitude
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
 

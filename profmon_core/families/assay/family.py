@@ -12,12 +12,12 @@ from profmon_core.families.assay.change_search import AssaySearch
 from profmon_core.families.assay.estimation import AssayOptions, assay_fittable, estimate_assay
 from profmon_core.families.assay.model import AssayModel
 from profmon_core.families.assay.typed_model import TYPED_ASSAY
-from profmon_core.families.cards import Card
-from profmon_core.families.change_search import Search
-from profmon_core.families.checks import Check
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.change_search import Search
+from profmon_core.families.base.checks import Check
+from profmon_core.families.base.parameters import trend_name
 from profmon_core.families.measured.family import MeasuredFamily
 from profmon_core.families.measured.shape_checks import Residuals, shape_check
-from profmon_core.families.parameters import trend_name
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 

@@ -14,12 +14,12 @@ from profmon_core.curves.log_x import refuse_negative
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.sigmoid import Anchors, Sigmoid
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights_by_response
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize, ModelFile
+from profmon_core.families.base.parameters import TIMES_SIGMA, Extent, Movement, Parameter, in_percent
+from profmon_core.families.base.validation import between_covariance, names_for, numbers, shaped
+from profmon_core.families.base.views import CurveView
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.model import BaselineSize, ModelFile
-from profmon_core.families.parameters import TIMES_SIGMA, Extent, Movement, Parameter, in_percent
-from profmon_core.families.validation import between_covariance, names_for, numbers, shaped
-from profmon_core.families.views import CurveView
 from profmon_core.problems import InputError, Notice, name_and_unit
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settle

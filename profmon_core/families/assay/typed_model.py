@@ -7,8 +7,14 @@ import numpy as np
 from profmon_core.curves.weights import FLOOR_RULE
 from profmon_core.families.assay.estimation import AssayOptions, assay_fittable
 from profmon_core.families.assay.model import AssayModel
-from profmon_core.families.sample_designs import typical_sample
-from profmon_core.families.typed_model import TypedField, TypedModel, rows_text, typed_covariance, typed_rows
+from profmon_core.families.base.sample_designs import typical_sample
+from profmon_core.families.base.typed_model import (
+    TypedField,
+    TypedModel,
+    rows_text,
+    typed_covariance,
+    typed_rows,
+)
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 

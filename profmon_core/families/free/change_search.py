@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from profmon_core.arrays import Floats
-from profmon_core.families.change_search import Course, rate_of, sure_and_fair
+from profmon_core.families.base.change_search import Course, rate_of, sure_and_fair
+from profmon_core.families.base.parameters import Movement, Stretch
 from profmon_core.families.free.location import NOTABLE, Finding, locate, locate_noise
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import Reference
-from profmon_core.families.parameters import Movement, Stretch
 from profmon_core.profiles import Profiles
 
 _MOST_FINDINGS = 10

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.shared_options import Serial
+from profmon_core.families.base.validation import check_magnitude
 from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, Grid
 from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.placement import Placement
 from profmon_core.families.free.reference import LEAST_CURVES, fit_reference
 from profmon_core.families.free.timing import Template
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.shared_options import Serial
-from profmon_core.families.validation import check_magnitude
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import setting

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.families.change_search import Search
-from profmon_core.families.checks import Check, Evidence, centred_by_segment, sequence_check
+from profmon_core.families.base.change_search import Search
+from profmon_core.families.base.checks import Check, Evidence, centred_by_segment, sequence_check
+from profmon_core.families.base.protocol import Family
 from profmon_core.families.free.change_search import FreeSearch, free_course
 from profmon_core.families.free.estimation import FreeOptions, estimate_free, free_fittable
 from profmon_core.families.free.measures import WATCHED_MODES
@@ -15,7 +16,6 @@ from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import LEAST_CURVES
 from profmon_core.families.free.screening import outlier_chances
 from profmon_core.families.free.timing import timing_share
-from profmon_core.families.protocol import Family
 from profmon_core.problems import Notice, Remedy, counted
 from profmon_core.profiles import Profiles
 

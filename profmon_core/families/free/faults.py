@@ -3,7 +3,7 @@
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.parameters import IN_SIGMAS, Parameter, Scale
+from profmon_core.families.base.parameters import IN_SIGMAS, Parameter, Scale
 
 BUMP_PLACES = {"bump": 0.6, "early-bump": 0.3, "late-bump": 0.85}  # as shares of the range of x
 _BUMP_WIDTH = 0.04

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.free.windows import pooled
-from profmon_core.families.packed_arrays import Packed
 from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Profiles
 

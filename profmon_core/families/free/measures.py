@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.families.free.whitening import Whitener, rounding_of
+from profmon_core.families.base.packed_arrays import Packed, single_precision
+from profmon_core.families.free.whitener import Whitener, rounding_of
 from profmon_core.families.free.windows import window_means, window_sigmas
-from profmon_core.families.packed_arrays import Packed, single_precision
 
 MOST_TRAINED = 150  # curves that shape the modes; all the curves help to set the limits
 WATCHED_MODES, _WATCHED_STRETCHES = 2, 10

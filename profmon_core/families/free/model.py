@@ -10,7 +10,14 @@ from numpy.random import Generator
 from pydantic import FiniteFloat, TypeAdapter
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize, Model
+from profmon_core.families.base.packed_arrays import Packed
+from profmon_core.families.base.parameters import Extent, Movement, Parameter
+from profmon_core.families.base.rank_scores import Ranking, RankProcess
+from profmon_core.families.base.standard_forms import Ranked, RankForm, StandardForm
+from profmon_core.families.base.validation import FARTHEST
+from profmon_core.families.base.views import BandView
 from profmon_core.families.free.faults import fault, fault_parameters
 from profmon_core.families.free.location import locate
 from profmon_core.families.free.measures import STATISTICS
@@ -18,13 +25,6 @@ from profmon_core.families.free.placement import Placement, uncovered_notice
 from profmon_core.families.free.reference import Reference
 from profmon_core.families.free.sentences import free_sentences
 from profmon_core.families.free.variation import Variation
-from profmon_core.families.model import BaselineSize, Model
-from profmon_core.families.packed_arrays import Packed
-from profmon_core.families.parameters import Extent, Movement, Parameter
-from profmon_core.families.rank_scores import Ranking, RankProcess
-from profmon_core.families.standard_forms import Ranked, RankForm, StandardForm
-from profmon_core.families.validation import FARTHEST
-from profmon_core.families.views import BandView
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice, listing
 from profmon_core.profiles import Profiles

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, Grid
 from profmon_core.families.free.timing import Template
-from profmon_core.families.free.whitening import Whitener
+from profmon_core.families.free.whitener import Whitener
 from profmon_core.problems import Notice, Remedy
 from profmon_core.profiles import Profiles
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.families.base.packed_arrays import Packed, single_precision
+from profmon_core.families.base.rank_scores import LEAST_RANKED, Ranking, Tails, tail_size
 from profmon_core.families.free.measures import POWERS, WATCHED_MODES, Gauge, held_out, originals
 from profmon_core.families.free.windows import roughness, window_means, window_sigmas
-from profmon_core.families.packed_arrays import Packed, single_precision
-from profmon_core.families.rank_scores import LEAST_RANKED, Ranking, Tails, tail_size
 
 LEAST_CURVES = LEAST_RANKED
 _FOLDS = 15

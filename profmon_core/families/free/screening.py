@@ -3,9 +3,9 @@
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.families.base.outliers import beyond_a_gap
 from profmon_core.families.free.measures import MOST_TRAINED, POWERS, held_out, originals
-from profmon_core.families.free.whitening import Whitener, rounding_of
-from profmon_core.families.outliers import beyond_a_gap
+from profmon_core.families.free.whitener import Whitener, rounding_of
 
 _FOLDS = 5
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.families.base.parameters import Extent, Movement, Stretch
 from profmon_core.families.free.location import NOTABLE
-from profmon_core.families.parameters import Extent, Movement, Stretch
 from profmon_core.problems import name_and_unit, rounded, sentence_case
 
 _WHOLE = 0.9  # of the range of x

@@ -6,10 +6,10 @@ import numpy as np
 
 from profmon_core.arrays import Floats, block_diagonal
 from profmon_core.curves.polynomial import term_names
-from profmon_core.families.change_search import RANGE_REACH, Course, rate_of, select_moved, sure_and_fair
+from profmon_core.families.base.change_search import RANGE_REACH, Course, rate_of, select_moved, sure_and_fair
+from profmon_core.families.base.parameters import Movement
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
-from profmon_core.families.parameters import Movement
 from profmon_core.profiles import Profiles
 
 WINDOW = 100

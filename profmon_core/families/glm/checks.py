@@ -9,11 +9,11 @@ from scipy.special import chdtrc
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import on_scale
-from profmon_core.families.between_samples import against_varying_samples, between_remedies
-from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
+from profmon_core.families.base.between_samples import against_varying_samples, between_remedies
+from profmon_core.families.base.checks import LEVEL, Check, Evidence, normal_plot
+from profmon_core.families.base.outliers import grow_sound_set, oddness_of
 from profmon_core.families.glm.dispersion import point_scatter, sample_estimates
 from profmon_core.families.glm.model import GlmModel
-from profmon_core.families.outliers import grow_sound_set, oddness_of
 from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 

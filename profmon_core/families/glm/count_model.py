@@ -9,9 +9,9 @@ from pydantic import FiniteFloat
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import term_names
+from profmon_core.families.base.parameters import Extent, Movement, Parameter, in_percent
 from profmon_core.families.glm.distributions import Poisson
 from profmon_core.families.glm.model import GlmFile, GlmModel
-from profmon_core.families.parameters import Extent, Movement, Parameter, in_percent
 from profmon_core.problems import InputError, counted, listing, name_and_unit, told_apart
 
 _RATE = in_percent("Of the rate", small=10, clear=25)

@@ -7,7 +7,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.deferred import optimize
-from profmon_core.families.between_samples import check_varying_count, excess_covariance
+from profmon_core.families.base.between_samples import check_varying_count, excess_covariance
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.regression import steadied
 from profmon_core.profiles import Profiles

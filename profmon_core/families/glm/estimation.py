@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.curves.log_x import on_scale
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.sample_designs import typical_sample
+from profmon_core.families.base.shared_options import BetweenSamples, LogX, Serial
 from profmon_core.families.glm.dispersion import Glm, with_dispersion
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.sample_designs import typical_sample
-from profmon_core.families.shared_options import BetweenSamples, LogX, Serial
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import setting

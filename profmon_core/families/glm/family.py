@@ -8,9 +8,11 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import on_scale, without_zero
-from profmon_core.families.cards import Card
-from profmon_core.families.change_search import Search
-from profmon_core.families.checks import Check, centred_by_segment, sequence_check
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.change_search import Search
+from profmon_core.families.base.checks import Check, centred_by_segment, sequence_check
+from profmon_core.families.base.protocol import Family
+from profmon_core.families.base.sample_designs import fittable
 from profmon_core.families.glm.change_search import GlmSearch, glm_course
 from profmon_core.families.glm.checks import (
     dispersion_check,
@@ -24,8 +26,6 @@ from profmon_core.families.glm.estimation import GlmOptions, estimate_glm
 from profmon_core.families.glm.logistic_model import LogisticModel
 from profmon_core.families.glm.model import GlmModel
 from profmon_core.families.glm.typed_model import TYPED_COUNTS, TYPED_LOGISTIC
-from profmon_core.families.protocol import Family
-from profmon_core.families.sample_designs import fittable
 from profmon_core.problems import Notice, Remedy
 from profmon_core.profiles import Profiles
 

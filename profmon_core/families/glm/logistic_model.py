@@ -9,9 +9,9 @@ from scipy.special import expit
 from profmon_core.arrays import Floats
 from profmon_core.curves.log_x import off_scale
 from profmon_core.curves.polynomial import term_names
+from profmon_core.families.base.parameters import Extent, Movement, Parameter, Scale
 from profmon_core.families.glm.distributions import Binomial
 from profmon_core.families.glm.model import GlmFile, GlmModel
-from profmon_core.families.parameters import Extent, Movement, Parameter, Scale
 from profmon_core.problems import counted, listing, name_and_unit, told_apart
 
 # A mystery never lowers the odds: rare failures that grow rarer would take hundreds of samples to show.

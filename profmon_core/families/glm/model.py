@@ -13,16 +13,16 @@ from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.log_x import off_scale, scale_names
 from profmon_core.curves.polynomial import sum_of_terms
-from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.fitted_ranks import rank_forms
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.fitted_ranks import rank_forms
+from profmon_core.families.base.model import Model, ModelFile
+from profmon_core.families.base.parameters import IN_SIGMAS, Parameter
+from profmon_core.families.base.serial import predictions
+from profmon_core.families.base.standard_forms import OutcomeForm, Points, StandardForm
+from profmon_core.families.base.views import RateView
 from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.families.glm.stand_in import GlmStandIn
-from profmon_core.families.model import Model, ModelFile
-from profmon_core.families.parameters import IN_SIGMAS, Parameter
-from profmon_core.families.serial import predictions
-from profmon_core.families.standard_forms import OutcomeForm, Points, StandardForm
-from profmon_core.families.views import RateView
 from profmon_core.profiles import Profiles
 
 _PREDICTOR = IN_SIGMAS._replace(

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats
-from profmon_core.families.baseline_record import serial_of
+from profmon_core.families.base.baseline_record import serial_of
+from profmon_core.families.base.standard_forms import Points
 from profmon_core.families.glm.regression import GlmRegression
-from profmon_core.families.standard_forms import Points
 from profmon_core.kernels.compiling import kernel
 from profmon_core.kernels.elementary import clipped_exp, floored_log
 from profmon_core.kernels.variates import normals

@@ -8,12 +8,11 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.log_x import on_scale
-from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.between_samples import root_of
-from profmon_core.families.glm.distributions import Distribution
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.standard_forms import Points
-from profmon_core.families.validation import (
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.between_samples import root_of
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.standard_forms import Points
+from profmon_core.families.base.validation import (
     FARTHEST,
     LARGEST_VALUE,
     MAX_POINTS,
@@ -23,6 +22,7 @@ from profmon_core.families.validation import (
     names_for,
     numbers,
 )
+from profmon_core.families.glm.distributions import Distribution
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settle

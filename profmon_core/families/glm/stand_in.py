@@ -12,9 +12,9 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.families.base.standard_forms import Points
 from profmon_core.families.glm.process import GlmProcess
 from profmon_core.families.glm.regression import GlmRegression
-from profmon_core.families.standard_forms import Points
 
 _FEW_EVENTS, _MANY_EVENTS = 12, 300  # in a sample
 

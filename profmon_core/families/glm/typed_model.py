@@ -7,12 +7,8 @@ from functools import partial
 import numpy as np
 
 from profmon_core.curves.log_x import on_scale, without_zero
-from profmon_core.families.glm.count_model import CountModel
-from profmon_core.families.glm.estimation import GlmOptions, usual_size
-from profmon_core.families.glm.logistic_model import LogisticModel
-from profmon_core.families.glm.model import GlmModel
-from profmon_core.families.sample_designs import fittable, typical_sample
-from profmon_core.families.typed_model import (
+from profmon_core.families.base.sample_designs import fittable, typical_sample
+from profmon_core.families.base.typed_model import (
     TypedField,
     TypedModel,
     covariance_text,
@@ -20,6 +16,10 @@ from profmon_core.families.typed_model import (
     typed_covariance,
     typed_rows,
 )
+from profmon_core.families.glm.count_model import CountModel
+from profmon_core.families.glm.estimation import GlmOptions, usual_size
+from profmon_core.families.glm.logistic_model import LogisticModel
+from profmon_core.families.glm.model import GlmModel
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 

@@ -8,18 +8,18 @@ from scipy import special
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import term_names
-from profmon_core.families.change_search import (
+from profmon_core.families.base.change_search import (
     KNOWN,
     rate_of,
     select_moved,
     sure_and_fair,
 )
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.parameters import Movement
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.measured.change_search import LEAST_RATIO, KnownSearch, Sums
 from profmon_core.families.measured.scatter_changes import changed_scatter, spread_movement
-from profmon_core.families.measured.standardising import SampleFits, fit_samples
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.parameters import Movement
+from profmon_core.families.measured.standard_units import SampleFits, fit_samples
 from profmon_core.profiles import Profiles
 
 _PAPERS_PARTS = ("I_lr", "S_lr", "σ_lr")  # of a straight line

@@ -9,6 +9,10 @@ from profmon_core.curves.least_squares import SampleDesigns, positive_qr
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights
 from profmon_core.deferred import linalg
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.sample_designs import fixed_grid, typical_sample
+from profmon_core.families.base.shared_options import BetweenSamples, LogX, Serial, Weights
+from profmon_core.families.base.validation import MAX_DEGREE
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.linear.regression import Centred, MeanCurve
 from profmon_core.families.measured.estimation import (
@@ -21,10 +25,6 @@ from profmon_core.families.measured.estimation import (
     weighting_of,
 )
 from profmon_core.families.measured.weighting import likeliest_floor
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.sample_designs import fixed_grid, typical_sample
-from profmon_core.families.shared_options import BetweenSamples, LogX, Serial, Weights
-from profmon_core.families.validation import MAX_DEGREE
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings, setting

@@ -5,8 +5,10 @@ from typing import Any, ClassVar
 
 from profmon_core.arrays import Flags
 from profmon_core.curves.log_x import without_zero
-from profmon_core.families.change_search import Search
-from profmon_core.families.checks import Check
+from profmon_core.families.base.change_search import Search
+from profmon_core.families.base.checks import Check
+from profmon_core.families.base.sample_designs import fittable
+from profmon_core.families.base.shared_options import LOG_X_CARD, SERIAL_CARD
 from profmon_core.families.linear.change_search import LinearSearch, UnknownSearch
 from profmon_core.families.linear.estimation import LinearOptions, estimate_linear
 from profmon_core.families.linear.model import LinearModel
@@ -14,8 +16,6 @@ from profmon_core.families.linear.other_curves import other_curves
 from profmon_core.families.linear.typed_model import TYPED_LINEAR
 from profmon_core.families.measured.family import MeasuredFamily
 from profmon_core.families.measured.shape_checks import Residuals, shape_check
-from profmon_core.families.sample_designs import fittable
-from profmon_core.families.shared_options import LOG_X_CARD, SERIAL_CARD
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles, could_be_counts, counts_notice
 

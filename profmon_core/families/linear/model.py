@@ -9,14 +9,14 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.curves.log_x import scale_names
 from profmon_core.curves.polynomial import power_mark, sum_of_terms
+from profmon_core.families.base.parameters import Extent, Movement, Parameter
+from profmon_core.families.base.standard_forms import StandardForm
+from profmon_core.families.base.views import CurveView
 from profmon_core.families.linear.model_file import LinearFile, powers_of
 from profmon_core.families.linear.parameters import linear_parameters, linear_sentences, shifted_linear
 from profmon_core.families.linear.regression import Regression
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import point_form
-from profmon_core.families.parameters import Extent, Movement, Parameter
-from profmon_core.families.standard_forms import StandardForm
-from profmon_core.families.views import CurveView
+from profmon_core.families.measured.standard_units import point_form
 from profmon_core.problems import listing
 
 

@@ -7,10 +7,10 @@ from pydantic import BaseModel, Field
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.polynomial import Basis
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import ModelFile
+from profmon_core.families.base.validation import between_covariance, numbers, shaped
 from profmon_core.families.linear.regression import Centred, MeanCurve
-from profmon_core.families.model import ModelFile
-from profmon_core.families.validation import between_covariance, numbers, shaped
 from profmon_core.problems import InputError
 
 

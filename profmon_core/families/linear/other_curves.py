@@ -5,10 +5,10 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.polynomial import Basis
 from profmon_core.curves.sigmoid import Anchors
+from profmon_core.families.base.sample_designs import is_trace
+from profmon_core.families.base.validation import MAX_COEFFICIENTS, MAX_DEGREE
 from profmon_core.families.linear.model import LinearModel
 from profmon_core.families.measured.shape_checks import Residuals
-from profmon_core.families.sample_designs import is_trace
-from profmon_core.families.validation import MAX_COEFFICIENTS, MAX_DEGREE
 from profmon_core.problems import Remedy
 
 _BEND_LEFT = 0.05  # of the polynomial's, beyond chance

@@ -11,9 +11,9 @@ from typing import TypeVar
 import numpy as np
 
 from profmon_core.curves.polynomial import term_names
+from profmon_core.families.base.parameters import TIMES_SIGMA, Extent, Movement, Parameter, Scale
+from profmon_core.families.base.validation import correlation_of
 from profmon_core.families.linear.regression import Regression
-from profmon_core.families.parameters import TIMES_SIGMA, Extent, Movement, Parameter, Scale
-from profmon_core.families.validation import correlation_of
 from profmon_core.problems import InputError, rounded
 
 _ADDED = Scale("correlation", "{:+g}", "Add to it", "Added to the correlation", small=-0.3, clear=-0.4)

@@ -9,10 +9,16 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import has_full_rank, positive_qr
 from profmon_core.curves.polynomial import Basis
-from profmon_core.families.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize
+from profmon_core.families.base.validation import (
+    check_size,
+    check_x_varies,
+    covariance_matrix,
+    names_for,
+    numbers,
+)
 from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.model import BaselineSize
-from profmon_core.families.validation import check_size, check_x_varies, covariance_matrix, names_for, numbers
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.settings import settle
 

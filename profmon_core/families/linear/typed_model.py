@@ -5,10 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from profmon_core.curves.log_x import without_zero
-from profmon_core.families.linear.estimation import LinearOptions
-from profmon_core.families.linear.model import LinearModel
-from profmon_core.families.sample_designs import fittable, typical_sample
-from profmon_core.families.typed_model import (
+from profmon_core.families.base.sample_designs import fittable, typical_sample
+from profmon_core.families.base.typed_model import (
     TypedField,
     TypedModel,
     covariance_text,
@@ -16,6 +14,8 @@ from profmon_core.families.typed_model import (
     typed_covariance,
     typed_rows,
 )
+from profmon_core.families.linear.estimation import LinearOptions
+from profmon_core.families.linear.model import LinearModel
 from profmon_core.profiles import Profiles
 
 

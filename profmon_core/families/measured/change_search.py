@@ -6,9 +6,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.families.base.parameters import Movement
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import SampleFits, fit_samples
-from profmon_core.families.parameters import Movement
+from profmon_core.families.measured.standard_units import SampleFits, fit_samples
 from profmon_core.profiles import Profiles
 
 # Of the variance ratio: an exact fit in the last sample must not make the likelihood ratio infinite.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from profmon_core.arrays import Floats, block_diagonal
-from profmon_core.families.change_search import Course
+from profmon_core.families.base.change_search import Course
+from profmon_core.families.base.parameters import Parameter
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import SampleFits, fit_samples
-from profmon_core.families.parameters import Parameter
+from profmon_core.families.measured.standard_units import SampleFits, fit_samples
 from profmon_core.kernels.scores import chi_square_score
 from profmon_core.profiles import Profiles
 

@@ -7,11 +7,11 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import FLOOR_RULE
-from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.between_samples import check_varying_count, excess_covariance
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.between_samples import check_varying_count, excess_covariance
+from profmon_core.families.base.validation import correlation_of
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import fit_samples
-from profmon_core.families.validation import correlation_of
+from profmon_core.families.measured.standard_units import fit_samples
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.profiles import Profiles
 

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from profmon_core.arrays import Ints
-from profmon_core.families.checks import LEVEL, Check, centred_by_segment, sequence_check
+from profmon_core.families.base.checks import LEVEL, Check, centred_by_segment, sequence_check
+from profmon_core.families.base.protocol import Family, Options
 from profmon_core.families.measured.course import fits_course
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.scatter_checks import ScatterChecks
 from profmon_core.families.measured.screening import fit_scores, screen_fits, tamed
 from profmon_core.families.measured.shape_checks import Residuals, between_check
-from profmon_core.families.protocol import Family, Options
 from profmon_core.profiles import Profiles
 
 Fitted = TypeVar("Fitted", bound=MeasuredModel)

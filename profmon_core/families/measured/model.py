@@ -9,12 +9,12 @@ from numpy.random import Generator
 
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.weights import FLOOR_RULE, WEIGHT_RULES
-from profmon_core.families.between_samples import root_of
-from profmon_core.families.fitted_ranks import rank_forms
+from profmon_core.families.base.between_samples import root_of
+from profmon_core.families.base.fitted_ranks import rank_forms
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.standard_forms import StandardForm
 from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.measured.standardising import fit_samples, sample_designs, summary_form
-from profmon_core.families.model import Model
-from profmon_core.families.standard_forms import StandardForm
+from profmon_core.families.measured.standard_units import fit_samples, sample_designs, summary_form
 from profmon_core.problems import counted, listing
 from profmon_core.profiles import Profiles
 

@@ -9,10 +9,10 @@ from numpy.random import Generator
 from scipy.special import chdtri
 
 from profmon_core.arrays import Floats
-from profmon_core.families.baseline_record import serial_of
+from profmon_core.families.base.baseline_record import serial_of
+from profmon_core.families.base.serial import lasting_share
+from profmon_core.families.base.standard_forms import Points, Summaries
 from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.serial import lasting_share
-from profmon_core.families.standard_forms import Points, Summaries
 from profmon_core.kernels.compiling import internal, kernel
 from profmon_core.kernels.variates import normals
 from profmon_core.kernels.wishart import normals_and_scatter, wishart

@@ -9,8 +9,8 @@ import numpy as np
 from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import positive_qr
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights, root_weights_by_response
-from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.model import BaselineSize
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import BaselineSize
 from profmon_core.profiles import Profiles
 
 

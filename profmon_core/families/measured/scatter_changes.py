@@ -8,15 +8,15 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Floats
-from profmon_core.families.change_search import (
+from profmon_core.families.base.change_search import (
     KNOWN,
     RANGE_REACH,
     SIGNIFICANCE,
     critical_f,
     rate_of,
 )
-from profmon_core.families.parameters import Movement, Parameter
-from profmon_core.families.validation import correlation_of
+from profmon_core.families.base.parameters import Movement, Parameter
+from profmon_core.families.base.validation import correlation_of
 
 
 def _one_step_changes(current: Floats, observed: Floats) -> Iterator[tuple[tuple[int, ...], Floats]]:

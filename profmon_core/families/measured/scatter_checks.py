@@ -10,10 +10,10 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import rule_words
 from profmon_core.deferred import pd
-from profmon_core.families.checks import LEVEL, Check, Evidence, normal_plot
+from profmon_core.families.base.checks import LEVEL, Check, Evidence, normal_plot
+from profmon_core.families.base.validation import correlation_of
 from profmon_core.families.measured.shape_checks import Residuals
 from profmon_core.families.measured.weighting import better_weights
-from profmon_core.families.validation import correlation_of
 from profmon_core.problems import Remedy
 
 _CLEAN_SETS = 399

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.families.between_samples import against_varying_samples
+from profmon_core.families.base.between_samples import against_varying_samples
+from profmon_core.families.base.outliers import grow_sound_set, oddness_of, without_each
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import SampleFits, fit_samples
-from profmon_core.families.outliers import grow_sound_set, oddness_of, without_each
+from profmon_core.families.measured.standard_units import SampleFits, fit_samples
 from profmon_core.kernels.scores import chi_square_score
 from profmon_core.profiles import Profiles
 

@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import fdtrc
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.families.between_samples import between_remedies
-from profmon_core.families.checks import LEVEL, Check, Evidence
+from profmon_core.families.base.between_samples import between_remedies
+from profmon_core.families.base.checks import LEVEL, Check, Evidence
+from profmon_core.families.base.rank_scores import LEAST_RANKED
+from profmon_core.families.base.sample_designs import fixed_grid, is_dense
 from profmon_core.families.measured.estimation import shared_pattern
 from profmon_core.families.measured.model import MeasuredModel
-from profmon_core.families.measured.standardising import fit_samples
-from profmon_core.families.rank_scores import LEAST_RANKED
-from profmon_core.families.sample_designs import fixed_grid, is_dense
+from profmon_core.families.measured.standard_units import fit_samples
 from profmon_core.problems import Remedy, listing
 from profmon_core.profiles import Profiles
 

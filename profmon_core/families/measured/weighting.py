@@ -10,7 +10,7 @@ from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import FLOOR_RULE, LEAST_RESPONSE, WEIGHT_RULES, root_weights_by_response
 from profmon_core.deferred import optimize
-from profmon_core.families.checks import LEVEL
+from profmon_core.families.base.checks import LEVEL
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles

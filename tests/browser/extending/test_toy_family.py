@@ -12,12 +12,12 @@ import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.registry import charts_for
 from profmon_core.families import Model, Parameter
-from profmon_core.families.model import BaselineSize, ModelFile
-from profmon_core.families.parameters import TIMES_SIGMA, Movement
-from profmon_core.families.protocol import Family
+from profmon_core.families.base.model import BaselineSize, ModelFile
+from profmon_core.families.base.parameters import TIMES_SIGMA, Movement
+from profmon_core.families.base.protocol import Family
+from profmon_core.families.base.standard_forms import Summaries, SummaryForm
+from profmon_core.families.base.views import CurveView
 from profmon_core.families.registry import FAMILIES
-from profmon_core.families.standard_forms import Summaries, SummaryForm
-from profmon_core.families.views import CurveView
 from profmon_core.profiles import join_profiles
 from profmon_core.report import profiles_csv, report_html
 from profmon_core.settings import HasSettings, setting

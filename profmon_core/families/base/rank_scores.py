@@ -9,8 +9,8 @@ from numpy.random import Generator
 from scipy.special import gammaincinv, ndtri
 
 from profmon_core.arrays import Floats
-from profmon_core.families.packed_arrays import Packed
-from profmon_core.families.standard_forms import Ranked
+from profmon_core.families.base.packed_arrays import Packed
+from profmon_core.families.base.standard_forms import Ranked
 
 LEAST_RANKED = 20  # baseline samples
 

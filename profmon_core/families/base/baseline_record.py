@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from profmon_core.arrays import Floats
-from profmon_core.families.packed_arrays import Packed, single_precision
-from profmon_core.families.serial import allowed_correlations, innovations, lasting_share
+from profmon_core.families.base.packed_arrays import Packed, single_precision
+from profmon_core.families.base.serial import allowed_correlations, innovations, lasting_share
 from profmon_core.problems import InputError
 
 MOST_RECORDED = 1000  # samples, the latest

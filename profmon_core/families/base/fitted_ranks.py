@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.baseline_record import BaselineRecord
-from profmon_core.families.model import Model, draw_profiles
-from profmon_core.families.rank_scores import LEAST_RANKED, Ranking, RankProcess, Tails
-from profmon_core.families.standard_forms import Ranked, RankForm
+from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.model import Model, draw_profiles
+from profmon_core.families.base.rank_scores import LEAST_RANKED, Ranking, RankProcess, Tails
+from profmon_core.families.base.standard_forms import Ranked, RankForm
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.families.model import Model
-from profmon_core.families.serial import lag_correlations, samples_for_one
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.serial import lag_correlations, samples_for_one
 from profmon_core.problems import Notice, Remedy, rounded
 
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from profmon_core.curves.weights import WEIGHT_RULES, rule_words
-from profmon_core.families.cards import Card
+from profmon_core.families.base.cards import Card
 from profmon_core.settings import HasSettings, setting
 
 

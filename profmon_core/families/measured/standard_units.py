@@ -7,18 +7,18 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
-from profmon_core.families.baseline_record import serial_of
-from profmon_core.families.measured.process import LinearPointProcess, LinearProcess
-from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.serial import innovations
-from profmon_core.families.standard_forms import (
+from profmon_core.families.base.baseline_record import serial_of
+from profmon_core.families.base.serial import innovations
+from profmon_core.families.base.standard_forms import (
     PointForm,
     Points,
     Summaries,
     SummaryForm,
     maps_exactly,
 )
-from profmon_core.families.validation import FARTHEST
+from profmon_core.families.base.validation import FARTHEST
+from profmon_core.families.measured.process import LinearPointProcess, LinearProcess
+from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.kernels.scores import all_with_freedom
 from profmon_core.profiles import Profiles
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.model import Model
+from profmon_core.families.base.model import Model
 from profmon_core.problems import InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted_listing

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.model import Model
-from profmon_core.families.parameters import Movement, Parameter
-from profmon_core.families.validation import correlation_of
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.parameters import Movement, Parameter
+from profmon_core.families.base.validation import correlation_of
 
 SIGNIFICANCE = 0.01
 FAIR_SIGNIFICANCE = 0.05  # shared by the parameters that may have moved beside one that did

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.families.outliers import without_each
+from profmon_core.families.base.outliers import without_each
 from profmon_core.problems import InputError, Remedy
 
 _FEWEST_VARYING = 3

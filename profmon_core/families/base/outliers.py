@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.rank_scores import tail_size
+from profmon_core.families.base.rank_scores import tail_size
 
 
 def oddness_of(values: Floats) -> Floats:

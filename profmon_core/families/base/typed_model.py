@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats
-from profmon_core.families.model import Model
+from profmon_core.families.base.model import Model
 from profmon_core.numerals import parse_numbers
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.polynomial import Basis
-from profmon_core.families.validation import check_magnitude, check_size, check_x_varies
+from profmon_core.families.base.validation import check_magnitude, check_size, check_x_varies
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 

@@ -11,10 +11,10 @@ from pydantic import PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
-from profmon_core.families.baseline_record import BaselineRecord, record_entry, serial_of
-from profmon_core.families.parameters import Extent, Movement, Parameter
-from profmon_core.families.standard_forms import StandardForm
-from profmon_core.families.views import View
+from profmon_core.families.base.baseline_record import BaselineRecord, record_entry, serial_of
+from profmon_core.families.base.parameters import Extent, Movement, Parameter
+from profmon_core.families.base.standard_forms import StandardForm
+from profmon_core.families.base.views import View
 from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.profiles import Kind, Profiles

@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.families.cards import Card
-from profmon_core.families.change_search import Course, Search
-from profmon_core.families.checks import Check
-from profmon_core.families.model import Model
-from profmon_core.families.typed_model import TypedModel
+from profmon_core.families.base.cards import Card
+from profmon_core.families.base.change_search import Course, Search
+from profmon_core.families.base.checks import Check
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.typed_model import TypedModel
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 from profmon_core.settings import HasSettings

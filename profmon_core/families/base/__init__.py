@@ -1,0 +1,1 @@
+"""What every family provides, and the pieces that they build it from."""
