@@ -8,7 +8,7 @@ from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.report.saved_monitor import history_verdict
 from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError, Summary
-from profmon_core.store.incoming import correction_from_json, samples_from_json
+from profmon_core.store.intake.posted_samples import correction_from_json, samples_from_json
 from profmon_core.store.samples import Sample
 from profmon_core.store.turns import one_wait
 from server.openapi import description

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from profmon_core.store.exports import Export
-from profmon_core.store.incoming import CorrectionRequest, SamplesRequest
+from profmon_core.store.intake.posted_samples import CorrectionRequest, SamplesRequest
 from profmon_core.version import __version__
 from server import answers
 

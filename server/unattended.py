@@ -9,8 +9,8 @@ from pathlib import Path
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.report.saved_monitor import local_time
 from profmon_core.store import Store, Summary
-from profmon_core.store.arrivals import gap_in_words
 from profmon_core.store.records import now
+from profmon_core.store.replay.arrivals import gap_in_words
 from server.alerts import Courier, addresses_of
 from server.inbox import Inbox
 from server.refusals import Refusals

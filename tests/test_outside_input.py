@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from profmon_core.families.model_files import parse_model
 from profmon_core.problems import InputError
 from profmon_core.store.exports import parse_export
-from profmon_core.store.incoming import correction_from_json, samples_from_json
+from profmon_core.store.intake.posted_samples import correction_from_json, samples_from_json
 from profmon_core.store.records import Columns
 from tests.monitors import OPTICAL
 

@@ -12,7 +12,7 @@ from layouts.saved.dialogs import ANSWERS
 from layouts.saved.side import READINGS
 from profmon_core.report import profiles_csv
 from profmon_core.report.saved_monitor import monitor_report
-from profmon_core.store.batches import typed_batch
+from profmon_core.store.intake.batches import typed_batch
 from server.authors import name_or_address, usual_name
 from server.services import saved_monitors, unattended
 from server.tabs import Tab

@@ -15,10 +15,10 @@ from layouts.saved import dialogs
 from layouts.saved.side import READINGS
 from profmon_core.analysis.odd_baseline import unlike_the_rest
 from profmon_core.problems import InputError, counted, sentence_case
-from profmon_core.store.arrivals import gap_from_text, silence_rule
-from profmon_core.store.batches import typed_replacement
+from profmon_core.store.intake.batches import typed_replacement
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.records import Gap
+from profmon_core.store.replay.arrivals import gap_from_text, silence_rule
 from profmon_core.store.texts import checked_note
 from server.authors import signed, usual_name
 from server.jobs import Job

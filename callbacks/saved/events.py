@@ -14,7 +14,7 @@ from layouts.saved.side import READINGS, monitor_address
 from profmon_core.figures.sample_axis import SampleAxis
 from profmon_core.specification import read_specification
 from profmon_core.store import History
-from profmon_core.store.batches import Batch, read_batch
+from profmon_core.store.intake.batches import Batch, read_batch
 from server.authors import name_or_address, usual_name
 from server.services import saved_monitors
 

@@ -22,7 +22,7 @@ from profmon_core.problems import InputError, sentence_case
 from profmon_core.report.saved_monitor import history_verdict, overview
 from profmon_core.report.standing import with_refusals
 from profmon_core.store import History, NoSuchMonitor, StorageError
-from profmon_core.store.incoming import next_id
+from profmon_core.store.intake.posted_samples import next_id
 from server.access import is_owner
 from server.services import saved_monitors, services, standings, unattended
 from server.tabs import Tab

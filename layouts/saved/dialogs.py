@@ -16,8 +16,8 @@ from layouts.specification import specification_line
 from profmon_core.problems import counted, listing
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
-from profmon_core.store.arrivals import gap_in_words, silence_rule
-from profmon_core.store.batches import Batch, points_text
+from profmon_core.store.intake.batches import Batch, points_text
+from profmon_core.store.replay.arrivals import gap_in_words, silence_rule
 from profmon_core.store.samples import Sample
 from profmon_core.store.texts import MAX_NAME
 

@@ -16,7 +16,7 @@ from profmon_core.figures.canvas import Figure
 from profmon_core.report.saved_monitor import correction_table, history_figure, log_table, period_table
 from profmon_core.specification import can_be_specified
 from profmon_core.store import History, Summary
-from profmon_core.store.incoming import example_request
+from profmon_core.store.intake.posted_samples import example_request
 
 CHART = {"saved-graph": "control"}
 

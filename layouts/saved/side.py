@@ -10,8 +10,8 @@ from layouts.fields import Form
 from layouts.saved import action
 from profmon_core.report.standing import Standing
 from profmon_core.store import History, Summary
-from profmon_core.store.batches import typing_help
-from profmon_core.store.incoming import next_id
+from profmon_core.store.intake.batches import typing_help
+from profmon_core.store.intake.posted_samples import next_id
 
 READINGS = Form("readings", {})
 

@@ -22,9 +22,9 @@ from profmon_core.store.records import (
     SpecificationChange,
     now,
 )
-from profmon_core.store.running_monitor import RunningMonitor
+from profmon_core.store.replay.running_monitor import RunningMonitor
+from profmon_core.store.replay.soundness import check_baselines, check_rows
 from profmon_core.store.samples import Sample
-from profmon_core.store.soundness import check_baselines, check_rows
 from profmon_core.store.turns import Turns
 
 _HEAD = "id, CAST(name AS BLOB), CAST(revision AS INTEGER)"

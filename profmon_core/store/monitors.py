@@ -12,7 +12,6 @@ from profmon_core.reading import ReadOptions
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
 from profmon_core.store import corrections, earlier_files
-from profmon_core.store.arrivals import silence_rule
 from profmon_core.store.earlier_files import Answer, FolderLister, Found, Survey
 from profmon_core.store.errors import DAMAGE, Conflict, FileFault, MonitorFull
 from profmon_core.store.exports import Contents, export_bytes, parse_export
@@ -23,7 +22,8 @@ from profmon_core.store.mirror import Mirror, add_rows
 from profmon_core.store.outbox import Outbox
 from profmon_core.store.periods import period_of
 from profmon_core.store.records import Act, Columns, Entry, Gap, GapChange, Period, SpecificationChange, now
-from profmon_core.store.running_monitor import RunningMonitor
+from profmon_core.store.replay.arrivals import silence_rule
+from profmon_core.store.replay.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, joined, split
 from profmon_core.store.texts import checked_author, checked_name, checked_note, storable
 

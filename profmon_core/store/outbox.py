@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from profmon_core.store.mirror import Mirror
 from profmon_core.store.records import now
-from profmon_core.store.running_monitor import RunningMonitor
+from profmon_core.store.replay.running_monitor import RunningMonitor
 
 Kind = Literal["signal", "withdrawn"]
 

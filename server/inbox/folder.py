@@ -10,8 +10,8 @@ from profmon_core.problems import InputError, counted, listing
 from profmon_core.reading.limits import MAX_BYTES, check_size
 from profmon_core.store import NoSuchMonitor, StorageError, Store
 from profmon_core.store.earlier_files import Answer, Survey
-from profmon_core.store.file_ids import format_2_stem, printable
 from profmon_core.store.file_records import FileRecord
+from profmon_core.store.intake.file_ids import format_2_stem, printable
 from profmon_core.store.texts import natural_order
 from server.inbox.adding import Adding
 from server.inbox.listing import Stamp, as_earlier, in_order, listed, older_than

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from profmon_core.store.earlier_files import Found
-from profmon_core.store.file_ids import printable, stem_of
 from profmon_core.store.file_records import FileRecord
+from profmon_core.store.intake.file_ids import printable, stem_of
 from profmon_core.store.texts import natural_order
 
 _PASSED_OVER = re.compile(

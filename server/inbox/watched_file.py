@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from profmon_core.problems import InputError
 from profmon_core.store import NoSuchMonitor, StorageError
-from profmon_core.store.file_ids import format_2_stem, printable, stem_in_use, stem_of, with_ids
 from profmon_core.store.file_records import FileRecord
-from profmon_core.store.growing_files import Doubt, Harvest, Harvester
-from profmon_core.store.later_files import without_options
+from profmon_core.store.intake.file_ids import format_2_stem, printable, stem_in_use, stem_of, with_ids
+from profmon_core.store.intake.growing_files import Doubt, Harvest, Harvester
+from profmon_core.store.intake.later_files import without_options
 from profmon_core.store.samples import Sample
 from server.inbox.adding import Adding
 from server.inbox.listing import Stamp

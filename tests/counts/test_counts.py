@@ -11,8 +11,8 @@ from benchmarks.assays_and_counts import CASES, counts, fitted_chart, run_length
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
 from profmon_core.examples import EXAMPLES, PROCESSES
 from profmon_core.report import profiles_csv
-from profmon_core.store.batches import read_batch, typed_batch
-from profmon_core.store.incoming import example_request, samples_from_json
+from profmon_core.store.intake.batches import read_batch, typed_batch
+from profmon_core.store.intake.posted_samples import example_request, samples_from_json
 from tests.baseline.processes import codes
 from tests.examples import analysed
 from tests.figures.drawing import assert_finite

@@ -9,9 +9,9 @@ import pytest
 from profmon_core import read_profiles
 from profmon_core.problems import InputError
 from profmon_core.reading.formats.bundles import bundle
-from profmon_core.store import file_ids
-from profmon_core.store.batches import read_batch, typed_batch
-from profmon_core.store.later_files import without_options
+from profmon_core.store.intake import file_ids
+from profmon_core.store.intake.batches import read_batch, typed_batch
+from profmon_core.store.intake.later_files import without_options
 from tests.monitors import save_t2, store_in
 from tests.server.test_inbox import HEAD, Line, bare, line_from, rows
 

@@ -10,7 +10,7 @@ from profmon_core.families import draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import history_figure, history_verdict, log_table, period_table
 from profmon_core.specification import read_specification
-from profmon_core.store.incoming import samples_from_json
+from profmon_core.store.intake.posted_samples import samples_from_json
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.samples import split
 from tests.monitors import (

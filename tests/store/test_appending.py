@@ -10,7 +10,8 @@ from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
-from profmon_core.store import Conflict, NoSuchMonitor, monitors, running_period
+from profmon_core.store import Conflict, NoSuchMonitor, monitors
+from profmon_core.store.replay import running_period
 from profmon_core.store.samples import Sample
 from tests.monitors import OPTICAL, SETTINGS, append, assert_same_results, calm_days, save_optical, store_in
 

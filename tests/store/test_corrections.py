@@ -12,8 +12,8 @@ from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import correction_table, history_verdict, log_table, monitor_report
 from profmon_core.store import Conflict
-from profmon_core.store.batches import points_text, typed_replacement
-from profmon_core.store.incoming import next_id
+from profmon_core.store.intake.batches import points_text, typed_replacement
+from profmon_core.store.intake.posted_samples import next_id
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.samples import split
 from tests.monitors import (

@@ -7,8 +7,8 @@ from datetime import timedelta
 import pytest
 
 from profmon_core.problems import InputError
-from profmon_core.store.arrivals import gap_from_text, gap_in_words
 from profmon_core.store.records import now
+from profmon_core.store.replay.arrivals import gap_from_text, gap_in_words
 from server.unattended import Unattended
 from tests.monitors import save_t2, store_in
 from tests.store.test_formats import FIXTURES

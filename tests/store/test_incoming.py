@@ -9,8 +9,8 @@ from profmon_core.analysis.file_preview import inspect
 from profmon_core.examples import EXAMPLES
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
-from profmon_core.store.batches import read_batch, typed_batch
-from profmon_core.store.incoming import example_request, next_id, samples_from_json
+from profmon_core.store.intake.batches import read_batch, typed_batch
+from profmon_core.store.intake.posted_samples import example_request, next_id, samples_from_json
 from tests.examples import analysed
 from tests.monitors import SETTINGS, save_optical
 

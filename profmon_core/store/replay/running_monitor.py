@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from profmon_core.problems import named
 from profmon_core.specification import judge
-from profmon_core.store.acknowledgements import corrections_acknowledged, rows_as_acknowledged
-from profmon_core.store.arrivals import Arrivals
 from profmon_core.store.history import History, State, Summary
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.records import Columns, Period
-from profmon_core.store.running_period import RunningPeriod
+from profmon_core.store.replay.acknowledgements import corrections_acknowledged, rows_as_acknowledged
+from profmon_core.store.replay.arrivals import Arrivals
+from profmon_core.store.replay.running_period import RunningPeriod
 from profmon_core.store.samples import Sample, joined
 
 QUIET_SAMPLES = 5  # in a row, to end a spell that nobody has acknowledged

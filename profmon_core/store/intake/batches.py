@@ -10,13 +10,13 @@ from profmon_core.arrays import Floats
 from profmon_core.families.base.column_order import aligned
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.reading.formats.bundles import files_in, is_bundle
-from profmon_core.store.file_ids import Naming, has_id_cells, naming_of, stem_in_use, with_ids
 from profmon_core.store.history import History
-from profmon_core.store.incoming import checked_label, next_id, next_ids, usual_trials
-from profmon_core.store.later_files import inspect_as_before, other_names, without_options
+from profmon_core.store.intake.file_ids import Naming, has_id_cells, naming_of, stem_in_use, with_ids
+from profmon_core.store.intake.later_files import inspect_as_before, other_names, without_options
+from profmon_core.store.intake.posted_samples import checked_label, next_id, next_ids, usual_trials
+from profmon_core.store.intake.typed_readings import has_header, tables_in
 from profmon_core.store.records import Columns
 from profmon_core.store.samples import Sample, checked_sample, split
-from profmon_core.store.typed_readings import has_header, tables_in
 
 
 class Batch(NamedTuple):

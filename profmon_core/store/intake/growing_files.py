@@ -15,8 +15,8 @@ from profmon_core.numerals import is_missing, is_number
 from profmon_core.problems import InputError, listing
 from profmon_core.reading.formats.notations import means_zero
 from profmon_core.reading.formats.workbooks import is_workbook
-from profmon_core.store.file_ids import Naming, naming_of
-from profmon_core.store.later_files import inspect_as_before, other_names
+from profmon_core.store.intake.file_ids import Naming, naming_of
+from profmon_core.store.intake.later_files import inspect_as_before, other_names
 from profmon_core.store.records import Columns
 from profmon_core.store.samples import Sample, split
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from profmon_core.store.ledger import Ledger, Rows
-from profmon_core.store.running_monitor import RunningMonitor
+from profmon_core.store.replay.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, checked_sample
 
 

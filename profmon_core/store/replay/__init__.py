@@ -1,0 +1,1 @@
+"""A monitor in memory: the charts that follow from its rows."""
