@@ -45,7 +45,7 @@ class Changed(BaseModel):
     monitor: Monitor
 
 
-class Receipt(Changed):
+class ReceiptAnswer(Changed):
     added: list[str]
     repeated: list[str] = Field(description="Stored before, with the same values")
     signals: list[str]
@@ -53,7 +53,7 @@ class Receipt(Changed):
     next_interval: float | None
 
 
-class Notice(BaseModel):
+class NoticeAnswer(BaseModel):
     code: str
     message: str
 
@@ -67,7 +67,7 @@ class Corrected(BaseModel):
     after: Points | None
 
 
-class Conformance(BaseModel):
+class ConformanceAnswer(BaseModel):
     outside: list[str]
     ppk: float | None
     worst_x: float | None
@@ -90,8 +90,10 @@ class Findings(Changed):
     hindsight: dict[str, Any] | None
     model: dict[str, Any]
     parameters: dict[str, float]
-    warnings: list[Notice]
+    warnings: list[NoticeAnswer]
     log: list[Entry]
     corrections: list[Corrected]
-    spec: Conformance | None
-    troubles: list[Notice] = Field(description="Refused samples, silence, unread files and failing alerts")
+    spec: ConformanceAnswer | None
+    troubles: list[NoticeAnswer] = Field(
+        description="Refused samples, silence, unread files and failing alerts"
+    )

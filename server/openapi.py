@@ -54,7 +54,7 @@ _ROUTES = (
         f"POST {_ONE}/samples",
         "addSamples",
         "Add samples, all or none",
-        answers.Receipt,
+        answers.ReceiptAnswer,
         SamplesRequest,
         refusals=(409,),
     ),

@@ -11,7 +11,7 @@ from layouts.fields import Values
 from layouts.second_parameter import NO_SECOND
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.registry import charts_for
-from profmon_core.design import Question
+from profmon_core.design import DesignQuestion
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model, family_of
 from profmon_core.families.registry import FAMILIES
@@ -68,14 +68,14 @@ def shift_for(model: Model, form: Values, earlier: tuple[Model, Values] | None) 
     return fields("parameter", "size", first) | second
 
 
-def question_of(tab: Tab, subject: Subject) -> Question:
+def question_of(tab: Tab, subject: Subject) -> DesignQuestion:
     form, model, charted = tab.state(DesignState).form, subject.model, tab.state(Workspace).charted
     offered = any(chart.takes_intervals for chart in charts_for(model))
     values = setting_values(design_settings(), form | {"intervals": form["intervals"] and offered})
     guarantee = charted.settings.guarantee if charted else Aims.guarantee
     settings = ChartSettings.of(guarantee=guarantee, published=dict(subject.published_limits), **values)
     shift = Shift(form["parameter"], number(form, "size", "the size of the shift"), second=second_move(form))
-    return Question(model, shift, settings, steady=form["timing"] == "steady", one_way=form["one_way"])
+    return DesignQuestion(model, shift, settings, steady=form["timing"] == "steady", one_way=form["one_way"])
 
 
 def within_of(form: Values) -> int:

@@ -8,7 +8,7 @@ from callbacks.places import Places
 from layouts.second_parameter import NO_SECOND
 from profmon_core.analysis import ChartSettings
 from profmon_core.design import OPENING, Study
-from profmon_core.design.published import Check, Row
+from profmon_core.design.published import RecomputedRow, Row
 from profmon_core.families import Model
 from profmon_core.settings import Setting
 
@@ -49,7 +49,7 @@ class DesignState:
     subject: Subject | None = None  # the latest that could be read
     designed: Designed | None = None  # what the page shows, finished or not
     stopped: bool = False  # the latest study was cancelled, or refused
-    checks: dict[Row, Check] = field(default_factory=dict)  # the published rows recomputed so far
+    checks: dict[Row, RecomputedRow] = field(default_factory=dict)  # the published rows recomputed so far
 
     @property
     def form(self) -> dict[str, Any]:

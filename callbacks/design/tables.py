@@ -7,7 +7,7 @@ from callbacks.design.state import DesignState
 from callbacks.forms import when_shown
 from callbacks.job_slot import JobSlot
 from layouts.design import tables
-from profmon_core.design.published import Check, published_rows, recompute
+from profmon_core.design.published import RecomputedRow, published_rows, recompute
 from profmon_core.design.published_notes import TABLES
 from server.jobs import Job
 from server.tabs import Tab
@@ -24,8 +24,8 @@ def recompute_tables(tab: Tab, state: DesignState, model: str) -> None:
     """One model's table, or all of them for no model."""
     rows = TABLES[model].rows if model else published_rows()
 
-    def work(job: Job[list[Check]]) -> list[Check]:
-        checks: list[Check] = []
+    def work(job: Job[list[RecomputedRow]]) -> list[RecomputedRow]:
+        checks: list[RecomputedRow] = []
         for check in recompute(rows, engine=job.engine):
             job.partial = checks = [*checks, check]
         return checks
@@ -34,7 +34,7 @@ def recompute_tables(tab: Tab, state: DesignState, model: str) -> None:
     RECOMPUTING.start(tab, f"Recomputing {len(rows)} rows", work)
 
 
-def _show(tab: Tab, checks: list[Check], step: int = 1) -> None:
+def _show(tab: Tab, checks: list[RecomputedRow], step: int = 1) -> None:
     state = tab.state(DesignState)
     state.checks |= {check.row: check for check in checks}
     places = replace(state.places, page="tables")

@@ -9,7 +9,7 @@ from callbacks.dispatch import Buttons
 from callbacks.feedback import fill, notify, send_file
 from callbacks.forms import form_values, whole_number
 from callbacks.simulator.form import scenario_of, shift_of, show_run_in_fields, side_panel, still_in_use
-from callbacks.simulator.page import Start, begin
+from callbacks.simulator.page import Takeover, begin
 from callbacks.simulator.player import cue
 from callbacks.simulator.state import SimulatorState
 from callbacks.workspace import Handover, NamedModel, Source, hand_to_monitor
@@ -45,20 +45,20 @@ def _in_fields(tab: Tab, state: SimulatorState) -> Scenario:
 def _reset(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario = _in_fields(tab, state)
     same = scenario.is_of_same_process(state.origin)
-    begin(tab, scenario.with_events_of(state.origin) if same else scenario, Start(opening=not same))
+    begin(tab, scenario.with_events_of(state.origin) if same else scenario, Takeover(opening=not same))
 
 
 @BUTTONS.on("new-seed")
 def _new_seed(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario = replace(_in_fields(tab, state), seed=secrets.randbelow(_FRESH_SEEDS))
-    begin(tab, scenario, Start(opening=not scenario.is_of_same_process(state.scenario), playing=True))
+    begin(tab, scenario, Takeover(opening=not scenario.is_of_same_process(state.scenario), playing=True))
 
 
 @BUTTONS.on("lesson")
 def _lesson(tab: Tab, state: SimulatorState, key: str) -> None:
     lesson = LESSONS[key]
     set_props("simulator-speed", {"value": str(lesson.speed)})
-    begin(tab, lesson.scenario, Start(opening=True, playing=True))
+    begin(tab, lesson.scenario, Takeover(opening=True, playing=True))
 
 
 @BUTTONS.on("mystery")
@@ -71,7 +71,7 @@ def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
         mystery=True,
         any_form=True,
     )
-    begin(tab, scenario, Start(opening=True, playing=True))
+    begin(tab, scenario, Takeover(opening=True, playing=True))
 
 
 @BUTTONS.on("reveal")

@@ -7,7 +7,7 @@ from dash import State, callback, set_props
 from callbacks.feedback import fill
 from callbacks.forms import TAB, SidePanel, form_fields, form_values, tab_of
 from callbacks.simulator.form import preview, scenario_of, usual_shift
-from callbacks.simulator.page import LIMITS, Start, begin
+from callbacks.simulator.page import LIMITS, Takeover, begin
 from callbacks.simulator.state import SimulatorState
 from layouts.fields import Form
 from layouts.second_parameter import NOTHING
@@ -28,9 +28,9 @@ def settings_changed(_: Any, __: Any, edition: int, key: str) -> None:
         LIMITS.stop(tab, str(error))
         return
     if scenario.is_of_same_process(current):
-        begin(tab, scenario, Start(recharting=scenario.seed == current.seed, playing=None))
+        begin(tab, scenario, Takeover(recharting=scenario.seed == current.seed, playing=None))
     else:
-        begin(tab, scenario, Start(opening=True))
+        begin(tab, scenario, Takeover(opening=True))
 
 
 @callback(*form_fields("shift"), State("simulator-edition", "data"), TAB, prevent_initial_call=True)

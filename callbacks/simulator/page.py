@@ -20,7 +20,7 @@ from server.jobs import Job
 from server.tabs import Tab
 
 
-class Start(NamedTuple):
+class Takeover(NamedTuple):
     """How a new run takes over from the one before."""
 
     recharting: bool = False  # the same samples and events, under other charts
@@ -45,16 +45,16 @@ def render(tab: Tab, query: str) -> Component:
 @when_shown("simulator-opened")
 def opened(tab: Tab) -> None:
     if (state := tab.state(SimulatorState)).run is None:
-        begin(tab, state.origin, Start())
+        begin(tab, state.origin, Takeover())
     else:
         cue()
         LIMITS.look_in(tab)
 
 
-def begin(tab: Tab, scenario: Scenario, start: Start) -> None:
+def begin(tab: Tab, scenario: Scenario, start: Takeover) -> None:
     """The run in hand goes on until the new one is ready, and stays if that fails."""
 
-    def work(job: Job[tuple[Run, Start]]) -> tuple[Run, Start]:
+    def work(job: Job[tuple[Run, Takeover]]) -> tuple[Run, Takeover]:
         return Run(scenario, scenario.calibrated(job.engine)), start
 
     if tab.state(SimulatorState).run is not None:
@@ -63,7 +63,7 @@ def begin(tab: Tab, scenario: Scenario, start: Start) -> None:
     LIMITS.start(tab, "Setting the limits. A chart's first use takes longest.", work)
 
 
-def _ready(tab: Tab, outcome: tuple[Run, Start]) -> None:
+def _ready(tab: Tab, outcome: tuple[Run, Takeover]) -> None:
     (run, start), state = outcome, tab.state(SimulatorState)
     if start.recharting and state.run is not None:
         run.catch_up_with(state.run)

@@ -12,11 +12,11 @@ from layouts.design.page import views
 from layouts.findings import verdict_text
 from profmon_core.analysis import Verdict
 from profmon_core.charts.registry import CHARTS
-from profmon_core.design.published import Check, Row, published_rows
-from profmon_core.design.published_notes import DISPUTED, TABLES, Table, difference, summary
+from profmon_core.design.published import RecomputedRow, Row, published_rows
+from profmon_core.design.published_notes import DISPUTED, TABLES, PublishedTable, difference, summary
 from profmon_core.examples import published_model
 
-Checks = Mapping[Row, Check]
+Checks = Mapping[Row, RecomputedRow]
 
 
 def tables_page(checks: Checks) -> Component:
@@ -58,7 +58,7 @@ def verdict(checks: Checks) -> Component:
     return verdict_text(Verdict("waiting", headline, (offer,)))
 
 
-def table_card(own: Table, checks: Checks) -> Component:
+def table_card(own: PublishedTable, checks: Checks) -> Component:
     charts = [chart for chart in CHARTS if any(one.chart == chart for one in own.rows)]
     by_shift: dict[str, dict[str, Row]] = {}
     for one in own.rows:

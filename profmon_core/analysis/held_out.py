@@ -14,12 +14,12 @@ from profmon_core.problems import InputError, counted
 _FOLDS, _FEWEST_FITTED = 5, 4
 
 
-class Trial(NamedTuple):
+class HeldOutTrial(NamedTuple):
     results: list[tuple[Result, int]]  # each with its first sample's position in the baseline
     sentence: str
 
 
-def held_out_trial(analysis: Analysis) -> Trial | None:
+def held_out_trial(analysis: Analysis) -> HeldOutTrial | None:
     """Each stretch of the baseline is charted by a fit to the rest, with the limits in use."""
     baseline, calibrated = analysis.baseline, analysis.lead.calibrated
     if baseline is None or calibrated.chart.learns:
@@ -34,7 +34,7 @@ def held_out_trial(analysis: Analysis) -> Trial | None:
         except InputError:  # such as too few curves, once the copies are counted
             continue
     if not results:
-        return Trial([], "The baseline has no sample to spare for this.")
+        return HeldOutTrial([], "The baseline has no sample to spare for this.")
     count = sum(len(result.positions) for result, _ in results)
     alarms = sum(bool(result.signals) for result, _ in results)
     sentence = (
@@ -43,4 +43,4 @@ def held_out_trial(analysis: Analysis) -> Trial | None:
     if calibrated.limits.arl0 is not None:
         expected = sum(1 - np.exp(-len(result.positions) / calibrated.limits.arl0) for result, _ in results)
         sentence += f" With false alarms as rare as asked, {expected:.1g} would on average."
-    return Trial(results, sentence)
+    return HeldOutTrial(results, sentence)

@@ -11,7 +11,7 @@ from profmon_core.baseline import Baseline
 from profmon_core.cli.answers import Answer, fit_answer, print_answers
 from profmon_core.cli.flags import with_groups
 from profmon_core.cli.inputs import DataFiles, check_named, read_and_tell
-from profmon_core.cli.options import AsJson, Columns, Fit
+from profmon_core.cli.options import AsJson, ColumnFlags, FitFlags
 from profmon_core.cli.outputs import MODEL, Output
 from profmon_core.cli.terminal import BAD_INPUT
 from profmon_core.families.model_files import model_text
@@ -29,8 +29,8 @@ def fit(
     ] = None,
     output: Annotated[Path | None, Option(metavar="MODEL.json", help="Save the model.")] = None,
     as_json: AsJson = False,
-    columns: Columns,
-    fitting: Fit,
+    columns: ColumnFlags,
+    fitting: FitFlags,
 ) -> None:
     name, content = read_paths(file)
     data = read_and_tell(content, name, columns, fitting, None, as_json).profiles

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from profmon_core.analysis.file_preview import inspect
-from profmon_core.cli.options import Columns, Fit
+from profmon_core.cli.options import ColumnFlags, FitFlags
 from profmon_core.cli.terminal import say
 from profmon_core.families import Model
 from profmon_core.problems import counted
@@ -24,7 +24,7 @@ DataFiles = Annotated[
 
 
 def read_and_tell(
-    content: bytes, name: str, columns: Columns, fitting: Fit, model: Model | None, aside: bool
+    content: bytes, name: str, columns: ColumnFlags, fitting: FitFlags, model: Model | None, aside: bool
 ) -> Reading:
     reading = inspect(content, name, columns.options(fitting.weights_column), model=model).result()
     say(f"Read {counted(len(reading.profiles), 'sample')}. {reading.summary}", aside=aside)

@@ -12,7 +12,7 @@ from profmon_core.analysis.groups import for_each_group, groups_headline, with_o
 from profmon_core.cli.answers import Answer, monitor_answer, print_answers
 from profmon_core.cli.flags import flag_of, with_groups
 from profmon_core.cli.inputs import DataFiles, check_named, read_and_tell
-from profmon_core.cli.options import AsJson, ChartFlags, Columns, Effort, Fit
+from profmon_core.cli.options import AsJson, ChartFlags, ColumnFlags, Effort, FitFlags
 from profmon_core.cli.outputs import REPORT, Output, group_paths
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import BAD_INPUT, SIGNAL
@@ -48,8 +48,8 @@ def monitor(
     fail_on_signal: Annotated[bool, Option("--fail-on-signal", help="Exit with 1 on a signal.")] = False,
     as_json: AsJson = False,
     flags: ChartFlags,
-    columns: Columns,
-    fitting: Fit,
+    columns: ColumnFlags,
+    fitting: FitFlags,
     effort: Effort,
 ) -> None:
     named = baseline is not None or fitting.baseline_dates or columns.baseline_column
@@ -133,7 +133,7 @@ def _monitored(source: BaselineSettings, data: Profiles) -> BaselineSettings:
     return source
 
 
-def _given_model(path: Path, fitting: Fit) -> Model:
+def _given_model(path: Path, fitting: FitFlags) -> Model:
     """The model file decides how it is fitted, so a flag that says otherwise is refused, not ignored."""
     model, declared = read_model(path), baseline_options()
     has = {name: one.default for name, one in declared.items()} | options_of(model)

@@ -26,7 +26,7 @@ def _column(help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnFlags:
     sample: Annotated[str | None, _column("The column of sample ids. Columns left out are guessed.")] = None
     by: Annotated[str | None, _column("Give each value of this column its own baseline and chart.")] = None
     x: Annotated[list[str] | None, Option("--x", metavar="COL", help="A predictor; repeats.")] = None
@@ -62,7 +62,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Fit:
+class FitFlags:
     # A model file may overrule no flag that was given, so these are None until then.
     given: Annotated[
         dict[str, Any], SettingFlags(baseline_options(), unset=lambda one: one.name != "false_alarm_rate")

@@ -8,7 +8,7 @@ from profmon_core.cli.flags import with_groups
 from profmon_core.cli.options import AsJson, Effort
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import print_json, say
-from profmon_core.design.published import Check, published_rows, recompute
+from profmon_core.design.published import RecomputedRow, published_rows, recompute
 from profmon_core.design.published_notes import DISPUTED, TABLES, difference, summary, tables_json
 
 _LINE = "{:<14}{:<14}{:>5}{:>7}{:>12}{:>12}{:>13}"
@@ -36,12 +36,12 @@ def tables(*, as_json: AsJson = False, effort: Effort) -> None:
     say(*(f"{table.title}, {table.paper}. {' '.join(table.notes)}" for table in TABLES.values()))
 
 
-def _tally(checks: Sequence[Check]) -> tuple[object, ...]:
+def _tally(checks: Sequence[RecomputedRow]) -> tuple[object, ...]:
     gaps = [abs(check.gap) for check in checks]
     counts = sum(check.agrees for check in checks), sum(check.agrees_with_paper for check in checks)
     return len(checks), *counts, f"{median(gaps):.1%}", f"{max(gaps):.1%}"
 
 
-def _list(heading: str, checks: Sequence[Check]) -> None:
+def _list(heading: str, checks: Sequence[RecomputedRow]) -> None:
     if checks:
         say(heading, *(f"  {difference(check.row, check)}" for check in checks), " ")

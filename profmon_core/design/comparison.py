@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from profmon_core.charts.base import Chart
-from profmon_core.design.question import Question
+from profmon_core.design.question import DesignQuestion
 from profmon_core.design.recommendation import Recommendation, other_smoothings
 from profmon_core.design.trials import Trial, is_rough, measure, trial_of
 from profmon_core.runlength.engine import Engine
@@ -25,7 +25,7 @@ class Curve(NamedTuple):
 class Study:
     """What is known so far; all of it, once `finished`."""
 
-    question: Question
+    question: DesignQuestion
     curves: tuple[Curve, ...] = ()  # at the question's own λ
     others: tuple[Trial, ...] = ()  # at other values of λ
     recommendation: Recommendation | None = None
@@ -44,7 +44,7 @@ class Study:
 
 
 def study(
-    question: Question, engine: Engine | None = None, show: Callable[[Study], None] | None = None
+    question: DesignQuestion, engine: Engine | None = None, show: Callable[[Study], None] | None = None
 ) -> Study:
     """Compare every chart that fits, and recommend one. `show` is given the study each time it grows."""
     for found in _steps(question, engine or Engine()):
@@ -53,7 +53,7 @@ def study(
     return found
 
 
-def _steps(question: Question, engine: Engine) -> Iterator[Study]:
+def _steps(question: DesignQuestion, engine: Engine) -> Iterator[Study]:
     for_sketches, for_curves, for_search, for_leaders, for_sampling = engine.shares([1, 12, 7, 2, 0.5])
     yield (found := Study(question))
     charts, sketches = question.charts, []
@@ -71,7 +71,7 @@ def _steps(question: Question, engine: Engine) -> Iterator[Study]:
     yield replace(found, sampling=_with_intervals(found, best, for_sampling), finished=True)
 
 
-def _curve(question: Question, chart: type[Chart], engine: Engine, *, sketch: bool = False) -> Curve:
+def _curve(question: DesignQuestion, chart: type[Chart], engine: Engine, *, sketch: bool = False) -> Curve:
     runs, sizes = _SKETCH_RUNS if sketch else question.runs_for_curve(chart), question.sizes
     calibrated = question.calibrated(chart, engine.part(0, 0.5), runs=runs)
     points = measure(question, calibrated, sizes, engine.part(0.5, 1), sketch=sketch)

@@ -76,7 +76,7 @@ def moved(model: Any, sd_factor: Sequence[float] | None = None, **added: Any) ->
     return replace(model, **fields)
 
 
-class Check(NamedTuple):
+class RecomputedRow(NamedTuple):
     row: Row
     lengths: RunLengths
 
@@ -109,7 +109,7 @@ def published_rows() -> tuple[Row, ...]:
 
 def recompute(
     rows: Sequence[Row], *, runs: int | None = None, seed: int = 0, engine: Engine | None = None
-) -> Iterator[Check]:
+) -> Iterator[RecomputedRow]:
     """Simulate the rows in turn. Without `runs`, each gets as many as its cost allows."""
     plan = []
     for row in rows:
@@ -119,6 +119,6 @@ def recompute(
     parts = (engine or Engine()).shares([cost for *_, cost in plan])
     for (row, calibrated, count, _), part in zip(plan, parts, strict=True):
         changed = moved(calibrated.chart.model, **row.shift)
-        yield Check(
+        yield RecomputedRow(
             row, run_lengths(calibrated, changed, after=row.after, runs=count, seed=seed, engine=part)
         )

@@ -9,14 +9,14 @@ from profmon_core.design.published import (
     ABSOLUTE_TOLERANCE,
     RELATIVE_TOLERANCE,
     STANDARD_ERRORS,
-    Check,
+    RecomputedRow,
     Row,
     published_rows,
 )
 from profmon_core.problems import counted
 
 
-class Table(NamedTuple):
+class PublishedTable(NamedTuple):
     """The rows of one model, with the known differences from their paper."""
 
     model: str
@@ -30,7 +30,7 @@ class Table(NamedTuple):
 
 
 _ALL = (
-    Table(
+    PublishedTable(
         "line",
         "A straight line",
         "Zhang, Li and Wang (2009)",
@@ -39,7 +39,7 @@ _ALL = (
             "KMW uses its published limits, which give an in-control ARL of 198 and not quite 200.",
         ),
     ),
-    Table(
+    PublishedTable(
         "two-response",
         "Two responses",
         "Ghashghaei and Amiri (2017)",
@@ -51,7 +51,7 @@ _ALL = (
             "Max-MCUSUM is aimed at the paper's target shift.",
         ),
     ),
-    Table(
+    PublishedTable(
         "logistic",
         "Pass/fail",
         "Shang, Tsung and Zou (2011)",
@@ -74,7 +74,7 @@ DISPUTED = (
 )
 
 
-def summary(checks: Sequence[Check]) -> Verdict:
+def summary(checks: Sequence[RecomputedRow]) -> Verdict:
     total, agreeing = len(checks), sum(check.agrees for check in checks)
     apart = [check for check in checks if not check.agrees_with_paper]
     known = sum(check.row.differs for check in apart)
@@ -86,7 +86,7 @@ def summary(checks: Sequence[Check]) -> Verdict:
     return Verdict("calm" if agreeing == total else "waiting", headline, tuple(findings), (TOLERANCE,))
 
 
-def difference(row: Row, check: Check | None) -> str:
+def difference(row: Row, check: RecomputedRow | None) -> str:
     """One row's three values, for a row on which they part."""
     own = f", profmon {check.lengths.describe()}" if check else ""
     return (
@@ -95,7 +95,7 @@ def difference(row: Row, check: Check | None) -> str:
     )
 
 
-def tables_json(checks: Sequence[Check]) -> dict[str, Any]:
+def tables_json(checks: Sequence[RecomputedRow]) -> dict[str, Any]:
     rows = [
         {key: value for key, value in vars(check.row).items() if key != "se"}
         | {"recomputed_se": check.row.se, "arl": check.lengths.arl, "se": check.lengths.se}

@@ -25,7 +25,7 @@ _MULTIPLES = (0, 0.2, 0.4, 0.6, 0.8, 1, 1.4, 2, 3)
 
 
 @dataclass(frozen=True, eq=False)
-class Question:
+class DesignQuestion:
     """Which chart signals this shift soonest, at the in-control ARL of the settings?"""
 
     model: Model
@@ -119,4 +119,4 @@ class Question:
 
 # What the Design page shows first.
 _LINE = PROCESSES["line"].model
-OPENING = Question(_LINE, Shift.usual(_LINE, "intercept", small=True), ChartSettings.of(baseline=20))
+OPENING = DesignQuestion(_LINE, Shift.usual(_LINE, "intercept", small=True), ChartSettings.of(baseline=20))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from profmon_core.charts.base import Smoothed
-from profmon_core.design.question import Question
+from profmon_core.design.question import DesignQuestion
 from profmon_core.design.trials import Trial, trial_of
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.paths import affordable_runs
@@ -16,7 +16,7 @@ SMOOTHINGS = (0.05, 0.1, 0.2, 0.4, 0.8)
 _TIE_IN_ERRORS = 2
 
 
-def other_smoothings(question: Question, known: Sequence[Trial], engine: Engine) -> Iterator[Trial]:
+def other_smoothings(question: DesignQuestion, known: Sequence[Trial], engine: Engine) -> Iterator[Trial]:
     """The known trials' charts at each other λ. Rough limits serve, since `Trial.error` allows for them."""
     settings, least = question.settings, FEWEST_RUNS if question.widens else 200
     charts = [one.calibrated.chart for one in known]
@@ -39,7 +39,7 @@ class Recommendation:
     quicker: tuple[Trial, ...]  # but passed over, for the reasons that the question gives
 
     @classmethod
-    def among(cls, question: Question, trials: Sequence[Trial]) -> Self | None:
+    def among(cls, question: DesignQuestion, trials: Sequence[Trial]) -> Self | None:
         """None when every chart that may be chosen had runs that were cut off."""
         ranked = sorted(
             (one for one in trials if not one.lengths.is_lower_bound), key=lambda one: one.lengths.arl
@@ -51,7 +51,7 @@ class Recommendation:
         quicker = [one for one in ranked[: ranked.index(best)] if not _tied(one, best)]
         return cls(best, tuple(one for one in rivals[1:] if _tied(one, best)), tuple(quicker))
 
-    def unsettled(self, question: Question) -> Trial | None:
+    def unsettled(self, question: DesignQuestion) -> Trial | None:
         """The next trial to repeat at Monitor's own limit. Rough widened limits could hide the true best."""
         contenders = (self.best, *self.ties) if question.widens else (self.best,)
         return next((one for one in contenders if one.rough), None)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from profmon_core.design.question import Question
+from profmon_core.design.question import DesignQuestion
 from profmon_core.design.trials import Trial
 from profmon_core.families import draw_profiles
 from profmon_core.profiles import Profiles, join_profiles
@@ -11,7 +11,7 @@ _CALM_SAMPLES = 20
 _FEWEST_SHIFTED, _MOST_SHIFTED = 10, 200
 
 
-def simulated_data(question: Question, trial: Trial) -> tuple[Profiles, str]:
+def simulated_data(question: DesignQuestion, trial: Trial) -> tuple[Profiles, str]:
     """In control, then shifted for about as long as the chart needs in 19 runs of 20; and a summary."""
     rng, calm = np.random.default_rng(0), trial.calibrated.chart.lead_in + _CALM_SAMPLES
     moved = int(np.clip(trial.lengths.quantile(0.95), _FEWEST_SHIFTED, _MOST_SHIFTED))

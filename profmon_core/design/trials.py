@@ -9,7 +9,7 @@ import numpy as np
 
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.design.question import Question
+from profmon_core.design.question import DesignQuestion
 from profmon_core.families import model_to_dict
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.paths import affordable_runs
@@ -50,11 +50,11 @@ class Trial(NamedTuple):
         return math.hypot(self.lengths.se, passed_on)
 
 
-def trial(question: Question, calibrated: CalibratedChart, engine: Engine) -> Trial:
+def trial(question: DesignQuestion, calibrated: CalibratedChart, engine: Engine) -> Trial:
     return Trial(calibrated, measure(question, calibrated, [question.size], engine)[0])
 
 
-def trial_of(question: Question, chart: Chart, engine: Engine, **changes: Any) -> Trial:
+def trial_of(question: DesignQuestion, chart: Chart, engine: Engine, **changes: Any) -> Trial:
     """The chart at its own λ, unless that is among the changes to the question's settings."""
     changes = {"smoothing": chart.memory, "runs": question.settings.runs} | changes
     calibrated = question.calibrated(type(chart), engine.part(0, 0.7), **changes)
@@ -62,13 +62,13 @@ def trial_of(question: Question, chart: Chart, engine: Engine, **changes: Any) -
     return found._replace(rough=is_rough(question, calibrated, changes["runs"]))
 
 
-def is_rough(question: Question, calibrated: CalibratedChart, runs: int | None) -> bool:
+def is_rough(question: DesignQuestion, calibrated: CalibratedChart, runs: int | None) -> bool:
     """For a chart that was calibrated with so many runs."""
     return calibrated.limits.runs > 0 and runs != question.settings.runs
 
 
 def measure(
-    question: Question,
+    question: DesignQuestion,
     calibrated: CalibratedChart,
     sizes: Sequence[float],
     engine: Engine,
@@ -100,7 +100,7 @@ def measure(
 
 
 def _simulate(
-    question: Question, calibrated: CalibratedChart, size: float, engine: Engine, sketch: bool
+    question: DesignQuestion, calibrated: CalibratedChart, size: float, engine: Engine, sketch: bool
 ) -> RunLengths:
     """A few runs tell how long a run is, and so how many the budget buys."""
     chart, settings = calibrated.chart, question.settings

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from profmon_core.analysis import Verdict
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.design.comparison import Curve, Study
-from profmon_core.design.question import Question
+from profmon_core.design.question import DesignQuestion
 from profmon_core.design.recommendation import Recommendation
 from profmon_core.design.trials import Trial
 from profmon_core.problems import counted, listing
@@ -112,7 +112,7 @@ def _baseline(found: Study) -> str | None:
     )
 
 
-def calm_arl(question: Question) -> str:
+def calm_arl(question: DesignQuestion) -> str:
     """What the curves' limits share, as the end of a sentence."""
     arl0 = f"an in-control ARL of {question.settings.arl0:,.0f}"
     if not question.widens:

@@ -25,7 +25,7 @@ _SELDOM = 0.15  # of the samples, for signals that a baseline's errors can expla
 _LEAST_SPREAD, _MOST_SPREAD = 0.5, 2.0
 
 
-class Fit(NamedTuple):
+class PatternFit(NamedTuple):
     """One change in time, counted in the samples that were given."""
 
     episode: Episode
@@ -40,7 +40,9 @@ class Fit(NamedTuple):
         return bool(self.episode.start <= sample < self.episode.stop + ECHO)
 
 
-def fit_patterns(course: Course, signalled: Flags, wanted: Sequence[int], baseline: int | None) -> list[Fit]:
+def fit_patterns(
+    course: Course, signalled: Flags, wanted: Sequence[int], baseline: int | None
+) -> list[PatternFit]:
     """In order of time. Each of the `wanted` samples is explained by one of them, however weakly.
 
     `baseline` is the number of samples that the model was estimated from.
@@ -110,10 +112,10 @@ def _recentred(course: Course, signalled: Flags, found: list[Episode], baseline:
     return course._replace(scores=centred / spreads, squares=squares)
 
 
-def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> list[Fit]:
+def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> list[PatternFit]:
     start, _, stop = candidates.episodes
     clear = [candidates.episodes.at(index) for index in candidates.best_account()]
-    fits: list[Fit] = []
+    fits: list[PatternFit] = []
     for i, one in enumerate(clear):
         next_start = clear[i + 1].start if i + 1 < len(clear) else None
         if signalled[:next_start][one.start : one.stop + ECHO].any():
@@ -144,7 +146,9 @@ def _quiet_from(signalled: Flags, sample: int) -> int:
     return int(long_gaps[0]) + 1 if len(long_gaps) and signalled[sample] else len(signalled)
 
 
-def _fit(candidates: Candidates, allowed: Flags, followed: bool, *, takes_over: bool, is_clear: bool) -> Fit:
+def _fit(
+    candidates: Candidates, allowed: Flags, followed: bool, *, takes_over: bool, is_clear: bool
+) -> PatternFit:
     """A change that is `followed` at once by another has not ended: the process did not come back."""
     (start, full, stop), chances = candidates.episodes, candidates.chances(allowed, takes_over=takes_over)
     lasts = stop == candidates.count
@@ -162,7 +166,7 @@ def _fit(candidates: Candidates, allowed: Flags, followed: bool, *, takes_over: 
     too_short = lasts[best] and episode.stop - episode.start < SHORTEST_STEP
     widths = np.diff(candidates.knots)
     starts = np.bincount(np.searchsorted(candidates.knots, start), chances, len(widths))
-    return Fit(
+    return PatternFit(
         episode,
         None if too_short or is_open or odds[kind] < _LIKELY else PATTERNS[kind],
         dict(zip(PATTERNS, odds.tolist(), strict=True)),

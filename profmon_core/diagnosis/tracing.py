@@ -11,7 +11,7 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis.changes import Change, Start
 from profmon_core.diagnosis.episodes import Episode
-from profmon_core.diagnosis.patterns import Fit, confidence_set, fit_patterns
+from profmon_core.diagnosis.patterns import PatternFit, confidence_set, fit_patterns
 from profmon_core.families import Model, family_of
 from profmon_core.families.base.change_search import Search
 from profmon_core.families.base.serial import samples_for_one
@@ -91,7 +91,7 @@ class Tracer:
     def _splits(self, firsts: Ints) -> Ints:
         return np.append(-1, self._used)[firsts]
 
-    def _fits(self, about: int | None) -> list[Fit]:
+    def _fits(self, about: int | None) -> list[PatternFit]:
         model, size = self._model, self._model.baseline and self._model.baseline.samples
         if self._result.chart.learns:  # all that came before the first change is the baseline
             first = int(self._signalled.argmax()) if self._signalled.any() else len(self._signalled) - 1
@@ -110,16 +110,16 @@ class Tracer:
         fits = fit_patterns(course, self._signalled, wanted, size)
         return fits or fit_patterns(course, self._signalled, [latest], size)
 
-    def _plain_step(self) -> Fit:
+    def _plain_step(self) -> PatternFit:
         """For a family that tells no patterns: the splits within its margin count alike."""
         search = self._search(kept := np.arange(len(self._used)))
         ratios, starts = self._ratios(search, kept), np.zeros(len(self._signalled))
         plausible = search.splits[ratios >= ratios.max() - self._family.margin(self._model)]
         starts[plausible - self._lead_in] = 1 / len(plausible)
         first = search.splits[_best(ratios)] - self._lead_in
-        return Fit(Episode(*np.array([first, first, len(starts)])), None, {}, starts, 1.0, {}, True)
+        return PatternFit(Episode(*np.array([first, first, len(starts)])), None, {}, starts, 1.0, {}, True)
 
-    def _change(self, fit: Fit, fits: list[Fit], *, whole: bool) -> tuple[Change, Search, Ints]:
+    def _change(self, fit: PatternFit, fits: list[PatternFit], *, whole: bool) -> tuple[Change, Search, Ints]:
         """With its search, and the samples of that: its own, after the calm ones if `whole` or needed."""
         episode, lead_in = fit.episode, self._lead_in
         first, stop = int(episode.start) + lead_in, int(episode.stop) + lead_in
@@ -165,7 +165,7 @@ class Tracer:
             self._signalled[stop:later].all() and values[stop + 1 : later].min() >= _UNFADED * values[stop]
         )
 
-    def _start(self, fit: Fit, first: int) -> Start:
+    def _start(self, fit: PatternFit, first: int) -> Start:
         own = first - self._lead_in
         plausible = np.union1d(confidence_set(fit.starts, _LEVEL), [own])
         if len(plausible) == 1 and fit.starts[own] < _LEVEL_OF_ONE:

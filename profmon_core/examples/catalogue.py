@@ -9,7 +9,7 @@ import numpy as np
 
 from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.examples.press import press_strokes
-from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, Process
+from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, ExampleProcess
 from profmon_core.families import Model, draw_profiles
 from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.reading import read_profiles
@@ -33,7 +33,7 @@ class Example:
     story: str
     credit: str
     load: Callable[[], Profiles]
-    process: Process | None  # None for an example with no known model
+    process: ExampleProcess | None  # None for an example with no known model
     charts: tuple[str, ...]
     baseline: int = SelfStarting.baseline  # samples, from which such an example's model is estimated
     options: Mapping[str, Any] = field(default_factory=dict)  # of that estimate

@@ -17,7 +17,7 @@ def published_model(name: str) -> Model:
 
 
 @dataclass(frozen=True)
-class Process:
+class ExampleProcess:
     key: str
     title: str
     x_names: tuple[str, ...]
@@ -35,20 +35,20 @@ class Process:
 PROCESSES = {
     process.key: process
     for process in (
-        Process("line", "Textbook line, y = 3 + 2x", ("x",), ("y",)),
-        Process("optical", "Optical imaging", ("reference",), ("measured",)),
-        Process("torque", "Torque meter, three responses", ("torque",), ("hard", "semihard", "soft")),
-        Process("two-response", "Two-response study", ("x1", "x2"), ("y1", "y2")),
-        Process(
+        ExampleProcess("line", "Textbook line, y = 3 + 2x", ("x",), ("y",)),
+        ExampleProcess("optical", "Optical imaging", ("reference",), ("measured",)),
+        ExampleProcess("torque", "Torque meter, three responses", ("torque",), ("hard", "semihard", "soft")),
+        ExampleProcess("two-response", "Two-response study", ("x1", "x2"), ("y1", "y2")),
+        ExampleProcess(
             "aec",
             "AEC capacitors, pass/fail",
             ("dissipation", "leakage"),
             ("failure",),
             (("ewma-glm", 17.7),),
         ),
-        Process("elisa", "ELISA plate, a standard curve", ("concentration (ng/mL)",), ("absorbance",)),
-        Process("defects", "Coating defects, counts", ("speed (m/min)",), ("defects",)),
-        Process(
+        ExampleProcess("elisa", "ELISA plate, a standard curve", ("concentration (ng/mL)",), ("absorbance",)),
+        ExampleProcess("defects", "Coating defects, counts", ("speed (m/min)",), ("defects",)),
+        ExampleProcess(
             "press",
             "Press stroke, a free curve",
             ("stroke (mm)",),

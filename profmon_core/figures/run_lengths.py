@@ -8,7 +8,7 @@ import numpy as np
 
 from profmon_core.charts.base import Smoothed
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.design import Question, Study
+from profmon_core.design import DesignQuestion, Study
 from profmon_core.design.recommendation import SMOOTHINGS
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.style import DASHES, INK, number, plain, series_colour
@@ -35,7 +35,7 @@ def arl_figure(found: Study) -> Figure:
     return canvas.figure
 
 
-def _size_title(question: Question) -> str:
+def _size_title(question: DesignQuestion) -> str:
     if question.shift.second is not None:
         return "Both parameters together: size, as a multiple of your shift"
     parameter = question.model.parameter(question.shift.parameter)

@@ -217,19 +217,19 @@ def _measure_from(points: Floats, first: int, weights: Floats, estimate: Floats,
     measure(points, first, weights, estimate, scratch)
 
 
-class Fit(NamedTuple):
+class GlmFit(NamedTuple):
     estimate: Floats
     information: Floats
     penalised: bool
 
 
-def fit_points(points: Floats, weights: Floats | None = None, *, poisson: bool = False) -> Fit:
+def fit_points(points: Floats, weights: Floats | None = None, *, poisson: bool = False) -> GlmFit:
     """Fit all the points, for callers outside kernels."""
     points, q = np.ascontiguousarray(points), len(points) - 1
     weights = np.ones(points.shape[1]) if weights is None else weights
     estimate, scratch = np.zeros(q), scratch_for(q, len(weights), poisson)
     penalised = fit(points, 0, weights, estimate, scratch)
-    return Fit(estimate, score_points(points, estimate, weights, poisson=poisson)[1], penalised)
+    return GlmFit(estimate, score_points(points, estimate, weights, poisson=poisson)[1], penalised)
 
 
 def score_points(

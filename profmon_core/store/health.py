@@ -21,7 +21,7 @@ _STEPS_A_LOOK = 100_000  # of SQLite's, between looks at whether profmon is stop
 _REST = 20  # times as long as it took to read the file through
 
 
-class Health:
+class StoreHealth:
     """Any transaction may find a fault, and only a trial clears it."""
 
     def __init__(self, database: Database, turns: Turns) -> None:

@@ -15,7 +15,7 @@ from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.specification import Conformance, Specification, judge
-from profmon_core.store.ledger import Corrected, Numbering
+from profmon_core.store.ledger import CorrectedSample, Numbering
 from profmon_core.store.records import Columns, Entry, Gap, Period
 
 State = Literal["waiting", "calm", "signal", "acknowledged", "damaged"]
@@ -72,7 +72,7 @@ class History:
     acknowledgements: tuple[int, ...]  # each covers the signals before this position
     numbering: Numbering  # `log` counts the stored samples, and all else here leaves out the voided ones
     stored_ids: tuple[str, ...]
-    corrections: tuple[Corrected, ...]
+    corrections: tuple[CorrectedSample, ...]
     specification: Specification | None
     uncovered: tuple[int, ...] = ()  # signals that a correction has brought about behind an acknowledgement
 

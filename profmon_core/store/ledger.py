@@ -31,7 +31,7 @@ class Rows(NamedTuple):
     gaps: Sequence[GapChange] = ()
 
 
-class Corrected(NamedTuple):
+class CorrectedSample(NamedTuple):
     """None stands for a void sample."""
 
     record: Correction
@@ -76,7 +76,7 @@ class Ledger:
         self.samples: list[Sample] = []
         self.periods: list[Period] = []
         self.log: list[Entry] = []
-        self.corrections: list[Corrected] = []
+        self.corrections: list[CorrectedSample] = []
         self.specifications: list[SpecificationChange] = []
         self.gaps: list[GapChange] = []
         self.positions: dict[str, int] = {}
@@ -103,7 +103,7 @@ class Ledger:
             after = checked_sample(original.id, new.time, points, self.columns)
             after = after._replace(received=original.received)
             self.size += len(after.points)
-        self.corrections.append(Corrected(record, self.current(original.id), after))
+        self.corrections.append(CorrectedSample(record, self.current(original.id), after))
         self._later.setdefault(original.id, []).append(after)
         self._refits.update((refit.period, refit) for refit in record.refits)
         voided = (self.positions[sample] for sample, later in self._later.items() if later[-1] is None)

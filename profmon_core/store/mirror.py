@@ -9,7 +9,7 @@ from typing import Any
 
 from profmon_core.store.database import Database
 from profmon_core.store.errors import DAMAGE, NoSuchMonitor, StorageError
-from profmon_core.store.health import Health
+from profmon_core.store.health import StoreHealth
 from profmon_core.store.history import Summary
 from profmon_core.store.ledger import Rows
 from profmon_core.store.records import (
@@ -46,7 +46,7 @@ class Mirror:
 
     def __init__(self, path: Path) -> None:
         self._file, self._turns = Database(path), Turns()
-        self.health = Health(self._file, self._turns)
+        self.health = StoreHealth(self._file, self._turns)
         self._running: dict[int, RunningMonitor] = {}
 
     def database(self, *, writing: bool = False) -> AbstractContextManager[Connection]:

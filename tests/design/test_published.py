@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from profmon_core.cli import main
-from profmon_core.design.published import Check, published_rows, recompute
+from profmon_core.design.published import RecomputedRow, published_rows, recompute
 from profmon_core.design.published_notes import TABLES, summary
 from profmon_core.runlength.simulation import RunLengths
 
@@ -50,6 +50,6 @@ def test_each_row_has_its_own_cell_in_one_table():
 
 @pytest.mark.parametrize(("length", "capped", "agrees"), [(132, 0, True), (145, 0, False), (132, 1, False)])
 def test_a_wrong_or_capped_value_does_not_agree(length, capped, agrees):
-    check = Check(published_rows()[0], RunLengths(np.full(100, length), capped, 0.0))
+    check = RecomputedRow(published_rows()[0], RunLengths(np.full(100, length), capped, 0.0))
     assert check.agrees is agrees
     assert summary([check]).headline.startswith(f"{int(agrees)} of 1 row ")

@@ -10,7 +10,7 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import CHARTS, build_chart
-from profmon_core.design import OPENING, Question, Study, comparison, study, wording
+from profmon_core.design import OPENING, DesignQuestion, Study, comparison, study, wording
 from profmon_core.design.comparison import Curve
 from profmon_core.design.recommendation import SMOOTHINGS, Recommendation
 from profmon_core.design.simulated_data import simulated_data
@@ -102,7 +102,7 @@ def test_the_zero_state_is_the_papers_and_not_the_cached_steady_state(opening, e
 
 
 def test_an_aimed_chart_follows_the_direction_of_the_shift(engine):
-    fall = Question(LINE, Shift("intercept", -0.5), ChartSettings.of(runs=2000))
+    fall = DesignQuestion(LINE, Shift("intercept", -0.5), ChartSettings.of(runs=2000))
     blind, aimed = (
         trial(question, question.calibrated(CHARTS["max-mcusum"], engine), engine)
         for question in (fall, replace(fall, one_way=True))
@@ -124,7 +124,7 @@ def test_variable_intervals_match_the_reference_values(engine):
 
 
 def test_a_fall_in_scatter_gives_bounds_that_are_never_means(engine):
-    found = study(Question(LINE, Shift("sigma", 0.5), OPENING.settings), engine)
+    found = study(DesignQuestion(LINE, Shift("sigma", 0.5), OPENING.settings), engine)
     kmw = wording.spread(curve_of(found, "kmw"), 1_000_000)
     assert kmw.arl.startswith("more than") and kmw.sdrl == "unknown"
     assert kmw.quantiles[-1].startswith("more than") and kmw.caught.startswith("at least")
@@ -158,7 +158,7 @@ def test_ties_allow_for_the_error_of_the_runs_and_of_the_limit():
 
 def test_an_estimated_model_is_ranked_at_the_limits_that_monitor_uses(engine):
     data, settings = draw_profiles(LINE, 12, seed=0), ChartSettings.of(arl0=40, baseline=10, runs=2000)
-    question = Question(fit_baseline(data[:10]).model, Shift("intercept", 0.5), settings)
+    question = DesignQuestion(fit_baseline(data[:10]).model, Shift("intercept", 0.5), settings)
     found = study(question, engine)
     advice = found.recommendation
     for calibrated, _, _ in (advice.best, *advice.ties, *(curve.at_shift for curve in found.curves)):
@@ -177,7 +177,7 @@ def test_an_estimated_model_is_ranked_at_the_limits_that_monitor_uses(engine):
 def test_a_published_limit_is_the_designs_as_it_is_monitors():
     process = PROCESSES["aec"]
     settings = ChartSettings(published=dict(process.published_limits))
-    calibrated = Question(process.model, Shift("intercept", 1), settings).calibrated(
+    calibrated = DesignQuestion(process.model, Shift("intercept", 1), settings).calibrated(
         CHARTS["ewma-glm"], Engine()
     )
     assert wording.limit_cells(calibrated) == ("17.7000", "about 200", "Published")
@@ -200,7 +200,9 @@ def test_two_parameters_grow_together_along_the_curve(engine):
 
 def test_a_pass_fail_model_is_designed_for():
     model = LogisticModel([0, 1], [0], 1, points=6, trials=20)
-    found = study(Question(model, Shift("intercept", 0.3), ChartSettings.of(arl0=20, runs=500), steady=False))
+    found = study(
+        DesignQuestion(model, Shift("intercept", 0.3), ChartSettings.of(arl0=20, runs=500), steady=False)
+    )
     assert len(found.curves) == 3
     for curve in found.curves:
         calm, limits = curve.points[0], curve.at_shift.calibrated.limits
@@ -216,16 +218,16 @@ def test_figures_are_strict_json_without_red_from_the_first_step_on(opening):
 
 
 def test_simulated_data_shift_when_they_say():
-    data, summary = simulated_data(Question(LINE, Shift("intercept", 50)), made_up("elr", 3))
+    data, summary = simulated_data(DesignQuestion(LINE, Shift("intercept", 50)), made_up("elr", 3))
     assert "20 samples in control, then 10 after a rise of 50σ" in summary
     assert [bool(data[i].y.mean() > 38) for i in range(len(data))] == [False] * 20 + [True] * 10
 
 
 def test_sizes_stop_where_a_correlation_cannot_go():
     torque = PROCESSES["torque"].model
-    question = Question(torque, Shift.usual(torque, "correlation:hard:soft", small=True))
+    question = DesignQuestion(torque, Shift.usual(torque, "correlation:hard:soft", small=True))
     assert question.sizes[0] == 0 and question.shift.size in question.sizes
-    assert Question(PROCESSES["two-response"].model, Shift("correlation:y1:y2", 0.4)).sizes[-1] == 0.4
+    assert DesignQuestion(PROCESSES["two-response"].model, Shift("correlation:y1:y2", 0.4)).sizes[-1] == 0.4
 
 
 @pytest.mark.parametrize(
@@ -239,19 +241,19 @@ def test_sizes_stop_where_a_correlation_cannot_go():
 )
 def test_an_impossible_shift_is_explained(key, size, message):
     with pytest.raises(InputError, match=message):
-        Question(LINE, Shift(key, size))
+        DesignQuestion(LINE, Shift(key, size))
 
 
 def test_bad_waits_are_refused_before_any_work():
     shown = []
     with pytest.raises(InputError, match="short interval between 0 and 1"):
-        study(Question(LINE, OPENING.shift, ChartSettings.of(intervals=(2, 3))), show=shown.append)
+        study(DesignQuestion(LINE, OPENING.shift, ChartSettings.of(intervals=(2, 3))), show=shown.append)
     assert not shown
 
 
 def test_a_slow_study_sketches_every_curve_and_then_refines_each():
     model = replace(PROCESSES["aec"].model, points=200)
-    question, shown = Question(model, Shift("intercept", 1), ChartSettings(arl0=60)), []
+    question, shown = DesignQuestion(model, Shift("intercept", 1), ChartSettings(arl0=60)), []
     for found in comparison._steps(question, Engine()):
         shown.append(found)
         if found.rough == len(question.charts) - 1 < len(found.curves):

@@ -9,7 +9,7 @@ from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.shared_options import Serial
 from profmon_core.families.base.validation import check_magnitude
-from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, Grid
+from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, CurveGrid
 from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.placement import Placement
@@ -53,7 +53,7 @@ def free_fittable(data: Profiles, options: FreeOptions) -> Flags:
             f"A free curve needs at least {LEAST_POINTS} points, and no {data.sample_name} has more than "
             f"{data.sizes.max()}. Use a polynomial, or check which column names the sample."
         )
-    usable = Grid.of(data, options.stretch).usable(data)
+    usable = CurveGrid.of(data, options.stretch).usable(data)
     _check_count(int(usable.sum()), len(data))
     return usable
 
@@ -68,7 +68,7 @@ def _check_count(usable: int, given: int) -> None:
 
 
 def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
-    grid = Grid.of(data, options.stretch)
+    grid = CurveGrid.of(data, options.stretch)
     data = data.take(np.flatnonzero(grid.usable(data)))
     curves = grid.place(data).curves
     _check_count(len(np.unique(originals(curves))), len(data))

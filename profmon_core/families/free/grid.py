@@ -26,7 +26,7 @@ class Gridded(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class CurveGrid:
     """Where `stretched`, each sample's own first and last x become the grid's."""
 
     x: Packed

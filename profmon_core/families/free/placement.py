@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, Grid
+from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid
 from profmon_core.families.free.timing import Template
 from profmon_core.families.free.whitener import Whitener
 from profmon_core.problems import Notice, Remedy
@@ -16,7 +16,7 @@ _NEARLY_WHOLE = 0.93  # of the usual length
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    grid: Grid
+    grid: CurveGrid
     template: Template | None
 
     @property
@@ -98,7 +98,7 @@ def _turning(data: Profiles) -> Ints:
     return np.flatnonzero(both_ways & (crossings > 1.3) & ~shuffled)
 
 
-def uncovered_notice(grid: Grid, data: Profiles, skipped: Ints) -> Notice:
+def uncovered_notice(grid: CurveGrid, data: Profiles, skipped: Ints) -> Notice:
     share, name = LEAST_LENGTH if grid.stretched else LEAST_COVER, data.x_names[0]
     first = data[int(skipped[0])]
     has = f"runs from {first.x.min():.6g} to {first.x.max():.6g}" if len(first.x) else "is empty"

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from profmon_core.arrays import Floats
-from profmon_core.kernels.glm_fit import Fit, fit_points, score_points
+from profmon_core.kernels.glm_fit import GlmFit, fit_points, score_points
 
 _LARGEST_LINK = 40  # as in the kernels
 _LARGEST_COUNT = 1e15
@@ -42,7 +42,7 @@ class Distribution(ABC):
     @abstractmethod
     def draw(self, rng: Generator, rate: Floats, size: float, overdispersion: float) -> Floats: ...
 
-    def fit(self, points: Floats) -> Fit:
+    def fit(self, points: Floats) -> GlmFit:
         return fit_points(points, poisson=self.poisson)
 
     def score(self, points: Floats, estimate: Floats) -> tuple[Floats, Floats]:

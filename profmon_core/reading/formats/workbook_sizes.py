@@ -32,7 +32,7 @@ OPEN_DOCUMENT_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-tab
 OPEN_DOCUMENT_REPEAT = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
 
-class Extent(NamedTuple):
+class SheetExtent(NamedTuple):
     """From cell A1 to the farthest cells, and how many of those rows and columns hold a value."""
 
     height: int
@@ -52,7 +52,7 @@ class Extent(NamedTuple):
         return self.height * self.width - used if self.height * self.width > 2 * used else 0
 
 
-def check_extents(extents: Iterable[Extent]) -> None:
+def check_extents(extents: Iterable[SheetExtent]) -> None:
     """Of sheets that are in memory together."""
     sheets = list(extents)
     if sum(sheet.waste for sheet in sheets) > limits.MAX_WASTED_CELLS:
@@ -98,7 +98,7 @@ def xlsb_sheet_names(workbook: bytes) -> dict[str, str]:
     return {relationship: text(end)[0] for relationship, end in ids}
 
 
-def xlsb_extent(sheet: bytes) -> Extent:
+def xlsb_extent(sheet: bytes) -> SheetExtent:
     rows, columns, row, number_at = set[int](), set[int](), 0, struct.Struct("<I").unpack_from
     for kind, at in _xlsb_records(sheet):
         if kind == _XLSB_ROW:
@@ -106,10 +106,10 @@ def xlsb_extent(sheet: bytes) -> Extent:
         elif kind in _XLSB_VALUES:
             rows.add(row + 1)
             columns.add(number_at(sheet, at)[0] + 1)
-    return Extent.of(rows, columns)
+    return SheetExtent.of(rows, columns)
 
 
-def xls_extents(content: bytes) -> Iterator[Extent]:
+def xls_extents(content: bytes) -> Iterator[SheetExtent]:
     stream, at, depth = _xls_stream(content), 0, 0
     rows, columns, pair_at = set[int](), set[int](), struct.Struct("<HH").unpack_from
     while at + 4 <= len(stream):
@@ -124,10 +124,10 @@ def xls_extents(content: bytes) -> Iterator[Extent]:
             columns.update(range(column + 1, column + 1 + count))
         depth += (kind == _XLS_START) - (kind == _XLS_END)  # a chart lies within its sheet
         if kind == _XLS_END and depth <= 0 and rows:
-            yield Extent.of(rows, columns)
+            yield SheetExtent.of(rows, columns)
             rows, columns = set(), set()
     if rows:
-        yield Extent.of(rows, columns)
+        yield SheetExtent.of(rows, columns)
 
 
 def _xls_stream(content: bytes) -> bytes:
@@ -139,15 +139,15 @@ def _xls_stream(content: bytes) -> bytes:
     return b""
 
 
-class Survey(NamedTuple):
+class WorkbookSurvey(NamedTuple):
     """By the sheets' names."""
 
     refusals: dict[str, str]  # why a sheet is too large to load
     errors: dict[str, dict[int, dict[int, str]]]  # cells such as #N/A, by row and column, counted from 0
 
 
-def survey_archive(content: bytes) -> Survey:
-    survey = Survey({}, {})
+def survey_archive(content: bytes) -> WorkbookSurvey:
+    survey = WorkbookSurvey({}, {})
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         limits.check_unpacked_size(sum(part.file_size for part in parts))
@@ -192,7 +192,7 @@ def _sheet_names(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 @contextmanager
-def _refusal_noted(survey: Survey, name: str | None) -> Iterator[None]:
+def _refusal_noted(survey: WorkbookSurvey, name: str | None) -> Iterator[None]:
     """So that the workbook's other sheets can still be read."""
     try:
         yield
@@ -202,7 +202,7 @@ def _refusal_noted(survey: Survey, name: str | None) -> Iterator[None]:
         survey.refusals[name] = str(error)
 
 
-def _survey_sheet(survey: Survey, name: str | None, xml: bytes, text_lengths: list[int]) -> None:
+def _survey_sheet(survey: WorkbookSurvey, name: str | None, xml: bytes, text_lengths: list[int]) -> None:
     with _refusal_noted(survey, name):
         _check_sheet(xml, text_lengths)
     if name and (b't="e"' in xml or b"t='e'" in xml):
@@ -215,7 +215,7 @@ def _survey_sheet(survey: Survey, name: str | None, xml: bytes, text_lengths: li
 def _check_sheet(xml: bytes, text_lengths: list[int]) -> None:
     rows = {int(cell[1]) for cell in CELL_ROW.finditer(xml)}
     columns = set(map(_column_number, {cell[1] for cell in CELL_COLUMN.finditer(xml)}))
-    check_extents([Extent.of(rows, columns)])
+    check_extents([SheetExtent.of(rows, columns)])
     uses = (int(cell[1]) for cell in SHARED_TEXT_USE.finditer(xml))
     limits.check_unpacked_size(sum(text_lengths[use] for use in uses if use < len(text_lengths)))
 
@@ -224,7 +224,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
-def _open_document_extents(xml: bytes) -> Iterator[Extent]:
+def _open_document_extents(xml: bytes) -> Iterator[SheetExtent]:
     """One row may stand for many, so rows are counted and not listed."""
     row = row_repeat = column = height = rows = 0
     columns = set[int]()
@@ -233,7 +233,7 @@ def _open_document_extents(xml: bytes) -> Iterator[Extent]:
         repeat = int(found[1]) if (found := OPEN_DOCUMENT_REPEAT.search(attributes)) else 1
         if element == b"table":
             if rows:
-                yield Extent(height, max(columns, default=0), rows, len(columns))
+                yield SheetExtent(height, max(columns, default=0), rows, len(columns))
             row, height, rows, columns = 0, 0, 0, set()
         elif element == b"table-row":
             row, row_repeat, column = row + repeat, repeat, 0
@@ -244,4 +244,4 @@ def _open_document_extents(xml: bytes) -> Iterator[Extent]:
                 limits.check_shape(rows, column)
                 columns.update(range(column - repeat + 1, column + 1))
     if rows:
-        yield Extent(height, max(columns, default=0), rows, len(columns))
+        yield SheetExtent(height, max(columns, default=0), rows, len(columns))

@@ -12,7 +12,12 @@ from profmon_core.problems import InputError, Remedy
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import limits
 from profmon_core.reading.formats.cells import Grid, cell_text, grid_of_values
-from profmon_core.reading.formats.workbook_sizes import Survey, check_extents, survey_archive, xls_extents
+from profmon_core.reading.formats.workbook_sizes import (
+    WorkbookSurvey,
+    check_extents,
+    survey_archive,
+    xls_extents,
+)
 
 ZIP_SIGNATURE = b"PK\x03\x04"  # .xlsx, .xlsm, .xlsb and .ods
 COMPOUND_FILE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # .xls, and any workbook with a password
@@ -30,7 +35,7 @@ class Workbook:
                 self._survey = survey_archive(content)
             else:
                 check_extents(xls_extents(content))  # the library loads all its sheets at once
-                self._survey = Survey({}, {})
+                self._survey = WorkbookSurvey({}, {})
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         worksheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.sheets = tuple(sheet.name for sheet in worksheets)

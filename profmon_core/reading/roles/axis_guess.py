@@ -14,7 +14,7 @@ from profmon_core.reading.roles.free_columns import (
     named_column,
     still_needed,
 )
-from profmon_core.reading.tables.column_trends import Course, course_of, share_in_common
+from profmon_core.reading.tables.column_trends import ColumnTrend, course_of, share_in_common
 from profmon_core.reading.tables.outcomes import holds_outcomes
 from profmon_core.reading.tables.sample_ids import Grouping, is_fixed_within
 from profmon_core.reading.tables.table import Column, Table
@@ -127,7 +127,7 @@ def _swept(
     return [first], ()
 
 
-def _is_design(settings: list[Column], courses: dict[Column, Course]) -> bool:
+def _is_design(settings: list[Column], courses: dict[Column, ColumnTrend]) -> bool:
     """A coarse response repeats its few values too, but in no order."""
     return any(courses[column].one_way > 0.8 or len(set(column.examples)) > 4 for column in settings)
 

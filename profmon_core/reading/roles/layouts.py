@@ -24,7 +24,7 @@ from profmon_core.reading.tables.x_values import read_x
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
+class TablePoints:
     """Points in the order of the file, with NaN where a value is missing."""
 
     samples: Grouping
@@ -89,7 +89,7 @@ def _require(table: Table, found: object, what: str) -> None:
         )
 
 
-def long_points(table: Table, options: ReadOptions) -> Points:
+def long_points(table: Table, options: ReadOptions) -> TablePoints:
     _require(table, options.x, "column for x")
     _require(table, options.y, "column for y")
     named = _filled_rows(table, options.sample, "sample") if options.sample else one_sample(table.row_count)
@@ -103,7 +103,7 @@ def long_points(table: Table, options: ReadOptions) -> Points:
         )
     y = events.counts[:, None] if events else _side_by_side(y_columns, options)
     over = table.column(options.exposure) if options.exposure else None
-    return Points(
+    return TablePoints(
         samples,
         table.rows,
         x,
@@ -137,7 +137,7 @@ def _weights(column: Column, options: ReadOptions) -> Floats:
     return weights
 
 
-def row_points(table: Table, options: ReadOptions) -> Points:
+def row_points(table: Table, options: ReadOptions) -> TablePoints:
     readings = reading_columns(table, options)
     _require(table, readings, "columns of readings")
     x, x_name, told = _row_x(readings, options)
@@ -154,7 +154,7 @@ def row_points(table: Table, options: ReadOptions) -> Points:
             "its own id."
         )
         notices.append(Notice("rows-regrouped", message))
-    return Points(
+    return TablePoints(
         replace(samples, owners=np.repeat(samples.owners.astype(np.int32), len(x))),
         np.repeat(table.rows.astype(np.int32), len(x)),
         np.tile(x, table.row_count)[:, None],
@@ -216,7 +216,7 @@ def _row_x(readings: list[Column], options: ReadOptions) -> tuple[Floats, str, t
     return x[:, 0], headers.title, notices
 
 
-def column_points(table: Table, options: ReadOptions) -> Points:
+def column_points(table: Table, options: ReadOptions) -> TablePoints:
     _require(table, options.x or options.header_row == 0, "column for x")
     readings = reading_columns(table, options)
     _require(table, readings, "columns of readings")
@@ -242,7 +242,7 @@ def column_points(table: Table, options: ReadOptions) -> Points:
     ).ravel()
     if len(blocks.ids) > 1:
         ids = tuple(f"{block}: {sample}" for block in blocks.ids for sample in ids)
-    return Points(
+    return TablePoints(
         Grouping(ids, owners),
         np.tile(table.rows.astype(np.int32), len(readings)),
         np.tile(x, (len(readings), 1)),

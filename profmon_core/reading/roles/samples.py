@@ -13,7 +13,7 @@ from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.baseline_marks import marked_samples
 from profmon_core.reading.roles.coverage import split_runs
 from profmon_core.reading.roles.groups import group_notice, labels_of
-from profmon_core.reading.roles.layouts import Points, column_points, long_points, row_points
+from profmon_core.reading.roles.layouts import TablePoints, column_points, long_points, row_points
 from profmon_core.reading.roles.role_checks import check_roles
 from profmon_core.reading.roles.role_guess import number_columns
 from profmon_core.reading.roles.summary import unused_columns
@@ -76,7 +76,7 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     return Reading(data, options, outcomes=events.outcomes if events else ())
 
 
-def _complete(points: Points) -> Flags:
+def _complete(points: TablePoints) -> Flags:
     """The points that have all their values."""
     complete = np.ones(len(points.x), dtype=bool)
     for own in (
@@ -144,7 +144,7 @@ def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]
     )
 
 
-def _maybe_counts(points: Points, complete: Flags) -> list[Notice]:
+def _maybe_counts(points: TablePoints, complete: Flags) -> list[Notice]:
     name = names.best_named(points.y_names, names.COUNT_WORDS)
     return (
         [counts_notice(name)]
@@ -153,7 +153,7 @@ def _maybe_counts(points: Points, complete: Flags) -> list[Notice]:
     )
 
 
-def _missing_notice(points: Points, complete: Flags) -> Notice:
+def _missing_notice(points: TablePoints, complete: Flags) -> Notice:
     samples = [points.samples.ids[owner] for owner in np.unique(points.samples.owners[~complete])]
     return Notice(
         "missing-values",
@@ -163,7 +163,7 @@ def _missing_notice(points: Points, complete: Flags) -> Notice:
     )
 
 
-def _suspects(points: Points, complete: Flags) -> list[Notice]:
+def _suspects(points: TablePoints, complete: Flags) -> list[Notice]:
     kept = slice(None) if complete.all() else complete
     rows, owners = points.rows[kept], points.samples.owners[kept]
     columns = zip((*points.x_names, *points.y_names), (*points.x.T, *points.y.T), strict=True)
@@ -171,14 +171,16 @@ def _suspects(points: Points, complete: Flags) -> list[Notice]:
     return find_suspects(series, lambda owner: named(points.sample_name, [points.samples.ids[owner]]))
 
 
-def _point_order(points: Points, complete: Flags) -> Order:
+def _point_order(points: TablePoints, complete: Flags) -> Order:
     """The complete points, sample by sample, each sample's in the order of the file."""
     if points.samples.adjacent:
         return slice(None) if complete.all() else complete
     return np.flatnonzero(complete)[np.argsort(points.samples.owners[complete], kind="stable")]
 
 
-def _as_profiles(points: Points, order: Order, options: ReadOptions, notices: tuple[Notice, ...]) -> Profiles:
+def _as_profiles(
+    points: TablePoints, order: Order, options: ReadOptions, notices: tuple[Notice, ...]
+) -> Profiles:
     owners, exposure = points.samples.owners[order], None
     if options.are_counts:
         exposure = np.ones(len(owners)) if points.exposure is None else points.exposure[order]

@@ -8,7 +8,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints, factorize
 
 
-class Course(NamedTuple):
+class ColumnTrend(NamedTuple):
     """Each is a share of the samples, from 0 to 1."""
 
     one_way: float = 0  # it moves, and never turns back
@@ -25,11 +25,11 @@ class Course(NamedTuple):
         return self.strict >= 0.8 and self.overlap >= 0.4
 
 
-def course_of(values: Floats, owners: Ints) -> Course:
+def course_of(values: Floats, owners: Ints) -> ColumnTrend:
     known = ~np.isnan(values) & (owners >= 0)
     values, owners = values[known], owners[known]
     if len(values) < 2:
-        return Course()
+        return ColumnTrend()
     if (np.diff(owners) < 0).any():
         order = np.argsort(owners, kind="stable")
         values, owners = values[order], owners[order]
@@ -50,7 +50,7 @@ def course_of(values: Floats, owners: Ints) -> Course:
         / np.maximum(np.maximum(high, top) - np.minimum(low, bottom), 1e-300)
         for bottom, top in ((np.median(low), np.median(high)), (np.roll(low, 1), np.roll(high, 1)))
     ]
-    return Course(
+    return ColumnTrend(
         float(one_way.mean()),
         float((one_way & (ups + downs == sizes - 1)).mean()),
         float(((ups + downs > 0) & (6 * turns <= ups + downs)).mean()),
