@@ -1,6 +1,6 @@
 """Samples of curves, as every other part of the library receives them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints, factorize
 from profmon_core.deferred import pd
+from profmon_core.labels import Label, LabelTable, label_column, label_text
 from profmon_core.problems import InputError, Notice, Remedy, counted, listing, named
 from profmon_core.quotes import quoted
 
@@ -28,6 +29,8 @@ class Profiles:
         trials: For pass/fail data, each point's number of trials. Otherwise None.
         exposure: For counts, each point's exposure, which is 1 without such a column. Otherwise None.
         sizes: Each sample's number of points. It is 0 where all the readings were missing.
+        labels: The samples' own values, such as lot or ambient temperature. Each name has one value for
+            each sample: all numbers or all text, with None where one is missing.
         notices: What was skipped or doubtful in the file, each with a `code` and a `message`.
         groups: After reading with `by`, each value of that column, and its samples. Otherwise empty.
 
@@ -52,7 +55,7 @@ class Profiles:
     exposure: Floats | None = None
     exposure_name: str | None = None
     marked: tuple[str, ...] = ()  # the ids of the samples that the file marks as its baseline
-    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # column → each sample's cell
+    labels: LabelTable = field(default_factory=dict)
     by: str | None = None  # the label that splits the samples into groups
     times_name: str | None = None  # the column that `times` came from
 
@@ -79,10 +82,15 @@ class Profiles:
         return np.repeat(np.arange(len(self)), self.sizes)
 
     @property
+    def group_values(self) -> tuple[str, ...]:
+        """Each sample's group. Without `by`, all are in the group ""."""
+        return tuple(map(label_text, self.labels[self.by])) if self.by else ("",) * len(self)
+
+    @property
     def groups(self) -> dict[str, Self]:
         if self.by is None:
             return {}
-        places, values = factorize(np.array(self.labels[self.by], dtype=object))
+        places, values = factorize(np.array(self.group_values, dtype=object))
         return {
             value: self._group(value, np.flatnonzero(places == code)) for code, value in enumerate(values)
         }
@@ -93,7 +101,7 @@ class Profiles:
     def _group(self, value: str, positions: Ints) -> Self:
         """An id that several groups have carries its group's name, until they are apart."""
         own, suffix = self.take(positions), f" ({value})"
-        suffix *= all(sample.endswith(suffix) for sample in own.ids)
+        suffix = suffix if all(sample.endswith(suffix) for sample in own.ids) else ""
         return replace(
             own,
             ids=tuple(sample.removesuffix(suffix) for sample in own.ids),
@@ -124,6 +132,10 @@ class Profiles:
             raise InputError(
                 f"There is no {self.sample_name} “{sample_id}”. Choose one of {listing(self.ids)}."
             ) from None
+
+    def labels_at(self, position: int) -> dict[str, Label]:
+        """The labels of one sample, without those that it lacks."""
+        return {name: own[position] for name, own in self.labels.items() if own[position] is not None}
 
     def named(self, *ids: str, most: int = 6) -> str:
         return named(self.sample_name, ids, most)
@@ -185,7 +197,7 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
         times=tuple(time for part in parts for time in part.times or part.ids) if timed else None,
         marked=tuple(sample for part in parts for sample in part.marked),
         labels={
-            name: tuple(cell for part in parts for cell in part.labels.get(name, [""] * len(part)))
+            name: label_column(one for part in parts for one in part.labels.get(name, [None] * len(part)))
             for name in dict.fromkeys(name for part in parts for name in part.labels)
         },
         **{name: joined(name) for name in _POINT_ARRAYS if getattr(first, name) is not None},

@@ -13,7 +13,7 @@ _MOST_POINTS, _MOST_MARKERS, _MOST_LISTED = 300, 25, 8
 
 def as_read_figure(data: Profiles) -> Figure:
     """Points are joined in the order of the file, so that an x that jumps about is seen to."""
-    groups = data.labels[data.by] if data.by else ("",) * len(data)
+    groups = data.group_values
     colours = {
         value: series_colour(place) if data.by else ACCENT
         for place, value in enumerate(dict.fromkeys(groups))

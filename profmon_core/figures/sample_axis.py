@@ -5,6 +5,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.figures.canvas import Plot
 from profmon_core.figures.style import plain
+from profmon_core.labels import label_text
 from profmon_core.profiles import Profiles
 
 MOST_POINTS = 1500
@@ -42,7 +43,9 @@ class SampleAxis:
         labels = [(plain(name, 30), cells) for name, cells in list(self._data.labels.items())[:_MOST_LABELS]]
         return [
             self.name(at)
-            + "".join(f"<br>{name}: {plain(cells[at], 40)}" for name, cells in labels if cells[at])
+            + "".join(
+                f"<br>{name}: {plain(text, 40)}" for name, cells in labels if (text := label_text(cells[at]))
+            )
             for at in positions.tolist()
         ]
 

@@ -13,6 +13,7 @@ import numpy as np
 from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import Result
 from profmon_core.deferred import pd
+from profmon_core.labels import Label, LabelTable
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.reading.names import unique_names
@@ -40,12 +41,12 @@ def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     return table.set_axis([name, *table.columns[1:]], axis="columns")
 
 
-def _times(data: Profiles) -> dict[str, Sequence[str]]:
+def _times(data: Profiles) -> dict[str, tuple[Label, ...]]:
     name = unique_names([data.sample_name, *data.labels, data.times_name or "time"])[-1]
     return {} if data.times is None else {name: data.times}
 
 
-def _with_labels(table: pd.DataFrame, labels: Mapping[str, Sequence[str]], owners: Ints) -> pd.DataFrame:
+def _with_labels(table: pd.DataFrame, labels: LabelTable, owners: Ints) -> pd.DataFrame:
     """`owners` are the positions of its rows' samples."""
     for name, cells in labels.items():
         table[unique_names([*table.columns, name])[-1]] = np.array(cells, dtype=object)[owners]

@@ -1,4 +1,4 @@
-"""Columns that describe a whole sample, and those that split the samples into groups that differ."""
+"""Columns that split the samples into groups that differ."""
 
 from collections.abc import Sequence
 
@@ -7,29 +7,20 @@ from scipy.special import fdtrc
 
 from profmon_core.arrays import Floats, Ints, factorize
 from profmon_core.deferred import pd
+from profmon_core.labels import label_text
 from profmon_core.problems import InputError, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import names
 from profmon_core.reading.tables.outcomes import KNOWN_OUTCOMES, outcome_key
-from profmon_core.reading.tables.sample_ids import Grouping, first_labels, is_fixed_within
-from profmon_core.reading.tables.table import Column
+from profmon_core.reading.tables.sample_ids import Grouping
 
 MOST_GROUPS = 100
-_MOST_LABELS = 20
 _MOST_SUGGESTED = 48
 _FEWEST_SAMPLES = 3  # in a group
 _SIGNIFICANT = 0.001
 _MOST_POINTS = 200_000
 _BINS = 50
-
-
-def labels_of(columns: Sequence[Column], samples: Grouping) -> dict[str, tuple[str, ...]]:
-    fixed = [column for column in columns[:100] if column.examples and is_fixed_within(column, samples)]
-    return {
-        column.name: first_labels(column, samples, ("",) * len(samples.ids))
-        for column in fixed[:_MOST_LABELS]
-    }
 
 
 def check_group_count(name: str, count: int) -> None:
@@ -48,7 +39,7 @@ def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, .
     """
     found = {name: (own.ids, own.owners) for name, own in within.items() if _splits_samples(own, data)}
     for name, cells in data.labels.items():
-        codes, values = factorize(np.array(cells, dtype=object))
+        codes, values = factorize(np.array(list(map(label_text, cells)), dtype=object))
         # A lot that follows another is no group: a change between them is what the chart must show.
         mixed = np.count_nonzero(np.diff(codes)) >= 2 * len(values) + 2 or names.has_word(
             name, names.GROUP_WORDS

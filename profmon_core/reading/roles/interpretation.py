@@ -26,7 +26,7 @@ def interpret(table: Table, options: ReadOptions) -> Reading:
     reading = join_parts(table, guessed, options) if table.parts else gather(table, guessed, options)
     data, order = in_order(reading.profiles, options.order, by_name=bool(table.parts))
     if data.by:
-        check_group_count(data.by, len(set(data.labels[data.by])))
+        check_group_count(data.by, len(set(data.group_values)))
     has_ids = bool(guessed.sample or guessed.is_wide or table.parts)
     data = replace(data, notices=(*data.notices, *coverage_notices(data, has_ids=has_ids)))
     options = reading.options.replacing(order=order)

@@ -83,6 +83,6 @@ def in_order(data: Profiles, order: Order | None, *, by_name: bool) -> tuple[Pro
 
 def _steps(data: Profiles, moments: Floats) -> Floats:
     """From each sample to the next of its group."""
-    groups = np.array(data.labels[data.by] if data.by else [""] * len(data), dtype=object)
+    groups = np.array(data.group_values, dtype=object)
     places = np.argsort(groups, kind="stable")
     return np.diff(moments[places])[groups[places][1:] == groups[places][:-1]]

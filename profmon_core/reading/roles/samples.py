@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.arrays import Flags, Ints
+from profmon_core.labels import LabelTable
 from profmon_core.problems import InputError, Notice, Remedy, counted, named
 from profmon_core.profiles import Profiles, could_be_counts, counts_notice
 from profmon_core.quotes import quoted_listing, row_listing
@@ -12,13 +13,14 @@ from profmon_core.reading import names
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.baseline_marks import marked_samples
 from profmon_core.reading.roles.coverage import split_runs
-from profmon_core.reading.roles.groups import group_notice, labels_of
+from profmon_core.reading.roles.groups import group_notice
+from profmon_core.reading.roles.label_columns import read_labels
 from profmon_core.reading.roles.layouts import TablePoints, column_points, long_points, row_points
 from profmon_core.reading.roles.role_checks import check_roles
 from profmon_core.reading.roles.role_guess import number_columns
 from profmon_core.reading.roles.summary import unused_columns
 from profmon_core.reading.tables.missing_codes import find_suspects
-from profmon_core.reading.tables.sample_ids import Grouping, first_labels, group_rows
+from profmon_core.reading.tables.sample_ids import Grouping, first_cells, group_rows
 from profmon_core.reading.tables.table import Column, Table
 from profmon_core.reading.tables.values import assume_point, doubt_thousands
 
@@ -53,6 +55,7 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
         notices += doubt_thousands(number_columns(table, options), options.decimal, options.delimiter)
     points = POINT_READERS[options.layout or "long"](table, options)
     events = points.events
+    known_mark = options.decimal
     options = options.filled(decimal=".").replacing(event=events.event if events else None)
 
     complete = _complete(points)
@@ -69,7 +72,7 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     data = _as_profiles(points, order, options, tuple(notices))
     if options.layout != "columns":
         rows = replace(points.samples, owners=points.samples.owners[:: len(points.x) // table.row_count])
-        data = _described(data, table, options, rows, unused)
+        data = _described(data, table, options, rows, read_labels(unused, rows, known_mark, options.missing))
     if not (options.by or table.name):  # several files are compared once they are joined
         within = _could_split_samples([] if options.is_wide else unused, data, order)
         data = replace(data, notices=(*data.notices, *group_notice(data, within)))
@@ -104,18 +107,17 @@ def _could_split_samples(unused: list[Column], data: Profiles, order: Order) -> 
 
 
 def _described(
-    data: Profiles, table: Table, options: ReadOptions, rows: Grouping, unused: list[Column]
+    data: Profiles, table: Table, options: ReadOptions, rows: Grouping, labels: LabelTable
 ) -> Profiles:
     """With what the columns say of whole samples."""
-    labels = labels_of(unused, rows)
     if options.by:
         groups = group_rows(table.column(options.by))
         values = np.empty(len(rows.ids), dtype=object)
         values[rows.owners] = np.array(groups.ids, dtype=object)[groups.owners]
-        labels = {options.by: tuple(values)} | labels
+        labels = {options.by: tuple(values), **labels}  # text, since a group is named as the file spells it
     return replace(
         data,
-        times=first_labels(table.column(options.time), rows, rows.ids) if options.time else None,
+        times=first_cells(table.column(options.time), rows, rows.ids) if options.time else None,
         times_name=options.time or None,
         marked=marked_samples(table.column(options.baseline_column), rows) if options.baseline_column else (),
         labels=labels,

@@ -106,8 +106,8 @@ def _named(parts: dict[str, Profiles], *, are_files: bool) -> list[Profiles]:
     for stem, own in zip(stems, parts.values(), strict=True):
         if len(own) == 1:
             wanted.append(stem)
-        elif own.by and len(own) == len(set(own.labels[own.by])):
-            wanted += [f"{stem} ({value})" for value in own.labels[own.by]]
+        elif own.by and len(own) == len(set(own.group_values)):
+            wanted += [f"{stem} ({value})" for value in own.group_values]
         else:
             wanted += [f"{stem}: {sample}" if clash else sample for sample in own.ids]
     ids, named = iter(unique_names(wanted)), []

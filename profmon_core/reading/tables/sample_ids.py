@@ -57,14 +57,20 @@ def one_sample(row_count: int) -> Grouping:
     return Grouping(("1",), np.zeros(row_count, dtype=np.int64))
 
 
-def first_labels(column: Column, grouping: Grouping, otherwise: tuple[str, ...]) -> tuple[str, ...]:
-    """Each sample's first cell that is not empty."""
-    labels = np.array(otherwise, dtype=object)
+def first_rows(column: Column, grouping: Grouping) -> tuple[Ints, Ints]:
+    """The samples that have a cell that is not empty, and the row of each one's first."""
     rows = np.flatnonzero(column.cells.filled & (grouping.owners >= 0))
     rows = rows[np.diff(grouping.owners[rows], prepend=-1) != 0]
     samples, firsts = np.unique(grouping.owners[rows], return_index=True)
-    labels[samples] = column.cells[rows[firsts]].texts()
-    return tuple(labels)
+    return samples, rows[firsts]
+
+
+def first_cells(column: Column, grouping: Grouping, otherwise: tuple[str, ...]) -> tuple[str, ...]:
+    """Each sample's first cell that is not empty."""
+    cells = np.array(otherwise, dtype=object)
+    samples, rows = first_rows(column, grouping)
+    cells[samples] = column.cells[rows].texts()
+    return tuple(cells)
 
 
 def id_notices(column: Column, grouping: Grouping, samples: Grouping) -> tuple[Notice, ...]:

@@ -148,11 +148,11 @@ def _convert(column: Column, mark: DecimalMark, missing: Sequence[str], as_x: bo
         values[np.flatnonzero(unreadable)[zero]] = 0
         unreadable[unreadable] = ~absent & ~zero
     if missing:
-        values[np.isin(values, _code_values(missing, mark))] = np.nan
+        values[np.isin(values, code_values(missing, mark))] = np.nan
     return values, unreadable
 
 
-def _code_values(codes: Sequence[str], mark: DecimalMark) -> list[float]:
+def code_values(codes: Sequence[str], mark: DecimalMark) -> list[float]:
     """Codes match by value, so that -999 finds "-999.00". A typed code may use either mark."""
     values = []
     for code in map(str.strip, codes):
