@@ -1,12 +1,13 @@
 """Charts that were run on the same data, with their baseline, checks and diagnosis."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis, diagnose, diagnosis_at
@@ -14,6 +15,8 @@ from profmon_core.families import Model
 from profmon_core.families.base.checks import Check
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Finding, Rule, SpecificationRule, findings_of, rules_for
+from profmon_core.specification import Conformance
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,8 @@ class Analysis:
     alarm: str | None = None  # the signal to explain, in place of the first
     chart_index: int | None = None  # the result to diagnose, in place of the first to signal
     kept: frozenset[str] = frozenset()  # flagged baseline samples that the user knows to be good
+    rules: tuple[Rule, ...] = ()
+    resumed: int = 0  # the position at which a saved monitor's period starts
     # Shared with the copies that `looking_at` makes, since a click should not trace the whole series again.
     _hindsights: dict[tuple[int | None, str | None], Diagnosis | None] = field(default_factory=dict)
 
@@ -47,7 +52,39 @@ class Analysis:
 
     @property
     def monitored(self) -> Profiles:
-        return self.data[self.baseline_span.stop :]
+        return self.data[self._first_monitored :]
+
+    @property
+    def _first_monitored(self) -> int:
+        return max(self.baseline_span.stop, self.resumed)
+
+    @property
+    def _latest(self) -> Profiles:
+        """The latest monitored sample, if there is one."""
+        return self.data[max(self._first_monitored, len(self.data) - 1) :]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        """Of the rules, on the monitored samples."""
+        return findings_of(self.rules, self.monitored) if self.rules else ()
+
+    @cached_property
+    def latest_findings(self) -> tuple[Finding, ...]:
+        return findings_of(self.rules, self._latest)
+
+    @cached_property
+    def conformance(self) -> Conformance | None:
+        """The monitored samples against the specification, if that is one of the rules."""
+        rule = next((one for one in self.rules if isinstance(one, SpecificationRule)), None)
+        return None if rule is None else rule.conformance(self.monitored)
+
+    @cached_property
+    def unjudged(self) -> Unjudged | None:
+        """The latest sample, unless the charts judged all of it."""
+        if not len(latest := self._latest):
+            return None
+        usual = (self.baseline_span or range(len(self.data)))[:USUAL_SAMPLES]
+        return unjudged_of(self.model, latest, self.data.take(usual))
 
     def offset(self, result: Result) -> int:
         return len(self.data) - len(result.data)
@@ -93,6 +130,12 @@ class Analysis:
         """With these baseline samples knowingly kept; by default, all that are flagged."""
         flagged = self.baseline.flagged if self.baseline else {}
         return replace(self, kept=frozenset(flagged if samples is None else samples))
+
+    def held_to(self, rules: Sequence[Rule]) -> Self:
+        """With these given rules in place of its own. It refuses one that cannot judge these columns."""
+        held = replace(self, rules=rules_for(self.model, rules))
+        findings_of(held.rules, self.data[:0])
+        return held
 
     def looking_at(self, sample: str | None, chart_index: int | None = None) -> Self:
         return replace(self, at=sample, chart_index=chart_index)

@@ -13,6 +13,7 @@ from profmon_core.examples import Example
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Remedy, counted
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Rule
 from profmon_core.runlength.calibration import Aims, calibrate
 from profmon_core.runlength.engine import Engine
 from profmon_core.settings import Setting, checked_values, refuse_unknown, settings_of, settle, unused
@@ -109,6 +110,7 @@ class Plan:
     charts: tuple[str, ...] = ()
     settings: ChartSettings = field(default_factory=ChartSettings)
     lenient: bool = False  # pass over charts and settings that do not fit, instead of refusing them
+    rules: tuple[Rule, ...] = ()  # for each monitored sample, beside those that hold without being asked for
 
     @classmethod
     def of_example(cls, example: Example, **settings: Any) -> Self:

@@ -27,7 +27,7 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         starters = baseline.positions_in(data, span) if baseline and chart.chart.learns else []
         charted = data.take([*starters, *range(span.stop, len(data))]) if baseline else data
         results.append(chart.start().feed(charted))
-    return analysis_of(data, tuple(results), baseline, span, plan.charts)
+    return analysis_of(data, tuple(results), baseline, span, plan.charts).held_to(plan.rules)
 
 
 def analysis_of(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.simulator.expectations import Expectation
-from profmon_core.simulator.status import Status
+from profmon_core.simulator.status import RunProgress
 
 
 class Scoreboard(NamedTuple):
@@ -15,7 +15,7 @@ class Scoreboard(NamedTuple):
 
 
 def scoreboard(
-    charts: Sequence[CalibratedChart], status: Status, expected: Sequence[Expectation] | None
+    charts: Sequence[CalibratedChart], status: RunProgress, expected: Sequence[Expectation] | None
 ) -> Scoreboard:
     """`expected` is None until the averages are simulated."""
     shift = status.shift

@@ -18,7 +18,7 @@ _FRESH = 20  # samples for which a false alarm is the headline
 _HISTORY = 200  # calm samples that a diagnosis looks back over, unless a chart has learnt from them all
 
 
-class Status(NamedTuple):
+class RunProgress(NamedTuple):
     """All that the learner may know of the present period. In play it changes only at events."""
 
     start: int
@@ -34,17 +34,17 @@ class Status(NamedTuple):
     alarm_is_chance: bool = True
 
 
-def status_of(run: Run, *, playing: bool = False) -> Status:
+def status_of(run: Run, *, playing: bool = False) -> RunProgress:
     scenario, period, live_charts = run.scenario, run.period, run.live_charts
     start = scenario.period_start(period)
     if scenario.mystery:
         signals = tuple(live.first_signal for live in live_charts)
-        return Status(start, True, None, len(run) > 0, signals, (0,) * len(live_charts), None, None)
+        return RunProgress(start, True, None, len(run) > 0, signals, (0,) * len(live_charts), None, None)
     shift = scenario.shift_in(period)
     begun = len(run) >= (shift.start if shift else start)
     latest = max((live.false_alarms[-1] for live in live_charts if live.false_alarms), default=0)
     alarmed = [live for live in live_charts if live.false_alarms[-1:] == [latest]]
-    return Status(
+    return RunProgress(
         start,
         False,
         shift,
@@ -107,7 +107,7 @@ def next_wait(run: Run) -> tuple[float, str]:
     return min(waits, default=(1.0, ""))
 
 
-def analysis_of(run: Run, status: Status) -> Analysis | None:
+def analysis_of(run: Run, status: RunProgress) -> Analysis | None:
     """The period up to its latest look. False alarms are left out, so that the true signal is diagnosed."""
     if status.shift is None or status.diagnosed_at is None:
         return None
@@ -123,7 +123,7 @@ def analysis_of(run: Run, status: Status) -> Analysis | None:
 
 
 def live_verdict(
-    scenario: Scenario, status: Status, analysis: Analysis | None, *, playing: bool = False
+    scenario: Scenario, status: RunProgress, analysis: Analysis | None, *, playing: bool = False
 ) -> Verdict:
     if status.hidden:
         return _mystery_verdict(status)
@@ -171,7 +171,7 @@ def live_verdict(
     )
 
 
-def _mystery_verdict(status: Status) -> Verdict:
+def _mystery_verdict(status: RunProgress) -> Verdict:
     first = min(filter(None, status.signals), default=None)
     if first is None:
         return Verdict("waiting", "No signal yet.", ("That does not prove that nothing has changed.",))

@@ -21,6 +21,16 @@ class Worst(NamedTuple):
     response: int
 
 
+class _Furthest(NamedTuple):
+    """A sample's reading that lies furthest out."""
+
+    readings: int  # how many of the sample's are outside
+    x: float
+    y: float
+    response: int
+    limit: str  # "at most 5"
+
+
 @dataclass(frozen=True, eq=False)
 class Conformance:
     """Its words never speak of control, which is the charts' verdict."""
@@ -112,18 +122,31 @@ class Conformance:
             content["worst_response"] = worst and self.data.y_names[worst.response]
         return content | {"verdict": str(self)}
 
+    def _furthest(self, position: int) -> _Furthest:
+        data = self.data
+        start, stop = data.offsets[position : position + 2]
+        own = np.nan_to_num(self.excess[start:stop])
+        point, column = divmod(int(own.argmax()), own.shape[1])
+        x, y = data.x[start + point], data.y[start + point, column]
+        lower, upper = (limit[0] for limit in self.tolerances[column].at(x))
+        limit = f"at least {lower:.6g}" if y < lower else f"at most {upper:.6g}"
+        return _Furthest(int(np.count_nonzero(own)), x[0], y, column, limit)
+
+    def reason(self, position: int) -> str:
+        """Why the sample at one of the `outside_positions` is outside."""
+        _, x, y, column, limit = self._furthest(position)
+        (x_name, x_unit), (y_name, unit) = map(
+            name_and_unit, (self.data.x_names[0], self.data.y_names[column])
+        )
+        return f"At {x_name} = {x:.6g}{x_unit}, {y_name} is {y:.7g}{unit}, and must be {limit}{unit}."
+
     def outside_table(self, most: int) -> tuple[list[str], list[list[str]]]:
         """The reading that lies furthest out in each of the latest samples outside, the latest first."""
         data, rows = self.data, []
         for position in self.outside_positions[::-1][:most].tolist():
-            start, stop = data.offsets[position : position + 2]
-            own = np.nan_to_num(self.excess[start:stop])
-            point, column = divmod(int(own.argmax()), own.shape[1])
-            x, y = data.x[start + point], data.y[start + point, column]
-            lower, upper = (limit[0] for limit in self.tolerances[column].at(x))
-            limit = f"at least {lower:.6g}" if y < lower else f"at most {upper:.6g}"
-            reading = f"{data.y_names[column]} = " * (own.shape[1] > 1) + f"{y:.7g}"
-            rows.append([data.ids[position], f"{np.count_nonzero(own):,}", f"{x[0]:.6g}", reading, limit])
+            count, x, y, column, limit = self._furthest(position)
+            reading = f"{data.y_names[column]} = {y:.7g}" if len(data.y_names) > 1 else f"{y:.7g}"
+            rows.append([data.ids[position], f"{count:,}", f"{x:.6g}", reading, limit])
         head = [
             data.sample_name,
             "Readings outside",

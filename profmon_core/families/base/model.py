@@ -19,6 +19,7 @@ from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.settings import suggesting_keywords
+from profmon_core.spans import points_span, usual_span
 
 AnyForm = TypeVar("AnyForm", bound=StandardForm)
 
@@ -140,6 +141,14 @@ class Model(ABC):
             f"fit: {data.named(*(data.ids[i] for i in skipped))}. Add the missing readings to "
             f"use {'it' if len(skipped) == 1 else 'them'}.",
         )
+
+    def unseen_part(self, sample: Profiles, usual: Profiles) -> str:
+        """A sentence on the part of one sample's curve that no chart can see; empty if it is whole.
+
+        `usual` are samples of the process, which show what is whole where the model has no points.
+        """
+        whole = usual_span(usual) if self.x is None else points_span(self.x)
+        return whole.shortfall(sample) if whole and whole.cuts_short(sample)[0] else ""
 
     def summary(self) -> str:
         size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []

@@ -39,6 +39,19 @@ class Placement:
         )
         return curves, np.column_stack([timing, *[(lengths - 1) * len(self.grid.x)] * self.grid.stretched])
 
+    def _running_over(self, data: Profiles) -> Ints:
+        x = self.grid.x
+        return np.unique(data.owners[np.abs(data.x[:, 0] - (x[0] + x[-1]) / 2) > 0.55 * np.ptp(x)])
+
+    def _cut_short(self, data: Profiles) -> Ints:
+        return np.flatnonzero(self.grid.lengths(data) < _NEARLY_WHOLE)
+
+    def misses_part(self, sample: Profiles) -> bool:
+        """Whether one sample's range is not the grid's. A stretched curve's length is charted instead."""
+        if self.grid.stretched and self.grid.usable(sample)[0]:
+            return False
+        return bool(len(self._cut_short(sample)) or len(self._running_over(sample)))
+
     def notices(self, data: Profiles) -> list[Notice]:
         """What `place` does to these usable samples."""
         x, name, found = self.grid.x, data.x_names[0], []
@@ -62,8 +75,7 @@ class Placement:
                 "there is not seen."
             )
             found.append(Notice("interpolated", message))
-            beyond = np.unique(others.owners[np.abs(others.x[:, 0] - (x[0] + x[-1]) / 2) > 0.55 * np.ptp(x)])
-            if len(beyond):
+            if len(beyond := self._running_over(others)):
                 message = (
                     f"Readings beyond the baseline's range of {name} are not judged: "
                     f"{others.named(*others.take(beyond).ids)}."
@@ -71,7 +83,7 @@ class Placement:
                 found.append(
                     Notice("beyond-the-grid", message, (Remedy("stretch", True, "Stretch to one length"),))
                 )
-            if len(short := np.flatnonzero(self.grid.lengths(others) < _NEARLY_WHOLE)):
+            if len(short := self._cut_short(others)):
                 message = (
                     f"Cut short, and judged only as far as measured: {others.named(*others.take(short).ids)}."
                 )
