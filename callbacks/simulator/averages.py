@@ -6,7 +6,7 @@ from callbacks.simulator.state import SimulatorState
 from profmon_core.problems import InputError
 from profmon_core.runlength.engine import digest
 from profmon_core.simulator.expectations import Expectation, expectation, expectation_key
-from profmon_core.simulator.status import Status
+from profmon_core.simulator.status import RunProgress
 from server.jobs import Job
 from server.services import services
 from server.tabs import Tab
@@ -18,7 +18,7 @@ class Averages(NamedTuple):
     pending: bool = False
 
 
-def averages_for(tab: Tab, status: Status) -> Averages:
+def averages_for(tab: Tab, status: RunProgress) -> Averages:
     """Joins the job that this status needs. A class injects the same shift, so they share one."""
     state, shift = tab.state(SimulatorState), status.shift
     if shift is None:
