@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from profmon_core.analysis.status import MonitorState
 from profmon_core.store.errors import Cause
-from profmon_core.store.history import State
 from profmon_core.store.records import Entry
 
 Points = list[list[float]]
@@ -30,7 +30,10 @@ class Failing(Refusal):
 class Monitor(BaseModel):
     id: int
     name: str
-    state: State = Field(description="It is `signal` until someone acknowledges the signal")
+    state: MonitorState = Field(
+        description="It is `signal` until someone acknowledges the signal. Without a signal, it is `unsure` "
+        "while the latest sample could not be judged"
+    )
     samples: int = Field(description="How many it holds, less the voided")
     latest: str | None = Field(description="The latest sample's id")
     received: datetime | None = Field(description="When a sample last arrived")

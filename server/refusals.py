@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from werkzeug.exceptions import HTTPException
 
-from profmon_core.problems import InputError, Notice
+from profmon_core.analysis.troubles import Obstacle, Trouble
+from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import local_time
 from profmon_core.store import NoSuchMonitor, StorageError, Store, Summary
 from profmon_core.store.errors import Cause, MonitorFull
@@ -25,6 +26,13 @@ _CAUSES: dict[Cause, str] = {
     "foreign": "The database is from a newer profmon, or from another program. Upgrade, or move it away.",
     "unwritable": "The data folder cannot be written. Check its permissions.",
 }
+_OBSTACLES: dict[Cause, Obstacle] = {
+    "full": Obstacle.DISK_FULL,
+    "locked": Obstacle.DATABASE_LOCKED,
+    "damaged": Obstacle.DATABASE_DAMAGED,
+    "foreign": Obstacle.DATABASE_FOREIGN,
+    "unwritable": Obstacle.FOLDER_UNWRITABLE,
+}
 
 
 def in_words(cause: Cause) -> str:
@@ -32,7 +40,7 @@ def in_words(cause: Cause) -> str:
 
 
 class _Refused(NamedTuple):
-    notice: Notice
+    trouble: Trouble
     stored: int  # the monitor's samples at that time
 
 
@@ -53,18 +61,18 @@ class Refusals:
         except (InputError, HTTPException) as error:
             cause = message_of(error) if isinstance(error, HTTPException) else str(error)
             message = f"A script's batch was refused at {local_time(now())}. {cause[:_LONGEST_CAUSE]}"
-            code = "monitor-full" if isinstance(error, MonitorFull) else "batch-refused"
-            self._batches[summary.id] = _Refused(Notice(code, message), summary.stored)
+            obstacle = Obstacle.MONITOR_FULL if isinstance(error, MonitorFull) else Obstacle.BATCH_REFUSED
+            self._batches[summary.id] = _Refused(Trouble.of(obstacle, message), summary.stored)
             raise
         self._batches.pop(summary.id, None)
 
-    def of_database(self) -> list[Notice]:
+    def of_database(self) -> list[Trouble]:
         if (fault := self._store.fault(_FRESH)) is None:
             return []
-        return [Notice(f"database-{fault.cause}", in_words(fault.cause))]
+        return [Trouble.of(_OBSTACLES[fault.cause], in_words(fault.cause))]
 
-    def of_monitor(self, summary: Summary) -> list[Notice]:
+    def of_monitor(self, summary: Summary) -> list[Trouble]:
         if full := fullness(summary):
-            return [Notice("monitor-full", f"This monitor is full. {full}")]
+            return [Trouble.of(Obstacle.MONITOR_FULL, f"This monitor is full. {full}")]
         refused = self._batches.get(summary.id)
-        return [refused.notice] if refused and refused.stored >= summary.stored else []
+        return [refused.trouble] if refused and refused.stored >= summary.stored else []

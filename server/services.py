@@ -9,13 +9,12 @@ import platformdirs
 from flask import Flask, current_app
 
 from profmon_core.problems import InputError
-from profmon_core.report.standing import Standing, standing_of
 from profmon_core.runlength.engine import Engine
-from profmon_core.store import Store
+from profmon_core.store import Store, Summary
 from profmon_core.store.errors import Cause
 from server.access import Access, is_owner
+from server.baseline_checks import BaselineChecks
 from server.cache import open_cache
-from server.doubts import Doubts
 from server.jobs import Jobs
 from server.pace import Pace
 from server.tabs import Tabs
@@ -41,7 +40,7 @@ class Services:
         self.tabs = Tabs()
         self._store = Store(data_dir / "monitors.sqlite")
         self.unattended = Unattended(self._store)
-        self.doubts = Doubts(self._store)
+        self.baseline_checks = BaselineChecks(self._store)
         self.page_shown = threading.Event()
         self.pace = Pace()
         server.extensions["profmon"] = self
@@ -75,8 +74,10 @@ def unattended() -> Unattended:
     return services().unattended
 
 
-def standings() -> list[Standing]:
-    """Of every saved monitor, in the order of their ids."""
+def standings() -> list[Summary]:
+    """Every saved monitor in the order of their ids, with all that the server knows in its status."""
     summaries, own = saved_monitors().summaries(), services()
-    unsure = own.doubts.unsure(summaries)
-    return [standing_of(one, unsure[one.id], own.unattended.troubles(one)) for one in summaries]
+    return [
+        summary._replace(status=status.with_troubles(own.unattended.troubles(summary)))
+        for summary, status in zip(summaries, own.baseline_checks.statuses(summaries), strict=True)
+    ]

@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from profmon_core.problems import InputError, Notice, counted, listing
+from profmon_core.analysis.troubles import Obstacle, Trouble
+from profmon_core.problems import InputError, counted, listing
 from profmon_core.report.saved_monitor import local_time
 from profmon_core.store import Store, Summary
 from profmon_core.store.records import now
@@ -47,22 +48,24 @@ class Unattended:
         for courier in self.couriers:
             courier.wake()
 
-    def troubles(self, summary: Summary) -> list[Notice]:
+    def troubles(self, summary: Summary) -> list[Trouble]:
         """What keeps samples from reaching this monitor."""
         found = [*self.refusals.of_database(), *self.refusals.of_monitor(summary)]
         if summary.silent_from and now() > summary.silent_from:
-            found.append(Notice("silent", _silence(summary)))
+            found.append(Trouble.of(Obstacle.SILENCE, _silence(summary)))
         if self.inbox is not None:
             status = self.inbox.status(summary.id)
-            found += [Notice("inbox-down", status.trouble)] if status.trouble else []
-            found += [Notice("file-unread", f"“{name}”: {cause}") for name, cause in status.problems]
+            found += [Trouble.of(Obstacle.INBOX_DOWN, status.trouble)] if status.trouble else []
+            found += [
+                Trouble.of(Obstacle.FILE_UNREAD, f"“{name}”: {cause}") for name, cause in status.problems
+            ]
             found += [_earlier_files(status.earlier)] if status.earlier else []
         return found
 
-    def failing_alerts(self) -> list[Notice]:
+    def failing_alerts(self) -> list[Trouble]:
         failing = [status for courier in self.couriers if (status := courier.status).failing_since]
         return [
-            Notice("alerts-failing", f"Alerts to {one.label} are failing. {one.describe()}")
+            Trouble.of(Obstacle.ALERTS_FAILING, f"Alerts to {one.label} are failing. {one.describe()}")
             for one in failing
         ]
 
@@ -75,13 +78,13 @@ def _silence(summary: Summary) -> str:
     return f"No sample has come {since}, which is {longer}. Check the instrument and its connection."
 
 
-def _earlier_files(names: Sequence[str]) -> Notice:
+def _earlier_files(names: Sequence[str]) -> Trouble:
     files = listing([f"“{name}”" for name in names], 3)
     message = (
         f"The inbox folder has {counted(len(names), 'file')} from before this monitor was made, perhaps from "
         f"another monitor: {files}. Nothing from before is added until somebody says yes."
     )
-    return Notice("files-waiting", message)
+    return Trouble.of(Obstacle.FILES_WAITING, message)
 
 
 def _given_root() -> str:

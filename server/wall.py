@@ -3,14 +3,15 @@
 import hashlib
 import math
 from collections import Counter
+from datetime import timedelta
 
 from flask import Blueprint, render_template
 
 from profmon_core.figures.sparkline import HEIGHT, WIDTH, sparkline
 from profmon_core.problems import InputError, counted
-from profmon_core.report.standing import Standing, age_in_words
-from profmon_core.store import StorageError
+from profmon_core.store import StorageError, Summary
 from profmon_core.store.records import now
+from profmon_core.store.texts import natural_order
 from server.monitor_routes import refused
 from server.services import standings, unattended
 
@@ -31,14 +32,10 @@ def page() -> str:
 
 @wall.get("/wall/board")
 def board() -> str:
-    ranked = sorted(standings(), key=lambda standing: standing.rank)
+    # Equals stay in the order of their names, so that nothing jumps about.
+    ranked = sorted(standings(), key=lambda one: (one.status.rank, natural_order(one.name), one.id))
     tiles = [
-        (
-            one,
-            sparkline(one.summary.recent),
-            one.summary.received and age_in_words(now() - one.summary.received),
-        )
-        for one in ranked
+        (one, sparkline(one.recent), one.received and _age_in_words(now() - one.received)) for one in ranked
     ]
     return render_template(
         "board.html",
@@ -54,17 +51,17 @@ def board() -> str:
 def news() -> dict[str, str]:
     """A digest that changes when anything on the Saved page may have."""
     shown, line = standings(), unattended()
-    folders = [line.inbox.status(one.summary.id) for one in shown] if line.inbox else []
+    folders = [line.inbox.status(one.id) for one in shown] if line.inbox else []
     monitors = [
-        (one.summary.id, one.summary.revision, one.word, one.flags, line.refusals.of_monitor(one.summary))
+        (one.id, one.revision, one.status.word, one.status.flags, line.refusals.of_monitor(one))
         for one in shown
     ]
     everything = repr([monitors, folders, [courier.status for courier in line.couriers]])
     return {"digest": hashlib.sha256(everything.encode(errors="replace")).hexdigest()}
 
 
-def _headline(ranked: list[Standing]) -> str:
-    tones = Counter(standing.tone for standing in ranked)
+def _headline(ranked: list[Summary]) -> str:
+    tones = Counter(one.status.tone for one in ranked)
     parts = {
         "signal": f"{tones['signal']} with a signal",
         "warning": f"{tones['warning']} to look at",
@@ -74,3 +71,13 @@ def _headline(ranked: list[Standing]) -> str:
     }
     found = ", ".join(parts[tone] for tone in tones)
     return f"{counted(len(ranked), 'monitor')}: {found}" if ranked else "No monitor is saved yet"
+
+
+def _age_in_words(age: timedelta) -> str:
+    seconds = int(age.total_seconds())
+    if seconds < 10:
+        return "just now"
+    for size, unit in ((86_400, "days"), (3600, "h"), (60, "min")):
+        if seconds >= 2 * size:
+            return f"{seconds // size:,} {unit} ago"
+    return f"{seconds // 10 * 10} s ago"

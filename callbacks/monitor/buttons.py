@@ -110,7 +110,7 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
                     source.full_title,
                     content,
                     source.summary,
-                    conformance=state.conformance(analysis),
+                    conformance=analysis.conformance,
                 ),
             )
 

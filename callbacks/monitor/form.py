@@ -16,6 +16,7 @@ from profmon_core.families.base.typed_model import typed_rows
 from profmon_core.families.registry import AUTO, baseline_options, families_for
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
+from profmon_core.rules import specification_rules
 from profmon_core.runlength.calibration import Aims
 from profmon_core.settings import Setting, settings_of
 
@@ -85,7 +86,8 @@ def plan_of(state: MonitorState) -> Plan:
         **setting_values({one.name: one for one in shown}, form),
     )
     names = () if state.is_automatic and not state.own_charts else tuple(typed)
-    return Plan(_model_source(state), names, settings, lenient=source != "self-starting")
+    rules = specification_rules(state.specification and state.specification[1])
+    return Plan(_model_source(state), names, settings, lenient=source != "self-starting", rules=rules)
 
 
 def group_planner(state: MonitorState, plan: Plan) -> Callable[[str, Profiles], Plan]:

@@ -188,8 +188,8 @@ def show_results(state: MonitorState) -> None:
             ),
             "verdict": ((analysis, problem), verdict),
             "conformance": (
-                (analysis.results, state.specification),
-                lambda: (own := state.conformance(analysis)) and specification_line(own),
+                (analysis.results, analysis.rules),
+                lambda: (own := analysis.conformance) and specification_line(own),
             ),
             "picture": (analysis, lambda: findings.answer_cards(analysis)),
             "chart": (analysis, lambda: results.chart_card(analysis, can_save=is_owner())),
@@ -228,8 +228,8 @@ def show_evidence(answered: float | None, key: str) -> None:
             {
                 "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
                 "specified": (
-                    (analysis.results, state.specification),
-                    lambda: (own := state.conformance(analysis)) and specification_card(own),
+                    (analysis.results, analysis.rules),
+                    lambda: (own := analysis.conformance) and specification_card(own),
                 ),
                 "model": (analysis.results, lambda: results.model_card(analysis)),
             }

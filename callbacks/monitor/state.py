@@ -18,7 +18,7 @@ from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
-from profmon_core.specification import Conformance, Specification, judge
+from profmon_core.specification import Specification
 
 MOST_PUT_ASIDE = 4
 _MOST_BYTES_ASIDE = 250_000_000  # the latest stays, whatever its size
@@ -104,11 +104,6 @@ class MonitorState:
                 if 1 <= (number := whole_number(self.baseline.ends, end, end)) <= len(days):
                     found[end] = days[number - 1]
         return found
-
-    def conformance(self, analysis: Analysis) -> Conformance | None:
-        if self.shows_other_data:  # which the specification was not loaded for
-            return None
-        return self.specification and judge(self.specification[1], analysis.monitored)
 
     def result(self) -> Charted:
         if self.charted is None:

@@ -79,7 +79,7 @@ def _draw_answer(state: SavedState) -> None:
     try:
         monitors, listed = standings(), True
         if current is None and monitors:
-            current = next((one for one in monitors if one.tone == "signal"), monitors[0]).summary.id
+            current = next((one for one in monitors if one.status.alarming), monitors[0]).id
             set_props("saved-monitor", {"data": current})
         places.draw({"list": ((monitors, current), lambda: side.monitor_list(monitors, current))})
         if current is None:
@@ -129,7 +129,9 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "overview": (summary, lambda: overview(history)),
             "verdict": (
                 (summary, troubles),
-                lambda: findings.verdict_text(with_refusals(history_verdict(history), troubles)),
+                lambda: findings.verdict_text(
+                    with_refusals(history_verdict(history), history.status.with_troubles(troubles))
+                ),
             ),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),
             "troubles": (troubles, lambda: trouble_list(troubles)),

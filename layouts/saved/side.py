@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 from layouts.components import DATA_FILES, columns, note, side_section, upload_button
 from layouts.fields import Form
 from layouts.saved import action
-from profmon_core.report.standing import Standing
 from profmon_core.store import History, Summary
 from profmon_core.store.intake.batches import typing_help
 from profmon_core.store.intake.posted_samples import next_id
@@ -25,21 +24,21 @@ def number(summary: Summary) -> Component:
     return html.Span(f"No. {summary.id}", className="saved-number")
 
 
-def monitor_list(standings: Sequence[Standing], current: int | None) -> Component:
-    if not standings:
+def monitor_list(monitors: Sequence[Summary], current: int | None) -> Component:
+    if not monitors:
         return note("None yet.")
-    return html.Ul([html.Li(_entry(one, one.summary.id == current)) for one in standings])
+    return html.Ul([html.Li(_entry(one, one.id == current)) for one in monitors])
 
 
-def _entry(standing: Standing, current: bool) -> Component:
-    summary, tone, word, flags = standing
+def _entry(summary: Summary, current: bool) -> Component:
+    status = summary.status
     latest = f"Latest: {summary.latest_named}" if summary.samples else "No sample yet"
     latest += f", added {summary.received.astimezone():%Y-%m-%d}" if summary.received else ""
     lines = [
         html.Span([html.Strong(summary.name), " ", number(summary)]),
-        html.Span(word, className=f"saved-state {tone}"),
-        html.Span("It cannot be read" if summary.state == "damaged" else latest, className="note"),
-        *([html.Span(" · ".join(flags), className="note flags")] if flags else []),
+        html.Span(status.word, className=f"saved-state {status.tone}"),
+        html.Span("It cannot be read" if status.damaged else latest, className="note"),
+        *([html.Span(" · ".join(status.flags), className="note flags")] if status.flags else []),
     ]
     address = monitor_address(summary.id)
     return dcc.Link(lines, href=address, id=f"saved-link-{summary.id}", className="current" * current)

@@ -9,21 +9,22 @@ from dash.development.base_component import Component
 
 from layouts.components import alert, card, note, table
 from layouts.saved import action
-from profmon_core.problems import Notice, counted, listing
+from profmon_core.analysis.troubles import Obstacle, Trouble
+from profmon_core.problems import counted, listing
 
 _MOST_TROUBLES = 5
 _QUESTIONS = {
-    "files-waiting": {"take-earlier": "Take them in…", "decline-earlier": "Set them aside…"},
-    "silent": {"silence": "Set the expected gap…"},
+    Obstacle.FILES_WAITING: {"take-earlier": "Take them in…", "decline-earlier": "Set them aside…"},
+    Obstacle.SILENCE: {"silence": "Set the expected gap…"},
 }
 
 
-def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
-    files = [trouble.message for trouble in troubles if trouble.code == "file-unread"]
+def trouble_list(troubles: Sequence[Trouble]) -> list[Component]:
+    files = [trouble.message for trouble in troubles if trouble.obstacle is Obstacle.FILE_UNREAD]
     shown = [
         alert(trouble.message, *_offers(trouble), kind="warning")
         for trouble in troubles
-        if trouble.code != "file-unread"
+        if trouble.obstacle is not Obstacle.FILE_UNREAD
     ]
     if files:
         more = [f"And {len(files) - _MOST_TROUBLES:,} more."] * (len(files) > _MOST_TROUBLES)
@@ -43,8 +44,8 @@ def trouble_list(troubles: Sequence[Notice]) -> list[Component]:
     return shown
 
 
-def _offers(trouble: Notice) -> list[Component]:
-    questions = _QUESTIONS.get(trouble.code, {})
+def _offers(trouble: Trouble) -> list[Component]:
+    questions = _QUESTIONS.get(trouble.obstacle, {})
     return [action(label, "ask", question, size="compact-xs") for question, label in questions.items()]
 
 

@@ -75,8 +75,11 @@ class Analysis:
     @cached_property
     def conformance(self) -> Conformance | None:
         """The monitored samples against the specification, if that is one of the rules."""
+        return self.conformance_of(self.monitored)
+
+    def conformance_of(self, samples: Profiles) -> Conformance | None:
         rule = next((one for one in self.rules if isinstance(one, SpecificationRule)), None)
-        return None if rule is None else rule.conformance(self.monitored)
+        return None if rule is None else rule.conformance(samples)
 
     @cached_property
     def unjudged(self) -> Unjudged | None:

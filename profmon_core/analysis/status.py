@@ -1,7 +1,8 @@
 """How a process stands: the facts, and the one colour and the few words that follow from them."""
 
-from dataclasses import dataclass, field
-from typing import Literal, get_args
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, get_args
 
 from profmon_core.analysis.doubts import doubt_of
 from profmon_core.analysis.odd_baseline import OddBaseline
@@ -32,6 +33,10 @@ class Status:
     damaged: bool = False  # the monitor cannot be read
     # It takes a diagnosis, so a monitor's summary goes without it, and no colour rests on it.
     now: Present | None = field(default=None, compare=False)
+
+    def with_troubles(self, troubles: Iterable[Trouble]) -> Self:
+        """Failing alerts are the server's trouble, and say nothing of a process."""
+        return replace(self, troubles=tuple(t for t in troubles if t.obstacle is not Obstacle.ALERTS_FAILING))
 
     @property
     def refusing(self) -> bool:

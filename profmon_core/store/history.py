@@ -5,39 +5,42 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.status import MonitorState, Status, status_of
 from profmon_core.analysis.steps import analysis_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.specification import Conformance, Specification, judge
+from profmon_core.rules import Rule, specification_rules
+from profmon_core.specification import Conformance, Specification
 from profmon_core.store.ledger import CorrectedSample, Numbering
 from profmon_core.store.records import Columns, Entry, Gap, Period
-
-State = Literal["waiting", "calm", "signal", "acknowledged", "damaged"]
 
 
 class Summary(NamedTuple):
     id: int
     name: str
     revision: int  # grows with every change
-    state: State
+    status: Status  # as far as its rows tell: a fitted baseline is not checked, and troubles are unknown
     samples: int = 0
     latest: str | None = None  # the latest sample's id
     latest_named: str | None = None  # the same for a sentence: "day 7"
     received: datetime | None = None  # when that sample was stored
     silent_from: datetime | None = None  # when the next sample will be long overdue
     recent: tuple[float, ...] = ()  # the latest statistics, on a scale on which the limit is 1
-    outside: bool = False  # the latest sample is out of specification
-    fitted: bool = False  # its model comes from a baseline, which may make its verdict unsafe
+    since_signal: int = 0  # samples from the period's first signal on
     edition: int = 0  # grows with every new period and every correction
     stored: int = 0  # samples, with the voided ones
     numbers: int = 0  # those that it would hold with one more sample like its latest
     expected_gap: Gap = "learned"
+
+    @property
+    def state(self) -> MonitorState:
+        return self.status.monitor_state
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class ChartedPeriod:
     data: Profiles  # all of the monitor's samples, up to the period's last
     results: tuple[Result, ...]
     baseline: Callable[[], Baseline | None]
+    rules: tuple[Rule, ...]
 
     @property
     def baseline_span(self) -> range:
@@ -54,7 +58,8 @@ class ChartedPeriod:
     @cached_property
     def analysis(self) -> Analysis:
         """Whoever freezes a baseline is told of its flagged samples, and so has chosen to keep them."""
-        return analysis_of(self.data, self.results, self.baseline(), self.baseline_span).keeping()
+        analysis = analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
+        return replace(analysis, rules=self.rules, resumed=self.record.start).keeping()
 
     def explaining(self, sample: str) -> Analysis | None:
         """The analysis of this sample's signal, if it gave one in this period."""
@@ -122,18 +127,26 @@ class History:
         return self.data[self.periods[-1].record.start :]
 
     @cached_property
+    def status(self) -> Status:
+        return replace(status_of(self.analysis), acknowledged=self.summary.status.acknowledged)
+
+    @cached_property
     def conformance(self) -> Conformance | None:
-        if self.specification is None:
-            return None
-        return self.held_against(self.specification)
+        return self._with_earlier(self.analysis)
 
     def held_against(self, specification: Specification) -> Conformance:
+        """What `conformance` would be, with this specification."""
+        conformance = self._with_earlier(self.analysis.held_to(specification_rules(specification)))
+        assert conformance is not None
+        return conformance
+
+    def _with_earlier(self, analysis: Analysis) -> Conformance | None:
         """The latest period's samples, with a word on any that came before."""
-        conformance, latest = judge(specification, self.monitored), self.periods[-1].record
-        if not len(before := self.data[self.periods[0].record.start : latest.start]):
+        conformance, latest = analysis.conformance, self.periods[-1].record
+        if conformance is None or not len(before := self.data[self.periods[0].record.start : latest.start]):
             return conformance
         since = "the restart" if latest.model == self.periods[-2].record.model else "the new baseline"
-        return replace(conformance, since=since, earlier=judge(specification, before))
+        return replace(conformance, since=since, earlier=analysis.conformance_of(before))
 
     def analysis_at(self, sample: str | None) -> Analysis:
         """The period that holds this sample, diagnosed there; with no sample, `analysis`."""

@@ -9,11 +9,10 @@ from profmon_core.problems import Notice, Remedy, counted, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.reading.names import unique_names
 from profmon_core.reading.tables.sample_ids import Grouping
+from profmon_core.spans import usual_span
 
 SPLIT = Remedy("split_runs", True, "Make each run a sample")
 _FEWEST_UNNAMED_RUNS = 5  # fewer, in a file with no ids, are replicates
-_ENOUGH = 0.85  # of the usual range of x
-_AGREEING = 0.6  # of the samples, for a range to be the usual one
 
 
 def _restarts(x: Floats) -> Ints:
@@ -103,24 +102,17 @@ def _unnamed_runs(data: Profiles) -> Notice | None:
 
 
 def _cut_short(data: Profiles) -> Notice | None:
-    present = np.flatnonzero(data.sizes)
-    if len(data.x_names) > 1 or len(present) < 3:
+    data = data if data.sizes.all() else data.take(np.flatnonzero(data.sizes))
+    if (usual := usual_span(data)) is None or not len(short := np.flatnonzero(usual.cuts_short(data))):
         return None
-    x, starts, sizes = data.x[:, 0], data.offsets[present], data.sizes[present]
-    low, high = np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)
-    first, last, usual = np.median(low), np.median(high), int(np.median(sizes))
-    covered = (np.minimum(high, last) - np.maximum(low, first)) / ((last - first) or 1)
-    short = np.flatnonzero((covered < _ENOUGH) & (sizes < usual))
-    if not len(short) or np.mean(covered > 0.95) < _AGREEING:
-        return None
-    one = short[0]
+    one = data[int(short[0])]
     extent = (
-        f"has {sizes[one]:,} of the usual {counted(usual, 'point')}, and covers {data.x_names[0]} from "
-        f"{low[one]:g} to {high[one]:g}, not {first:g} to {last:g}"
+        f"has {len(one.x):,} of the usual {counted(usual.points, 'point')}, and covers {data.x_names[0]} "
+        f"from {one.x.min():g} to {one.x.max():g}, not {usual.first:g} to {usual.last:g}"
     )
-    others = [data.ids[place] for place in present[short[1:]]]
+    others = [data.ids[place] for place in short[1:]]
     likewise = f" Also cut short: {data.named(*others)}." if others else ""
-    name = data.named(data.ids[present[one]])
+    name = data.named(*one.ids)
     return Notice(
         "partial-sample", f"The curve of {name} {extent}.{likewise} What is missing cannot be judged."
     )

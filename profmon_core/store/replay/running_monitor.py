@@ -1,10 +1,12 @@
 """A monitor in memory: its ledger, and the charts that follow from it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from profmon_core.analysis.status import Status
 from profmon_core.problems import named
-from profmon_core.specification import judge
-from profmon_core.store.history import History, State, Summary
+from profmon_core.rules import Rule, findings_of, rules_for, specification_rules
+from profmon_core.store.history import History, Summary
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.records import Columns, Period
 from profmon_core.store.replay.acknowledgements import corrections_acknowledged, rows_as_acknowledged
@@ -99,12 +101,25 @@ class RunningMonitor:
         """Signals before this position have been acknowledged."""
         return max(self.acknowledgements, default=0)
 
-    @property
-    def state(self) -> State:
+    def _rules(self, period: RunningPeriod) -> tuple[Rule, ...]:
+        return rules_for(period.model, specification_rules(self.ledger.specification))
+
+    def _status(self) -> Status:
+        """The facts of `History.status`, from the charts' running state and the latest sample alone."""
         period = self.periods[-1]
-        if period.signals:
-            return "signal" if self.uncovered or period.signals[-1] >= self.acknowledged else "acknowledged"
-        return "calm" if period.recent else "waiting"
+        last = period.signals[-1] if period.signals else None
+        status = Status(
+            charted=bool(period.recent),
+            signalled=last is not None,
+            beyond=period.beyond,
+            acknowledged=None if last is None else not self.uncovered and last < self.acknowledged,
+            unsafe=None if period.record.baseline else False,
+        )
+        if len(self.samples) == period.record.start:
+            return status
+        latest = joined(self.samples[-1:], self.columns)
+        broken = findings_of(self._rules(period), latest)
+        return replace(status, unjudged=period.unjudged(latest), broken=broken)
 
     def summary(self) -> Summary:
         if self._summary is None:
@@ -113,8 +128,9 @@ class RunningMonitor:
 
     def _summarised(self) -> Summary:
         edition, period = len(self.periods) + len(self.ledger.corrections), self.periods[-1]
-        summary = Summary(self.id, self.name, self.revision, self.state, len(self.samples))
-        summary = summary._replace(fitted=period.record.baseline is not None, edition=edition)
+        summary = Summary(self.id, self.name, self.revision, self._status(), len(self.samples))
+        since_signal = len(self.samples) - period.signals[0] if period.signals else 0
+        summary = summary._replace(edition=edition, since_signal=since_signal)
         if stored := self.ledger.samples:
             numbers = (self.ledger.size + len(stored[-1].points)) // 8
             summary = summary._replace(stored=len(stored), numbers=numbers)
@@ -126,13 +142,11 @@ class RunningMonitor:
         if not self.samples:
             return summary
         latest = self.samples[-1]
-        limits = self.ledger.specification if len(self.samples) > period.record.start else None
         return summary._replace(
             latest=latest.id,
             latest_named=named(self.columns.sample, [latest.id]),
             received=self._arrivals.latest,
             recent=tuple(period.recent),
-            outside=limits is not None and bool(judge(limits, joined([latest], self.columns)).outside),
         )
 
     def history(self) -> History:
@@ -141,7 +155,7 @@ class RunningMonitor:
             self._history = History(
                 self.summary(),
                 self.columns,
-                tuple(period.snapshot(data) for period in self.periods),
+                tuple(period.snapshot(data, self._rules(period)) for period in self.periods),
                 tuple(ledger.log),
                 tuple(self.periods[-1].signals),
                 tuple(self.acknowledgements),

@@ -7,11 +7,13 @@ from functools import cache
 
 import numpy as np
 
+from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
 from profmon_core.arrays import Floats
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.rules import Rule
 from profmon_core.store.history import ChartedPeriod
 from profmon_core.store.records import Columns, Period
 from profmon_core.store.samples import Sample, joined
@@ -26,10 +28,13 @@ class _RunningChart:
         self._joined = self._stream.update(starters if calibrated.chart.learns else starters[:0])
         self._blocks: list[Result] = []
         self._pieces: list[Result] = []
+        self.beyond = False  # its latest charted sample signals
 
     def feed(self, data: Profiles) -> Result:
         result = self._stream.update(data)
         self._pieces.append(result)
+        if len(result.signalled):
+            self.beyond = bool(result.signalled[-1])
         if len(self._pieces) == _MOST_PIECES:  # a result of one sample is mostly overhead
             self._blocks.append(_join_results(self._pieces))
             self._pieces = []
@@ -93,6 +98,18 @@ class RunningPeriod:
             return replace(fitted, model=self.model)
 
         self._baseline = baseline
+        self._samples, self._columns = samples, columns  # the monitor's own list, which grows
+        self._usual = starters[:0]
+
+    @property
+    def beyond(self) -> bool:
+        return any(chart.beyond for chart in self._charts)
+
+    def unjudged(self, sample: Profiles) -> Unjudged | None:
+        span = self.record.baseline.span if self.record.baseline else range(len(self._samples))
+        if len(usual := span[:USUAL_SAMPLES]) > len(self._usual):
+            self._usual = joined([self._samples[i] for i in usual], self._columns)
+        return unjudged_of(self.model, sample, self._usual)
 
     def feed(self, data: Profiles) -> list[Result]:
         results = [chart.feed(data) for chart in self._charts]
@@ -106,7 +123,7 @@ class RunningPeriod:
         self.stop += len(data)
         return results
 
-    def snapshot(self, data: Profiles) -> ChartedPeriod:
+    def snapshot(self, data: Profiles, rules: tuple[Rule, ...]) -> ChartedPeriod:
         results = tuple(chart.result() for chart in self._charts)
         own = data if self.stop == len(data) else data[: self.stop]
-        return ChartedPeriod(self.record, own, results, self._baseline)
+        return ChartedPeriod(self.record, own, results, self._baseline, rules)

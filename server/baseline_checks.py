@@ -3,23 +3,33 @@
 import logging
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 from profmon_core.analysis.doubts import doubt_of
+from profmon_core.analysis.status import Status
 from profmon_core.problems import InputError
 from profmon_core.store import NoSuchMonitor, StorageError, Store, Summary
 
 _WAIT = 0.5  # seconds
+_SAMPLES_WEIGHED = 3  # from the first signal on, which may dwarf a step within the baseline
 
 
-class Doubts:
+def _grounds(summary: Summary) -> tuple[int, int]:
+    """What a check rests on. It stands until that changes."""
+    return summary.edition, min(summary.since_signal, _SAMPLES_WEIGHED)
+
+
+class BaselineChecks:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._known: dict[int, tuple[int, bool]] = {}  # by monitor: its edition, and whether it is unsure
+        self._known: dict[
+            int, tuple[tuple[int, int], bool]
+        ] = {}  # by monitor: `_grounds`, and whether unsafe
         self._lock = threading.Lock()
         self._worker: threading.Thread | None = None
 
-    def unsure(self, summaries: Sequence[Summary]) -> dict[int, bool | None]:
-        """By monitor; None where it is not known yet."""
+    def statuses(self, summaries: Sequence[Summary]) -> list[Status]:
+        """Each one's, with what is known of its baseline so far."""
         if missing := [one for one in summaries if self._answer(one) is None]:
             with self._lock:
                 if started := not (self._worker and self._worker.is_alive()):
@@ -27,13 +37,13 @@ class Doubts:
                     self._worker.start()
             if started and self._worker:
                 self._worker.join(_WAIT)
-        return {summary.id: self._answer(summary) for summary in summaries}
+        return [replace(summary.status, unsafe=self._answer(summary)) for summary in summaries]
 
     def _answer(self, summary: Summary) -> bool | None:
-        if not summary.fitted:
-            return False
-        edition, unsure = self._known.get(summary.id, (None, None))
-        return unsure if edition == summary.edition else None
+        if summary.status.unsafe is not None:
+            return summary.status.unsafe
+        grounds, unsure = self._known.get(summary.id, (None, None))
+        return unsure if grounds == _grounds(summary) else None
 
     def _find(self, summaries: Sequence[Summary]) -> None:
         for summary in summaries:
@@ -45,4 +55,4 @@ class Doubts:
                 if not isinstance(error, InputError):
                     logging.getLogger(__name__).exception("Monitor %d cannot be checked", summary.id)
                 unsure = True
-            self._known[summary.id] = summary.edition, unsure
+            self._known[summary.id] = _grounds(summary), unsure
