@@ -1,5 +1,7 @@
 """Reading large files, against `pandas.read_csv` in the same run, and the memory that the largest take.
 
+The same data are read from a data frame too.
+
 python -m benchmarks.reading [--memory]
 """
 
@@ -10,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,11 +32,11 @@ print(f"{time.perf_counter() - start:.1f} s, {peak / 2**20:.2f} GB: {outcome[:70
 """
 
 
-def _least_seconds(work: Callable[[Path], object], path: Path) -> float:
+def _least_seconds(work: Callable[[Any], object], source: object) -> float:
     times = []
     for _ in range(_REPEATS):
         start = time.process_time()
-        work(path)
+        work(source)
         times.append(time.process_time() - start)
     return min(times)
 
@@ -54,7 +57,8 @@ def speed(path: Path) -> None:
     }.items():
         frame.to_csv(path, index=False)
         ours, theirs = _least_seconds(read_profiles, path), _least_seconds(pd.read_csv, path)
-        print(f"{title}: {ours:.2f} s, {ours / theirs:.1f}× pandas.read_csv")
+        direct = _least_seconds(read_profiles, frame)
+        print(f"{title}: {ours:.2f} s, {ours / theirs:.1f}× pandas.read_csv; as a data frame {direct:.2f} s")
 
 
 def memory(path: Path) -> None:

@@ -77,7 +77,7 @@ def _equal_rows(body: Cells, header: list[str]) -> Flags:
     wanted = Cells.of(header)
     places = np.arange(len(body))
     for column in np.argsort(-wanted.lengths)[:4]:
-        places = places[body.lengths[places, column] == wanted.lengths[column]]
+        places = places[body[places, column].could_spell(header[column])]
         codes, distinct = body[places, column].distinct()
         places = places[(distinct.texts() == header[column])[codes]]
     equal = np.zeros(len(body), dtype=bool)

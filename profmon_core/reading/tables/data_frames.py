@@ -1,8 +1,8 @@
-"""A data frame, as the sheet that it would be saved to."""
+"""A data frame, as the sheet that it would be saved to. Its numbers are not turned into text."""
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from profmon_core.numerals import is_number
 from profmon_core.problems import Notice, Remedy
 from profmon_core.quotes import quoted
 from profmon_core.reading import limits
-from profmon_core.reading.formats.cells import grid_of_values
+from profmon_core.reading.formats.cells import Cells, Grid, cells_of_values
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.tables.table import Table
 from profmon_core.reading.tables.table_search import find_table
 
+_EXACT_WHOLE = 2**53
 _RENAMED = re.compile(r"(.+)\.([1-9]\d*)")
 
 
@@ -29,11 +30,23 @@ def frame_table(frame: "pd.DataFrame", options: ReadOptions) -> Table:
     limits.check_shape(*frame.shape)
     headers = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
     restored, notices = (headers, ()) if options.x_values or options.y else _before_renaming(headers)
-    step = 100_000 // max(frame.shape[1], 1) + 1
-    chunks = (frame.iloc[start : start + step] for start in range(0, len(frame), step))
-    values = (chunk.astype(object).where(chunk.notna(), None).to_numpy().ravel().tolist() for chunk in chunks)
-    grid = grid_of_values(chain(restored, chain.from_iterable(values)), len(frame) + 1, frame.shape[1])
-    return find_table(grid, options.replacing(header_row=1), notices=notices)
+    head = cells_of_values(restored)
+    parts = [part for at, (_, own) in enumerate(frame.items()) for part in (head[at : at + 1], _cells(own))]
+    cells = Cells.joined([Cells.of([]), *parts]).reshaped(frame.shape[1], len(frame) + 1).transposed()
+    return find_table(Grid(cells), options.replacing(header_row=1), notices=notices)
+
+
+def _cells(column: "pd.Series[Any]") -> Cells:
+    """Numbers stay numbers. Other values are spelled, each distinct one once."""
+    if column.dtype.kind in "fiu":
+        values = column.to_numpy(np.float64, na_value=np.nan)
+        # A whole number beyond a float's digits may be an id, and infinity is refused by its name.
+        if not (np.abs(values) >= (np.inf if column.dtype.kind == "f" else _EXACT_WHOLE)).any():
+            return Cells.of_numbers(values)
+    if column.dtype == object and pd.api.types.infer_dtype(column) != "string":  # where 1 would equal True
+        return cells_of_values(column.where(column.notna(), None).tolist())
+    positions, distinct = pd.factorize(column)
+    return cells_of_values([*distinct.tolist(), None])[positions]
 
 
 def _before_renaming(headers: Sequence[object]) -> tuple[list[object], tuple[Notice, ...]]:
