@@ -1,4 +1,4 @@
-"""How far along x a whole sample runs, and which samples stop short of that."""
+"""How far along x a whole sample runs, and which samples fall short of that."""
 
 from typing import NamedTuple
 
@@ -9,28 +9,31 @@ from profmon_core.problems import name_and_unit
 from profmon_core.profiles import Profiles
 
 _ENOUGH = 0.85  # of the usual range of x
-_AGREEING = 0.6  # of the samples, for a range to be the usual one
+_FAR_SHORT = 0.65  # of it, which no number of points makes up for
+_AGREEING = 0.6  # of the samples, for a range or a size to be the usual one
 _FEWEST_SAMPLES = 3
 
 
 class XSpan(NamedTuple):
-    first: float
-    last: float
+    knots: Floats  # rising, and each step between them counts alike, so that doses need no log scale
     points: int
+
+    @property
+    def first(self) -> float:
+        return float(self.knots[0])
+
+    @property
+    def last(self) -> float:
+        return float(self.knots[-1])
 
     def covered(self, data: Profiles) -> Floats:
         """The share of it that each sample runs through. Each must have points."""
-        low, high = _ends(data)
-        return (np.minimum(high, self.last) - np.maximum(low, self.first)) / ((self.last - self.first) or 1)
+        low, high = (np.interp(end, self.knots, np.linspace(0, 1, len(self.knots))) for end in _ends(data))
+        return high - low
 
     def cuts_short(self, data: Profiles) -> Flags:
+        """With as many points as usual, a narrow range may be the chance of a random x."""
         return (self.covered(data) < _ENOUGH) & (data.sizes < self.points)
-
-    def shortfall(self, sample: Profiles) -> str:
-        """One sample's range beside this one, in a sentence."""
-        name, unit = name_and_unit(sample.x_names[0])
-        own = f"{sample.x.min():.4g} to {sample.x.max():.4g}{unit}"
-        return f"Its {name} runs from {own}, not {self.first:.4g} to {self.last:.4g}{unit}."
 
 
 def _ends(data: Profiles) -> tuple[Floats, Floats]:
@@ -38,18 +41,41 @@ def _ends(data: Profiles) -> tuple[Floats, Floats]:
     return np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)
 
 
-def points_span(x: Floats) -> XSpan | None:
-    """Of a model's points. Several predictors, or a single x, have none."""
-    if x.shape[1] > 1 or x.min() == x.max():
-        return None
-    return XSpan(float(x.min()), float(x.max()), len(x))
-
-
 def usual_span(data: Profiles) -> XSpan | None:
     """The one that most of these samples agree on, if there is one."""
     data = data if data.sizes.all() else data.take(np.flatnonzero(data.sizes))
     if len(data.x_names) > 1 or len(data) < _FEWEST_SAMPLES:
         return None
-    low, high = _ends(data)
-    span = XSpan(float(np.median(low)), float(np.median(high)), int(np.median(data.sizes)))
-    return span if np.mean(span.covered(data) > 0.95) >= _AGREEING else None
+    span = XSpan(np.median(_ends(data), axis=1), int(np.median(data.sizes)))
+    return span if span.first < span.last and np.mean(span.covered(data) > 0.95) >= _AGREEING else None
+
+
+def _design_span(points: Floats | None, usual: Profiles) -> XSpan | None:
+    """Of a model's points, unless the process's samples are mostly taken at others."""
+    if points is None or points.shape[1] > 1 or len(knots := np.unique(points)) < 2:
+        return None
+    elsewhere = np.unique(usual.owners[~np.isin(usual.x[:, 0], knots)])
+    varies = len(elsewhere) >= max(_FEWEST_SAMPLES, len(usual) / 2)
+    return None if varies else XSpan(knots, len(points))
+
+
+def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> str:
+    """A sentence on what one sample lacks, beside a model's `points` or the `usual` samples; or nothing."""
+    agreed = usual_span(usual)
+    span = _design_span(points, usual) or agreed
+    if span and (span.cuts_short(sample)[0] or (agreed and agreed.covered(sample)[0] < _FAR_SHORT)):
+        return other_range(sample, span.first, span.last)
+    size = int(np.median(usual.sizes)) if len(usual) >= _FEWEST_SAMPLES else 0
+    if len(sample.x) < size / 2 and np.mean(np.abs(usual.sizes - size) <= 0.1 * size) >= _AGREEING:
+        has_every_x = points is not None and len(np.unique(sample.x, axis=0)) >= len(
+            np.unique(points, axis=0)
+        )
+        return "" if has_every_x else f"It has only {len(sample.x):,} of the usual {size:,} points."
+    return ""
+
+
+def other_range(sample: Profiles, first: float, last: float) -> str:
+    """One sample's range beside the usual one, in a sentence."""
+    (name, unit), low, high = name_and_unit(sample.x_names[0]), sample.x.min(), sample.x.max()
+    own = f"from {low:.6g} to {high:.6g}" if low < high else f"at {low:.6g}"
+    return f"It covers {name} {own}{unit}, not {first:.6g} to {last:.6g}{unit}."

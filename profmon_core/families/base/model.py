@@ -19,7 +19,7 @@ from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.settings import suggesting_keywords
-from profmon_core.spans import points_span, usual_span
+from profmon_core.spans import missing_part
 
 AnyForm = TypeVar("AnyForm", bound=StandardForm)
 
@@ -147,8 +147,7 @@ class Model(ABC):
 
         `usual` are samples of the process, which show what is whole where the model has no points.
         """
-        whole = usual_span(usual) if self.x is None else points_span(self.x)
-        return whole.shortfall(sample) if whole and whole.cuts_short(sample)[0] else ""
+        return missing_part(sample, usual, self.x)
 
     def summary(self) -> str:
         size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []

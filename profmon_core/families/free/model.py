@@ -28,7 +28,6 @@ from profmon_core.families.free.variation import Variation
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice, listing
 from profmon_core.profiles import Profiles
-from profmon_core.spans import points_span
 
 _POOL_NUMBERS, _LEAST_POOL, _LARGEST_POOL = 2_000_000, 50, 2000
 _MOST_POOLS = 64
@@ -92,8 +91,7 @@ class FreeModel(Model):
         return uncovered_notice(self.placement.grid, data, skipped)
 
     def unseen_part(self, sample: Profiles, usual: Profiles) -> str:
-        whole = points_span(self.x)
-        return whole.shortfall(sample) if whole and self.placement.misses_part(sample) else ""
+        return self.placement.unseen_part(sample)
 
     @cached_property
     def parameters(self) -> list[Parameter]:
