@@ -1,16 +1,18 @@
 """Samples of curves, as every other part of the library receives them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from profmon_core.array_input import ids_of, labels_of, points_of
 from profmon_core.arrays import Flags, Floats, Ints, factorize
 from profmon_core.deferred import pd
 from profmon_core.labels import Label, LabelTable, label_column, label_text
 from profmon_core.problems import InputError, Notice, Remedy, counted, listing, named
-from profmon_core.quotes import quoted
+from profmon_core.quotes import quoted, unique_names
 
 Kind = Literal["linear", "logistic", "counts"]
 
@@ -58,6 +60,57 @@ class Profiles:
     labels: LabelTable = field(default_factory=dict)
     by: str | None = None  # the label that splits the samples into groups
     times_name: str | None = None  # the column that `times` came from
+
+    @classmethod
+    def from_arrays(
+        cls,
+        y: ArrayLike | Iterable[ArrayLike],
+        x: ArrayLike | Iterable[ArrayLike] | None = None,
+        ids: Iterable[object] | None = None,
+        labels: "Mapping[str, Iterable[object]] | pd.DataFrame | None" = None,
+    ) -> Self:
+        """Measured curves from arrays or lists.
+
+        Args:
+            y: Samples × points, samples × points × responses, or a list of curves of different lengths.
+                NaN is a missing reading, and its point is left out.
+            x: One value for each point, shared by all samples, or such values for each sample. A short curve
+                takes the first values of a shared x. Left out, the points are numbered from 1.
+            ids: A different id for each sample. Left out, the samples are numbered from 1.
+            labels: For each name, one text or number for each sample. None or NaN is a missing value.
+
+        Returns:
+            `Profiles`. Unusable input raises `InputError`.
+
+        Example:
+            >>> Profiles.from_arrays([[7.3, 10.5], [6.9, 11.2]], x=[2, 4], labels={"lot": ["A", "B"]})
+            <Profiles: 2 samples, 4 points, y against x>
+        """
+        sizes, at, readings = points_of(y, x)
+        names = ids_of(ids, len(sizes))
+        data = cls(
+            names,
+            np.append(0, np.cumsum(sizes)),
+            at,
+            readings,
+            x_names=_numbered("x", at.shape[1]),
+            y_names=_numbered("y", readings.shape[1]),
+            labels=labels_of(labels, names),
+        )
+        return data._without_gaps()
+
+    def _without_gaps(self) -> Self:
+        gaps = np.isnan(self.x).any(axis=1) | np.isnan(self.y).any(axis=1)
+        if gaps.all():
+            raise InputError("No point has both its x and its y. Check for a column that is all NaN.")
+        if not gaps.any():
+            return self
+        samples = self.named(*(self.ids[owner] for owner in np.unique(self.owners[gaps])))
+        message = (
+            f"Left out {counted(int(gaps.sum()), 'point')} with a missing value ({samples}). A point counts "
+            "only when all its values are filled in."
+        )
+        return replace(self.with_points(~gaps), notices=(Notice("missing-values", message),))
 
     @property
     def kind(self) -> Kind:
@@ -164,7 +217,7 @@ class Profiles:
         return {name: own[which] for name in _POINT_ARRAYS if (own := getattr(self, name)) is not None}
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a point, in the long layout that `read_profiles` reads."""
+        """One row a point, in the long layout that `read_profiles` reads. The labels come last."""
         owners = self.owners
         columns: list[tuple[str, object]] = [(self.sample_name, np.array(self.ids, dtype=object)[owners])]
         if self.times is not None:
@@ -179,7 +232,20 @@ class Profiles:
             columns.append((self.weights_name or "weight", self.weights))
         # Built by position, since a user's column may itself be called "time" or "trials".
         frame = pd.DataFrame(dict(enumerate(values for _, values in columns)))
-        return frame.set_axis([name for name, _ in columns], axis="columns")
+        return with_labels(frame.set_axis([name for name, _ in columns], axis="columns"), self.labels, owners)
+
+
+def _numbered(name: str, count: int) -> tuple[str, ...]:
+    return (name,) if count == 1 else tuple(f"{name}{number + 1}" for number in range(count))
+
+
+def with_labels(frame: "pd.DataFrame", labels: LabelTable, positions: Ints) -> "pd.DataFrame":
+    """The frame with a further column for each label. `positions` are those of its rows' samples."""
+    frame = frame.copy(deep=False)
+    for name, values in labels.items():
+        column = np.array(values, dtype=np.float64 if float in set(map(type, values)) else object)
+        frame[unique_names([*frame.columns, name])[-1]] = column[positions]
+    return frame
 
 
 def join_profiles(parts: Sequence[Profiles]) -> Profiles:

@@ -1,4 +1,4 @@
-"""Quoting a user's text, rows and columns in a message."""
+"""Quoting a user's text in a message, and naming rows and columns."""
 
 from collections.abc import Sequence
 
@@ -27,3 +27,20 @@ def row_listing(rows: Ints | Sequence[int]) -> str:
 def column_letters(place: int) -> str:
     """As a spreadsheet heads the column at this position: A to Z, then AA."""
     return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
+def unique_names(headers: Sequence[str]) -> list[str]:
+    """The headers, with a number added to each repeat: "y", "y #2"."""
+    taken = set(headers)
+    counts: dict[str, int] = {}
+    names = []
+    for header in headers:
+        name = header
+        if header in counts:
+            while name in taken:
+                counts[header] += 1
+                name = f"{header} #{counts[header]}"
+            taken.add(name)
+        counts.setdefault(header, 1)
+        names.append(name)
+    return names

@@ -12,7 +12,7 @@ from profmon_core.charts.limits import Limits
 from profmon_core.deferred import pd
 from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.problems import Notice, counted
-from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.profiles import Profiles, join_profiles, with_labels
 
 _POINTS_A_PIECE = 20_000
 
@@ -208,7 +208,11 @@ class Result:
         return intervals.after(next(iter(self.statistics.values()))[-1])
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a charted sample: statistics, their limits, components and signals."""
+        """One row a charted sample: statistics, their limits, components, signals and the sample's labels."""
+        return with_labels(self.chart_frame(), self.data.labels, self.positions)
+
+    def chart_frame(self) -> "pd.DataFrame":
+        """Without the samples' labels."""
         columns: dict[str, object] = {}
         for name, (lower, upper) in self.calibrated.bounds.items():
             columns[name] = self.statistics[name]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from profmon_core.problems import InputError, Notice, Remedy, name_and_unit
-from profmon_core.quotes import quoted, quoted_listing
+from profmon_core.quotes import quoted, quoted_listing, unique_names
 from profmon_core.reading import limits, names
 from profmon_core.reading.formats.bundles import files_in, is_bundle
 from profmon_core.reading.formats.delimited_text import split_text
@@ -91,7 +91,7 @@ def _under_shared_names(parts: list[Table]) -> list[Table]:
         or len({name_and_unit(name)[1] for name in y_names}) > 1
     ):
         return parts
-    name = names.unique_names([*x_names, re.sub(r"\W+\w$", "", names.shared_part(list(y_names))) or "y"])[1]
+    name = unique_names([*x_names, re.sub(r"\W+\w$", "", names.shared_part(list(y_names))) or "y"])[1]
 
     def renamed(part: Table) -> Table:
         x, y = part.by_name.values()

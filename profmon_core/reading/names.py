@@ -163,20 +163,3 @@ def find(wanted: str, names: Sequence[str], noun: str = "column") -> str:
     if len(found) > 1:
         raise InputError(f"{quoted(wanted)} could mean {quoted_listing(found)}. Give the {noun}'s full name.")
     return found[0]
-
-
-def unique_names(headers: Sequence[str]) -> list[str]:
-    """The headers, with a number added to each repeat: "y", "y #2"."""
-    taken = set(headers)
-    counts: dict[str, int] = {}
-    names = []
-    for header in headers:
-        name = header
-        if header in counts:
-            while name in taken:
-                counts[header] += 1
-                name = f"{header} #{counts[header]}"
-            taken.add(name)
-        counts.setdefault(header, 1)
-        names.append(name)
-    return names

@@ -5,18 +5,18 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import Result
 from profmon_core.deferred import pd
-from profmon_core.labels import Label, LabelTable
+from profmon_core.labels import EXACT_DIGITS, Label
 from profmon_core.problems import InputError
-from profmon_core.profiles import Profiles
-from profmon_core.reading.names import unique_names
+from profmon_core.profiles import Profiles, with_labels
+from profmon_core.quotes import unique_names
 
 _FORMULA_START = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
@@ -25,10 +25,10 @@ _EXCEL_ROWS, _EXCEL_CELL = 1_048_575, 32_767
 
 def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
     """One row for each chart and sample. Results may be several charts, or several periods of one."""
-    frames = [result.to_frame() for result in results]
+    frames = [result.chart_frame() for result in results]
     name = frames[0].index.name
     labelled = [
-        _with_labels(
+        with_labels(
             frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title),
             _times(result.data) | dict(result.data.labels),
             result.positions,
@@ -46,13 +46,6 @@ def _times(data: Profiles) -> dict[str, tuple[Label, ...]]:
     return {} if data.times is None else {name: data.times}
 
 
-def _with_labels(table: pd.DataFrame, labels: LabelTable, owners: Ints) -> pd.DataFrame:
-    """`owners` are the positions of its rows' samples."""
-    for name, cells in labels.items():
-        table[unique_names([*table.columns, name])[-1]] = np.array(cells, dtype=object)[owners]
-    return table
-
-
 def _defused(cell: object) -> object:
     """A leading apostrophe makes a spreadsheet show the rest as text. The reader takes one off again."""
     risky = isinstance(cell, str) and _FORMULA_START.match(cell) and not _PLAIN_NUMBER.fullmatch(cell)
@@ -68,12 +61,22 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 
 def statistics_csv(results: Sequence[Result]) -> bytes:
-    return csv_bytes(statistics_frame(results))
+    labels = {name for result in results for name in result.data.labels}
+    return csv_bytes(_without_decimals(statistics_frame(results), labels))
+
+
+def _without_decimals(table: pd.DataFrame, labels: Collection[str]) -> pd.DataFrame:
+    """Lot 7 is not written as 7.0."""
+    for place, (name, own) in enumerate(table.items()):
+        numeric = name in labels and own.dtype == np.float64
+        if numeric and not ((own % 1 > 0) | (own.abs() >= 10**EXACT_DIGITS)).any():
+            table.isetitem(place, own.astype("Int64").array)
+    return table
 
 
 def profiles_csv(data: Profiles) -> bytes:
     """In the long layout, which reads back as the same samples."""
-    table = data.to_frame()
+    table = replace(data, labels={}).to_frame()
     if data.times is not None and data.times_name and data.times_name not in table.columns:
         table.columns = [table.columns[0], data.times_name, *table.columns[2:]]
     first = 1 + (data.times is not None) + len(data.x_names)
@@ -81,7 +84,7 @@ def profiles_csv(data: Profiles) -> bytes:
         table.isetitem(place, table.iloc[:, place].astype("int64"))
     if data.trials is not None and (data.trials == 1).all():
         table = table.iloc[:, :-1]
-    return csv_bytes(_with_labels(table, data.labels, data.owners))
+    return csv_bytes(_without_decimals(with_labels(table, data.labels, data.owners), data.labels))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:

@@ -8,8 +8,9 @@ from pathlib import Path, PurePosixPath
 
 from profmon_core.disk import expanded
 from profmon_core.problems import InputError, counted
+from profmon_core.quotes import unique_names
 from profmon_core.reading import limits
-from profmon_core.reading.names import file_stem, natural_key, shared_start, unique_names
+from profmon_core.reading.names import file_stem, natural_key, shared_start
 
 _WORKBOOK_PARTS = ("xl/", "[Content_Types].xml", "mimetype")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.problems import Notice, Remedy, counted, sentence_case
 from profmon_core.profiles import Profiles
-from profmon_core.reading.names import unique_names
+from profmon_core.quotes import unique_names
 from profmon_core.reading.tables.sample_ids import Grouping
 from profmon_core.spans import usual_span
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from profmon_core.problems import InputError, Notice, name_and_unit
 from profmon_core.profiles import Profiles, join_profiles
-from profmon_core.quotes import quoted, quoted_listing
+from profmon_core.quotes import quoted, quoted_listing, unique_names
 from profmon_core.reading.formats.notations import unit_ratio
-from profmon_core.reading.names import SAMPLE_WORDS, bare, file_stem, unique_names
+from profmon_core.reading.names import SAMPLE_WORDS, bare, file_stem
 from profmon_core.reading.options import EVERY_SHEET, ReadOptions
 from profmon_core.reading.roles.groups import group_notice
 from profmon_core.reading.roles.role_guess import guess_options

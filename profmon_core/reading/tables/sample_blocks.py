@@ -9,6 +9,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, factorize
 from profmon_core.problems import InputError, Remedy
+from profmon_core.quotes import unique_names
 from profmon_core.reading import names
 from profmon_core.reading.formats.cells import Cells
 from profmon_core.reading.tables.column_trends import course_of
@@ -43,7 +44,7 @@ def with_blocks(table: Table, cells: Cells, is_data: Flags) -> Table:
     courses = (course_of(column.rough, owners[:WEIGHED_ROWS]) for column in measured[:3])
     if not (titles or any(course.likeness_to_x >= 0.7 for course in courses)):
         return table
-    ids = names.unique_names(titles or [str(number + 1) for number in range(len(starts))])
+    ids = unique_names(titles or [str(number + 1) for number in range(len(starts))])
     return table.with_column(name, Cells.of(ids)[owners])
 
 
@@ -113,7 +114,7 @@ def fold_pairs(table: Table) -> Table:
             Cells.joined([pair[place].cells[own] for pair, own in zip(pairs, used, strict=True)]),
             rows,
         )
-        for place, name in enumerate(names.unique_names(headers))
+        for place, name in enumerate(unique_names(headers))
     }
     folded = replace(
         table,
@@ -175,4 +176,4 @@ def _pair_names(pairs: Sequence[Sequence[Column]], titles: Sequence[str]) -> tup
     )
     numbers = [str(number + 1) for number in range(len(pairs))]
     ids = next((one for one in (above, *own) if all(one) and len(set(one)) > 1), numbers)
-    return names.unique_names(ids), headers
+    return unique_names(ids), headers

@@ -10,6 +10,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.numerals import DecimalMark, is_missing, is_number
 from profmon_core.problems import Notice, name_and_unit
+from profmon_core.quotes import unique_names
 from profmon_core.reading import names
 from profmon_core.reading.formats.cells import Cells
 from profmon_core.reading.formats.notations import Notation, means_zero, notation_of, value_of
@@ -143,7 +144,7 @@ class Table:
         return replace(self, by_name=columns, rows=self.rows[:WEIGHED_ROWS])
 
     def with_column(self, name: str, cells: Cells) -> Self:
-        name = names.unique_names([*self.columns, name])[-1]
+        name = unique_names([*self.columns, name])[-1]
         return replace(
             self, by_name=self.by_name | {name: Column(name, name, cells, self.rows, derived=True)}
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Ints
 from profmon_core.problems import InputError, Notice, Remedy, listing
-from profmon_core.quotes import column_letters, row_listing
+from profmon_core.quotes import column_letters, row_listing, unique_names
 from profmon_core.reading import names
 from profmon_core.reading.formats.cells import Cells, Grid
 from profmon_core.reading.options import ReadOptions
@@ -86,9 +86,7 @@ def find_table(
 def _columns(header: Cells, body: Cells, rows: Ints, kept: dict[int, int]) -> dict[str, Column]:
     """`kept` maps the positions to take to those in the file."""
     headers = [" ".join(cell.split()) for cell in header.tolist()]
-    labels = names.unique_names(
-        [headers[place] or f"column {column_letters(own)}" for place, own in kept.items()]
-    )
+    labels = unique_names([headers[place] or f"column {column_letters(own)}" for place, own in kept.items()])
     return {
         name: Column(name, headers[place], body[:, place], rows, bool(header.stored[place]))
         for name, place in zip(labels, kept, strict=True)
