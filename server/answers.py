@@ -6,10 +6,12 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field
 
 from profmon_core.analysis.status import MonitorState
+from profmon_core.labels import Label
 from profmon_core.store.errors import Cause
 from profmon_core.store.records import Entry
 
 Points = list[list[float]]
+Labels = dict[str, Label]
 
 
 class Refusal(BaseModel):
@@ -56,6 +58,25 @@ class ReceiptAnswer(Changed):
     next_interval: float | None
 
 
+class SampleAnswer(BaseModel):
+    """With the keys under which it could be posted."""
+
+    id: str
+    time: str | None
+    labels: Labels = Field(description="Without those that it lacks")
+    x: list[float] | Points
+    y: list[float] | Points
+    trials: list[float] | None = None
+    exposure: list[float] | None = None
+    weights: list[float] | None = None
+
+
+class SamplesAnswer(BaseModel):
+    samples: list[SampleAnswer] = Field(description="Oldest first, as corrected, without the void ones")
+    earlier: int = Field(description="How many samples stand before these")
+    later: int
+
+
 class NoticeAnswer(BaseModel):
     code: str
     message: str
@@ -68,6 +89,8 @@ class Corrected(BaseModel):
     by: str
     before: Points | None = Field(description="Each point's x and y; null while the sample was void")
     after: Points | None
+    labels_before: Labels | None
+    labels_after: Labels | None
 
 
 class ConformanceAnswer(BaseModel):

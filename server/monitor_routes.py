@@ -1,6 +1,7 @@
 """The JSON routes through which a script makes saved monitors, feeds them, corrects them and reads them."""
 
 from flask import Blueprint, Response, request
+from pydantic import ValidationError
 from werkzeug.exceptions import NotFound, UnsupportedMediaType, default_exceptions
 
 from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
@@ -8,14 +9,16 @@ from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.report.saved_monitor import history_verdict
 from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError, Summary
-from profmon_core.store.intake.posted_samples import correction_from_json, samples_from_json
+from profmon_core.store.errors import first_fault
+from profmon_core.store.intake.posted_samples import correction_from_json, sample_json, samples_from_json
+from profmon_core.store.pages import NoSuchSample, SamplesQuery
 from profmon_core.store.samples import Sample
 from profmon_core.store.turns import one_wait
 from server.openapi import description
 from server.responses import MAX_BATCH_BYTES, refusal
 from server.services import OwnersOnly, saved_monitors, services, unattended
 
-_STATUSES = {OwnersOnly: 403, NoSuchMonitor: 404, Conflict: 409, StorageError: 503}
+_STATUSES = {OwnersOnly: 403, NoSuchMonitor: 404, NoSuchSample: 404, Conflict: 409, StorageError: 503}
 
 monitor_routes = Blueprint("monitors", __name__, url_prefix="/api")
 
@@ -63,18 +66,33 @@ def exported(monitor_id: int) -> Response:
     return Response(saved_monitors().export(monitor_id), mimetype="application/json", headers=saved_as)
 
 
+@monitor_routes.get("/monitors/<int:monitor_id>/samples")
+def paged(monitor_id: int) -> Json:
+    try:
+        query = SamplesQuery.model_validate(request.args.to_dict())
+    except ValidationError as error:
+        raise InputError(
+            f"The request is wrong: {first_fault(error)}. Ask for ?last=N, ?after=ID&limit=N or ?id=ID."
+        ) from None
+    columns, samples, earlier, later = saved_monitors().page(monitor_id, query)
+    return {"samples": [sample_json(one, columns) for one in samples], "earlier": earlier, "later": later}
+
+
 @monitor_routes.post("/monitors/<int:monitor_id>/samples")
 def appended(monitor_id: int) -> Json:
     store = saved_monitors()
     with one_wait(), unattended().refusals.watching(store.summary(monitor_id)):
-        receipt = store.append(monitor_id, samples_from_json(_json_body(), *store.design(monitor_id)))
+        samples = samples_from_json(_json_body(), *store.design(monitor_id))
+        receipt = store.append(monitor_id, samples, same_labels=True)
     return receipt._asdict() | {"monitor": _summary_json(receipt.monitor)}
 
 
 @monitor_routes.post("/monitors/<int:monitor_id>/corrections")
 def corrected(monitor_id: int) -> Json:
     store = saved_monitors()
-    correction = correction_from_json(_json_body(), *store.design(monitor_id))
+    correction = correction_from_json(
+        _json_body(), *store.design(monitor_id), lambda sample_id: store.sample(monitor_id, sample_id)[0]
+    )
     return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
 
 
@@ -101,8 +119,12 @@ def _corrections_json(history: History) -> list[Json]:
     def points(sample: Sample | None) -> list[list[float]] | None:
         return None if sample is None else sample.rows(history.columns).tolist()
 
+    def labels(sample: Sample | None) -> Json | None:
+        return None if sample is None else dict(sample.labels)
+
     return [
         record.model_dump(mode="json", include={"time", "sample", "reason", "by"})
         | {"before": points(before), "after": points(after)}
+        | {"labels_before": labels(before), "labels_after": labels(after)}
         for record, before, after in history.corrections
     ]

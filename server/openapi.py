@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from profmon_core.store.exports import Export
 from profmon_core.store.intake.posted_samples import CorrectionRequest, SamplesRequest
+from profmon_core.store.pages import SamplesQuery
 from profmon_core.version import __version__
 from server import answers
 
@@ -15,7 +16,7 @@ _REFUSALS = {
     400: "The request is malformed, or does not fit the monitor",
     401: "The token is missing or wrong",
     403: "The token is the learners', or the request came from another site",
-    404: "There is no such monitor",
+    404: "There is no such monitor or sample",
     409: "An id is stored already, with other values",
     413: "The body is too large",
     415: "The body is not marked as JSON",
@@ -23,6 +24,10 @@ _REFUSALS = {
 }
 _ID = {"name": "monitor_id", "in": "path", "required": True, "schema": {"type": "integer", "minimum": 1}}
 _BY = {"name": "by", "in": "query", "description": "The name for the log", "schema": {"type": "string"}}
+_PAGING = tuple(
+    {"name": name, "in": "query", "description": own["description"], "schema": own["anyOf"][0]}
+    for name, own in SamplesQuery.model_json_schema()["properties"].items()
+)
 
 
 class _Route(NamedTuple):
@@ -50,6 +55,14 @@ _ROUTES = (
     ),
     _Route(f"GET {_ONE}", "readMonitor", "A monitor's verdict, chart and log", answers.Findings),
     _Route(f"GET {_ONE}/export", "exportMonitor", "The whole monitor", Export, refusals=(400,)),
+    _Route(
+        f"GET {_ONE}/samples",
+        "readSamples",
+        "Samples, with their labels and readings",
+        answers.SamplesAnswer,
+        refusals=(400,),
+        query=_PAGING,
+    ),
     _Route(
         f"POST {_ONE}/samples",
         "addSamples",

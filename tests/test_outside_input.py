@@ -26,7 +26,7 @@ def batch(content):
 
 
 def correction(content):
-    return correction_from_json(content, COLUMNS, OPTICAL)
+    return correction_from_json(content, COLUMNS, OPTICAL, {}.__getitem__)
 
 
 def stored(name):

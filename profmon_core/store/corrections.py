@@ -4,8 +4,8 @@ from profmon_core.problems import InputError, named, sentence_case
 from profmon_core.runlength.engine import Engine
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.periods import refitted
-from profmon_core.store.records import Correction, Entry, Refit, Replacement, now
-from profmon_core.store.samples import Sample, joined
+from profmon_core.store.records import Correction, Entry, Refit, now
+from profmon_core.store.samples import Sample, joined, present
 
 
 def stored_sample(ledger: Ledger, sample_id: str) -> Sample:
@@ -19,15 +19,23 @@ def stored_sample(ledger: Ledger, sample_id: str) -> Sample:
 def correction_of(
     ledger: Ledger, sample_id: str, replacement: Sample | None, reason: str, by: str
 ) -> Correction | None:
-    """None if it only repeats the sample's last correction, as a script's second attempt does."""
+    """None if it only repeats the sample's last correction, as a script's second attempt does.
+
+    The sample keeps its time and each label that the replacement lacks. A label of None is removed.
+    """
     original, current, new = stored_sample(ledger, sample_id), ledger.current(sample_id), None
     if replacement is not None:
-        if not replacement.points:
+        if not replacement.points and (current is None or current.points):
             raise InputError("The replacement has no readings. Give some, or void the sample.")
-        time = replacement.time or (current or original).time
-        new = Replacement(time=time, points=replacement.rows(ledger.columns).tolist())
-    if new != (current and Replacement(time=current.time, points=current.rows(ledger.columns).tolist())):
-        return Correction(time=now(), sample=sample_id, reason=reason, by=by, replacement=new)
+        kept = current or original
+        new = kept._replace(
+            time=replacement.time or kept.time,
+            points=replacement.points,
+            labels=present({**kept.labels, **replacement.labels}),
+        )
+    if new != current:
+        record = new and new._replace(id="", received="").record(ledger.columns)
+        return Correction(time=now(), sample=sample_id, reason=reason, by=by, replacement=record)
     earlier = [one.record for one in ledger.corrections if one.record.sample == sample_id]
     if earlier and (earlier[-1].reason, earlier[-1].by) == (reason, by):
         return None
@@ -35,6 +43,13 @@ def correction_of(
     raise InputError(
         f"{sample} {'has these readings' if new else 'is void'} already, so nothing was changed."
     )
+
+
+def needs_refits(ledger: Ledger, sample_id: str, replacement: Sample | None) -> bool:
+    """A model rests on the points alone, so a new label or time leaves the limits as they are."""
+    current = ledger.current(sample_id)
+    same_points = current is not None and replacement is not None and replacement.repeats(current)
+    return not same_points and bool(periods_resting_on(ledger, sample_id))
 
 
 def periods_resting_on(ledger: Ledger, sample_id: str) -> list[int]:

@@ -111,12 +111,12 @@ class Database:
             database = failed.enter_context(closing(self._connection(options)))
             if alone:
                 database.execute("PRAGMA locking_mode = EXCLUSIVE")
-            database.execute("PRAGMA foreign_keys = ON")
             database.execute("PRAGMA synchronous = EXTRA")  # FULL leaves a journal's removal unsynced
             database.execute("PRAGMA fullfsync = ON")  # or macOS leaves the data in the drive's cache
             database.execute(f"PRAGMA journal_size_limit = {_KEPT_LOG}")
             if not self._is_current(database):
-                migrate(database, self.path)
+                self._migrate(database)
+            database.execute("PRAGMA foreign_keys = ON")  # only now, or a damaged row would stop a migration
             with suppress(
                 sqlite3.OperationalError
             ):  # without a log it works too, and the next one tries again
@@ -126,6 +126,13 @@ class Database:
             database.execute("PRAGMA schema_version").fetchall()
             failed.pop_all()
         return database
+
+    def _migrate(self, database: sqlite3.Connection) -> None:
+        database.execute("BEGIN IMMEDIATE")
+        size = size_of(database)
+        migrate(database, self.path)
+        self.check_room(database, size)
+        database.execute("COMMIT")
 
     def _connection(self, options: str) -> sqlite3.Connection:
         # All of the path is quoted, since SQLite takes no server's name in an address.

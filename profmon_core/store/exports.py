@@ -1,12 +1,10 @@
 """A whole monitor as one JSON file."""
 
 import json
-from datetime import datetime
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
-import numpy as np
-from pydantic import AwareDatetime, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError
@@ -21,10 +19,10 @@ from profmon_core.store.records import (
     GapChange,
     Period,
     Record,
-    Replacement,
+    SampleRecord,
     SpecificationChange,
 )
-from profmon_core.store.samples import Sample, checked_sample
+from profmon_core.store.samples import recorded_sample
 
 _FORMAT = "profmon-monitor"
 
@@ -35,17 +33,6 @@ class Contents(NamedTuple):
     rows: Rows
 
 
-class ExportedSample(Record):
-    id: str
-    time: str | None = None
-    received: AwareDatetime
-    points: list[list[float]]
-
-    def stored(self, columns: Columns) -> Sample:
-        rows = np.array(self.points).reshape(-1, len(columns.point_names))
-        return checked_sample(self.id, self.time, rows, columns)._replace(received=self.received.isoformat())
-
-
 class Export(Record):
     format: str
     version: Literal[1, 2, 3]
@@ -53,7 +40,7 @@ class Export(Record):
     columns: Columns
     periods: Annotated[list[Period], Field(min_length=1)]
     log: list[Entry]
-    samples: list[ExportedSample]  # as they arrived
+    samples: list[SampleRecord]  # as they arrived
     corrections: list[Correction] = Field(default_factory=list)
     specifications: list[SpecificationChange] = Field(default_factory=list)
     gaps: list[GapChange] = Field(default_factory=list)
@@ -61,12 +48,11 @@ class Export(Record):
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         count, width = len(self.samples), len(self.columns.point_names)
+        if not all(sample.id and sample.received for sample in self.samples):
+            raise ValueError("every sample needs its “id” and “received”")
         if len(ids := {sample.id for sample in self.samples}) < count:
             raise ValueError("two samples have the same id")
-        versions: list[ExportedSample | Replacement] = [
-            *self.samples,
-            *(one.replacement for one in self.corrections if one.replacement),
-        ]
+        versions = [*self.samples, *(one.replacement for one in self.corrections if one.replacement)]
         if any(len(point) != width for version in versions for point in version.points):
             raise ValueError(f"every point must have {width} numbers")
         if any(first > second for first, second in pairwise([*(p.start for p in self.periods), count])):
@@ -85,18 +71,21 @@ class Export(Record):
 
 def export_bytes(contents: Contents) -> bytes:
     name, columns, rows = contents
-    listed = [
-        ExportedSample(
-            id=s.id, time=s.time, received=datetime.fromisoformat(s.received), points=s.rows(columns).tolist()
-        )
-        for s in rows.samples
-    ]
+    listed = [sample.record(columns) for sample in rows.samples]
     head = {"format": _FORMAT, "version": FORMAT_VERSION, "name": name, "columns": columns}
     file = Export.model_validate(head | rows._asdict() | {"samples": listed})
     content = file.model_dump_json().encode() + b"\n"
-    if len(content) > MAX_BYTES:
+    if not _is_importable(content):
         raise InputError("This monitor's export would be too large to import. Copy the data folder instead.")
     return content
+
+
+def _is_importable(content: bytes) -> bool:
+    try:
+        check_nesting(content)
+    except ValueError:
+        return False
+    return len(content) <= MAX_BYTES
 
 
 def parse_export(content: bytes) -> Contents:
@@ -115,6 +104,6 @@ def parse_export(content: bytes) -> Contents:
         raise InputError(
             f"This export is damaged ({first_fault(error)}). Export the monitor again."
         ) from None
-    samples = [sample.stored(file.columns) for sample in file.samples]
+    samples = [recorded_sample(sample, file.columns) for sample in file.samples]
     rows = Rows(samples, file.periods, file.log, file.corrections, file.specifications, file.gaps)
     return Contents(file.name, file.columns, rows)

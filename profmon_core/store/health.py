@@ -117,7 +117,7 @@ class StoreHealth:
         try:
             with self.transaction() as database:
                 database.set_progress_handler(lambda: self._turns.closed, _STEPS_A_LOOK)
-                for table in ("monitors", *Rows._fields):
+                for table in ("monitors", "readings", "grids", *Rows._fields):
                     database.execute(f"SELECT 1 FROM {table} LIMIT 0")
                 sound = database.execute("PRAGMA integrity_check(1)").fetchall() == [("ok",)]
             self._damage = None if sound else damaged_file(self._database.path, "SQLite's own check fails")

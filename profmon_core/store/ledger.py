@@ -5,8 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from profmon_core.specification import Specification
 from profmon_core.store.records import (
     Columns,
@@ -17,7 +15,7 @@ from profmon_core.store.records import (
     Refit,
     SpecificationChange,
 )
-from profmon_core.store.samples import Sample, checked_sample
+from profmon_core.store.samples import Sample, recorded_sample
 
 
 class Rows(NamedTuple):
@@ -80,6 +78,7 @@ class Ledger:
         self.specifications: list[SpecificationChange] = []
         self.gaps: list[GapChange] = []
         self.positions: dict[str, int] = {}
+        self.label_names: set[str] = set()
         self.size = 0  # bytes of points
         self.numbering = Numbering()
         self._later: dict[str, list[Sample | None]] = {}  # each corrected sample's versions
@@ -89,6 +88,7 @@ class Ledger:
         self.positions.update((sample.id, i) for i, sample in enumerate(rows.samples, len(self.samples)))
         self.samples += rows.samples
         self.size += sum(len(sample.points) for sample in rows.samples)
+        self.label_names.update(*(sample.labels for sample in rows.samples))
         self.periods += rows.periods
         self.log += rows.log
         self.specifications += rows.specifications
@@ -99,9 +99,9 @@ class Ledger:
     def _correct(self, record: Correction) -> None:
         original, new, after = self.samples[self.positions[record.sample]], record.replacement, None
         if new is not None:
-            points = np.array(new.points).reshape(-1, len(self.columns.point_names))
-            after = checked_sample(original.id, new.time, points, self.columns)
+            after = recorded_sample(new.model_copy(update={"id": original.id}), self.columns)
             after = after._replace(received=original.received)
+            self.label_names.update(after.labels)
             self.size += len(after.points)
         self.corrections.append(CorrectedSample(record, self.current(original.id), after))
         self._later.setdefault(original.id, []).append(after)
@@ -123,10 +123,10 @@ class Ledger:
         later = self._later.get(sample_id)
         return later[-1] if later else self.samples[self.positions[sample_id]]
 
-    def has_held(self, sample: Sample) -> bool:
+    def has_held(self, sample: Sample, *, in_labels: bool = False) -> bool:
         """Whether its id has ever had these values. An instrument's file still holds a corrected mistake."""
         versions = [self.samples[self.positions[sample.id]], *self._later.get(sample.id, ())]
-        return any(version is not None and version.points == sample.points for version in versions)
+        return any(one is not None and sample.repeats(one, in_labels=in_labels) for one in versions)
 
     def shown_samples(self) -> list[Sample]:
         return [current for sample in self.samples if (current := self.current(sample.id)) is not None]

@@ -1,12 +1,13 @@
 """The database's monitors, kept in memory and in step with the file."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from sqlite3 import Connection
 from typing import Any
 
+from profmon_core.analysis.status import Status
 from profmon_core.store.database import Database
 from profmon_core.store.errors import DAMAGE, NoSuchMonitor, StorageError
 from profmon_core.store.health import StoreHealth
@@ -24,7 +25,7 @@ from profmon_core.store.records import (
 )
 from profmon_core.store.replay.running_monitor import RunningMonitor
 from profmon_core.store.replay.soundness import check_baselines, check_rows
-from profmon_core.store.samples import Sample
+from profmon_core.store.sample_rows import read_samples, write_samples
 from profmon_core.store.turns import Turns
 
 _HEAD = "id, CAST(name AS BLOB), CAST(revision AS INTEGER)"
@@ -94,7 +95,7 @@ class Mirror:
             with self.open(monitor_id) as (_, monitor):
                 return monitor.summary()
         except _Damaged:
-            return Summary(monitor_id, name, revision, "damaged")
+            return Summary(monitor_id, name, revision, Status(damaged=True))
 
     def _current(self, database: Connection, monitor_id: int) -> RunningMonitor:
         """The monitor, with whatever the file has gained since it was last read."""
@@ -108,7 +109,7 @@ class Mirror:
             if monitor is None or monitor.revision > revision:
                 monitor = RunningMonitor(monitor_id, Columns.model_validate_json(row[-1]))
             if monitor.revision < revision or not monitor.periods:
-                _catch_up(database, monitor, checking=True)
+                _catch_up(database, monitor)
         except DAMAGE as error:
             logging.getLogger(__name__).debug("Monitor %d cannot be replayed", monitor_id, exc_info=True)
             raise _Damaged(
@@ -127,43 +128,41 @@ def _head(row: tuple[Any, ...]) -> tuple[int, str, int]:
 def add_rows(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
     """The charts take the new rows before they are committed, so a sample they refuse is not stored."""
     arrival, counts = now().isoformat(), monitor.ledger.counts()
-    samples = [
-        (monitor.id, i, sample.id, sample.time, sample.points, sample.received or arrival)
-        for i, sample in enumerate(rows.samples, counts["samples"])
-    ]
-    database.executemany("INSERT INTO samples VALUES (?, ?, ?, ?, ?, ?)", samples)
+    samples = [sample._replace(received=sample.received or arrival) for sample in rows.samples]
+    write_samples(database, monitor.id, monitor.columns, counts["samples"], samples)
     for table in _RECORDS:
         for i, record in enumerate(getattr(rows, table), counts[table]):
             database.execute(
                 f"INSERT INTO {table} VALUES (?, ?, ?)", (monitor.id, i, record.model_dump_json())
             )
     database.execute("UPDATE monitors SET revision = revision + 1 WHERE id = ?", (monitor.id,))
-    _catch_up(database, monitor)
+    # Records are read back, so that the charts get just what a replay would give them.
+    records = _later_records(database, monitor, [table for table in _RECORDS if getattr(rows, table)])
+    _extend(database, monitor, Rows(samples, **records))
 
 
-def _catch_up(database: Connection, monitor: RunningMonitor, *, checking: bool = False) -> None:
-    counts = monitor.ledger.counts()
+def _catch_up(database: Connection, monitor: RunningMonitor) -> None:
+    samples = read_samples(database, monitor.id, monitor.columns, len(monitor.ledger.samples))
+    rows, whole = Rows(samples, **_later_records(database, monitor, _RECORDS)), not monitor.periods
+    check_rows(rows, monitor.ledger)
+    _extend(database, monitor, rows)
+    if whole:
+        check_baselines(monitor)
 
-    def later(fields: str, table: str) -> list[tuple[Any, ...]]:
-        query = (
-            f"SELECT position, {fields} FROM {table} WHERE monitor = ? AND position >= ? ORDER BY position"
-        )
+
+def _later_records(database: Connection, monitor: RunningMonitor, tables: Iterable[str]) -> dict[str, Any]:
+    counts, records = monitor.ledger.counts(), {}
+    for table in tables:
+        query = f"SELECT position, content FROM {table} WHERE monitor = ? AND position >= ? ORDER BY position"
         rows = database.execute(query, (monitor.id, counts[table])).fetchall()
         if any(row[0] != position for position, row in enumerate(rows, counts[table])):
             raise ValueError(f"a row of {table} is missing")
-        return [row[1:] for row in rows]
+        records[table] = [_RECORDS[table].model_validate_json(text) for _, text in rows]
+    return records
 
+
+def _extend(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
     head = database.execute(f"SELECT {_HEAD} FROM monitors WHERE id = ?", (monitor.id,))
     _, monitor.name, monitor.revision = _head(head.fetchone())
-    records: dict[str, Any] = {
-        table: [kind.model_validate_json(text) for (text,) in later("content", table)]
-        for table, kind in _RECORDS.items()
-    }
-    rows = Rows([Sample(*row) for row in later("id, time, points, received", "samples")], **records)
-    whole = checking and not monitor.periods
-    if checking:
-        check_rows(rows, monitor.ledger)
     monitor.extend(rows)
-    if whole:
-        check_baselines(monitor)
     monitor.summary()  # so that a fault in it shows now, as this monitor's damage

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.families import Model
 from profmon_core.problems import InputError, named, sentence_case
+from profmon_core.quotes import quoted
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
@@ -20,6 +21,7 @@ from profmon_core.store.history import History, Summary
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.mirror import Mirror, add_rows
 from profmon_core.store.outbox import Outbox
+from profmon_core.store.pages import SamplePage, SamplesQuery, page_of
 from profmon_core.store.periods import period_of
 from profmon_core.store.records import Act, Columns, Entry, Gap, GapChange, Period, SpecificationChange, now
 from profmon_core.store.replay.arrivals import silence_rule
@@ -30,6 +32,7 @@ from profmon_core.store.texts import checked_author, checked_name, checked_note,
 MAX_MONITORS = 200
 MAX_NUMBERS = 5_000_000  # in one monitor: about what an export can hold
 MAX_SAMPLES = 250_000
+MAX_LABEL_NAMES = 200  # in one monitor, since each name makes a column over all of its samples
 
 _RECENT_SIZES = 30
 
@@ -88,6 +91,10 @@ class Store:
             original = corrections.stored_sample(monitor.ledger, sample_id)
             current = monitor.ledger.current(sample_id)
             return current or original, current is None
+
+    def page(self, monitor_id: int, query: SamplesQuery) -> SamplePage:
+        with self._mirror.open(monitor_id) as (_, monitor):
+            return page_of(monitor, query)
 
     def save(
         self,
@@ -152,15 +159,22 @@ class Store:
             return _unseen(monitor.ledger, samples)
 
     def append(
-        self, monitor_id: int, samples: Sequence[Sample], files: Mapping[str, FileRecord] | None = None
+        self,
+        monitor_id: int,
+        samples: Sequence[Sample],
+        files: Mapping[str, FileRecord] | None = None,
+        *,
+        same_labels: bool = False,
     ) -> Receipt:
         """Stores all of the batch or none of it. Once this returns, the samples are on the disk.
 
-        So are their alerts, and the records of the inbox `files` that they came from.
+        So are their alerts, and the records of the inbox `files` that they came from. A repeat is known by
+        its id and its points, since a file's other columns may change. With `same_labels`, it must not
+        contradict a stored label either.
         """
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             ledger, known = monitor.ledger, len(monitor.samples)
-            if new := _unseen(ledger, samples):
+            if new := _unseen(ledger, samples, same_labels):
                 _add(database, monitor, Rows(new))
                 signals = [
                     place for place in range(known, len(monitor.samples)) if place in monitor.signalled
@@ -231,7 +245,7 @@ class Store:
                 if correction is None:
                     return seen
                 copy = Ledger(ledger.columns)
-                if refits := corrections.periods_resting_on(ledger, sample_id):
+                if refits := corrections.needs_refits(ledger, sample_id, replacement):
                     copy.add(ledger.rows())
             correction = corrections.with_refits(correction, copy, engine) if refits else correction
             with self._mirror.open(monitor_id, writing=True) as (database, monitor):
@@ -306,7 +320,20 @@ def _add(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
         numbers > MAX_NUMBERS or len(monitor.ledger.samples) + len(rows.samples) > MAX_SAMPLES
     ):
         raise MonitorFull(MAX_SAMPLES, MAX_NUMBERS)
+    _check_label_names(monitor.ledger, rows)
     add_rows(database, monitor, rows)
+
+
+def _check_label_names(ledger: Ledger, rows: Rows) -> None:
+    labels = [sample.labels for sample in rows.samples]
+    labels += [one.replacement.labels for one in rows.corrections if one.replacement]
+    new = dict.fromkeys(name for own in labels for name in own if name not in ledger.label_names)
+    if len(ledger.label_names) + len(new) > MAX_LABEL_NAMES:
+        raise InputError(
+            f"A monitor's labels can have at most {MAX_LABEL_NAMES} different names, and "
+            f"{quoted([*new][-1])} is beyond that. Use the same names in every sample, and put what changes "
+            "in their values."
+        )
 
 
 def _entry(samples: int, act: Act, note: str, by: str | None) -> Entry:
@@ -333,19 +360,22 @@ def _checked_change(specification: Specification | None, columns: Columns) -> Sp
     return SpecificationChange(specification=specification)
 
 
-def _sorted_out(ledger: Ledger, samples: Sequence[Sample]) -> tuple[list[Sample], list[Sample]]:
+def _sorted_out(
+    ledger: Ledger, samples: Sequence[Sample], same_labels: bool = False
+) -> tuple[list[Sample], list[Sample]]:
     new: dict[str, Sample] = {}
     changed = []
     for sample in samples:
         if sample.id in ledger.positions:
-            changed += [sample] * (not ledger.has_held(sample))
-        elif new.setdefault(sample.id, sample).points != sample.points:
+            if not ledger.has_held(sample, in_labels=same_labels):
+                changed.append(sample)
+        elif not sample.repeats(new.setdefault(sample.id, sample), in_labels=same_labels):
             changed.append(sample)
     return list(new.values()), changed
 
 
-def _unseen(ledger: Ledger, samples: Sequence[Sample]) -> list[Sample]:
-    new, changed = _sorted_out(ledger, samples)
+def _unseen(ledger: Ledger, samples: Sequence[Sample], same_labels: bool = False) -> list[Sample]:
+    new, changed = _sorted_out(ledger, samples, same_labels)
     if changed:
         names = sentence_case(named(ledger.columns.sample, [f"“{sample.id}”" for sample in changed]))
         raise Conflict(

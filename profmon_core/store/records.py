@@ -1,6 +1,7 @@
-"""What is stored about a monitor besides its samples. The database and an export hold the same records."""
+"""What is stored about a monitor. The database and an export hold the same records."""
 
 from datetime import UTC, datetime
+from operator import not_
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -10,6 +11,9 @@ from pydantic import (
     Field,
     NonNegativeInt,
     PlainSerializer,
+    StrictFloat,
+    StrictStr,
+    TypeAdapter,
 )
 
 from profmon_core.analysis import BaselineSettings
@@ -46,6 +50,8 @@ Act = Literal[
 ]
 Gap = Annotated[int, Field(ge=1, le=LONGEST_GAP)] | Literal["learned", "none"]  # in seconds
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
+Labels = dict[str, StrictStr | StrictFloat | None]
+LABELS = TypeAdapter(Labels, config=ConfigDict(allow_inf_nan=False))
 
 # These come from the model, or describe the baseline's file alone.
 _PASSING_OPTIONS = {"baseline_column", "kind", "event", "expect"}
@@ -170,9 +176,14 @@ class Entry(Record):
     sample: str | None = None  # the one that was corrected or voided
 
 
-class Replacement(Record):
+class SampleRecord(Record):
+    """A sample as JSON. In a correction it has no `id` and no `received`, since those stay as they were."""
+
+    id: str | None = Field(None, exclude_if=not_)
     time: str | None = None
+    received: AwareDatetime | None = Field(None, exclude_if=not_)
     points: list[list[float]]
+    labels: Labels = Field(default_factory=dict, exclude_if=not_)
 
 
 class Refit(Record):
@@ -190,7 +201,7 @@ class Correction(Record):
     sample: str
     reason: str
     by: str
-    replacement: Replacement | None
+    replacement: SampleRecord | None
     refits: tuple[Refit, ...] = ()
 
 

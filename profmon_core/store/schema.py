@@ -1,10 +1,12 @@
 """The database's tables, and the steps from each format to the next."""
 
+from collections.abc import Callable
 from pathlib import Path
 from sqlite3 import Connection
 
 from profmon_core.store.errors import StorageError
 from profmon_core.store.records import FORMAT_VERSION
+from profmon_core.store.sample_rows import move_earlier_samples
 
 _APPLICATION_ID = int.from_bytes(b"PMON")
 
@@ -13,7 +15,7 @@ _MONITOR = "monitor INTEGER NOT NULL REFERENCES monitors ON DELETE CASCADE"
 _NUMBERED = f"{_MONITOR}, position INTEGER NOT NULL"
 _RECORDS = f"({_NUMBERED}, content TEXT NOT NULL, PRIMARY KEY (monitor, position))"
 
-_STEPS = (
+_STEPS: tuple[tuple[str | Callable[[Connection], None], ...], ...] = (
     (
         # AUTOINCREMENT never reuses an id, so a script that outlives its monitor cannot feed another.
         "CREATE TABLE monitors (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, "
@@ -40,6 +42,16 @@ _STEPS = (
         f"CREATE TABLE gaps {_RECORDS}",
         f"CREATE TABLE surveys ({_MONITOR}, made INTEGER NOT NULL, folder TEXT, answer TEXT NOT NULL, "
         "PRIMARY KEY (monitor))",
+        "ALTER TABLE samples RENAME TO earlier_samples",
+        f"CREATE TABLE samples ({_NUMBERED}, id TEXT NOT NULL, time TEXT, received TEXT NOT NULL, "
+        "labels TEXT, checksum INTEGER NOT NULL, PRIMARY KEY (monitor, position), UNIQUE (monitor, id)) "
+        "WITHOUT ROWID",
+        f"CREATE TABLE readings ({_NUMBERED}, grid INTEGER, content BLOB NOT NULL, "
+        "PRIMARY KEY (monitor, position))",
+        f"CREATE TABLE grids (id INTEGER PRIMARY KEY, {_MONITOR}, digest BLOB NOT NULL, "
+        "content BLOB NOT NULL, UNIQUE (monitor, digest))",
+        move_earlier_samples,
+        "DROP TABLE earlier_samples",
     ),
 )
 
@@ -49,13 +61,17 @@ def is_current(database: Connection, path: Path) -> bool:
 
 
 def migrate(database: Connection, path: Path) -> None:
-    """In one transaction, so that a kill leaves the earlier format whole. An empty file has format 0."""
-    database.execute("BEGIN IMMEDIATE")
+    """Within the caller's transaction, so that a kill leaves the earlier format whole.
+
+    An empty file has format 0.
+    """
     for step in _STEPS[_format(database, path) :]:  # asked again, since another process may have come first
         for statement in step:
-            database.execute(statement)
+            if isinstance(statement, str):
+                database.execute(statement)
+            else:
+                statement(database)
     database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-    database.execute("COMMIT")
 
 
 def _format(database: Connection, path: Path) -> int:

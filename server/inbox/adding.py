@@ -10,6 +10,11 @@ from profmon_core.store.samples import Sample
 AUTHOR = "the inbox"
 
 _MOST_REFUSED = 20
+_Key = tuple[object, ...]
+
+
+def _key(sample: Sample) -> _Key:
+    return sample.id, sample.points, *sample.labels
 
 
 @dataclass
@@ -18,7 +23,7 @@ class Adding:
 
     store: Store
     monitor_id: int
-    refused: dict[Sample, str] = field(default_factory=dict)  # each new attempt would cost a replay
+    refused: dict[_Key, str] = field(default_factory=dict)  # each new attempt would cost a replay
 
     def is_stored(self, sample: Sample) -> bool:
         return not any(self.store.sort_out(self.monitor_id, [sample]))
@@ -36,13 +41,13 @@ class Adding:
                 f"{names} came earlier with other values, which are kept. If the file is right, correct the "
                 "stored sample; if these are new readings, they need an id or a file name of their own."
             )
-        return [one for one in new if one not in self.refused], problems + self.refusals(new)
+        return [one for one in new if _key(one) not in self.refused], problems + self.refusals(new)
 
     def refusals(self, samples: Sequence[Sample]) -> list[str]:
         """One sentence for those of the samples that the charts have refused, if there are any."""
-        refused = [one for one in samples if one in self.refused]
+        refused = [one for one in samples if _key(one) in self.refused]
         names = listing([f"“{one.id}”" for one in refused])
-        return [f"Not added: {names}. {self.refused[refused[0]]}"] if refused else []
+        return [f"Not added: {names}. {self.refused[_key(refused[0])]}"] if refused else []
 
     def _mend(self, sample: Sample, name: str) -> bool:
         """A person's correction is never overruled."""
@@ -62,7 +67,7 @@ class Adding:
             if len(self.refused) >= _MOST_REFUSED:
                 raise
             if len(samples) == 1:
-                self.refused[samples[0]] = str(error)
+                self.refused[_key(samples[0])] = str(error)
                 return
             for half in (samples[: len(samples) // 2], samples[len(samples) // 2 :]):
                 self.add_around_refusals(half)

@@ -2,6 +2,8 @@
 
 import shutil
 import sqlite3
+import struct
+import zlib
 from contextlib import closing
 
 import pytest
@@ -12,13 +14,19 @@ from profmon_core.store.file_records import FileRecord
 from profmon_core.store.samples import split
 from server.flask_app import build_server
 from tests.monitors import SETTINGS, calm_days, raised, save_optical, store_in
+from tests.store.test_formats import FIXTURES, assert_as_first_charted
 
 OWN = "WHERE monitor = 1"
 BROKEN_TEXT = "CAST(x'ff80' AS TEXT)"
 INFINITY = "x'000000000000f07f'"
-SAMPLE_DAMAGE = [
+POINT_DAMAGE = [  # in formats 1 and 2
     *(f"points = {value}" for value in ("substr(points, 1, 20)", "substr(points, 1, 24)", "'text'", "7")),
     f"points = CAST(substr(points, 1, 40) || {INFINITY} AS BLOB)",
+    "points = '0123456789abcdef'",
+]
+TWO_READINGS = f"x'{zlib.compress(struct.pack('<2d', 1, 3)).hex()}'"
+THREE_OTHERS = f"x'{zlib.compress(struct.pack('<3d', 1, 3, 9)).hex()}'"
+SAMPLE_DAMAGE = [
     *(f"received = {value}" for value in ("'soon'", "substr(received, 1, 10)", "x'00'")),
     *(f"{column} = {value}" for column in ("id", "time") for value in (BROKEN_TEXT, "x'00'")),
     "position = 99",
@@ -34,7 +42,19 @@ DAMAGE = [
         for table in ("periods", "log", "corrections", "specifications")
         for value in ("substr(content, 1, 30)", "'{}'", BROKEN_TEXT)
     ),
-    f"UPDATE samples SET points = x'' {OWN} AND position < 8",
+    *(
+        f"UPDATE {table} SET content = {value} {OWN}{row}"
+        for table, row in (("readings", " AND position = 11"), ("grids", ""))
+        for value in ("substr(content, 1, 20)", "'text'", "7", "x''", TWO_READINGS, THREE_OTHERS)
+    ),
+    *(f"UPDATE readings SET grid = {value} {OWN} AND position = 2" for value in ("NULL", 99)),
+    *(
+        f"UPDATE samples SET labels = {value} {OWN}"
+        for value in ("'{'", "json('{\"lot\": []}')", BROKEN_TEXT)
+    ),
+    f"UPDATE samples SET checksum = checksum + 1 {OWN} AND position = 2",
+    f"DELETE FROM grids {OWN}",
+    *(f"DELETE FROM {table} {OWN} AND position = 13" for table in ("samples", "readings")),
     f"UPDATE periods SET content = replace(content, '\"stop\":8', '\"stop\":80') {OWN}",
     *(f"DELETE FROM {table} {OWN} AND position = 0" for table in ("samples", "periods", "log")),
     f"DELETE FROM samples {OWN} AND position > 9",
@@ -81,6 +101,37 @@ def test_the_monitor_is_damaged_and_the_other_works(statement, sound, tmp_path):
         assert (reply.status_code, "“Line” are damaged" in reply.json["error"]) == (503, True)
     sample = {"samples": [{"id": "7", "y": [1, 3, 9]}]}
     assert client.post("/api/monitors/2/samples", json=sample).status_code == 200
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        *(
+            f"UPDATE samples SET {change} {OWN} AND position = 2"
+            for change in (*POINT_DAMAGE, *SAMPLE_DAMAGE, "monitor = 77", f"monitor = {BROKEN_TEXT}")
+        ),
+        f"UPDATE monitors SET columns = {BROKEN_TEXT} WHERE id = 1",
+    ],
+)
+def test_a_damaged_row_of_an_earlier_format_is_kept_and_stops_no_other_monitor(statement, tmp_path):
+    path = shutil.copy(FIXTURES / "monitors-format-1.sqlite", tmp_path / "monitors.sqlite")
+    with closing(sqlite3.connect(path)) as other:
+        with other:
+            assert other.execute(statement).rowcount
+        count = other.execute("SELECT count(*) FROM samples").fetchall()
+        first, *others = (store := store_in(tmp_path)).summaries()
+        assert (first.state, bool(others)) == ("damaged", True)
+        for summary in others:
+            assert_as_first_charted(store.history(summary.id))
+        joined = "SELECT count(*) FROM samples JOIN readings USING (monitor, position)"
+        assert other.execute(joined).fetchall() == count
+
+
+def test_a_baseline_whose_samples_were_emptied_in_an_earlier_format_is_damaged(tmp_path):
+    path = shutil.copy(FIXTURES / "monitors-format-2.sqlite", tmp_path / "monitors.sqlite")
+    with closing(sqlite3.connect(path)) as other, other:
+        other.execute("UPDATE samples SET points = x'' WHERE position < 8")
+    assert store_in(tmp_path).summaries()[0].state == "damaged"
 
 
 @pytest.mark.parametrize("statement", HARMLESS)

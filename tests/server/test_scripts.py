@@ -95,6 +95,7 @@ def test_real_requests_and_answers_fit_the_description(client, folder):
         return [error.message for error in Draft202012Validator(schema).iter_errors(content)]
 
     one, day = "/api/monitors/{monitor_id}", {"id": 7, "y": [1, None, [9]], "time": "noon"}
+    day |= {"labels": {"lot": "A7", "ambient": 21.5, "operator": None}}
     for status, path, body, monitor in [
         (200, "/healthz", None, 1),
         (201, "/api/monitors", EXPORT, 1),
@@ -102,7 +103,10 @@ def test_real_requests_and_answers_fit_the_description(client, folder):
         (200, f"{one}/samples", {"samples": [day]}, 1),
         (409, f"{one}/samples", {"samples": [day | {"y": [1, 2, 3]}]}, 1),
         (400, f"{one}/samples", {"samples": [{"id": 8}]}, 1),
+        (400, f"{one}/samples", {"samples": [day | {"labels": {"lot": []}}]}, 1),
+        (200, f"{one}/samples", None, 1),
         (200, f"{one}/corrections", DAY_4, 1),
+        (200, f"{one}/corrections", DAY_4 | {"replacement": {"labels": {"lot": 7}}}, 1),
         (200, f"{one}/corrections", DAY_4 | {"replacement": None}, 1),
         (400, f"{one}/corrections", {"sample": "4"}, 1),
         (200, "/api/monitors", None, 1),

@@ -13,7 +13,7 @@ from profmon_core.reading.formats.bundles import files_in, is_bundle
 from profmon_core.store.history import History
 from profmon_core.store.intake.file_ids import Naming, has_id_cells, naming_of, stem_in_use, with_ids
 from profmon_core.store.intake.later_files import inspect_as_before, other_names, without_options
-from profmon_core.store.intake.posted_samples import checked_label, next_id, next_ids, usual_trials
+from profmon_core.store.intake.posted_samples import checked_id, next_id, next_ids, usual_trials
 from profmon_core.store.intake.typed_readings import has_header, tables_in
 from profmon_core.store.records import Columns
 from profmon_core.store.samples import Sample, checked_sample, split
@@ -80,7 +80,7 @@ def _is_stored(history: History, sample: Sample) -> bool:
     versions = [one.before for one in history.corrections if one.record.sample == sample.id]
     if sample.id in history.data.ids:
         versions += split(history.data[history.data.position(sample.id)], history.columns)
-    return any(version is not None and version.points == sample.points for version in versions)
+    return any(version is not None and sample.repeats(version) for version in versions)
 
 
 def typed_batch(text: str, history: History, sample_id: str = "") -> Batch:
@@ -140,6 +140,6 @@ def typing_help(history: History) -> str:
 
 def _typed_id(text: str, history: History) -> str:
     try:
-        return checked_label(text) if text.strip() else next_id(history)
+        return checked_id(text) if text.strip() else next_id(history)
     except ValueError as error:
         raise InputError(f"The id cannot be used: {error}.") from None

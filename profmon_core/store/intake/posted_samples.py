@@ -3,7 +3,7 @@
 import itertools
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,21 +20,29 @@ from pydantic import (
 
 from profmon_core.arrays import Floats
 from profmon_core.families import Model
+from profmon_core.labels import Label, checked_labels
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, counted, named
 from profmon_core.store.errors import first_fault
 from profmon_core.store.history import History
 from profmon_core.store.records import Columns, Record
-from profmon_core.store.samples import Sample, checked_sample
+from profmon_core.store.samples import Sample, checked_sample, present
 
 MAX_BATCH = 10_000
-_MAX_LABEL = 200
+_LONGEST_ID = 200
 
 
-def checked_label(text: str) -> str:
-    if not (0 < len(text := text.strip()) <= _MAX_LABEL and text.isprintable()):
-        raise ValueError(f"it should be 1 to {_MAX_LABEL} printable characters")
+def checked_id(text: str) -> str:
+    if not (0 < len(text := text.strip()) <= _LONGEST_ID and text.isprintable()):
+        raise ValueError(f"it should be 1 to {_LONGEST_ID} printable characters")
     return text
+
+
+def _as_labels(given: object) -> dict[str, Label]:
+    try:
+        return {} if given is None else checked_labels(given)
+    except InputError as error:
+        raise ValueError(str(error).removesuffix(".")) from None
 
 
 _NUMBERS = ConfigDict(allow_inf_nan=False)
@@ -55,28 +63,33 @@ def _as_rows(values: Any) -> Floats:
 
 
 _Text = Annotated[str, BeforeValidator(lambda text: text, json_schema_input_type=str | float)]
-_Label = Annotated[_Text, AfterValidator(checked_label)]
+_Id = Annotated[_Text, AfterValidator(checked_id)]
+_Labels = Annotated[
+    dict[str, Label], PlainValidator(_as_labels, json_schema_input_type=dict[str, Label] | None)
+]
 _Rows = Annotated[
     Floats, PlainValidator(_as_rows, json_schema_input_type=list[float | list[float | None] | None])
 ]
 
 
-class Readings(Record):
-    """A sample's points, and the label of its time."""
+class SentValues(Record):
+    """A sample's keys. In a correction, the sample keeps what is left out, and null removes a label."""
 
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
-    id: _Label | None = None
-    y: _Rows
+    id: _Id | None = None
+    y: _Rows | None = None
     x: _Rows | None = None
     trials: _Rows | None = None
     exposure: _Rows | None = None
     weights: _Rows | None = None
-    time: _Label | None = None
+    time: _Id | None = None
+    labels: _Labels = Field(default_factory=dict)
 
 
-class SentSample(Readings):
-    id: _Label
+class SentSample(SentValues):
+    id: _Id
+    y: _Rows
 
 
 class SamplesRequest(Record):
@@ -91,7 +104,7 @@ class CorrectionRequest(Record):
     sample: _Text
     reason: str
     by: str
-    replacement: Readings | None
+    replacement: SentValues | None
 
 
 def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sample]:
@@ -103,13 +116,27 @@ def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sa
             'Send {"samples": [{"id": …, "x": […], "y": […]}]}.'
         ) from None
     trials = usual_trials(columns, model)
-    return [_sent_sample(sent.id, sent, columns, model, trials) for sent in request.samples]
+    return [
+        _sent_sample(sent.id, sent, columns, model, trials)._replace(labels=present(sent.labels))
+        for sent in request.samples
+    ]
+
+
+def sample_json(sample: Sample, columns: Columns) -> dict[str, Any]:
+    """With the keys under which it could be posted."""
+    x, y, last = np.hsplit(sample.rows(columns), [len(columns.x), len(columns.x) + len(columns.y)])
+    points = {"x": x, "y": y} | ({columns.extra: last} if columns.extra else {})
+    return {"id": sample.id, "time": sample.time, "labels": dict(sample.labels), **_as_lists(points)}
+
+
+def _as_lists(points: dict[str, Floats]) -> dict[str, Any]:
+    return {key: (rows.ravel() if rows.shape[1] == 1 else rows).tolist() for key, rows in points.items()}
 
 
 def correction_from_json(
-    content: bytes, columns: Columns, model: Model
+    content: bytes, columns: Columns, model: Model, stored: Callable[[str], Sample]
 ) -> tuple[str, Sample | None, str, str]:
-    """The sample's id, its replacement, the reason and the name."""
+    """The sample's id, its replacement, the reason and the name. `stored` finds a sample by its id."""
     try:
         request = CorrectionRequest.from_json(content)
     except ValidationError as error:
@@ -122,8 +149,17 @@ def correction_from_json(
         raise InputError(
             "A replacement keeps its sample's id. To change an id, void the sample and add it anew."
         )
-    trials = usual_trials(columns, model)
-    replacement = None if sent is None else _sent_sample(sample_id, sent, columns, model, trials)
+    replacement = None
+    if sent is not None:
+        if sent.y is not None:
+            points = _sent_sample(sample_id, sent, columns, model, usual_trials(columns, model)).points
+        elif (sent.labels or sent.time) and sent.model_fields_set <= {"id", "time", "labels"}:
+            points = stored(sample_id).points
+        else:
+            raise InputError(
+                "The replacement has no “y”. Send it, or to keep the readings, send only “labels” or “time”."
+            )
+        replacement = Sample(sample_id, sent.time, points, labels=sent.labels)
     return sample_id, replacement, request.reason, request.by
 
 
@@ -133,8 +169,9 @@ def usual_trials(columns: Columns, model: Model) -> float | None:
 
 
 def _sent_sample(
-    sample_id: str, sent: Readings, columns: Columns, model: Model, trials: float | None
+    sample_id: str, sent: SentValues, columns: Columns, model: Model, trials: float | None
 ) -> Sample:
+    assert sent.y is not None
     count, sample = len(sent.y), named(columns.sample, [sample_id])
     given = {
         "x": sent.x,
@@ -174,8 +211,7 @@ def example_request(history: History) -> str:
     if extra := history.columns.extra:
         own = usual.denominators if usual.weights is None else usual.weights
         values[extra] = own.astype(int if extra == "trials" else float)[:, None]
-    lists = {key: (rows.ravel() if rows.shape[1] == 1 else rows).tolist() for key, rows in values.items()}
-    return json.dumps({"samples": [{"id": next_id(history), **lists}]})
+    return json.dumps({"samples": [{"id": next_id(history), **_as_lists(values)}]})
 
 
 def _rounded(rows: Floats) -> Floats:

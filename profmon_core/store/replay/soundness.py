@@ -14,7 +14,7 @@ def check_rows(rows: Rows, ledger: Ledger) -> None:
     columns, count = ledger.columns, len(ledger.samples) + len(rows.samples)
     for sample in rows.samples:
         if not (isinstance(sample.id, str) and isinstance(sample.time, str | None)):
-            raise TypeError("a sample's label is no text")
+            raise TypeError("a sample's id or time is no text")
         if len(sample.points) % (8 * len(columns.point_names)):
             raise ValueError("a sample ends within a point")
     if any(datetime.fromisoformat(text).tzinfo is None for text in {one.received for one in rows.samples}):
