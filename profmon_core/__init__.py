@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from profmon_core.families.linear.model import LinearModel as LinearModel
     from profmon_core.families.model_files import read_model as read_model
     from profmon_core.families.model_files import write_model as write_model
+    from profmon_core.monitoring.keywords import monitor as monitor
     from profmon_core.problems import InputError as InputError
     from profmon_core.profiles import Profiles as Profiles
     from profmon_core.reading import read_profiles as read_profiles
@@ -66,6 +67,7 @@ _HOMES = {
     "diagnose": "diagnosis",
     "draw_profiles": "families.base.model",
     "fit_baseline": "baseline",
+    "monitor": "monitoring.keywords",
     "read_model": "families.model_files",
     "read_profiles": "reading",
     "recommended_chart": "charts.registry",

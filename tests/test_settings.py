@@ -7,8 +7,8 @@ import profmon_core as pm
 from callbacks.forms import field_values, setting_values
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.registry import CHARTS, build_chart, charts_for
-from profmon_core.cli.flags import flagged
 from profmon_core.families.registry import baseline_options
+from profmon_core.monitoring.spelling import FLAGS
 from tests.charts.designs import LINE, LOGISTIC, TWO_RESPONSES
 
 DECLARED = baseline_options() | ChartSettings.declared()
@@ -81,4 +81,4 @@ def test_a_remedy_is_data_in_the_library_and_a_flag_in_a_command():
     (notice,) = pm.read_profiles(b"day,x,y\n1,1,2\n1,2,-999\n1,3,4\n2,1,2\n2,2,3\n2,3,4\n").notices
     assert [(remedy.option, remedy.value) for remedy in notice.remedies] == [("missing", "-999")]
     assert notice.message.endswith("treat it as missing.")
-    assert flagged([notice])[0].message.endswith("treat it as missing (--missing -999).")
+    assert FLAGS.notices([notice])[0].message.endswith("treat it as missing (--missing -999).")

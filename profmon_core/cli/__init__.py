@@ -40,9 +40,9 @@ def _run(arguments: Sequence[str] | None) -> int:
     try:
         app(arguments, prog_name="profmon")
     except InputError as error:
-        from profmon_core.cli.flags import with_flags  # it brings in the whole library
+        from profmon_core.monitoring.spelling import FLAGS  # it brings in the whole library
 
-        say(f"profmon: {with_flags(str(error), error.remedies)}", aside=True)
+        say(f"profmon: {FLAGS.message(str(error), error.remedies)}", aside=True)
         return BAD_INPUT
     except SystemExit as stop:
         # Typer answers a closed pipe or an abort with 1, which must mean a signal and nothing else.

@@ -6,14 +6,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from profmon_core.analysis import Plan
 from profmon_core.analysis.json_output import arl_json, limit_json
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.cli.flags import with_groups
-from profmon_core.cli.options import AsJson, ChartFlags, DesignOnly, Effort
+from profmon_core.cli.flags import AsJson, with_groups
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import print_json, say
 from profmon_core.families import read_model
+from profmon_core.monitoring.options import ChartFlags, DesignOnly, Effort
 from profmon_core.runlength.engine import Engine
 from profmon_core.runlength.intervals import settling_time
 from profmon_core.runlength.simulation import run_lengths
@@ -22,7 +23,7 @@ ModelFile = Annotated[Path, Option(metavar="MODEL.json", help="The in-control mo
 
 
 def _calibrated(path: Path, flags: ChartFlags, engine: Engine, **others: Any) -> CalibratedChart:
-    plan = flags.plan(model := read_model(path), **others)
+    plan = Plan(model := read_model(path), flags.names, flags.settings(**others))
     return plan.settings.calibrated(plan.charts_for(model)[0], model, engine)
 
 

@@ -1,23 +1,27 @@
 """The command that estimates a model."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
+from profmon_core.analysis.baseline_words import screening_summary
 from profmon_core.analysis.groups import for_each_group, with_own_baseline
+from profmon_core.analysis.json_output import Json, fit_json
 from profmon_core.baseline import Baseline
-from profmon_core.cli.answers import Answer, fit_answer, print_answers
-from profmon_core.cli.flags import with_groups
-from profmon_core.cli.inputs import DataFiles, check_named, read_and_tell
-from profmon_core.cli.options import AsJson, ColumnFlags, FitFlags
-from profmon_core.cli.outputs import MODEL, Output
-from profmon_core.cli.terminal import BAD_INPUT
+from profmon_core.cli.flags import AsJson, with_groups
+from profmon_core.cli.inputs import DataFiles, tell_reading
+from profmon_core.cli.terminal import BAD_INPUT, print_json, say
 from profmon_core.families.model_files import model_text
+from profmon_core.monitoring.inputs import check_named, read_data
+from profmon_core.monitoring.options import ColumnFlags, FitFlags
+from profmon_core.monitoring.outputs import MODEL, Output
+from profmon_core.monitoring.results import group_heading, refusal_json, refusal_line
+from profmon_core.monitoring.spelling import FLAGS, choice_json, choice_line, warning_lines
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.reading.formats.bundles import read_paths
 
 
 @with_groups
@@ -32,8 +36,8 @@ def fit(
     columns: ColumnFlags,
     fitting: FitFlags,
 ) -> None:
-    name, content = read_paths(file)
-    data = read_and_tell(content, name, columns, fitting, None, as_json).profiles
+    data, origin = read_data(file, columns.options(fitting.weights_column), None)
+    tell_reading(data, origin, aside=as_json)
     groups = data.groups
     models = Output(output, MODEL, file, groups)
     check_named([*fitting.excluded], groups)
@@ -43,12 +47,30 @@ def fit(
         own, settings = with_own_baseline(own, asked, groups, monitored=False)
         return own, settings.fit(own)
 
-    def answer(value: str | None, found: tuple[Profiles, Baseline]) -> Answer:
-        return fit_answer(*found).and_line(models.write(value, lambda: model_text(found[1].model)))
-
     outcomes: dict[Any, tuple[Profiles, Baseline] | InputError] = (
         for_each_group(groups, fitted) if groups else {None: fitted(None, data)}
     )
-    print_answers(data, outcomes, answer, as_json)
+    lines: list[str | None] = []
+    parts: dict[str | None, Json] = {}
+    for value, one in outcomes.items():
+        lines += [] if data.by is None else group_heading(data.by, value)
+        if isinstance(one, InputError):
+            parts[value] = refusal_json(one)
+            lines.append(refusal_line(one, FLAGS))
+        else:
+            account, parts[value] = _account(*one)
+            lines += [*account, models.write(value, partial(model_text, one[1].model))]
+    if as_json:
+        print_json(parts[None] if data.by is None else {"by": data.by, "groups": parts})
+    else:
+        say(*lines)
     if any(isinstance(outcome, InputError) for outcome in outcomes.values()):
         raise typer.Exit(BAD_INPUT)
+
+
+def _account(data: Profiles, fitted: Baseline) -> tuple[list[str | None], Json]:
+    """For people, and for scripts."""
+    notices, model = FLAGS.notices(dict.fromkeys([*data.notices, *fitted.notices])), fitted.model
+    lines = [*model.equations(), model.summary(), choice_line(fitted, FLAGS), screening_summary(fitted)]
+    lines += [f"Excluded {data.named(sample)}: {reason}." for sample, reason in fitted.excluded.items()]
+    return [*lines, *warning_lines(notices)], fit_json(fitted, notices) | choice_json(fitted)

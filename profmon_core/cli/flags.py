@@ -1,38 +1,21 @@
 """Turning groups of options, and declared settings, into the flags that Typer parses."""
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import is_dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, get_args
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
-from profmon_core.analysis import ChartSettings
-from profmon_core.analysis.doubts import SPAN
-from profmon_core.analysis.odd_baseline import KEEP
-from profmon_core.baseline import Baseline
-from profmon_core.charts.registry import recommended_chart
 from profmon_core.families import Model, read_model
-from profmon_core.families.registry import baseline_options, options_of
-from profmon_core.problems import Notice, Remedy
+from profmon_core.monitoring.options import Help, SettingFlags
+from profmon_core.monitoring.spelling import flag_of
 from profmon_core.settings import Setting
 
 Values = dict[str, Any]
-
-
-class SettingFlags(NamedTuple):
-    """Annotates a dict that is to hold these settings. One that is `unset` is absent unless it is given."""
-
-    settings: Mapping[str, Setting]
-    unset: Callable[[Setting], bool] = lambda one: False
-
-
-def flag_of(option: str) -> str:
-    declared = (baseline_options() | ChartSettings.declared()).get(option)
-    return declared.flag if declared and declared.flag else f"--{option.replace('_', '-')}"
+AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a summary.")]
 
 
 def _flag(one: Setting, unset: bool) -> Parameter:
@@ -51,13 +34,22 @@ def _flag(one: Setting, unset: bool) -> Parameter:
     return Parameter(one.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
+def _plain_flag(parameter: Parameter) -> Parameter:
+    match get_args(parameter.annotation):
+        case kind, Help(help, metavar):
+            option = Option(flag_of(parameter.name), metavar=metavar, help=help)
+            parsed: Any = Path | None if Path in get_args(kind) else kind  # only Python can give an object
+            parameter = parameter.replace(annotation=Annotated[parsed, option])
+    return parameter.replace(kind=Parameter.KEYWORD_ONLY)
+
+
 def _unpacked(parameter: Parameter) -> tuple[list[Parameter], Callable[[Values], Any]]:
     """A parameter's flags, and the function that makes its argument from their values."""
     if is_dataclass(parameter.annotation):
         return _flags_of(parameter.annotation)  # type: ignore[arg-type]
     flags = next((note for note in get_args(parameter.annotation) if isinstance(note, SettingFlags)), None)
     if flags is None:
-        return [parameter.replace(kind=Parameter.KEYWORD_ONLY)], lambda values: values[parameter.name]
+        return [_plain_flag(parameter)], lambda values: values[parameter.name]
 
     def gathered(values: Values) -> Values:
         given = {name: values[name] for name in flags.settings if values[name] is not None}
@@ -78,49 +70,3 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     run: Any = wraps(command)(lambda **values: call(values))
     run.__signature__, run.__annotations__ = Signature(flags), {flag.name: flag.annotation for flag in flags}
     return run
-
-
-def _as_flag(remedy: Remedy) -> str:
-    if remedy.option == SPAN:
-        return "--baseline-from {} --baseline {}".format(*remedy.value)
-    flag = flag_of(remedy.option)
-    if remedy.value is None or remedy.value is True:
-        return flag
-    return f"--no-{flag[2:]}" if remedy.value is False else f"{flag} {remedy.value}"
-
-
-def choice_json(baseline: Baseline | None, chart: str | None = None) -> dict[str, Any]:
-    """What `--curve auto` chose, if it was asked to. Only a command that runs a `chart` takes its flag."""
-    if baseline is None or baseline.choice is None:
-        return {}
-    options, reasons = baseline.choice
-    flags = [word for name, value in options.items() for word in _as_flag(Remedy(name, value)).split()]
-    flags += ["--weights", column] if (column := baseline.model.weights_column) else []
-    flags += ["--chart", chart] if chart and baseline.model.record and baseline.model.record.chart else []
-    chart = chart or recommended_chart(baseline.model).name
-    choice = {
-        "curve": options["curve"],
-        "degree": options_of(baseline.model).get("degree"),
-        "chart": chart,
-        "flags": flags,
-        "reasons": list(reasons),
-    }
-    return {"choice": choice}
-
-
-def _quoted(remedy: Remedy) -> Remedy:
-    """So that a column's name can be pasted into any shell."""
-    plain = not isinstance(remedy.value, str) or re.fullmatch(r"[\w.,/+-]+", remedy.value)
-    return remedy if plain else remedy._replace(value=f'"{remedy.value}"')
-
-
-def with_flags(message: str, remedies: Sequence[Remedy]) -> str:
-    """A library message, followed by the flags that would mend its problem."""
-    flags = [_as_flag(_quoted(remedy)) for remedy in remedies]
-    options = {remedy.option for remedy in remedies}
-    either = KEEP in options or (len(options) == 1 and not options & {"exclude", "missing"})
-    return f"{message.removesuffix('.')} ({(' or ' if either else ', ').join(flags)})." if flags else message
-
-
-def flagged(notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    return tuple(Notice(notice.code, with_flags(notice.message, notice.remedies)) for notice in notices)

@@ -1,44 +1,18 @@
-"""The engine of a command: its progress, its cluster, and the limits that it remembers."""
+"""The engine of a command, which shows its progress."""
 
-import hashlib
-import json
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from profmon_core.cli.terminal import say
-from profmon_core.disk import write_whole
-from profmon_core.kernels.compiling import cache_root
-from profmon_core.problems import InputError
-from profmon_core.runlength.engine import Engine, dask_engine
+from profmon_core.monitoring.engines import engine_on
+from profmon_core.runlength.engine import Engine
 
 _SECONDS_BETWEEN_LINES = 5
-
-
-class LimitFiles:
-    """A small file for each limit. One that cannot be read or written costs only a simulation."""
-
-    @cached_property
-    def _folder(self) -> Path:
-        """Another for each state of the code, which may set other limits."""
-        sources = sorted(Path(__file__).parents[1].glob("**/*.py"))
-        stamps = [(stat.st_size, stat.st_mtime_ns) for stat in map(Path.stat, sources)]
-        return cache_root() / f"limits-{hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]}"
-
-    def get(self, key: str) -> Any:
-        with suppress(OSError, ValueError):
-            return json.loads((self._folder / key).read_bytes())
-        return None
-
-    def set(self, key: str, value: Any) -> None:
-        with suppress(OSError, InputError):
-            self._folder.mkdir(parents=True, exist_ok=True)
-            write_whole(self._folder / key, json.dumps(value))
 
 
 class _Progress:
@@ -72,9 +46,5 @@ def engine_with_progress(
 ) -> Iterator[Engine]:
     """Ctrl+C cancels."""
     with ExitStack() as stack:
-        engine = stack.enter_context(dask_engine(scheduler)) if scheduler else Engine()
-        yield replace(
-            engine,
-            progress=_Progress(label, stack),
-            cache=LimitFiles() if remembering and not scheduler else None,
-        )
+        engine = stack.enter_context(engine_on(scheduler, remembering=remembering))
+        yield replace(engine, progress=_Progress(label, stack))

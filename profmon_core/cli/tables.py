@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from statistics import median
 
 from profmon_core.charts.registry import CHARTS
-from profmon_core.cli.flags import with_groups
-from profmon_core.cli.options import AsJson, Effort
+from profmon_core.cli.flags import AsJson, with_groups
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import print_json, say
 from profmon_core.design.published import RecomputedRow, published_rows, recompute
 from profmon_core.design.published_notes import DISPUTED, TABLES, difference, summary, tables_json
+from profmon_core.monitoring.options import Effort
 
 _LINE = "{:<14}{:<14}{:>5}{:>7}{:>12}{:>12}{:>13}"
 

@@ -3,10 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Iterable
 from typing import Any
-
-from profmon_core.problems import Notice
 
 SIGNAL, BAD_INPUT, CRASH = 1, 2, 3  # exit statuses
 
@@ -17,12 +14,6 @@ def say(*lines: str | None, aside: bool = False) -> None:
     """A file's text must not steer the terminal, so control characters are blanked."""
     for line in filter(None, lines):
         print(_CONTROL_CHARACTERS.sub(" ", line), file=sys.stderr if aside else sys.stdout)
-
-
-def warning_lines(notices: Iterable[Notice]) -> list[str]:
-    return [
-        f"{'Warning' if notice.warns else 'Note'} ({notice.code}): {notice.message}" for notice in notices
-    ]
 
 
 def print_json(content: dict[str, Any]) -> None:

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 import profmon_core
-from profmon_core.cli.flags import with_flags
+from profmon_core.monitoring.spelling import FLAGS
 from profmon_core.problems import InputError, remedies_of
 from profmon_core.reading import ReadOptions, interpret, read_table
 
@@ -59,4 +59,4 @@ def refused(match):
     """As `pytest.raises`, against the message as a command prints it, with its flags."""
     with pytest.raises(InputError) as refusal:
         yield
-    assert re.search(match, with_flags(str(refusal.value), refusal.value.remedies))
+    assert re.search(match, FLAGS.message(str(refusal.value), refusal.value.remedies))

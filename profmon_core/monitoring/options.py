@@ -1,14 +1,13 @@
-"""The flags that commands share, in groups. A command takes a whole group as one argument."""
+"""What a user may ask for, in groups. Each field is a flag of the commands and a keyword of `monitor`."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
 
-from typer import Option
-
-from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
+from profmon_core.analysis import BaselineSettings, ChartSettings
 from profmon_core.analysis.baseline_spans import marked_span, span_between
 from profmon_core.charts.registry import CHARTS, chart_type
-from profmon_core.cli.flags import SettingFlags
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families import Model
 from profmon_core.families.registry import baseline_options
@@ -17,42 +16,52 @@ from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import Layout, ReadOptions, parse_numbers
 from profmon_core.reading.options import Order
 from profmon_core.reading.sources import checked_options
+from profmon_core.settings import Setting
+from profmon_core.specification import Specification
 
-AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a summary.")]
+
+class Help(NamedTuple):
+    """Annotates a field that is an option."""
+
+    help: str
+    metavar: str | None = None
 
 
-def _column(help: str) -> Any:
-    return Option(metavar="COL", help=help)
+class SettingFlags(NamedTuple):
+    """Annotates a dict that is to hold these settings. One that is `unset` is absent unless it is given."""
+
+    settings: Mapping[str, Setting]
+    unset: Callable[[Setting], bool] = lambda one: False
+
+
+def _column(help: str) -> Help:
+    return Help(metavar="COL", help=help)
 
 
 @dataclass(frozen=True)
 class ColumnFlags:
     sample: Annotated[str | None, _column("The column of sample ids. Columns left out are guessed.")] = None
     by: Annotated[str | None, _column("Give each value of this column its own baseline and chart.")] = None
-    x: Annotated[list[str] | None, Option("--x", metavar="COL", help="A predictor; repeats.")] = None
-    y: Annotated[list[str] | None, Option("--y", metavar="COL", help="A response; repeats.")] = None
+    x: Annotated[list[str] | None, Help(metavar="COL", help="A predictor; repeats.")] = None
+    y: Annotated[list[str] | None, Help(metavar="COL", help="A response; repeats.")] = None
     trials: Annotated[str | None, _column("The number of trials, where y counts events.")] = None
     exposure: Annotated[str | None, _column("For counts, what each was taken over, such as an area.")] = None
     time: Annotated[str | None, _column("Times that label the axis.")] = None
-    kind: Annotated[Kind | None, Option(help="Measurements, pass/fail, or counts.")] = None
-    event: Annotated[str | None, Option(metavar="VALUE", help="The outcome to count.")] = None
-    missing: Annotated[list[str] | None, Option(metavar="CODE", help="A code for no reading; repeats.")] = (
-        None
-    )
+    kind: Annotated[Kind | None, Help(help="Measurements, pass/fail, or counts.")] = None
+    event: Annotated[str | None, Help(metavar="VALUE", help="The outcome to count.")] = None
+    missing: Annotated[list[str] | None, Help(metavar="CODE", help="A code for no reading; repeats.")] = None
     layout: Annotated[
         Layout | None,
-        Option(help="One row a point, one row a sample, one column a sample, or x and y columns for each."),
+        Help(help="One row a point, one row a sample, one column a sample, or x and y columns for each."),
     ] = None
-    x_values: Annotated[str | None, Option(metavar="LIST", help="x for one row a sample: '2; 4; 6'.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, or * for all.")] = None
-    header_row: Annotated[int | None, Option(metavar="N", help="Counted from 1; 0 for no header.")] = None
-    decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark.")] = None
-    delimiter: Annotated[str | None, Option(metavar="CHAR", help="What separates the cells.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Such as utf-8, cp1250 or gbk.")] = None
-    order: Annotated[Order | None, Option(help="Of the samples.  [default: the file's, oldest first]")] = None
-    split_runs: Annotated[bool, Option("--split-runs", help="A new sample starts where x starts again.")] = (
-        False
-    )
+    x_values: Annotated[str | None, Help(metavar="LIST", help="x for one row a sample: '2; 4; 6'.")] = None
+    sheet: Annotated[str | None, Help(metavar="NAME", help="The workbook's sheet, or * for all.")] = None
+    header_row: Annotated[int | None, Help(metavar="N", help="Counted from 1; 0 for no header.")] = None
+    decimal: Annotated[str | None, Help(metavar=".|,", help="The decimal mark.")] = None
+    delimiter: Annotated[str | None, Help(metavar="CHAR", help="What separates the cells.")] = None
+    encoding: Annotated[str | None, Help(metavar="NAME", help="Such as utf-8, cp1250 or gbk.")] = None
+    order: Annotated[Order | None, Help(help="Of the samples.  [default: the file's, oldest first]")] = None
+    split_runs: Annotated[bool, Help(help="A new sample starts where x starts again.")] = False
     baseline_column: Annotated[str | None, _column("A column that marks the baseline's rows.")] = None
 
     def options(self, column: str | None) -> ReadOptions:
@@ -68,13 +77,13 @@ class FitFlags:
         dict[str, Any], SettingFlags(baseline_options(), unset=lambda one: one.name != "false_alarm_rate")
     ]
     baseline_from: Annotated[
-        int | None, Option(metavar="N", help="The baseline starts at sample number N.")
+        int | None, Help(metavar="N", help="The baseline starts at sample number N.")
     ] = None
     baseline_dates: Annotated[
-        tuple[str, str] | None, Option(metavar="FIRST LAST", help="The baseline's days, as 2026-03-31.")
+        tuple[str, str] | None, Help(metavar="FIRST LAST", help="The baseline's days, as 2026-03-31.")
     ] = None
     exclude: Annotated[
-        list[str] | None, Option(metavar="ID[=REASON]", help="Leave a sample out of the baseline; repeats.")
+        list[str] | None, Help(metavar="ID[=REASON]", help="Leave a sample out of the baseline; repeats.")
     ] = None
 
     @property
@@ -126,17 +135,38 @@ DesignOnly = Annotated[dict[str, Any], _chart_flags(from_data=True)]
 class ChartFlags:
     given: Annotated[dict[str, Any], _chart_flags(from_data=False)]
     chart: Annotated[
-        str | None, Option(metavar="NAME", help=f"{', '.join(CHARTS)}.  [default: the recommended one]")
+        str | None, Help(metavar="NAME", help=f"{', '.join(CHARTS)}.  [default: the recommended one]")
     ] = None
-    limit: Annotated[list[float] | None, Option(metavar="H", help="Your own limit; repeats.")] = None
+    limit: Annotated[list[float] | None, Help(metavar="H", help="Your own limit; repeats.")] = None
 
-    def plan(self, source: Model | BaselineSettings, **others: Any) -> Plan:
-        settings = ChartSettings.of(limits=dict.fromkeys(CHARTS, self.limit or ()), **self.given, **others)
-        return Plan(source, () if self.chart is None else (chart_type(self.chart).name,), settings)
+    @property
+    def names(self) -> tuple[str, ...]:
+        return () if self.chart is None else (chart_type(self.chart).name,)
+
+    def settings(self, **others: Any) -> ChartSettings:
+        return ChartSettings.of(limits=dict.fromkeys(CHARTS, self.limit or ()), **self.given, **others)
 
 
 @dataclass(frozen=True)
 class Effort:
-    runs: Annotated[int | None, Option(metavar="R", help="Simulated runs.  [default: by their cost]")] = None
-    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same result.")] = 0
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")] = None
+    runs: Annotated[int | None, Help(metavar="R", help="Simulated runs.  [default: by their cost]")] = None
+    seed: Annotated[int, Help(metavar="S", help="The same seed gives the same result.")] = 0
+    scheduler: Annotated[str | None, Help(metavar="ADDRESS", help="Simulate on this Dask cluster.")] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonitorFlags:
+    """All that `monitor` takes, apart from the data. From Python, a path may be the object itself."""
+
+    model: Annotated[Path | Model | None, Help("The in-control model.", "MODEL.json")] = None
+    baseline: Annotated[int | None, Help("Estimate it from the first N samples.", "N")] = None
+    at: Annotated[str | None, Help("Diagnose here, not at the first signal.", "SAMPLE")] = None
+    keep: Annotated[list[str] | None, Help("A flagged baseline sample that is good; repeats.", "ID")] = None
+    report: Annotated[Path | None, Help("Write a report.", "OUT.html")] = None
+    spec: Annotated[
+        Path | Specification | None, Help("Specification limits: x, lower and upper.", "FILE")
+    ] = None
+    charting: ChartFlags
+    columns: ColumnFlags
+    fitting: FitFlags
+    effort: Effort

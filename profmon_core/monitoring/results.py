@@ -1,0 +1,237 @@
+"""What `monitor` answers: the verdict, and the forms in which it is shown and written."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from profmon_core.analysis import Analysis, ChartSettings, Verdict, verdict_of
+from profmon_core.analysis.baseline_words import baseline_span
+from profmon_core.analysis.groups import groups_headline
+from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
+from profmon_core.analysis.verdict import baseline_cost
+from profmon_core.deferred import pd
+from profmon_core.monitoring.inputs import Origin
+from profmon_core.monitoring.outputs import REPORT, Output
+from profmon_core.monitoring.spelling import (
+    FLAGS,
+    KEYWORDS,
+    Spelling,
+    choice_json,
+    choice_line,
+    warning_lines,
+)
+from profmon_core.problems import InputError, named, sentence_case
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MonitorResult:
+    """How one process stands. `print` it for the whole account, with its warnings.
+
+    Attributes:
+        state: "signal", "calm", "waiting", or "unsure" where no verdict is safe.
+        headline: How things stand, in one sentence.
+        verdict: The headline, with when the process changed and what moved.
+    """
+
+    analysis: Analysis
+    settings: ChartSettings
+    origin: Origin
+    span_named: bool = False  # the user said which samples form the baseline, so it is not told again
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return verdict_of(self.analysis)
+
+    def settled(self) -> Self:
+        """With its diagnoses made, so that their refusals and their last bits do not depend on later use."""
+        _ = self._verdict, self.analysis.diagnosis, self.analysis.hindsight
+        return self
+
+    @property
+    def state(self) -> str:
+        return self._verdict.state
+
+    @property
+    def headline(self) -> str:
+        return self._verdict.headline
+
+    @property
+    def verdict(self) -> str:
+        return str(self._verdict)
+
+    @property
+    def signalled(self) -> bool:
+        return bool(self.analysis.earliest.signals)
+
+    def to_json(self) -> Json:
+        """The dict that `profmon monitor --json` prints."""
+        analysis, conformance = self.analysis, self.analysis.conformance
+        return (
+            monitor_json(analysis)
+            | {"warnings": warnings_json(FLAGS.notices(analysis.notices))}
+            | choice_json(analysis.baseline, analysis.lead.chart.name)
+            | ({"spec": conformance.as_json()} if conformance else {})
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row a charted sample: statistics, their limits, components and signals."""
+        return self.analysis.lead.to_frame()
+
+    def figure(self) -> "go.Figure":
+        """The control chart, as a Plotly figure."""
+        import plotly.graph_objects as go
+
+        from profmon_core.figures.control import analysis_figure
+
+        return go.Figure(analysis_figure(self.analysis))
+
+    def report(self) -> str:
+        from profmon_core.report.html_report import report_html  # with the figures, slow to import
+
+        analysis, origin = self.analysis, self.origin
+        return report_html(
+            analysis, origin.title, origin.content, origin.summary, conformance=analysis.conformance
+        )
+
+    def write_report(self, path: str | os.PathLike[str]) -> None:
+        """Write one HTML file that opens offline. It replaces an earlier report, and no other file."""
+        self.reports_to(Path(path))
+
+    def reports_to(self, path: Path | None) -> list[str | None]:
+        return [Output(path, REPORT, self.origin.paths, ()).write(None, self.report)]
+
+    def lines(self, spelling: Spelling) -> list[str | None]:
+        """The verdict, and then its evidence."""
+        analysis, verdict, chart = self.analysis, self._verdict, self.analysis.lead.calibrated
+        if steps := [one for one in (verdict.remedy, verdict.other_remedy) if one]:
+            verdict = replace(verdict, headline=spelling.message(verdict.headline, steps))
+        return [
+            str(verdict),
+            *verdict.details,
+            str(analysis.conformance) if analysis.conformance else None,
+            f"{chart.title}. {chart.limits.describe()}",
+            baseline_cost(chart),
+            baseline_span(analysis) if analysis.baseline and not self.span_named else None,
+            choice_line(analysis.baseline, spelling, chart.chart.name),
+            *warning_lines(spelling.notices(analysis.notices)),
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, self.lines(KEYWORDS)))
+
+    def __repr__(self) -> str:
+        return f"<{self.state}: {self.headline}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupedResult:
+    """How the groups of one file stand. It has the members of one group's result, for all of them.
+
+    Attributes:
+        groups: Each group's result, or the `InputError` that says why it has none. The worst is first.
+    """
+
+    by: str
+    groups: Mapping[str, MonitorResult | InputError]
+    origin: Origin
+
+    @classmethod
+    def of(
+        cls,
+        by: str,
+        found: Mapping[str, Analysis | InputError],
+        origin: Origin,
+        result: Callable[[Analysis, Origin], MonitorResult],
+    ) -> Self:
+        groups = {
+            value: result(one, origin.of_group(value, named(by, [value])))
+            if isinstance(one, Analysis)
+            else one
+            for value, one in found.items()
+        }
+        return cls(by, groups, origin)
+
+    @property
+    def charted(self) -> dict[str, MonitorResult]:
+        return {value: one for value, one in self.groups.items() if isinstance(one, MonitorResult)}
+
+    @property
+    def failed(self) -> dict[str, InputError]:
+        return {value: one for value, one in self.groups.items() if isinstance(one, InputError)}
+
+    @property
+    def state(self) -> str:
+        """The worst group's."""
+        worst = next(iter(self.groups.values()))
+        return "unsure" if isinstance(worst, InputError) else worst.state
+
+    @property
+    def headline(self) -> str:
+        return self.verdict
+
+    @cached_property
+    def verdict(self) -> str:
+        found = {
+            value: one if isinstance(one, InputError) else one.analysis for value, one in self.groups.items()
+        }
+        return groups_headline(self.by, found)
+
+    @property
+    def signalled(self) -> bool:
+        return any(one.signalled for one in self.charted.values())
+
+    def to_json(self) -> Json:
+        """The dict that `profmon monitor --json` prints."""
+        groups = {
+            value: refusal_json(one) if isinstance(one, InputError) else one.to_json()
+            for value, one in self.groups.items()
+        }
+        overall = {"headline": self.headline, "verdict": self.verdict, "state": self.state}
+        return overall | {"by": self.by, "groups": groups}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The groups' frames, one after another. The group is the first level of the index."""
+        return pd.concat({value: one.to_frame() for value, one in self.charted.items()}, names=[self.by])
+
+    def figure(self) -> "go.Figure":
+        """The worst group's control chart."""
+        return next(iter(self.charted.values())).figure()
+
+    def write_report(self, path: str | os.PathLike[str]) -> None:
+        """Write a report for each group, such as "report-A.html" for the group A."""
+        self.reports_to(Path(path))
+
+    def reports_to(self, path: Path | None) -> list[str | None]:
+        output = Output(path, REPORT, self.origin.paths, sorted(self.groups))
+        return [output.write(value, one.report) for value, one in self.charted.items()]
+
+    def lines(self, spelling: Spelling) -> list[str | None]:
+        lines: list[str | None] = [self.verdict]
+        for value, one in self.groups.items():
+            own = [refusal_line(one, spelling)] if isinstance(one, InputError) else one.lines(spelling)
+            lines += [*group_heading(self.by, value), *own]
+        return lines
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, self.lines(KEYWORDS)))
+
+    def __repr__(self) -> str:
+        return f"<{self.state}: {self.headline}>"
+
+
+def group_heading(by: str, value: str) -> list[str]:
+    return [" ", f"{sentence_case(named(by, [value]))}:"]
+
+
+def refusal_line(problem: InputError, spelling: Spelling) -> str:
+    return f"No result. {spelling.message(str(problem), problem.remedies)}"
+
+
+def refusal_json(problem: InputError) -> Json:
+    return {"error": FLAGS.message(str(problem), problem.remedies)}
