@@ -16,24 +16,12 @@ from layouts.components import upload_id
 from layouts.monitor.import_dialog import NO_COLUMN, import_form, import_values
 from profmon_core.analysis.file_preview import Inspection, inspect
 from profmon_core.reading import ReadOptions, parse_numbers
+from profmon_core.reading.options import ROLES
 from profmon_core.reading.sources import checked_options
 from server.services import services
 from server.tabs import Tab, Upload
 
-_ROLES = (
-    "sample",
-    "time",
-    "x",
-    "y",
-    "trials",
-    "exposure",
-    "weights",
-    "kind",
-    "event",
-    "x_values",
-    "baseline_column",
-    "by",
-)
+_ROLES = (*ROLES, "x", "y", "kind", "event", "x_values")
 # A choice is guessed anew when one that it rests on changes.
 _DEPENDENTS = {
     "sheet": ("header_row", "layout", *_ROLES),
@@ -41,7 +29,7 @@ _DEPENDENTS = {
     "delimiter": ("header_row", "layout", *_ROLES),
     "encoding": _ROLES,
     "layout": _ROLES,
-    "kind": ("trials", "exposure", "weights", "event"),
+    "kind": (*(name for name, role in ROLES.items() if role.kind_of_data), "event"),
     "y": ("event",),
     "trials": ("event",),
 }

@@ -16,7 +16,7 @@ from profmon_core.problems import Notice, Remedy, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading import ReadOptions, Table
 from profmon_core.reading.formats.encodings import CODE_PAGES
-from profmon_core.reading.options import EVERY_SHEET
+from profmon_core.reading.options import EVERY_SHEET, ROLES
 from profmon_core.reading.roles.layout_guess import LAYOUTS
 from profmon_core.reading.tables.values import MARK_REMEDIES
 
@@ -33,10 +33,7 @@ _DELIMITERS = {",": "Comma", ";": "Semicolon", "\t": "Tab", " ": "Space", "|": "
 def import_values(options: ReadOptions) -> dict[str, Any]:
     """The options as the form shows them."""
     values = options.model_dump(mode="json")
-    values |= {
-        role: values[role] or NO_COLUMN
-        for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column", "by")
-    }
+    values |= {role: values[role] or NO_COLUMN for role in ROLES}
     return values | {
         "order": NO_COLUMN if options.order in (None, "file") else options.order,
         "split_runs": bool(options.split_runs),
@@ -138,15 +135,7 @@ def _outcome(name: str, look: Inspection) -> Component:
 
 
 def _preview(cells: Table, options: ReadOptions) -> Component:
-    roles: dict[str | None, str] = {
-        options.sample: "sample",
-        options.time: "time",
-        options.trials: "trials",
-        options.exposure: "exposure",
-        options.baseline_column: "baseline",
-        options.weights: "weights",
-        options.by: "group",
-    }
+    roles = {name: role.badge for role, name in options.chosen}
     roles.update({name: role for role in ("x", "y") for name in getattr(options, role)})
     head = [
         [column, html.Span(roles[column], className="badge")] if column in roles else column
@@ -170,17 +159,16 @@ def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
         else []
     )
     main.append(form.choice("layout", "Layout", LAYOUTS))
-    more = []
-    if options.layout != "columns":
-        each = (
-            {NO_COLUMN: "The sheet's name" if options.sheet == EVERY_SHEET else "The file's name"}
-            if cells.parts
-            else {}
-        )
-        main.append(form.choice("sample", "Sample id", optional | each))
-        more.append(form.choice("by", "A chart for each", optional))
-        more.append(form.choice("time", "Time, to label the axis", optional))
-        more.append(form.choice("baseline_column", "Marks the baseline", optional))
+    more: list[Component] = []
+    by_part = {NO_COLUMN: "The sheet's name" if options.sheet == EVERY_SHEET else "The file's name"}
+
+    def offer_roles(*, per_point: bool) -> None:
+        for role in ROLES.values():
+            if role.per_point == per_point and role.fits(options):
+                offered = optional | by_part if role.name == "sample" and cells.parts else optional
+                (more if role.expert else main).append(form.choice(role.name, role.label, offered))
+
+    offer_roles(per_point=False)
     if options.layout == "rows":
         main.append(form.text("x_values", "x values", placeholder="From the headers"))
     else:
@@ -190,12 +178,7 @@ def _role_fields(form: Form, look: Inspection, cells: Table) -> list[Component]:
     else:
         main.append(form.choices("y", "y: what is measured", names))
         more.append(form.choice("kind", "y holds", _KINDS))
-        if options.is_pass_fail:
-            more.append(form.choice("trials", "Number of trials", optional))
-        elif options.are_counts:
-            more.append(form.choice("exposure", "Exposure, such as an area", optional))
-        else:
-            more.append(form.choice("weights", "Weights", optional))
+    offer_roles(per_point=True)
     if look.reading is not None and look.reading.outcomes:
         counts = {"1": "What y counts", "0": "The other trials"} if options.trials else {}
         outcomes = {outcome: counts.get(outcome, outcome) for outcome in look.reading.outcomes}

@@ -1,12 +1,14 @@
 """The choices that say how a file is read."""
 
-from typing import Literal, Self
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
 
 from profmon_core.numerals import DecimalMark
 from profmon_core.outside_input import Input
 from profmon_core.profiles import Kind
+from profmon_core.settings import Setting
 
 Layout = Literal["long", "rows", "columns", "pairs"]
 Order = Literal["file", "time", "reversed"]
@@ -15,10 +17,84 @@ EVERY_SHEET = "*"  # which no sheet can be called
 DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
 
+@dataclass(frozen=True, kw_only=True)
+class Role(Setting):
+    """A job that one column may have, declared on its field of `ReadOptions`.
+
+    Its keyword, its flag, its field in the import dialog, its checks and its remark follow from this.
+    """
+
+    default: None = None
+    metavar: str = "COL"
+    noun: str  # as in "is chosen as both the time and x"
+    badge: str  # beside the column's name in the preview
+    remark: str = ""  # follows the column's name in the summary, unless its first clause tells of it
+    per_point: bool = False  # it differs within a sample, so it needs one row a point
+    numeric: bool = False
+    kind_of_data: Kind | None = None  # the only one for which the dialog offers it
+
+    def fits(self, options: "ReadOptions") -> bool:
+        laid_out = not options.is_wide if self.per_point else options.layout != "columns"
+        return laid_out and self.kind_of_data in (None, options.kind or "linear")
+
+
+_SAMPLE = Role(
+    label="Sample id",
+    help='The column of sample ids. "" reads the whole file as one sample',
+    noun="the sample",
+    badge="sample",
+    expert=False,
+)
+_BY = Role(
+    label="A chart for each",
+    help="A column, such as the machine, whose values split the samples into groups that are charted apart",
+    noun="the groups",
+    badge="group",
+    remark="names the group",
+)
+_TIME = Role(
+    label="Time, to label the axis", help="A column of dates or times", noun="the time", badge="time"
+)
+_BASELINE = Role(
+    label="Marks the baseline",
+    help="A column with 1, x or yes in the baseline's rows",
+    noun="the baseline's marks",
+    badge="baseline",
+    remark="marks the baseline",
+)
+_TRIALS = Role(
+    label="Number of trials",
+    help="The column of trials, where y counts the events among them",
+    noun="the trials",
+    badge="trials",
+    per_point=True,
+    numeric=True,
+    kind_of_data="logistic",
+)
+_EXPOSURE = Role(
+    label="Exposure, such as an area",
+    help="For counts, the column of what each was taken over",
+    noun="the exposure",
+    badge="exposure",
+    per_point=True,
+    numeric=True,
+    kind_of_data="counts",
+)
+_WEIGHTS = Role(
+    label="Weights",
+    help="A column of weights, each 1/variance",
+    noun="the weights",
+    badge="weights",
+    per_point=True,
+    numeric=True,
+    kind_of_data="linear",
+)
+
+
 class ReadOptions(Input):
     """How to read a file. A field left as None or empty is guessed.
 
-    For `sample`, `time`, `trials`, `exposure` and `weights`, "" says that there is no such column.
+    For a field with a `Role`, "" says that there is no such column.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
@@ -31,15 +107,15 @@ class ReadOptions(Input):
     layout: Layout | None = (
         None  # a row a point, a row a sample, a column a sample, or x and y columns a sample
     )
-    sample: str | None = None
-    time: str | None = None
+    sample: Annotated[str | None, _SAMPLE] = None
+    time: Annotated[str | None, _TIME] = None
     x: tuple[str, ...] = ()
     y: tuple[str, ...] = ()  # in the two wide layouts, empty takes every column of readings
-    trials: str | None = None
-    exposure: str | None = None
-    weights: str | None = None  # never guessed: a column called "weight" is as likely a response
-    baseline_column: str | None = None  # marks the rows of the baseline
-    by: str | None = None  # its values split the samples into groups
+    trials: Annotated[str | None, _TRIALS] = None
+    exposure: Annotated[str | None, _EXPOSURE] = None
+    weights: Annotated[str | None, _WEIGHTS] = None  # never guessed: a "weight" is as likely a response
+    baseline_column: Annotated[str | None, _BASELINE] = None
+    by: Annotated[str | None, _BY] = None
     group: str | None = None  # the one value of `by` to keep
     split_runs: bool | None = None  # a new sample starts wherever x starts again
     order: Order | None = None  # of the samples
@@ -82,16 +158,12 @@ class ReadOptions(Input):
     @property
     def roles(self) -> list[str]:
         """The names of the columns that have one."""
-        single = (
-            self.sample,
-            self.time,
-            self.trials,
-            self.exposure,
-            self.weights,
-            self.baseline_column,
-            self.by,
-        )
-        return [name for name in (*single, *self.x, *self.y) if name]
+        return [name for name in (*(name for _, name in self.chosen), *self.x, *self.y) if name]
+
+    @property
+    def chosen(self) -> list[tuple[Role, str]]:
+        """The roles that have a column, each with its name. x and y, which may have several, are apart."""
+        return [(role, name) for role in ROLES.values() if (name := getattr(self, role.name))]
 
     @property
     def is_pass_fail(self) -> bool:
@@ -108,3 +180,11 @@ class ReadOptions(Input):
         """These options, with a guess wherever nothing was given."""
         unset = {name: guess for name, guess in guesses.items() if getattr(self, name) in (None, ())}
         return self.replacing(**unset)
+
+
+ROLES = {
+    name: replace(role, name=name, annotation=field.annotation)
+    for name, field in ReadOptions.model_fields.items()
+    for role in field.metadata
+    if isinstance(role, Role)
+}

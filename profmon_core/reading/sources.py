@@ -1,5 +1,6 @@
 """The ways in: bytes, paths or a data frame."""
 
+import inspect
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -13,25 +14,19 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading.file_tables import read_table
 from profmon_core.reading.formats.bundles import read_paths
-from profmon_core.reading.options import Layout, Order, ReadOptions
+from profmon_core.reading.options import ROLES, Layout, Order, ReadOptions
 from profmon_core.reading.roles.interpretation import interpret
 from profmon_core.reading.tables.data_frames import frame_table
-from profmon_core.settings import suggesting_keywords
+from profmon_core.settings import refuse_unknown, show_as_keywords
 
 PathLike = str | os.PathLike[str]
 
 
-@suggesting_keywords
 def read_profiles(
     source: "PathLike | Iterable[PathLike] | bytes | pd.DataFrame",
     *,
-    sample: str | None = None,
     x: str | Iterable[str] | None = None,
     y: str | Iterable[str] | None = None,
-    trials: str | None = None,
-    exposure: str | None = None,
-    time: str | None = None,
-    weights: str | None = None,
     kind: Kind | None = None,
     event: str | int | None = None,
     missing: str | float | Iterable[str | float] | None = None,
@@ -42,22 +37,18 @@ def read_profiles(
     encoding: str | None = None,
     header_row: int | None = None,
     x_values: str | Iterable[float] | None = None,
-    by: str | None = None,
     split_runs: bool = False,
     order: Order | None = None,
+    **columns: str | None,
 ) -> Profiles:
     r"""Read profiles from text files, workbooks or a data frame. Whatever you leave out is guessed.
 
     Args:
         source: A path, a file's bytes, or a data frame. Of a folder, a zip or a list of paths, each file is
             one sample, unless it holds several.
-        sample: The column of sample ids. "" reads the whole file as one sample.
         x: The column, or columns, of the predictors.
         y: The column, or columns, of the responses.
-        trials: The column of the number of trials, where y counts events.
-        exposure: For counts, the column of what each was taken over, such as an area or hours.
-        time: A column of times, which label the axis.
-        weights: A column of weights, each 1/variance.
+        OPTIONS
         kind: "linear" for measurements, "logistic" for pass/fail data, or "counts", which is never guessed.
         event: The pass/fail outcome to count.
         missing: Codes that stand for no reading, such as -999.
@@ -69,7 +60,6 @@ def read_profiles(
         encoding: The text's encoding, such as "cp1252".
         header_row: The header's row, counted from 1. 0 says that there is none.
         x_values: With one row a sample, the x of each column, if the headers do not give it.
-        by: A column, such as the machine, whose values split the samples into `groups`.
         split_runs: Start a new sample wherever x starts again under one id.
         order: "file", "reversed", or "time" to sort the samples by their dates or numbers.
 
@@ -80,14 +70,11 @@ def read_profiles(
         >>> read_profiles(b"day,load,strain\n1,2,7.3\n1,4,10.5\n2,2,6.9\n2,4,11.2\n", y="strain")
         <Profiles: 2 samples, 4 points, strain against load>
     """
+    refuse_unknown(columns, inspect.signature(read_profiles).parameters)
     options = checked_options(
-        sample=sample,
+        **columns,
         x=_as_tuple(x),
         y=_as_tuple(y),
-        trials=trials,
-        exposure=exposure,
-        time=time,
-        weights=weights,
         kind=kind,
         event=None if event is None else str(event),
         missing=_as_tuple(missing),
@@ -98,7 +85,6 @@ def read_profiles(
         encoding=encoding,
         header_row=header_row,
         x_values=_as_tuple(parse_numbers(x_values) if isinstance(x_values, str) else x_values),
-        by=by,
         split_runs=split_runs,
         order=order,
     )
@@ -112,6 +98,9 @@ def read_profiles(
         )
         table = read_table(content, options, name)
     return interpret(table, options).profiles
+
+
+show_as_keywords(read_profiles, ROLES.values())
 
 
 def _as_tuple(value: object) -> tuple[object, ...]:

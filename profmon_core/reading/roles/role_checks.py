@@ -1,35 +1,29 @@
 """Refusing roles that contradict each other or the layout."""
 
-from profmon_core.problems import InputError, Remedy
+from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.quotes import quoted
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.tables.table import Table
 
 
 def check_roles(table: Table, options: ReadOptions) -> None:
-    chosen = [
-        ("the sample", options.sample),
-        *(("x", name) for name in options.x),
-        *(("y", name) for name in options.y),
-        ("the trials", options.trials),
-        ("the exposure", options.exposure),
-        ("the baseline's marks", options.baseline_column),
-        ("the groups", options.by),
-        ("the weights", options.weights),
-        # The ids may well be the times too.
-        ("the time", options.time if options.time != options.sample else None),
-    ]
+    # The ids may well be the times too.
+    apart = options.replacing(time=None) if options.time == options.sample else options
+    named = [(role.noun, name) for role, name in apart.chosen]
+    axes = [(axis, name) for axis in ("x", "y") for name in getattr(options, axis)]
+    first = 1 if options.sample else 0
     roles: dict[str, str] = {}
-    for role, wanted in chosen:
-        if wanted or role in ("x", "y"):
-            name = table.column(wanted or "").name
-            if name in roles:
-                both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
-                raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
-            roles[name] = role
-    if options.is_wide and (options.is_pass_fail or options.trials or options.exposure or options.weights):
+    for role, wanted in (*named[:first], *axes, *named[first:]):
+        name = table.column(wanted).name
+        if name in roles:
+            both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
+            raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
+        roles[name] = role
+    per_point = ["pass/fail data"] if options.is_pass_fail else []
+    per_point += [role.noun for role, _ in options.chosen if role.per_point]
+    if options.is_wide and per_point:
         raise InputError(
-            "Pass/fail data, exposure and weights need one row a point.",
+            f"Reading {listing(per_point)} needs one row a point.",
             Remedy("layout", "long", "Read one row a point"),
         )
     if options.layout != "rows" and options.x_values:
@@ -43,18 +37,12 @@ def check_roles(table: Table, options: ReadOptions) -> None:
             Remedy("x_values"),
             Remedy("x"),
         )
-    if options.layout == "columns" and (options.sample or options.time):
+    if options.layout == "columns" and options.chosen:
+        nouns = listing([role.noun for role, _ in options.chosen])
         raise InputError(
-            "With one column a sample, the headers name the samples, not a column.",
-            Remedy("sample"),
-            Remedy("time"),
+            f"With one column a sample, the headers name the samples, and no column can hold {nouns}.",
+            *(Remedy(role.name) for role, _ in options.chosen),
         )
-    if options.layout == "columns" and options.baseline_column:
-        raise InputError(
-            "With one column a sample, no column can mark the baseline.", Remedy("baseline_column")
-        )
-    if options.layout == "columns" and options.by:
-        raise InputError("With one column a sample, no column can name the groups.", Remedy("by"))
     if options.exposure and not options.are_counts:
         raise InputError(
             "A column of exposure goes with counts. Remove it, or read the data as counts.",

@@ -84,17 +84,14 @@ def _spelled_as_table(table: Table, options: ReadOptions) -> ReadOptions:
         return column.name if column else name
 
     return options.replacing(
-        **{
-            role: spelled(getattr(options, role))
-            for role in ("sample", "time", "trials", "exposure", "weights", "baseline_column", "by")
-        },
+        **{role.name: spelled(name) for role, name in options.chosen},
         **{role: tuple(map(spelled, getattr(options, role))) for role in ("x", "y")},
     )
 
 
 def number_columns(table: Table, options: ReadOptions) -> list[Column]:
     """The columns that will be read as numbers, of those that exist."""
-    chosen = [*options.x, *options.y, options.trials, options.exposure, options.weights]
+    chosen = [*options.x, *options.y, *(name for role, name in options.chosen if role.numeric)]
     columns = [table.by_name[name] for name in chosen if name in table.by_name]
     if options.is_wide and not options.y:
         columns += reading_columns(table, options)

@@ -45,10 +45,7 @@ def summarise(table: Table, options: ReadOptions, data: Profiles) -> str:
         else:
             clauses = [_role(options.x, "x") if options.x else NUMBERED, f"the samples are {span}"]
     remarks = [listing(clauses, most=len(clauses))]
-    if options.baseline_column:
-        remarks.append(f"{quoted(options.baseline_column)} marks the baseline")
-    if options.by:
-        remarks.append(f"{quoted(options.by)} names the group")
+    remarks += [f"{quoted(name)} {role.remark}" for role, name in options.chosen if role.remark]
     if labels:
         remarks.append(_role(labels, "kept as a label" if len(labels) == 1 else "kept as labels"))
     if unused:
