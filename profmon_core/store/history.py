@@ -42,6 +42,12 @@ class Summary(NamedTuple):
     def state(self) -> MonitorState:
         return self.status.monitor_state
 
+    def as_json(self) -> dict[str, object]:
+        """`monitor` in the routes' answers."""
+        keys = ("id", "name", "state", "samples", "latest", "revision")
+        received = self.received and self.received.isoformat()
+        return {key: getattr(self, key) for key in keys} | {"received": received}
+
 
 @dataclass(frozen=True, eq=False)
 class ChartedPeriod:
