@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import alert, card, graph, icon, note, row
+from layouts.components import alert, card, folded, graph, icon, note, row
 from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
@@ -21,15 +21,19 @@ RemedyButton = Callable[[Remedy, int], Component | None]
 _GLYPHS = {"signal": "alert", "calm": "check", "waiting": "info", "unsure": "info"}
 
 
-def verdict_text(verdict: Verdict, *extras: Any, steps: Sequence[Component] = ()) -> Component:
-    """Where it is unsure, the findings stand back and the `steps` to take stand out."""
-    findings, details = verdict.findings, verdict.details
-    if verdict.state == "unsure":
-        findings, details = (), findings[:1]
-    answer = html.P([html.Strong(verdict.title), " ", " ".join(findings)], className="answer")
-    below = [note(" ".join(details), " ", *extras)] if details or extras else []
-    words = html.Div([answer, *([row(*steps)] if steps else []), *below], role="status")
-    return html.Div([icon(_GLYPHS[verdict.state]), words], className=f"verdict {verdict.state}")
+def verdict_text(
+    verdict: Verdict, *extras: Any, steps: Sequence[Component] = (), folds: bool = False
+) -> Component:
+    """Where it is unsure, the findings stand back and the `steps` stand out. It `folds` its details away."""
+    findings, aside = " ".join(verdict.findings), "" if folds else " ".join(verdict.details)
+    if verdict.step:
+        findings, aside = "", f"{findings} {aside}".strip()
+    answer = html.P([html.Strong(verdict.title), " ", findings], className="answer")
+    below = [note(aside, " ", *extras)] if aside or extras else []
+    words: list[Component] = [html.Div([answer, *([row(*steps)] if steps else []), *below], role="status")]
+    if folds and verdict.details:
+        words.append(folded("Evidence", note(" ".join(verdict.details))))
+    return html.Div([icon(_GLYPHS[verdict.look]), html.Div(words)], className=f"verdict {verdict.look}")
 
 
 def method_link(calibrated: CalibratedChart) -> Component:

@@ -20,7 +20,6 @@ from layouts.specification import specification_line
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.problems import InputError, sentence_case
 from profmon_core.report.saved_monitor import history_verdict, overview
-from profmon_core.report.standing import with_refusals
 from profmon_core.store import History, NoSuchMonitor, StorageError
 from profmon_core.store.intake.posted_samples import next_id
 from server.access import is_owner
@@ -129,9 +128,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "overview": (summary, lambda: overview(history)),
             "verdict": (
                 (summary, troubles),
-                lambda: findings.verdict_text(
-                    with_refusals(history_verdict(history), history.status.with_troubles(troubles))
-                ),
+                lambda: findings.verdict_text(history_verdict(history, troubles), folds=True),
             ),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),
             "troubles": (troubles, lambda: trouble_list(troubles)),

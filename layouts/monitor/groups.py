@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts.components import alert, graph, icon, note
 from layouts.monitor import action
 from profmon_core.analysis import Analysis, verdict_of
-from profmon_core.analysis.groups import groups_headline
+from profmon_core.analysis.groups import groups_verdict
 from profmon_core.figures.control import analysis_figure
 from profmon_core.problems import InputError, named, sentence_case
 
@@ -23,7 +23,7 @@ def group_cards(
     if not groups:
         return []
     save = [action("Save each as a monitor", "ask-save-groups", glyph="save")] * can_save
-    head = html.Div([html.H2(groups_headline(by, groups), role="status"), *save], className="card-head")
+    head = html.Div([html.H2(str(groups_verdict(by, groups)), role="status"), *save], className="card-head")
     cards = [
         _card(named(by, [value]), outcome, place, value == shown)
         for place, (value, outcome) in enumerate(groups.items())
@@ -46,7 +46,7 @@ def _card(name: str, outcome: Analysis | InputError, place: int, shown: bool) ->
         state, parts = "unsure", [note(f"No result. {outcome}")]
     else:
         verdict = verdict_of(outcome)
-        state, parts = verdict.state, [html.P(verdict.title)]
+        state, parts = verdict.look, [html.P(verdict.title)]
         if outcome.baseline:
             span, count = outcome.baseline_span, len(outcome.data)
             parts.append(note(f"Baseline: sample no. {span.start + 1:,} to {span.stop:,}, of {count:,}."))

@@ -69,7 +69,8 @@ def verdict(analysis: Analysis, *, span_named: bool = True) -> Component:
         told.insert(0, f"{baseline_span(analysis)} It was taken for you: make sure that it was in control.")
     choice = [html.P(" ".join(told), className="note", id="monitor-choice")] * bool(told)
     return html.Div(
-        [verdict_text(found, *[link] * bool(count), steps=steps), *choice], className="stack tight"
+        [verdict_text(found, *[link] * bool(count), steps=steps, folds=True), *choice],
+        className="stack tight",
     )
 
 

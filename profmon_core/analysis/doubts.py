@@ -35,14 +35,13 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
     if (wander := next((check for check in unsafe if check.code == "slow-wander"), None)) is not None:
         return Doubt(wander.doubt, "Use a longer baseline.")
     wild = [] if analysis.by_ranks else baseline.distorting
-    cause = f"{analysis.data.named(*wild)} of the baseline would distort the model" if wild else ""
+    cause = f"{analysis.data.named(*wild, most=3)} of the baseline would distort the model" if wild else ""
     codes = (one.remedies[0] for one in analysis.data.notices if one.code == "suspect-value")
     if (unsafe or wild) and (code := next(codes, None)):
         return Doubt(cause or unsafe[0].doubt, f"{code.label}, if it is a code.", code)
     if wild and not unsafe:
         exclude = Remedy("exclude", wild[0], f"Exclude {analysis.data.named(wild[0])}")
-        rest = [sample for sample in baseline.data.ids if sample != wild[0]]
-        if not _would_serve(analysis, rest, [result.chart.name for result in analysis.results]):
+        if not can_exclude(analysis, wild[:1]):
             return Doubt(cause, "Correct its readings, or lengthen the baseline and then exclude it.")
         return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
     if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
@@ -103,6 +102,13 @@ def _longer_side(analysis: Analysis) -> range | None:
     split = analysis.data.position(baseline.change_after) + 1
     side = max(range(span.start, split), range(split, span.stop), key=len)
     return side if len(side) >= _SHORTEST_STRETCH else None
+
+
+def can_exclude(analysis: Analysis, samples: Sequence[str]) -> bool:
+    """Whether the baseline would still be accepted without these samples."""
+    assert analysis.baseline is not None
+    rest = [sample for sample in analysis.baseline.data.ids if sample not in samples]
+    return _would_serve(analysis, rest, [result.chart.name for result in analysis.results])
 
 
 def _would_serve(analysis: Analysis, ids: Sequence[str], charts: Sequence[str]) -> bool:

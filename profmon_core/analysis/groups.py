@@ -5,16 +5,27 @@ from dataclasses import replace
 from typing import TypeVar
 
 from profmon_core.analysis.baseline_spans import span_that_fits
-from profmon_core.analysis.present import present_of
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.settings import BaselineSettings
-from profmon_core.analysis.verdict import verdict_of
+from profmon_core.analysis.status import status_of
+from profmon_core.analysis.verdict import Verdict
+from profmon_core.analysis.word_limits import VERDICT_WORDS, fullest_within, words_in
 from profmon_core.problems import InputError, Notice, counted, named
 from profmon_core.profiles import Profiles
 
 Outcome = TypeVar("Outcome")
 
 _WORST_FIRST = ("signal", "unsure", "waiting", "calm")
+_MOST_NAMED = 8
+# How a group stands, the worst first: its words before their names, and before their count.
+_STANDINGS = {
+    "out": ("Out of control", "Out of control now in"),
+    "unclear": ("Perhaps still out of control", "Perhaps still out of control in"),
+    "unsure": ("No safe verdict", "No safe verdict for"),
+    "broken": ("The latest sample breaks a rule", "The latest sample breaks a rule in"),
+    "back": ("Back in control after a signal", "Back in control now, after a signal, in"),
+    "calm": ("In control", "In control in"),
+}
 
 
 def for_each_group(
@@ -60,17 +71,40 @@ def worst_first(outcomes: Mapping[str, Analysis | InputError]) -> dict[str, Anal
     def badness(outcome: Analysis | InputError) -> tuple[float, bool, int]:
         if isinstance(outcome, InputError):
             return _WORST_FIRST.index("unsure") + 0.5, True, 0
-        state = verdict_of(outcome).state
-        signals = len(outcome.earliest.signals) if state == "signal" else 0
-        return _WORST_FIRST.index(state), not signals or present_of(outcome) == "back", -signals
+        status = status_of(outcome)
+        signals = len(outcome.earliest.signals) if status.state == "signal" else 0
+        return _WORST_FIRST.index(status.state), not signals or status.now == "back", -signals
 
     return dict(sorted(outcomes.items(), key=lambda entry: badness(entry[1])))
 
 
+def groups_verdict(by: str, outcomes: Mapping[str, Analysis | InputError]) -> Verdict:
+    """Its headline counts the groups that stand worst, and it names as many groups as there is room for."""
+    standings = {value: _standing(outcome) for value, outcome in outcomes.items()}
+    found = {key: [value for value in standings if standings[value] == key] for key in _STANDINGS}
+    found = {key: values for key, values in found.items() if values}
+    worst = next(iter(found))
+    share = f"{len(found[worst]):,} of {counted(len(outcomes), 'group')}" if len(found) > 1 else "every group"
+    headline = f"{_STANDINGS[worst][1]} {share}."
+
+    def lists(most: int) -> list[str]:
+        return [
+            f"{_STANDINGS[key][0]}: {named(by, values, most) if most else counted(len(values), 'group')}."
+            for key, values in found.items()
+        ]
+
+    findings = fullest_within(VERDICT_WORDS - words_in(headline), map(lists, range(_MOST_NAMED, -1, -1)))
+    states = {status_of(one).state if isinstance(one, Analysis) else "unsure" for one in outcomes.values()}
+    return Verdict(min(states, key=_WORST_FIRST.index), headline, findings)
+
+
+def _standing(outcome: Analysis | InputError) -> str:
+    if isinstance(outcome, InputError) or (status := status_of(outcome)).state in ("unsure", "waiting"):
+        return "unsure"
+    if status.now in ("out", "unclear"):
+        return status.now
+    return "unsure" if status.unjudged else "broken" if status.broken else status.now or "calm"
+
+
 def groups_headline(by: str, outcomes: Mapping[str, Analysis | InputError]) -> str:
-    states: dict[str, list[str]] = {}
-    for value, outcome in outcomes.items():
-        state = "unsure" if isinstance(outcome, InputError) else verdict_of(outcome).state
-        states.setdefault("unsure" if state == "waiting" else state, []).append(value)
-    words = {"signal": "Out of control", "unsure": "No safe verdict", "calm": "In control"}
-    return " ".join(f"{words[state]}: {named(by, values, 8)}." for state, values in states.items())
+    return str(groups_verdict(by, outcomes))

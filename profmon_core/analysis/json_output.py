@@ -3,9 +3,9 @@
 from itertools import compress
 from typing import Any
 
-from profmon_core.analysis.present import present_of
+from profmon_core.analysis.account import account_of
 from profmon_core.analysis.result import Analysis
-from profmon_core.analysis.verdict import verdict_of
+from profmon_core.analysis.verdict import Verdict, verdict_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
@@ -63,13 +63,17 @@ def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
     } | ({"where": diagnosis.where} if chart.finds_odd_samples else {})
 
 
-def monitor_json(analysis: Analysis) -> Json:
-    result, verdict = analysis.lead, verdict_of(analysis)
+def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
+    """A saved monitor gives its own `verdict`."""
+    result, verdict, account = analysis.lead, verdict or verdict_of(analysis), account_of(analysis)
+    changes = account.story.lasting if account else []
     content: Json = {
         "chart": result.chart.name,
+        "headline": verdict.headline,
         "verdict": str(verdict),
         "state": verdict.state,
-        "now": present_of(analysis),
+        "now": account and account.present,
+        "changes": [{"from": one.first, "to": one.last, "pattern": one.pattern} for one in changes],
         "samples": result.samples,
         "statistics": {name: values.tolist() for name, values in result.statistics.items()},
         "limits": bounds_json(result.calibrated),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from profmon_core.analysis.doubts import can_exclude
 from profmon_core.analysis.result import Analysis
 from profmon_core.problems import Remedy, sentence_case
 from profmon_core.profiles import Profiles
@@ -46,17 +47,14 @@ class OddBaseline:
         """A clause on the undecided samples."""
         return unlike_the_rest(self.data, self.undecided)
 
-    @property
-    def step(self) -> str:
-        return f"Exclude {'it' if len(self.undecided) == 1 else 'each'}, or keep it if it is good."
-
-    @property
-    def remedies(self) -> tuple[Remedy, Remedy]:
-        first = self.undecided[0]
-        return (
-            Remedy("exclude", first, f"Exclude {self.data.named(first)}"),
-            Remedy(KEEP, first, f"Keep {self.named(self.undecided)}"),
-        )
+    def advice(self, analysis: Analysis) -> tuple[str, tuple[Remedy | None, Remedy]]:
+        """The step to take, and its remedies. It offers no exclusion that the baseline could not bear."""
+        first, each = self.undecided[0], "each" if self.undecided[1:] else "it"
+        keep = Remedy(KEEP, first, f"Keep {self.named(self.undecided)}")
+        if not can_exclude(analysis, [first]):
+            return f"Lengthen the baseline and then exclude {each}, or keep it if it is good.", (None, keep)
+        exclude = Remedy("exclude", first, f"Exclude {self.data.named(first)}")
+        return f"Exclude {each}, or keep it if it is good.", (exclude, keep)
 
     def remarks(self) -> tuple[str, ...]:
         """On the samples that need no decision."""

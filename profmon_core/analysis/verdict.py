@@ -1,75 +1,209 @@
-"""An analysis in sentences."""
+"""An analysis in a few sentences, worded from its status and its account."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from profmon_core.analysis.account import Account, account_of, told_story
 from profmon_core.analysis.doubts import doubt_of
+from profmon_core.analysis.evidence import evidence_of
+from profmon_core.analysis.narrative import Outlook, findings_of, in_full, outlook_of
 from profmon_core.analysis.odd_baseline import OddBaseline
-from profmon_core.analysis.present import later_alarms, later_samples, present_sentence
 from profmon_core.analysis.result import Analysis
-from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.analysis.status import Status, Tone, VerdictState, status_of
+from profmon_core.analysis.word_limits import (
+    HEADLINE_WORDS,
+    VERDICT_WORDS,
+    first_within,
+    fullest_within,
+    words_in,
+)
+from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.problems import Remedy, counted
 
-_NOTABLE_CHANCE = 0.25
+ROOM = VERDICT_WORDS - 8  # a page adds a link to the warnings, and a command adds flags
+
+_LEAST_FINDINGS = 10
+_LOOKS: dict[Tone, VerdictState] = {"signal": "signal", "warning": "unsure", "calm": "calm"}
 
 
 @dataclass(frozen=True)
 class Verdict:
-    state: Literal["signal", "calm", "waiting", "unsure"]
-    headline: str
-    findings: tuple[str, ...]  # when it began, and what moved
-    details: tuple[str, ...] = ()
-    present: str = ""  # how things stand at the latest sample
-    remedy: Remedy | None = None  # the step that an unsure headline names
+    state: VerdictState
+    headline: str  # how things stand now, in one sentence
+    findings: tuple[str, ...]  # since when, and what moved
+    details: tuple[str, ...] = ()  # the evidence
+    step: str = ""  # what to do about an unsure headline
+    remedy: Remedy | None = None  # that step as an option
     other_remedy: Remedy | None = None  # where it leaves a choice
+    tone: Tone | None = None  # the status's, which also heeds rules, acknowledgements and troubles
 
     @property
     def title(self) -> str:
-        return f"{self.headline} {self.present}".strip()
+        return f"{self.headline} {self.step}".strip()
+
+    @property
+    def look(self) -> VerdictState:
+        """The colour of its box."""
+        return self.state if self.tone is None else _LOOKS.get(self.tone, "waiting")
 
     def __str__(self) -> str:
         return " ".join([self.title, *self.findings])
 
 
-def verdict_of(analysis: Analysis) -> Verdict:
-    return with_doubt(at_face_value(analysis), analysis)
+class _Concern(NamedTuple):
+    """Something beside the charts that the reader must know."""
+
+    wordings: tuple[str, ...]  # of one sentence: the fullest first, and the last without the user's names
+    reason: str = ""
+    caveat: str = ""  # what must then be put before anything that the charts say
+    step: str = ""
+    remedies: tuple[Remedy | None, Remedy | None] = (None, None)
 
 
-def with_doubt(verdict: Verdict, analysis: Analysis) -> Verdict:
-    if verdict.state == "waiting" or (doubt := doubt_of(analysis)) is None:
-        return _with_odd_baseline(verdict, OddBaseline.of(analysis))
-    taken = f"Taken at face value: {verdict.title[0].lower()}{verdict.title[1:]}"
-    headline = f"No safe verdict: {doubt.cause}. {doubt.step}"
-    return Verdict("unsure", headline, (taken, *verdict.findings), verdict.details, remedy=doubt.remedy)
+def verdict_of(
+    analysis: Analysis,
+    status: Status | None = None,
+    *,
+    outlook: Outlook | None = None,
+    of_alarm: bool = False,
+    room: int = ROOM,
+    with_details: bool = True,
+) -> Verdict:
+    """What does not fit in `room` words is among its details, which take a second diagnosis.
+
+    `status` and `outlook` replace the analysis's own, for a caller that knows more than the charts do.
+    With `of_alarm` it tells of the analysis's `alarm`, and not of the latest change.
+    """
+    status, account = status or status_of(analysis), account_of(analysis, of_alarm=of_alarm)
+    concerns = _concerns(analysis, status)
+    caveat = next((one.caveat for one in concerns if one.caveat), "")
+    outlook = outlook or _outlook(analysis, status, account)
+    is_out = status.alarming and not status.doubted and account is not None and account.present == "out"
+    lead = concerns[0] if concerns and not (is_out and not caveat) else _Concern(outlook.wordings)
+    headline = first_within(HEADLINE_WORDS, lead.wordings)
+    step = first_within(HEADLINE_WORDS, [lead.step, "See the evidence."])
+    left_out = [one for one in (lead.wordings[0], lead.step) if one not in (headline, step)]
+
+    said: list[str] = []
+    wanted = [(lead.reason,), *(part for one in concerns if one is not lead for part in _parts(one))]
+    if lead in concerns and (caveat or account is not None) and status.charted:
+        wanted.append(tuple(_after(caveat, one) for one in outlook.wordings))
+    for wordings in wanted:
+        free = room - _LEAST_FINDINGS - words_in(headline, step, *said)
+        said += filter(None, fitting := fullest_within(free, [[one] for one in wordings]))
+        left_out += [] if fitting == wordings[:1] else wordings[:1]
+
+    is_named = outlook.names_alarm and {headline, *said} & {
+        _after(opening, one) for one in outlook.wordings[:-1] for opening in ("", caveat)
+    }
+    free = room - words_in(headline, step, *said)
+    findings, rest = _findings(analysis, status, account, free, is_named=bool(is_named))
+    if with_details:
+        left_out += [*evidence_of(analysis, account, findings), *rest]
+    return Verdict(
+        status.state, headline, (*said, *findings), tuple(left_out), step, *lead.remedies, status.tone
+    )
 
 
-def _with_odd_baseline(verdict: Verdict, odd: OddBaseline) -> Verdict:
-    """Green would say that nothing was found. A signal stands as it is."""
-    if verdict.state != "calm":
-        return replace(verdict, details=(*verdict.details, *odd.warning(), *odd.remarks()))
-    if not odd.undecided:
-        return replace(verdict, findings=(*verdict.findings, *odd.remarks()))
-    headline, (exclude, keep) = f"No signal, but {odd.fault}. {odd.step}", odd.remedies
-    details = (*verdict.details, *odd.remarks())
-    return Verdict("unsure", headline, verdict.findings, details, verdict.present, exclude, keep)
+def _parts(concern: _Concern) -> list[tuple[str, ...]]:
+    return [concern.wordings, (concern.reason,), (concern.step,)]
 
 
-def at_face_value(analysis: Analysis, *, with_details: bool = True) -> Verdict:
-    """What the charts say, whether or not their model holds. The details take a second diagnosis."""
-    result, data = analysis.earliest, analysis.data
-    if not len(result.positions):
-        return Verdict("waiting", "No sample to judge yet.", (_why_waiting(analysis),))
-    findings, details = _findings(analysis), _details(analysis) if with_details else ()
-    unjudged = f"The latest, {data.named(data.ids[-1])}, could not be judged."
-    present = unjudged if len(result.data) - 1 in result.skipped else present_sentence(analysis)
-    if result.first_signal is not None:
-        return Verdict(
-            "signal", f"Out of control at {data.named(result.first_signal)}.", findings, details, present
+def _after(caveat: str, sentence: str) -> str:
+    return f"{caveat}: {sentence[0].lower()}{sentence[1:]}" if caveat else sentence
+
+
+def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Outlook:
+    if account is None:
+        return Outlook(("In control." if status.charted else "No sample to judge yet.",))
+    if not status.acknowledged:
+        return outlook_of(account, is_current=not (status.unjudged or status.refusing or status.silent))
+    first = analysis.alarm or analysis.earliest.first_signal or account.alarm
+    alarm, latest = map(analysis.data.named, (first, account.latest))
+    if account.signals:
+        still = f"Acknowledged, and still {'out of control' if account.present == 'out' else 'signalling'}"
+        return Outlook((f"{still} at {latest}.", f"{still}."), True)
+    lasts = {"out": ", but the change probably lasts", "unclear": ", but the change may last", "back": ""}
+    return Outlook(
+        (
+            f"The signal at {alarm} is acknowledged, and {latest} gives none{lasts[account.present]}.",
+            f"The signal is acknowledged, and the latest sample gives none{lasts[account.present]}.",
+        ),
+        True,
+    )
+
+
+def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
+    """The most pressing first."""
+    found, named = [], analysis.data.named
+    if status.refusing:
+        refused = "New samples are being refused, so they are not judged."
+        found.append(_Concern((refused,), caveat="Up to the last stored sample"))
+    if status.doubted and (doubt := doubt_of(analysis)):
+        wordings = (f"No safe verdict: {doubt.cause}.", "No safe verdict: the baseline is in doubt.")
+        found.append(_Concern(wordings, "", "Taken at face value", doubt.step, (doubt.remedy, None)))
+    if status.silent:
+        found.append(_Concern(("The next sample is long overdue.",), caveat="Up to the last sample"))
+    if (unjudged := status.unjudged) is not None:
+        fate = "could be judged only in part" if unjudged.in_part else "could not be judged"
+        opening = "The" if status.signalled or found else "No safe verdict: the"
+        wordings = (
+            f"{opening} latest sample, {named(unjudged.sample)}, {fate}.",
+            f"{opening} latest sample {fate}.",
         )
-    span = " to ".join(map(data.named, dict.fromkeys([result.samples[0], result.samples[-1]])))
-    calm = f"No signal in {counted(len(result.positions), 'sample')}, {span}."
-    return Verdict("calm", "In control.", (calm, *findings), details, present)
+        found.append(_Concern(wordings, unjudged.reason, "As far as could be judged"))
+    is_quiet = status.charted and not status.signalled
+    if status.odd_baseline and is_quiet:
+        odd = OddBaseline.of(analysis)
+        faults = (odd.fault, "part of the baseline is unlike the rest")
+        wordings = (f"No signal, but {faults[0]}.", f"No signal, but {faults[1]}.")
+        step, remedies = odd.advice(analysis)
+        found.append(_Concern(wordings, step=step, remedies=remedies))
+    for finding in status.broken:
+        flag, where = finding.flag, f"{named(finding.sample)}, the latest sample"
+        if is_quiet and not found:
+            flag = f"In control, but {flag[0].lower() + flag[1:] if flag[1:2].islower() else flag}"
+        bare = "The latest sample breaks a rule."
+        found.append(_Concern((f"{flag} at {where}.", f"{flag} at the latest sample.", bare), finding.reason))
+    return found
+
+
+def _findings(
+    analysis: Analysis, status: Status, account: Account | None, room: int, *, is_named: bool
+) -> tuple[tuple[str, ...], list[str]]:
+    """Those that fit, and what is left for the evidence. The alarm `is_named` if an earlier sentence has it."""
+    odd, named = OddBaseline.of(analysis), analysis.data.named
+    if not status.charted:
+        return fullest_within(room, [[_why_waiting(analysis)]]), list(odd.remarks())
+    if account is None:
+        count, samples = counted(len(analysis.lead.positions), "sample"), analysis.lead.samples
+        span = " to ".join(map(named, dict.fromkeys([*samples[:1], *samples[-1:]])))
+        calm, more = f"No signal in {count}, {span}.", [*_seen_from(analysis, VERDICT_WORDS), *odd.remarks()]
+        findings = fullest_within(room, [[calm, *more], [calm], [f"No signal in {count}."]])
+        return findings, [one for one in more if one not in findings]
+    rest = [*odd.warning(), *odd.remarks()]
+    if analysis.at is None:
+        findings = () if is_named else findings_of(account.story, room, account.alarm)
+        return findings or findings_of(account.story, room), rest
+    out = () if is_named else fullest_within(room // 2, [[f"Out of control at {named(account.alarm)}."]])
+    seen, whole = _seen_from(analysis, room - words_in(*out)), _seen_from(analysis, None)
+    return (*out, *seen), rest if set(whole) <= set(seen) else [*whole, *rest]
+
+
+def _seen_from(analysis: Analysis, room: int | None) -> Sequence[str]:
+    """What the samples up to the chosen one showed. Without `room`, all of it."""
+    if analysis.at is None or (story := told_story(analysis)) is None:
+        return ()
+    moment = analysis.data.named(story.diagnosis.at)
+    if not story.diagnosis.signalled:
+        quiet = f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is diagnosed there."
+        return (quiet,) if room is None else fullest_within(room, [[quiet]])
+    opening = f"Seen from {moment}:"
+    told = in_full(story, story.notable) if room is None else findings_of(story, room - words_in(opening))
+    if story.diagnosis.at != analysis.lead.samples[-1]:
+        told = [one.replace("It is too early", "It was too early") for one in told]
+    return (opening, *told) if told else ()
 
 
 def _why_waiting(analysis: Analysis) -> str:
@@ -77,82 +211,10 @@ def _why_waiting(analysis: Analysis) -> str:
         return "No monitored sample has enough readings to be judged."
     if not len(analysis.data):
         return "The chart starts with the first sample."
+    if analysis.resumed == len(analysis.data) > analysis.baseline_span.stop:
+        return "The chart starts afresh with the next sample."
     count = counted(len(analysis.data), "sample")
     return f"The baseline takes the {count} so far, and the chart starts with the next."
-
-
-def _findings(analysis: Analysis) -> tuple[str, ...]:
-    diagnosis = analysis.told
-    if diagnosis is None:
-        return ()
-    moment = analysis.data.named(diagnosis.at)
-    if not diagnosis.signalled:
-        return (
-            f"{analysis.lead.chart.title} had not signalled by {moment}, so no change is diagnosed there.",
-        )
-    return (*[f"Seen from {moment}:"] * (analysis.at is not None), *diagnosis.sentences())
-
-
-def _details(analysis: Analysis) -> tuple[str, ...]:
-    diagnosis, details = analysis.told, []
-    if any(result.signalled.any() for result in analysis.results):
-        details += [_signals(result) for result in analysis.results]
-    if diagnosis is not None and diagnosis.signalled:
-        details += [*later_samples(analysis), *diagnosis.doubts(), *later_alarms(analysis)]
-    waits = filter(None, map(next_sample, analysis.results))
-    return (*details, *_chance_alarm(analysis), *_unjudged(analysis), *waits)
-
-
-def _unjudged(analysis: Analysis) -> list[str]:
-    """A sample that the chart saw in part, or not at all, must not pass for one in control."""
-    result = analysis.lead
-    partly = [notice.message for notice in result.notices if notice.code in ("cut-short", "beyond-the-grid")]
-    partly += [notice.message for notice in analysis.notices if notice.code == "partial-sample"]
-    skipped = result.data.take(result.skipped).ids
-    return (
-        [f"Not judged, for too few usable readings: {result.data.named(*skipped)}."] if skipped else []
-    ) + partly
-
-
-def _signals(result: Result) -> str:
-    signals, title = result.signals, result.chart.title
-    if not signals:
-        return f"{title} gives no signal."
-    first = int(result.signalled.argmax())
-    label = result.labels[first]
-    part = {"": "", "both": ", first on both mean and variability"}.get(label, f", first on its {label} part")
-    if any(
-        watches == label and result.components[key][first] < 0 for key, watches in result.chart.parts.items()
-    ):
-        part += ", which is negative: the samples vary less than the model predicts"
-    return f"{title} signals at {result.data.named(*signals, most=4)}{part}."
-
-
-def _chance_alarm(analysis: Analysis) -> list[str]:
-    """In a long series some signal is to be expected, which the reader should know."""
-    result = analysis.earliest
-    arl0 = result.calibrated.limits.arl0
-    if arl0 is None or analysis.hindsight is None or analysis.hindsight.change.is_clear:
-        return []
-    waited = int(result.signalled.argmax()) + 1
-    chance = 1 - math.exp(-waited / arl0)
-    if chance < _NOTABLE_CHANCE:
-        return []
-    return [
-        f"Even in control, a false alarm comes within {waited:,} samples {min(chance, 0.99):.0%} of the time."
-    ]
-
-
-def next_sample(result: Result) -> str | None:
-    """With variable sampling, when to sample again."""
-    wait, intervals = result.next_interval, result.calibrated.limits.intervals
-    if wait is None or intervals is None:
-        return None
-    when, side = ("early", "above") if wait == intervals.short else ("later", "below")
-    return (
-        f"Take the next sample {when}, after {wait:g} × the usual interval: "
-        f"{result.chart.title} is {side} its warning limit."
-    )
 
 
 def baseline_cost(calibrated: CalibratedChart) -> str | None:

@@ -163,18 +163,6 @@ class Diagnosis:
         """The main change and the latest others, in order of time."""
         return sorted([self.change, *self._others[-_MOST_OTHERS:]], key=lambda one: int(one.positions[0]))
 
-    @property
-    def foremost(self) -> Change:
-        """The main change; or if that may be a false alarm, the first clear one that is told."""
-        return self._others[-_MOST_OTHERS:][0] if self.change.is_doubtful and self._others else self.change
-
-    @property
-    def marked(self) -> list[Change]:
-        """Those that a plot draws lines for. A further odd sample needs none, since its signal shows it."""
-        return [
-            one for one in self.told if self.signalled and (one is self.foremost or not self.is_alone(one))
-        ]
-
     def sentences(self) -> list[str]:
         sentences: list[str] = []
         told, gives_way = self.told, False
@@ -195,17 +183,6 @@ class Diagnosis:
             else:
                 sentences += [wording.when(change, self.data, link=link, gives_way=gives_way), *what]
         return sentences
-
-    def doubts(self) -> list[str]:
-        """How sure the cause, the pattern and the start are, of the latest change that is told."""
-        change = self.told[-1]
-        if change.is_doubtful:
-            return []
-        doubts = [*wording.cause_doubts(change, self.model), *wording.pattern_doubts(change)]
-        doubts += [] if self.is_alone(change) else wording.start_doubts(change, self.data)
-        if doubts and len(self.told) > 1:
-            doubts[0] = f"On the latest change: {doubts[0][0].lower()}{doubts[0][1:]}"
-        return doubts
 
     def __repr__(self) -> str:
         return " ".join([f"At {self.data.named(self.at)}:", *self.sentences()])

@@ -12,6 +12,7 @@ from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis.changes import Change, Start
 from profmon_core.diagnosis.episodes import Episode
 from profmon_core.diagnosis.patterns import PatternFit, confidence_set, fit_patterns
+from profmon_core.diagnosis.returns import held_to_the_chart
 from profmon_core.families import Model, family_of
 from profmon_core.families.base.change_search import Search
 from profmon_core.families.base.serial import samples_for_one
@@ -108,7 +109,8 @@ class Tracer:
         wanted = [latest] if self._signalled[-1] or not self._signalled.any() else []
         wanted = [*([] if about is None else [about]), *wanted]
         fits = fit_patterns(course, self._signalled, wanted, size)
-        return fits or fit_patterns(course, self._signalled, [latest], size)
+        fits = fits or fit_patterns(course, self._signalled, [latest], size)
+        return held_to_the_chart(fits, course.scores, self._result)
 
     def _plain_step(self) -> PatternFit:
         """For a family that tells no patterns: the splits within its margin count alike."""

@@ -83,10 +83,15 @@ def start_doubts(change: Change, data: Profiles) -> list[str]:
     return [span, f"The next most likely start is {moment(data, start.runner_up)}."]
 
 
-def pattern_doubts(change: Change) -> list[str]:
+def pattern_doubts(change: Change, *, has_ended: bool) -> list[str]:
     if not change.odds:
         return []
+    if has_ended:
+        is_sure = change.odds["isolated"] + change.odds["ended"] >= SURE
+        return [] if is_sure else ["That it has ended is likely, but not certain."]
     first, second = sorted(change.odds, key=lambda pattern: -change.odds[pattern])[:2]
+    if first in ("isolated", "ended"):
+        return ["It is too early to tell whether it will last."]
     if change.pattern is None and change.odds[first] >= SURE:
         return ["It is too early to tell whether it will last."]
     if change.pattern is None:

@@ -30,7 +30,7 @@ class _Focus:
             len(positions),
             band.curves(view.data.take(spread_over(positions, _MOST_AVERAGED))),
         )
-        found = view.diagnosis.movements if view.diagnosis and in_change else ()
+        found = view.subject.movements if view.subject and in_change else ()
         self.stretches = [one.where for one in found if one.where]
         self.departures = band.departures(self.curves)
         self.response = self.stretches[0].response if self.stretches else int(self.departures.argmax())

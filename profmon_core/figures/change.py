@@ -16,8 +16,8 @@ _MOST_PARTS = 6
 def change_panel(view: Viewpoint) -> Panel | None:
     if (diagnosis := view.diagnosis) is None:
         return None
-    if diagnosis.foremost is not diagnosis.change:
-        diagnosis = diagnosis_at(view.result, diagnosis.position, int(diagnosis.foremost.positions[0]))
+    if view.subject and not view.subject.overlaps(diagnosis.change):
+        diagnosis = diagnosis_at(view.result, diagnosis.position, int(view.subject.positions[0]))
     canvas = Canvas(row_height=210, legend=True)
     (plot,), total = canvas.plots, diagnosis.lr_curve
     kept = thinned(total)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.account import told_story
 from profmon_core.arrays import Floats, Ints
 from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
@@ -119,22 +120,22 @@ def analysis_figure(analysis: Analysis, *, small: bool = False) -> Figure:
 
 def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], list[Band]]:
     """The change point, its confidence set, and the chosen sample, for data that start at `offset`."""
-    diagnosis = analysis.told
+    story = told_story(analysis)
     marks: list[Mark] = []
     bands: list[Band] = []
     no_room = 0.08 * (offset + len(analysis.data))  # for a label on the left
     offset += analysis.offset(analysis.lead)
-    if diagnosis is None:
+    if story is None:
         return marks, bands
-    for change in diagnosis.marked:
+    for change in story.marked:
         start = change.start.split + offset + 0.5
         marks.append(Mark(start, "drift" if change.drifts else "change", right=start < no_room))
         marks += [Mark(change.last + offset + 0.5, "end", right=True)] * change.came_back
         first, last = change.start.plausible[[0, -1]] + offset + 0.5
-        if last > first and change is diagnosis.foremost and not diagnosis.is_alone(change):
+        if last > first and change is story.subject and not story.is_alone(change):
             bands.append(Band(first, last, colour=ACCENT_SHADE))
     if analysis.at is not None:
-        chosen = diagnosis.position + offset
+        chosen = story.diagnosis.position + offset
         marks.append(Mark(chosen, "chosen", HIGHLIGHT, low=True, right=chosen < no_room))
     return marks, bands
 

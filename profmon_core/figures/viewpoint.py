@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.analysis import Analysis
+from profmon_core.analysis.account import told_story
 from profmon_core.arrays import Floats, Ints
 from profmon_core.figures.canvas import Plot, line_style
 from profmon_core.figures.sample_axis import SampleAxis, line_mode, thinned
@@ -28,23 +29,23 @@ class Viewpoint:
         self.offset, self.axis = analysis.offset(result), SampleAxis(analysis.data)
         self.model = analysis.model if diagnosis is None else diagnosis.model
         self.charted = result.positions + self.offset
-        self.changes = diagnosis.told if diagnosis and diagnosis.signalled else []
-        self.changed = (
-            diagnosis.change.positions + self.offset if diagnosis and self.changes else self.charted[:0]
-        )
+        story = told_story(analysis)
+        self.changes, self._marked = (story.shown, story.marked) if story else ([], [])
+        self.subject = (story.subject or self.changes[-1]) if story and self.changes else None
+        self.changed = self.subject.positions + self.offset if self.subject else self.charted[:0]
         self.chosen = self._chosen(analysis)
         self._used = np.union1d(analysis.baseline_positions, self.charted).astype(np.int64)
 
     def _chosen(self, analysis: Analysis) -> int:
-        """The sample that was clicked; or else the signal, or the changed sample nearest to it."""
-        if (sample := analysis.at or analysis.alarm or self.result.first_signal) is None:
+        """The sample that was clicked; or else the change's first signal, or the changed sample nearest to it."""
+        if analysis.at is not None:
+            return self.result.data.position(analysis.at) + self.offset
+        if not len(self.changed):
             return int(self.charted[-1])
-        position = self.result.data.position(sample) + self.offset
-        return (
-            position
-            if analysis.at or not len(self.changed)
-            else int(np.clip(position, *self.changed[[0, -1]]))
-        )
+        signals = self.charted[self.result.signalled]
+        since = self.result.data.position(analysis.alarm) + self.offset if analysis.alarm else 0
+        own = signals[signals >= max(self.changed[0], since)]
+        return int(np.clip(own[0] if len(own) else 0, *self.changed[[0, -1]]))
 
     def sides(self) -> list[Group]:
         """The samples that changed and the others; all of them as one group when none did."""
@@ -64,7 +65,7 @@ class Viewpoint:
         """Make this a plot against the samples, with the change marked. It shows the charted, or `drawn`."""
         drawn = self.charted if drawn is None else drawn
         self.axis.dress(plot, ticks=ticks, within=range(drawn.min(), drawn.max() + 1))
-        for change in self.diagnosis.marked if self.diagnosis else []:
+        for change in self._marked:
             for split in (change.start.split, *[change.last] * change.came_back):
                 plot.moment(self.axis.at(split + self.offset + 0.5))
 

@@ -1,13 +1,15 @@
 """What an alert says."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from profmon_core.analysis.verdict import at_face_value, with_doubt
+from profmon_core.analysis.narrative import Outlook
+from profmon_core.analysis.verdict import ROOM, verdict_of
+from profmon_core.analysis.word_limits import first_within, words_in
 from profmon_core.report.saved_monitor import history_verdict, local_time
 from profmon_core.store import History
 from profmon_core.store.outbox import Alert
 
+_WITHDRAWAL_WORDS = 15
 _MOST_CHARACTERS = 1200  # of the verdict, so that the link fits a chat message
 
 
@@ -23,13 +25,15 @@ def alert_message(alert: Alert, history: History, link: str) -> Message:
     explained = (period.explaining(alert.sample) for period in reversed(history.periods))
     analysis = next(filter(None, explained), None) if alert.kind == "signal" else None
     if analysis is None:
-        words = f"After a correction, {sample} gives no signal. {history_verdict(history)}"
+        wordings = [f"After a correction, {which} gives no signal." for which in (sample, "this sample")]
+        withdrawn = first_within(_WITHDRAWAL_WORDS, wordings)
+        words = f"{withdrawn} {history_verdict(history, room=ROOM - words_in(withdrawn))}"
         return _message(alert, f"the signal at {sample} is withdrawn", words, link, urgent=False)
-    verdict = replace(at_face_value(analysis), headline=f"Out of control at {sample}.")
-    if len(analysis.data) < len(history.data):
-        verdict = replace(verdict, present="The chart has been restarted since.")
-    verdict = with_doubt(verdict, analysis)
-    title = f"signal at {sample}" + ", but no safe verdict" * (verdict.state == "unsure")
+    since = "but the chart has been restarted since."
+    restarted = Outlook((f"Out of control at {sample}, {since}", f"There was a signal, {since}"), True)
+    outlook = restarted if len(analysis.data) < len(history.data) else None
+    verdict = verdict_of(analysis, outlook=outlook, of_alarm=True, with_details=False)
+    title = f"signal at {sample}" + (", but no safe verdict" if verdict.state == "unsure" else "")
     return _message(alert, title, str(verdict), link, urgent=True)
 
 

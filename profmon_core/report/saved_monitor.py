@@ -1,11 +1,12 @@
 """A monitor's history in sentences, tables and one figure, which its page and its report share."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
 from profmon_core.analysis import Analysis, Verdict
-from profmon_core.analysis.present import present_of
-from profmon_core.analysis.verdict import at_face_value, with_doubt
+from profmon_core.analysis.troubles import Trouble
+from profmon_core.analysis.verdict import ROOM, verdict_of
 from profmon_core.arrays import Floats
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
@@ -48,33 +49,19 @@ def overview(history: History) -> str:
     return f"{curve} · {charts} · {counted(len(data), 'sample')}{latest}"
 
 
-def history_verdict(history: History) -> Verdict:
-    """The latest period's verdict, told from its newest alarm and with regard to acknowledgements."""
-    return with_doubt(_acknowledged_verdict(history), history.analysis)
+def history_verdict(history: History, troubles: Iterable[Trouble] = (), *, room: int = ROOM) -> Verdict:
+    """The latest period's verdict, from its newest alarm on."""
+    verdict = verdict_of(history.analysis, history.status.with_troubles(troubles), room=room)
+    return replace(verdict, details=(*_on_acknowledgements(history), *verdict.details))
 
 
-def _acknowledged_verdict(history: History) -> Verdict:
-    verdict, data = at_face_value(history.analysis), history.data
-    if history.alarm is None:
-        if len(history.periods) > 1 and history.periods[-1].record.start == len(data):
-            return replace(verdict, findings=("The chart starts afresh with the next sample.",))
-        return verdict
-    alarm, latest = (data.named(data.ids[position]) for position in (history.alarm, -1))
-    beyond = history.signals[-1] == len(data) - 1
+def _on_acknowledgements(history: History) -> list[str]:
+    if history.uncovered:
+        return ["A correction has brought a signal about since the last acknowledgement."]
     if history.open_signals:
-        earlier = ["Earlier signals have been acknowledged."] if history.alarm != history.signals[0] else []
-        if history.uncovered:
-            earlier = ["A correction has brought this signal about since the last acknowledgement."]
-        return replace(verdict, headline=f"Out of control at {alarm}.", details=(*earlier, *verdict.details))
-    if beyond:
-        advice = (
-            "Once the cause is removed, restart the chart; if the change is permanent, set a new baseline."
-        )
-        still = "signalling" if present_of(history.analysis) == "back" else "out of control"
-        headline = f"Acknowledged, and still {still} at {latest}."
-        return replace(verdict, headline=headline, present="", details=(*verdict.details, advice))
-    headline = f"The signal at {alarm} is acknowledged, and {latest} gives none."
-    return replace(verdict, state="waiting", headline=headline, present="")
+        return ["Earlier signals have been acknowledged."] if history.alarm != history.signals[0] else []
+    advice = "Once the cause is removed, restart the chart; if the change is permanent, set a new baseline."
+    return [advice] if history.status.beyond else []
 
 
 def _drawn_periods(history: History) -> list[tuple[int, ChartedPeriod]]:

@@ -4,8 +4,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from profmon_core.analysis import Analysis, Verdict
-from profmon_core.analysis.present import present_of
-from profmon_core.analysis.verdict import at_face_value, next_sample
+from profmon_core.analysis.account import account_of
+from profmon_core.analysis.evidence import next_sample
+from profmon_core.analysis.narrative import Outlook
+from profmon_core.analysis.verdict import verdict_of
+from profmon_core.analysis.word_limits import VERDICT_WORDS, words_in
 from profmon_core.problems import listing
 from profmon_core.shifts import Shift
 from profmon_core.simulator import mystery
@@ -129,16 +132,8 @@ def live_verdict(
         return _mystery_verdict(status)
     shift = status.shift
     truth = shift and shift.describe(scenario.model)
-    if analysis is not None and (diagnosis := analysis.told) is not None:
-        verdict = at_face_value(analysis, with_details=False)
-        # The run may have gone on since that sample, and only a return to control stays true.
-        present = verdict.present if present_of(analysis) == "back" else ""
-        if playing:
-            findings = f"Seen from sample {diagnosis.at}:", *verdict.findings
-            basis = "Pause for a diagnosis from all the samples."
-        else:
-            findings, basis = verdict.findings, f"The diagnosis uses the samples up to {diagnosis.at}."
-        return replace(verdict, findings=findings, details=(f"The truth: {truth}.", basis), present=present)
+    if analysis is not None and analysis.hindsight is not None:
+        return _diagnosed_verdict(analysis, f"The truth: {truth}.", playing=playing)
     if status.diagnosed_at is not None:
         first = f"Out of control at sample {min(filter(None, status.signals))}."
         return Verdict(
@@ -169,6 +164,20 @@ def live_verdict(
     return Verdict(
         "calm", "In control.", ("The simulated process has not changed, and no chart has signalled.",), ahead
     )
+
+
+def _diagnosed_verdict(analysis: Analysis, truth: str, *, playing: bool) -> Verdict:
+    """Its details are in view, so they count towards its length."""
+    account = account_of(analysis)
+    assert account is not None
+    seen, basis, outlook = [], f"The diagnosis uses the samples up to {account.latest}.", None
+    if playing:
+        seen, basis = [f"Seen from sample {account.latest}:"], "Pause for a diagnosis from all the samples."
+        if account.present != "back":  # the run has gone on since, and only a return to control stays true
+            outlook = Outlook((f"Out of control at sample {account.alarm}.", "Out of control."), True)
+    room = VERDICT_WORDS - words_in(*seen, truth, basis)
+    verdict = verdict_of(analysis, outlook=outlook, room=room, with_details=False)
+    return replace(verdict, findings=(*seen, *verdict.findings), details=(truth, basis))
 
 
 def _mystery_verdict(status: RunProgress) -> Verdict:

@@ -1,0 +1,197 @@
+"""What happened to a process that signalled, as facts. Sentences, JSON and figures are all made from them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from profmon_core.analysis.present import Present, chance_out, present_at, traced
+from profmon_core.analysis.result import Analysis
+from profmon_core.charts.monitoring import Result
+from profmon_core.diagnosis import Diagnosis
+from profmon_core.diagnosis.changes import SURE, Change
+from profmon_core.diagnosis.patterns import Pattern
+from profmon_core.diagnosis.tracing import last_run
+
+_MOST_SHOWN = 3
+
+
+class LastingChange(NamedTuple):
+    first: str  # the id of the first sample affected
+    last: str | None  # None while it lasts, or may
+    pattern: Pattern | None
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """A diagnosis's changes, in order of time. Their positions count in the diagnosis's data."""
+
+    diagnosis: Diagnosis
+    changes: tuple[Change, ...]
+    spell: tuple[Change, ...]  # the unbroken run of changes that the verdict is about
+    going_on: Change | None  # the one that is there in the last sample, or may be
+    may_have_ended: bool = False  # `going_on` may
+
+    @classmethod
+    def of(cls, diagnosis: Diagnosis, result: Result, present: Present | None, *, of_alarm: bool) -> Self:
+        """It agrees with the `present`. Its spell is the latest, or the one of the diagnosis's own signal."""
+        changes = _with_last_odd_sample_joined(diagnosis)
+        place = max(range(len(changes)), key=lambda i: changes[i].last)
+        if present == "back" and not changes[place].came_back:
+            changes[place] = _ended(changes[place], result)
+        latest = changes[place]
+        going_on = latest if present == "unclear" or not latest.came_back else None
+        if of_alarm:
+            anchor = next((one for one in changes if one.overlaps(diagnosis.change)), latest)
+        else:
+            clear = [one for one in changes if not one.is_doubtful]
+            anchor = going_on or max(clear or changes, key=lambda one: one.last)
+        is_new = present == "out" and going_on is None and not of_alarm  # no change explains the signal yet
+        spell = () if is_new else _spell_around(anchor, changes, result)
+        return cls(diagnosis, tuple(changes), spell, going_on, present == "unclear")
+
+    @property
+    def subject(self) -> Change | None:
+        """The change whose movements the verdict gives."""
+        return self.spell[-1] if self.spell else None
+
+    @property
+    def notable(self) -> list[Change]:
+        """Without those that may be false alarms, unless the verdict is about one."""
+        return [
+            one for one in self.changes if not one.is_doubtful or one is self.going_on or one in self.spell
+        ]
+
+    @property
+    def shown(self) -> list[Change]:
+        """Those that figures show."""
+        latest = [*self.notable[-_MOST_SHOWN:], *self.spell[:1], *self.spell[-1:]]
+        return [one for one in self.changes if one in latest and self.diagnosis.signalled]
+
+    @property
+    def marked(self) -> list[Change]:
+        """Those that a plot draws lines for. A further odd sample needs none, since its signal shows it."""
+        return [one for one in self.shown if one is self.subject or not self.is_alone(one)]
+
+    def is_alone(self, change: Change) -> bool:
+        return self.diagnosis.is_alone(change)
+
+    def has_ended(self, change: Change) -> bool:
+        """Whether the process came back after it."""
+        return change.came_back and change is not self.going_on
+
+    @property
+    def lasting(self) -> list[LastingChange]:
+        ids = self.diagnosis.data.ids
+        return [
+            LastingChange(ids[one.positions[0]], None, None if one.came_back else one.pattern)
+            if one is self.going_on
+            else LastingChange(ids[one.positions[0]], ids[one.last], one.pattern)
+            for one in self.notable
+            if not self.is_alone(one)
+        ]
+
+
+def _with_last_odd_sample_joined(diagnosis: Diagnosis) -> list[Change]:
+    """A lasting change that gave way to one odd sample is not over before that sample is."""
+    changes = list(diagnosis.changes)
+    if len(changes) > 1:
+        before, odd = changes[-2:]
+        gave_way = before.last == odd.start.split and not before.came_back
+        if gave_way and len(odd.positions) == 1 < len(before.positions):
+            changes[-2] = replace(
+                before,
+                positions=np.append(before.positions, odd.last),
+                shares=np.append(before.shares, 1.0),
+                pattern="ended" if odd.came_back else before.pattern,
+                lasts=odd.lasts,
+                came_back=odd.came_back,
+            )
+    return changes
+
+
+def _ended(change: Change, result: Result) -> Change:
+    """One that was traced to the last sample, but is unlikely to be there. It ends with its last signal."""
+    signals = np.flatnonzero(np.isin(change.positions, result.positions[result.signalled]))
+    count = int(signals[-1]) + 1 if len(signals) else len(change.positions)
+    return replace(
+        change,
+        positions=change.positions[:count],
+        shares=change.shares[:count],
+        pattern="isolated" if count == 1 else "ended",
+        came_back=True,
+    )
+
+
+def _spell_around(anchor: Change, changes: list[Change], result: Result) -> tuple[Change, ...]:
+    """The changes that led to the anchor, and from it, without a return to control."""
+
+    def leads_to(earlier: Change, later: Change) -> bool:
+        between = (result.positions > earlier.last) & (result.positions < later.positions[0])
+        return not earlier.came_back and bool(result.signalled[between].all())
+
+    spells: list[list[Change]] = []
+    for change in changes:
+        if spells and change.last <= spells[-1][-1].last:  # an odd sample within another change
+            if change is anchor:
+                return (anchor,)
+        elif spells and leads_to(spells[-1][-1], change):
+            spells[-1].append(change)
+        else:
+            spells.append([change])
+    return next(tuple(spell) for spell in spells if anchor in spell)
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    analysis: Analysis  # its `lead` is the chart that was traced
+    story: Story  # from all the samples
+    present: Present
+    is_sure: bool  # of the present
+    signals: bool  # some chart does, at the latest charted sample
+    alarm: str  # the id of the signal that began the spell
+
+    @property
+    def is_unbroken(self) -> bool:
+        """Whether the spell holds both the alarm and the latest sample."""
+        spell, place = self.story.spell, self.story.diagnosis.data.position
+        return not spell or (spell[-1] is self.story.going_on and spell[0].positions[0] <= place(self.alarm))
+
+    @property
+    def latest(self) -> str:
+        """The id of the latest charted sample."""
+        return self.analysis.lead.samples[-1]
+
+
+def account_of(analysis: Analysis, *, of_alarm: bool = False) -> Account | None:
+    """None if no chart has signalled. It is about the latest spell, or that of the analysis's `alarm`."""
+    seen, chance = traced(analysis), chance_out(analysis)
+    if chance is None or seen.hindsight is None:
+        return None
+    present = present_at(chance)
+    story = Story.of(seen.hindsight, seen.lead, present, of_alarm=of_alarm)
+    signals = any(result.signalled[-1:].any() for result in seen.results)
+    is_sure = chance <= 1 - SURE or (chance >= SURE and signals)
+    alarm = seen.alarm if of_alarm and seen.alarm else _alarm(seen, story, present)
+    return Account(seen, story, present, is_sure, signals, alarm)
+
+
+def _alarm(analysis: Analysis, story: Story, present: Present) -> str:
+    lead = analysis.lead
+    if not story.spell:
+        result = next((one for one in analysis.results if one.signalled[-1:].any()), lead)
+        return result.samples[last_run(result.signalled, result.chart)]
+    since = lead.data.position(analysis.alarm) if analysis.alarm else 0
+    signals = np.flatnonzero(lead.signalled & (lead.positions >= since))
+    own = min(int(np.searchsorted(lead.positions[signals], story.spell[0].positions[0])), len(signals) - 1)
+    while present == "out" and lead.chart.remembers and own and signals[own - 1] == signals[own] - 1:
+        own -= 1  # the chart was signalling already
+    return lead.samples[signals[own]]
+
+
+def told_story(analysis: Analysis) -> Story | None:
+    """The one that the sentences and the figures show: from the chosen sample, or else from all."""
+    if analysis.at is not None and (diagnosis := analysis.diagnosis) is not None:
+        return Story.of(diagnosis, analysis.lead, None, of_alarm=False)
+    account = account_of(analysis) if analysis.hindsight else None
+    return account and account.story

@@ -1,0 +1,144 @@
+"""An account in sentences: how things stand, since when, and what moved."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from profmon_core.analysis.account import Account, Story
+from profmon_core.analysis.word_limits import fullest_within
+from profmon_core.diagnosis import wording
+from profmon_core.diagnosis.changes import SURE, Change
+from profmon_core.problems import counted, sentence_case
+
+_MOST_TOLD = 3
+
+
+class Outlook(NamedTuple):
+    """How things stand, in one sentence."""
+
+    wordings: tuple[str, ...]  # the fullest first; the last holds none of the user's names
+    names_alarm: bool = False
+
+
+def outlook_of(account: Account, *, is_current: bool = True) -> Outlook:
+    """Unless it `is_current`, later samples were not judged, and it makes no claim on them."""
+    named, story = account.analysis.data.named, account.story
+    now, probably = " now" if is_current else "", "" if account.is_sure else "probably "
+    if account.present == "unclear":
+        return Outlook(("It is too early to tell if the process is still out of control.",))
+    if account.present == "back":
+        if account.signals:
+            why = "though the chart still signals from memory"
+        elif story.notable == [story.subject] and story.notable[0].is_doubtful:
+            why = "after a signal that may be a false alarm"
+        else:
+            why = "after an earlier signal"
+        return Outlook((sentence_case(f"{probably}back in control{now}, {why}."),))
+    out, bare = f"Out of control at {named(account.alarm)}", sentence_case(f"{probably}out of control{now}.")
+    if account.alarm == account.latest:
+        return Outlook((f"{out}, the latest sample." if is_current else f"{out}.", bare), True)
+    if not account.is_unbroken:
+        return Outlook((f"{out}, and {probably}out of control again{now}.", bare), True)
+    quiet = "" if account.signals else ", though the latest sample gives no signal"
+    still = f"{out}, and {probably}still out of control{now}"
+    return Outlook((f"{still}{quiet}.", f"{still}.", bare), True)
+
+
+def when(story: Story, change: Change, link: str = "") -> str:
+    """`link` leads on from an earlier change."""
+    data = story.diagnosis.data
+    if change is story.going_on and change.came_back:
+        last = data.named(data.ids[change.last])
+        if story.is_alone(change):
+            return sentence_case(f"{link} {last} may have been a one-off.".strip())
+        began = wording.when(replace(change, came_back=False), data, link=link)
+        return f"{began.removesuffix('.')}, and may have ended after {last}."
+    if story.is_alone(change) and change.pattern != "isolated":
+        return sentence_case(f"{link} {data.named(data.ids[change.last])} stood out.".strip())
+    gave_way = change is not story.going_on and not change.came_back and change not in story.spell[:-1]
+    return wording.when(change, data, link=link, gives_way=gave_way)
+
+
+def what(story: Story, change: Change) -> list[str]:
+    """The surest movement first, and last any that perhaps moved."""
+    diagnosis, alone = story.diagnosis, story.is_alone(change)
+    is_over = change.last < diagnosis.position and (change is not story.going_on or change.came_back)
+    if change is story.going_on and change.came_back:  # its sentences must not say that it came back
+        change = replace(change, came_back=False, pattern=None)
+    if sentences := wording.what(change, diagnosis.data, diagnosis.model, alone=alone, is_over=is_over):
+        return sentences + wording.what_else(change, diagnosis.model)
+    return ["It is not clear what moved." if is_over else "It is too early to tell what moved."]
+
+
+def in_full(story: Story, changes: Sequence[Change]) -> list[str]:
+    """When each was there, and what moved. The movements of one odd sample name it themselves."""
+    sentences: list[str] = []
+    for change in changes:
+        is_bare = story.is_alone(change) and change.pattern is None and change.movements
+        sentences += [] if is_bare else [when(story, change, "Then" if sentences else "")]
+        sentences += what(story, change)
+    return sentences
+
+
+def findings_of(story: Story, room: int, alarm: str | None = None) -> tuple[str, ...]:
+    """As much as fits in `room` words. They open with the `alarm`, if one is given."""
+    earlier = _others(story)
+    drafts = (
+        [*(_opened(story, body, alarm) if alarm else body), *summary]
+        for body in _bodies(story)
+        for summary in (earlier, [])
+    )
+    return fullest_within(room, drafts)
+
+
+def _bodies(story: Story) -> Iterator[list[str]]:
+    """Ways to tell the spell, from the fullest to the shortest."""
+    if (subject := story.subject) is None:
+        yield ["It is too early to tell what moved."]
+        return
+    if len(story.spell) <= _MOST_TOLD:
+        yield in_full(story, story.spell)
+    since, moved = [when(story, subject)], what(story, subject)
+    if len(story.spell) > 1:
+        began = wording.moment(story.diagnosis.data, story.spell[0].start.split)
+        since = [f"The first of several changes began {began}.", when(story, subject, "Then")]
+    sure = len(moved) - bool(subject.movements and subject.fair_movements)
+    yield [*since, *moved]
+    yield [*since, *moved[:sure]]
+    for count in range(sure - 1, 0, -1):
+        yield [*since, *moved[:count], "The evidence has more."]
+    yield [*since, moved[0]]
+    yield [*since, "The evidence says what moved."]
+    yield [since[0], "The evidence says what moved."]
+    yield ["The evidence says when it began, and what moved."]
+
+
+def _opened(story: Story, body: list[str], alarm: str) -> list[str]:
+    name = story.diagnosis.data.named(alarm)
+    out, first = f"Out of control at {name}", body[0]
+    if first.startswith(f"{sentence_case(name)} ") and first.endswith(" a one-off."):
+        return [f"{out}, which{first[len(name) :]}", *body[1:]]
+    if first.startswith(("The change ", "A drift ", "The first ")):
+        return [f"{out}: {first[0].lower()}{first[1:]}", *body[1:]]
+    return [f"{out}.", *body]
+
+
+def _others(story: Story) -> list[str]:
+    """The changes outside the spell, in one sentence."""
+    data, others = story.diagnosis.data, [one for one in story.notable if one not in story.spell]
+    start = story.spell[0].positions[0] if story.spell else len(data)
+    if not others:
+        doubtful = any(one.last < start for one in story.changes)
+        return ["An earlier signal did not last, and may be a false alarm."] if doubtful else []
+    odd = [one for one in others if story.is_alone(one)]
+    if len(others) > 1:
+        counts = ((len(others) - len(odd), "other change"), (len(odd), "odd sample"))
+        return [f"The evidence also tells of {' and '.join(counted(*one) for one in counts if one[0])}."]
+    (other,), opening = others, "Earlier" if others[0].last < start else "Also"
+    first, last = (data.named(data.ids[position]) for position in other.positions[[0, -1]])
+    if odd:
+        was = "was a one-off" if other.pattern == "isolated" and other.odds["isolated"] >= SURE else ""
+        return [f"{opening}, {last} {was or 'stood out'}."]
+    if other is story.going_on:
+        return [f"Another change began with {first}."]
+    return [f"{opening}, a change lasted from {first} to {last}."]
