@@ -10,8 +10,12 @@ from profmon_core.problems import listing
 LONGEST_QUOTE = 60
 
 
+def shortened(text: str) -> str:
+    return text if len(text) <= LONGEST_QUOTE else f"{text[:LONGEST_QUOTE]}…"
+
+
 def quoted(text: str) -> str:
-    return f"“{text}”" if len(text) <= LONGEST_QUOTE else f"“{text[:LONGEST_QUOTE]}…”"
+    return f"“{shortened(text)}”"
 
 
 def quoted_listing(texts: Sequence[str], most: int = 6) -> str:

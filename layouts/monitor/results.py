@@ -23,7 +23,9 @@ from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
+from profmon_core.labels import label_text
 from profmon_core.problems import Remedy, counted, sentence_case
+from profmon_core.quotes import shortened
 
 
 def story(title: str, summary: str, example: Example | None) -> Component:
@@ -104,7 +106,17 @@ def chart_card(analysis: Analysis, *, can_save: bool) -> list[Component]:
     head = html.Div([_sample_chooser(analysis), row(*exports)], className="card-head")
     figure = graph(analysis_figure(analysis), {"graph": "control"})
     notes = limit_notes([result.calibrated for result in analysis.results])
-    return [card(None, head, figure, *notes, *band_note(analysis))]
+    return [card(None, head, *_chosen_labels(analysis), figure, *notes, *band_note(analysis))]
+
+
+def _chosen_labels(analysis: Analysis) -> list[Component]:
+    """Of the sample that was clicked, or else of the first signal."""
+    data, sample = analysis.data, analysis.at or analysis.lead.first_signal
+    if sample is None or not (labels := data.labels_at(data.position(sample))):
+        return []
+    told = [f"{shortened(name)}: {shortened(label_text(value))}" for name, value in labels.items()]
+    heading = html.Strong(sentence_case(data.named(sample)))
+    return [html.P([heading, " · ", " · ".join(told)], className="note", id="monitor-labels")]
 
 
 def _sample_chooser(analysis: Analysis) -> Component:

@@ -18,11 +18,14 @@ from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
+from profmon_core.labels import label_text
+from profmon_core.quotes import shortened
 from profmon_core.report.spreadsheets import profiles_csv
 from profmon_core.specification import Conformance
 from profmon_core.version import __version__
 
 _MOST_OUTSIDE = 2000  # rows
+_MOST_SIGNALS = 25
 
 
 class Section(NamedTuple):
@@ -31,6 +34,20 @@ class Section(NamedTuple):
     title: str
     head: Sequence[str]
     rows: Sequence[Sequence[object]]
+
+
+def _signal_labels(analysis: Analysis) -> list[Section]:
+    """On paper there is no hovering."""
+    lead = analysis.lead
+    data, signals = lead.data, lead.positions[lead.signalled].tolist()
+    if not (data.labels and signals):
+        return []
+    rows = [
+        [data.ids[at], *(shortened(label_text(own[at])) for own in data.labels.values())]
+        for at in signals[:_MOST_SIGNALS]
+    ]
+    which = "the samples" if len(rows) == len(signals) else f"the first {len(rows)} samples"
+    return [Section(f"Labels of {which} that signal", [data.sample_name, *data.labels], rows)]
 
 
 @cache
@@ -70,7 +87,7 @@ def report_html(
         reasons=baseline.choice.reasons if baseline and baseline.choice else (),
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
-        sections=sections,
+        sections=[*sections, *_signal_labels(analysis)],
         conformance=conformance,
         specification=conformance and specification_figure(conformance),
         outside=conformance and conformance.outside_table(_MOST_OUTSIDE),
