@@ -11,6 +11,7 @@ from profmon_core.profiles import Profiles
 _ENOUGH = 0.85  # of the usual range of x
 _FAR_SHORT = 0.65  # of it, which no number of points makes up for
 _AGREEING = 0.6  # of the samples, for a range or a size to be the usual one
+_NEARLY_ALL = 0.9  # the same for a range, where samples differ in size by nature
 _FEWEST_SAMPLES = 3
 
 
@@ -41,13 +42,20 @@ def _ends(data: Profiles) -> tuple[Floats, Floats]:
     return np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)
 
 
-def usual_span(data: Profiles) -> XSpan | None:
+def usual_span(data: Profiles, agreeing: float = _AGREEING) -> XSpan | None:
     """The one that most of these samples agree on, if there is one."""
     data = data if data.sizes.all() else data.take(np.flatnonzero(data.sizes))
     if len(data.x_names) > 1 or len(data) < _FEWEST_SAMPLES:
         return None
     span = XSpan(np.median(_ends(data), axis=1), int(np.median(data.sizes)))
-    return span if span.first < span.last and np.mean(span.covered(data) > 0.95) >= _AGREEING else None
+    return span if span.first < span.last and np.mean(span.covered(data) > 0.95) >= agreeing else None
+
+
+def _usual_size(data: Profiles) -> int | None:
+    if len(sizes := data.sizes[data.sizes > 0]) < _FEWEST_SAMPLES:
+        return None
+    size = int(np.median(sizes))
+    return size if np.mean(np.abs(sizes - size) <= 0.1 * size) >= _AGREEING else None
 
 
 def _design_span(points: Floats | None, usual: Profiles) -> XSpan | None:
@@ -61,12 +69,12 @@ def _design_span(points: Floats | None, usual: Profiles) -> XSpan | None:
 
 def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> str:
     """A sentence on what one sample lacks, beside a model's `points` or the `usual` samples; or nothing."""
-    agreed = usual_span(usual)
+    size = _usual_size(usual)
+    agreed = usual_span(usual, _AGREEING if size else _NEARLY_ALL)
     span = _design_span(points, usual) or agreed
     if span and (span.cuts_short(sample)[0] or (agreed and agreed.covered(sample)[0] < _FAR_SHORT)):
         return other_range(sample, span.first, span.last)
-    size = int(np.median(usual.sizes)) if len(usual) >= _FEWEST_SAMPLES else 0
-    if len(sample.x) < size / 2 and np.mean(np.abs(usual.sizes - size) <= 0.1 * size) >= _AGREEING:
+    if size and len(sample.x) < size / 2:
         has_every_x = points is not None and len(np.unique(sample.x, axis=0)) >= len(
             np.unique(points, axis=0)
         )

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
-from profmon_core.analysis.status import MonitorState
+from profmon_core.analysis.status import MonitorState, Tone, VerdictState
 from profmon_core.labels import Label
 from profmon_core.store.errors import Cause
 from profmon_core.store.records import Entry
@@ -100,12 +100,21 @@ class ConformanceAnswer(BaseModel):
     verdict: str
 
 
+class StatusAnswer(BaseModel):
+    """What the monitor's tile on the wall shows."""
+
+    tone: Tone = Field(description="The colour: `calm` only if nothing at all is wrong")
+    word: str
+    flags: list[str] = Field(description="What else is wrong")
+
+
 class Findings(Changed):
     """What `profmon monitor --json` prints, for the latest period. Some charts add further keys."""
 
     chart: str
     verdict: str
-    state: Literal["signal", "calm", "waiting", "unsure"]
+    state: VerdictState
+    status: StatusAnswer
     now: Literal["out", "back", "unclear"] | None
     samples: list[str]
     statistics: dict[str, list[float]]

@@ -50,8 +50,12 @@ def created() -> tuple[Json, int, dict[str, str]]:
 def shown(monitor_id: int) -> Json:
     history = saved_monitors().history(monitor_id)
     troubles = [*unattended().troubles(history.summary), *unattended().failing_alerts()]
+    status = history.status.with_troubles(troubles)
+    verdict = history_verdict(history, troubles)
     return monitor_json(history.analysis) | {
-        "verdict": str(history_verdict(history)),
+        "verdict": str(verdict),
+        "headline": verdict.headline,
+        "status": {"tone": status.tone, "word": status.word, "flags": status.flags},
         "monitor": _summary_json(history.summary),
         "log": [entry.model_dump(mode="json") for entry in history.log],
         "corrections": _corrections_json(history),

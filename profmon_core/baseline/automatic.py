@@ -97,7 +97,8 @@ class _Chooser:
         seen = [offered[key] for key in (("log_x", True), ("curve", "4pl")) if key in offered]
         tried = [one for one in (self.with_remedy(plain, remedy) for remedy in seen) if one]
         fitting = [one for one in tried if _bend(one) is None]
-        if tried and not fitting and not is_trace(plain.model.x):  # a near miss still tells of standards
+        points = plain.model.x
+        if not fitting and points is not None and not is_trace(points):  # a near miss tells of standards
             fitting = [one for one in tried if not _is_unsafe(_bend(one))]
         if fitting:
             return fitting[0]

@@ -81,7 +81,7 @@ def test_limits_for_another_response_are_refused_unless_they_are_stored_already(
     with pytest.raises(InputError, match="limits for “force”"):
         store.specify(monitor := save_optical(store), limits, "", "Ana")
     export = json.loads(store.export(monitor)) | {"specifications": [{"specification": limits.model_dump()}]}
-    assert store.history(store.import_(json.dumps(export).encode())).summary.outside
+    assert store.history(store.import_(json.dumps(export).encode())).summary.status.broken
 
 
 def test_an_acknowledgement_does_not_cover_a_signal_that_came_while_it_was_typed(store, optical):
