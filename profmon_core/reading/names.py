@@ -20,6 +20,7 @@ SAMPLE_WORDS = (
     *("specimen", "plate", "cycle", "shot", "stroke", "weld", "scan", "piece", "test", "trial", "well"),
     *("day", "date", "timestamp", "week", "month", "shift", "period", "tag", "datum", "year"),
 )
+LOT_WORDS = ("lot", "batch", "lote", "charge")  # which may be one sample, or hold many
 TIME_WORDS = ("timestamp", "datetime", "date", "time", "datum", "zeit", "fecha")
 PERIOD_WORDS = (
     "day",

@@ -87,7 +87,7 @@ def _weigh(table: Table, options: ReadOptions) -> Guess:
         if own.adjacent and names.has_word(column.name, names.SAMPLE_WORDS)
     ]
     if tied := [name for name in (best, *others) if name in named and scores[name] > scores[best] - _CLOSE]:
-        return Guess(options.replacing(sample=tied[0]))
+        return Guess(options.replacing(sample=part_of_lot(table, tied[0], tied[1:])))
     sizes = {column.name: len(grouping.ids) for column, grouping in groupings.items()}
     rivals = [
         name
@@ -102,6 +102,19 @@ def _weigh(table: Table, options: ReadOptions) -> Guess:
         for name in (best, *rivals[:1])
     )
     return Guess(options.replacing(sample=best), readings if rivals else ())
+
+
+def part_of_lot(table: Table, chosen: str, others: list[str]) -> str:
+    """If the `chosen` column is a lot of several parts, the parts are the samples and the lot is a label."""
+    if not names.has_word(chosen, names.LOT_WORDS):
+        return chosen
+    lot = table.by_name[chosen]
+    count = len(group_rows(lot).ids)
+    for column in (table.by_name[name] for name in others):
+        parts = group_rows(column)
+        if not column.holds_times and len(parts.ids) >= 2 * count and is_fixed_within(lot, parts):
+            return column.name
+    return chosen
 
 
 def _same_samples(table: Table, one: str, other: str, sizes: dict[str, int]) -> bool:

@@ -62,7 +62,9 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     if options.split_runs:
         points = replace(points, samples=split_runs(points.samples, points.x, complete))
     unused = unused_columns(table, options)
-    notices += [*points.notices, *_ignored_columns(unused, options)]
+    rows = None if options.layout == "columns" else _samples_of_rows(points, table)
+    labels = read_labels(unused, rows, known_mark, options.missing) if rows else {}
+    notices += [*points.notices, *_ignored_columns(unused, options, labels)]
     if not complete.all():
         notices.append(_missing_notice(points, complete))
     if given.kind is None and options.kind == "linear":
@@ -70,13 +72,16 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     notices += _suspects(points, complete)
     order = _point_order(points, complete)
     data = _as_profiles(points, order, options, tuple(notices))
-    if options.layout != "columns":
-        rows = replace(points.samples, owners=points.samples.owners[:: len(points.x) // table.row_count])
-        data = _described(data, table, options, rows, read_labels(unused, rows, known_mark, options.missing))
+    if rows is not None:
+        data = _described(data, table, options, rows, labels)
     if not (options.by or table.name):  # several files are compared once they are joined
         within = _could_split_samples([] if options.is_wide else unused, data, order)
         data = replace(data, notices=(*data.notices, *group_notice(data, within)))
     return Reading(data, options, outcomes=events.outcomes if events else ())
+
+
+def _samples_of_rows(points: TablePoints, table: Table) -> Grouping:
+    return replace(points.samples, owners=points.samples.owners[:: len(points.x) // table.row_count])
 
 
 def _complete(points: TablePoints) -> Flags:
@@ -125,7 +130,7 @@ def _described(
     )
 
 
-def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]:
+def _ignored_columns(unused: list[Column], options: ReadOptions, labels: LabelTable) -> list[Notice]:
     """A notice for columns that look meant as readings: empty ones, or numbers beside a wide table."""
     if options.is_wide:
         meant = [
@@ -139,11 +144,14 @@ def _ignored_columns(unused: list[Column], options: ReadOptions) -> list[Notice]
         ignored = [column.name for column in unused if not column.examples]
         reason = "there is nothing in it" if len(ignored) == 1 else "there is nothing in them"
     remedies = (Remedy("y"),) if options.is_wide else ()
-    return (
-        [Notice("columns-ignored", f"Skipped {quoted_listing(ignored)}: {reason}.", remedies)]
-        if ignored
-        else []
-    )
+    if not ignored:
+        return []
+    kept = [name for name in ignored if name in labels]
+    keeping = f"Kept {quoted_listing(kept)} as {'a label' if len(kept) == 1 else 'labels'}"
+    if kept == ignored:
+        return [Notice("columns-ignored", f"{keeping}: {reason}.", remedies)]
+    message = f"Skipped {quoted_listing(ignored)}: {reason}."
+    return [Notice("columns-ignored", f"{message} {keeping}." if kept else message, remedies)]
 
 
 def _maybe_counts(points: TablePoints, complete: Flags) -> list[Notice]:

@@ -14,7 +14,9 @@ from profmon_core.reading.formats.cells import Cells
 from profmon_core.reading.formats.notations import is_quantity, means_zero
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.free_columns import free_columns, is_row_counter
+from profmon_core.reading.roles.sample_guess import part_of_lot
 from profmon_core.reading.tables.column_trends import stands_apart
+from profmon_core.reading.tables.sample_ids import group_rows
 from profmon_core.reading.tables.table import Column, Table
 
 _CORNER = 40
@@ -143,7 +145,11 @@ def guess_wide_roles(table: Table, options: ReadOptions) -> ReadOptions:
         return options.filled(sample="", time="", x=() if bare else tuple(column.name for column in x[:1]))
     labels = [column for column in free if column not in series]
     sample = names.best_named([column.name for column in labels], names.SAMPLE_WORDS)
-    if sample is None and labels and labels[0].name == table.columns[0]:
+    if sample is not None:
+        named = [column for column in labels if names.has_word(column.name, names.SAMPLE_WORDS)]
+        own_ids = [column.name for column in named if len(group_rows(column).ids) == table.row_count]
+        sample = part_of_lot(table, sample, own_ids)
+    elif labels and labels[0].name == table.columns[0]:
         typed = len(options.x_values)
         all_readings = labels[0].holds_numbers and typed == len(free) if typed else bare
         sample = "" if all_readings else labels[0].name
