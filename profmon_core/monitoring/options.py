@@ -14,7 +14,7 @@ from profmon_core.families.registry import baseline_options
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import Layout, ReadOptions, parse_numbers
-from profmon_core.reading.options import Order
+from profmon_core.reading.options import ROLES, Order
 from profmon_core.reading.sources import checked_options
 from profmon_core.settings import Setting
 from profmon_core.specification import Specification
@@ -34,19 +34,15 @@ class SettingFlags(NamedTuple):
     unset: Callable[[Setting], bool] = lambda one: False
 
 
-def _column(help: str) -> Help:
-    return Help(metavar="COL", help=help)
+# `weights` is an option of the fit, since it may name a rule too.
+_ROLE_FLAGS = SettingFlags({name: role for name, role in ROLES.items() if name != "weights"})
 
 
 @dataclass(frozen=True)
 class ColumnFlags:
-    sample: Annotated[str | None, _column("The column of sample ids. Columns left out are guessed.")] = None
-    by: Annotated[str | None, _column("Give each value of this column its own baseline and chart.")] = None
+    roles: Annotated[dict[str, Any], _ROLE_FLAGS]
     x: Annotated[list[str] | None, Help(metavar="COL", help="A predictor; repeats.")] = None
     y: Annotated[list[str] | None, Help(metavar="COL", help="A response; repeats.")] = None
-    trials: Annotated[str | None, _column("The number of trials, where y counts events.")] = None
-    exposure: Annotated[str | None, _column("For counts, what each was taken over, such as an area.")] = None
-    time: Annotated[str | None, _column("Times that label the axis.")] = None
     kind: Annotated[Kind | None, Help(help="Measurements, pass/fail, or counts.")] = None
     event: Annotated[str | None, Help(metavar="VALUE", help="The outcome to count.")] = None
     missing: Annotated[list[str] | None, Help(metavar="CODE", help="A code for no reading; repeats.")] = None
@@ -62,11 +58,19 @@ class ColumnFlags:
     encoding: Annotated[str | None, Help(metavar="NAME", help="Such as utf-8, cp1250 or gbk.")] = None
     order: Annotated[Order | None, Help(help="Of the samples.  [default: the file's, oldest first]")] = None
     split_runs: Annotated[bool, Help(help="A new sample starts where x starts again.")] = False
-    baseline_column: Annotated[str | None, _column("A column that marks the baseline's rows.")] = None
+
+    @property
+    def by(self) -> str | None:
+        return self.roles.get("by")
+
+    @property
+    def baseline_column(self) -> str | None:
+        return self.roles.get("baseline_column")
 
     def options(self, column: str | None) -> ReadOptions:
         """`column` holds the weights."""
         given = {name: value for name, value in vars(self).items() if value is not None}
+        given |= given.pop("roles")
         return checked_options(**given | {"x_values": parse_numbers(self.x_values or ""), "weights": column})
 
 
