@@ -10,6 +10,8 @@ from profmon_core.analysis import Analysis, ChartSettings
 from profmon_core.analysis.file_preview import Inspection
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families import Model
+from profmon_core.monitoring.inputs import Origin
+from profmon_core.monitoring.results import MonitorResult
 from profmon_core.problems import named
 from profmon_core.profiles import Profiles
 from server.tabs import Tab, Upload
@@ -55,6 +57,13 @@ class Source:
     def full_title(self) -> str:
         return f"{self.title}: {self.group_name}" if self.group else self.title
 
+    @property
+    def origin(self) -> Origin:
+        """Of the whole file, with all its groups."""
+        if self.file is None:
+            return Origin(self.title, self.summary)
+        return Origin(self.title, self.summary, self.file.upload.content, self.file.inspection.guessed)
+
     def showing(self, group: str) -> "Source":
         return replace(self, data=self.groups[group], group=group)
 
@@ -82,6 +91,12 @@ class Charted(NamedTuple):
     source: Source
     analysis: Analysis
     settings: ChartSettings
+
+    @property
+    def answer(self) -> MonitorResult:
+        source, origin = self.source, self.source.origin
+        origin = origin.of_group(source.group, source.group_name) if source.group else origin
+        return MonitorResult(self.analysis, self.settings, origin)
 
 
 class Handover(NamedTuple):

@@ -7,11 +7,12 @@ from werkzeug.exceptions import BadRequest, HTTPException
 
 from profmon_core.outside_input import check_nesting
 from profmon_core.reading import MAX_BYTES
+from profmon_core.store.data_folder import default_data_dir
 from profmon_core.version import __version__
 from server.monitor_routes import monitor_routes
 from server.refusals import in_words
 from server.responses import MAX_CALLBACK_BYTES, refusal, with_safe_headers
-from server.services import Services, default_data_dir, services
+from server.services import Services, services
 from server.uploads import uploads
 from server.wall import wall
 

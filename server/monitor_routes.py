@@ -8,7 +8,7 @@ from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
 from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.report.saved_monitor import history_verdict
-from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError, Summary
+from profmon_core.store import Conflict, History, NoSuchMonitor, StorageError
 from profmon_core.store.errors import first_fault
 from profmon_core.store.intake.posted_samples import correction_from_json, sample_json, samples_from_json
 from profmon_core.store.pages import NoSuchSample, SamplesQuery
@@ -36,14 +36,14 @@ def described() -> Json:
 
 @monitor_routes.get("/monitors")
 def listed() -> Json:
-    return {"monitors": [_summary_json(summary) for summary in saved_monitors().summaries()]}
+    return {"monitors": [summary.as_json() for summary in saved_monitors().summaries()]}
 
 
 @monitor_routes.post("/monitors")
 def created() -> tuple[Json, int, dict[str, str]]:
     store, by = saved_monitors(), request.args.get("by") or f"a script at {request.remote_addr}"
     summary = store.summary(store.import_(_json_body(MAX_BYTES), by=by))
-    return {"monitor": _summary_json(summary)}, 201, {"Location": f"{request.path}/{summary.id}"}
+    return {"monitor": summary.as_json()}, 201, {"Location": f"{request.path}/{summary.id}"}
 
 
 @monitor_routes.get("/monitors/<int:monitor_id>")
@@ -56,7 +56,7 @@ def shown(monitor_id: int) -> Json:
         "verdict": str(verdict),
         "headline": verdict.headline,
         "status": {"tone": status.tone, "word": status.word, "flags": status.flags},
-        "monitor": _summary_json(history.summary),
+        "monitor": history.summary.as_json(),
         "log": [entry.model_dump(mode="json") for entry in history.log],
         "corrections": _corrections_json(history),
         "spec": history.conformance and history.conformance.as_json(),
@@ -88,7 +88,7 @@ def appended(monitor_id: int) -> Json:
     with one_wait(), unattended().refusals.watching(store.summary(monitor_id)):
         samples = samples_from_json(_json_body(), *store.design(monitor_id))
         receipt = store.append(monitor_id, samples, same_labels=True)
-    return receipt._asdict() | {"monitor": _summary_json(receipt.monitor)}
+    return receipt._asdict() | {"monitor": receipt.monitor.as_json()}
 
 
 @monitor_routes.post("/monitors/<int:monitor_id>/corrections")
@@ -97,7 +97,7 @@ def corrected(monitor_id: int) -> Json:
     correction = correction_from_json(
         _json_body(), *store.design(monitor_id), lambda sample_id: store.sample(monitor_id, sample_id)[0]
     )
-    return {"monitor": _summary_json(store.correct(monitor_id, *correction, services().engine))}
+    return {"monitor": store.correct(monitor_id, *correction, services().engine).as_json()}
 
 
 @monitor_routes.route("/<path:rest>", methods=["GET", "POST"])
@@ -111,12 +111,6 @@ def _json_body(most: int = MAX_BATCH_BYTES) -> bytes:
         raise UnsupportedMediaType("Send the header “Content-Type: application/json”.")
     request.max_content_length = most
     return request.get_data()
-
-
-def _summary_json(summary: Summary) -> Json:
-    keys = ("id", "name", "state", "samples", "latest", "revision")
-    received = summary.received and summary.received.isoformat()
-    return {key: getattr(summary, key) for key in keys} | {"received": received}
 
 
 def _corrections_json(history: History) -> list[Json]:

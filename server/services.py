@@ -1,16 +1,15 @@
 """What one server shares among its requests."""
 
-import os
 import threading
 import time
 from pathlib import Path
 
-import platformdirs
 from flask import Flask, current_app
 
 from profmon_core.problems import InputError
 from profmon_core.runlength.engine import Engine
 from profmon_core.store import Store, Summary
+from profmon_core.store.data_folder import database_in
 from profmon_core.store.errors import Cause
 from server.access import Access, is_owner
 from server.baseline_checks import BaselineChecks
@@ -26,10 +25,6 @@ class OwnersOnly(InputError):
     pass
 
 
-def default_data_dir() -> Path:
-    return Path(os.environ.get("PROFMON_DATA_DIR") or platformdirs.user_data_dir("profmon", appauthor=False))
-
-
 class Services:
     def __init__(self, server: Flask, data_dir: Path) -> None:
         self.data_dir = data_dir
@@ -38,7 +33,7 @@ class Services:
         self.engine = Engine(cache=cache)  # for quick work within a request; a job has its own
         self.jobs = Jobs(cache)
         self.tabs = Tabs()
-        self._store = Store(data_dir / "monitors.sqlite")
+        self._store = Store(database_in(data_dir))
         self.unattended = Unattended(self._store)
         self.baseline_checks = BaselineChecks(self._store)
         self.page_shown = threading.Event()

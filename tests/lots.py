@@ -19,3 +19,10 @@ def machines(**counts):
 
 def as_csv(table):
     return table.to_csv(index=False).encode()
+
+
+def varying_levels(count=50):
+    """In-control lines, each at a level of its own, which one straight line does not describe."""
+    table = lots(count).drop(columns="date")
+    table["force"] += np.repeat(np.random.default_rng(1).normal(0, 2, count), 4)
+    return table.round(3)

@@ -29,9 +29,10 @@ from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options
+from profmon_core.monitoring.results import GroupedResult, MonitorResult
+from profmon_core.monitoring.saving import not_saved, save_result
 from profmon_core.problems import InputError, Remedy, counted, named, remedies_of, sentence_case
-from profmon_core.report import profiles_csv, report_html
-from profmon_core.store.texts import checked_name
+from profmon_core.report import profiles_csv
 from server.authors import signed, usual_name
 from server.services import saved_monitors
 from server.tabs import Tab, Upload
@@ -101,18 +102,7 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
         case "model":
             send_file(stem, "-model.json", model_text(analysis.model))
         case "report":
-            content = source.file and source.file.upload.content
-            send_file(
-                stem,
-                "-report.html",
-                report_html(
-                    analysis,
-                    source.full_title,
-                    content,
-                    source.summary,
-                    conformance=analysis.conformance,
-                ),
-            )
+            send_file(stem, "-report.html", state.result().answer.report())
 
 
 @BUTTONS.on("ask-save")
@@ -152,52 +142,22 @@ def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
 @BUTTONS.on("save")
 def _save(tab: Tab, state: MonitorState, _: Any) -> None:
     with answers() as given:
-        source, analysis, settings = state.result()
-        if not state.saving_groups:
-            go_to(monitor_address(_saved(state, Charted(source, analysis, settings), given["name"], given)))
-            return
-        _save_groups(state, given)
-        go_to("/saved")
-
-
-def _save_groups(state: MonitorState, given: dict[str, Any]) -> None:
-    source, _, settings = state.result()
-    charted = {
-        f"{given['name']} {own.group_name}".strip(): Charted(own, one, settings)
-        for value, one in state.groups.items()
-        if isinstance(one, Analysis) and (own := source.showing(value))
-    }
-    for name in charted:  # all of them first, since a second try would save some twice
-        checked_name(name)
-    for name, one in charted.items():
-        _saved(state, one, name, given)
-    left_out = [
-        f"{sentence_case(named(source.by, [value]))} was not saved, since it has no result. {one}"
-        for value, one in state.groups.items()
-        if isinstance(one, InputError)
-    ]
-    notify(" ".join([f"Saved {counted(len(charted), 'monitor')}.", *left_out]), problem=bool(left_out))
-
-
-def _saved(state: MonitorState, charted: Charted, name: str, given: dict[str, Any]) -> int:
-    source, analysis, settings = charted
-    told = [
-        f"From “{source.full_title}”.",
-        source.summary,
-        *(notice.message for notice in source.data.notices),
-    ]
-    reading = source.file and source.file.inspection.guessed.replacing(group=source.group)
-    origin = " ".join(filter(None, told))
-    return saved_monitors().save(
-        name,
-        analysis,
-        settings,
-        origin=origin,
-        reading=reading,
-        empty=bool(given["empty"]),
-        specification=state.specification and state.specification[1],
-        by=signed(given["by"]),
-    )
+        source, _, settings = charted = state.result()
+        result: MonitorResult | GroupedResult = charted.answer
+        if state.saving_groups:
+            result = GroupedResult.of(
+                source.by,
+                state.groups,
+                source.origin,
+                lambda one, own: MonitorResult(one, settings, own),
+                source.groups,
+            )
+        store, by = saved_monitors(), signed(given["by"])
+        ids = save_result(store, result, given["name"], empty=bool(given["empty"]), by=by)
+        if isinstance(result, GroupedResult):
+            left_out = not_saved(result)
+            notify(" ".join([f"Saved {counted(len(ids), 'monitor')}.", *left_out]), problem=bool(left_out))
+        go_to(monitor_address(ids[None]) if None in ids else "/saved")
 
 
 @BUTTONS.on("remedy")

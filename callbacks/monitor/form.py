@@ -14,6 +14,7 @@ from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
 from profmon_core.families.base.typed_model import typed_rows
 from profmon_core.families.registry import AUTO, baseline_options, families_for
+from profmon_core.monitoring.use_case import Task
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.rules import specification_rules
@@ -90,17 +91,18 @@ def plan_of(state: MonitorState) -> Plan:
     return Plan(_model_source(state), names, settings, lenient=source != "self-starting", rules=rules)
 
 
-def group_planner(state: MonitorState, plan: Plan) -> Callable[[str, Profiles], Plan]:
-    """Gives a group the plan with its own baseline, as that stands at this moment."""
+def task_maker(state: MonitorState, plan: Plan) -> Callable[[str | None, Profiles], Task]:
+    """Gives a group, or data that have none, the plan with its own baseline as that stands at this moment."""
     baselines, learns, source = dict(state.baselines), state.form["model"] == "self-starting", plan.source
 
-    def own_plan(group: str, data: Profiles) -> Plan:
+    def task(group: str | None, data: Profiles) -> Task:
+        own = baselines[group]
         if not isinstance(source, BaselineSettings):
-            return plan
-        span = source.span if learns else baselines[group].span()
-        return replace(plan, source=_baseline_settings(baselines[group], data, span, source.options))
+            return Task(data, plan)
+        settings = _baseline_settings(own, data, source.span if learns else own.span(), source.options)
+        return Task(data, replace(plan, source=settings), own.kept)
 
-    return own_plan
+    return task
 
 
 def _model_source(state: MonitorState) -> Model | BaselineSettings:

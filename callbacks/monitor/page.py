@@ -12,11 +12,11 @@ from callbacks.monitor.form import (
     NotReady,
     chosen_charts,
     expert_settings,
-    group_planner,
     main_settings,
     model_settings,
     offered_charts,
     plan_of,
+    task_maker,
 )
 from callbacks.monitor.state import MonitorState
 from callbacks.places import Drawing
@@ -28,11 +28,11 @@ from layouts.monitor.earlier_work import aside_buttons, change_of_data
 from layouts.monitor.groups import group_cards, no_result
 from layouts.monitor.page import monitor_page
 from layouts.specification import specification_card, specification_line
-from profmon_core.analysis import Analysis, ChartSettings, analyse, verdict_of
+from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.analysis.doubts import doubt_of
-from profmon_core.analysis.groups import for_each_group, worst_first
 from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
+from profmon_core.monitoring.use_case import analyse_groups
 from profmon_core.problems import InputError
 from profmon_core.settings import settings_of
 from profmon_core.specification import can_be_specified
@@ -86,20 +86,12 @@ def refresh(tab: Tab, *, redraw_side: bool = False) -> None:
         ANALYSIS.stop(tab, str(error), "info" if isinstance(error, NotReady) else "problem")
         return
 
-    own_plan = group_planner(state, plan)
-    kept = {group: own.kept for group, own in state.baselines.items()}
+    task_for = task_maker(state, plan)
 
     def work(job: Job[Findings]) -> Findings:
-        found: dict[str, Analysis | InputError]
-        if groups := source.groups:
-            engines = dict(zip(groups, job.engine.shares([1] * len(groups)), strict=True))
-            found = for_each_group(
-                groups,
-                lambda value, data: analyse(data, own_plan(value, data), engines[value]).keeping(kept[value]),
-            )
-        else:
-            found = {"": analyse(source.data, plan, job.engine).keeping(kept[source.group])}
-        return worst_first(found), plan.settings  # which diagnoses here, and not in the request that shows it
+        if source.groups:
+            return analyse_groups(source.groups, task_for, job.engine), plan.settings
+        return {"": task_for(None, source.data).done(job.engine)}, plan.settings
 
     ANALYSIS.start(tab, "Setting the limits and charting. A chart's first use takes longest.", work)
 

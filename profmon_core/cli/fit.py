@@ -12,7 +12,7 @@ from profmon_core.analysis.groups import for_each_group, with_own_baseline
 from profmon_core.analysis.json_output import Json, fit_json
 from profmon_core.baseline import Baseline
 from profmon_core.cli.flags import AsJson, with_groups
-from profmon_core.cli.inputs import DataFiles, tell_reading
+from profmon_core.cli.inputs import DataFiles, reading_line
 from profmon_core.cli.terminal import BAD_INPUT, print_json, say
 from profmon_core.families.model_files import model_text
 from profmon_core.monitoring.inputs import check_named, read_data
@@ -37,7 +37,7 @@ def fit(
     fitting: FitFlags,
 ) -> None:
     data, origin = read_data(file, columns.options(fitting.weights_column), None)
-    tell_reading(data, origin, aside=as_json)
+    say(reading_line(data, origin), aside=as_json)
     groups = data.groups
     models = Output(output, MODEL, file, groups)
     check_named([*fitting.excluded], groups)

@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument
 
-from profmon_core.cli.terminal import say
 from profmon_core.monitoring.inputs import Origin
 from profmon_core.problems import counted
 from profmon_core.profiles import Profiles
@@ -20,5 +19,5 @@ DataFiles = Annotated[
 ]
 
 
-def tell_reading(data: Profiles, origin: Origin, *, aside: bool) -> None:
-    say(f"Read {counted(len(data), 'sample')}. {origin.summary}", aside=aside)
+def reading_line(data: Profiles, origin: Origin) -> str:
+    return f"Read {counted(len(data), 'sample')}. {origin.summary}"

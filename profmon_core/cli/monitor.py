@@ -7,7 +7,7 @@ import typer
 from typer import Option
 
 from profmon_core.cli.flags import AsJson, with_groups
-from profmon_core.cli.inputs import DataFiles, tell_reading
+from profmon_core.cli.inputs import DataFiles, reading_line
 from profmon_core.cli.simulating import engine_with_progress
 from profmon_core.cli.terminal import BAD_INPUT, SIGNAL, print_json, say
 from profmon_core.kernels.compiling import small_work_uncompiled
@@ -15,6 +15,7 @@ from profmon_core.monitoring.options import MonitorFlags
 from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.monitoring.spelling import FLAGS
 from profmon_core.monitoring.use_case import MonitorRequest
+from profmon_core.problems import InputError
 
 FailOnSignal = Annotated[bool, Option("--fail-on-signal", help="Exit with 1 on a signal.")]
 
@@ -24,20 +25,33 @@ FailOnSignal = Annotated[bool, Option("--fail-on-signal", help="Exit with 1 on a
 def monitor(
     file: DataFiles, *, asked: MonitorFlags, fail_on_signal: FailOnSignal = False, as_json: AsJson = False
 ) -> None:
-    result = monitored(file, asked, as_json)
+    result, how_read = monitored(file, asked, as_json)
     written = result.reports_to(asked.report)
     if as_json:
         print_json(result.to_json())
     else:
-        say(*result.lines(FLAGS), *written)
+        say(*account(result, how_read), *written)
     exit_for(result, fail_on_signal)
 
 
-def monitored(files: list[Path], asked: MonitorFlags, as_json: bool) -> MonitorResult | GroupedResult:
+def monitored(
+    files: list[Path], asked: MonitorFlags, as_json: bool, *, may_wait: bool = False
+) -> tuple[MonitorResult | GroupedResult, str]:
+    """The result, and how the data were read. A refusal tells that too: a guess may be its cause."""
     request = MonitorRequest.read(files, asked, FLAGS)
-    tell_reading(request.data, request.origin, aside=as_json)
-    with engine_with_progress("Setting the limits", asked.effort.scheduler, remembering=True) as engine:
-        return request.run(engine)
+    how_read = reading_line(request.data, request.origin)
+    say(how_read if as_json else None, aside=True)
+    try:
+        with engine_with_progress("Setting the limits", asked.effort.scheduler, remembering=True) as engine:
+            return request.run(engine, may_wait=may_wait), how_read
+    except InputError:
+        say(None if as_json else how_read)
+        raise
+
+
+def account(result: MonitorResult | GroupedResult, how_read: str) -> list[str | None]:
+    verdict, *evidence = result.lines(FLAGS)
+    return [verdict, how_read, *evidence]
 
 
 def exit_for(result: MonitorResult | GroupedResult, fail_on_signal: bool) -> None:

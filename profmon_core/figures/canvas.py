@@ -14,7 +14,7 @@ Figure = dict[str, Any]
 
 _COLUMN_GAP = 0.085
 _LABEL_MARGIN, _LONE_MARGIN = 84, 44
-_DWARFED = 30
+DWARFED = 30
 
 
 class Panel(NamedTuple):
@@ -72,7 +72,7 @@ class Plot:
 
     def keep_limit_visible(self, limit: float, values: Floats) -> bool:
         """Turn to a log scale where the values dwarf their limit, and say whether it did."""
-        if not len(values) or values.max() < _DWARFED * limit:
+        if not len(values) or values.max() < DWARFED * limit:
             return False
         self.log_scale([float(np.clip(values.min(), limit / 300, limit / 3)), float(1.5 * values.max())])
         return True

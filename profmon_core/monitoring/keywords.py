@@ -3,6 +3,7 @@
 import inspect
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from datetime import date
 from pathlib import Path
@@ -92,7 +93,7 @@ def _keywords(group: Any = MonitorFlags) -> Iterator[Keyword]:
 
 def _by_option(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """An option also answers to its name in the charts and in `fit_baseline`. None leaves it unset."""
-    known = {}
+    known: dict[str, str] = {}
     for option, _, _ in _keywords():
         word = keyword_of(option)
         known |= dict.fromkeys([word, word.removesuffix("_"), option], option)
@@ -141,11 +142,11 @@ def _checked(option: str, kind: Any, value: Any) -> Any:
         plain = "; ".join(map(str, plain))
     if get_origin(kinds[0]) is list and not isinstance(plain, list):
         plain = [plain]
-    try:
-        return TypeAdapter(kind, config=_LENIENT).validate_python(plain)
-    except ValidationError:
-        wanted = " or ".join(map(_described, kinds))
-        raise InputError(f"{KEYWORDS.option(option)} must be {wanted}, not {repr(value)[:80]}.") from None
+    with suppress(ValidationError):
+        if not (isinstance(plain, bool) and int in kinds):  # which would pass for 0 or 1
+            return TypeAdapter(kind, config=_LENIENT).validate_python(plain)
+    wanted = " or ".join(map(_described, kinds))
+    raise InputError(f"{KEYWORDS.option(option)} must be {wanted}, not {repr(value)[:80]}.")
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,8 @@
 """What `monitor` answers: the verdict, and the forms in which it is shown and written."""
 
 import os
-from collections.abc import Callable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from profmon_core.analysis import Analysis, ChartSettings, Verdict, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span
-from profmon_core.analysis.groups import groups_headline
+from profmon_core.analysis.groups import groups_verdict
 from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
@@ -28,9 +29,41 @@ from profmon_core.problems import InputError, named, sentence_case
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+    from profmon_core.report.notebook import NotebookCard
+
+
+class _Answer(ABC):
+    """What one process's result and a file of groups have in common."""
+
+    @cached_property
+    @abstractmethod
+    def _verdict(self) -> Verdict: ...
+
+    @abstractmethod
+    def lines(self, spelling: Spelling) -> list[str | None]:
+        """The verdict on one line, and then its evidence and its warnings."""
+
+    @property
+    def state(self) -> str:
+        return self._verdict.state
+
+    @property
+    def headline(self) -> str:
+        return self._verdict.headline
+
+    @property
+    def verdict(self) -> str:
+        return str(self._verdict)
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, self.lines(KEYWORDS)))
+
+    def __repr__(self) -> str:
+        return f"<{self.state}: {self.headline}>"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MonitorResult:
+class MonitorResult(_Answer):
     """How one process stands. `print` it for the whole account, with its warnings.
 
     Attributes:
@@ -47,23 +80,6 @@ class MonitorResult:
     @cached_property
     def _verdict(self) -> Verdict:
         return verdict_of(self.analysis)
-
-    def settled(self) -> Self:
-        """With its diagnoses made, so that their refusals and their last bits do not depend on later use."""
-        _ = self._verdict, self.analysis.diagnosis, self.analysis.hindsight
-        return self
-
-    @property
-    def state(self) -> str:
-        return self._verdict.state
-
-    @property
-    def headline(self) -> str:
-        return self._verdict.headline
-
-    @property
-    def verdict(self) -> str:
-        return str(self._verdict)
 
     @property
     def signalled(self) -> bool:
@@ -107,30 +123,49 @@ class MonitorResult:
         return [Output(path, REPORT, self.origin.paths, ()).write(None, self.report)]
 
     def lines(self, spelling: Spelling) -> list[str | None]:
-        """The verdict, and then its evidence."""
-        analysis, verdict, chart = self.analysis, self._verdict, self.analysis.lead.calibrated
-        if steps := [one for one in (verdict.remedy, verdict.other_remedy) if one]:
-            verdict = replace(verdict, headline=spelling.message(verdict.headline, steps))
-        return [
-            str(verdict),
-            *verdict.details,
+        warnings = warning_lines(spelling.notices(self.analysis.notices))
+        return [str(self._spelled(spelling)), *self._evidence(spelling), *warnings]
+
+    def _spelled(self, spelling: Spelling) -> Verdict:
+        """With the options that would take its step."""
+        verdict = self._verdict
+        remedies = [one for one in (verdict.remedy, verdict.other_remedy) if one]
+        return replace(verdict, step=spelling.message(verdict.step, remedies)) if verdict.step else verdict
+
+    def _evidence(self, spelling: Spelling) -> list[str]:
+        analysis, chart = self.analysis, self.analysis.lead.calibrated
+        lines = [
+            *self._verdict.details,
             str(analysis.conformance) if analysis.conformance else None,
             f"{chart.title}. {chart.limits.describe()}",
             baseline_cost(chart),
             baseline_span(analysis) if analysis.baseline and not self.span_named else None,
             choice_line(analysis.baseline, spelling, chart.chart.name),
-            *warning_lines(spelling.notices(analysis.notices)),
         ]
+        return list(filter(None, lines))
 
-    def __str__(self) -> str:
-        return "\n".join(filter(None, self.lines(KEYWORDS)))
+    def card(self) -> "NotebookCard":
+        from profmon_core.report.notebook import NotebookCard
 
-    def __repr__(self) -> str:
-        return f"<{self.state}: {self.headline}>"
+        verdict, notices = self._spelled(KEYWORDS), KEYWORDS.notices(self.analysis.notices)
+        notes = [one.message for one in notices if not one.warns]
+        return NotebookCard(
+            verdict.look,
+            verdict.headline,
+            [verdict.step, *verdict.findings],
+            list(filter(None, [*self._evidence(KEYWORDS), self.origin.summary, *notes])),
+            [one.message for one in notices if one.warns],
+            self.analysis,
+        )
+
+    def _repr_html_(self) -> str:
+        from profmon_core.report.notebook import notebook_html
+
+        return notebook_html(self.card())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GroupedResult:
+class GroupedResult(_Answer):
     """How the groups of one file stand. It has the members of one group's result, for all of them.
 
     Attributes:
@@ -140,6 +175,7 @@ class GroupedResult:
     by: str
     groups: Mapping[str, MonitorResult | InputError]
     origin: Origin
+    file_order: tuple[str, ...] = ()  # of the groups, which settles the names of their reports
 
     @classmethod
     def of(
@@ -148,6 +184,7 @@ class GroupedResult:
         found: Mapping[str, Analysis | InputError],
         origin: Origin,
         result: Callable[[Analysis, Origin], MonitorResult],
+        file_order: Iterable[str],
     ) -> Self:
         groups = {
             value: result(one, origin.of_group(value, named(by, [value])))
@@ -155,7 +192,7 @@ class GroupedResult:
             else one
             for value, one in found.items()
         }
-        return cls(by, groups, origin)
+        return cls(by, groups, origin, tuple(file_order))
 
     @property
     def charted(self) -> dict[str, MonitorResult]:
@@ -165,22 +202,12 @@ class GroupedResult:
     def failed(self) -> dict[str, InputError]:
         return {value: one for value, one in self.groups.items() if isinstance(one, InputError)}
 
-    @property
-    def state(self) -> str:
-        """The worst group's."""
-        worst = next(iter(self.groups.values()))
-        return "unsure" if isinstance(worst, InputError) else worst.state
-
-    @property
-    def headline(self) -> str:
-        return self.verdict
-
     @cached_property
-    def verdict(self) -> str:
+    def _verdict(self) -> Verdict:
         found = {
             value: one if isinstance(one, InputError) else one.analysis for value, one in self.groups.items()
         }
-        return groups_headline(self.by, found)
+        return groups_verdict(self.by, found)
 
     @property
     def signalled(self) -> bool:
@@ -208,7 +235,7 @@ class GroupedResult:
         self.reports_to(Path(path))
 
     def reports_to(self, path: Path | None) -> list[str | None]:
-        output = Output(path, REPORT, self.origin.paths, sorted(self.groups))
+        output = Output(path, REPORT, self.origin.paths, self.file_order)
         return [output.write(value, one.report) for value, one in self.charted.items()]
 
     def lines(self, spelling: Spelling) -> list[str | None]:
@@ -218,11 +245,18 @@ class GroupedResult:
             lines += [*group_heading(self.by, value), *own]
         return lines
 
-    def __str__(self) -> str:
-        return "\n".join(filter(None, self.lines(KEYWORDS)))
+    def _repr_html_(self) -> str:
+        from profmon_core.report.notebook import NotebookCard, notebook_html
 
-    def __repr__(self) -> str:
-        return f"<{self.state}: {self.headline}>"
+        cards = {
+            sentence_case(named(self.by, [value])): (
+                one.card()
+                if isinstance(one, MonitorResult)
+                else NotebookCard("unsure", "No result.", [KEYWORDS.message(str(one), one.remedies)])
+            )
+            for value, one in self.groups.items()
+        }
+        return notebook_html(NotebookCard(self._verdict.look, self.headline, self._verdict.findings), cards)
 
 
 def group_heading(by: str, value: str) -> list[str]:

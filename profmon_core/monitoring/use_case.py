@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 
 from profmon_core.analysis import Analysis, BaselineSettings, Plan, analyse
 from profmon_core.analysis.groups import for_each_group, with_own_baseline, worst_first
+from profmon_core.analysis.status import status_of
 from profmon_core.disk import expanded
 from profmon_core.families import Model, family_of, read_model
 from profmon_core.families.registry import baseline_options, options_of
@@ -34,7 +35,10 @@ class Task(NamedTuple):
     at: str | None = None  # the sample to diagnose at
 
     def done(self, engine: Engine) -> Analysis:
-        return analyse(self.data, self.plan, engine).keeping(self.kept).looking_at(self.at)
+        """Diagnosed already, so that showing it is quick and its last bits do not depend on who looks."""
+        analysis = analyse(self.data, self.plan, engine).keeping(self.kept).looking_at(self.at)
+        _ = analysis.hindsight, analysis.diagnosis, status_of(analysis)
+        return analysis
 
 
 def analyse_groups(
@@ -71,24 +75,25 @@ class MonitorRequest:
         return cls(profiles, replace(origin, paths=(*origin.paths, *others)), asked, spelling, known)
 
     @small_work_uncompiled()
-    def run(self, engine: Engine) -> MonitorResult | GroupedResult:
+    def run(self, engine: Engine, *, may_wait: bool = False) -> MonitorResult | GroupedResult:
+        """A monitor that is to be saved `may_wait` for its first sample: all the data may be its baseline."""
         asked, data, groups = self.asked, self.data, self.data.groups
         self._check(groups)
         rules = specification_rules(self._specification())
         settings = asked.charting.settings(runs=asked.effort.runs, seed=asked.effort.seed)
 
         def task(value: str | None, own: Profiles) -> Task:
-            own, source = self._source(value, own, groups)
+            own, source = self._source(value, own, groups, may_wait)
             at = asked.at if value is None or asked.at in own.ids else None
             return Task(own, Plan(source, asked.charting.names, settings, rules=rules), asked.keep or (), at)
 
         def result(analysis: Analysis, origin: Origin) -> MonitorResult:
             span_named = asked.baseline is not None and not data.marked
-            return MonitorResult(analysis, settings, origin, span_named).settled()
+            return MonitorResult(analysis, settings, origin, span_named)
 
         if data.by is None:
             return result(task(None, data).done(engine), self.origin)
-        return GroupedResult.of(data.by, analyse_groups(groups, task, engine), self.origin, result)
+        return GroupedResult.of(data.by, analyse_groups(groups, task, engine), self.origin, result, groups)
 
     def _check(self, groups: dict[str, Profiles]) -> None:
         """Refuses what it can before the long work."""
@@ -112,7 +117,7 @@ class MonitorRequest:
         return specification
 
     def _source(
-        self, value: str | None, own: Profiles, groups: dict[str, Profiles]
+        self, value: str | None, own: Profiles, groups: dict[str, Profiles], may_wait: bool
     ) -> tuple[Profiles, Model | BaselineSettings]:
         asked = self.asked
         if value is not None and isinstance(asked.model, Path) and _model_of_a_group(asked.model):
@@ -121,8 +126,8 @@ class MonitorRequest:
             return own, self.known
         source = asked.fitting.settings(own, asked.baseline, partly=bool(groups))
         if asked.baseline is not None:
-            own, source = with_own_baseline(own, source, groups, monitored=True)
-        if source.stop == len(own):
+            own, source = with_own_baseline(own, source, groups, monitored=not may_wait)
+        if source.stop == len(own) and not may_wait:
             taken = "ends at the last sample" if source.start else f"takes all {counted(len(own), 'sample')}"
             raise InputError(
                 f"The baseline {taken}, so none is left to monitor. Choose a shorter one, or check this one "
