@@ -19,7 +19,8 @@ def fit_baseline(
     """Estimate the in-control model from these samples, screen them for outliers, and check the model.
 
     `curve` is "polynomial", "4pl", "free" or "auto". An option that the curve or the kind of data lacks is
-    refused. "auto" chooses the curve, the options that you leave out, and the chart.
+    refused. "auto" chooses the curve, the options that you leave out, and the chart. For a verdict that
+    heeds the checks, use `monitor`.
 
     Args:
         data: Samples that you trust were in control.

@@ -54,7 +54,7 @@ class CalibratedChart:
         return self.chart.bounds(self.limits.values)
 
     def run(self, data: Profiles) -> "Result":
-        """Chart the samples from a fresh start."""
+        """Chart the samples from a fresh start. Signals are no verdict: for that, use `pm.monitor`."""
         return self.start().update(data)
 
     def start(self) -> "Stream":

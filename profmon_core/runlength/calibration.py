@@ -66,7 +66,7 @@ def calibrate(
     seed: int = 0,
     engine: Engine | None = None,
 ) -> CalibratedChart:
-    """Give a chart its limits.
+    """Give a chart its limits. It takes the model on trust: for a verdict, use `monitor`.
 
     Args:
         chart: Any chart, such as `ELR(model)`.

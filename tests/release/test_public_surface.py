@@ -19,12 +19,15 @@ from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import Stream
 from profmon_core.charts.registry import CHARTS
 from profmon_core.cli import app
+from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.problems import Notice
 from tests.release.checkout import run
 from tests.serving import ROOT
 
 # The library makes these, so their members are promised and not their constructors.
 RESULTS = {
+    MonitorResult: "state headline verdict to_json to_frame figure write_report",
+    GroupedResult: "groups",
     pm.Profiles: "ids kind x y trials exposure sizes notices groups to_frame",
     pm.Baseline: "model flagged excluded change_after notices",
     pm.CalibratedChart: "chart limits bounds run start",
