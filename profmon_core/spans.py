@@ -14,6 +14,15 @@ _AGREEING = 0.6  # of the samples, for a range or a size to be the usual one
 _NEARLY_ALL = 0.9  # the same for a range, where samples differ in size by nature
 _FEWEST_SAMPLES = 3
 
+READINGS_MISSING = "Readings missing"
+
+
+class Shortfall(NamedTuple):
+    """What one sample lacks."""
+
+    cause: str  # a few words for a tile
+    reason: str  # a sentence, which does not name the sample
+
 
 class XSpan(NamedTuple):
     knots: Floats  # rising, and each step between them counts alike, so that doses need no log scale
@@ -67,8 +76,8 @@ def _design_span(points: Floats | None, usual: Profiles) -> XSpan | None:
     return None if varies else XSpan(knots, len(points))
 
 
-def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> str:
-    """A sentence on what one sample lacks, beside a model's `points` or the `usual` samples; or nothing."""
+def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> Shortfall | None:
+    """Of one sample, beside a model's `points` or the `usual` samples."""
     size = _usual_size(usual)
     agreed = usual_span(usual, _AGREEING if size else _NEARLY_ALL)
     span = _design_span(points, usual) or agreed
@@ -78,12 +87,14 @@ def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> st
         has_every_x = points is not None and len(np.unique(sample.x, axis=0)) >= len(
             np.unique(points, axis=0)
         )
-        return "" if has_every_x else f"It has only {len(sample.x):,} of the usual {size:,} points."
-    return ""
+        reason = f"It has only {len(sample.x):,} of the usual {size:,} points."
+        return None if has_every_x else Shortfall(READINGS_MISSING, reason)
+    return None
 
 
-def other_range(sample: Profiles, first: float, last: float) -> str:
-    """One sample's range beside the usual one, in a sentence."""
+def other_range(sample: Profiles, first: float, last: float) -> Shortfall:
+    """One sample's range beside the usual one."""
     (name, unit), low, high = name_and_unit(sample.x_names[0]), sample.x.min(), sample.x.max()
     own = f"from {low:.6g} to {high:.6g}" if low < high else f"at {low:.6g}"
-    return f"It covers {name} {own}{unit}, not {first:.6g} to {last:.6g}{unit}."
+    cause = "Cut short" if high - low < last - first else "Beyond the usual range"
+    return Shortfall(cause, f"It covers {name} {own}{unit}, not {first:.6g} to {last:.6g}{unit}.")

@@ -108,6 +108,7 @@ class Status:
         obstacles = trouble_flags(self.troubles)
         flags = [
             *(self._doubts if self.alarming else self._doubts[:-1]),
+            *([self.unjudged.cause] if self.unjudged else []),
             *(words for obstacle, words in obstacles.items() if obstacle.refuses),
             *dict.fromkeys(finding.flag for finding in self.broken),
             *(words for one, words in obstacles.items() if not one.refuses and one is not Obstacle.SILENCE),

@@ -4,12 +4,18 @@ from typing import NamedTuple
 
 from profmon_core.families import Model
 from profmon_core.profiles import Profiles
+from profmon_core.spans import READINGS_MISSING, Shortfall
 
 USUAL_SAMPLES = 25  # a process's first ones, which show what a whole sample is
+
+_EMPTY = Shortfall("No readings", "It has no readings.")
+_DEAD_SENSOR = Shortfall("A sensor gives no readings", "No point has a reading from every sensor.")
+_TOO_FEW = Shortfall(READINGS_MISSING, "It has too few usable readings.")
 
 
 class Unjudged(NamedTuple):
     sample: str  # its id
+    cause: str  # a few words for a tile
     reason: str  # a sentence, which does not name the sample
     in_part: bool = False  # the charts took what there was of it
 
@@ -22,10 +28,8 @@ def unjudged_of(model: Model, sample: Profiles, usual: Profiles) -> Unjudged | N
     """Of one sample. `usual` are the first `USUAL_SAMPLES` of the baseline, or else of all."""
     sample = model.readable(sample)
     if not len(sample.x):
-        several = len(sample.y_names) > 1
-        reason = "No point has a reading from every sensor." if several else "It has no readings."
-        return Unjudged(sample.ids[0], reason)
+        return Unjudged(sample.ids[0], *(_DEAD_SENSOR if len(sample.y_names) > 1 else _EMPTY))
     unseen = model.unseen_part(sample, model.readable(usual))
     if not model.usable(sample)[0]:
-        return Unjudged(sample.ids[0], unseen or "It has too few usable readings.")
-    return Unjudged(sample.ids[0], unseen, in_part=True) if unseen else None
+        return Unjudged(sample.ids[0], *(unseen or _TOO_FEW))
+    return Unjudged(sample.ids[0], *unseen, in_part=True) if unseen else None

@@ -62,7 +62,7 @@ def test_a_signal_stays_red():
     example = EXAMPLES["optical"]
     data = join_profiles([example.data[:-1], up_to(example.data[-1], 0)])
     status = status_of(analyse(data, Plan.of_example(example)))
-    assert (status.state, status.tone, status.flags) == ("signal", "signal", ("Not judged",))
+    assert (status.state, status.tone, status.flags) == ("signal", "signal", ("Not judged", "No readings"))
 
 
 def test_what_a_free_curve_misses_is_said_in_the_users_units():

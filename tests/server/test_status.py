@@ -29,7 +29,7 @@ USUAL = on_the_line(1, 1).y.ravel()
 READINGS = {
     "good": USUAL.tolist(),
     "high": (USUAL + 0.5).tolist(),
-    "outside": (USUAL + [0, 0, 0.1]).tolist(),
+    "outside": (USUAL + np.array([0, 0, 0.1])).tolist(),
     "jammed": [*USUAL[:2], None],
     "null": [None] * 3,
     "refused": [1.0],
@@ -103,7 +103,7 @@ def test_the_tile_the_list_the_page_and_the_route_never_disagree(server, tmp_pat
         store.delete(monitor)
     assert words >= {
         *("In control", "Signal", "Acknowledged", "Waiting", "No safe verdict", "Not judged"),
-        *("Samples refused", "Out of specification"),
+        *("Samples refused", "Out of specification", "Cut short", "No readings"),
     }
 
 
@@ -114,4 +114,8 @@ def test_a_script_sees_calm_only_after_a_judged_sample_and_a_signal_until_it_is_
     kinds = ["null", "good", "null", "jammed", "good", "high", "null"]
     states = [post(client, monitor, number, kind)["monitor"]["state"] for number, kind in enumerate(kinds)]
     assert states == ["unsure", "calm", "unsure", "unsure", "calm", "signal", "signal"]
-    assert tile_of(client, monitor) == {"tone": "signal", "word": "Signal", "flags": ["Not judged"]}
+    assert tile_of(client, monitor) == {
+        "tone": "signal",
+        "word": "Signal",
+        "flags": ["Not judged", "No readings"],
+    }

@@ -19,7 +19,7 @@ from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, Notice, counted, listing
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.settings import suggesting_keywords
-from profmon_core.spans import missing_part
+from profmon_core.spans import Shortfall, missing_part
 
 AnyForm = TypeVar("AnyForm", bound=StandardForm)
 
@@ -142,8 +142,8 @@ class Model(ABC):
             f"use {'it' if len(skipped) == 1 else 'them'}.",
         )
 
-    def unseen_part(self, sample: Profiles, usual: Profiles) -> str:
-        """A sentence on the part of one sample's curve that no chart can see; empty if it is whole.
+    def unseen_part(self, sample: Profiles, usual: Profiles) -> Shortfall | None:
+        """The part of one sample's curve that no chart can see, unless it is whole.
 
         `usual` are samples of the process, which show what is whole where the model has no points.
         """

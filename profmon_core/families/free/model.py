@@ -28,6 +28,7 @@ from profmon_core.families.free.variation import Variation
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice, listing
 from profmon_core.profiles import Profiles
+from profmon_core.spans import Shortfall
 
 _POOL_NUMBERS, _LEAST_POOL, _LARGEST_POOL = 2_000_000, 50, 2000
 _MOST_POOLS = 64
@@ -90,7 +91,7 @@ class FreeModel(Model):
     def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
         return uncovered_notice(self.placement.grid, data, skipped)
 
-    def unseen_part(self, sample: Profiles, usual: Profiles) -> str:
+    def unseen_part(self, sample: Profiles, usual: Profiles) -> Shortfall | None:
         return self.placement.unseen_part(sample)
 
     @cached_property

@@ -10,7 +10,7 @@ from profmon_core.families.free.timing import Template
 from profmon_core.families.free.whitener import Whitener
 from profmon_core.problems import Notice, Remedy
 from profmon_core.profiles import Profiles
-from profmon_core.spans import other_range
+from profmon_core.spans import READINGS_MISSING, Shortfall, other_range
 
 _NEARLY_WHOLE = 0.93  # of the usual length
 
@@ -47,15 +47,15 @@ class Placement:
     def _cut_short(self, data: Profiles) -> Ints:
         return np.flatnonzero(self.grid.lengths(data) < _NEARLY_WHOLE)
 
-    def unseen_part(self, sample: Profiles) -> str:
-        """Of one sample, in a sentence. A stretched curve's length is charted, and so is seen."""
+    def unseen_part(self, sample: Profiles) -> Shortfall | None:
+        """Of one sample. A stretched curve's length is charted, and so is seen."""
         grid, usable = self.grid, self.grid.usable(sample)[0]
         off_the_grid = len(self._cut_short(sample)) or len(self._running_over(sample))
         if off_the_grid and not (grid.stretched and usable):
             return other_range(sample, grid.x[0], grid.x[-1])
         if not usable or (missing := grid.place(sample).missing[0]).mean() <= 1 - _NEARLY_WHOLE:
-            return ""
-        return f"It has no readings along {missing.mean():.0%} of its curve."
+            return None
+        return Shortfall(READINGS_MISSING, f"It has no readings along {missing.mean():.0%} of its curve.")
 
     def notices(self, data: Profiles) -> list[Notice]:
         """What `place` does to these usable samples."""
