@@ -44,7 +44,7 @@ class Story:
         if of_alarm:
             anchor = next((one for one in changes if one.overlaps(diagnosis.change)), latest)
         else:
-            clear = [one for one in changes if not one.is_doubtful]
+            clear = [one for one in changes if one.is_clear]
             anchor = going_on or max(clear or changes, key=lambda one: one.last)
         is_new = present == "out" and going_on is None and not of_alarm  # no change explains the signal yet
         spell = () if is_new else _spell_around(anchor, changes, result)
@@ -58,9 +58,7 @@ class Story:
     @property
     def notable(self) -> list[Change]:
         """Without those that may be false alarms, unless the verdict is about one."""
-        return [
-            one for one in self.changes if not one.is_doubtful or one is self.going_on or one in self.spell
-        ]
+        return [one for one in self.changes if one.is_clear or one is self.going_on or one in self.spell]
 
     @property
     def shown(self) -> list[Change]:
@@ -128,7 +126,8 @@ def _spell_around(anchor: Change, changes: list[Change], result: Result) -> tupl
 
     def leads_to(earlier: Change, later: Change) -> bool:
         between = (result.positions > earlier.last) & (result.positions < later.positions[0])
-        return not earlier.came_back and bool(result.signalled[between].all())
+        lasted = earlier.is_clear and earlier.pattern != "isolated" and not earlier.came_back
+        return lasted and bool(result.signalled[between].all())
 
     spells: list[list[Change]] = []
     for change in changes:
@@ -184,8 +183,9 @@ def _alarm(analysis: Analysis, story: Story, present: Present) -> str:
     since = lead.data.position(analysis.alarm) if analysis.alarm else 0
     signals = np.flatnonzero(lead.signalled & (lead.positions >= since))
     own = min(int(np.searchsorted(lead.positions[signals], story.spell[0].positions[0])), len(signals) - 1)
-    while present == "out" and lead.chart.remembers and own and signals[own - 1] == signals[own] - 1:
-        own -= 1  # the chart was signalling already
+    run = last_run(lead.signalled, lead.chart)
+    if present == "out" and not lead.signalled[-1] and signals[0] <= run < signals[own]:
+        return lead.samples[run]  # the spell has no signal but the memory of this one
     return lead.samples[signals[own]]
 
 

@@ -82,7 +82,8 @@ def _later_samples(account: Account) -> list[str]:
     if same is not None and same is story.going_on and (story.may_have_ended or not same.is_clear):
         return []  # they have settled nothing
     if same is None or same.is_doubtful:
-        return [f"{later} {do} not bear out the signal at {moment}, so it may be a false alarm."]
+        signal = "the signal" if is_chosen else f"the signal at {moment}"
+        return [f"{later} {do} not bear out {signal}, so it may be a false alarm."]
     if same.came_back and not early.change.came_back:
         return [f"{later} show{s} that it did not last."] if is_chosen else []
     if _agree(early.change, same):

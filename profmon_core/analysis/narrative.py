@@ -44,19 +44,19 @@ def outlook_of(account: Account, *, is_current: bool = True) -> Outlook:
     return Outlook((f"{still}{quiet}.", f"{still}.", bare), True)
 
 
-def when(story: Story, change: Change, link: str = "") -> str:
+def when(story: Story, change: Change, link: str = "", article: str = "") -> str:
     """`link` leads on from an earlier change."""
     data = story.diagnosis.data
     if change is story.going_on and change.came_back:
         last = data.named(data.ids[change.last])
         if story.is_alone(change):
             return sentence_case(f"{link} {last} may have been a one-off.".strip())
-        began = wording.when(replace(change, came_back=False), data, link=link)
+        began = wording.when(replace(change, came_back=False), data, link=link, article=article)
         return f"{began.removesuffix('.')}, and may have ended after {last}."
     if story.is_alone(change) and change.pattern != "isolated":
         return sentence_case(f"{link} {data.named(data.ids[change.last])} stood out.".strip())
     gave_way = change is not story.going_on and not change.came_back and change not in story.spell[:-1]
-    return wording.when(change, data, link=link, gives_way=gave_way)
+    return wording.when(change, data, link=link, article=article, gives_way=gave_way)
 
 
 def what(story: Story, change: Change) -> list[str]:
@@ -101,15 +101,16 @@ def _bodies(story: Story) -> Iterator[list[str]]:
     since, moved = [when(story, subject)], what(story, subject)
     if len(story.spell) > 1:
         began = wording.moment(story.diagnosis.data, story.spell[0].start.split)
-        since = [f"The first of several changes began {began}.", when(story, subject, "Then")]
+        since = [f"The first of several changes began {began}.", when(story, subject, article="The latest")]
     sure = len(moved) - bool(subject.movements and subject.fair_movements)
     yield [*since, *moved]
     yield [*since, *moved[:sure]]
     for count in range(sure - 1, 0, -1):
         yield [*since, *moved[:count], "The evidence has more."]
     yield [*since, moved[0]]
+    yield [since[-1], moved[0]]
     yield [*since, "The evidence says what moved."]
-    yield [since[0], "The evidence says what moved."]
+    yield [since[-1], "The evidence says what moved."]
     yield ["The evidence says when it began, and what moved."]
 
 
@@ -118,7 +119,7 @@ def _opened(story: Story, body: list[str], alarm: str) -> list[str]:
     out, first = f"Out of control at {name}", body[0]
     if first.startswith(f"{sentence_case(name)} ") and first.endswith(" a one-off."):
         return [f"{out}, which{first[len(name) :]}", *body[1:]]
-    if first.startswith(("The change ", "A drift ", "The first ")):
+    if first.startswith(("The change ", "A drift ", "The first ", "The latest ")):
         return [f"{out}: {first[0].lower()}{first[1:]}", *body[1:]]
     return [f"{out}.", *body]
 
@@ -129,7 +130,7 @@ def _others(story: Story) -> list[str]:
     start = story.spell[0].positions[0] if story.spell else len(data)
     if not others:
         doubtful = any(one.last < start for one in story.changes)
-        return ["An earlier signal did not last, and may be a false alarm."] if doubtful else []
+        return ["An earlier signal may be a false alarm."] if doubtful else []
     odd = [one for one in others if story.is_alone(one)]
     if len(others) > 1:
         counts = ((len(others) - len(odd), "other change"), (len(odd), "odd sample"))

@@ -172,7 +172,7 @@ def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
 def _findings(
     analysis: Analysis, status: Status, account: Account | None, room: int, *, is_named: bool
 ) -> tuple[tuple[str, ...], list[str]]:
-    """Those that fit, and what is left for the evidence. The alarm `is_named` if an earlier sentence has it."""
+    """Those that fit, and the rest for the evidence. The alarm `is_named` if an earlier sentence has it."""
     odd, named = OddBaseline.of(analysis), analysis.data.named
     if not status.charted:
         return fullest_within(room, [[_why_waiting(analysis)]]), list(odd.remarks())

@@ -25,13 +25,15 @@ def one_off(change: Change, subject: str) -> str:
     return f"{subject} was{' probably' * (change.odds['isolated'] < SURE)} a one-off."
 
 
-def when(change: Change, data: Profiles, *, link: str = "", gives_way: bool = False) -> str:
+def when(
+    change: Change, data: Profiles, *, link: str = "", article: str = "", gives_way: bool = False
+) -> str:
     """`link` leads on from an earlier change. It `gives_way` to one that will not be told."""
     last, start = data.named(data.ids[change.last]), moment(data, change.start.split)
     if change.pattern == "isolated":
         return one_off(change, f"{link} {last}" if link else sentence_case(last))
     noun = "drift" if change.drifts else "change"
-    subject = f"{link} another {noun}" if link else f"{'A' if change.drifts else 'The'} {noun}"
+    subject = f"{link} another {noun}" if link else f"{article or ('A' if change.drifts else 'The')} {noun}"
     began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"
     if change.came_back:
         return f"{began}, and {'probably ' * (change.lasts > 1 - SURE)}ended after {last}."

@@ -37,7 +37,7 @@ class Viewpoint:
         self._used = np.union1d(analysis.baseline_positions, self.charted).astype(np.int64)
 
     def _chosen(self, analysis: Analysis) -> int:
-        """The sample that was clicked; or else the change's first signal, or the changed sample nearest to it."""
+        """The sample that was clicked; or else the change's first signal, or its sample nearest to that."""
         if analysis.at is not None:
             return self.result.data.position(analysis.at) + self.offset
         if not len(self.changed):

@@ -17,7 +17,8 @@ LINE = PROCESSES["line"].model
 
 def test_the_optical_verdict_is_in_the_users_words():
     assert str(verdict_of(analysed("optical"))) == (
-        "Out of control at day 4. Back in control now. Day 4 was a one-off. "
+        "Back in control now, though the chart still signals from memory. "
+        "Out of control at day 4, which was a one-off. "
         "The scatter about the line grew from 0.068 to about 0.27 (90% range 0.14 to 4.23), and came back."
     )
 
@@ -29,7 +30,7 @@ def test_samples_within_the_limits_are_called_in_control():
 
 def test_looking_at_a_quiet_sample_names_no_change():
     verdict = verdict_of(analysed("optical").looking_at("2"))
-    assert verdict.findings == ("ELR had not signalled by day 2, so no change is diagnosed there.",)
+    assert verdict.findings[1:] == ("ELR had not signalled by day 2, so no change is diagnosed there.",)
 
 
 def test_the_torque_signal_is_explained():

@@ -51,7 +51,7 @@ def charted(data, limit=1e6, exclude=(), **options):
 )
 def test_the_headline_names_it_until_it_is_excluded_or_kept(model, shift, options):
     analysis = charted(data := spoilt(model, *shift), **options)
-    assert (verdict_of(analysis).state, verdict_of(analysis).headline) == ("unsure", NAMED)
+    assert (verdict_of(analysis).state, verdict_of(analysis).title) == ("unsure", NAMED)
     assert verdict_of(analysis.keeping(["8"])).state == "unsure"
     kept = verdict_of(analysis.keeping(["7"]))
     assert (kept.state, kept.findings[-1]) == ("calm", "Flagged in the baseline, and kept: sample 7.")
@@ -60,7 +60,7 @@ def test_the_headline_names_it_until_it_is_excluded_or_kept(model, shift, option
 
 def test_a_signal_stays_the_headline():
     verdict = verdict_of(charted(raised(spoilt(LINE, "intercept", 4), [31], 9), limit=5))
-    assert (verdict.state, verdict.headline) == ("signal", "Out of control at sample 32.")
+    assert (verdict.state, verdict.headline) == ("signal", "Out of control at sample 32, the latest sample.")
     assert "Sample 7 of the baseline is unlike the rest." in verdict.details
 
 

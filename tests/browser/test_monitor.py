@@ -16,7 +16,12 @@ def expect_panels(page, *titles):
 
 
 def test_it_opens_on_the_optical_example_and_diagnoses_where_clicked(page):
-    expect_verdict(page, "Out of control at day 4", "Day 4 was a one-off", "scatter about the line grew")
+    expect_verdict(page, "Out of control at day 4, which was a one-off", "scatter about the line grew")
+    unfolded = page.locator(".verdict").inner_text()
+    assert unfolded.startswith("Back in control now") and len(unfolded.split()) <= 70
+    expect(memory := page.get_by_text("only through the chart's memory")).to_be_hidden()
+    page.locator(".verdict").get_by_text("Evidence").click()
+    expect(memory).to_be_visible()
     expect_panels(page, "What moved", "When it began", "The profiles", "Residuals")
     point = page.locator("#monitor-chart .scatterlayer .trace").first.locator(".point").nth(5)
     point.hover(force=True)

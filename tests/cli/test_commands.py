@@ -34,8 +34,8 @@ def test_the_summary_states_the_guess_and_the_verdict(profmon, tmp_path):
     run = profmon(*OPTICAL, "--limit", 1.752, "--report", tmp_path / "report.html", "--fail-on-signal")
     assert run.status == 1
     assert "“reference” is x" in run.out
-    assert "Out of control at day 4." in run.out
-    assert "Out of control at day 4." in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Out of control at day 4," in run.out
+    assert "Out of control at day 4," in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_without_a_signal_there_is_no_diagnosis(profmon):

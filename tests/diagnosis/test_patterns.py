@@ -78,12 +78,16 @@ def test_a_drift_has_a_start_and_a_rate():
 @pytest.mark.parametrize(
     ("sizes", "now", "phrases"),
     [
-        ([5] * 10, "out", ["Still out of control now.", "The change began after sample 20."]),
-        ([5] * 6 + [0] * 6, "back", ["Back in control now.", "after sample 20, and ended after sample 26."]),
-        ([6] + [0] * 6, "back", ["Back in control now.", "Sample 21 was a one-off."]),
-        ([6], "out", ["That is the latest sample."]),
+        ([5] * 10, "out", ["and still out of control now.", "The change began after sample 20."]),
+        ([5] * 6 + [0] * 6, "back", ["Back in control now,", "after sample 20, and ended after sample 26."]),
+        ([6] + [0] * 6, "back", ["Back in control now,", "at sample 21, which was a one-off."]),
+        ([6], "out", ["Out of control at sample 21, the latest sample."]),
         ([5] * 8 + [-5] * 8, "out", ["after sample 20.", "Then another change began after sample 28."]),
-        ([6] + [0] * 8 + [5] * 5, "out", ["Out of control again now.", "one-off", "after sample 29."]),
+        (
+            [6] + [0] * 8 + [5] * 5,
+            "out",
+            ["Out of control at sample 30", "21 was a one-off", "after sample 29."],
+        ),
         (np.arange(1, 21) / 2, "out", ["A drift", "a sample."]),
     ],
 )
@@ -121,7 +125,7 @@ def test_the_later_samples_are_held_against_the_diagnosis(sizes, words):
 
 def test_the_optical_examples_day_4_is_a_one_off():
     verdict = verdict_of(analysed("optical"))
-    assert verdict.title == "Out of control at day 4. Back in control now."
+    assert verdict.title == "Back in control now, though the chart still signals from memory."
     assert "Day 5 and day 6 look as usual, and signal only through the chart's memory." in verdict.details
 
 
@@ -153,8 +157,8 @@ def test_an_old_false_alarm_casts_no_doubt_on_a_later_fault():
     analysis = analyse(data, Plan(FIVE_POINTS, ("t2",), ChartSettings(arl0=100)))
     verdict = verdict_of(analysis)
     assert int(analysis.lead.first_signal) < 1000
-    assert verdict.findings[0] == "The first signal did not last, and may be a false alarm."
-    assert "began after sample 1020." in verdict.findings[1]
+    assert verdict.findings[-1] == "An earlier signal may be a false alarm."
+    assert "began after sample 1020." in verdict.findings[0]
     assert not any("bear out" in detail for detail in verdict.details)
 
 
@@ -180,7 +184,7 @@ def test_a_free_curve_that_changes_again_is_not_told_as_still_so():
 
 def test_one_calm_sample_does_not_end_a_long_change():
     verdict = verdict_of(analysed("aec-large"))
-    assert verdict.present == "Probably still out of control now."
+    assert "probably still out of control now, though the latest sample gives no signal" in verdict.headline
     assert "came back" not in str(verdict)
 
 

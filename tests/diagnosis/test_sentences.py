@@ -149,5 +149,5 @@ def test_an_id_that_holds_the_columns_name_does_not_get_it_twice(noun, form, nam
     data = pm.read_profiles(INPUTS / "23-ids-repeat-their-name.csv")
     data = replace(data, sample_name=noun, ids=tuple(form.format(i + 1) for i in range(len(data))))
     verdict = verdict_of(analyse(data, Plan(pm.read_model(LINE_MODEL), ("t2",))))
-    assert verdict.headline == f"Out of control at {named}."
+    assert re.search(rf"Out of control at {named}[,:]", str(verdict))
     assert "lot lot-" not in (said := f"{verdict} {verdict.details}".lower()) and "lot lot " not in said

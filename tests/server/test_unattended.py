@@ -145,7 +145,7 @@ def test_a_hanging_or_failing_service_holds_up_no_append_and_no_other_address(re
             until(lambda: failing.messages and not troubles(child.port))
     assert sound.titles == failing.titles == ["<b>Line: signal at day 0"]
     assert "&lt;b&gt;Line" in failing.messages[0]["message"]
-    assert sound.messages[0]["message"].startswith("Out of control at day 0.")
+    assert sound.messages[0]["message"].startswith("Out of control at day 0,")
     assert sound.messages[0]["message"].endswith("https://quality.invalid/saved?monitor=1")
     assert SECRET.encode() not in (tmp_path / "monitors.sqlite").read_bytes() + trouble.encode()
 

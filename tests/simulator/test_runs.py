@@ -142,7 +142,9 @@ def test_signals_before_the_shift_are_false_alarms_and_the_true_one_is_diagnosed
     assert len(labelled) == sum(status_of(run).false_alarms) > 0
     assert stops(run) == []
     run.advance_to(70)
-    assert str(verdict_on(run)).startswith("Out of control at sample 61. The change began after sample 60.")
+    assert str(verdict_on(run)).startswith(
+        "Out of control at sample 61, and still out of control now. The change began after sample 60."
+    )
     assert status_of(run).signals == (61, 61)
     assert stops(run) == [61 + SECOND_LOOK]
 

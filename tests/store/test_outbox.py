@@ -103,7 +103,7 @@ def test_a_message_has_the_verdict_the_sample_and_the_link_and_no_line_break_in_
     (alert,) = store.outbox.waiting("mail")
     title, body, urgent = alert_message(alert, store.history(line), "LINK")
     assert (title, urgent) == ("Line: signal at day 3  Bcc: x", True)
-    assert body.startswith("Out of control at day 3  Bcc: x. That is the latest sample. The change began")
+    assert body.startswith("Out of control at day 3  Bcc: x, the latest sample. The change began")
     assert (body.splitlines()[2], body.splitlines()[-1]) == ("Sample: 3  Bcc: x", "LINK")
 
     store.restart(line, "Cleaned")
