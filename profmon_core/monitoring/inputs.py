@@ -63,7 +63,11 @@ def _paths(data: Any) -> tuple[Path, ...] | None:
 
 def _as_asked(data: Profiles, options: ReadOptions) -> Profiles:
     """Their columns have roles already, but any of their labels can still split them into groups."""
-    settled = {"by": options.by, "weights": data.weights_name, "kind": data.kind}
+    if not len(data):
+        raise InputError("These Profiles have no samples. Give at least one.")
+    settled = {"by": options.by, "kind": data.kind, "x": data.x_names, "y": data.y_names}
+    settled |= {"sample": data.sample_name, "time": data.times_name, "event": data.event}
+    settled |= {"weights": data.weights_name, "exposure": data.exposure_name}
     for name, value in options.model_dump(exclude_defaults=True).items():
         if value and value != settled.get(name):
             raise InputError(

@@ -126,6 +126,8 @@ def _filled(group: Any, given: Mapping[str, Any]) -> Any:
 
 
 def _setting(declared: Setting, value: Any) -> Any:
+    if declared.kind is str and isinstance(value, str):  # checked later, as a flag's is: it may name a column
+        return value
     is_path = declared.kind is Model and isinstance(value, str | os.PathLike)
     return declared.checked(read_model(value) if is_path else value)
 

@@ -86,7 +86,7 @@ class MonitorResult(_Answer):
         return bool(self.analysis.earliest.signals)
 
     def to_json(self) -> Json:
-        """The dict that `profmon monitor --json` prints."""
+        """The dict that `profmon monitor` prints as JSON."""
         analysis, conformance = self.analysis, self.analysis.conformance
         return (
             monitor_json(analysis)
@@ -214,7 +214,7 @@ class GroupedResult(_Answer):
         return any(one.signalled for one in self.charted.values())
 
     def to_json(self) -> Json:
-        """The dict that `profmon monitor --json` prints."""
+        """The dict that `profmon monitor` prints as JSON."""
         groups = {
             value: refusal_json(one) if isinstance(one, InputError) else one.to_json()
             for value, one in self.groups.items()

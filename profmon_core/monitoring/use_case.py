@@ -142,7 +142,7 @@ def _no_one_source(spelling: Spelling) -> InputError:
 
 
 def _model_of_a_group(given: Path | Model | None) -> Path | None:
-    """Where `fit --by` wrote a model for each group in place of this file, one of those."""
+    """Where `profmon fit` wrote a model for each group in place of this file, one of those."""
     if not isinstance(given, Path) or (path := expanded(given)).exists():
         return None
     return min(path.parent.glob(f"{glob.escape(path.stem)}-*{path.suffix}"), default=None)

@@ -96,6 +96,15 @@ def test_data_models_and_specifications_may_come_in_any_form(printed, file, tmp_
         assert pm.monitor(data, model=given, spec=spec, limit=2).to_json() == answer
 
 
+def test_weights_may_name_a_column_and_profiles_take_keywords_that_agree_with_them(printed, tmp_path):
+    table, roles = lots().assign(trust=lambda own: own.travel), {"weights": "trust", "y": "force"}
+    (path := tmp_path / "weighted.csv").write_bytes(as_csv(table))
+    answer = printed(path, "--weights=trust", "--y=force", "--baseline=20", "--limit=4", "--curve=auto")
+    assert answer["choice"]["flags"][-2:] == ["--weights", "trust"]
+    for data in (table, pm.read_profiles(table, **roles)):
+        assert pm.monitor(data, **roles, **TYPED).to_json() == answer
+
+
 def test_it_is_unsure_where_the_steps_alone_signal_and_its_default_mends_that():
     table = varying_levels()
     data = pm.read_profiles(table)
@@ -128,8 +137,9 @@ def test_it_is_unsure_where_the_steps_alone_signal_and_its_default_mends_that():
         (lots(), {"model": OPTICAL_MODEL, "keep": [3]}, "keep= names samples"),
         (lots(), {"baseline": 20, "curve": "wavy"}, r"\(curve=…\)"),
         (lots(), TYPED | {"at": 400}, "no lot “400”"),
-        (pm.read_profiles(lots()), TYPED | {"y": "force"}, "y= says how to read a file"),
+        (pm.read_profiles(lots()), TYPED | {"y": "travel"}, "y= says how to read a file"),
         (pm.read_profiles(lots()), TYPED | {"by": "machine"}, "no label “machine”"),
+        (pm.read_profiles(lots())[:0], {"model": OPTICAL_MODEL}, "no samples"),
         (np.zeros((30, 4)), TYPED, "Profiles.from_arrays"),
         ([[1.0, 2.0]] * 30, TYPED, "Profiles.from_arrays"),
     ],

@@ -12,6 +12,7 @@ SOURCES = {
     for package in ("profmon_core", "callbacks", "layouts", "server")
     for path in (ROOT / package).rglob("*.py")
 }
+_SPELLING = "profmon_core/monitoring/spelling.py"  # which words a message for the commands
 _ASKS_WHICH = r"""isinstance\(.*[a-z]Model\b|[!=]= "(linear|logistic|free|4pl|polynomial)"|model\.kind\b"""
 
 
@@ -38,7 +39,7 @@ def test_nothing_outside_the_families_asks_which_family_it_has():
 
 def test_only_the_commands_and_the_server_name_a_flag():
     """The data folder is chosen when the server starts, so no page could offer it as a button."""
-    assert found(r"[ (]--(?!data-dir)[a-z]", "profmon_core/cli/", "server/") == []
+    assert found(r"[ (]--(?!data-dir)[a-z]", "profmon_core/cli/", _SPELLING, "server/") == []
 
 
 def test_the_import_layers_hold_with_no_circle():
