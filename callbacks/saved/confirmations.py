@@ -12,13 +12,16 @@ from callbacks.saved.buttons import BUTTONS
 from callbacks.saved.page import look_at
 from callbacks.saved.state import SavedState, shown_monitor
 from layouts.saved import dialogs
+from layouts.saved.label_fields import label_answers
 from layouts.saved.side import READINGS
 from profmon_core.analysis.odd_baseline import unlike_the_rest
 from profmon_core.problems import InputError, counted, sentence_case
 from profmon_core.store.intake.batches import typed_replacement
+from profmon_core.store.intake.typed_labels import typed_labels
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.records import Gap
 from profmon_core.store.replay.arrivals import gap_from_text, silence_rule
+from profmon_core.store.samples import present
 from profmon_core.store.texts import checked_note
 from server.authors import signed, usual_name
 from server.jobs import Job
@@ -121,7 +124,11 @@ def _choose_sample(tab: Tab, given: Given, monitor: int) -> None:
 def _correct(tab: Tab, given: Given, monitor: int, place: int) -> None:
     history = saved_monitors().history(monitor)
     sample = history.stored_ids[place]
-    replacement = None if given["void"] else typed_replacement(given["points"], sample, history)
+    replacement = None
+    if not given["void"]:
+        stored, _ = saved_monitors().sample(monitor, sample)
+        labels = typed_labels(label_answers(given), stored.labels, history.data.labels)
+        replacement = typed_replacement(given["points"], sample, history)._replace(labels=labels)
     reason, by = checked_note(given["note"], "the reason"), signed(given["by"])
     saved_monitors().correct(monitor, sample, replacement, reason, by, services().engine)
     notify("The chart is recomputed. The original is under “Corrections”, below the log.")
@@ -179,7 +186,12 @@ def _expect(monitor: int, gap: Gap, given: Given) -> None:
 @_confirms("add")
 def _add(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
     held = tab.state(SavedState).samples
-    receipt = saved_monitors().append(monitor, held.under(ticket))
+    samples = held.under(ticket)
+    if texts := label_answers(given):  # only a lone sample has such fields
+        lone = samples[0]
+        labels = typed_labels(texts, lone.labels, saved_monitors().history(monitor).data.labels)
+        samples = [lone._replace(labels=present({**lone.labels, **labels})), *samples[1:]]
+    receipt = saved_monitors().append(monitor, samples)
     held.drop()
     if monitor == shown_monitor():
         for field in ("id", "readings"):

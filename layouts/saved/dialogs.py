@@ -11,8 +11,10 @@ from layouts.components import alert, button_maker, columns, note, table
 from layouts.fields import Form
 from layouts.findings import notice_list
 from layouts.saved import action
+from layouts.saved.label_fields import label_fields
 from layouts.saved.side import number
 from layouts.specification import specification_line
+from profmon_core.labels import label_table, label_text
 from profmon_core.problems import counted, listing
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
@@ -174,7 +176,8 @@ def choosing_sample(history: History, suggested: str) -> list[Any]:
     return [
         _subject(history.summary),
         html.P(
-            "Replace its readings, or void it. The original stays on record, and the chart is recomputed."
+            "Change its readings or labels, or void it. The original stays on record, and the chart is "
+            "recomputed."
         ),
         field,
         *_foot(_confirm("Next", "choose-sample", history.summary)),
@@ -189,12 +192,15 @@ def correcting(history: History, sample: Sample, void: bool, by: str) -> list[An
         "It is void. These are its first readings, and correcting it puts it back on the chart."
     ] * void
     if not void and any(shown in period.baseline_span for period in history.periods):
-        warnings.append("It is in a baseline, so the model and the limits will be worked out again.")
+        warnings.append(
+            "It is in a baseline. If its points change, the model and the limits are worked out again."
+        )
     help = f"A line for each point: {', '.join(columns.point_names)}"
     return [
         _subject(history.summary),
         *(alert(warning, kind="info") for warning in warnings),
         form.lines("points", "Points", help, className="saved-points", **_FIRST),
+        *label_fields(ANSWERS, sample.labels, history.data.labels),
         *([] if void else [form.flag("void", "Void it instead", "It is left out, as if it had never come")]),
         _note_field("Reason"),
         *_signed_foot(_confirm("Correct", "correct", history.summary, place), by),
@@ -280,6 +286,18 @@ def setting_aside(summary: Summary, ticket: int, names: Sequence[str], by: str) 
     ]
 
 
+def _new_labels(history: History, new: list[Sample]) -> list[Component]:
+    """Those of a lone sample can be typed, since its readings may have been."""
+    if len(new) == 1:
+        return label_fields(ANSWERS, new[0].labels, history.data.labels)
+    shown = new[:_POINTS_SHOWN]
+    if not (labels := label_table([sample.labels for sample in shown])):
+        return []
+    rows = [[one.id, *(label_text(one.labels.get(name)) for name in labels)] for one in shown]
+    more = [note(f"These are the labels of the first {len(shown)} samples.")] if len(new) > len(shown) else []
+    return [table([history.columns.sample, *labels], rows, "The new labels"), *more]
+
+
 def adding(history: History, ticket: int, batch: Batch, new: list[Sample]) -> list[Any]:
     """The numbers are shown first, since a stored sample changes only on the record."""
     columns, known = history.columns, len(batch.samples) - len(new)
@@ -301,5 +319,6 @@ def adding(history: History, ticket: int, batch: Batch, new: list[Sample]) -> li
         *notice_list(batch.notices),
         table([columns.sample, *columns.point_names], points[:_POINTS_SHOWN], "The new points"),
         note(f"{more}Check them: a later correction stays on record."),
+        *_new_labels(history, new),
         *_foot(_confirm(label, "add", history.summary, ticket, **{"data-autofocus": True})),
     ]

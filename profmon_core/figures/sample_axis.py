@@ -1,5 +1,7 @@
 """The axis of samples that most figures share, and thinning for long ones."""
 
+from itertools import islice
+
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
@@ -40,14 +42,11 @@ class SampleAxis:
 
     def names(self, positions: Ints) -> list[str]:
         """For hovering, so with the samples' labels."""
-        labels = [(plain(name, 30), cells) for name, cells in list(self._data.labels.items())[:_MOST_LABELS]]
-        return [
-            self.name(at)
-            + "".join(
-                f"<br>{name}: {plain(text, 40)}" for name, cells in labels if (text := label_text(cells[at]))
-            )
-            for at in positions.tolist()
-        ]
+        return [self.name(at) + self._labels(at) for at in positions.tolist()]
+
+    def _labels(self, position: int) -> str:
+        shown = islice(self._data.labels_at(position).items(), _MOST_LABELS)
+        return "".join(f"<br>{plain(name, 30)}: {plain(label_text(value), 40)}" for name, value in shown)
 
     def dress(
         self, plot: Plot, *, titled: bool = True, ticks: int = _TICKS, within: range | None = None

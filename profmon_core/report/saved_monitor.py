@@ -1,6 +1,6 @@
 """A monitor's history in sentences, tables and one figure, which its page and its report share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,6 +10,7 @@ from profmon_core.analysis.verdict import ROOM, verdict_of
 from profmon_core.arrays import Floats
 from profmon_core.figures.canvas import Figure
 from profmon_core.figures.control import Band, Mark, Track, control_figure, diagnosis_marks
+from profmon_core.labels import Label, label_text
 from profmon_core.problems import counted, listing
 from profmon_core.report.html_report import Section, report_html
 from profmon_core.store.history import ChartedPeriod, History
@@ -109,7 +110,7 @@ def log_table(history: History) -> Table:
 
 
 def correction_table(history: History, most_points: int) -> Table:
-    """The newest first. Of a sample whose points can be paired, only those that changed are listed."""
+    """The newest first. Only the labels that changed are listed, and so are points that can be paired."""
     columns, rows = history.columns, []
     for record, *versions in reversed(history.corrections):
         before, after = (None if one is None else one.rows(columns) for one in versions)
@@ -120,9 +121,20 @@ def correction_table(history: History, most_points: int) -> Table:
         times = [one.time if one else None for one in versions]
         if all(versions) and times[0] != times[1]:
             points = [f"{words} ({time or 'no time'})" for words, time in zip(points, times, strict=True)]
-        refitted = " (the baseline was fitted again)" * bool(record.refits)
+        if (old := versions[0]) and (new := versions[1]) and old.labels != new.labels:
+            labels = [_labels(old.labels, new.labels, shown) for shown in (old.labels, new.labels)]
+            only_labels = (old.points, old.time) == (new.points, new.time)
+            points = labels if only_labels else [*map("; ".join, zip(points, labels, strict=True))]
+        refitted = " (the baseline was fitted again)" if record.refits else ""
         rows.append([local_time(record.time), record.sample, *points, record.reason + refitted, record.by])
     return ["When", columns.sample, "Before", "After", "Reason", "Who"], rows
+
+
+def _labels(before: Mapping[str, Label], after: Mapping[str, Label], shown: Mapping[str, Label]) -> str:
+    changed = [name for name in {**before, **after} if before.get(name) != after.get(name)]
+    return "; ".join(
+        f"{name}: {label_text(shown[name])}" if name in shown else f"no {name}" for name in changed
+    )
 
 
 def _points(rows: Floats | None, predictors: int, most: int) -> str:

@@ -16,7 +16,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from profmon_core.store.errors import FileFault, StorageError, file_fault
-from profmon_core.store.schema import is_current, migrate
+from profmon_core.store.schema import is_current, migrate, pragma
 
 _KEPT_LOG = 8 * 2**20  # bytes, to which a log shrinks once a long reader has finished
 _NO_SHARED_MEMORY = (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMMAP, sqlite3.SQLITE_IOERR_SHMLOCK)
@@ -150,8 +150,7 @@ class Database:
 
 def size_of(database: sqlite3.Connection) -> int:
     """In bytes, with what the transaction has added."""
-    query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
-    return database.execute(query).fetchone()[0]
+    return pragma(database, "page_count") * pragma(database, "page_size")
 
 
 def _largest_file() -> float:

@@ -148,10 +148,12 @@ class Store:
         with self._mirror.database(writing=True) as database:
             database.execute("DELETE FROM monitors WHERE id = ?", (monitor_id,))
 
-    def sort_out(self, monitor_id: int, samples: Sequence[Sample]) -> tuple[list[Sample], list[Sample]]:
+    def sort_out(
+        self, monitor_id: int, samples: Sequence[Sample], *, same_labels: bool = False
+    ) -> tuple[list[Sample], list[Sample]]:
         """Those of the samples that are new, and those whose id came earlier with other values."""
         with self._mirror.open(monitor_id) as (_, monitor):
-            return _sorted_out(monitor.ledger, samples)
+            return _sorted_out(monitor.ledger, samples, same_labels)
 
     def unseen(self, monitor_id: int, samples: Sequence[Sample]) -> list[Sample]:
         """Those of the samples that `append` would add."""

@@ -50,7 +50,8 @@ Act = Literal[
 ]
 Gap = Annotated[int, Field(ge=1, le=LONGEST_GAP)] | Literal["learned", "none"]  # in seconds
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
-Labels = dict[str, StrictStr | StrictFloat | None]
+_Text = Annotated[StrictStr, Field(min_length=0)]  # with any constraint, half a surrogate pair is refused
+Labels = dict[_Text, _Text | StrictFloat | None]
 LABELS = TypeAdapter(Labels, config=ConfigDict(allow_inf_nan=False))
 
 # These come from the model, or describe the baseline's file alone.

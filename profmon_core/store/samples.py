@@ -52,6 +52,12 @@ def _rows(points: bytes, columns: Columns) -> Floats:
     return np.frombuffer(points, NUMBER).reshape(-1, len(columns.point_names))
 
 
+def parts_of(rows: Floats, columns: Columns) -> tuple[Floats, Floats, Floats]:
+    """The points' x, their y, and their `Columns.extra` if they have one."""
+    first, last = len(columns.x), len(columns.x) + len(columns.y)
+    return rows[:, :first], rows[:, first:last], rows[:, last:]
+
+
 def present(labels: Mapping[str, Label]) -> dict[str, Label]:
     return {name: value for name, value in labels.items() if value is not None}
 
@@ -100,7 +106,7 @@ def split(data: Profiles, columns: Columns) -> list[Sample]:
 
 def joined(samples: Sequence[Sample], columns: Columns) -> Profiles:
     rows = _rows(b"".join(sample.points for sample in samples), columns)
-    x, y, last = (part.copy() for part in np.hsplit(rows, [len(columns.x), len(columns.x) + len(columns.y)]))
+    x, y, last = (part.copy() for part in parts_of(rows, columns))
     ends = np.cumsum([0, *(len(sample.points) for sample in samples)], dtype=np.int64)
     timed = any(sample.time is not None for sample in samples)
     extras: dict[str, Any] = {"exposure": np.ones(len(x))} if columns.kind == "counts" else {}

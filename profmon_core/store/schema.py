@@ -56,6 +56,10 @@ _STEPS: tuple[tuple[str | Callable[[Connection], None], ...], ...] = (
 )
 
 
+def pragma(database: Connection, name: str) -> int:
+    return database.execute(f"PRAGMA {name}").fetchone()[0]
+
+
 def is_current(database: Connection, path: Path) -> bool:
     return _format(database, path) == FORMAT_VERSION
 
@@ -76,13 +80,17 @@ def migrate(database: Connection, path: Path) -> None:
 
 def _format(database: Connection, path: Path) -> int:
     """Refuses a file that this profmon must not touch."""
-    version, application, tables = database.execute(
-        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
-    ).fetchone()
+    version, application = pragma(database, "user_version"), pragma(database, "application_id")
+    if version == 0:  # asked again in one statement, since another process may be making the tables
+        version, application, tables = database.execute(
+            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version, pragma_application_id"
+        ).fetchone()
+        if not (version or tables):
+            return 0
     if version > FORMAT_VERSION:
         raise StorageError(
             f"“{path}” has format {version}, from a newer profmon, and was left as it is. Upgrade to open it."
         )
-    if (version or tables) and (application != _APPLICATION_ID or version < 1):
+    if application != _APPLICATION_ID or version < 1:
         raise StorageError(f"“{path}” is not a profmon database. Move it away, or choose another --data-dir.")
     return version

@@ -34,6 +34,9 @@ class Adding:
         """The samples to add, and what is wrong with others. Those taken `unfinished` are mended."""
         new, changed = self.store.sort_out(self.monitor_id, samples)
         clashing = [f"“{one.id}”" for one in changed if not (one.id in unfinished and self._mend(one, name))]
+        cut = [one for one in samples if one.id in unfinished and one not in changed]
+        for one in self.store.sort_out(self.monitor_id, cut, same_labels=True)[1] if cut else ():
+            self._mend(one, name)  # its last line had ended within a label
         problems = []
         if clashing:
             names = sentence_case(named(self.store.design(self.monitor_id)[0].sample, clashing))

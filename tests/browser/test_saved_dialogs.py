@@ -3,10 +3,11 @@
 from playwright.sync_api import expect
 
 from profmon_core.specification import read_specification
-from tests.browser.driving import expect_verdict, press, type_in, upload
+from tests.browser.driving import assert_presentable, expect_verdict, press, type_in, upload
 from tests.monitors import save_optical, store_in
 from tests.server.test_inbox import bare
 from tests.serving import Server
+from tests.store.test_stored_labels import LABELLED_HEAD, labelled
 
 
 def test_a_dialog_acts_on_its_own_monitor_and_an_import_is_drawn_whole(visitor, server):
@@ -80,3 +81,39 @@ def test_earlier_files_wait_for_a_yes_and_the_owner_sets_the_gap(visitor, tmp_pa
         expect(log).to_contain_text("Never Silent.")
         expect(troubles).to_be_empty()
         page.close()
+
+
+def test_labels_are_previewed_typed_shown_on_the_chart_and_corrected(visitor, server):
+    monitor = save_optical(store := store_in(server.data_dir), "Labelled", empty=True)
+    page, lot = visitor(f"{server.url}/saved?monitor={monitor}"), "<b>A1</b>"
+    upload(page, "samples", "new.csv", LABELLED_HEAD + labelled(1, lot) + labelled(2, "A2", 22))
+    expect(page.get_by_role("row", name=f"1 {lot} 21.5")).to_be_visible()
+    press(page, "Add 2 samples")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+
+    type_in(page, "Readings", "1.02, 3.51, 8.96")
+    press(page, "Add…")
+    type_in(page, "lot", "007")
+    page.get_by_text("Add another label").click()
+    type_in(page, "Its value", "Łuk")
+    press(page, "Add 1 sample")
+    expect(page.get_by_role("dialog").get_by_role("alert")).to_contain_text("Type a name for the label")
+    type_in(page, "Label", 'op. "name"')
+    press(page, "Add 1 sample")
+    points = page.locator("[id*=saved-graph] .scatterlayer .trace").first.locator(".point")
+    expect(points).to_have_count(3)
+    assert store.history(monitor).data.labels_at(2) == {"lot": "007", 'op. "name"': "Łuk"}
+    points.first.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text(f"lot: {lot}ambient: 21.5")
+
+    press(page, "Correct a sample…")
+    press(page, "Next")
+    expect(page.get_by_role("textbox", name="lot")).to_have_value("007")
+    type_in(page, "ambient", "19,5")
+    type_in(page, 'op. "name"', "")
+    type_in(page, "Reason", "From the shift book")
+    assert_presentable(page)
+    press(page, "Correct")
+    changes = 'op. "name": Łuk; no ambient no op. "name"; ambient: 19.5 From the shift book'
+    expect(page.get_by_role("row", name=changes)).to_be_visible()
+    assert store.history(monitor).data.labels_at(2) == {"lot": "007", "ambient": 19.5}

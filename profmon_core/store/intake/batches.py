@@ -121,6 +121,8 @@ def points_text(sample: Sample, columns: Columns) -> str:
 
 
 def typed_replacement(text: str, sample_id: str, history: History) -> Sample:
+    if not text.strip():  # a sample that came without readings can still have its labels corrected
+        return Sample(sample_id, None, b"")
     columns, usual = history.columns, history.model.usual_sample()
     for rows in tables_in(text, np.hstack([usual.x, usual.y])):
         if rows.shape[1] == len(columns.point_names):

@@ -34,6 +34,8 @@ def inspect_as_before(content: bytes, name: str, columns: Columns, model: Model)
 
 def _attempts(columns: Columns, *, pasted: bool) -> Iterator[ReadOptions]:
     first = columns.reading.replacing(event=columns.event)
+    if first.layout is None and first.sample is None:  # or a label such as "lot" might be taken for the id
+        yield first.replacing(sample=columns.sample)
     # A wrong encoding or decimal mark passes without an error. So the file's own signs settle the one, and
     # the other is trusted only together with its delimiter, which a workbook lacks.
     usual = first.replacing(encoding=None, decimal=first.decimal if first.delimiter else None)

@@ -26,7 +26,7 @@ from profmon_core.problems import InputError, counted, named
 from profmon_core.store.errors import first_fault
 from profmon_core.store.history import History
 from profmon_core.store.records import Columns, Record
-from profmon_core.store.samples import Sample, checked_sample, present
+from profmon_core.store.samples import Sample, checked_sample, parts_of, present
 
 MAX_BATCH = 10_000
 _LONGEST_ID = 200
@@ -124,7 +124,7 @@ def samples_from_json(content: bytes, columns: Columns, model: Model) -> list[Sa
 
 def sample_json(sample: Sample, columns: Columns) -> dict[str, Any]:
     """With the keys under which it could be posted."""
-    x, y, last = np.hsplit(sample.rows(columns), [len(columns.x), len(columns.x) + len(columns.y)])
+    x, y, last = parts_of(sample.rows(columns), columns)
     points = {"x": x, "y": y} | ({columns.extra: last} if columns.extra else {})
     return {"id": sample.id, "time": sample.time, "labels": dict(sample.labels), **_as_lists(points)}
 
