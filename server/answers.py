@@ -100,6 +100,12 @@ class ConformanceAnswer(BaseModel):
     verdict: str
 
 
+class ChangeAnswer(BaseModel):
+    first: str = Field(alias="from", description="The id of the first sample affected")
+    to: str | None = Field(description="The id of the last; null while the change lasts")
+    pattern: Literal["step", "drift", "ended"] | None
+
+
 class StatusAnswer(BaseModel):
     """What the monitor's tile on the wall shows."""
 
@@ -112,10 +118,12 @@ class Findings(Changed):
     """What `profmon monitor --json` prints, for the latest period. Some charts add further keys."""
 
     chart: str
+    headline: str = Field(description="How things stand now, in one sentence")
     verdict: str
     state: VerdictState
     status: StatusAnswer
     now: Literal["out", "back", "unclear"] | None
+    changes: list[ChangeAnswer]
     samples: list[str]
     statistics: dict[str, list[float]]
     limits: dict[str, dict[str, float | None]]

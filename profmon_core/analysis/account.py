@@ -97,10 +97,11 @@ def _with_last_odd_sample_joined(diagnosis: Diagnosis) -> list[Change]:
         before, odd = changes[-2:]
         gave_way = before.last == odd.start.split and not before.came_back
         if gave_way and len(odd.positions) == 1 < len(before.positions):
+            rise = 1 + before.shares[0] if before.drifts and before.levelled_off is None else 1.0
             changes[-2] = replace(
                 before,
                 positions=np.append(before.positions, odd.last),
-                shares=np.append(before.shares, 1.0),
+                shares=np.append(before.shares, rise) / rise,
                 pattern="ended" if odd.came_back else before.pattern,
                 lasts=odd.lasts,
                 came_back=odd.came_back,

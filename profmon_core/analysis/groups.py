@@ -104,7 +104,3 @@ def _standing(outcome: Analysis | InputError) -> str:
     if status.now in ("out", "unclear"):
         return status.now
     return "unsure" if status.unjudged else "broken" if status.broken else status.now or "calm"
-
-
-def groups_headline(by: str, outcomes: Mapping[str, Analysis | InputError]) -> str:
-    return str(groups_verdict(by, outcomes))

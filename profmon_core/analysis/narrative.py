@@ -138,7 +138,7 @@ def _others(story: Story) -> list[str]:
     (other,), opening = others, "Earlier" if others[0].last < start else "Also"
     first, last = (data.named(data.ids[position]) for position in other.positions[[0, -1]])
     if odd:
-        was = "was a one-off" if other.pattern == "isolated" and other.odds["isolated"] >= SURE else ""
+        was = "was a one-off" if other.pattern == "isolated" and other.odds.get("isolated", 0) >= SURE else ""
         return [f"{opening}, {last} {was or 'stood out'}."]
     if other is story.going_on:
         return [f"Another change began with {first}."]

@@ -154,7 +154,7 @@ def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
         )
         found.append(_Concern(wordings, unjudged.reason, "As far as could be judged"))
     is_quiet = status.charted and not status.signalled
-    if status.odd_baseline and is_quiet:
+    if status.odd_baseline and is_quiet and not status.doubted:
         odd = OddBaseline.of(analysis)
         faults = (odd.fault, "part of the baseline is unlike the rest")
         wordings = (f"No signal, but {faults[0]}.", f"No signal, but {faults[1]}.")

@@ -22,7 +22,7 @@ def moment(data: Profiles, split: int) -> str:
 
 
 def one_off(change: Change, subject: str) -> str:
-    return f"{subject} was{' probably' * (change.odds['isolated'] < SURE)} a one-off."
+    return f"{subject} was{' probably' * (change.odds.get('isolated', 0) < SURE)} a one-off."
 
 
 def when(

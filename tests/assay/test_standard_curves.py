@@ -120,7 +120,7 @@ def test_a_plate_that_cannot_be_fitted_signals_and_the_chart_goes_on(kind, betwe
     source = BaselineSettings(30, options={"curve": "4pl", "between_samples": between})
     analysis = analyse(data, Plan(source, settings=ChartSettings(limits={"elr": [4.0]})))
     assert (analysis.lead.first_signal, len(analysis.lead.samples)) == ("32", 4)
-    assert "Sample 32 was a one-off." in str(verdict_of(analysis))
+    assert "at sample 32, which was a one-off." in str(verdict_of(analysis))
     assert_finite(analysis)
 
 
