@@ -1,4 +1,4 @@
-"""What one more sample costs a saved monitor, early in its life and late.
+"""What one more sample costs a saved monitor, early in its life and late, and on the disk.
 
 python -m benchmarks.appending [FOLDER]     FOLDER is on the disk to measure; by default, a temporary one
 """
@@ -9,14 +9,18 @@ import tempfile
 import time
 from pathlib import Path
 
-from profmon_core.analysis import ChartSettings, Plan, analyse
+import numpy as np
+
+from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles
+from profmon_core.profiles import Profiles
 from profmon_core.store import Store
 from profmon_core.store.samples import split
 
 SIZES = (100, 10_000)
 APPENDS = 100
+CURVES, POINTS = 2000, 250
 CASES = (("optical", "elr"), ("line", "self-starting"), ("torque", "max-mewma"), ("aec", "ewma-glm"))
 
 
@@ -41,6 +45,31 @@ def measure(folder: Path, process: str, chart: str) -> tuple[list[float], float]
     return [statistics.median(own) for own in seconds], time.perf_counter() - start
 
 
+def bytes_a_reading(path: Path, decimals: int, own_x: bool) -> float:
+    """Of the whole database, for simulated curves with three labels each."""
+    rng = np.random.default_rng(1)
+    x = np.linspace(0, 20, POINTS) + (
+        rng.normal(0, 0.01, (CURVES, POINTS)) if own_x else np.zeros((CURVES, 1))
+    )
+    data = Profiles(
+        ids=tuple(f"P{number:07}" for number in range(CURVES)),
+        offsets=np.arange(CURVES + 1) * POINTS,
+        x=x.round(decimals).reshape(-1, 1),
+        y=rng.normal(3 + 2 * x).round(decimals).reshape(-1, 1),
+        labels={
+            "lot": ("L-2041",) * CURVES,
+            "operator": ("Night shift",) * CURVES,
+            "ambient": (21.5,) * CURVES,
+        },
+    )
+    settings, store = ChartSettings.of(limits={"elr": [1.75]}), Store(path)
+    monitor = store.save(
+        "Press", analyse(data[:30], Plan(BaselineSettings(30), ("elr",), settings)), settings
+    )
+    store.append(monitor, split(data[30:], store.design(monitor)[0]))
+    return path.stat().st_size / (CURVES * POINTS)
+
+
 def main() -> None:
     print(f"| Chart | At sample {SIZES[0]:,} | At sample {SIZES[1]:,} | Ratio | Replay after a restart |")
     print("|---|---|---|---|---|")
@@ -51,6 +80,10 @@ def main() -> None:
                 f"| {chart} | {early * 1e3:.1f} ms | {late * 1e3:.1f} ms "
                 f"| {late / early:.2f} | {replay:.2f} s |"
             )
+        print("\n| Bytes a reading | 3 decimals | 15 decimals |\n|---|---|---|")
+        for name, own_x in (("A shared x", False), ("Each curve has its own x", True)):
+            sizes = [bytes_a_reading(Path(folder, f"{name} {digits}"), digits, own_x) for digits in (3, 15)]
+            print(f"| {name} | {sizes[0]:.1f} | {sizes[1]:.1f} |")
 
 
 if __name__ == "__main__":

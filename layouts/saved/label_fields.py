@@ -19,8 +19,9 @@ _IN_A_ROW = 3
 
 def label_fields(form_name: str, own: Mapping[str, Label], usual: Iterable[str]) -> list[Component]:
     """One for each of the sample's `own` labels, and empty ones for the `usual` names that it lacks."""
-    lacking = islice((name for name in usual if name not in own), _MOST_EMPTY)
-    fields = {name: _PREFIX + name.encode().hex() for name in (*own, *lacking)}
+    names = dict.fromkeys([*usual, *own])  # so that every sample's fields stand in one order
+    shown = {*own, *islice((name for name in names if name not in own), _MOST_EMPTY)}
+    fields = {name: _PREFIX + name.encode().hex() for name in names if name in shown}
     form = Form(form_name, {field: label_text(own.get(name)) for name, field in fields.items()})
     boxes = [
         form.text(field, name, debounce=False, className="saved-label") for name, field in fields.items()
