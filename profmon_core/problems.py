@@ -20,6 +20,21 @@ _NOTES = (
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
+class Codes:
+    """Those of notices and checks that logic acts on. Where one is made and where it is read share a name."""
+
+    BASELINE_CHANGE = "baseline-change"
+    BEYOND_THE_GRID = "beyond-the-grid"
+    CUT_SHORT = "cut-short"
+    LACK_OF_FIT = "lack-of-fit"
+    PARTIAL_SAMPLE = "partial-sample"
+    ROWS_REGROUPED = "rows-regrouped"
+    SHORT_BASELINE = "short-baseline"
+    SIMILAR_GROUP = "similar-group"
+    SLOW_WANDER = "slow-wander"
+    SUSPECT_VALUE = "suspect-value"
+
+
 class Remedy(NamedTuple):
     """An option that would mend a problem. A command shows it as a flag, and a page as a button."""
 

@@ -10,7 +10,7 @@ from profmon_core.baseline.automatic import RANK_CHART
 from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline, fitted_baseline
 from profmon_core.charts.registry import chart_type
 from profmon_core.families import family_of
-from profmon_core.problems import InputError, Remedy, remedies_of
+from profmon_core.problems import Codes, InputError, Remedy, remedies_of
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
 
@@ -32,11 +32,11 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
     unsafe = [check for check in baseline.failures(by_ranks=analysis.by_ranks) if check.doubt]
     if not any(result.chart.remembers for result in analysis.results):
         unsafe = [check for check in unsafe if check.spares_ranks or not check.remedies]
-    if (wander := next((check for check in unsafe if check.code == "slow-wander"), None)) is not None:
+    if (wander := next((check for check in unsafe if check.code == Codes.SLOW_WANDER), None)) is not None:
         return Doubt(wander.doubt, "Use a longer baseline.")
     wild = [] if analysis.by_ranks else baseline.distorting
     cause = f"{analysis.data.named(*wild, most=3)} of the baseline would distort the model" if wild else ""
-    codes = (one.remedies[0] for one in analysis.data.notices if one.code == "suspect-value")
+    codes = (one.remedies[0] for one in analysis.data.notices if one.code == Codes.SUSPECT_VALUE)
     if (unsafe or wild) and (code := next(codes, None)):
         return Doubt(cause or unsafe[0].doubt, f"{code.label}, if it is a code.", code)
     if wild and not unsafe:
@@ -48,7 +48,7 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
         return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
     if baseline.change_after and _longer_side(analysis) and not _dwarfs_step(analysis, baseline):
         cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
-        offers = remedies_of(one for one in analysis.notices if one.code == "baseline-change")
+        offers = remedies_of(one for one in analysis.notices if one.code == Codes.BASELINE_CHANGE)
         if not offers:
             return Doubt(
                 cause, f"Use a baseline of {SHORT_BASELINE} good samples or more from one side of it."

@@ -11,7 +11,7 @@ from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import wording
 from profmon_core.diagnosis.changes import Change
-from profmon_core.problems import counted, listing, sentence_case
+from profmon_core.problems import Codes, counted, listing, sentence_case
 
 _NOTABLE_CHANCE = 0.25
 
@@ -153,8 +153,10 @@ def _chance_alarm(account: Account) -> list[str]:
 def _unjudged(analysis: Analysis) -> list[str]:
     """A sample that the chart saw in part, or not at all, must not pass for one in control."""
     result = analysis.lead
-    partly = [notice.message for notice in result.notices if notice.code in ("cut-short", "beyond-the-grid")]
-    partly += [notice.message for notice in analysis.notices if notice.code == "partial-sample"]
+    partly = [
+        notice.message for notice in result.notices if notice.code in (Codes.CUT_SHORT, Codes.BEYOND_THE_GRID)
+    ]
+    partly += [notice.message for notice in analysis.notices if notice.code == Codes.PARTIAL_SAMPLE]
     skipped = result.data.take(result.skipped).ids
     return (
         [f"Not judged, for too few usable readings: {result.data.named(*skipped)}."] if skipped else []

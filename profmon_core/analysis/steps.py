@@ -9,6 +9,7 @@ from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.families import family_of
 from profmon_core.families.base.column_order import aligned, renaming_notices
+from profmon_core.problems import Codes
 from profmon_core.profiles import Profiles
 from profmon_core.runlength.engine import Engine
 
@@ -46,14 +47,14 @@ def analysis_of(
     if baseline is not None:
         offer = tuple(filter(None, [stable_stretch(analysis, asked)]))
         found = [
-            replace(notice, remedies=offer) if notice.code == "baseline-change" else notice
+            replace(notice, remedies=offer) if notice.code == Codes.BASELINE_CHANGE else notice
             for notice in baseline.notices_for(by_ranks=analysis.by_ranks)
         ]
     if all(result.chart.learns for result in results):
-        found = [notice for notice in found if notice.code != "short-baseline"]
+        found = [notice for notice in found if notice.code != Codes.SHORT_BASELINE]
     found += [notice for result in results for notice in result.notices]
     read = model.readable(data).notices
-    if any(notice.code == "cut-short" for notice in found):  # which says the same, and what was done
-        read = tuple(notice for notice in read if notice.code != "partial-sample")
+    if any(notice.code == Codes.CUT_SHORT for notice in found):  # which says the same, and what was done
+        read = tuple(notice for notice in read if notice.code != Codes.PARTIAL_SAMPLE)
     notices = tuple(dict.fromkeys([*read, *family.reading_notices(model, data), *found]))
     return replace(analysis, notices=notices)

@@ -11,7 +11,7 @@ from profmon_core.families.base.checks import Check
 from profmon_core.families.base.sample_designs import is_dense, is_trace, typical_sample
 from profmon_core.families.base.standard_forms import RankForm
 from profmon_core.families.registry import CommonOptions, baseline_options
-from profmon_core.problems import InputError, Remedy, listing
+from profmon_core.problems import Codes, InputError, Remedy, listing
 from profmon_core.profiles import Profiles
 
 RANK_CHART = "rank-mewma"
@@ -133,7 +133,7 @@ def _is_unsafe(bend: Check | None) -> bool:
 
 def _bend(baseline: Baseline) -> Check | None:
     check = baseline.first_check()
-    return check if check and check.code == "lack-of-fit" and check.failed and not check.slight else None
+    return check if check and check.code == Codes.LACK_OF_FIT and check.failed and not check.slight else None
 
 
 def _remedy(check: Check, option: str) -> Remedy | None:

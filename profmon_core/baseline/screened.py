@@ -15,7 +15,7 @@ from profmon_core.families.base.outliers import beyond_a_gap
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.base.serial import innovations, lag_correlations
 from profmon_core.families.registry import AUTO, FAMILIES, CommonOptions, baseline_options, family_for
-from profmon_core.problems import InputError, Notice, Remedy, counted, listing
+from profmon_core.problems import Codes, InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settings_of, unused
 
@@ -201,7 +201,7 @@ class Baseline:
                 f"The process changed within the baseline, after {self.data.named(self.change_after)}, so "
                 "the model mixes two states. Take the baseline from one side of that change."
             )
-            notices.append(Notice("baseline-change", message))
+            notices.append(Notice(Codes.BASELINE_CHANGE, message))
         failures = self.failures(by_ranks=by_ranks)
         notices += [check.notice for check in failures]
         if self.choice is None and (first := next((one for one in failures if one.doubt), None)):
@@ -215,7 +215,7 @@ class Baseline:
                 f"either wide and slow, or give extra false alarms. Use {SHORT_BASELINE} or more when you "
                 "have them."
             )
-            notices.append(Notice("short-baseline", message))
+            notices.append(Notice(Codes.SHORT_BASELINE, message))
         return (*notices, *family_of(self.model).baseline_notices(self.model, self.data))
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from scipy.special import chdtrc, ndtri
 from profmon_core.arrays import Floats, Ints
 from profmon_core.families.base.model import Model
 from profmon_core.families.base.serial import lag_correlations, samples_for_one
-from profmon_core.problems import Notice, Remedy, rounded
+from profmon_core.problems import Codes, Notice, Remedy, rounded
 
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.
 LEVEL = 0.01
@@ -105,4 +105,4 @@ def _wandering(check: Check, count: int, correlation: float) -> Check:
         f"With a lag-1 correlation of {correlation:.2f}, {doubt}. Use a longer baseline, or take samples "
         "further apart."
     )
-    return replace(check, code="slow-wander", failed=True, message=message, doubt=doubt)
+    return replace(check, code=Codes.SLOW_WANDER, failed=True, message=message, doubt=doubt)

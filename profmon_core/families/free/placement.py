@@ -8,7 +8,7 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid
 from profmon_core.families.free.timing import Template
 from profmon_core.families.free.whitener import Whitener
-from profmon_core.problems import Notice, Remedy
+from profmon_core.problems import Codes, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.spans import READINGS_MISSING, Shortfall, other_range
 
@@ -86,13 +86,15 @@ class Placement:
                     f"{others.named(*others.take(beyond).ids)}."
                 )
                 found.append(
-                    Notice("beyond-the-grid", message, (Remedy("stretch", True, "Stretch to one length"),))
+                    Notice(
+                        Codes.BEYOND_THE_GRID, message, (Remedy("stretch", True, "Stretch to one length"),)
+                    )
                 )
             if len(short := self._cut_short(others)):
                 message = (
                     f"Cut short, and judged only as far as measured: {others.named(*others.take(short).ids)}."
                 )
-                found.append(Notice("cut-short", message))
+                found.append(Notice(Codes.CUT_SHORT, message))
         if len(turning):
             message = (
                 f"{name} runs both up and down in {data.named(*irregular.take(turning).ids)}, and the "

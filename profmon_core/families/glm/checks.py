@@ -14,7 +14,7 @@ from profmon_core.families.base.checks import LEVEL, Check, Evidence, normal_plo
 from profmon_core.families.base.outliers import grow_sound_set, oddness_of
 from profmon_core.families.glm.dispersion import point_scatter, sample_estimates
 from profmon_core.families.glm.model import GlmModel
-from profmon_core.problems import Remedy, listing
+from profmon_core.problems import Codes, Remedy, listing
 from profmon_core.profiles import Profiles
 
 _FEWEST_POINTS = 50
@@ -34,7 +34,7 @@ def shape_check(model: GlmModel, data: Profiles, segments: list[Ints], dispersio
     evidence = Evidence(*model.view().by_risk(data), "expected rate", "observed rate", 1.0)
     if chdtrc(len(curved), max(bend, 0) / dispersion) >= LEVEL:
         return Check(
-            "lack-of-fit", "Shape", False, f"The {model.link_name} follows a straight line.", evidence
+            Codes.LACK_OF_FIT, "Shape", False, f"The {model.link_name} follows a straight line.", evidence
         )
     remedies = [Remedy("log_x", True, "Use log x")] * _log_is_straighter(model, data, points, dispersion)
     doubt = f"the {model.link_name} is straight in log x, not in x" * bool(remedies)
@@ -42,7 +42,7 @@ def shape_check(model: GlmModel, data: Profiles, segments: list[Ints], dispersio
         f"The {model.link_name} is not straight in {listing(model.predictor_names)}, so a change in the mix "
         "of predictors can look like a change in the relationship. "
     ) + ("Use log x." if remedies else "Transform the predictor in the file, or add its square as another.")
-    return Check("lack-of-fit", "Shape", True, message, evidence, tuple(remedies), doubt)
+    return Check(Codes.LACK_OF_FIT, "Shape", True, message, evidence, tuple(remedies), doubt)
 
 
 def _misfit(model: GlmModel, points: Floats) -> float:

@@ -14,7 +14,7 @@ from profmon_core.families.base.sample_designs import fixed_grid, is_dense
 from profmon_core.families.measured.estimation import shared_pattern
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standard_units import fit_samples
-from profmon_core.problems import Remedy, listing
+from profmon_core.problems import Codes, Remedy, listing
 from profmon_core.profiles import Profiles
 
 _SLIGHT_INFLATION, _UNSAFE_INFLATION, _UNSAFE_VARIATION = 1.05, 1.5, 1.25
@@ -71,7 +71,7 @@ def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | N
     worst, (x, name) = int(ratios.argmax()), residuals.along(0)
     evidence = Evidence(x, residuals.values[:, worst], name, f"residual of {data.y_names[worst]}")
     if not len(bent):
-        return Check("lack-of-fit", "Shape", False, f"The data follow {shape}.", evidence)
+        return Check(Codes.LACK_OF_FIT, "Shape", False, f"The data follow {shape}.", evidence)
     dense, enough = is_dense(model.x), len(data) >= LEAST_RANKED
     remedies = others([Remedy("curve", "free", "Use a free curve")] if dense and enough else [])
     share = 1 - rest[worst] / total[worst]
@@ -92,7 +92,7 @@ def shape_check(residuals: Residuals, shape: str, others: Remedies) -> Check | N
     if dense and not enough:
         message += f" A free curve follows any shape, but needs {LEAST_RANKED} good samples in the baseline."
     return Check(
-        "lack-of-fit",
+        Codes.LACK_OF_FIT,
         "Shape",
         True,
         message,

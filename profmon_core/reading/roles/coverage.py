@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.problems import Notice, Remedy, counted, sentence_case
+from profmon_core.problems import Codes, Notice, Remedy, counted, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import unique_names
 from profmon_core.reading.tables.sample_ids import Grouping
@@ -114,5 +114,5 @@ def _cut_short(data: Profiles) -> Notice | None:
     likewise = f" Also cut short: {data.named(*others)}." if others else ""
     name = data.named(*one.ids)
     return Notice(
-        "partial-sample", f"The curve of {name} {extent}.{likewise} What is missing cannot be judged."
+        Codes.PARTIAL_SAMPLE, f"The curve of {name} {extent}.{likewise} What is missing cannot be judged."
     )

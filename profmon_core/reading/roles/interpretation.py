@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from profmon_core.problems import Notice, Question
+from profmon_core.problems import Codes, Notice, Question
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading.names import folded
@@ -44,4 +44,4 @@ def _one_group(data: Profiles, options: ReadOptions) -> Profiles:
         f"Rows whose {data.by} is {quoted_listing(alike)} were left out, since this group is "
         f"{quoted(options.group)}. If they belong to it, spell it the same."
     )
-    return replace(own, notices=(*own.notices, Notice("similar-group", message)))
+    return replace(own, notices=(*own.notices, Notice(Codes.SIMILAR_GROUP, message)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import InputError, Notice, Remedy, counted
+from profmon_core.problems import Codes, InputError, Notice, Remedy, counted
 from profmon_core.quotes import quoted, quoted_listing, row_listing
 from profmon_core.reading.formats.notations import unit_ratio
 from profmon_core.reading.options import ReadOptions
@@ -153,7 +153,7 @@ def row_points(table: Table, options: ReadOptions) -> TablePoints:
             "so those readings were joined to the earlier sample. If they are separate samples, give each "
             "its own id."
         )
-        notices.append(Notice("rows-regrouped", message))
+        notices.append(Notice(Codes.ROWS_REGROUPED, message))
     return TablePoints(
         replace(samples, owners=np.repeat(samples.owners.astype(np.int32), len(x))),
         np.repeat(table.rows.astype(np.int32), len(x)),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import Notice, Remedy
+from profmon_core.problems import Codes, Notice, Remedy
 from profmon_core.quotes import quoted, row_listing
 from profmon_core.reading.formats.cells import cell_text
 
@@ -27,7 +27,7 @@ def find_suspects(
             places.setdefault(code, []).append(f"{quoted(name)} in {row_listing(rows[found])}{sample}")
     return [
         Notice(
-            "suspect-value",
+            Codes.SUSPECT_VALUE,
             f"{cell_text(code)} looks like a code for a missing reading, but was used as the value of "
             f"{' and of '.join(where)}. If it is a code, treat it as missing.",
             (Remedy("missing", cell_text(code), f"Treat {cell_text(code)} as missing"),),

@@ -6,7 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Ints, factorize
 from profmon_core.numerals import is_missing
-from profmon_core.problems import Notice
+from profmon_core.problems import Codes, Notice
 from profmon_core.quotes import quoted, row_listing
 from profmon_core.reading.names import folded
 from profmon_core.reading.tables.table import Column
@@ -105,7 +105,7 @@ def _regrouped(column: Column, grouping: Grouping) -> Notice | None:
         return None
     place = int(np.argmax(np.diff(grouping.owners) < 0)) + 1
     return Notice(
-        "rows-regrouped",
+        Codes.ROWS_REGROUPED,
         f"The rows of a sample do not all stand together: {quoted(column.cells.at(place))} comes back in row "
         f"{column.rows[place]}. Rows with the same id were joined, in the order in which the ids first "
         "appear. If they are separate samples, give each its own id.",

@@ -12,7 +12,7 @@ from profmon_core.analysis.file_preview import Inspection
 from profmon_core.families import Model
 from profmon_core.families.base.column_order import aligned
 from profmon_core.numerals import is_missing, is_number
-from profmon_core.problems import InputError, listing
+from profmon_core.problems import Codes, InputError, listing
 from profmon_core.reading.formats.notations import means_zero
 from profmon_core.reading.formats.workbooks import is_workbook
 from profmon_core.store.intake.file_ids import Naming, naming_of
@@ -77,7 +77,7 @@ class Harvester:
         reading = inspection.result()
         data, options = aligned(reading.profiles, self.model), reading.options
         self._refuse_other_names(other_names(reading, data, self.columns))
-        misspelt = [one.message for one in reading.profiles.notices if one.code == "similar-group"]
+        misspelt = [one.message for one in reading.profiles.notices if one.code == Codes.SIMILAR_GROUP]
         problem = " ".join(filter(None, [problem, *misspelt]))
         if not len(data):  # its rows are all of other groups
             return Harvest([], 0, 0, problem=problem)
@@ -96,7 +96,7 @@ class Harvester:
             ids = table.column(options.sample).cells.tolist() if options.sample else None
             sizes[-1] = max(sizes[-1], table.row_count if ids is None else ids.count(data.ids[-1]))
         least, even = self._whole_size()
-        mingled = any(one.code == "rows-regrouped" for one in data.notices)
+        mingled = any(one.code == Codes.ROWS_REGROUPED for one in data.notices)
         open_from = len(sizes) - 1 if options.layout == "long" else 0  # side by side, a row adds to all
         while mingled and open_from and sizes[open_from - 1] < least:
             open_from -= 1
