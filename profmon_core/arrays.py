@@ -1,4 +1,4 @@
-"""The array types used throughout, and two jobs too small to import a library for."""
+"""The array types used throughout, and a few jobs too small to import a library for."""
 
 from typing import Any
 
@@ -20,6 +20,12 @@ def factorize(values: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
         return pd.factorize(values)
     _, firsts, positions = np.unique(values, return_index=True, return_inverse=True)
     return firsts.argsort().argsort()[positions], values[np.sort(firsts)]
+
+
+def mid_ranks(values: Floats) -> Floats:
+    """Counted from 1. Equal values share the mean of their ranks."""
+    _, positions, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[positions]
 
 
 def block_diagonal(first: Floats, second: Floats) -> Floats:

@@ -4,6 +4,8 @@ import inspect
 import json
 import keyword
 import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import numpy as np
@@ -12,10 +14,12 @@ import pytest
 import typer
 
 import profmon_core as pm
+from profmon_core.arrays import mid_ranks
 from profmon_core.cli import app, main
 from profmon_core.specification import read_specification
 from tests.examples import OPTICAL_CSV, OPTICAL_MODEL
 from tests.lots import as_csv, lots, machines, varying_levels
+from tests.serving import ROOT
 
 SPEC = pd.DataFrame({"x": [2, 8], "lower": [6.2, 18.2], "upper": [7.8, 19.8]})
 TYPED = {"baseline": 20, "limit": 4}  # which needs no simulation
@@ -184,6 +188,22 @@ def test_its_frame_figure_report_and_repr(file):
     with pytest.raises(pm.InputError, match="Write the report to another"):
         result.write_report(file)
     assert file.read_bytes() == as_csv(lots())
+
+
+def test_a_small_file_with_a_baseline_loads_no_heavy_library(file):
+    script = (
+        "import sys; import profmon_core as pm; from profmon_core.cli import main; "
+        "main(['monitor', sys.argv[1], '--baseline=20', '--limit=4']); "
+        "pm.monitor(sys.argv[1], baseline=20, limit=4).verdict; "
+        "print([name for name in ('numpy', 'pandas', 'numba', 'plotly') if name in sys.modules])"
+    )
+    done = subprocess.run([sys.executable, "-c", script, file], cwd=ROOT, capture_output=True, text=True)
+    assert done.stdout.splitlines()[-1] == "['numpy']", done.stderr
+
+
+def test_the_ranks_that_spare_it_pandas_are_those_of_pandas():
+    values = np.random.default_rng(0).integers(0, 20, 50) / 4
+    assert mid_ranks(values).tolist() == pd.Series(values).rank().tolist()
 
 
 class Markup(HTMLParser):

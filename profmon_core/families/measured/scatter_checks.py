@@ -6,10 +6,9 @@ simulated clean data of the same design, not with a textbook distribution.
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Floats, Ints, mid_ranks
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import rule_words
-from profmon_core.deferred import pd
 from profmon_core.families.base.checks import LEVEL, Check, Evidence, normal_plot
 from profmon_core.families.base.validation import correlation_of
 from profmon_core.families.measured.shape_checks import Residuals
@@ -54,7 +53,7 @@ class ScatterChecks:
 
     def variance(self) -> Check:
         data, x = self._data, self._data.x[self._kept]
-        ranks = pd.DataFrame(x).rank().to_numpy() - (len(x) + 1) / 2
+        ranks = np.column_stack([mid_ranks(own) for own in x.T]) - (len(x) + 1) / 2
         trends = np.einsum("nd,nsp->dsp", ranks / len(x), np.abs(self._sets))
         centred = trends - trends[:, 1:].mean(axis=1, keepdims=True)
         failed, k = self._extreme(np.abs(centred).max(axis=0), LEVEL)
