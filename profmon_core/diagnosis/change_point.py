@@ -192,6 +192,8 @@ class Diagnosis:
 def diagnose(result: Result, at: str | int | None = None) -> Diagnosis | None:
     """Find when the process changed, and what moved.
 
+    It takes the chart's model on trust. For a verdict, which says where that is not safe, use `monitor`.
+
     Args:
         result: From running a chart.
         at: The id of the sample to diagnose at. By default, the first signal.
