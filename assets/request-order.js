@@ -24,6 +24,8 @@
   let turns = 0;
   let last = Promise.resolve();
 
+  const lastAct = () => queue.findLast(({ isPoll }) => !isPoll);
+
   function withdraw(unwanted) {
     for (const call of queue.slice(1).filter(unwanted)) {
       queue.splice(queue.indexOf(call), 1);
@@ -83,8 +85,7 @@
       .map((edit) => ({ ...edit, isEcho: isEcho(edit.name) }));
     return new Promise((answer) => {
       // A button that seems dead is pressed again, and should still act once.
-      const isRepeat = press && queue.findLast((one) => !one.isPoll)?.press === press;
-      if (isRepeat && document.body.classList.contains("behind")) return answer(NOTHING);
+      if (press && lastAct()?.press === press) return answer(NOTHING);
       if (isPoll) withdraw((one) => one.isPoll && one.output === output);
       const call = { address, options, output, isPoll, press, edits, answer, since: performance.now() };
       queue.push(call);
@@ -103,5 +104,5 @@
     return ask(address, options, ({ status, content }) => status === 200 && content).then(asResponse);
   };
 
-  Object.assign(dash.profmon, { isBusy: () => queue.length > 0, caughtUp: () => last });
+  Object.assign(dash.profmon, { isBusy: () => queue.length > 0, isActing: () => Boolean(lastAct()), caughtUp: () => last });
 })();

@@ -135,6 +135,8 @@
     showWhole: () => void (player && Object.assign(player.play(false), { whole: true, askAt: 0 })),
     copyLink() {
       if (!player?.serial) return dash.profmon.notify("There is no run to link to yet. Wait for its limits.", true);
+      if (dash.profmon.isActing())
+        return dash.profmon.notify("Nothing was copied: your last change has not arrived yet. Press Copy link again.", true);
       if (player.unlinkable) return dash.profmon.notify(player.unlinkable, true);
       player.showLink();
       dash.profmon.notify(

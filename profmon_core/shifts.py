@@ -56,8 +56,9 @@ class Move(NamedTuple):
         way = "rise" if self.size > parameter.scale.neutral else "fall"
         if parameter.scale.is_factor:
             return f"a {way} in the {parameter.label} to {amount} times its σ"
-        unit = parameter.scale.unit if parameter.scale.unit in ("σ", "%") else ""
-        return f"a {way} of {amount}{unit} in the {parameter.label}"
+        if parameter.scale.unit.startswith(("σ", "%")):  # a percentage must say of what
+            amount = parameter.scale.written.format(abs(self.size)).removeprefix("+")
+        return f"a {way} of {amount} in the {parameter.label}"
 
     def extent(self, model: Model) -> str:
         """The size both ways: "level of y from 13.0 to 14.0 (+1σ)"."""

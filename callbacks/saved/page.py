@@ -4,12 +4,12 @@ import time
 from functools import partial
 from urllib.parse import parse_qs
 
-from dash import ClientsideFunction, Input, callback, clientside_callback, set_props
+from dash import ClientsideFunction, Input, State, callback, clientside_callback, set_props
 from dash.development.base_component import Component
 from flask import request
 
 from callbacks.feedback import fill
-from callbacks.forms import TAB, tab_of
+from callbacks.forms import TAB, form_fields, form_values, tab_of
 from callbacks.places import Drawing, Places
 from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
 from layouts import findings
@@ -47,8 +47,14 @@ def render(tab: Tab, query: str) -> Component:
 clientside_callback(ClientsideFunction("profmon", "savedPoll"), Input("saved-poll", "n_intervals"))
 
 
-@callback(Input("saved-news", "data"), MONITOR, TAB, prevent_initial_call=True)
-def changed(news: object, shown: object, key: str) -> None:
+@callback(
+    Input("saved-news", "data"),
+    MONITOR,
+    TAB,
+    *form_fields(side.READINGS.name, State),
+    prevent_initial_call=True,
+)
+def changed(news: object, shown: object, key: str, *typed: object) -> None:
     show(tab_of(key).state(SavedState))
 
 
@@ -123,7 +129,10 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
 
     places.draw(
         {
-            "adding": ((summary.id, len(history.periods)), lambda: side.adding_section(history)),
+            "adding": (
+                (summary.id, len(history.periods)),
+                lambda: side.adding_section(history, form_values(side.READINGS.name)),
+            ),
             "title": ((summary.id, summary.name), lambda: results.title(summary)),
             "overview": (summary, lambda: overview(history)),
             "verdict": (

@@ -95,11 +95,13 @@ def _reveal(tab: Tab, state: SimulatorState, _: str) -> None:
 def _inject(tab: Tab, state: SimulatorState, _: str) -> None:
     with tab.lock:
         run = state.running
-        period = run.period
+        period, earlier = run.period, run.scenario.shifts
         run.inject(shift_of(form_values("shift"), len(run) + 1))
         state.debrief = None
         if run.period != period:
             notify("The earlier shift was repaired first, and the charts started afresh.")
+        elif any(shift not in run.scenario.shifts for shift in earlier):
+            notify("This replaces the shift that had not begun. To move two parameters, add a second one.")
     cue()
 
 

@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import DATA_FILES, columns, note, side_section, upload_button
-from layouts.fields import Form
+from layouts.fields import Form, Values
 from layouts.saved import action
 from profmon_core.store import History, Summary
 from profmon_core.store.intake.batches import typing_help
@@ -44,18 +44,20 @@ def _entry(summary: Summary, current: bool) -> Component:
     return dcc.Link(lines, href=address, id=f"saved-link-{summary.id}", className="current" * current)
 
 
-def adding_section(history: History) -> Component:
+def adding_section(history: History, typed: Values) -> Component:
+    """It keeps what has been `typed`, since a new period or a restarted server draws it again."""
+    form = Form(READINGS.name, typed)
     pasting = " Or paste cells with their header."
     return side_section(
         "New samples",
-        READINGS.text(
+        form.text(
             "id",
             f"Id of the {history.columns.sample}",
             "A file with no ids takes the file's name",
             placeholder=next_id(history),
             debounce=False,
         ),
-        READINGS.lines("readings", "Readings", typing_help(history) + pasting, debounce=False, minRows=2),
+        form.lines("readings", "Readings", typing_help(history) + pasting, debounce=False, minRows=2),
         columns(
             action("Add…", "typed", glyph="plus", primary=True),
             upload_button("Upload files", "samples", DATA_FILES),

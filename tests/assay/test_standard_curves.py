@@ -11,9 +11,11 @@ from scipy.optimize import curve_fit
 import profmon_core as pm
 from benchmarks.assays_and_counts import CASES, DOSES, as_profiles, fitted_chart, plates, run_length
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse, verdict_of
+from profmon_core.examples import PROCESSES
 from profmon_core.families.model_files import model_text, parse_model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.figures.recovery import recoveries
+from profmon_core.shifts import Shift
 from tests.baseline.processes import codes, sampling_error
 from tests.examples import analysed
 from tests.figures.drawing import assert_finite
@@ -226,3 +228,9 @@ def test_with_no_plateau_a_change_is_told_by_the_curves_height():
     assert list(map(float, values.rstrip(".").split(" to about "))) == pytest.approx(
         [top[:40].mean(), top[50:].mean()], rel=0.02
     )
+
+
+def test_a_percentage_says_what_it_is_of():
+    model = PROCESSES["elisa"].model
+    assert Shift("bottom", 0.5).in_own_units(model) == "a rise of 0.5% of the span in the bottom"
+    assert Shift("ec50", -10).in_own_units(model) == "a fall of 10% in the EC50"

@@ -44,7 +44,7 @@ class AssayFamily(MeasuredFamily[AssayModel, AssayOptions]):
         "Each sample's own fit, against the dashed targets. The variance ratio is smoothed, and 1 is the "
         "usual scatter."
     )
-    parameter_help = "The EC50 is the concentration halfway from bottom to top"
+    parameter_help = "Bottom and top are the curve's two plateaus, and the EC50 lies halfway"
 
     fittable = staticmethod(assay_fittable)
     estimate = staticmethod(estimate_assay)

@@ -32,8 +32,8 @@ LEAST_STANDARDS = 4
 
 _OF_THE_SPAN = "Of the span from bottom to top"
 _SCALES = {
-    "bottom": in_percent(_OF_THE_SPAN, small=0.5, clear=2),
-    "top": in_percent(_OF_THE_SPAN, small=5, clear=15),
+    "bottom": in_percent(_OF_THE_SPAN, small=0.5, clear=2)._replace(written="{:+g}% of the span"),
+    "top": in_percent(_OF_THE_SPAN, small=5, clear=15)._replace(written="{:+g}% of the span"),
     "ec50": in_percent("Of the EC50", small=10, clear=25),
     "hill": in_percent("Of the Hill slope", small=5, clear=15),
 }
