@@ -100,7 +100,7 @@ class Profiles:
         return data._without_gaps()
 
     def _without_gaps(self) -> Self:
-        gaps = np.isnan(self.x).any(axis=1) | np.isnan(self.y).any(axis=1)
+        gaps = np.asarray(np.isnan(self.x).any(axis=1) | np.isnan(self.y).any(axis=1))
         if gaps.all():
             raise InputError("No point has both its x and its y. Check for a column that is all NaN.")
         if not gaps.any():

@@ -69,7 +69,7 @@ def python_lines():
     for kind, members in RESULTS.items():
         for member in members.split():
             name, found = f"{kind.__name__}.{member}", getattr(kind, member, None)
-            if inspect.isroutine(found):
+            if callable(found):
                 yield from parameter_lines(name, found)
             elif found is not None or member in kind.__dataclass_fields__:
                 yield name
@@ -111,7 +111,7 @@ def test_each_public_name_documents_its_parameters_its_answer_and_an_example(nam
     if thing in RESULTS:
         title, wanted = (
             "Attributes",
-            [m for m in RESULTS[thing].split() if not inspect.isroutine(getattr(thing, m, None))],
+            [m for m in RESULTS[thing].split() if not callable(getattr(thing, m, None))],
         )
     else:
         title, wanted = "Args", re.findall(r": (\w+)", " ".join(parameter_lines(name, thing)))
