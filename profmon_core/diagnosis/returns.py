@@ -11,6 +11,7 @@ from profmon_core.diagnosis.patterns import PatternFit
 _FAR = 0.25  # beyond a limit, as a share of the limit
 _RULED_OUT = -3.0  # a log likelihood ratio
 _FEWEST_AVERAGED = 3
+_LEAP = 0.25  # from below this share of its height, one sample alone has raised a statistic
 
 
 def fades(result: Result, end: int, later: int) -> bool:
@@ -21,9 +22,12 @@ def fades(result: Result, end: int, later: int) -> bool:
     chart, since = result.chart, later - end
     for name, (lower, upper) in result.calibrated.bounds.items():
         centre = 0.0 if lower is None else (lower + upper) / 2
-        then, now = (abs(result.statistics[name][place] - centre) for place in (end, later))
+        values = result.statistics[name]
+        then, now = abs(values[end] - centre), abs(values[later] - centre)
         left = 1.0
-        if isinstance(chart, Smoothed) and since >= _FEWEST_AVERAGED:
+        if end == 0 or abs(values[end - 1] - centre) < _LEAP * then:
+            left = 1 + _FAR  # one wild sample inflates NEWMA-GLM's variance too, and the two fade together
+        elif isinstance(chart, Smoothed) and since >= _FEWEST_AVERAGED:
             left = (1 + (1 - chart.smoothing) ** since) / 2  # halfway between a memory and a lasting change
         if now > max((1 + _FAR) * abs(upper - centre), left * then):
             return False

@@ -117,7 +117,7 @@ def _check_present(analysis, verdict, content):
         assert named[1] in [analysis.data.named(one) for own in analysis.results for one in own.signals]
     for result in signals if now == "back" else ():
         ratios = excess(result)
-        assert result.chart.remembers and (ratios[-1] <= 1.25 or ratios[-1] <= ratios[:-1].max())
+        assert result.chart.remembers and ratios[-1] <= 1.25 * max(ratios[:-1].max(), 1)
     if now == "back":
         assert "too early" not in (evidence if analysis.at else whole + evidence).replace("was too early", "")
     if "did not last" in evidence and now != "out":

@@ -184,7 +184,7 @@ def test_a_free_curve_that_changes_again_is_not_told_as_still_so():
 
 def test_one_calm_sample_does_not_end_a_long_change():
     verdict = verdict_of(analysed("aec-large"))
-    assert "probably still out of control now, though the latest sample gives no signal" in verdict.headline
+    assert "and probably still out of control now." in verdict.headline
     assert "came back" not in str(verdict)
 
 
