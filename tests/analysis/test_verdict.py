@@ -110,7 +110,7 @@ def test_long_names_and_every_other_concern_leave_it_short_and_lose_nothing(leng
         analysis = analyse(data, Plan(FIVE_POINTS, ("t2",), ChartSettings(arl0=10_000)))
         concerns = {
             "broken": (Finding(data.ids[-1], reason, "heat", "Too hot"),),
-            "unjudged": Unjudged(data.ids[-1], "It has no readings."),
+            "unjudged": Unjudged(data.ids[-1], "No readings", "It has no readings."),
             "troubles": (Trouble.of(Obstacle.DISK_FULL, ""), Trouble.of(Obstacle.SILENCE, "")),
             "acknowledged": any(sizes) or None,
         }
