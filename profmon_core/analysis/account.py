@@ -195,4 +195,4 @@ def told_story(analysis: Analysis) -> Story | None:
     if analysis.at is not None and (diagnosis := analysis.diagnosis) is not None:
         return Story.of(diagnosis, analysis.lead, None, of_alarm=False)
     account = account_of(analysis) if analysis.hindsight else None
-    return account and account.story
+    return account.story if account else None
