@@ -76,8 +76,15 @@ def _design_span(points: Floats | None, usual: Profiles) -> XSpan | None:
     return None if varies else XSpan(knots, len(points))
 
 
+def _has_the_usual_x(sample: Profiles, usual: Profiles) -> bool:
+    same_sizes = bool((usual.sizes == len(sample.x)).all())
+    return same_sizes and np.array_equal(usual.x, np.tile(sample.x, (len(usual), 1)))
+
+
 def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> Shortfall | None:
     """Of one sample, beside a model's `points` or the `usual` samples."""
+    if (points is None or len(sample.x) >= len(points)) and _has_the_usual_x(sample, usual):
+        return None  # the common case, which every append would pay for
     size = _usual_size(usual)
     agreed = usual_span(usual, _AGREEING if size else _NEARLY_ALL)
     span = _design_span(points, usual) or agreed
