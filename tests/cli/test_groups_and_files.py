@@ -102,7 +102,7 @@ def test_a_crash_is_no_signal(profmon, monkeypatch, fault):
     def crash(*_):
         raise fault
 
-    monkeypatch.setattr(fit, "read_paths", crash)
+    monkeypatch.setattr(fit, "read_data", crash)
     run = profmon("fit", MACHINES)
     assert (run.status, run.err.splitlines()[-1].startswith("profmon: ")) == (3, True)
 
