@@ -35,7 +35,9 @@ class Story:
     @classmethod
     def of(cls, diagnosis: Diagnosis, result: Result, present: Present | None, *, of_alarm: bool) -> Self:
         """It agrees with the `present`. Its spell is the latest, or the one of the diagnosis's own signal."""
-        changes = _with_last_odd_sample_joined(diagnosis)
+        since = -1 if present is None else diagnosis.split  # any before the alarm's own has been dealt with
+        changes = [one for one in diagnosis.changes if one.last > since]
+        changes = _with_last_odd_sample_joined(changes, diagnosis)
         place = max(range(len(changes)), key=lambda i: changes[i].last)
         if present == "back" and not changes[place].came_back:
             changes[place] = _ended(changes[place], result)
@@ -90,13 +92,14 @@ class Story:
         ]
 
 
-def _with_last_odd_sample_joined(diagnosis: Diagnosis) -> list[Change]:
+def _with_last_odd_sample_joined(changes: list[Change], diagnosis: Diagnosis) -> list[Change]:
     """A lasting change that gave way to one odd sample is not over before that sample is."""
-    changes = list(diagnosis.changes)
+    changes = list(changes)
     if len(changes) > 1:
         before, odd = changes[-2:]
         gave_way = before.last == odd.start.split and not before.came_back
-        if gave_way and len(odd.positions) == 1 < len(before.positions):
+        is_odd = diagnosis.is_alone(odd) or (odd.came_back and len(odd.positions) == 1)
+        if gave_way and is_odd and len(before.positions) > 1:
             rise = 1 + before.shares[0] if before.drifts and before.levelled_off is None else 1.0
             changes[-2] = replace(
                 before,

@@ -131,7 +131,7 @@ def _others(story: Story) -> list[str]:
     if not others:
         doubtful = any(one.last < start for one in story.changes)
         return ["An earlier signal may be a false alarm."] if doubtful else []
-    odd = [one for one in others if story.is_alone(one)]
+    odd = [one for one in others if len(one.positions) == 1]
     if len(others) > 1:
         counts = ((len(others) - len(odd), "other change"), (len(odd), "odd sample"))
         return [f"The evidence also tells of {' and '.join(counted(*one) for one in counts if one[0])}."]

@@ -7,7 +7,7 @@ import numpy as np
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis.patterns import ECHO
-from profmon_core.diagnosis.returns import fades
+from profmon_core.diagnosis.returns import climbs_again, fades
 from profmon_core.diagnosis.tracing import last_run
 
 Present = Literal["out", "back", "unclear"]
@@ -28,7 +28,8 @@ def _stays_far_out(analysis: Analysis, result: Result, after: int) -> bool:
     if not result.signalled[-1:].any():
         return False
     end = int(np.searchsorted(result.positions, after - analysis.offset(result), side="right")) - 1
-    return not fades(result, max(end, 0), len(result.positions) - 1)
+    end, latest = max(end, 0), len(result.positions) - 1
+    return climbs_again(result, end) or not fades(result, end, latest)
 
 
 def traced(analysis: Analysis) -> Analysis:

@@ -11,6 +11,7 @@ from profmon_core.diagnosis.patterns import PatternFit
 _FAR = 0.25  # beyond a limit, as a share of the limit
 _RULED_OUT = -3.0  # a log likelihood ratio
 _FEWEST_AVERAGED = 3
+_CLIMB = 1.5  # a factor by which noise seldom lifts a statistic that is fading
 _LEAP = 0.25  # from below this share of its height, one sample alone has raised a statistic
 
 
@@ -32,6 +33,16 @@ def fades(result: Result, end: int, later: int) -> bool:
         if now > max((1 + _FAR) * abs(upper - centre), left * then):
             return False
     return True
+
+
+def climbs_again(result: Result, end: int) -> bool:
+    """Whether a statistic is far out at last, and well above its lowest since the charted sample `end`."""
+    for name, (lower, upper) in result.calibrated.bounds.items():
+        centre = 0.0 if lower is None else (lower + upper) / 2
+        heights = np.abs(result.statistics[name][end:] - centre)
+        if heights[-1] > max((1 + _FAR) * abs(upper - centre), _CLIMB * heights.min()):
+            return True
+    return False
 
 
 def held_to_the_chart(fits: list[PatternFit], scores: Floats, result: Result) -> list[PatternFit]:

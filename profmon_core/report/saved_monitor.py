@@ -52,7 +52,8 @@ def overview(history: History) -> str:
 
 def history_verdict(history: History, troubles: Iterable[Trouble] = (), *, room: int = ROOM) -> Verdict:
     """The latest period's verdict, from its newest alarm on."""
-    verdict = verdict_of(history.analysis, history.status.with_troubles(troubles), room=room)
+    status = history.status.with_troubles(troubles)
+    verdict = verdict_of(history.analysis, status, of_alarm=bool(history.uncovered), room=room)
     return replace(verdict, details=(*_on_acknowledgements(history), *verdict.details))
 
 

@@ -71,6 +71,11 @@ def test_a_step_that_does_end_after_an_odd_sample_is_over_though_the_chart_remem
     assert content["changes"] == [{"from": "21", "to": "29", "pattern": "ended"}]
 
 
+def test_a_statistic_that_climbs_again_is_not_put_down_to_memory():
+    verdict, content = check(line([3] * 6 + [0] * 6 + [1.2] * 2, "mewma", arl0=50))
+    assert content["now"] != "back" and "memory" not in " ".join([str(verdict), *verdict.details])
+
+
 def test_doubt_about_the_present_is_not_settled_by_the_evidence():
     unclear = 0
     for seed in range(12):

@@ -117,4 +117,5 @@ def test_a_verdict_can_wait_for_its_diagnosis():
     status = status_of(run)
     waiting, diagnosed = (live_verdict(scenario, status, one) for one in (None, analysis_of(run, status)))
     assert str(waiting) == "Out of control at sample 4. The diagnosis follows when playing pauses."
-    assert (diagnosed.headline, "level of y rose" in str(diagnosed)) == (waiting.headline, True)
+    assert diagnosed.headline == "Out of control at sample 4, and still out of control now."
+    assert "level of y rose" in str(diagnosed)
