@@ -1,6 +1,7 @@
 """When no verdict is safe: the cause, and the one step to take next."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from profmon_core.analysis.result import Analysis
 from profmon_core.baseline.automatic import RANK_CHART
 from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline, fitted_baseline
 from profmon_core.charts.registry import chart_type
-from profmon_core.families import family_of
+from profmon_core.families import Model, family_of
 from profmon_core.problems import Codes, InputError, Remedy, remedies_of
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
+KEEP = "keep"  # another, whose value is the id of a flagged baseline sample
 
 _SHORTEST_STRETCH = 8
 _DWARFS, _SAMPLES_WEIGHED = 3, 3
@@ -23,6 +25,7 @@ class Doubt(NamedTuple):
     cause: str  # a clause
     step: str  # a sentence
     remedy: Remedy | None = None
+    other_remedy: Remedy | None = None
 
 
 def doubt_of(analysis: Analysis) -> Doubt | None:
@@ -55,7 +58,7 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
             )
         return Doubt(cause, f"{offers[0].label}.", offers[0])
     if not unsafe:
-        return None
+        return _borrowed_signal(analysis, baseline)
     if len(baseline.data) < SHORT_BASELINE:
         return Doubt(
             unsafe[0].doubt, f"Use a baseline of {SHORT_BASELINE} samples or more, which can allow for that."
@@ -63,6 +66,27 @@ def doubt_of(analysis: Analysis) -> Doubt | None:
     if not analysis.by_ranks and unsafe[0].spares_ranks:
         return Doubt(unsafe[0].doubt, f"{_RANKS.label}, and no other chart.", _RANKS)
     return Doubt(unsafe[0].doubt, "See the model checks.", next(iter(unsafe[0].remedies), None))
+
+
+def _borrowed_signal(analysis: Analysis, baseline: Baseline) -> Doubt | None:
+    """A bad baseline sample pulls the model its way, so that good samples seem to have moved the other."""
+    signalling = [result for result in analysis.results if result.signalled.any()]
+    if not signalling or any(result.chart.learns for result in signalling):
+        return None
+    odd = [one for one in baseline.standing_out(by_ranks=analysis.by_ranks) if one not in analysis.kept]
+    rest = [sample for sample in baseline.data.ids if sample not in odd]
+    if not odd or (model := _refitted(analysis, rest, [one.chart.name for one in analysis.results])) is None:
+        return None
+    charts = (replace(one.calibrated, chart=replace(one.chart, model=model)) for one in signalling)
+    if any(chart.run(analysis.monitored).signalled.any() for chart in charts):
+        return None
+    named, one = analysis.data.named(*odd, most=3), len(odd) == 1
+    return Doubt(
+        f"the signal comes from {named} of the baseline, which {'is' if one else 'are'} unlike the rest",
+        f"Exclude {'it' if one else 'each'}, or keep it if it is good.",
+        Remedy("exclude", odd[0], f"Exclude {analysis.data.named(odd[0])}"),
+        Remedy(KEEP, odd[0], f"Keep {named}"),
+    )
 
 
 def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
@@ -88,7 +112,7 @@ def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
 def stable_stretch(analysis: Analysis, charts: Sequence[str]) -> Remedy | None:
     """The longer side of a step within the baseline, if the curve and these charts would take it as one."""
     side, data = _longer_side(analysis), analysis.data
-    if not side or not _would_serve(analysis, data.ids[side.start : side.stop], charts):
+    if not side or _refitted(analysis, data.ids[side.start : side.stop], charts) is None:
         return None
     label = f"Take {data.named(data.ids[side[0]])} to {data.named(data.ids[side[-1]])} as the baseline"
     return Remedy(SPAN, (side.start + 1, side.stop), label)
@@ -108,16 +132,16 @@ def can_exclude(analysis: Analysis, samples: Sequence[str]) -> bool:
     """Whether the baseline would still be accepted without these samples."""
     assert analysis.baseline is not None
     rest = [sample for sample in analysis.baseline.data.ids if sample not in samples]
-    return _would_serve(analysis, rest, [result.chart.name for result in analysis.results])
+    return _refitted(analysis, rest, [result.chart.name for result in analysis.results]) is not None
 
 
-def _would_serve(analysis: Analysis, ids: Sequence[str], charts: Sequence[str]) -> bool:
-    """Whether a baseline of only these samples would be accepted. A trial fit knows every rule."""
+def _refitted(analysis: Analysis, ids: Sequence[str], charts: Sequence[str]) -> Model | None:
+    """The model of only these baseline samples, unless the curve or these charts would refuse it."""
     baseline = analysis.baseline
     assert baseline is not None
     kept = baseline.data.take(np.flatnonzero(np.isin(baseline.data.ids, ids)))
     try:
         model = fitted_baseline(kept, baseline.options, {}).model
     except InputError:
-        return False
-    return not any(chart_type(name).misfit(model) for name in charts)
+        return None
+    return None if any(chart_type(name).misfit(model) for name in charts) else model

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from typing import Self
 
-from profmon_core.analysis.doubts import can_exclude
+from profmon_core.analysis.doubts import KEEP, can_exclude
 from profmon_core.analysis.result import Analysis
 from profmon_core.problems import Remedy, sentence_case
 from profmon_core.profiles import Profiles
-
-KEEP = "keep"  # a remedy's option, whose value is a sample's id
 
 _MOST_NAMED = 3
 

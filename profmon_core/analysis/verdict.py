@@ -142,7 +142,9 @@ def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
         found.append(_Concern((refused,), caveat="Up to the last stored sample"))
     if status.doubted and (doubt := doubt_of(analysis)):
         wordings = (f"No safe verdict: {doubt.cause}.", "No safe verdict: the baseline is in doubt.")
-        found.append(_Concern(wordings, "", "Taken at face value", doubt.step, (doubt.remedy, None)))
+        found.append(
+            _Concern(wordings, "", "Taken at face value", doubt.step, (doubt.remedy, doubt.other_remedy))
+        )
     if status.silent:
         found.append(_Concern(("The next sample is long overdue.",), caveat="Up to the last sample"))
     if (unjudged := status.unjudged) is not None:

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from profmon_core.analysis import ChartSettings
-from profmon_core.analysis.doubts import SPAN
-from profmon_core.analysis.odd_baseline import KEEP
+from profmon_core.analysis.doubts import KEEP, SPAN
 from profmon_core.baseline import Baseline
 from profmon_core.charts.registry import recommended_chart
 from profmon_core.families.registry import baseline_options, options_of

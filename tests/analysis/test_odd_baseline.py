@@ -15,6 +15,7 @@ from profmon_core.profiles import join_profiles
 from profmon_core.report import profiles_csv, report_html
 from profmon_core.report.saved_monitor import history_verdict
 from tests.baseline.processes import LINE, LOGISTIC, raised, sampling_error
+from tests.lots import lots
 from tests.monitors import store_in
 
 NAMED = "No signal, but sample 7 of the baseline is unlike the rest. Exclude it, or keep it if it is good."
@@ -62,6 +63,15 @@ def test_a_signal_stays_the_headline():
     verdict = verdict_of(charted(raised(spoilt(LINE, "intercept", 4), [31], 9), limit=5))
     assert (verdict.state, verdict.headline) == ("signal", "Out of control at sample 32, the latest sample.")
     assert "Sample 7 of the baseline is unlike the rest." in verdict.details
+
+
+def test_a_signal_that_only_the_bad_sample_brings_about_is_not_believed():
+    table = lots(36)
+    table.loc[table.lot == 7, "force"] += 4
+    spoilt, kept = (pm.monitor(table, baseline=18, **more) for more in ({}, {"keep": ["7"]}))
+    assert spoilt.state == "unsure" and "the signal comes from lot 7 of the baseline" in spoilt.headline
+    assert kept.state == "signal"
+    assert pm.monitor(table, baseline=18, exclude=["7"]).state == "calm"
 
 
 def test_the_command_and_the_report_name_it(tmp_path, capsys):
