@@ -82,6 +82,8 @@ def _later_samples(account: Account) -> list[str]:
     if same is not None and same is story.going_on and (story.may_have_ended or not same.is_clear):
         return []  # they have settled nothing
     if same is None or same.is_doubtful:
+        if story.may_have_ended and not story.changes[1:]:
+            return []
         signal = "the signal" if is_chosen else f"the signal at {moment}"
         return [f"{later} {do} not bear out {signal}, so it may be a false alarm."]
     if same.came_back and not early.change.came_back:
@@ -119,8 +121,10 @@ def _signals_since(account: Account) -> tuple[list[str], list[str]]:
 
 def _memory(account: Account) -> list[str]:
     story, (echoes, _) = account.story, _signals_since(account)
+    if not echoes:
+        return []
     last = max(story.notable, key=lambda change: change.last)
-    if not echoes or any(one.last > last.last for one in story.changes if one.start.split <= last.last):
+    if any(one.last > last.last for one in story.changes if one.start.split <= last.last):
         return []
     samples, s = listing(list(map(account.analysis.data.named, echoes)), 3), "" if echoes[1:] else "s"
     return [sentence_case(f"{samples} look{s} as usual, and signal{s} only through the chart's memory.")]

@@ -51,6 +51,18 @@ def test_it_holds_for_every_pattern_wherever_the_series_stops(family):
     assert {"out", "back"} <= presents
 
 
+def test_it_holds_among_the_false_alarms_of_two_charts():
+    rng, unexplained = np.random.default_rng(0), 0
+    for _ in range(8):
+        data, charts = simulated("line", "none", rng), [chart_of("line", name) for name in ("mewma", "t2")]
+        signalled = np.any([chart.run(data).signalled for chart in charts], axis=0)
+        for stop in np.flatnonzero(signalled) + 1:
+            verdict, content = check(charted(charts, data[:stop]))
+            unexplained += content["now"] == "out" and not content["changes"]
+            assert verdict.state == "signal"
+    assert unexplained
+
+
 def test_a_small_step_in_a_free_curve_is_not_over_while_the_chart_is_far_out():
     presents = []
     for seed in range(6):
