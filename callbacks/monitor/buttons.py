@@ -10,7 +10,7 @@ from callbacks.dispatch import Buttons
 from callbacks.feedback import close_dialog, go_to, notify, open_dialog, send_file, send_statistics
 from callbacks.forms import field_values, form_values
 from callbacks.monitor import import_dialog
-from callbacks.monitor.carry_over import Account
+from callbacks.monitor.carry_over import CarriedOver
 from callbacks.monitor.form import model_settings
 from callbacks.monitor.page import look_at, open_source, refresh, show_change_of_data, show_group
 from callbacks.monitor.state import MonitorState
@@ -53,7 +53,7 @@ def _bring_back(tab: Tab, state: MonitorState, number: int) -> None:
 
 @BUTTONS.on("hide-change")
 def _hide_change(tab: Tab, state: MonitorState, _: Any) -> None:
-    state.undoable, state.account = None, Account()
+    state.undoable, state.account = None, CarriedOver()
     show_change_of_data(state)
 
 

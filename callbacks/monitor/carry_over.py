@@ -24,7 +24,7 @@ _MOST_INSERTED = 0.25  # as a share of the baseline's own samples
 
 
 @dataclass
-class Account:
+class CarriedOver:
     """What was kept and what could not be, as parts of a sentence."""
 
     kept: list[str] = field(default_factory=list)
@@ -79,9 +79,9 @@ def first_reading(upload: Upload, known: Sequence[Source]) -> OpenFile:
     return OpenFile(upload, inspect(upload.content, upload.name, ReadOptions(), earlier=look))
 
 
-def carried_over(earlier: Work, source: Source, links: Links) -> tuple[Work, Account]:
+def carried_over(earlier: Work, source: Source, links: Links) -> tuple[Work, CarriedOver]:
     """Without `links` the samples are others, which take only a model and limits for the same columns."""
-    work, account = replace(Work.fresh(source), loaded=earlier.loaded), Account()
+    work, account = replace(Work.fresh(source), loaded=earlier.loaded), CarriedOver()
     same_columns = _columns(earlier.source.data) == _columns(source.data)
     has_model = earlier.form["model"] in ("file", "typed") and earlier.source.file is not None
     if links:
@@ -124,7 +124,7 @@ def _is_specified(earlier: Work, data: Profiles) -> bool:
     return False
 
 
-def _with_form(earlier: Work, fresh: Work, account: Account) -> Work:
+def _with_form(earlier: Work, fresh: Work, account: CarriedOver) -> Work:
     """The model's source and options, the charts and their settings."""
     before, data, usual = earlier.source.data, fresh.source.data, Work.fresh(earlier.source).form
     form, is_automatic = dict(earlier.form), earlier.form["curve"] == AUTO
@@ -161,7 +161,9 @@ def _with_form(earlier: Work, fresh: Work, account: Account) -> Work:
     return replace(fresh, form=form, own_charts=own_charts)
 
 
-def _baselines(earlier: Work, fresh: Work, links: Links, account: Account) -> dict[str | None, OwnBaseline]:
+def _baselines(
+    earlier: Work, fresh: Work, links: Links, account: CarriedOver
+) -> dict[str | None, OwnBaseline]:
     """Ranges and exclusions follow their samples, wherever those stand in the new data."""
     before, after, baselines = parts_of(earlier.source), parts_of(fresh.source), dict(fresh.baselines)
     has_own = _has_own_baseline(earlier)
@@ -235,7 +237,7 @@ def _followed_span(earlier: Work, links: list[Link], data: Profiles) -> tuple[ra
     return span, [data.ids[j] for j in span if j not in places]
 
 
-def _tell_exclusions(earlier: Work, followed: set[tuple[str | None, str]], account: Account) -> None:
+def _tell_exclusions(earlier: Work, followed: set[tuple[str | None, str]], account: CarriedOver) -> None:
     made = {
         (group, sample)
         for group, own in earlier.baselines.items()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from callbacks.forms import SidePanel, field_values, whole_number
-from callbacks.monitor.carry_over import OWN_CHARTS, Account, carried_over, links_between
+from callbacks.monitor.carry_over import OWN_CHARTS, CarriedOver, carried_over, links_between
 from callbacks.monitor.work import OwnBaseline, Work, bytes_held, ends_of
 from callbacks.places import Places
 from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
@@ -44,7 +44,7 @@ class MonitorState:
     put_aside: dict[int, Work] = field(default_factory=dict)  # work that was replaced, the latest last
     last_number: int = 0  # of `put_aside`. None is used twice, so an old button cannot bring back other work
     undoable: int | None = None  # the work there that Undo brings back
-    account: Account = field(default_factory=Account)  # of the work that came along to these data
+    account: CarriedOver = field(default_factory=CarriedOver)  # of the work that came along to these data
 
     def __post_init__(self) -> None:
         self._begin(self.source)
@@ -169,7 +169,7 @@ class MonitorState:
         self.panel.values = {**work.form, **self.baseline.ends}
         self.specification, self.loaded = work.specification, work.loaded
         self.own_charts, self.group_chosen = work.own_charts, work.group_chosen
-        self.current, self.touched, self.account = False, False, Account()
+        self.current, self.touched, self.account = False, False, CarriedOver()
 
     def change(self, **form: Any) -> None:
         """Setting a part of an automatic choice keeps the rest of it."""

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 from tests.serving import ROOT
@@ -48,3 +49,13 @@ def test_the_import_layers_hold_with_no_circle():
     )
     assert done.returncode == 0, done.stdout
     assert found(r"""(from|import) app\b|import_module\("app"\)""") == []
+
+
+def test_no_folder_has_over_25_source_files():
+    folders = Counter(path.rpartition("/")[0] for path in SOURCES)
+    assert [folder for folder, count in folders.items() if count > 25] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(re.findall(r"^class (\w+)", "\n".join(SOURCES.values()), re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []

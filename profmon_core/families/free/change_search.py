@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtri
 from profmon_core.arrays import Floats
 from profmon_core.families.base.change_search import Course, rate_of, sure_and_fair
 from profmon_core.families.base.parameters import Movement, Stretch
-from profmon_core.families.free.location import NOTABLE, Finding, locate, locate_noise
+from profmon_core.families.free.location import NOTABLE, OddStretch, locate, locate_noise
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import Reference
 from profmon_core.profiles import Profiles
@@ -63,7 +63,7 @@ class FreeSearch:
 
         return sure_and_fair(self._model, moved_at)
 
-    def _movement(self, found: Finding, curves: Floats) -> Movement:
+    def _movement(self, found: OddStretch, curves: Floats) -> Movement:
         model, k = self._model, found.response
         x, usual = model.x[found.points, 0], float(model.mean_curve[k, found.points].mean())
         role = "noise" if found.direction == "noisier" else "level" if len(x) > len(model.x) / 2 else "bump"

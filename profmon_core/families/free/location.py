@@ -17,7 +17,7 @@ _MOST_COMPARED = 50
 _CLEARLY_BETTER = 6.0  # twice the logarithm of a likelihood ratio
 
 
-class Finding(NamedTuple):
+class OddStretch(NamedTuple):
     response: int
     first: int  # point
     last: int
@@ -25,7 +25,7 @@ class Finding(NamedTuple):
     strength: float  # in standard errors
     size: float  # in the response's units; for noise, the factor by which it grew
 
-    def overlaps(self, other: "Finding") -> bool:
+    def overlaps(self, other: "OddStretch") -> bool:
         return self.first <= other.last and self.last >= other.first
 
     @property
@@ -33,14 +33,14 @@ class Finding(NamedTuple):
         return slice(self.first, self.last + 1)
 
 
-def locate(reference: Reference, curves: Floats) -> list[Finding]:
+def locate(reference: Reference, curves: Floats) -> list[OddStretch]:
     """The strongest first. Every response has at least one, however weak."""
     departure = _Departure(reference, curves)
     found = [one for response in range(curves.shape[1]) for one in departure.findings(response)]
     return sorted(found, key=lambda one: -one.strength)
 
 
-def locate_noise(reference: Reference, curves: Floats, level: float) -> list[Finding]:
+def locate_noise(reference: Reference, curves: Floats, level: float) -> list[OddStretch]:
     """Where each response is noisier, at a significance level that its stretches share."""
     departure = _Departure(reference, curves)
     least = -float(ndtri(level / departure.rougher.shape[1]))
@@ -68,7 +68,7 @@ class _Departure:
             self.plain_sigmas = np.maximum(self.plain_sigmas, window_means(some).std(axis=0))
         self.rougher = rough - reference.roughness[0]
 
-    def findings(self, response: int) -> list[Finding]:
+    def findings(self, response: int) -> list[OddStretch]:
         noise, broad, local = self.noise(response, NOTABLE), self._broad(response), []
         for one in self._local(broad):
             whole = float((self.plain * self.scale)[response, one.points].mean())
@@ -86,18 +86,18 @@ class _Departure:
             local = [*(one for one in local if one not in same), broad]
         return [noise, *local] if noise else local
 
-    def _finding(self, response: int, values: Floats, ends: tuple[int, int], z: float) -> Finding:
+    def _finding(self, response: int, values: Floats, ends: tuple[int, int], z: float) -> OddStretch:
         size = float((values * self.scale[response])[ends[0] : ends[1] + 1].mean())
-        return Finding(response, *ends, "higher" if size > 0 else "lower", abs(float(z)), size)
+        return OddStretch(response, *ends, "higher" if size > 0 else "lower", abs(float(z)), size)
 
-    def _broad(self, response: int) -> Finding:
+    def _broad(self, response: int) -> OddStretch:
         plain, sigmas = self.plain[response], self.plain_sigmas[response]
         z = window_means(plain) / sigmas / self.error
         best = np.abs(z).argmax()
         ends = _run_through(plain / sigmas[: len(plain)], self.starts[best], self.widths[best], 0.4)
         return self._finding(response, plain, ends, z[best])
 
-    def _local(self, broad: Finding) -> Iterator[Finding]:
+    def _local(self, broad: OddStretch) -> Iterator[OddStretch]:
         whitener, left, response = self.reference.gauge.whitener, self.plain, broad.response
         sigmas, odd = self.odd_sigmas[response] * self.error, self.odd[response]
         z = np.abs(window_means(odd)) / sigmas
@@ -119,7 +119,7 @@ class _Departure:
             left, odd = predicted, whitener.residual(predicted)[response]
             z = np.minimum(z, np.abs(window_means(odd)) / sigmas) * open_windows
 
-    def _wider(self, broad: Finding, first: int, last: int, z: float) -> Finding | None:
+    def _wider(self, broad: OddStretch, first: int, last: int, z: float) -> OddStretch | None:
         """Of a wide shift, only an edge or a ripple stands out. This is the shift, if it fits better."""
         whitener, points, response = self.reference.gauge.whitener, self.plain.shape[1], broad.response
         modes = whitener.modes.reshape(-1, *self.plain.shape)[:, response]
@@ -148,7 +148,7 @@ class _Departure:
             return None
         return self._finding(response, self.plain[response], (int(starts[best]), int(ends[best])), z)
 
-    def noise(self, response: int, least: float) -> Finding | None:
+    def noise(self, response: int, least: float) -> OddStretch | None:
         z = self.rougher[response] / self.reference.roughness[1, response] / self.error
         if z.max() <= least:
             return None
@@ -158,7 +158,7 @@ class _Departure:
             z[blocks].sum() / math.sqrt(last + 1 - first),
             np.exp(self.rougher[response, blocks].mean()),
         )
-        found = Finding(
+        found = OddStretch(
             response,
             round(first * size),
             round((last + 1) * size) - 1,

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from benchmarks.standard_curves import strokes
 from tests.browser.driving import assert_presentable, chart_file, expect_verdict, unfold_baseline
 
-PLATES = Path(__file__).parents[1] / "fixtures" / "inputs" / "57-plates-with-noise-floor.csv"
+PLATES = Path(__file__).parents[2] / "fixtures" / "inputs" / "57-plates-with-noise-floor.csv"
 
 
 def test_plates_keep_their_ec50_and_a_stroke_is_offered_no_baseline_that_is_too_short(page):
