@@ -148,20 +148,11 @@ def test_an_analyst_gets_one_answer_in_python_the_terminal_and_the_report(visito
         "encoding": "utf-8",
     }
     session = (ROOT / "README.md").read_text(encoding="utf-8").partition("```pycon")[2].partition("```")[0]
-    *setup, last = [line[4:] for line in session.splitlines() if line.startswith(">>> ")]
-    in_python = run(sys.executable, "-c", "\n".join([*setup, f"print({last})"]), **options)
-    flags = (
-        "optical.csv",
-        "--model",
-        "optical.json",
-        "--chart",
-        "elr",
-        "--json",
-        "--report",
-        tmp_path / "r.html",
-    )
+    lines = [line[4:] for line in session.splitlines() if line.startswith(">>> ")]
+    in_python = run(sys.executable, "-c", "\n".join(lines), **options)
+    flags = ("start-up.csv", "--baseline", "20", "--curve", "auto", "--json", "--report", tmp_path / "r.html")
     verdict = json.loads(run(sys.executable, "-m", "profmon_core", "monitor", *flags, **options))["verdict"]
-    assert in_python.strip().partition("day 3. ")[2].removesuffix(".") in verdict and "grew" in in_python
+    assert in_python.strip() == verdict and "grew" in verdict
     report = visitor((tmp_path / "r.html").as_uri(), offline=True, **LOOKS[look])
     expect_verdict(report, verdict)
     look_over(report, look, "analyst-report")
