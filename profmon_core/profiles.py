@@ -75,7 +75,7 @@ class Profiles:
             y: Samples × points, samples × points × responses, or a list of curves of different lengths.
                 NaN is a missing reading, and its point is left out.
             x: One value for each point, shared by all samples, or such values for each sample. A short curve
-                takes the first values of a shared x. Left out, the points are numbered from 1.
+                takes the first values of a shared x. Left out, the points are numbered from 1, with a notice.
             ids: A different id for each sample. Left out, the samples are numbered from 1.
             labels: For each name, one text or number for each sample. None or NaN is a missing value.
 
@@ -97,7 +97,14 @@ class Profiles:
             y_names=_numbered("y", readings.shape[1]),
             labels=labels_of(labels, names),
         )
-        return data._without_gaps()
+        data = data._without_gaps()
+        if x is not None:
+            return data
+        message = (
+            f"No x was given, so the readings of a sample were numbered from 1 to {max(sizes):,}. If you "
+            "know their x, give it to Profiles.from_arrays."
+        )
+        return replace(data, notices=(*data.notices, Notice("x-numbered", message)))
 
     def _without_gaps(self) -> Self:
         gaps = np.asarray(np.isnan(self.x).any(axis=1) | np.isnan(self.y).any(axis=1))
@@ -143,7 +150,10 @@ class Profiles:
     def groups(self) -> dict[str, Self]:
         if self.by is None:
             return {}
-        places, values = factorize(np.array(self.group_values, dtype=object))
+        own = self.group_values
+        if lacking := [sample for sample, value in zip(self.ids, own, strict=True) if not value.strip()]:
+            raise no_group(self.by, self.named(*lacking))
+        places, values = factorize(np.array(own, dtype=object))
         return {
             value: self._group(value, np.flatnonzero(places == code)) for code, value in enumerate(values)
         }
@@ -272,6 +282,14 @@ def join_profiles(parts: Sequence[Profiles]) -> Profiles:
 
 def could_be_counts(values: Floats) -> bool:
     return bool((values >= 0).all() and not (values % 1).any())
+
+
+def no_group(by: str, samples: str) -> InputError:
+    return InputError(
+        f"There is no group for {samples}: {quoted(by)} is empty there. Fill it in, or leave out what has "
+        "no group.",
+        Remedy("by"),
+    )
 
 
 def counts_notice(name: str) -> Notice:

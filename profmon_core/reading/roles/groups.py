@@ -8,12 +8,13 @@ from scipy.special import fdtrc
 from profmon_core.arrays import Floats, Ints, factorize
 from profmon_core.deferred import pd
 from profmon_core.labels import label_text
-from profmon_core.problems import InputError, Notice, Remedy
-from profmon_core.profiles import Profiles
-from profmon_core.quotes import quoted, quoted_listing
+from profmon_core.problems import InputError, Notice, Remedy, named
+from profmon_core.profiles import Profiles, no_group
+from profmon_core.quotes import quoted, quoted_listing, row_listing
 from profmon_core.reading import names
 from profmon_core.reading.tables.outcomes import KNOWN_OUTCOMES, outcome_key
-from profmon_core.reading.tables.sample_ids import Grouping
+from profmon_core.reading.tables.sample_ids import Grouping, group_rows
+from profmon_core.reading.tables.table import Column
 
 MOST_GROUPS = 100
 _MOST_SUGGESTED = 48
@@ -30,6 +31,42 @@ def check_group_count(name: str, count: int) -> None:
             "Choose a column such as the machine or the cavity.",
             Remedy("by"),
         )
+
+
+def groups_of_rows(column: Column, samples: Grouping, noun: str) -> tuple[Grouping, tuple[Notice, ...]]:
+    """A name above its block is carried down. Where samples have their own, an empty one is refused."""
+    groups, filled = group_rows(column), column.cells.filled
+    if filled.all():
+        return groups, ()
+    starts = np.flatnonzero(np.diff(samples.owners, prepend=-1))  # of each run of one sample's rows
+    runs = np.searchsorted(starts, np.arange(len(filled)), side="right") - 1
+    firsts = np.minimum.reduceat(np.where(filled, np.arange(len(filled)), len(filled)), starts)
+    has_name = firsts < len(filled)
+    if 2 * np.count_nonzero(filled[1:] & filled[:-1]) > np.count_nonzero(filled):
+        # In a column that is written out, a sample's empty first cell is its own, not the last sample's.
+        source = np.maximum(np.arange(len(filled)), np.where(has_name, firsts, 0)[runs])
+        groups = Grouping(groups.ids, groups.owners[source])
+    if groups.owners[0] < 0:
+        raise InputError(
+            f"Row {column.rows[0]} has nothing in column {quoted(column.name)}, so it belongs to no group. "
+            "Fill in the cell, or choose another column to name the group.",
+            Remedy("by"),
+        )
+    written = groups.owners[firsts[has_name]]
+    if has_name.all() or len(written) == len(set(written.tolist())):
+        return groups, ()
+    heads_block = ~np.append(has_name[1:], False)[has_name]
+    ids = [samples.ids[owner] for owner in np.unique(samples.owners[starts[~has_name]])]
+    whose = f"{named(noun, ids)} ({row_listing(column.rows[~has_name[runs]])})"
+    if heads_block.mean() < 0.5:
+        raise no_group(column.name, whose)
+    if heads_block.all() and np.diff(written).all():
+        return groups, ()
+    message = (
+        f"Column {quoted(column.name)} is empty for {whose}, which went to the group above. If that is "
+        "wrong, fill in the group."
+    )
+    return groups, (Notice("group-filled", message),)
 
 
 def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, ...]:

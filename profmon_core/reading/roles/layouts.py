@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
-from profmon_core.problems import Codes, InputError, Notice, Remedy, counted
-from profmon_core.quotes import quoted, quoted_listing, row_listing
+from profmon_core.problems import Codes, InputError, Notice, Remedy, counted, named
+from profmon_core.quotes import quoted, quoted_listing, row_listing, unique_names
 from profmon_core.reading.formats.notations import unit_ratio
 from profmon_core.reading.options import ReadOptions
+from profmon_core.reading.roles.groups import groups_of_rows
 from profmon_core.reading.roles.wide_columns import headers_as_x, reading_columns
 from profmon_core.reading.tables.outcomes import (
     Events,
@@ -38,6 +39,7 @@ class TablePoints:
     weights: Floats | None = None
     notices: tuple[Notice, ...] = ()
     exposure: Floats | None = None
+    groups: Grouping | None = None  # of the table's rows
 
 
 def _numbers(column: Column, options: ReadOptions) -> Floats:
@@ -53,20 +55,25 @@ def _side_by_side(columns: list[Column], options: ReadOptions) -> Floats:
     return values.T
 
 
-def _filled_rows(table: Table, name: str, role: str) -> Grouping:
+def _filled_rows(table: Table, name: str) -> Grouping:
     grouping = group_rows(table.column(name))
     if grouping.owners[0] < 0:
-        noun = "sample" if role == "sample" else "group"
         raise InputError(
-            f"Row {table.rows[0]} has nothing in column {quoted(name)}, so it belongs to no {noun}. "
-            f"Fill in the cell, or choose another column to name the {noun}.",
-            Remedy(role),
+            f"Row {table.rows[0]} has nothing in column {quoted(name)}, so it belongs to no sample. "
+            "Fill in the cell, or choose another column to name the sample.",
+            Remedy("sample"),
         )
     return grouping
 
 
-def _in_groups(table: Table, options: ReadOptions, samples: Grouping) -> Grouping:
-    return within_groups(samples, _filled_rows(table, options.by, "by")) if options.by else samples
+def _in_groups(
+    table: Table, options: ReadOptions, samples: Grouping
+) -> tuple[Grouping, Grouping | None, tuple[Notice, ...]]:
+    """The samples once the groups have parted them, and each row's group."""
+    if not options.by:
+        return samples, None, ()
+    groups, notices = groups_of_rows(table.column(options.by), samples, _sample_name(table, options))
+    return within_groups(samples, groups), groups, notices
 
 
 def _sample_name(table: Table, options: ReadOptions) -> str:
@@ -92,8 +99,8 @@ def _require(table: Table, found: object, what: str) -> None:
 def long_points(table: Table, options: ReadOptions) -> TablePoints:
     _require(table, options.x, "column for x")
     _require(table, options.y, "column for y")
-    named = _filled_rows(table, options.sample, "sample") if options.sample else one_sample(table.row_count)
-    samples = _in_groups(table, options, named)
+    by_id = _filled_rows(table, options.sample) if options.sample else one_sample(table.row_count)
+    samples, groups, carried = _in_groups(table, options, by_id)
     x_columns, y_columns = ([table.column(name) for name in own] for own in (options.x, options.y))
     x, notices = read_x(x_columns, options, samples.owners)
     events = _events(table, options) if options.is_pass_fail else None
@@ -114,7 +121,9 @@ def long_points(table: Table, options: ReadOptions) -> TablePoints:
         events=events,
         weights=_weights(table.column(options.weights), options) if options.weights else None,
         notices=notices
-        + (id_notices(table.column(options.sample), named, samples) if options.sample else ()),
+        + carried
+        + (id_notices(table.column(options.sample), by_id, samples) if options.sample else ()),
+        groups=groups,
         exposure=checked_exposure(over, _numbers(over, options), y[:, 0]) if over else None,
     )
 
@@ -142,10 +151,12 @@ def row_points(table: Table, options: ReadOptions) -> TablePoints:
     _require(table, readings, "columns of readings")
     x, x_name, told = _row_x(readings, options)
     if options.sample:
-        samples = _in_groups(table, options, _filled_rows(table, options.sample, "sample"))
+        samples = _filled_rows(table, options.sample)
     else:
-        samples = Grouping(tuple(str(row + 1) for row in range(table.row_count)), np.arange(table.row_count))
-    notices = list(told)
+        numbers = np.arange(table.row_count) + np.searchsorted(table.empty_rows, table.rows) + 1
+        samples = Grouping(tuple(map(str, numbers.tolist())), np.arange(table.row_count))
+    samples, groups, carried = _in_groups(table, options, samples)
+    notices = [*told, *carried]
     _, first_rows = np.unique(samples.owners, return_index=True)
     if len(first_rows) < table.row_count:
         message = (
@@ -154,6 +165,9 @@ def row_points(table: Table, options: ReadOptions) -> TablePoints:
             "its own id."
         )
         notices.append(Notice(Codes.ROWS_REGROUPED, message))
+    if table.empty_rows:
+        samples, notice = _with_empty_rows(table, options, samples, table.rows[first_rows])
+        notices.append(notice)
     return TablePoints(
         replace(samples, owners=np.repeat(samples.owners.astype(np.int32), len(x))),
         np.repeat(table.rows.astype(np.int32), len(x)),
@@ -163,6 +177,24 @@ def row_points(table: Table, options: ReadOptions) -> TablePoints:
         (x_name,),
         (_y_name(readings),),
         notices=tuple(notices),
+        groups=groups,
+    )
+
+
+def _with_empty_rows(
+    table: Table, options: ReadOptions, samples: Grouping, starts: Ints
+) -> tuple[Grouping, Notice]:
+    """Each is a sample with no readings, in its place among those that begin in the rows `starts`."""
+    empty = np.array(table.empty_rows)
+    if options.sample:
+        ids = unique_names([*samples.ids, *(f"in row {row}" for row in table.empty_rows)])[len(starts) :]
+    else:
+        ids = list(map(str, (np.searchsorted(starts, empty) + np.arange(len(empty)) + 1).tolist()))
+    every, order = [*samples.ids, *ids], np.argsort(np.append(starts, empty))
+    message = f"There are no readings for {named(_sample_name(table, options), ids)}: every cell is empty."
+    return (
+        Grouping(tuple(every[place] for place in order), np.argsort(order)[samples.owners]),
+        Notice("missing-values", message),
     )
 
 

@@ -73,7 +73,7 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     order = _point_order(points, complete)
     data = _as_profiles(points, order, options, tuple(notices))
     if rows is not None:
-        data = _described(data, table, options, rows, labels)
+        data = _described(data, table, options, rows, points.groups, labels)
     if not (options.by or table.name):  # several files are compared once they are joined
         within = _could_split_samples([] if options.is_wide else unused, data, order)
         data = replace(data, notices=(*data.notices, *group_notice(data, within)))
@@ -112,11 +112,15 @@ def _could_split_samples(unused: list[Column], data: Profiles, order: Order) -> 
 
 
 def _described(
-    data: Profiles, table: Table, options: ReadOptions, rows: Grouping, labels: LabelTable
+    data: Profiles,
+    table: Table,
+    options: ReadOptions,
+    rows: Grouping,
+    groups: Grouping | None,
+    labels: LabelTable,
 ) -> Profiles:
     """With what the columns say of whole samples."""
-    if options.by:
-        groups = group_rows(table.column(options.by))
+    if options.by and groups:
         values = np.empty(len(rows.ids), dtype=object)
         values[rows.owners] = np.array(groups.ids, dtype=object)[groups.owners]
         labels = {options.by: tuple(values), **labels}  # text, since a group is named as the file spells it

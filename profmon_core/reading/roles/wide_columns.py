@@ -77,8 +77,14 @@ def reading_columns(table: Table, options: ReadOptions) -> list[Column]:
             return False
         return len(own) < 3 or options.layout == "rows" or is_reading(column, series, within_range=True)
 
-    if options.layout == "columns":  # unused wells are no samples, and nor are an instrument's settings
-        free = [c for c in free if c.cells.filled.any() or (c in own and not names.WELL.fullmatch(c.header))]
+    def is_empty_sample(column: Column) -> bool:
+        """A file's unused wells are no samples, and nor are an instrument's settings."""
+        if table.from_frame:  # pandas makes "Unnamed: 9" of a delimiter at the end of each line
+            return column in own or (len(own) < 3 and not column.header.startswith("Unnamed: "))
+        return column in own and not names.WELL.fullmatch(column.header)
+
+    if options.layout == "columns":
+        free = [column for column in free if column.cells.filled.any() or is_empty_sample(column)]
     # A column of the series stays even if it is empty or spoilt, so that the user hears of it.
     return [c for c in free if c in own or (c.holds_numbers and belongs(c)) or (c.header and not c.examples)]
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,9 @@ def frame_table(frame: "pd.DataFrame", options: ReadOptions) -> Table:
     head = cells_of_values(restored)
     parts = [part for at, (_, own) in enumerate(frame.items()) for part in (head[at : at + 1], _cells(own))]
     cells = Cells.joined([Cells.of([]), *parts]).reshaped(frame.shape[1], len(frame) + 1).transposed()
-    return find_table(Grid(cells), options.replacing(header_row=1), notices=notices)
+    table = find_table(Grid(cells), options.replacing(header_row=1), notices=notices)
+    empty = np.flatnonzero(~cells.filled.any(axis=1)) + 1
+    return replace(table, from_frame=True, empty_rows=tuple(empty.tolist()))
 
 
 def _cells(column: "pd.Series[Any]") -> Cells:

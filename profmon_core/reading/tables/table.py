@@ -119,6 +119,8 @@ class Table:
     units: tuple[str, ...] = ()  # the cell below each header, where a row of units stands there
     name: str = ""  # of the file or the sheet, where it is one of several
     parts: tuple["Table", ...] = ()  # those several; the table itself is then a typical one
+    from_frame: bool = False  # then an empty row or column is there on purpose, and is no gap in a page
+    empty_rows: tuple[int, ...] = ()  # a data frame's, which are not among `rows`
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
