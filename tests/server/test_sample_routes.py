@@ -105,3 +105,13 @@ def test_the_samples_of_every_family_can_be_posted_as_they_are_given(tmp_path, m
         (sample,) = client.get(f"{address}?last=1").json["samples"]
         reply = client.post(address, json={"samples": [sample | {"labels": {"lot": "A"}}]})
         assert reply.json["repeated"] == [monitor["latest"]], reply.text
+
+
+def test_a_sample_without_readings_is_a_repeat_as_it_is_read_back(client):
+    post(client, DAY_7 | {"y": [None] * 3})
+    samples = client.get(SAMPLES).json["samples"]
+    assert samples[-1]["y"] == []
+    assert post(client, *samples).json["repeated"] == [sample["id"] for sample in samples]
+    assert post(client, samples[-1] | {"id": "6"}).status_code == 409
+    for points in ({"y": []}, {"x": [1, 2], "y": []}):
+        assert "“y” is empty" in post(client, {"id": "8"} | points).json["error"]

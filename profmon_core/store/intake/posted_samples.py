@@ -46,9 +46,7 @@ def _as_labels(given: object) -> dict[str, Label]:
 
 
 _NUMBERS = ConfigDict(allow_inf_nan=False)
-_COLUMN: TypeAdapter[Any] = TypeAdapter(
-    Annotated[list[StrictFloat | None], Field(min_length=1), FIRST_FAULT], config=_NUMBERS
-)
+_COLUMN: TypeAdapter[Any] = TypeAdapter(Annotated[list[StrictFloat | None], FIRST_FAULT], config=_NUMBERS)
 _TABLE: TypeAdapter[Any] = TypeAdapter(
     Annotated[list[list[StrictFloat | None]], FIRST_FAULT], config=_NUMBERS
 )
@@ -181,6 +179,10 @@ def _sent_sample(
         "weights": sent.weights,
     }
     widths = {key: int(key == columns.extra) for key in given} | {"x": len(columns.x), "y": len(columns.y)}
+    if not count:
+        if sent.x is None or any(rows is not None and len(rows) for rows in given.values()):
+            raise InputError(f"In {sample}, “y” is empty. Send its readings, with null for each missing one.")
+        return Sample(sample_id, sent.time, b"")  # as `sample_json` gives one that has no readings
     if sent.x is None and model.x is not None and len(model.x) == count:
         given["x"] = model.x
     elif sent.x is None and model.x is not None:
