@@ -18,6 +18,7 @@ _MOST_CURVES, _POINTS_A_CURVE, _POINTS_IN_FOCUS = 25, 250, 1200
 _MOST_AVERAGED = 500
 _MOST_RANKED = 12
 _SIGMAS = 3
+_HOVER = "%{fullData.name}<br>%{x:.6~g}, %{y:.5~g}<extra></extra>"
 
 
 class _Focus:
@@ -53,7 +54,7 @@ def draw_band(plot: Plot, x: Floats, low: Floats, high: Floats, name: str) -> No
 def draw_curve(
     plot: Plot, x: Floats, y: Floats, name: str, colour: str, width: float = 2, dash: str = "solid"
 ) -> None:
-    kept, hover = thinned(y, _POINTS_IN_FOCUS), "%{fullData.name}<br>%{x:.6~g}, %{y:.5~g}<extra></extra>"
+    kept = thinned(y, _POINTS_IN_FOCUS)
     plot.trace(
         x[kept],
         _short(y[kept]),
@@ -61,7 +62,7 @@ def draw_curve(
         legend=True,
         mode="lines",
         line=line_style(colour, width, dash),
-        hovertemplate=hover,
+        hovertemplate=_HOVER,
     )
 
 
@@ -98,6 +99,9 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
     chosen = view.data[view.chosen]
     ends = np.flatnonzero(band.measured(chosen)[0])[[0, -1]]
     shown = [(name, band.curves(chosen)[0], HIGHLIGHT, slice(ends[0], ends[1] + 1))]
+    latest = None if view.uncharted is None else view.data[view.uncharted]
+    if latest is not None and len(latest.x) and not len(view.changed):
+        shown = []  # the verdict is about the latest sample alone
     if focus.count > 1:
         mean = f"mean of the {focus.count:,} that changed"
         shown.append((mean, focus.curves.mean(axis=0), series_colour(3), slice(None)))
@@ -110,6 +114,7 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
         plot.x_axis["range"] = [float(x[0]), float(x[-1])]
         for one in (one for one in focus.stretches if one.response == k):
             plot.band(one.start - half_step, one.end + half_step, _STRETCH_COLOUR)
+    unjudged = "" if view.uncharted is None else _draw_uncharted(whole, view, view.uncharted, k, bool(shown))
     whole.heading(f"<b>{plain(view.model.y_names[k], 30)}</b> over the baseline's band")
     rest.heading("What is left without the usual variation")
     rest.x_axis["matches"] = "x"
@@ -117,7 +122,29 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
         "The band holds 98% of the baseline's readings at each x. On the right, the ways in which good "
         f"curves vary are taken out, and the band is ±{_SIGMAS}σ of what they leave. {band.remark}"
     )
-    return Panel("band", "The curves", caption.strip(), canvas.figure, wide=True)
+    return Panel("band", "The curves", f"{unjudged} {caption}".strip(), canvas.figure, wide=True)
+
+
+def _draw_uncharted(plot: Plot, view: Viewpoint, position: int, response: int, among_others: bool) -> str:
+    """Its readings as they came, since they make no curve. Returns a sentence for the caption."""
+    sample, name = view.data[position], view.axis.name(position)
+    if not len(sample.x):
+        return f"The latest, {html.unescape(name)}, has no readings to draw."
+    order = np.argsort(sample.x[:, 0], kind="stable")
+    x, y = sample.x[order, 0], sample.y[order, response]
+    kept = thinned(y, _POINTS_IN_FOCUS)
+    plot.trace(
+        x[kept],
+        y[kept],
+        f"{name}, not judged",
+        legend=True,
+        mode="markers",
+        marker={"size": 5, "color": INK if among_others else HIGHLIGHT},
+        hovertemplate=_HOVER,
+    )
+    low, high = plot.x_axis["range"]
+    plot.x_axis["range"] = [min(low, float(x[0])), max(high, float(x[-1]))]
+    return f"The dots are the readings of {html.unescape(name)}, which could not be judged."
 
 
 def variation_panels(view: Viewpoint, band: BandView) -> list[Panel]:

@@ -37,8 +37,8 @@ class SampleAxis:
 
     def name(self, position: int) -> str:
         data = self._data
-        time = "" if data.times is None else f" ({plain(data.times[position])})"
-        return f"{plain(data.named(data.ids[position]), 80)}{time}"
+        sample, time = data.ids[position], (data.times or data.ids)[position]
+        return plain(data.named(sample), 80) + ("" if time == sample else f" ({plain(time)})")
 
     def names(self, positions: Ints) -> list[str]:
         """For hovering, so with the samples' labels."""

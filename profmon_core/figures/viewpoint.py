@@ -34,6 +34,9 @@ class Viewpoint:
         self.subject = (story.subject or self.changes[-1]) if story and self.changes else None
         self.changed = self.subject.positions + self.offset if self.subject else self.charted[:0]
         self.chosen = self._chosen(analysis)
+        latest = len(self.data) - 1
+        left_out = analysis.unjudged and analysis.at is None and self.charted[-1] != latest
+        self.uncharted = latest if left_out else None  # the latest sample, if no chart could take it
         self._used = np.union1d(analysis.baseline_positions, self.charted).astype(np.int64)
 
     def _chosen(self, analysis: Analysis) -> int:
