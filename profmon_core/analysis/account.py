@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from profmon_core.analysis.present import Present, chance_out, present_at, traced
+from profmon_core.analysis.present import Present, chance_out, long_quiet, present_at, traced
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis
@@ -27,6 +27,7 @@ class Story:
     """A diagnosis's changes, in order of time. Their positions count in the diagnosis's data."""
 
     diagnosis: Diagnosis
+    result: Result  # of the chart that was traced
     changes: tuple[Change, ...]
     spell: tuple[Change, ...]  # the unbroken run of changes that the verdict is about
     going_on: Change | None  # the one that is there in the last sample, or may be
@@ -36,7 +37,8 @@ class Story:
     def of(cls, diagnosis: Diagnosis, result: Result, present: Present | None, *, of_alarm: bool) -> Self:
         """It agrees with the `present`. Its spell is the latest, or the one of the diagnosis's own signal."""
         since = -1 if present is None else diagnosis.split  # any before the alarm's own has been dealt with
-        changes = [one for one in diagnosis.changes if one.last > since]
+        changes = [one for one in (*diagnosis.changes, *diagnosis.untraced) if one.last > since]
+        changes.sort(key=lambda one: int(one.positions[0]))
         changes = _with_last_odd_sample_joined(changes, diagnosis)
         place = max(range(len(changes)), key=lambda i: changes[i].last)
         if present == "back" and not changes[place].came_back:
@@ -50,7 +52,7 @@ class Story:
             anchor = going_on or max(clear or changes, key=lambda one: one.last)
         is_new = present == "out" and going_on is None and not of_alarm  # no change explains the signal yet
         spell = () if is_new else _spell_around(anchor, changes, result)
-        return cls(diagnosis, tuple(changes), spell, going_on, present == "unclear")
+        return cls(diagnosis, result, tuple(changes), spell, going_on, present == "unclear")
 
     @property
     def subject(self) -> Change | None:
@@ -82,14 +84,29 @@ class Story:
 
     @property
     def lasting(self) -> list[LastingChange]:
-        ids = self.diagnosis.data.ids
-        return [
-            LastingChange(ids[one.positions[0]], None, None if one.came_back else one.pattern)
-            if one is self.going_on
-            else LastingChange(ids[one.positions[0]], ids[one.last], one.pattern)
-            for one in self.notable
-            if not self.is_alone(one)
-        ]
+        """One that gave way to others lasts through any odd samples and signals up to the next."""
+        ids, charted = self.diagnosis.data.ids, self.result.positions
+        found: list[LastingChange] = []
+        reached: Change | None = None  # the end of the last one found, unless the process came back
+        for one in self.notable:
+            first, last = int(one.positions[0]), None if one is self.going_on else ids[one.last]
+            if reached is not None and one.last <= reached.last and self.is_alone(one):
+                continue
+            goes_on = reached is not None and _signals_between(self.result, reached.last, first)
+            if goes_on and found[-1].last is not None:
+                before = ids[charted[charted < first][-1]]
+                found[-1] = found[-1]._replace(last=last if self.is_alone(one) else before)
+            if not self.is_alone(one):
+                found.append(
+                    LastingChange(ids[first], last, None if last is None and one.came_back else one.pattern)
+                )
+            reached = one if (goes_on or not self.is_alone(one)) and not one.came_back else None
+        return found
+
+
+def _signals_between(result: Result, earlier: int, later: int) -> bool:
+    """Whether every charted sample between these two positions signals."""
+    return bool(result.signalled[(result.positions > earlier) & (result.positions < later)].all())
 
 
 def _with_last_odd_sample_joined(changes: list[Change], diagnosis: Diagnosis) -> list[Change]:
@@ -126,12 +143,13 @@ def _ended(change: Change, result: Result) -> Change:
 
 
 def _spell_around(anchor: Change, changes: list[Change], result: Result) -> tuple[Change, ...]:
-    """The changes that led to the anchor, and from it, without a return to control."""
+    """The changes that led to the anchor, and from it, without a return to control that the chart shows."""
 
     def leads_to(earlier: Change, later: Change) -> bool:
-        between = (result.positions > earlier.last) & (result.positions < later.positions[0])
+        first = int(np.searchsorted(result.positions, later.positions[0]))
+        is_one_run = first > 0 and bool(result.signalled[first - 1 : first + 1].all())
         lasted = earlier.is_clear and earlier.pattern != "isolated" and not earlier.came_back
-        return lasted and bool(result.signalled[between].all())
+        return (lasted or is_one_run) and _signals_between(result, earlier.last, int(later.positions[0]))
 
     spells: list[list[Change]] = []
     for change in changes:
@@ -156,9 +174,15 @@ class Account:
 
     @property
     def is_unbroken(self) -> bool:
-        """Whether the spell holds both the alarm and the latest sample."""
+        """Whether the spell holds both the alarm and the latest sample, with no return between them."""
         spell, place = self.story.spell, self.story.diagnosis.data.position
+        if spell[1:] and (spell[0].pattern == "isolated" or any(one.came_back for one in spell[:-1])):
+            return False
         return not spell or (spell[-1] is self.story.going_on and spell[0].positions[0] <= place(self.alarm))
+
+    @property
+    def long_quiet(self) -> int:
+        return long_quiet(self.analysis)
 
     @property
     def latest(self) -> str:
@@ -181,16 +205,23 @@ def account_of(analysis: Analysis, *, of_alarm: bool = False) -> Account | None:
 
 def _alarm(analysis: Analysis, story: Story, present: Present) -> str:
     lead = analysis.lead
+    since = lead.data.position(analysis.alarm) if analysis.alarm else 0
     if not story.spell:
         result = next((one for one in analysis.results if one.signalled[-1:].any()), lead)
-        return result.samples[last_run(result.signalled, result.chart)]
-    since = lead.data.position(analysis.alarm) if analysis.alarm else 0
+        since += analysis.offset(lead) - analysis.offset(result)
+        return _start_of_run(result, last_run(result.signalled, result.chart), since)
     signals = np.flatnonzero(lead.signalled & (lead.positions >= since))
     own = min(int(np.searchsorted(lead.positions[signals], story.spell[0].positions[0])), len(signals) - 1)
     run = last_run(lead.signalled, lead.chart)
     if present == "out" and not lead.signalled[-1] and signals[0] <= run < signals[own]:
-        return lead.samples[run]  # the spell has no signal but the memory of this one
-    return lead.samples[signals[own]]
+        return _start_of_run(lead, run, since)  # the spell has no signal but the memory of this one
+    return _start_of_run(lead, int(signals[own]), since)
+
+
+def _start_of_run(result: Result, signal: int, since: int) -> str:
+    """The id of the first of the unbroken signals up to this charted sample, from the position `since` on."""
+    breaks = np.flatnonzero(~(result.signalled & (result.positions >= since))[:signal])
+    return result.samples[breaks[-1] + 1 if len(breaks) else 0]
 
 
 def told_story(analysis: Analysis) -> Story | None:

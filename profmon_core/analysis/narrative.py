@@ -31,10 +31,14 @@ def outlook_of(account: Account, *, is_current: bool = True) -> Outlook:
             why = "though the chart still signals from memory"
         elif story.notable == [story.subject] and story.notable[0].is_doubtful:
             why = "after a signal that may be a false alarm"
+        elif account.long_quiet and not account.is_sure:
+            why = f"with no signal in the last {account.long_quiet:,} samples"
         else:
             why = "after an earlier signal"
         return Outlook((sentence_case(f"{probably}back in control{now}, {why}."),))
     out, bare = f"Out of control at {named(account.alarm)}", sentence_case(f"{probably}out of control{now}.")
+    if account.long_quiet:  # the change stands out by itself, and its old signal must not lead
+        return Outlook((f"{bare[:-1]}, though the last {account.long_quiet:,} samples give no signal.", bare))
     if account.alarm == account.latest:
         return Outlook((f"{out}, the latest sample." if is_current else f"{out}.", bare), True)
     if not account.is_unbroken:
@@ -61,6 +65,8 @@ def when(story: Story, change: Change, link: str = "", article: str = "") -> str
 
 def what(story: Story, change: Change) -> list[str]:
     """The surest movement first, and last any that perhaps moved."""
+    if not change.is_traced:
+        return ["What moved in that time was not traced, and there may have been several changes."]
     diagnosis, alone = story.diagnosis, story.is_alone(change)
     is_over = change.last < diagnosis.position and (change is not story.going_on or change.came_back)
     if change is story.going_on and change.came_back:  # its sentences must not say that it came back
@@ -99,8 +105,12 @@ def _bodies(story: Story) -> Iterator[list[str]]:
     if len(story.spell) <= _MOST_TOLD:
         yield in_full(story, story.spell)
     since, moved = [when(story, subject)], what(story, subject)
+    briefly = since[0]
     if len(story.spell) > 1:
-        began = wording.moment(story.diagnosis.data, story.spell[0].start.split)
+        began, latest = (
+            wording.moment(story.diagnosis.data, one.start.split) for one in (story.spell[0], subject)
+        )
+        briefly = f"The changes began {began}, the latest {latest}."
         since = [f"The first of several changes began {began}.", when(story, subject, article="The latest")]
     sure = len(moved) - bool(subject.movements and subject.fair_movements)
     yield [*since, *moved]
@@ -108,9 +118,9 @@ def _bodies(story: Story) -> Iterator[list[str]]:
     for count in range(sure - 1, 0, -1):
         yield [*since, *moved[:count], "The evidence has more."]
     yield [*since, moved[0]]
-    yield [since[-1], moved[0]]
+    yield [briefly, moved[0]]
     yield [*since, "The evidence says what moved."]
-    yield [since[-1], "The evidence says what moved."]
+    yield [briefly, "The evidence says what moved."]
     yield ["The evidence says when it began, and what moved."]
 
 
@@ -119,7 +129,7 @@ def _opened(story: Story, body: list[str], alarm: str) -> list[str]:
     out, first = f"Out of control at {name}", body[0]
     if first.startswith(f"{sentence_case(name)} ") and first.endswith(" a one-off."):
         return [f"{out}, which{first[len(name) :]}", *body[1:]]
-    if first.startswith(("The change ", "A drift ", "The first ", "The latest ")):
+    if first.startswith(("The change ", "The changes ", "A drift ", "The first ")):
         return [f"{out}: {first[0].lower()}{first[1:]}", *body[1:]]
     return [f"{out}.", *body]
 

@@ -58,6 +58,7 @@ class Diagnosis:
     change: Change  # the one that the attributes describe
     changes: tuple[Change, ...]  # that one and any others, in order of time
     tells_of_samples: bool  # the chart finds odd samples, so one is told of as itself
+    untraced: tuple[Change, ...] = ()  # stretches between `changes` in which the process was off too
 
     @property
     def at(self) -> str:
@@ -242,4 +243,5 @@ def diagnosis_at(result: Result, position: int, about: int | None = None) -> Dia
         trace.main,
         trace.changes,
         chart.finds_odd_samples,
+        trace.untraced,
     )

@@ -39,6 +39,7 @@ class Change:
     is_clear: bool = True  # it would stand out without the chart's signal
     follows: bool = False  # it began while another was under way
     fair_movements: tuple[Movement, ...] = ()  # of other parameters, for which the evidence is only fair
+    is_traced: bool = True  # or else it stands for a stretch of changes whose movements were not sought
 
     @property
     def last(self) -> int:

@@ -14,7 +14,7 @@ from profmon_core.families.base.change_search import Course
 Pattern = Literal["step", "drift", "isolated", "ended"]
 PATTERNS: tuple[Pattern, ...] = ("step", "drift", "isolated", "ended")
 ECHO = 2  # a chart with memory may give its first signal this many samples after a change has gone
-_QUIET = 20  # samples
+QUIET = 20  # samples without a signal that make a long stretch
 
 _LIKELY = 0.65  # below this chance, it is too early to name a pattern
 _OPEN = 0.1  # above this chance that a change lasts, one calm sample does not end it
@@ -62,6 +62,7 @@ def fit_patterns(
     before = np.arange(len(signalled)) - np.isin(np.arange(len(signalled)), inside)
     bridged = _each(course, lambda values, _: values[before])
     around = _fits(_settled(bridged, signalled, wanted, baseline), signalled, wanted)
+    around = [fit for fit in around if not any(fit.episode == one.episode for one in odd)]
     return sorted([*around, *odd], key=lambda fit: int(fit.episode.start))
 
 
@@ -101,7 +102,7 @@ def _recentred(course: Course, signalled: Flags, found: list[Episode], baseline:
     for start, _, stop in found:
         own, error = scores[start:stop], math.sqrt(1 / baseline + 1 / (stop - start))
         spread = abs(math.log((own**2).mean() + 1e-9)) / math.sqrt(2 / own.shape[1])
-        quiet = stop - start >= _QUIET and signalled[start:stop].mean() < _SELDOM
+        quiet = stop - start >= QUIET and signalled[start:stop].mean() < _SELDOM
         calm[start:stop] = max(np.abs(own.mean(axis=0)).max(), spread) < (1 + 2 * quiet) * _PLAIN * error
     count = calm.sum() + baseline
     centred = scores - scores[calm].sum(axis=0) / count
@@ -142,7 +143,7 @@ def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> li
 def _quiet_from(signalled: Flags, sample: int) -> int:
     """A change that does not stand out is over once the chart has long been quiet."""
     signals = np.append(np.flatnonzero(signalled[sample:]) + sample, len(signalled))
-    long_gaps = signals[:-1][np.diff(signals) > _QUIET]
+    long_gaps = signals[:-1][np.diff(signals) > QUIET]
     return int(long_gaps[0]) + 1 if len(long_gaps) and signalled[sample] else len(signalled)
 
 

@@ -45,6 +45,19 @@ def climbs_again(result: Result, end: int) -> bool:
     return False
 
 
+def has_just_risen(result: Result, end: int) -> bool:
+    """Whether a statistic that signals at last rose in the latest sample, or in the two since `end`."""
+    latest = len(result.positions) - 1
+    first = max(min(end, latest - 1), latest - 2, 0)
+    for name, (lower, upper) in result.calibrated.bounds.items():
+        centre = 0.0 if lower is None else (lower + upper) / 2
+        heights = result.statistics[name][first:] - centre
+        heights = -heights if lower is not None and heights[-1] < 0 else heights
+        if heights[-1] > max(upper - centre, heights.min()):
+            return True
+    return False
+
+
 def held_to_the_chart(fits: list[PatternFit], scores: Floats, result: Result) -> list[PatternFit]:
     """Where the chart signals at the last of the `scores`, a change goes on unless it is seen to have ended.
 

@@ -1,6 +1,7 @@
 """From a chart's result to the changes behind its signals."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -32,6 +33,7 @@ class Trace(NamedTuple):
     splits: Ints  # the search's, as positions
     model: Model  # the process before the change
     step_parts: Callable[[], dict[str, float]]
+    untraced: tuple[Change, ...]
 
 
 class Tracer:
@@ -51,6 +53,7 @@ class Tracer:
         main = main or max(fits, key=lambda fit: (int(fit.episode.stop), int(fit.episode.start)))
         changes: list[Change] = []
         from_model: list[Change] = []
+        passed_over = [fit for fit in fits[:-_MOST_CHANGES] if fit is not main]
         for fit in (fit for i, fit in enumerate(fits) if fit is main or i >= len(fits) - _MOST_CHANGES):
             change, search, kept = self._change(fit, fits, whole=fit is main)
             earlier = next((one for one in from_model[::-1] if one.last >= change.start.split), None)
@@ -68,7 +71,31 @@ class Tracer:
                 parts = partial(self._step_parts, change, search, kept)
                 place, found = len(changes) - 1, (search, self._splits(kept[search.splits]), before, parts)
         since = -1 if about is None else changes[place].start.split  # earlier signals have been dealt with
-        return Trace(tuple(change for change in changes if change.last >= since), changes[place], *found)
+        told, untraced = (
+            tuple(change for change in own if change.last >= since)
+            for own in (changes, self._stretches(passed_over, fits))
+        )
+        return Trace(told, changes[place], *found, untraced)
+
+    def _stretches(self, passed_over: list[PatternFit], fits: list[PatternFit]) -> list[Change]:
+        """When the process was off in the changes that are not looked into. Those that touch are one."""
+        groups: list[tuple[PatternFit, int]] = []  # the first of each, and where the last stops
+        for fit in (fit for fit in passed_over if fit.is_clear):
+            if groups and fit.episode.start <= groups[-1][1]:
+                groups[-1] = groups[-1][0], max(groups[-1][1], int(fit.episode.stop))
+            else:
+                groups.append((fit, int(fit.episode.stop)))
+        stretches = []
+        for fit, stop in groups:
+            first = int(fit.episode.start) + self._lead_in
+            if len(positions := self._used[first : stop + self._lead_in]) > 1:
+                came_back = not (_is_followed(stop, fits) or self._stays_out(stop))
+                start, shares = self._start(fit, first), np.ones(len(positions))
+                stretch = Change(
+                    start, positions, shares, (), lasts=0.0, came_back=came_back, is_traced=False
+                )
+                stretches.append(replace(stretch, pattern="ended") if came_back else stretch)
+        return stretches
 
     def _step_parts(self, change: Change, search: Search, kept: Ints) -> dict[str, float]:
         """The papers' likelihood ratio, from all the samples. A search with a window may not reach back."""
@@ -140,7 +167,7 @@ class Tracer:
         split = int(np.searchsorted(kept, first))
         shares = episode.shares()[kept[split:] - first]
         movements = search.drifted(split, shares) if shares[0] < 1 else search.movements(split)
-        followed = any(other.episode.start <= episode.stop < other.episode.stop for other in fits)
+        followed = _is_followed(int(episode.stop), fits)
         stays_out = not followed and self._stays_out(int(episode.stop))
         change = Change(
             self._start(fit, first),
@@ -183,6 +210,10 @@ def last_run(signalled: Flags, chart: Chart) -> int:
     """The latest signal that is not the chart's memory of the one before; or else the last sample."""
     fresh = np.flatnonzero(signalled & ~(np.r_[False, signalled[:-1]] & chart.remembers))
     return int(fresh[-1]) if len(fresh) else len(signalled) - 1
+
+
+def _is_followed(stop: int, fits: list[PatternFit]) -> bool:
+    return any(other.episode.start <= stop < other.episode.stop for other in fits)
 
 
 def _best(ratios: Floats) -> int:

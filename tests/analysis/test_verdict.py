@@ -88,6 +88,50 @@ def test_a_statistic_that_climbs_again_is_not_put_down_to_memory():
     assert content["now"] != "back" and "memory" not in " ".join([str(verdict), *verdict.details])
 
 
+def test_a_signal_that_has_just_begun_or_risen_is_not_memory():
+    for seed in range(10):
+        for sizes in ([0, 0, 2.2, 0.5, 0.5, 0.5], [4] * 4 + [0] * 4 + [1.2] * 2):
+            analysis = line(sizes, "mewma", seed, arl0=200)
+            for stop in range(len(analysis.data) - 2, len(analysis.data) + 1):
+                check(charted([analysis.lead.calibrated], analysis.data[:stop]))
+
+
+def test_a_long_quiet_stretch_is_not_too_early_and_its_old_signal_does_not_lead():
+    headlines = []
+    for seed in range(8):
+        for size, later in ((0.3, 0.15), (0.45, 0.2), (0.7, 0.7)):
+            sizes = [size] * 10 + [3.5] + [size] * 10 + [later] * 25
+            headlines.append(check(line(sizes, seed=seed))[0].headline)
+    assert any(
+        one.startswith("Probably back in control now, with no signal in the last") for one in headlines
+    )
+    assert any(one.endswith("samples give no signal.") for one in headlines)
+
+
+@pytest.mark.parametrize("chart", ["t2", "mewma"])
+def test_many_changes_in_one_run_of_signals_are_one_spell_with_no_gap(chart):
+    sizes = [*np.repeat([6, -6] * 5, 5), 20, 12, -20, *[6] * 5]
+    verdict, content = check(line(sizes, chart))
+    assert verdict.headline == "Out of control at sample 21, and still out of control now."
+    assert "began after sample 20" in verdict.findings[0]
+    changes = content["changes"]
+    assert [int(one["from"]) for one in changes] == [21, *(int(one["to"]) + 1 for one in changes[:-1])]
+    assert changes[-1]["to"] is None
+
+
+def test_changes_too_many_to_trace_are_listed_with_the_calm_between_them():
+    _, content = check(line(([6] * 3 + [0] * 3) * 8))
+    spans = [(int(one["from"]), int(one["to"])) for one in content["changes"]]
+    assert spans == [(first, first + 2) for first in range(21, 69, 6)]
+
+
+def test_an_odd_sample_among_changes_is_told_once():
+    for seed in range(4):
+        verdict, _ = check(line([5] * 6 + [20, -20, 12] + [-5] * 6, seed=seed))
+        told = [one for one in verdict.details if one.startswith(("In sample", "Sample"))]
+        assert len(told) == len(set(told))
+
+
 def test_doubt_about_the_present_is_not_settled_by_the_evidence():
     unclear = 0
     for seed in range(12):

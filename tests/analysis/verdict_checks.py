@@ -2,11 +2,13 @@
 
 import re
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
 import profmon_core as pm
 from profmon_core.analysis import Analysis, verdict_of
+from profmon_core.analysis.account import account_of
 from profmon_core.analysis.json_output import monitor_json
 from profmon_core.charts.registry import build_chart, charts_for
 from profmon_core.examples import PROCESSES
@@ -91,6 +93,7 @@ def check(analysis):
         check_lengths(verdict)
         _check_present(analysis, verdict, content)
         _check_changes(analysis, verdict, content)
+        _check_runs(analysis, verdict, content)
     except AssertionError as error:
         error.add_note(f"{verdict}\n{verdict.details}\n{content['now']} {content['changes']}")
         raise
@@ -117,13 +120,33 @@ def _check_present(analysis, verdict, content):
         assert named[1] in [analysis.data.named(one) for own in analysis.results for one in own.signals]
     for result in signals if now == "back" else ():
         ratios = excess(result)
-        assert result.chart.remembers and ratios[-1] <= 1.25 * max(ratios[:-1].max(), 1)
+        assert result.chart.remembers and result.signalled[-2] and ratios[-1] <= ratios[-2]
     if now == "back":
         assert "too early" not in (evidence if analysis.at else whole + evidence).replace("was too early", "")
     if "did not last" in evidence and now != "out":
         assert "whether it will last" not in evidence or len(analysis.hindsight.changes) > 1
     if now == "unclear" and len(analysis.hindsight.changes) == 1:
         assert "not bear out the signal" not in evidence and "did not last" not in evidence
+
+
+def _check_runs(analysis, verdict, content):
+    """The runs of signals and of quiet samples that the chart shows are those that the verdict tells."""
+    data, results = analysis.data, analysis.results
+    if content["now"] and not any(result.signalled[-20:].any() for result in results):
+        assert content["now"] != "unclear" and "ut of control at" not in verdict.headline
+    if named := re.search(r"[Oo]ut of control at (.+?)(?:[,:] |\.(?: |$))", str(verdict)):
+        starts = [
+            data.named(result.samples[i])
+            for result in results
+            for i in np.flatnonzero(np.diff(result.signalled, prepend=False) & result.signalled)
+        ]
+        assert named[1] in starts
+    lead = account_of(analysis).analysis.lead if content["now"] else analysis.lead
+    for earlier, later in pairwise(content["changes"]):
+        if earlier["to"] and earlier["pattern"] in ("step", "drift"):
+            end, start = lead.data.position(earlier["to"]), lead.data.position(later["from"])
+            gap = lead.signalled[(lead.positions > end) & (lead.positions < start)]
+            assert not (len(gap) and gap.all())
 
 
 def _check_changes(analysis, verdict, content):
