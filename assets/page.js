@@ -22,16 +22,22 @@
     (next ?? results())?.focus({ preventScroll: true });
   }, 150);
 
-  // A number field waits for a pause in typing. Leaving it, or Enter, ends that wait.
-  let typedIn = null;
-  function handOver({ target }) {
-    if (target !== typedIn || target.value.trim() === "" || !Number.isFinite(Number(target.value))) return;
-    typedIn = null;
-    window.dash_clientside.set_props(JSON.parse(target.id), { value: Number(target.value) });
+  // A number field reports on Enter or when it is left, and here also after a pause in typing.
+  // Mantine's own pause would ignore the server, if that put the earlier value back before the pause was over.
+  const TYPING_PAUSE_MS = 450;
+  let typing = null;
+  function awaitPause({ target }) {
+    if (!target.matches?.(".mantine-NumberInput-input")) return;
+    clearTimeout(typing);
+    typing = setTimeout(() => {
+      const text = target.value;
+      const value = String(Number(text)) === text ? Number(text) : text; // "0." must stay as it is typed
+      if (document.activeElement === target) window.dash_clientside.set_props(JSON.parse(target.id), { value });
+    }, TYPING_PAUSE_MS);
   }
-  addEventListener("input", ({ target }) => (typedIn = target.matches(".side .mantine-NumberInput-input") ? target : null));
-  addEventListener("focusout", handOver);
-  addEventListener("keydown", (event) => event.key === "Enter" && handOver(event));
+  addEventListener("input", awaitPause);
+  addEventListener("keydown", (event) => ["ArrowUp", "ArrowDown"].includes(event.key) && awaitPause(event));
+  addEventListener("keydown", ({ key }) => key === "Enter" && clearTimeout(typing));
 
   // A plot that was drawn while folded away may have no width.
   addEventListener("toggle", (event) => event.target.open && dispatchEvent(new Event("resize")), true);

@@ -57,7 +57,7 @@
   }
 
   // An answer must not draw a field's old value over a change that was made while it was on its way.
-  // A field that waits for a pause in typing also reports what the server drew into it, which is no change.
+  // A text area also reports, after its pause, what the server drew into it, which is no change.
   function keepEdits(content) {
     for (const call of queue.slice(1))
       for (const { name, property, value, isEcho } of call.edits)
@@ -69,8 +69,7 @@
 
   const typedIn = new Set();
   addEventListener("input", ({ target }) => typedIn.add(target.id), true);
-  addEventListener("keydown", ({ key, target }) => ["ArrowUp", "ArrowDown"].includes(key) && typedIn.add(target.id), true);
-  const isEcho = (name) => !typedIn.delete(name) && document.getElementById(name)?.matches(".mantine-NumberInput-input, textarea");
+  const isEcho = (name) => !typedIn.delete(name) && document.getElementById(name)?.matches("textarea");
 
   function takeTurn(address, options) {
     const { output, changedPropIds: triggers, inputs, state } = JSON.parse(options.body);

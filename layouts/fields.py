@@ -19,7 +19,7 @@ from profmon_core.settings import Setting
 Values = Mapping[str, Any]
 
 WAITS = {"short_wait": "Short wait", "long_wait": "Long wait"}
-_TYPING_PAUSE = 450  # ms
+_TYPING_PAUSE = 900  # ms
 _HELP_BELOW = {"inputWrapperOrder": ["label", "input", "description", "error"]}
 
 
@@ -40,7 +40,7 @@ class Form:
 
     def number(self, field: str, label: str, help: str | None = None, **props: Any) -> Component:
         # Values out of range must reach the server, which explains them; clamping would change them unseen.
-        typing = {"debounce": _TYPING_PAUSE, "hideControls": True, "clampBehavior": "none"}
+        typing = {"debounce": True, "hideControls": True, "clampBehavior": "none"}
         return dmc.NumberInput(**self._props(field, label, help) | _HELP_BELOW | typing | props)
 
     def text(self, field: str, label: str, help: str | None = None, **props: Any) -> Component:
@@ -48,7 +48,7 @@ class Form:
         return dmc.TextInput(**self._props(field, label, help) | _HELP_BELOW | {"debounce": True} | props)
 
     def lines(self, field: str, label: str, help: str | None = None, **props: Any) -> Component:
-        typing = {"debounce": 2 * _TYPING_PAUSE, "autosize": True, "maxRows": 8}
+        typing = {"debounce": _TYPING_PAUSE, "autosize": True, "maxRows": 8}
         return dmc.Textarea(**self._props(field, label, help) | _HELP_BELOW | typing | props)
 
     def choice(

@@ -11,6 +11,13 @@ def test_no_button_leaves_a_field_that_the_run_does_not_use(visitor, server):
     page = visitor(f"{server.url}/simulator?v=1&charts=mewma")
     smoothing, unused = page.get_by_role("textbox", name="Smoothing λ"), page.locator("#simulator-unused")
     expect_verdict(page, "Ready")
+    smoothing.fill("")
+    smoothing.press_sequentially("0.")
+    expect(unused).to_contain_text("0.2")  # a pause in typing is enough, and keeps the text as it is
+    smoothing.press_sequentially("35")
+    expect(page).to_have_url(re.compile("smoothing=0.35"))
+    type_in(page, "Smoothing λ", 0.2)
+    expect(page).not_to_have_url(re.compile("smoothing=0.35"))
     type_in(page, "Smoothing λ", 2)
     press(page, "Inject")
     expect(page).to_have_url(re.compile("shift="))

@@ -51,7 +51,7 @@ def test_monitor_shows_the_limit_of_its_field_and_keeps_what_is_typed_meanwhile(
     expect(field(page, "In-control ARL")).to_have_value("150")
     expect_caught_up(page)
 
-    network.delay(CALLBACK, 700)  # longer than a number field waits before it reports what was drawn into it
+    network.delay(CALLBACK, 700)
     press(page, "ELISA")
     press(page, "Press fit")
     network.await_hit(3)
