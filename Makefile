@@ -3,13 +3,16 @@ BIN := .venv/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 FOR_TESTING := --quiet -r requirements.txt --editable ".[dev]"
 
-.PHONY: run test check lock
+.PHONY: run test test-quick check lock
 
 run: .venv/for-running
 	$(BIN)/profmon $(FLAGS)
 
 test: .venv/for-testing
 	$(PYTEST) $(FLAGS)
+
+test-quick: .venv/for-testing
+	$(PYTEST) -m "not slow" $(FLAGS)
 
 check: .venv/for-testing
 	$(BIN)/ruff check .

@@ -11,6 +11,32 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# What `make test-quick` leaves out: the browser, and the files that take ten seconds or more.
+_SLOW = (
+    "browser/",
+    "assay/test_standard_curves",
+    "automatic/test_ranks_and_serial",
+    "baseline/test_guarantee",
+    "baseline/test_uneven_samples",
+    "charts/test_invariance",
+    "counts/test_overdispersion",
+    "design/",
+    "diagnosis/test_accuracy",
+    "diagnosis/test_patterns",
+    "families/test_conformance",
+    "free/test_false_alarms",
+    "reading/test_properties",
+    "release/test_installing",
+    "runlength/test_calibration",
+    "runlength/test_published_arls",
+    "server/test_unattended",
+)
+
+
+def pytest_itemcollected(item):
+    if item.path.relative_to(Path(__file__).parent).as_posix().startswith(_SLOW):
+        item.add_marker("slow")
+
 
 @pytest.fixture(scope="session")
 def public_data():
