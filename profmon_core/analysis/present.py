@@ -61,6 +61,8 @@ def chance_out(analysis: Analysis) -> float | None:
         return min(change.lasts, 1 - _LIKELY)
     if change.last == hindsight.position and not signals and not change.is_clear:
         return min(change.lasts, 0.5)
+    if signals and len(change.positions) > 1 and (seen.lead.positions > change.last).sum() == 1:
+        return max(change.lasts, 0.5 if change.came_back else _LIKELY)  # one calm sample proves no return
     if change.came_back and any(_is_more_than_memory(seen, result, last) for result in seen.results):
         return max(change.lasts, 0.5)
     return change.lasts if change.came_back or not signals else max(change.lasts, _LIKELY)

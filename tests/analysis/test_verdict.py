@@ -96,6 +96,10 @@ def test_a_signal_that_has_just_begun_or_risen_is_not_memory():
                 check(charted([analysis.lead.calibrated], analysis.data[:stop]))
 
 
+def test_one_calm_sample_does_not_end_a_lasting_change_while_the_chart_signals():
+    assert check(line([4] * 6 + [0], "mewma", arl0=200))[1]["now"] == "unclear"
+
+
 def test_a_long_quiet_stretch_is_not_too_early_and_its_old_signal_does_not_lead():
     headlines = []
     for seed in range(8):

@@ -141,6 +141,10 @@ def _check_runs(analysis, verdict, content):
             for i in np.flatnonzero(np.diff(result.signalled, prepend=False) & result.signalled)
         ]
         assert named[1] in starts
+    if content["now"] == "back" and analysis.hindsight and analysis.lead.signalled[-1]:
+        assert analysis.lead.samples[-2] not in [
+            one["to"] for one in content["changes"] if one["to"] != one["from"]
+        ]
     lead = account_of(analysis).analysis.lead if content["now"] else analysis.lead
     for earlier, later in pairwise(content["changes"]):
         if earlier["to"] and earlier["pattern"] in ("step", "drift"):
