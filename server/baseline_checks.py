@@ -5,18 +5,17 @@ import threading
 from collections.abc import Sequence
 from dataclasses import replace
 
-from profmon_core.analysis.doubts import doubt_of
+from profmon_core.analysis.doubts import SAMPLES_WEIGHED, doubt_of
 from profmon_core.analysis.status import Status
 from profmon_core.problems import InputError
 from profmon_core.store import NoSuchMonitor, StorageError, Store, Summary
 
 _WAIT = 0.5  # seconds
-_SAMPLES_WEIGHED = 3  # from the first signal on, which may dwarf a step within the baseline
 
 
 def _grounds(summary: Summary) -> tuple[int, int]:
     """What a check rests on. It stands until that changes."""
-    return summary.edition, min(summary.since_signal, _SAMPLES_WEIGHED)
+    return summary.edition, min(summary.since_signal, SAMPLES_WEIGHED)
 
 
 class BaselineChecks:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from profmon_core.problems import Codes, InputError, Remedy, remedies_of
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
 KEEP = "keep"  # another, whose value is the id of a flagged baseline sample
+SAMPLES_WEIGHED = 3  # from the first signal on, which may dwarf a step within the baseline
 
 _SHORTEST_STRETCH = 8
-_DWARFS, _SAMPLES_WEIGHED = 3, 3
+_DWARFS = 3
 _RANKS = Remedy("chart", RANK_CHART, "Use Rank-MEWMA")
 
 
@@ -28,7 +30,17 @@ class Doubt(NamedTuple):
     other_remedy: Remedy | None = None
 
 
+_FOUND: WeakKeyDictionary[Analysis, Doubt | None] = WeakKeyDictionary()
+
+
 def doubt_of(analysis: Analysis) -> Doubt | None:
+    """Found once for each analysis: it may take a trial fit, and every status and verdict asks for it."""
+    if analysis not in _FOUND:
+        _FOUND[analysis] = _first_doubt(analysis)
+    return _FOUND[analysis]
+
+
+def _first_doubt(analysis: Analysis) -> Doubt | None:
     """Only a baseline can cast one. Against a given model, a misfit may be the very change that is sought."""
     if (baseline := analysis.baseline) is None:
         return None
@@ -74,8 +86,7 @@ def _borrowed_signal(analysis: Analysis, baseline: Baseline) -> Doubt | None:
     if not signalling or any(result.chart.learns for result in signalling):
         return None
     odd = [one for one in baseline.standing_out(by_ranks=analysis.by_ranks) if one not in analysis.kept]
-    rest = [sample for sample in baseline.data.ids if sample not in odd]
-    if not odd or (model := _refitted(analysis, rest, [one.chart.name for one in analysis.results])) is None:
+    if not odd or (model := _model_without(analysis, odd)) is None:
         return None
     charts = (replace(one.calibrated, chart=replace(one.chart, model=model)) for one in signalling)
     if any(chart.run(analysis.monitored).signalled.any() for chart in charts):
@@ -95,7 +106,7 @@ def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
     if first is None or baseline.change_after is None:
         return False
     model = baseline.model
-    signalled = model.readable(analysis.data[first : first + _SAMPLES_WEIGHED])
+    signalled = model.readable(analysis.data[first : first + SAMPLES_WEIGHED])
     signalled = signalled.take(np.flatnonzero(model.usable(signalled)))
     if not len(signalled):
         return False
@@ -130,9 +141,13 @@ def _longer_side(analysis: Analysis) -> range | None:
 
 def can_exclude(analysis: Analysis, samples: Sequence[str]) -> bool:
     """Whether the baseline would still be accepted without these samples."""
+    return _model_without(analysis, samples) is not None
+
+
+def _model_without(analysis: Analysis, samples: Sequence[str]) -> Model | None:
     assert analysis.baseline is not None
     rest = [sample for sample in analysis.baseline.data.ids if sample not in samples]
-    return _refitted(analysis, rest, [result.chart.name for result in analysis.results]) is not None
+    return _refitted(analysis, rest, [result.chart.name for result in analysis.results])
 
 
 def _refitted(analysis: Analysis, ids: Sequence[str], charts: Sequence[str]) -> Model | None:

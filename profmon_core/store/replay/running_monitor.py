@@ -12,7 +12,7 @@ from profmon_core.store.records import Columns, Period
 from profmon_core.store.replay.acknowledgements import corrections_acknowledged, rows_as_acknowledged
 from profmon_core.store.replay.arrivals import Arrivals
 from profmon_core.store.replay.running_period import RunningPeriod
-from profmon_core.store.samples import Sample, joined
+from profmon_core.store.samples import NUMBER, Sample, joined
 
 QUIET_SAMPLES = 5  # in a row, to end a spell that nobody has acknowledged
 
@@ -132,7 +132,7 @@ class RunningMonitor:
         since_signal = len(self.samples) - period.signals[0] if period.signals else 0
         summary = summary._replace(edition=edition, since_signal=since_signal)
         if stored := self.ledger.samples:
-            numbers = (self.ledger.size + len(stored[-1].points)) // 8
+            numbers = (self.ledger.size + len(stored[-1].points)) // NUMBER.itemsize
             summary = summary._replace(stored=len(stored), numbers=numbers)
         expected = self.ledger.gaps[-1] if self.ledger.gaps else None
         summary = summary._replace(

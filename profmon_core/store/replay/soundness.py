@@ -6,7 +6,7 @@ import numpy as np
 
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.replay.running_monitor import RunningMonitor
-from profmon_core.store.samples import Sample, checked_sample
+from profmon_core.store.samples import NUMBER, Sample, checked_sample
 
 
 def check_rows(rows: Rows, ledger: Ledger) -> None:
@@ -15,7 +15,7 @@ def check_rows(rows: Rows, ledger: Ledger) -> None:
     for sample in rows.samples:
         if not (isinstance(sample.id, str) and isinstance(sample.time, str | None)):
             raise TypeError("a sample's id or time is no text")
-        if len(sample.points) % (8 * len(columns.point_names)):
+        if len(sample.points) % (NUMBER.itemsize * len(columns.point_names)):
             raise ValueError("a sample ends within a point")
     if any(datetime.fromisoformat(text).tzinfo is None for text in {one.received for one in rows.samples}):
         raise ValueError("a time of arrival is cut short")
