@@ -15,7 +15,15 @@ from profmon_core.families import Model
 from profmon_core.families.base.checks import Check
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Finding, Rule, SpecificationRule, findings_of, rules_for
+from profmon_core.rules import (
+    Finding,
+    Judgements,
+    Rule,
+    SpecificationRule,
+    findings_of,
+    judgements_of,
+    rules_for,
+)
 from profmon_core.specification import Conformance
 
 
@@ -62,6 +70,17 @@ class Analysis:
     def _latest(self) -> Profiles:
         """The latest monitored sample, if there is one."""
         return self.data[max(self._first_monitored, len(self.data) - 1) :]
+
+    @cached_property
+    def judgements(self) -> Judgements:
+        """Of the monitored samples, by id."""
+        return self.judgements_of(self.monitored)
+
+    def judgements_of(self, samples: Profiles) -> Judgements:
+        """Of any samples, by this model and these rules."""
+        return judgements_of(
+            self.model, self.rules, samples, self.data.take(self.baseline_span[:USUAL_SAMPLES])
+        )
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

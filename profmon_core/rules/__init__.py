@@ -1,15 +1,23 @@
 """What makes one sample good or bad, whatever came before it. Being in control is the charts' question."""
 
-from profmon_core.rules.protocol import Finding, Rule, findings_of
-from profmon_core.rules.registry import register_rule, rules_for
+from profmon_core.rules.judgement import Judgement, Judgements, judgements_of
+from profmon_core.rules.protocol import Assessment, Finding, Resemblance, Rule, findings_of
+from profmon_core.rules.registry import register_rule, rules_for, rules_from_file, rules_to_file
 from profmon_core.rules.specification import SpecificationRule, specification_rules
 
 __all__ = [
+    "Assessment",
     "Finding",
+    "Judgement",
+    "Judgements",
+    "Resemblance",
     "Rule",
     "SpecificationRule",
     "findings_of",
+    "judgements_of",
     "register_rule",
     "rules_for",
+    "rules_from_file",
+    "rules_to_file",
     "specification_rules",
 ]

@@ -33,10 +33,10 @@ def test_a_rule_that_cannot_judge_the_columns_is_refused_at_once():
 
 
 def test_an_append_shows_a_rule_the_latest_sample_alone(tmp_path, monkeypatch):
-    store, shown, faults = store_in(tmp_path), [], SpecificationRule.faults
+    store, shown, assess = store_in(tmp_path), [], SpecificationRule.assess
     append(store, monitor := save_t2(store, specification=LIMITS), on_the_line(50, 1))
     monkeypatch.setattr(
-        SpecificationRule, "faults", lambda rule, data: shown.append(len(data)) or faults(rule, data)
+        SpecificationRule, "assess", lambda rule, data: shown.append(len(data)) or assess(rule, data)
     )
     receipt = append(store, monitor, raised(on_the_line(1, 51)))
     assert shown == [1]

@@ -12,6 +12,7 @@ from pydantic import PositiveInt
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
 from profmon_core.families.base.baseline_record import BaselineRecord, record_entry, serial_of
+from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.parameters import Extent, Movement, Parameter
 from profmon_core.families.base.standard_forms import StandardForm
 from profmon_core.families.base.views import View
@@ -148,6 +149,17 @@ class Model(ABC):
         `usual` are samples of the process, which show what is whole where the model has no points.
         """
         return missing_part(sample, usual, self.x)
+
+    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
+        """Why each sample is unusual on its own, or cannot be judged. No sample bears on another's answer.
+
+        `usual` are samples of its baseline, and none for a given model. A sample may have no points, and
+        there may be no samples.
+        """
+        unusable = ~self.usable(self.readable(samples)) if len(samples) else np.zeros(0, dtype=bool)
+        return Oddities(
+            np.zeros_like(unusable), unusable, lambda _: ["It has too few readings to be judged."]
+        )
 
     def summary(self) -> str:
         size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []

@@ -1,0 +1,16 @@
+"""What a model finds in each sample alone."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from profmon_core.arrays import Flags
+
+FALSE_FLAGS = 0.005  # the share of good samples that a model aims to call unusual, for all causes together
+
+
+class Oddities(NamedTuple):
+    """The words are made only when asked for, since a long file may hold thousands of unusual samples."""
+
+    unusual: Flags  # for each sample: it is far from the baseline on its own
+    unjudged: Flags  # nothing in it can be judged. A sample that is both counts as unusual
+    reasons: Callable[[int], Sequence[str]]  # for a position that is either: sentences that do not name it

@@ -1,0 +1,130 @@
+"""Each sample's judgement: what its model and the rules say of it alone."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from profmon_core.arrays import Ints
+from profmon_core.families import Model
+from profmon_core.families.base.oddities import Oddities
+from profmon_core.problems import counted
+from profmon_core.profiles import Profiles
+from profmon_core.rules.protocol import Assessment, Finding, Rule, findings_in
+
+JudgementResult = Literal["ok", "unjudged", "unusual", "bad"]  # each outranks those before it
+RESULTS: tuple[JudgementResult, ...] = get_args(JudgementResult)
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What is known of one sample, whatever came before it."""
+
+    result: JudgementResult = "ok"
+    reasons: tuple[str, ...] = ()  # sentences, which do not name the sample. Broken rules come first
+    features: Mapping[str, float | None] = field(default_factory=dict)  # None where it has no such value
+    resembles: str | None = None  # a taught fault
+    cases: int = 0  # how many examples of that fault were taught
+
+    @property
+    def ok(self) -> bool:
+        return self.result == "ok"
+
+    @property
+    def resemblance(self) -> str:
+        if self.resembles is None:
+            return ""
+        cases = f" ({counted(self.cases, 'earlier case')})" if self.cases else ""
+        return f"Resembles {self.resembles}{cases}."
+
+    @property
+    def explanation(self) -> str:
+        """All that there is to say of it."""
+        return " ".join(filter(None, [self.resemblance, *self.reasons]))
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "result": self.result,
+            "reasons": list(self.reasons),
+            "features": dict(self.features),
+            "resembles": self.resembles,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Judgements(Mapping[str, Judgement]):
+    """By id, in the samples' order. Only those that are looked up are put into words."""
+
+    samples: Profiles
+    oddities: Oddities
+    assessments: tuple[tuple[Rule, Assessment], ...]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return findings_in(self.assessments, self.samples)
+
+    @cached_property
+    def _broken(self) -> dict[int, list[str]]:
+        reasons: dict[int, list[str]] = {}
+        for _, assessment in self.assessments:
+            for position, reason in assessment.faults:
+                reasons.setdefault(position, []).append(reason)
+        return reasons
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        """Each sample's place in `RESULTS`."""
+        ranks = np.where(self.oddities.unusual, RESULTS.index("unusual"), self.oddities.unjudged)
+        ranks[list(self._broken)] = RESULTS.index("bad")
+        return ranks
+
+    @property
+    def results(self) -> list[JudgementResult]:
+        return [RESULTS[rank] for rank in self._ranks.tolist()]
+
+    def positions(self, *results: JudgementResult) -> Ints:
+        """Of the samples with these results; by default, of all that are not ok."""
+        return np.flatnonzero(np.isin(self._ranks, [RESULTS.index(one) for one in results or RESULTS[1:]]))
+
+    def at(self, position: int) -> Judgement:
+        position = range(len(self))[position]
+        features = {
+            name: value if math.isfinite(value := float(values[position])) else None
+            for _, assessment in self.assessments
+            for name, values in assessment.features.items()
+        }
+        if (result := RESULTS[self._ranks[position]]) == "ok":
+            return Judgement(features=features)
+        odd = self.oddities.unusual[position] or self.oddities.unjudged[position]
+        reasons = (*self._broken.get(position, ()), *(self.oddities.reasons(position) if odd else ()))
+        likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
+        if likeness is None or result == "unjudged":
+            return Judgement(result, reasons, features)
+        return Judgement(result, reasons, features, likeness.name, likeness.cases)
+
+    def as_json(self) -> dict[str, dict[str, Any]]:
+        return {sample: self.at(position).as_json() for position, sample in enumerate(self)}
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {sample: position for position, sample in enumerate(self)}
+
+    def __getitem__(self, sample: str) -> Judgement:
+        return self.at(self._places[sample])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.samples.ids)
+
+    def __len__(self) -> int:
+        return len(self.samples)
+
+
+def judgements_of(
+    model: Model, rules: Sequence[Rule], samples: Profiles, usual: Profiles | None = None
+) -> Judgements:
+    """`usual` are samples of the model's baseline, where they are at hand."""
+    oddities = model.oddities(samples, samples[:0] if usual is None else usual)
+    return Judgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))
