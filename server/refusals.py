@@ -10,8 +10,8 @@ from profmon_core.analysis.troubles import Obstacle, Trouble
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import local_time
 from profmon_core.store import NoSuchMonitor, StorageError, Store, Summary
+from profmon_core.store.additions import fullness
 from profmon_core.store.errors import Cause, MonitorFull
-from profmon_core.store.monitors import fullness
 from profmon_core.store.records import now
 from server.responses import message_of
 

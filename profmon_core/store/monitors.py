@@ -2,37 +2,33 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from sqlite3 import Connection
 from typing import NamedTuple
 
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.families import Model
-from profmon_core.problems import InputError, named, sentence_case
-from profmon_core.quotes import quoted
+from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
 from profmon_core.store import corrections, earlier_files
+from profmon_core.store.additions import add_within_limits, entry_of, log_act, sorted_out, unseen_of
 from profmon_core.store.earlier_files import Answer, FolderLister, Found, Survey
-from profmon_core.store.errors import DAMAGE, Conflict, FileFault, MonitorFull
+from profmon_core.store.errors import DAMAGE, FileFault
 from profmon_core.store.exports import Contents, export_bytes, parse_export
 from profmon_core.store.file_records import FileRecord, file_records, keep_file_record
 from profmon_core.store.history import History, Summary
 from profmon_core.store.ledger import Ledger, Rows
-from profmon_core.store.mirror import Mirror, add_rows
+from profmon_core.store.mirror import Mirror
 from profmon_core.store.outbox import Outbox
 from profmon_core.store.pages import SamplePage, SamplesQuery, page_of
 from profmon_core.store.periods import period_of
-from profmon_core.store.records import Act, Columns, Entry, Gap, GapChange, Period, SpecificationChange, now
+from profmon_core.store.records import Columns, Gap, GapChange, Period, SpecificationChange, now
 from profmon_core.store.replay.arrivals import silence_rule
 from profmon_core.store.replay.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, joined, split
 from profmon_core.store.texts import checked_author, checked_name, checked_note, storable
 
 MAX_MONITORS = 200
-MAX_NUMBERS = 5_000_000  # in one monitor: about what an export can hold
-MAX_SAMPLES = 250_000
-MAX_LABEL_NAMES = 200  # in one monitor, since each name makes a column over all of its samples
 
 _RECENT_SIZES = 30
 
@@ -114,7 +110,7 @@ class Store:
         """
         columns, period = Columns.of(analysis.data, reading), period_of(analysis, settings)
         samples = split(analysis.data[: period.start] if empty else analysis.data, columns)
-        entry = _entry(len(samples), "saved", storable(origin), by)
+        entry = entry_of(len(samples), "saved", storable(origin), by)
         limits = [_checked_change(specification, columns)] if specification else []
         return self._create(Contents(name, columns, Rows(samples, [period], [entry], (), limits)))
 
@@ -134,7 +130,7 @@ class Store:
                 verdict_of(period.analysis)
         except DAMAGE as error:
             raise InputError(f"This export is damaged ({error}). Export the monitor again.") from None
-        entry = _entry(len(rows.samples), "imported", "", by)
+        entry = entry_of(len(rows.samples), "imported", "", by)
         return self._create(Contents(name, columns, rows._replace(log=[*rows.log, entry])))
 
     def rename(self, monitor_id: int, name: str, *, by: str | None = None) -> None:
@@ -142,7 +138,7 @@ class Store:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             if name != monitor.name:
                 database.execute("UPDATE monitors SET name = ? WHERE id = ?", (name, monitor_id))
-                _log(database, monitor, "renamed", f"It was “{monitor.name}”.", by)
+                log_act(database, monitor, "renamed", f"It was “{monitor.name}”.", by)
 
     def delete(self, monitor_id: int) -> None:
         with self._mirror.database(writing=True) as database:
@@ -153,12 +149,12 @@ class Store:
     ) -> tuple[list[Sample], list[Sample]]:
         """Those of the samples that are new, and those whose id came earlier with other values."""
         with self._mirror.open(monitor_id) as (_, monitor):
-            return _sorted_out(monitor.ledger, samples, same_labels)
+            return sorted_out(monitor.ledger, samples, same_labels)
 
     def unseen(self, monitor_id: int, samples: Sequence[Sample]) -> list[Sample]:
         """Those of the samples that `append` would add."""
         with self._mirror.open(monitor_id) as (_, monitor):
-            return _unseen(monitor.ledger, samples)
+            return unseen_of(monitor.ledger, samples)
 
     def append(
         self,
@@ -176,8 +172,8 @@ class Store:
         """
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             ledger, known = monitor.ledger, len(monitor.samples)
-            if new := _unseen(ledger, samples, same_labels):
-                _add(database, monitor, Rows(new))
+            if new := unseen_of(ledger, samples, same_labels):
+                add_within_limits(database, monitor, Rows(new))
                 signals = [
                     place for place in range(known, len(monitor.samples)) if place in monitor.signalled
                 ]
@@ -206,7 +202,7 @@ class Store:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             for name, record in files.items():
                 keep_file_record(database, monitor_id, name, record)
-            _log(database, monitor, "set-aside", storable(note), by)
+            log_act(database, monitor, "set-aside", storable(note), by)
 
     def survey(self, monitor_id: int) -> Survey | None:
         with self._mirror.database() as database:
@@ -222,12 +218,12 @@ class Store:
             if survey is None or survey.answer != "waiting":
                 raise InputError("No earlier file is waiting. The log says who has dealt with them.")
             earlier_files.keep_answer(database, monitor_id, answer)
-            _log(database, monitor, "taken-in" if answer == "taken" else "set-aside", storable(note), by)
+            log_act(database, monitor, "taken-in" if answer == "taken" else "set-aside", storable(note), by)
 
     def expect_gap(self, monitor_id: int, gap: Gap, by: str) -> None:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             rows = Rows(gaps=[GapChange(time=now(), gap=gap)])
-            _log(database, monitor, "expected-gap", silence_rule(gap), by, rows)
+            log_act(database, monitor, "expected-gap", silence_rule(gap), by, rows)
 
     def correct(
         self,
@@ -253,18 +249,20 @@ class Store:
             with self._mirror.open(monitor_id, writing=True) as (database, monitor):
                 if monitor.summary().edition == seen.edition:  # or else it was worked out on other data
                     with self.outbox.telling_changes(database, monitor):
-                        _add(database, monitor, corrections.correction_rows(correction, monitor.ledger))
+                        add_within_limits(
+                            database, monitor, corrections.correction_rows(correction, monitor.ledger)
+                        )
                     return monitor.summary()
 
     def specify(self, monitor_id: int, specification: Specification | None, note: str, by: str) -> None:
         """Sets the specification, or with None removes it."""
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             change = _checked_change(specification, monitor.columns)
-            _log(database, monitor, "specified", storable(note), by, Rows(specifications=[change]))
+            log_act(database, monitor, "specified", storable(note), by, Rows(specifications=[change]))
 
     def note(self, monitor_id: int, note: str, *, by: str | None = None) -> None:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
-            _log(database, monitor, "noted", checked_note(note, "the note"), by)
+            log_act(database, monitor, "noted", checked_note(note, "the note"), by)
 
     def acknowledge(
         self, monitor_id: int, note: str, seen: int, *, edition: int | None = None, by: str | None = None
@@ -283,7 +281,7 @@ class Store:
             covered = range(monitor.acknowledged, monitor.ledger.numbering.shown(seen))
             if not (monitor.uncovered or any(place in covered for place in monitor.periods[-1].signals)):
                 raise InputError("There is no signal left to acknowledge. Add a note instead.")
-            _add(database, monitor, Rows(log=[_entry(seen, "acknowledged", note, by)]))
+            add_within_limits(database, monitor, Rows(log=[entry_of(seen, "acknowledged", note, by)]))
 
     def restart(
         self, monitor_id: int, reason: str, new_baseline: Period | None = None, *, by: str | None = None
@@ -295,7 +293,9 @@ class Store:
                 raise InputError("The chart has had no sample since it started, so it needs no restart.")
             period = new_baseline or monitor.ledger.period(len(monitor.periods) - 1)
             rows = Rows(periods=[period.model_copy(update={"start": len(monitor.ledger.samples)})])
-            _log(database, monitor, "restarted" if new_baseline is None else "new-baseline", reason, by, rows)
+            log_act(
+                database, monitor, "restarted" if new_baseline is None else "new-baseline", reason, by, rows
+            )
 
     def _create(self, contents: Contents) -> int:
         name = checked_name(contents.name)
@@ -306,82 +306,11 @@ class Store:
             added = database.execute("INSERT INTO monitors (name, revision, columns) VALUES (?, 0, ?)", row)
             monitor = RunningMonitor(added.lastrowid or 0, contents.columns)
             earlier_files.begin_survey(database, monitor.id, self.folder_lister)
-            _add(database, monitor, contents.rows)
+            add_within_limits(database, monitor, contents.rows)
         return monitor.id
-
-
-def fullness(summary: Summary) -> MonitorFull | None:
-    """The refusal that its next sample would get."""
-    is_full = summary.stored >= MAX_SAMPLES or summary.numbers > MAX_NUMBERS
-    return MonitorFull(MAX_SAMPLES, MAX_NUMBERS) if is_full else None
-
-
-def _add(database: Connection, monitor: RunningMonitor, rows: Rows) -> None:
-    numbers = (monitor.ledger.size + sum(len(sample.points) for sample in rows.samples)) // 8
-    if rows.samples and (
-        numbers > MAX_NUMBERS or len(monitor.ledger.samples) + len(rows.samples) > MAX_SAMPLES
-    ):
-        raise MonitorFull(MAX_SAMPLES, MAX_NUMBERS)
-    _check_label_names(monitor.ledger, rows)
-    add_rows(database, monitor, rows)
-
-
-def _check_label_names(ledger: Ledger, rows: Rows) -> None:
-    labels = [sample.labels for sample in rows.samples]
-    labels += [one.replacement.labels for one in rows.corrections if one.replacement]
-    new = dict.fromkeys(name for own in labels for name in own if name not in ledger.label_names)
-    if len(ledger.label_names) + len(new) > MAX_LABEL_NAMES:
-        raise InputError(
-            f"A monitor's labels can have at most {MAX_LABEL_NAMES} different names, and "
-            f"{quoted([*new][-1])} is beyond that. Use the same names in every sample, and put what changes "
-            "in their values."
-        )
-
-
-def _entry(samples: int, act: Act, note: str, by: str | None) -> Entry:
-    return Entry(
-        time=now(), act=act, samples=samples, note=note, by=None if by is None else checked_author(by)
-    )
-
-
-def _log(
-    database: Connection,
-    monitor: RunningMonitor,
-    act: Act,
-    note: str,
-    by: str | None,
-    rows: Rows | None = None,
-) -> None:
-    entry = _entry(len(monitor.ledger.samples), act, note, by)
-    _add(database, monitor, (rows or Rows())._replace(log=[entry]))
 
 
 def _checked_change(specification: Specification | None, columns: Columns) -> SpecificationChange:
     if specification is not None:
         specification.by_response(joined([], columns))
     return SpecificationChange(specification=specification)
-
-
-def _sorted_out(
-    ledger: Ledger, samples: Sequence[Sample], same_labels: bool = False
-) -> tuple[list[Sample], list[Sample]]:
-    new: dict[str, Sample] = {}
-    changed = []
-    for sample in samples:
-        if sample.id in ledger.positions:
-            if not ledger.has_held(sample, in_labels=same_labels):
-                changed.append(sample)
-        elif not sample.repeats(new.setdefault(sample.id, sample), in_labels=same_labels):
-            changed.append(sample)
-    return list(new.values()), changed
-
-
-def _unseen(ledger: Ledger, samples: Sequence[Sample], same_labels: bool = False) -> list[Sample]:
-    new, changed = _sorted_out(ledger, samples, same_labels)
-    if changed:
-        names = sentence_case(named(ledger.columns.sample, [f"“{sample.id}”" for sample in changed]))
-        raise Conflict(
-            f"{names} came earlier with other values, so nothing was added. Give the new readings an id of "
-            "their own, or correct the stored sample."
-        )
-    return new

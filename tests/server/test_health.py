@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from profmon_core.store import health, monitors
+from profmon_core.store import additions, health
 from server.flask_app import build_server
 from server.responses import MAX_BATCH_BYTES
 from tests.monitors import append, ask, on_the_line, save_t2, store_in
@@ -115,7 +115,7 @@ def test_a_trial_changes_nothing(client, folder):
 
 @pytest.mark.parametrize(("limit", "value"), [("MAX_SAMPLES", 4), ("MAX_NUMBERS", 29)])
 def test_a_full_monitor(client, monkeypatch, limit, value):
-    monkeypatch.setattr(monitors, limit, value)
+    monkeypatch.setattr(additions, limit, value)
     assert client.post(SAMPLES, json=good("a", 2)).status_code == 400
     assert client.tiles() == [refused("Monitor full"), GREEN]
     assert client.post(SAMPLES, json=good("a")).status_code == 200

@@ -10,7 +10,7 @@ from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles, family_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import join_profiles
-from profmon_core.store import Conflict, NoSuchMonitor, monitors
+from profmon_core.store import Conflict, NoSuchMonitor, additions, monitors
 from profmon_core.store.replay import running_period
 from profmon_core.store.samples import Sample
 from tests.monitors import OPTICAL, SETTINGS, append, assert_same_results, calm_days, save_optical, store_in
@@ -123,7 +123,7 @@ def test_a_deleted_monitors_id_is_never_given_out_again(store, optical):
 
 def test_monitors_are_bounded_in_number_and_size(store, optical, monkeypatch):
     monkeypatch.setattr(monitors, "MAX_MONITORS", 1)
-    monkeypatch.setattr(monitors, "MAX_SAMPLES", 7)
+    monkeypatch.setattr(additions, "MAX_SAMPLES", 7)
     with pytest.raises(InputError, match="delete an old one"):
         save_optical(store)
     with pytest.raises(InputError, match="at most 7 samples"):

@@ -8,9 +8,9 @@ import pytest
 from profmon_core.analysis import BaselineSettings, Plan, analyse
 from profmon_core.problems import InputError
 from profmon_core.report.saved_monitor import correction_table
+from profmon_core.store.additions import MAX_LABEL_NAMES
 from profmon_core.store.intake.batches import read_batch, typed_batch, typed_replacement
 from profmon_core.store.intake.typed_labels import typed_labels
-from profmon_core.store.monitors import MAX_LABEL_NAMES
 from profmon_core.store.samples import split
 from tests.monitors import SETTINGS, append, calm_days, save_optical, save_t2, store_in
 from tests.server.test_inbox import HEAD, Line, rows
