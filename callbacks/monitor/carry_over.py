@@ -92,6 +92,13 @@ def carried_over(earlier: Work, source: Source, links: Links) -> tuple[Work, Car
         fault = None if _is_specified(earlier, source.data) else "it is for other columns"
         if account.add("the specification", fault):
             work = replace(work, specification=earlier.specification)
+    if any(earlier.rules.values()) and (links or same_columns):
+        rules = {group: own for group, own in earlier.rules.items() if own and group in parts_of(source)}
+        fault = (
+            "they are for other columns" if not same_columns else None if rules else "the groups are others"
+        )
+        if account.add("your tolerances and taught faults", fault):
+            work = replace(work, rules=rules)
     if links and (group := earlier.source.group) is not None and group in source.groups:
         work = replace(work, source=source.showing(group), group_chosen=earlier.group_chosen)
     if links and source.file and earlier.source.file:

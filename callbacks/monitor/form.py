@@ -94,13 +94,14 @@ def plan_of(state: MonitorState) -> Plan:
 def task_maker(state: MonitorState, plan: Plan) -> Callable[[str | None, Profiles], Task]:
     """Gives a group, or data that have none, the plan with its own baseline as that stands at this moment."""
     baselines, learns, source = dict(state.baselines), state.form["model"] == "self-starting", plan.source
+    rules = dict(state.rules)
 
     def task(group: str | None, data: Profiles) -> Task:
-        own = baselines[group]
+        own, ruled = baselines[group], replace(plan, rules=(*plan.rules, *rules.get(group, ())))
         if not isinstance(source, BaselineSettings):
-            return Task(data, plan)
+            return Task(data, ruled)
         settings = _baseline_settings(own, data, source.span if learns else own.span(), source.options)
-        return Task(data, replace(plan, source=settings), own.kept)
+        return Task(data, replace(ruled, source=settings), own.kept)
 
     return task
 

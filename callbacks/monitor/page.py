@@ -19,6 +19,8 @@ from callbacks.monitor.form import (
     task_maker,
 )
 from callbacks.monitor.state import MonitorState
+from callbacks.parts.card import forget_card, show_card
+from callbacks.parts.host import Host
 from callbacks.places import Drawing
 from callbacks.workspace import Charted, Source, Workspace
 from layouts import findings
@@ -34,6 +36,7 @@ from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.monitoring.use_case import analyse_groups
 from profmon_core.problems import InputError
+from profmon_core.rules import Rule
 from profmon_core.settings import settings_of
 from profmon_core.specification import can_be_specified
 from server.access import is_owner
@@ -51,6 +54,7 @@ def render(tab: Tab, query: str) -> Component:
         workspace.handover = None
         services().tabs.trim()
     state.places.origins.clear()
+    forget_card(tab, MonitorHost.page)
     state.baseline_shown = False
     return monitor_page(_side_panel(state))
 
@@ -216,6 +220,7 @@ def show_evidence(answered: float | None, key: str) -> None:
     state = tab_of(key).state(MonitorState)
     if answered and state.charted:
         analysis = state.charted.analysis
+        show_card(MonitorHost(tab_of(key)))
         state.places.draw(
             {
                 "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
@@ -242,6 +247,39 @@ def look_at(state: MonitorState, sample: str | None, chart_index: int | None = N
         verdict_of(analysis)  # refuses a sample that is not on the chart
         state.charted = state.charted._replace(analysis=analysis)
         show_results(state)
+
+
+class MonitorHost(Host):
+    page = "monitor"
+
+    @property
+    def state(self) -> MonitorState:
+        return self.tab.state(MonitorState)
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.state.result().analysis
+
+    @property
+    def subject(self) -> object:
+        return self.state.result().source
+
+    @property
+    def edition(self) -> object:
+        return self.analysis.results, self.analysis.rules
+
+    @property
+    def title(self) -> str:
+        source = self.state.result().source
+        return source.example.key if source.example else source.stem
+
+    def set_rule(self, kind: type[Rule], rule: Rule | None, by: str | None = None) -> None:
+        self.state.set_rule(kind, rule)
+        self.tab.state(Workspace).charted = self.state.charted
+        if self.state.current:
+            show_results(self.state)
+        else:  # any analysis that is under way has the earlier rules
+            refresh(self.tab)
 
 
 def _side_panel(state: MonitorState) -> list[Component]:

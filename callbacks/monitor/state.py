@@ -17,6 +17,7 @@ from profmon_core.charts.registry import CHARTS
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
+from profmon_core.rules import Rule
 from profmon_core.settings import settings_of
 from profmon_core.specification import Specification
 
@@ -35,6 +36,7 @@ class MonitorState:
     group_chosen: bool = False  # until then, the worst is shown
     saving_groups: bool = False  # the open dialog saves them all
     specification: tuple[str, Specification] | None = None  # with its file's name
+    rules: dict[str | None, tuple[Rule, ...]] = field(default_factory=dict)  # set on the page, by group
     loaded: NamedModel | None = None
     draft: OpenFile | None = None  # a file in the dialog, not yet confirmed
     own_charts: bool = False  # the user chose them, so the automatic choice does not
@@ -148,6 +150,7 @@ class MonitorState:
             self.loaded,
             self.own_charts,
             self.group_chosen,
+            dict(self.rules),
         )
 
     def _put_aside(self, work: Work) -> None:
@@ -168,6 +171,7 @@ class MonitorState:
         self.source, self.baselines = work.source, dict(work.baselines)
         self.panel.values = {**work.form, **self.baseline.ends}
         self.specification, self.loaded = work.specification, work.loaded
+        self.rules = dict(work.rules)
         self.own_charts, self.group_chosen = work.own_charts, work.group_chosen
         self.current, self.touched, self.account = False, False, CarriedOver()
 
@@ -199,6 +203,21 @@ class MonitorState:
 
     def _change_baseline(self, **changes: Any) -> None:
         self.baselines[self.source.group] = replace(self.baseline, **changes)
+        self.group_chosen = self.touched = True
+
+    def set_rule(self, kind: type[Rule], rule: Rule | None) -> None:
+        """For the group that is shown. The charts and their limits stay as they are."""
+        if (analysis := self.analysis) is None:
+            raise InputError(f"That result is of the earlier data. “{self.source.full_title}” has none yet.")
+
+        def changed(rules: Sequence[Rule]) -> tuple[Rule, ...]:
+            return (*(one for one in rules if not isinstance(one, kind)), *([] if rule is None else [rule]))
+
+        group, held = self.source.group, analysis.held_to(changed(analysis.rules))
+        self.rules[group] = changed(self.rules.get(group, ()))
+        self.charted = self.result()._replace(analysis=held)
+        if group is not None:
+            self.groups = self.groups | {group: held}
         self.group_chosen = self.touched = True
 
     def turn_to(self, group: str) -> None:

@@ -12,6 +12,7 @@ from profmon_core.families import family_of
 from profmon_core.families.registry import AUTO, baseline_options
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Rule
 from profmon_core.specification import Specification
 
 _CELL_OVERHEAD = 5  # bytes in memory for each byte of a file, once it is split into cells
@@ -58,6 +59,7 @@ class Work:
     loaded: NamedModel | None = None
     own_charts: bool = False
     group_chosen: bool = False
+    rules: Mapping[str | None, tuple[Rule, ...]] = field(default_factory=dict)  # by group
 
     @classmethod
     def fresh(cls, source: Source) -> Self:

@@ -10,7 +10,9 @@ from flask import request
 
 from callbacks.feedback import fill
 from callbacks.forms import TAB, form_fields, form_values, tab_of
+from callbacks.parts.card import clear_card, forget_card, show_card
 from callbacks.places import Drawing, Places
+from callbacks.saved.host import SavedHost
 from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
 from layouts import findings
 from layouts.saved import results, side
@@ -40,6 +42,7 @@ def render(tab: Tab, query: str) -> Component:
     wanted = parse_qs(query).get("monitor", [""])[0]
     state = tab.state(SavedState)
     state.places.origins.clear()
+    forget_card(tab, SavedHost.page)
     state.looked_at = None
     return saved_page(int(wanted) if wanted.isdecimal() and len(wanted) < 10 else None)
 
@@ -60,8 +63,16 @@ def changed(news: object, shown: object, key: str, *typed: object) -> None:
 
 @callback(Input("saved-drawn", "data"), MONITOR, TAB, prevent_initial_call=True)
 def answered(_: float, shown: object, key: str) -> None:
-    state = tab_of(key).state(SavedState)
-    state.places.draw(_evidence(state.looked_at))
+    tab = tab_of(key)
+    state = tab.state(SavedState)
+    try:
+        history = shown_history()
+    except InputError:  # the answer has said why
+        clear_card(tab, SavedHost.page)
+        state.places.draw(_blank(_EVIDENCE))
+    else:
+        show_card(SavedHost(tab))
+        state.places.draw(_evidence(history, state.looked_at))
 
 
 def show(state: SavedState) -> None:
@@ -154,11 +165,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
     )
 
 
-def _evidence(sample: str | None) -> dict[str, Drawing]:
-    try:
-        history = shown_history()
-    except InputError:  # the answer has said why
-        return _blank(_EVIDENCE)
+def _evidence(history: History, sample: str | None) -> dict[str, Drawing]:
     charted, needs_token = _charted(history, sample), services().access.tokens is not None
     sample, limits = _still_charted(history, sample), history.specification
     return {

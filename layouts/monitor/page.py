@@ -6,6 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import dialog, job_status, page, waiting
+from layouts.parts.card import parts_card
 
 
 def monitor_page(side: list[Any]) -> Component:
@@ -34,6 +35,7 @@ def monitor_page(side: list[Any]) -> Component:
         place["conformance"],
         place["picture"],
         place["chart"],
+        parts_card("monitor"),
         place["specified"],
         html.Details(
             [html.Summary("The warnings"), place["notices"]],

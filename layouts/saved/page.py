@@ -6,12 +6,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import card, job_status, note, page, side_section, upload_button, waiting
+from layouts.parts.card import parts_card
 
 _POLL = 500  # ms
-_PLACES = (
-    *("conformance", "troubles", "acts", "picture", "chart", "notices", "log", "corrections"),
-    *("specification", "evidence", "periods", "unattended", "script"),
-)
+_ABOVE = ("conformance", "troubles", "acts", "picture", "chart")
+_BELOW = ("notices", "log", "corrections", "specification", "evidence", "periods", "unattended", "script")
 
 
 def saved_page(monitor_id: int | None) -> Component:
@@ -31,7 +30,9 @@ def saved_page(monitor_id: int | None) -> Component:
         ),
         job_status("rebasing"),
         html.Div(waiting("Opening the saved monitors…"), id="saved-verdict", className="stack tight"),
-        *[html.Div(id=f"saved-{place}", className="stack") for place in _PLACES],
+        *[html.Div(id=f"saved-{place}", className="stack") for place in _ABOVE],
+        parts_card("saved"),
+        *[html.Div(id=f"saved-{place}", className="stack") for place in _BELOW],
     ]
     memory = [
         dcc.Store(id="saved-monitor", data=monitor_id),

@@ -1,0 +1,38 @@
+"""The Saved page, as the card on single samples sees it."""
+
+from functools import cached_property
+
+from callbacks.parts.host import Host
+from callbacks.saved.state import shown_history
+from profmon_core.analysis import Analysis
+from profmon_core.problems import InputError
+from profmon_core.rules import Rule
+from profmon_core.store import History
+
+
+class SavedHost(Host):
+    page = "saved"
+    is_logged = True
+
+    @cached_property
+    def history(self) -> History:
+        return shown_history()
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.history.analysis
+
+    @property
+    def subject(self) -> object:
+        return self.history.summary.id
+
+    @property
+    def edition(self) -> object:
+        return self.history.summary.id, self.history.summary.revision
+
+    @property
+    def title(self) -> str:
+        return self.history.summary.name
+
+    def set_rule(self, kind: type[Rule], rule: Rule | None, by: str | None = None) -> None:
+        raise InputError("A saved monitor cannot keep this rule.")
