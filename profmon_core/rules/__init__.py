@@ -4,6 +4,7 @@ from profmon_core.rules.judgement import Judgement, Judgements, judgements_of
 from profmon_core.rules.protocol import Assessment, Finding, Resemblance, Rule, findings_of
 from profmon_core.rules.registry import register_rule, rules_for, rules_from_file, rules_to_file
 from profmon_core.rules.specification import SpecificationRule, specification_rules
+from profmon_core.rules.taught import TaughtFaults, taught_among, teach
 
 __all__ = [
     "Assessment",
@@ -13,6 +14,7 @@ __all__ = [
     "Resemblance",
     "Rule",
     "SpecificationRule",
+    "TaughtFaults",
     "findings_of",
     "judgements_of",
     "register_rule",
@@ -20,4 +22,6 @@ __all__ = [
     "rules_from_file",
     "rules_to_file",
     "specification_rules",
+    "taught_among",
+    "teach",
 ]

@@ -9,10 +9,11 @@ from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.rules.protocol import Rule
 from profmon_core.rules.specification import SpecificationRule
+from profmon_core.rules.taught import TaughtFaults
 
 AnyRule = TypeVar("AnyRule", bound=type[Rule])
 
-RULES: dict[str, type[Rule]] = {SpecificationRule.name: SpecificationRule}
+RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (SpecificationRule, TaughtFaults)}
 
 
 def register_rule(rule: AnyRule) -> AnyRule:
