@@ -11,7 +11,7 @@ from profmon_core.figures.curves import MOST_RESPONSES
 from profmon_core.figures.sample_axis import spread_over, thinned
 from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain
 from profmon_core.specification import Conformance
-from profmon_core.specification.limits import Tolerance
+from profmon_core.specification.limits import LimitCurves
 
 Zero = Callable[[Floats], Floats]  # what is taken from the values at each x
 
@@ -47,7 +47,7 @@ def specification_figure(conformance: Conformance) -> Figure:
     return canvas.figure
 
 
-def _middle(tolerance: Tolerance, x: Floats) -> Floats:
+def _middle(tolerance: LimitCurves, x: Floats) -> Floats:
     """Of the two limits, or else the only one. Seen from there, narrow limits round a steep curve open up."""
     knots = np.array(tolerance.x)
     widths = np.diff(tolerance.at(knots), axis=0)[0]
@@ -80,7 +80,7 @@ def _draw_samples(
             plot.trace(x[marked], y[marked], name, legend=False, **label, mode="markers", marker=cross)
 
 
-def _draw_limits(plot: Plot, zero: Zero, tolerance: Tolerance) -> None:
+def _draw_limits(plot: Plot, zero: Zero, tolerance: LimitCurves) -> None:
     x = np.array(tolerance.x)
     for limits, symbol in ((tolerance.lower, "triangle-up"), (tolerance.upper, "triangle-down")):
         if any(limit is not None for limit in limits):

@@ -5,6 +5,8 @@ from profmon_core.rules.protocol import Assessment, Finding, Resemblance, Rule, 
 from profmon_core.rules.registry import register_rule, rules_for, rules_from_file, rules_to_file
 from profmon_core.rules.specification import SpecificationRule, specification_rules
 from profmon_core.rules.taught import TaughtFaults, taught_among, teach
+from profmon_core.rules.tolerances import ToleranceRule, tolerance_rules
+from profmon_core.specification import Tolerance
 
 __all__ = [
     "Assessment",
@@ -15,6 +17,8 @@ __all__ = [
     "Rule",
     "SpecificationRule",
     "TaughtFaults",
+    "Tolerance",
+    "ToleranceRule",
     "findings_of",
     "judgements_of",
     "register_rule",
@@ -24,4 +28,5 @@ __all__ = [
     "specification_rules",
     "taught_among",
     "teach",
+    "tolerance_rules",
 ]

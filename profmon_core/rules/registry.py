@@ -10,10 +10,11 @@ from profmon_core.problems import InputError
 from profmon_core.rules.protocol import Rule
 from profmon_core.rules.specification import SpecificationRule
 from profmon_core.rules.taught import TaughtFaults
+from profmon_core.rules.tolerances import ToleranceRule
 
 AnyRule = TypeVar("AnyRule", bound=type[Rule])
 
-RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (SpecificationRule, TaughtFaults)}
+RULES: dict[str, type[Rule]] = {rule.name: rule for rule in (SpecificationRule, ToleranceRule, TaughtFaults)}
 
 
 def register_rule(rule: AnyRule) -> AnyRule:

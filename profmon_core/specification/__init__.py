@@ -3,5 +3,6 @@
 from profmon_core.specification.conformance import Conformance, judge
 from profmon_core.specification.files import read_specification
 from profmon_core.specification.limits import Specification, can_be_specified
+from profmon_core.specification.tolerances import Tolerance
 
-__all__ = ["Conformance", "Specification", "can_be_specified", "judge", "read_specification"]
+__all__ = ["Conformance", "Specification", "Tolerance", "can_be_specified", "judge", "read_specification"]

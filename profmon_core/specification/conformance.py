@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.problems import counted, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
-from profmon_core.specification.limits import Specification, Tolerance
+from profmon_core.specification.limits import LimitCurves, Specification
 from profmon_core.specification.performance import Performance, performance_of
 
 _FEW_SAMPLES = 30
@@ -36,7 +36,7 @@ class Conformance:
     """Its words never speak of control, which is the charts' verdict."""
 
     data: Profiles
-    tolerances: dict[int, Tolerance]  # by column of `data.y`
+    tolerances: dict[int, LimitCurves]  # by column of `data.y`
     excess: Floats  # points × responses: how far beyond a limit; 0 within, and NaN where there is none
     since: str = ""  # what began these samples, such as "the restart", where others came before
     earlier: "Conformance | None" = None  # those others

@@ -8,7 +8,7 @@ from profmon_core.reading import ReadOptions, Table, read_table
 from profmon_core.reading.names import bare, folded
 from profmon_core.reading.tables.table import Column
 from profmon_core.reading.tables.values import assume_point, read_numbers, settle_mark
-from profmon_core.specification.limits import Specification, Tolerance
+from profmon_core.specification.limits import LimitCurves, Specification
 from profmon_core.specification.responses import side_and_response
 
 MAX_ROWS = 20_000
@@ -83,12 +83,14 @@ def _numbers(table: Table, columns: list[Column | None]) -> list[Floats]:
     return [absent if column is None else read_numbers(column, mark or ".", ()) for column in columns]
 
 
-def _tolerance(response: str, rows: Floats) -> Tolerance:
+def _tolerance(response: str, rows: Floats) -> LimitCurves:
     rising = (
         rows[::-1] if rows[0, 0] > rows[-1, 0] else rows
     )  # so that the two rows of a step keep their sides
     x, lower, upper = rising[np.argsort(rising[:, 0], kind="stable")].T
-    return Tolerance(response=response or None, x=tuple(x), lower=_with_gaps(lower), upper=_with_gaps(upper))
+    return LimitCurves(
+        response=response or None, x=tuple(x), lower=_with_gaps(lower), upper=_with_gaps(upper)
+    )
 
 
 def _with_gaps(limits: Floats) -> tuple[float | None, ...]:

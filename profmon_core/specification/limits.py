@@ -18,7 +18,7 @@ from profmon_core.specification.responses import place_of
 _ROUNDING = 1e-12
 
 
-class Tolerance(Input):
+class LimitCurves(Input):
     """The limits of one response. None says that there is no such limit at that x."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -63,9 +63,9 @@ def can_be_specified(data: Profiles) -> bool:
 class Specification(Input):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    tolerances: Annotated[tuple[Tolerance, ...], Field(min_length=1)]
+    tolerances: Annotated[tuple[LimitCurves, ...], Field(min_length=1)]
 
-    def by_response(self, data: Profiles) -> dict[int, Tolerance]:
+    def by_response(self, data: Profiles) -> dict[int, LimitCurves]:
         """Each tolerance under its column of `data.y`. Refuses data that it cannot judge."""
         if not can_be_specified(data):
             held = "counted events" if data.counts_events else f"several x ({listing(data.x_names)})"

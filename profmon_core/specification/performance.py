@@ -6,7 +6,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.profiles import Profiles
-from profmon_core.specification.limits import Tolerance
+from profmon_core.specification.limits import LimitCurves
 
 _SHARED = 0.9  # of the readings, at x values that most samples have
 _MOST_CURVES, _MOST_PLACES = 5000, 2000  # of those that are interpolated
@@ -17,7 +17,7 @@ class Performance(NamedTuple):
     ppk: Floats
 
 
-def performance_of(data: Profiles, response: int, tolerance: Tolerance) -> Performance:
+def performance_of(data: Profiles, response: int, tolerance: LimitCurves) -> Performance:
     """At each x that has a limit, and readings that vary from at least half of the samples."""
     x, y = data.x[:, 0], data.y[:, response]
     enough = max(2, np.count_nonzero(data.sizes) / 2)
@@ -33,7 +33,7 @@ def performance_of(data: Profiles, response: int, tolerance: Tolerance) -> Perfo
     return Performance(places[known], room[known] / (3 * sd[known]))
 
 
-def _on_one_grid(data: Profiles, response: int, tolerance: Tolerance) -> tuple[Floats, Ints, Floats]:
+def _on_one_grid(data: Profiles, response: int, tolerance: LimitCurves) -> tuple[Floats, Ints, Floats]:
     """For samples that each have their own x: a grid, and each interpolated reading's place and value."""
     filled = np.flatnonzero(data.sizes)[-_MOST_CURVES:]
     longest = data[int(filled[data.sizes[filled].argmax()])]
