@@ -17,6 +17,11 @@ _NOTES = (
     "zero-left-out",
     "maybe-counts",
 )
+_THINGS = (
+    *("batch", "board", "cell", "curve", "cycle", "day", "joint", "lot", "month", "part", "piece", "plate"),
+    *("profile", "run", "scan", "screw", "shift", "shot", "specimen", "stroke", "subject", "sweep", "test"),
+    *("trial", "unit", "wafer", "week", "weld", "year"),
+)
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 
 
@@ -97,6 +102,17 @@ def listing(items: Sequence[object], most: int = 6) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 sample", "1,200 samples"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def sample_word(column: str, *, several: bool = False) -> str:
+    """The user's word for a sample: "part" for “Part No.”, and "sample" for a name that has no plural."""
+    word = next((one for one in re.findall(r"[^\W\d_]+", column.casefold()) if one in _THINGS), "sample")
+    return word + (("es" if word.endswith("ch") else "s") if several else "")
+
+
+def counted_samples(count: int, column: str) -> str:
+    """By the name of their id's column: "1 part", "60 batches"."""
+    return f"{count:,} {sample_word(column, several=count != 1)}"
 
 
 def told_apart(before: float, after: float, gap: float = 0.0) -> tuple[str, str]:
