@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import FiniteFloat
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.problems import name_and_unit
 from profmon_core.profiles import Profiles
 
 # How far x must run back, as a share of its range. The first on which the samples agree is taken.
@@ -137,7 +138,7 @@ class Loop:
     @classmethod
     def _through(cls, samples: list[tuple[Floats, Ints]], least: float, span: float) -> Self | None:
         jitter = min(float(np.median([_jitter(x, turns) for x, turns in samples])), _MOST_JITTER * span)
-        reached = np.array([_Route.of(x, turns, jitter).reached for x, turns in samples])
+        reached = np.array([_Travel.of(x, turns, jitter).reached for x, turns in samples])
         usual = np.median(reached, axis=0)
         off, steps = np.abs(reached - usual), np.diff(usual)
         if np.median(off[:, 1:-1]) > _TURNS_AGREE * span or (steps[1:] * steps[:-1] >= 0).any():
@@ -165,6 +166,19 @@ class Loop:
             f"{_ordinal(i // 2 + 1)} {way}" if ways.count(way) > 1 else way for i, way in enumerate(ways)
         )
 
+    def course(self, x_name: str) -> str:
+        """As in "travel runs from 0 to 10 and back to 0 mm"."""
+        (name, unit), said = name_and_unit(x_name), [self.said(x) for x in self.turns]
+        if len(said) > 4:
+            low, high = self.said(min(self.turns)), self.said(max(self.turns))
+            return f"{name} runs up and down between {low} and {high}{unit}, in {len(said) - 1} branches"
+        return f"{name} runs from {' to '.join(said[:-1])} and back to {said[-1]}{unit}"
+
+    def said(self, x: float) -> str:
+        """An x, to about a hundredth of the loop's range."""
+        decimals = 2 - math.floor(math.log10(2 * np.ptp(self.turns)))
+        return f"{round(x, decimals) + 0.0:,.15g}".replace("-", "−")
+
     def _branch_at(self, distance: Floats) -> Ints:
         return np.searchsorted(self.distances[1:-1], distance)
 
@@ -184,7 +198,7 @@ class Loop:
             if lengths[i] >= 0.15 * lengths.max()
         ]
 
-    def _route(self, x: Floats) -> "_Route":
+    def _route(self, x: Floats) -> "_Travel":
         turns = turning_points(x, self.least_return)
         sign = np.sign(x[turns[1]] - x[0]) if np.ptp(x) > self.least_return else self._signs[0]
         first = int(sign != self._signs[0])
@@ -192,7 +206,7 @@ class Loop:
             last = turns[-2] + int((sign * (-1) ** len(turns) * x[turns[-2] :]).argmax())
             if abs(x[-1] - x[last]) > 2 * self.jitter and last > turns[-2]:
                 turns = np.insert(turns, -1, last)
-        return _Route.of(x, turns, self.jitter, first)
+        return _Travel.of(x, turns, self.jitter, first)
 
     def along(self, x: Floats) -> Floats:
         """One sample's distances along the path. They are NaN beyond a turn, where the path does not go."""
@@ -219,9 +233,18 @@ class Loop:
             found[first : last + 1] = np.where(beyond, np.nan, self.distances[k] + gone)
         return found
 
-    def unrolled(self, data: Profiles) -> Profiles:
-        """The same samples against the distance along the path, without the readings that lie off it."""
-        known: dict[bytes, Floats] = {}  # most machines take every sample at the same x
+    def nearest(self, x: Floats) -> Floats:
+        """As `along`, but a reading off the path takes the distance of its neighbours."""
+        distances = self.along(x)
+        on = np.flatnonzero(~np.isnan(distances))
+        return np.interp(np.arange(len(x)), on, distances[on]) if len(on) else np.zeros(len(x))
+
+    def unrolled(self, data: Profiles, known: Mapping[bytes, Floats] | None = None) -> Profiles:
+        """The same samples against the distance along the path, without the readings that lie off it.
+
+        `known` gives the distances for some x, by its bytes.
+        """
+        known = dict(known or {})  # most machines take every sample at the same x
         for x in _each_x(data):
             if (key := x.tobytes()) not in known:
                 known[key] = self.along(x)
@@ -234,7 +257,7 @@ class Loop:
         return dict(enumerate(route.reached.tolist(), route.first))
 
 
-class _Route(NamedTuple):
+class _Travel(NamedTuple):
     """The course of one sample's x."""
 
     x: Floats  # with each dwell at one value

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from profmon_core.curves.loops import Leg
 from profmon_core.problems import rounded, told_apart
 
 
@@ -79,6 +80,7 @@ class Stretch(NamedTuple):
     direction: str  # "higher", "lower" or "noisier"
     strength: float  # in standard errors
     against_band: bool = True  # False where only the rest of the curve makes it stand out
+    legs: tuple[Leg, ...] = ()  # on a loop, where `start` and `end` are distances along its path
 
 
 class Extent(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats
+from profmon_core.curves.loops import Loop
 from profmon_core.profiles import Profiles
 
 _RISK_GROUPS = 10
@@ -56,6 +57,12 @@ class BandView:
     modes: Callable[[], tuple[Floats, Floats]]  # the main ways of varying at 1σ, and their shares
     remark: str  # what was done to the curves
     measured: Callable[[Profiles], Flags]  # samples × points; the others are filled in
+    loop: Loop | None = None  # with one, `x` is the distance along its path
+
+    @property
+    def across(self) -> Floats:
+        """The user's x at each point."""
+        return self.x if self.loop is None else self.loop.x_at(self.x)
 
 
 View = CurveView | RateView | BandView

@@ -65,12 +65,14 @@ class FreeSearch:
 
     def _movement(self, found: OddStretch, curves: Floats) -> Movement:
         model, k = self._model, found.response
-        x, usual = model.x[found.points, 0], float(model.mean_curve[k, found.points].mean())
+        x, usual = model.path[found.points], float(model.mean_curve[k, found.points].mean())
         role = "noise" if found.direction == "noisier" else "level" if len(x) > len(model.x) / 2 else "bump"
         parameter = next(one for one in model.parameters if (one.role, one.index) == (role, (k,)))
         from_usual = float(curves[:, k, found.points].mean()) - usual
         agrees = role == "noise" or 0.5 * found.size**2 <= from_usual * found.size <= 2 * found.size**2
-        where = Stretch(k, float(x[0]), float(x[-1]), found.direction, found.strength, agrees)
+        start, end, loop = float(x[0]), float(x[-1]), model.placement.loop
+        legs = tuple(loop.legs(start, end)) if loop else ()
+        where = Stretch(k, start, end, found.direction, found.strength, agrees, legs)
         after = found.size if role == "noise" else usual + from_usual
         before = 1.0 if role == "noise" else usual if agrees else after - found.size
         return Movement(parameter, before, after, where)
@@ -82,7 +84,7 @@ class FreeSearch:
             timing.mean(axis=0) - reference.usual_timing,
             math.sqrt(1 / len(timing) + 1 / reference.tails.samples),
         )
-        length = float(np.ptp(model.x))
+        length = float(np.ptp(model.path))
         step = length / (len(model.x) - 1)
         for name, points, sigma in zip(
             model.placement.timing_names, late, reference.timing_sigmas, strict=True

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profmon_core.arrays import Flags
+from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.shared_options import Serial
@@ -53,9 +54,18 @@ def free_fittable(data: Profiles, options: FreeOptions) -> Flags:
             f"A free curve needs at least {LEAST_POINTS} points, and no {data.sample_name} has more than "
             f"{data.sizes.max()}. Use a polynomial, or check which column names the sample."
         )
-    usable = CurveGrid.of(data, options.stretch).usable(data)
+    _, grid, data = _gridded(data, options)
+    usable = grid.usable(data)
     _check_count(int(usable.sum()), len(data))
     return usable
+
+
+def _gridded(data: Profiles, options: FreeOptions) -> tuple[Loop | None, CurveGrid, Profiles]:
+    """With the samples as the grid takes them. A loop's own record makes its turns meet, without stretching."""
+    if (loop := Loop.of(data)) is None:
+        return None, CurveGrid.of(data, options.stretch), data
+    data = loop.unrolled(data)
+    return loop, CurveGrid.of(data, False), data
 
 
 def _check_count(usable: int, given: int) -> None:
@@ -68,7 +78,7 @@ def _check_count(usable: int, given: int) -> None:
 
 
 def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
-    grid = CurveGrid.of(data, options.stretch)
+    loop, grid, data = _gridded(data, options)
     data = data.take(np.flatnonzero(grid.usable(data)))
     curves = grid.place(data).curves
     _check_count(len(np.unique(originals(curves))), len(data))
@@ -77,7 +87,7 @@ def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
             "All the baseline's curves are the same, so nothing shows how much good ones vary. Use the "
             "measured readings, with all their digits."
         )
-    placement = Placement(grid, Template.of(curves) if options.align else None)
+    placement = Placement(grid, Template.of(curves) if options.align else None, loop)
     curves, timing = placement.timed(curves, grid.lengths(data))
     reference, gross, features = fit_reference(curves, timing)
     kept, count = np.delete(curves, gross, axis=0), reference.tails.samples

@@ -69,7 +69,7 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
             f"{count:,} baseline curves can show that good curves seldom lie outside them, but cannot prove "
             f"a false-alarm rate below 1 in {count:,}: a limit for rarer false alarms is an extrapolation."
         )
-        notices = [*model.placement.notices(data), Notice("baseline-evidence", proof)]
+        notices = [*model.caveats(data), Notice("baseline-evidence", proof)]
         if model.left_out:
             message = f"Already left out, since it would spoil the fit: {data.named(*model.left_out)}."
             notices.append(Notice("baseline-left-out", message))
@@ -85,7 +85,7 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
         levels = {
             one.key: curves[:, one.index[0]].mean(axis=1) for one in model.parameters if one.role == "level"
         }
-        step = np.ptp(model.x) / (len(model.x) - 1)
+        step = np.ptp(model.path) / (len(model.x) - 1)
         return levels | ({"timing": timing[:, 0] * step} if model.placement.template else {})
 
 
@@ -100,7 +100,7 @@ def _timing_check(model: FreeModel, data: Profiles) -> Check | None:
         f"{min(share, 0.99):.0%} of the variation in shape. Aligning them shows small faults sooner, and "
         "charts the timing too."
     )
-    delays = delays * np.ptp(model.x) / (len(model.x) - 1)
+    delays = delays * np.ptp(model.path) / (len(model.x) - 1)
     evidence = Evidence(
         np.arange(1.0, len(delays) + 1), delays, "baseline sample", f"delay in {model.x_names[0]}"
     )

@@ -55,7 +55,12 @@ class FreeModel(Model):
 
     @property
     def x(self) -> Floats:
-        return self.placement.grid.x[:, None]
+        return self.placement.user_x[:, None]
+
+    @property
+    def path(self) -> Floats:
+        """The points as a rising scale: their x, or the distance along a loop."""
+        return self.placement.grid.x
 
     @property
     def mean_curve(self) -> Floats:
@@ -66,16 +71,19 @@ class FreeModel(Model):
         return self.band[2]
 
     def mean(self, x: Floats) -> Floats:
-        return np.column_stack([np.interp(x[:, 0], self.x[:, 0], row) for row in self.mean_curve])
+        """On a loop, x must be one sample's, in the recorded order."""
+        at = x[:, 0] if self.placement.loop is None else self.placement.loop.nearest(x[:, 0])
+        return np.column_stack([np.interp(at, self.path, row) for row in self.mean_curve])
 
     def equations(self) -> list[str]:
         return [f"{listing(self.y_names, 4)} against {self.x_names[0]}, as a free curve"]
 
     def facts(self) -> list[str]:
-        x = self.x[:, 0]
-        facts = [
-            f"Curves are compared at {len(x):,} points, from {self.x_names[0]} = {x[0]:.6g} to {x[-1]:.6g}."
-        ]
+        x, loop = self.path, self.placement.loop
+        course = f"from {self.x_names[0]} = {x[0]:.6g} to {x[-1]:.6g}"
+        if loop is not None:
+            course = f"branch by branch, as {loop.course(self.x_names[0])}"
+        facts = [f"Curves are compared at {len(x):,} points, {course}."]
         return [*facts, self._remark] if self._remark else facts
 
     @property
@@ -86,17 +94,17 @@ class FreeModel(Model):
         return f"The curves are {listing(done)}." if done else ""
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
-        return free_sentences(movements, extent, self.x[:, 0], self.x_names[0], self.y_names)
+        return free_sentences(movements, extent, self.path, self.x_names[0], self.y_names)
 
     def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
-        return uncovered_notice(self.placement.grid, data, skipped)
+        return uncovered_notice(self.placement.grid, self.placement.unrolled(data), skipped)
 
     def unseen_part(self, sample: Profiles, usual: Profiles) -> Shortfall | None:
-        return self.placement.unseen_part(sample)
+        return self.placement.unseen_part(self.placement.unrolled(sample))
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        return fault_parameters(self.x[:, 0], self.mean_curve, self.sigma, self.x_names[0], self.y_names)
+        return fault_parameters(self.path, self.mean_curve, self.sigma, self.x_names[0], self.y_names)
 
     def with_shift(self, parameter: Parameter, size: float) -> Self:
         if parameter.role == "noise" and size < 0:
@@ -113,7 +121,7 @@ class FreeModel(Model):
         curves = self._variation.curves(rng, count)
         for key, size in self.faults:
             noise = rng.standard_normal((count, 1, len(self.x)))
-            curves += fault(self.parameter(key), size, self.x[:, 0], self.mean_curve, self.sigma, noise)
+            curves += fault(self.parameter(key), size, self.path, self.mean_curve, self.sigma, noise)
         return curves
 
     def draw(self, ids: tuple[str, ...], rng: Generator) -> Profiles:
@@ -122,15 +130,19 @@ class FreeModel(Model):
         return Profiles(ids, offsets, x, y, x_names=self.x_names, y_names=self.y_names)
 
     def usable(self, data: Profiles) -> Flags:
-        return self.placement.grid.usable(data)
+        return self.placement.grid.usable(self.placement.unrolled(data))
 
     def placed(self, data: Profiles) -> tuple[Floats, Floats]:
         """Usable samples as curves on the grid, and their timing."""
         whitener = self.reference.gauge.whitener
-        curves, timing = self.placement.place(data, whitener)
+        curves, timing = self.placement.place(self.placement.unrolled(data), whitener)
         return curves.clip(
             whitener.mean - FARTHEST * whitener.scale, whitener.mean + FARTHEST * whitener.scale
         ), timing
+
+    def caveats(self, data: Profiles) -> list[Notice]:
+        """What placing does to these usable samples."""
+        return self.placement.notices(self.placement.unrolled(data))
 
     @cached_property
     def _ranking(self) -> Ranking:
@@ -179,7 +191,7 @@ class FreeModel(Model):
             features=len(ranking.weights),
             rarities=(*STATISTICS, *self.placement.timing_names),
             rarity_limit=tails.limit,
-            caveats=self.placement.notices,
+            caveats=self.caveats,
         )
         return (form,)
 
@@ -194,7 +206,7 @@ class FreeModel(Model):
             return np.array([strongest[k] for k in range(len(self.y_names))])
 
         return BandView(
-            self.x[:, 0],
+            self.path,
             self.mean_curve,
             self.band[0],
             self.band[1],
@@ -204,7 +216,8 @@ class FreeModel(Model):
             departures=departures,
             modes=lambda: self._variation.main_modes(self.sigma),
             remark=self._remark,
-            measured=lambda data: ~self.placement.grid.place(data).missing,
+            measured=lambda data: ~self.placement.grid.place(self.placement.unrolled(data)).missing,
+            loop=self.placement.loop,
         )
 
     @classmethod

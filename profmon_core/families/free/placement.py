@@ -1,10 +1,12 @@
 """From samples to comparable curves: on one grid, and aligned if that was asked for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import Loop
 from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid
 from profmon_core.families.free.timing import Template
 from profmon_core.families.free.whitener import Whitener
@@ -19,6 +21,18 @@ _NEARLY_WHOLE = 0.93  # of the usual length
 class Placement:
     grid: CurveGrid
     template: Template | None
+    loop: Loop | None = None  # with one, the grid's x is the distance along its path
+
+    @cached_property
+    def user_x(self) -> Floats:
+        """Of each of the grid's points."""
+        return self.grid.x if self.loop is None else self.loop.x_at(self.grid.x)
+
+    def unrolled(self, data: Profiles) -> Profiles:
+        """The samples as the grid and the other methods take them. Only a loop's are changed."""
+        if self.loop is None:
+            return data
+        return self.loop.unrolled(data, {self.user_x.tobytes(): self.grid.x})
 
     @property
     def timing_names(self) -> tuple[str, ...]:

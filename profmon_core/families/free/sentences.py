@@ -56,11 +56,17 @@ def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str
 def _place(where: Stretch, x: Floats, x_name: str) -> str:
     if where.end - where.start >= _WHOLE * np.ptp(x):
         return "along the whole curve"
-    (name, unit), step = name_and_unit(x_name), float(np.median(np.diff(x)))
-    decimals = max(-math.floor(math.log10(max(step, (where.end - where.start) / 10) / 4)), 0)
-    start, end = (
-        f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (where.start, where.end)
-    )
+    step = float(np.median(np.diff(x)))
+    if len(where.legs) > 2:
+        return f"from the {where.legs[0].branch} to the {where.legs[-1].branch}"
+    on_legs = (f"on the {leg.branch} {_between(*sorted(leg[1:]), step, x_name)}" for leg in where.legs)
+    return " and ".join(on_legs) or _between(where.start, where.end, step, x_name)
+
+
+def _between(low: float, high: float, step: float, x_name: str) -> str:
+    name, unit = name_and_unit(x_name)
+    decimals = max(-math.floor(math.log10(max(step, (high - low) / 10) / 4)), 0)
+    start, end = (f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (low, high))
     named = "" if unit else f"{name} = "
     return f"at {named}{start}{unit}" if start == end else f"between {named}{start} and {end}{unit}"
 
