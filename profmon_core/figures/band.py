@@ -43,7 +43,7 @@ def draw_band(plot: Plot, x: Floats, low: Floats, high: Floats, name: str) -> No
     shade = {"fill": "toself", "fillcolor": _BAND_COLOUR, "line": {"width": 0}, "hoverinfo": "skip"}
     plot.trace(
         np.r_[x[tops], x[bottoms]],
-        _short(np.r_[high[tops], low[bottoms]]),
+        shortened_values(np.r_[high[tops], low[bottoms]]),
         name,
         legend=True,
         mode="lines",
@@ -57,7 +57,7 @@ def draw_curve(
     kept = thinned(y, _POINTS_IN_FOCUS)
     plot.trace(
         x[kept],
-        _short(y[kept]),
+        shortened_values(y[kept]),
         name,
         legend=True,
         mode="lines",
@@ -69,7 +69,7 @@ def draw_curve(
 def draw_faint_curves(plot: Plot, x: Floats, rows: Floats, name: str) -> None:
     kept = spread_over(np.arange(len(x)), _POINTS_A_CURVE)
     across = np.tile(np.append(x[kept], np.nan), len(rows))
-    heights = np.column_stack([_short(rows[:, kept]), np.full(len(rows), np.nan)]).ravel()
+    heights = np.column_stack([shortened_values(rows[:, kept]), np.full(len(rows), np.nan)]).ravel()
     plot.trace(
         across,
         heights,
@@ -82,7 +82,7 @@ def draw_faint_curves(plot: Plot, x: Floats, rows: Floats, name: str) -> None:
     )
 
 
-def _short(values: Floats) -> Floats:
+def shortened_values(values: Floats) -> Floats:
     """Without the digits that no screen shows, which are most of a figure's size."""
     spread = float(np.ptp(values)) if values.size else 0.0
     return values.round(5 - math.floor(math.log10(spread))) if 1e-15 < spread < 1e15 else values
