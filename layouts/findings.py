@@ -29,7 +29,7 @@ def verdict_text(
     if verdict.step:
         findings, aside = "", f"{findings} {aside}".strip()
     answer = html.P([html.Strong(verdict.title), " ", findings], className="answer")
-    below = [note(aside, " ", *extras)] if aside or extras else []
+    below = [note(aside, *(part for one in extras for part in (" ", one)))] if aside or extras else []
     words: list[Component] = [html.Div([answer, *([row(*steps)] if steps else []), *below], role="status")]
     if folds and verdict.details:
         words.append(folded("Evidence", note(" ".join(verdict.details))))

@@ -66,7 +66,7 @@ def show_card(host: Host) -> None:
     places.draw(
         {
             "tabs": (key, lambda: card.tabs(titles, key)),
-            "count": (host.edition, lambda: card.count_line(host.analysis.data, host.judgements)),
+            "count": (host.edition, lambda: card.count_line(host.judgements)),
             **drawings,
         }
     )

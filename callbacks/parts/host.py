@@ -92,9 +92,7 @@ class Host(ABC):
         """The baseline's samples. Where the model was given, the first that are ok."""
         if (baseline := self.analysis.baseline) is not None:
             return baseline.data
-        data, judged = self.analysis.data, self.judgements
-        ok = [place for place, own in enumerate(data.ids) if own in judged and judged[own].result == "ok"]
-        return data.take(ok[:_MOST_GOOD])
+        return self.judgements.samples.take(self.judgements.positions("ok")[:_MOST_GOOD])
 
     def rule(self, kind: type[AnyRule]) -> AnyRule | None:
         return next((one for one in self.analysis.rules if isinstance(one, kind)), None)

@@ -15,6 +15,7 @@ from callbacks.places import Drawing, Places
 from callbacks.saved.host import SavedHost
 from callbacks.saved.state import MONITOR, SavedState, shown_history, shown_monitor
 from layouts import findings
+from layouts.parts.card import card_link
 from layouts.saved import results, side
 from layouts.saved.page import closed_to_learners, nothing_saved, saved_page
 from layouts.saved.unattended import alerts_card, how_to_card, inbox_card, trouble_list
@@ -148,7 +149,9 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "overview": (summary, lambda: overview(history)),
             "verdict": (
                 (summary, troubles),
-                lambda: findings.verdict_text(history_verdict(history, troubles), folds=True),
+                lambda: findings.verdict_text(
+                    history_verdict(history, troubles), *card_link(history.analysis.judgements), folds=True
+                ),
             ),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),
             "troubles": (troubles, lambda: trouble_list(troubles)),

@@ -16,6 +16,7 @@ from layouts.findings import (
     verdict_text,
 )
 from layouts.monitor import action
+from layouts.parts.card import card_link
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span
 from profmon_core.analysis.doubts import SPAN
@@ -71,7 +72,12 @@ def verdict(analysis: Analysis, *, span_named: bool = True) -> Component:
         told.insert(0, f"{baseline_span(analysis)} It was taken for you: make sure that it was in control.")
     choice = [html.P(" ".join(told), className="note", id="monitor-choice")] * bool(told)
     return html.Div(
-        [verdict_text(found, *[link] * bool(count), steps=steps, folds=True), *choice],
+        [
+            verdict_text(
+                found, *card_link(analysis.judgements), *[link] * bool(count), steps=steps, folds=True
+            ),
+            *choice,
+        ],
         className="stack tight",
     )
 

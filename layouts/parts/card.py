@@ -1,6 +1,5 @@
 """The card's frame: its count, its tabs, and the places of the open one."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +8,10 @@ from dash.development.base_component import Component
 
 from layouts.components import icon
 from layouts.parts import action
-from profmon_core.profiles import Profiles
-from profmon_core.rules.judgement import Judgements
+from profmon_core.problems import counted_samples, sample_word
+from profmon_core.rules.judgement import RESULTS, JudgementResult, Judgements
+
+RESULT_WORDS = {"ok": "ok", "unjudged": "not judged", "unusual": "unusual", "bad": "bad"}
 
 
 def parts_card(page: str) -> Component:
@@ -20,9 +21,31 @@ def parts_card(page: str) -> Component:
     )
 
 
-def count_line(data: Profiles, judgements: Judgements) -> Component:
-    counts = Counter(judgements.results)
-    return html.H2([icon("check"), f"{counts['ok']} of {len(judgements)} are ok"])
+def not_ok_counts(judgements: Judgements) -> dict[JudgementResult, int]:
+    """The worst first, and none that is 0."""
+    return {one: count for one in RESULTS[:0:-1] if (count := len(judgements.positions(one)))}
+
+
+def count_line(judgements: Judgements) -> Component:
+    total, name, counts = len(judgements), judgements.samples.sample_name, not_ok_counts(judgements)
+    word, wrong = sample_word(name), sum(counts.values())
+    if not total:
+        return html.H2([icon("info"), f"There is no {word} to judge yet"])
+    if not wrong:
+        told = f"All {counted_samples(total, name)} are ok" if total > 1 else f"The one {word} so far is ok"
+        return html.H2([icon("check"), told], className="ok")
+    kinds = ", ".join(f"{count:,} {RESULT_WORDS[one]}" for one, count in counts.items())
+    told = f"{wrong:,} of {counted_samples(total, name)} {'is' if wrong == 1 else 'are'} not ok: {kinds}"
+    return html.H2([icon("alert"), told], className=next(iter(counts)))
+
+
+def card_link(judgements: Judgements) -> list[Component]:
+    """For the verdict's box, where there is anything to see."""
+    if not (wrong := len(judgements.positions())):
+        return []
+    name = judgements.samples.sample_name
+    which = f"{sample_word(name)} that is" if wrong == 1 else f"{counted_samples(wrong, name)} that are"
+    return [html.A(f"See the {which} not ok.", href="#parts", id={"parts": "see", "argument": ""})]
 
 
 def tabs(titles: Mapping[str, str], shown: str) -> Component:
