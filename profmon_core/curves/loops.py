@@ -74,10 +74,25 @@ def runs_back(x: Floats) -> bool:
     return _walks_both_ways(x, turns) and _is_sweep(x, turns)
 
 
+def goes_both_ways(x: Floats) -> bool:
+    """As `runs_back`, but however few its readings are."""
+    return len(x) > 0 and _walks_both_ways(x, turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x))))
+
+
+def cycle_starts(x: Floats) -> Ints:
+    """In an unbroken log of loops, the readings at which x sets out again as it first did."""
+    if not goes_both_ways(x):
+        return np.zeros(0, dtype=np.int64)
+    turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+    onward = np.sign(x[turns[1]] - x[0]) * (x - x[0])
+    past = (np.flatnonzero(onward[a:b] <= max(onward[a], 0)) + a for a, b in pairwise(turns[2:]))
+    starts = np.array([own[-1] for own in list(past)[::2]], dtype=np.int64)
+    return starts[starts < len(x) - 1 - _LEAST_STEPS]
+
+
 def drawing_order(x: Floats) -> Ints:
     """How to join one sample's readings: as recorded where they make a loop, and otherwise along x."""
-    loops = len(x) > 0 and _walks_both_ways(x, turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x))))
-    return np.arange(len(x)) if loops else np.argsort(x, kind="stable")
+    return np.arange(len(x)) if goes_both_ways(x) else np.argsort(x, kind="stable")
 
 
 def _each_x(data: Profiles) -> Iterator[Floats]:
@@ -296,4 +311,5 @@ def _jitter(x: Floats, turns: Ints) -> float:
 def _ordinal(number: int) -> str:
     if number <= 3:
         return ("first", "second", "third")[number - 1]
-    return f"{number}{'th' if number % 100 in (11, 12, 13) else {1: 'st', 2: 'nd', 3: 'rd'}.get(number % 10, 'th')}"
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"

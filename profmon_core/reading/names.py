@@ -47,6 +47,10 @@ SWEPT_WORDS = (
         "displacement",
     ),
 )
+MOTION_WORDS = (
+    *("displacement", "travel", "position", "stroke", "strain"),
+    *("extension", "deflection", "angle", "weg"),
+)
 X_WORDS = (
     *SWEPT_WORDS,
     *("dose", "conc", "concentration", "dilution", "distance", "load", "speed", "temperature", "voltage"),

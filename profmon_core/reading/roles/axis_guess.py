@@ -14,7 +14,7 @@ from profmon_core.reading.roles.free_columns import (
     named_column,
     still_needed,
 )
-from profmon_core.reading.tables.column_trends import ColumnTrend, course_of, share_in_common
+from profmon_core.reading.tables.column_trends import ColumnTrend, course_of, makes_loops, share_in_common
 from profmon_core.reading.tables.outcomes import holds_outcomes
 from profmon_core.reading.tables.sample_ids import Grouping, is_fixed_within
 from profmon_core.reading.tables.table import Column, Table
@@ -73,7 +73,7 @@ def _x_rivals(*columns: str) -> tuple[Remedy, ...]:
 
 
 def guess_axes(table: Table, options: ReadOptions, samples: Grouping) -> Guess:
-    columns = _candidates(table, options, samples)
+    columns = _without_a_loops_clock(_candidates(table, options, samples), table, options, samples)
     candidates, rivals = [column.name for column in columns], tuple[Remedy, ...]()
     x_count, y_count = options.expect or (None, None)
     named_x = [name for name in candidates if names.is_axis(name, "x")]
@@ -96,6 +96,30 @@ def guess_axes(table: Table, options: ReadOptions, samples: Grouping) -> Guess:
     y = named_y if len(named_y) >= (y_count or 1) else candidates
     chosen = tuple(name for name in candidates if name in x)
     return Guess(options.filled(x=chosen, y=tuple([name for name in y if name not in x][:y_count])), rivals)
+
+
+def _without_a_loops_clock(
+    columns: list[Column], table: Table, options: ReadOptions, samples: Grouping
+) -> list[Column]:
+    """Beside an x that runs out and back, the elapsed time is no second x and no response.
+
+    Where it comes before a motion that is measured rather than set, it is x itself.
+    """
+    clocks = [
+        one
+        for one in columns[:8]
+        if names.has_word(one.name, names.ELAPSED_WORDS) and course_of(one.rough, samples.owners).is_sweep
+    ]
+    rest = [one for one in columns if one not in clocks]
+    if not clocks or options.kind != "linear" or len(rest) < still_needed(options):
+        return columns
+    axes = [named_column(table, name) for name in options.x] or [
+        one
+        for one in rest[:8]
+        if names.has_word(one.name, names.MOTION_WORDS) and (one is columns[0] or _settings([one], samples))
+    ]
+    looping = len(axes) == 1 and axes[0] is not None and makes_loops(axes[0].rough, samples.owners)
+    return rest if looping else columns
 
 
 def _swept(

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.curves.loops import cycle_starts
 from profmon_core.problems import Codes, Notice, Remedy, counted, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import unique_names
@@ -28,6 +29,11 @@ def _restarts(x: Floats) -> Ints:
     )
 
 
+def _run_starts(x: Floats) -> Ints:
+    """Of a file with no ids, whose runs may be loops."""
+    return starts if len(starts := cycle_starts(x)) else _restarts(x)
+
+
 def _second_runs(x: Floats, offsets: Ints) -> dict[int, Ints]:
     """For each sample that is much longer than usual and repeats itself, where its later runs start."""
     sizes = np.diff(offsets)
@@ -48,8 +54,9 @@ def split_runs(samples: Grouping, x: Floats, complete: Flags) -> Grouping:
     """Each run as a sample: "7", then "7 #2". Where all samples repeat x alike, all are split."""
     order = np.flatnonzero(complete)[np.argsort(samples.owners[complete], kind="stable")]
     offsets = np.append(0, np.cumsum(np.bincount(samples.owners[order], minlength=len(samples.ids))))
+    starts_of = _run_starts if len(samples.ids) == 1 else _restarts
     runs = _second_runs(x[order], offsets) or {
-        sample: _restarts(x[order[offsets[sample] : offsets[sample + 1]], 0])
+        sample: starts_of(x[order[offsets[sample] : offsets[sample + 1]], 0])
         for sample in range(len(samples.ids))
     }
     keys = samples.owners.astype(np.int64) * len(complete)
@@ -90,7 +97,7 @@ def _run_twice(data: Profiles) -> Notice | None:
 def _unnamed_runs(data: Profiles) -> Notice | None:
     if len(data) > 1 or len(data.x_names) > 1:
         return None
-    lengths = np.diff([0, *_restarts(data.x[:, 0]), len(data.x)])
+    lengths = np.diff([0, *_run_starts(data.x[:, 0]), len(data.x)])
     if len(lengths) < _FEWEST_UNNAMED_RUNS or lengths.min() < max(0.7 * lengths.max(), 3):
         return None
     return Notice(

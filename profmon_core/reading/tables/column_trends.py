@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints, factorize
+from profmon_core.curves.loops import goes_both_ways
+
+_SAMPLES_TRIED = 12
 
 
 class ColumnTrend(NamedTuple):
@@ -56,6 +59,13 @@ def course_of(values: Floats, owners: Ints) -> ColumnTrend:
         float(((ups + downs > 0) & (6 * turns <= ups + downs)).mean()),
         float(np.mean(shared)),
     )
+
+
+def makes_loops(values: Floats, owners: Ints) -> bool:
+    """Whether it runs out and back, step by step, in most of the first samples."""
+    known = ~np.isnan(values)
+    tried = range(min(int(owners.max()) + 1, _SAMPLES_TRIED))
+    return 2 * sum(goes_both_ways(values[known & (owners == sample)]) for sample in tried) > len(tried)
 
 
 def share_in_common(values: Floats, owners: Ints) -> float:

@@ -12,7 +12,7 @@ from profmon_core.problems import InputError, Remedy
 from profmon_core.quotes import unique_names
 from profmon_core.reading import names
 from profmon_core.reading.formats.cells import Cells
-from profmon_core.reading.tables.column_trends import course_of
+from profmon_core.reading.tables.column_trends import course_of, makes_loops
 from profmon_core.reading.tables.sample_ids import group_rows, within_groups
 from profmon_core.reading.tables.table import WEIGHED_ROWS, Column, Table
 
@@ -143,13 +143,16 @@ def _pair_width(columns: Sequence[Column], table: Table) -> int:
         repeated = all(len(own) == 1 for own in words) and words[0] != words[1]
         x = np.array([column.rough for column in firsts])
         same = bool(((x == x[0]) | np.isnan(x) | np.isnan(x[0])).all())
-        course = course_of(x.ravel(), np.repeat(np.arange(len(x)), x.shape[1]))
+        owners = np.repeat(np.arange(len(x)), x.shape[1])
+        course = course_of(x.ravel(), owners)
+        loops = course.overlap >= 0.4 and makes_loops(x.ravel(), owners)
         exact = len({column.header for column in columns[::width]}) == 1 and columns[0].header not in (
             "",
             columns[1].header,
         )
         if exact or (
-            (course.is_sweep and repeated) or (same and course.one_way and not _all_same(x[0], columns[1]))
+            ((course.is_sweep or loops) and repeated)
+            or (same and (course.one_way or loops) and not _all_same(x[0], columns[1]))
         ):
             return width
     return 0
