@@ -5,7 +5,7 @@ from dataclasses import is_dataclass
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, get_args, get_origin
 
 from typer import Option
 
@@ -34,12 +34,19 @@ def _flag(one: Setting, unset: bool) -> Parameter:
     return Parameter(one.name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
+def _as_typed(kind: Any) -> Any:
+    """Only Python can give an object in place of a path."""
+    if Path in get_args(kind):
+        return Path | None
+    items = [item for one in get_args(kind) if get_origin(one) is list for item in get_args(one)]
+    return list[Path] | None if any(Path in get_args(item) for item in items) else kind
+
+
 def _plain_flag(parameter: Parameter) -> Parameter:
     match get_args(parameter.annotation):
         case kind, Help(help, metavar):
             option = Option(flag_of(parameter.name), metavar=metavar, help=help)
-            parsed: Any = Path | None if Path in get_args(kind) else kind  # only Python can give an object
-            parameter = parameter.replace(annotation=Annotated[parsed, option])
+            parameter = parameter.replace(annotation=Annotated[_as_typed(kind), option])
     return parameter.replace(kind=Parameter.KEYWORD_ONLY)
 
 

@@ -22,13 +22,13 @@ _HOVER = "%{text}<br>%{x:.6~g}, %{y:.6~g}<extra></extra>"
 
 def specification_figure(conformance: Conformance) -> Figure:
     """Red is for signals, so what is out of specification is orange."""
-    data, columns = conformance.data, list(conformance.tolerances)[:MOST_RESPONSES]
+    data, columns = conformance.data, list(conformance.curves)[:MOST_RESPONSES]
     canvas = Canvas(len(columns), 3, row_height=220 if len(columns) == 1 else 150, legend=True, headings=True)
-    outside = conformance.outside_positions
+    outside = conformance.beyond_curves
     within = np.setdiff1d(np.flatnonzero(data.sizes), outside)
     for row, column in enumerate(columns):
         curves, closer, ppk = canvas.plots[3 * row : 3 * row + 3]
-        tolerance = conformance.tolerances[column]
+        tolerance = conformance.curves[column]
         for plot, zero in ((curves, np.zeros_like), (closer, partial(_middle, tolerance))):
             _draw_samples(plot, zero, conformance, column, spread_over(within, _MOST_CURVES), outside=False)
             _draw_samples(plot, zero, conformance, column, outside[-_MOST_CURVES:], outside=True)

@@ -21,8 +21,9 @@ from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.monitoring.spelling import KEYWORDS, keyword_of
 from profmon_core.monitoring.use_case import MonitorRequest
 from profmon_core.problems import InputError
+from profmon_core.rules import ToleranceRule
 from profmon_core.settings import Setting, UnknownKeyword, refuse_unknown
-from profmon_core.specification import Specification, read_specification
+from profmon_core.specification import Requirements, Specification, Tolerance, read_requirements
 
 _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True)
 _ONLY_FLAGS = {"json": "call the result's to_json()", "fail_on_signal": "read the result's state"}
@@ -33,7 +34,6 @@ _KINDS = {
     bool: "True or False",
     Path: "a path",
     Model: "a model",
-    Specification: "a data frame",
 }
 
 
@@ -48,7 +48,8 @@ def monitor(data: Any, **keywords: Any) -> MonitorResult | GroupedResult:
 
     This is what `profmon monitor` does. Give either `baseline` or `model`. The keywords are that command's
     flags with underscores, and one that repeats takes a list. `model`, `target` and `spec` take a path or the
-    object, and `spec` a data frame too. `lambda_` is also called `smoothing`, as it is in the charts.
+    object, and `spec` a data frame too, or a list of these. `lambda_` is also called `smoothing`, as it is
+    in the charts.
 
     Args:
         data: `Profiles`, or anything that `read_profiles` takes, such as a path or a data frame.
@@ -135,8 +136,8 @@ def _setting(declared: Setting, value: Any) -> Any:
 def _checked(option: str, kind: Any, value: Any) -> Any:
     """The value as the command's parser would give it."""
     kinds = [one for one in get_args(kind) or [kind] if one is not type(None)]
-    if Specification in kinds and isinstance(value, pd.DataFrame):
-        return read_specification(value.to_csv(index=any(value.index.names)).encode())
+    if option == "spec":
+        return [_requirements(one) for one in (value if isinstance(value, list | tuple) else [value])]
     if option == "exclude" and isinstance(value, Mapping):
         value = [f"{sample}={reason}" for sample, reason in value.items()]
     plain = _plain(value)
@@ -151,12 +152,30 @@ def _checked(option: str, kind: Any, value: Any) -> Any:
     raise InputError(f"{KEYWORDS.option(option)} must be {wanted}, not {repr(value)[:80]}.")
 
 
+def _requirements(given: Any) -> Path | Requirements:
+    match given:
+        case str() | os.PathLike():
+            return Path(given)
+        case Specification():
+            return Requirements(given)
+        case Tolerance():
+            return Requirements(None, (given,))
+        case ToleranceRule():
+            return Requirements(None, given.tolerances)
+        case Requirements():
+            return given
+        case pd.DataFrame():
+            return read_requirements(given.to_csv(index=any(given.index.names)).encode())
+    wanted = "a path or a data frame, or a list of such"
+    raise InputError(f"{KEYWORDS.option('spec')} must be {wanted}, not {repr(given)[:80]}.")
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00").replace("T", " ")
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Specification):
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
         return [_plain(one) for one in value]
     return value
 

@@ -17,7 +17,7 @@ from profmon_core.reading import Layout, ReadOptions, parse_numbers
 from profmon_core.reading.options import ROLES, Order
 from profmon_core.reading.sources import checked_options
 from profmon_core.settings import Setting
-from profmon_core.specification import Specification
+from profmon_core.specification import Requirements
 
 
 class Help(NamedTuple):
@@ -168,7 +168,8 @@ class MonitorFlags:
     keep: Annotated[list[str] | None, Help("A flagged baseline sample that is good; repeats.", "ID")] = None
     report: Annotated[Path | None, Help("Write a report.", "OUT.html")] = None
     spec: Annotated[
-        Path | Specification | None, Help("Specification limits: x, lower and upper.", "FILE")
+        list[Path | Requirements] | None,
+        Help("Limits (x, lower, upper) or tolerances (feature, lower, upper); repeats.", "FILE"),
     ] = None
     charting: ChartFlags
     columns: ColumnFlags

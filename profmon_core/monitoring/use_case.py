@@ -21,9 +21,9 @@ from profmon_core.monitoring.spelling import Spelling
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading.formats.bundles import read_file
-from profmon_core.rules import specification_rules
+from profmon_core.rules import required_rules
 from profmon_core.runlength.engine import Engine
-from profmon_core.specification import Specification, read_specification
+from profmon_core.specification import Requirements, read_requirements
 
 
 class Task(NamedTuple):
@@ -71,7 +71,7 @@ class MonitorRequest:
         model = (_model_of_a_group(asked.model) if grouped else None) or asked.model
         known = None if model is None else _given_model(model, asked, spelling)
         profiles, origin = read_data(data, columns.options(fitting.weights_column), known)
-        others = [one for one in (asked.model, asked.spec) if isinstance(one, Path)]
+        others = [one for one in (asked.model, *(asked.spec or ())) if isinstance(one, Path)]
         return cls(profiles, replace(origin, paths=(*origin.paths, *others)), asked, spelling, known)
 
     @small_work_uncompiled()
@@ -79,7 +79,7 @@ class MonitorRequest:
         """A monitor that is to be saved `may_wait` for its first sample: all the data may be its baseline."""
         asked, data, groups = self.asked, self.data, self.data.groups
         self._check(groups)
-        rules = specification_rules(self._specification())
+        rules = required_rules(self._requirements())
         settings = asked.charting.settings(runs=asked.effort.runs, seed=asked.effort.seed)
 
         def task(value: str | None, own: Profiles) -> Task:
@@ -109,12 +109,13 @@ class MonitorRequest:
         check_named([asked.at, *fitting.excluded], groups)
         check_named([*(asked.keep or ())], groups or {"": self.data})
 
-    def _specification(self) -> Specification | None:
-        spec = self.asked.spec
-        specification = read_specification(read_file(spec), spec.name) if isinstance(spec, Path) else spec
-        if specification:
-            specification.by_response(self.data)  # refuses data that it does not fit
-        return specification
+    def _requirements(self) -> Requirements:
+        requirements = Requirements.joined(
+            read_requirements(read_file(one), one.name) if isinstance(one, Path) else one
+            for one in self.asked.spec or ()
+        )
+        requirements.check(self.data)
+        return requirements
 
     def _source(
         self, value: str | None, own: Profiles, groups: dict[str, Profiles], may_wait: bool

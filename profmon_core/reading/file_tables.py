@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -10,6 +11,7 @@ from profmon_core.problems import InputError, Notice, Remedy, name_and_unit
 from profmon_core.quotes import quoted, quoted_listing, unique_names
 from profmon_core.reading import limits, names
 from profmon_core.reading.formats.bundles import files_in, is_bundle
+from profmon_core.reading.formats.cells import Grid
 from profmon_core.reading.formats.delimited_text import split_text
 from profmon_core.reading.formats.encodings import decode
 from profmon_core.reading.formats.workbooks import Workbook, is_workbook
@@ -31,6 +33,26 @@ def read_table(content: bytes, options: ReadOptions, name: str = "") -> Table:
         return _one_file(own, options, "")
 
     return _several((name, partial(opened, own)) for name, own in files_in(content))
+
+
+def grids_in(content: bytes) -> Iterator[tuple[str, Grid]]:
+    """The cells of each file and visible sheet that can be read, with its name if it is one of several."""
+    with suppress(InputError):
+        limits.check_size(len(content))
+        for name, own in files_in(content) if is_bundle(content) else [("", content)]:
+            with suppress(InputError):
+                if isinstance(own, bytes) and own:
+                    yield from _grids(own, name)
+
+
+def _grids(content: bytes, name: str) -> Iterator[tuple[str, Grid]]:
+    if not is_workbook(content):
+        yield name, split_text(decode(content, None)[0], None)[0]
+        return
+    workbook = Workbook(content)
+    for sheet in workbook.visible:
+        with suppress(InputError):
+            yield sheet if len(workbook.visible) > 1 else name, workbook.grid(sheet)
 
 
 def _one_file(content: bytes, options: ReadOptions, name: str) -> Table:

@@ -5,7 +5,7 @@ from profmon_core.rules.protocol import Assessment, Finding, Resemblance, Rule, 
 from profmon_core.rules.registry import register_rule, rules_for, rules_from_file, rules_to_file
 from profmon_core.rules.specification import SpecificationRule, specification_rules
 from profmon_core.rules.taught import TaughtFaults, taught_among, teach
-from profmon_core.rules.tolerances import ToleranceRule, tolerance_rules
+from profmon_core.rules.tolerances import ToleranceRule, required_rules, tolerance_rules
 from profmon_core.specification import Tolerance
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "findings_of",
     "judgements_of",
     "register_rule",
+    "required_rules",
     "rules_for",
     "rules_from_file",
     "rules_to_file",

@@ -10,6 +10,8 @@ from pydantic import ConfigDict, Field
 from profmon_core.outside_input import Input
 from profmon_core.profiles import Profiles
 from profmon_core.rules.protocol import Assessment, Rule
+from profmon_core.rules.specification import specification_rules
+from profmon_core.specification import Requirements
 from profmon_core.specification.tolerances import MOST_TOLERANCES, FeatureValues, Tolerance, with_names
 
 
@@ -57,3 +59,7 @@ class ToleranceRule(Rule):
 def tolerance_rules(tolerances: Iterable[Tolerance]) -> tuple[Rule, ...]:
     """What a plan carries for tolerances, if there are any."""
     return (rule,) if (rule := ToleranceRule(tolerances)).tolerances else ()
+
+
+def required_rules(requirements: Requirements) -> tuple[Rule, ...]:
+    return (*specification_rules(requirements.specification), *tolerance_rules(requirements.tolerances))

@@ -1,16 +1,19 @@
-"""Samples held against a specification, and what that shows in words and in JSON."""
+"""Samples held against a specification and tolerances, and what that shows in words and in JSON."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.problems import counted, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted
 from profmon_core.specification.limits import LimitCurves, Specification
 from profmon_core.specification.performance import Performance, performance_of
+from profmon_core.specification.tolerances import FeatureValues, Tolerance
 
 _FEW_SAMPLES = 30
 
@@ -36,28 +39,42 @@ class Conformance:
     """Its words never speak of control, which is the charts' verdict."""
 
     data: Profiles
-    tolerances: dict[int, LimitCurves]  # by column of `data.y`
+    curves: dict[int, LimitCurves]  # by column of `data.y`. Empty where there are only tolerances
     excess: Floats  # points × responses: how far beyond a limit; 0 within, and NaN where there is none
+    features: tuple[FeatureValues, ...] = ()  # one for each tolerance
     since: str = ""  # what began these samples, such as "the restart", where others came before
     earlier: "Conformance | None" = None  # those others
 
     @cached_property
+    def beyond_curves(self) -> Ints:
+        """The positions of the samples with a reading beyond a limit."""
+        return self._owners(self.excess > 0)
+
+    @cached_property
     def outside_positions(self) -> Ints:
-        return np.unique(self.data.owners[(self.excess > 0).any(axis=1)])
+        broken = [np.flatnonzero(one.broken) for one in self.features]
+        return np.unique(np.concatenate([self.beyond_curves, *broken]))
+
+    def _owners(self, readings: Flags) -> Ints:
+        return np.unique(self.data.owners[readings.any(axis=1)]) if self.curves else np.zeros(0, np.int64)
 
     @property
     def outside(self) -> list[str]:
-        """The ids of the samples with a reading beyond a limit."""
+        """The ids of the samples with a reading beyond a limit, or a feature out of tolerance."""
         return [self.data.ids[i] for i in self.outside_positions.tolist()]
 
     @cached_property
     def judged(self) -> int:
-        """How many samples have a reading where there is a limit."""
-        return len(np.unique(self.data.owners[~np.isnan(self.excess).all(axis=1)]))
+        """How many samples have a reading where there is a limit. A tolerance judges all that have any."""
+        return (
+            int(np.count_nonzero(self.data.sizes))
+            if self.features
+            else len(self._owners(~np.isnan(self.excess)))
+        )
 
     @cached_property
     def performances(self) -> dict[int, Performance]:
-        return {column: performance_of(self.data, column, one) for column, one in self.tolerances.items()}
+        return {column: performance_of(self.data, column, one) for column, one in self.curves.items()}
 
     @cached_property
     def worst(self) -> Worst | None:
@@ -79,10 +96,11 @@ class Conformance:
             return "Not held against the specification: it has no limit at these samples' x."
         since = f" since {self.since}" if self.since else ""
         samples = f"{counted(self.judged, 'sample')}{since}"
+        kind, limits = ("specification",) * 2 if self.curves else ("tolerance", "tolerances")
         return {
-            "outside": f"Out of specification: {len(self.outside):,} of {samples}.",
-            "within": f"Within specification: {'all ' if self.judged > 1 else ''}{samples}.",
-            "unjudged": f"No sample to hold against the specification{since or ' yet'}.",
+            "outside": f"Out of {kind}: {len(self.outside):,} of {samples}.",
+            "within": f"Within {kind}: {'all ' if self.judged > 1 else ''}{samples}.",
+            "unjudged": f"No sample to hold against the {limits}{since or ' yet'}.",
         }[self.state]
 
     @property
@@ -94,12 +112,16 @@ class Conformance:
         if (worst := self.worst) is not None:
             name, unit = name_and_unit(data.x_names[0])
             of = f" of {data.y_names[worst.response]}" * (len(data.y_names) > 1)
-            ppk = f"{worst.ppk:.2f}".replace("-", "−")
-            found.append(f"Ppk{of} is {ppk} at its worst, at {name} = {worst.x:.6g}{unit}.")
-            found += [f"With under {_FEW_SAMPLES} samples it is a rough figure."] * (
-                self.judged < _FEW_SAMPLES
-            )
-        elif self.judged:
+            found.append(f"Ppk{of} is {ppk_text(worst.ppk)} at its worst, at {name} = {worst.x:.6g}{unit}.")
+        rated = [(one.ppk, one) for one in self.features if one.ppk is not None]
+        if rated:
+            least, feature = min(rated, key=lambda pair: pair[0])
+            name = quoted(feature.title) if feature.is_named else f"the {feature.description}"
+            rank = ", the least of the tolerances" if len(rated) > 1 else ""
+            found.append(f"Ppk of {name} is {ppk_text(least)}{rank}.")
+        if (worst or rated) and self.judged < _FEW_SAMPLES:
+            found.append(f"With under {_FEW_SAMPLES} samples it is a rough figure.")
+        elif not (worst or rated) and self.judged:
             found.append("Ppk needs two samples that differ.")
         if free := int(np.isnan(self.excess).all(axis=1).sum()):
             found.append(f"Not judged: {counted(free, 'reading')} at x values that have no limit.")
@@ -120,6 +142,8 @@ class Conformance:
         }
         if len(self.data.y_names) > 1:
             content["worst_response"] = worst and self.data.y_names[worst.response]
+        if self.features:
+            content["features"] = {one.tolerance.name: one.as_json() for one in self.features}
         return content | {"verdict": str(self)}
 
     def _furthest(self, position: int) -> _Furthest:
@@ -128,12 +152,12 @@ class Conformance:
         own = np.nan_to_num(self.excess[start:stop])
         point, column = divmod(int(own.argmax()), own.shape[1])
         x, y = data.x[start + point], data.y[start + point, column]
-        lower, upper = (limit[0] for limit in self.tolerances[column].at(x))
+        lower, upper = (limit[0] for limit in self.curves[column].at(x))
         limit = f"at least {lower:.6g}" if y < lower else f"at most {upper:.6g}"
         return _Furthest(int(np.count_nonzero(own)), x[0], y, column, limit)
 
     def reason(self, position: int) -> str:
-        """Why the sample at one of the `outside_positions` is outside."""
+        """Why the sample at one of the positions `beyond_curves` is outside."""
         _, x, y, column, limit = self._furthest(position)
         (x_name, x_unit), (y_name, unit) = map(
             name_and_unit, (self.data.x_names[0], self.data.y_names[column])
@@ -143,7 +167,7 @@ class Conformance:
     def outside_table(self, most: int) -> tuple[list[str], list[list[str]]]:
         """The reading that lies furthest out in each of the latest samples outside, the latest first."""
         data, rows = self.data, []
-        for position in self.outside_positions[::-1][:most].tolist():
+        for position in self.beyond_curves[::-1][:most].tolist():
             count, x, y, column, limit = self._furthest(position)
             reading = f"{data.y_names[column]} = {y:.7g}" if len(data.y_names) > 1 else f"{y:.7g}"
             rows.append([data.ids[position], f"{count:,}", f"{x:.6g}", reading, limit])
@@ -157,9 +181,16 @@ class Conformance:
         return head, rows
 
 
-def judge(specification: Specification, data: Profiles) -> Conformance:
+def judge(
+    specification: Specification | None, data: Profiles, tolerances: Iterable[Tolerance] = ()
+) -> Conformance:
     """`data` are the monitored samples, without the baseline."""
-    tolerances, excess = specification.by_response(data), np.full(data.y.shape, np.nan)
-    for column, tolerance in tolerances.items():
-        excess[:, column] = tolerance.excess(data.x[:, 0], data.y[:, column])
-    return Conformance(data, tolerances, excess)
+    curves = specification.by_response(data) if specification else {}
+    excess = np.full(data.y.shape if curves else (0, len(data.y_names)), np.nan)
+    for column, limits in curves.items():
+        excess[:, column] = limits.excess(data.x[:, 0], data.y[:, column])
+    return Conformance(data, curves, excess, tuple(one.measure(data) for one in tolerances))
+
+
+def ppk_text(ppk: float) -> str:
+    return f"{ppk:.2f}".replace("-", "−")

@@ -17,12 +17,12 @@ MAX_ROWS = 20_000
 def read_specification(content: bytes, name: str = "") -> Specification:
     """From a CSV file or a workbook. `name` is only for messages."""
     try:
-        return _specification(read_table(content, ReadOptions(), name))
+        return specification_in(read_table(content, ReadOptions(), name))
     except InputError as error:  # less its remedies, which are options of a data file
         raise InputError(f"The specification cannot be used. {error}") from None
 
 
-def _specification(table: Table) -> Specification:
+def specification_in(table: Table) -> Specification:
     if table.overlong_row is not None:
         raise InputError(f"Row {table.overlong_row} has more cells than the header. Check its decimal marks.")
     if table.row_count > MAX_ROWS:
@@ -69,7 +69,10 @@ def _columns(table: Table) -> tuple[dict[str, Column], dict[str, dict[str, Colum
         columns.setdefault("x", others[0])
     if "x" not in columns or not limits:
         headers = listing([f"“{name}”" for name in table.columns])
-        raise InputError(f"It needs the columns x, lower and upper, and it has {headers}. Rename them.")
+        raise InputError(
+            f"It needs the columns x, lower and upper, and it has {headers}. Rename them. For tolerances on "
+            "features, the columns are feature, lower and upper."
+        )
     if len(limits) > 1 and ("" in limits or "response" in columns):
         raise InputError("Name the responses in one way: in a column “response”, or in every limit's header.")
     return columns, limits

@@ -69,6 +69,11 @@ class Tolerance(Input):
     def has_window(self) -> bool:
         return self.from_ is not None or self.to is not None
 
+    @property
+    def can_be_broken(self) -> bool:
+        """A crossing needs no limit: the curve must reach its level."""
+        return any(one is not None for one in (self.lower, self.upper, self.level))
+
     def column_in(self, data: Profiles) -> int:
         """Of `data.y`. Refuses data that it cannot judge."""
         names, what = data.y_names, f"The tolerance {quoted(self.name or self.feature)}"
@@ -183,6 +188,10 @@ class FeatureValues:
     def is_named(self) -> bool:
         """Whether the name is the user's own."""
         return self.tolerance.name.partition(" #")[0] not in ("", self.tolerance.feature)
+
+    @property
+    def title(self) -> str:
+        return self.tolerance.name if self.is_named else sentence_case(self.description)
 
     @property
     def limits(self) -> str:

@@ -39,7 +39,7 @@ class Workbook:
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         worksheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.sheets = tuple(sheet.name for sheet in worksheets)
-        self._visible = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
+        self.visible = [sheet.name for sheet in worksheets if sheet.visible == SheetVisibleEnum.Visible]
         self._latest: CalamineSheet | None = None
 
     @property
@@ -59,7 +59,7 @@ class Workbook:
     def likeliest_sheets(self) -> list[str]:
         """The first with a table of numbers, which a cover sheet lacks, then the others with numbers."""
         with _damage_reported():
-            names = self._visible or self.sheets
+            names = self.visible or self.sheets
             likeness = {
                 name: _likeness_to_data(self._load(name)) for name in names if name not in self.oversized
             }
