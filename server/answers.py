@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from profmon_core.analysis.status import MonitorState, Tone, VerdictState
 from profmon_core.labels import Label
+from profmon_core.rules.judgement import JudgementResult
 from profmon_core.store.errors import Cause
 from profmon_core.store.records import Entry
 
@@ -50,12 +51,27 @@ class Changed(BaseModel):
     monitor: Monitor
 
 
+class JudgementAnswer(BaseModel):
+    """What is known of one sample on its own, by the rules that held when it came."""
+
+    result: JudgementResult = Field(
+        description="`unusual` is far from the baseline. `bad` breaks a specification, a tolerance or a "
+        "taught fault's rule"
+    )
+    reasons: list[str] = Field(description="Sentences, in the user's units")
+    features: dict[str, float | None] = Field(description="The value of each feature that has a tolerance")
+    resembles: str | None = Field(description="The name of a taught fault")
+
+
 class ReceiptAnswer(Changed):
     added: list[str]
     repeated: list[str] = Field(description="Stored before, with the same values")
     signals: list[str]
     skipped: list[str] = Field(description="Stored, but with too few points to chart")
     next_interval: float | None
+    judgements: dict[str, JudgementAnswer] = Field(
+        description="By id, also of repeated and skipped samples. A void one or a baseline's has none"
+    )
 
 
 class SampleAnswer(BaseModel):
@@ -129,6 +145,7 @@ class Findings(Changed):
     limits: dict[str, dict[str, float | None]]
     components: dict[str, list[float]]
     signals: list[str]
+    judgements: dict[str, JudgementAnswer] = Field(description="By id")
     diagnosis: dict[str, Any] | None
     hindsight: dict[str, Any] | None
     model: dict[str, Any]

@@ -1,6 +1,6 @@
 """Charts that were run on the same data, with their baseline, checks and diagnosis."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -17,6 +17,7 @@ from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
 from profmon_core.rules import (
     Finding,
+    Judgement,
     Judgements,
     Rule,
     SpecificationRule,
@@ -24,6 +25,7 @@ from profmon_core.rules import (
     judgements_of,
     rules_for,
 )
+from profmon_core.rules.judgement import RecordedJudgements
 from profmon_core.specification import Conformance
 
 
@@ -43,6 +45,8 @@ class Analysis:
     kept: frozenset[str] = frozenset()  # flagged baseline samples that the user knows to be good
     rules: tuple[Rule, ...] = ()
     resumed: int = 0  # the position at which a saved monitor's period starts
+    # A saved monitor's judgements at these positions. Its `rules` are only those for the next sample.
+    recorded: Callable[[range], Sequence[Judgement]] | None = None
     # Shared with the copies that `looking_at` makes, since a click should not trace the whole series again.
     _hindsights: dict[tuple[int | None, str | None], Diagnosis | None] = field(default_factory=dict)
 
@@ -74,7 +78,16 @@ class Analysis:
     @cached_property
     def judgements(self) -> Judgements:
         """Of the monitored samples, by id."""
-        return self.judgements_of(self.monitored)
+        return self._judgements_from(self._first_monitored)
+
+    @cached_property
+    def latest_judgement(self) -> Judgement | None:
+        return self._judgements_from(len(self.data) - 1).at(0) if len(self._latest) else None
+
+    def _judgements_from(self, first: int) -> Judgements:
+        if self.recorded is None:
+            return self.judgements_of(self.data[first:])
+        return RecordedJudgements(self.data[first:], self.recorded(range(first, len(self.data))))
 
     def judgements_of(self, samples: Profiles) -> Judgements:
         """Of any samples, by this model and these rules."""
@@ -85,11 +98,11 @@ class Analysis:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Of the rules, on the monitored samples."""
-        return findings_of(self.rules, self.monitored) if self.rules else ()
+        return self.judgements.findings
 
     @cached_property
     def latest_findings(self) -> tuple[Finding, ...]:
-        return findings_of(self.rules, self._latest)
+        return self.latest_judgement.findings if self.latest_judgement else ()
 
     @cached_property
     def conformance(self) -> Conformance | None:
@@ -155,7 +168,7 @@ class Analysis:
 
     def held_to(self, rules: Sequence[Rule]) -> Self:
         """With these given rules in place of its own. It refuses one that cannot judge these columns."""
-        held = replace(self, rules=rules_for(self.model, rules))
+        held = replace(self, rules=rules_for(self.model, rules), recorded=None)
         findings_of(held.rules, self.data[:0])
         return held
 

@@ -30,6 +30,9 @@ _ACT_WORDS: dict[Act, str] = {
     "set-aside": "Set aside",
     "taken-in": "Files taken in",
     "expected-gap": "Expected gap",
+    "tolerances": "Tolerances",
+    "taught": "Taught faults",
+    "rule": "Rule",
 }
 _MOST_LABELS = 6
 _MOST_REPORTED_POINTS = 500  # of one version of a sample; the export has all

@@ -1,6 +1,7 @@
 """Each sample's judgement: what its model and the rules say of it alone."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,6 +29,7 @@ class Judgement:
     features: Mapping[str, float | None] = field(default_factory=dict)  # None where it has no such value
     resembles: str | None = None  # a taught fault
     cases: int = 0  # how many examples of that fault were taught
+    findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)  # the rules that it breaks
 
     @property
     def ok(self) -> bool:
@@ -59,27 +61,18 @@ class Judgements(Mapping[str, Judgement]):
     """By id, in the samples' order. Only those that are looked up are put into words."""
 
     samples: Profiles
-    oddities: Oddities
-    assessments: tuple[tuple[Rule, Assessment], ...]
 
-    @cached_property
-    def findings(self) -> tuple[Finding, ...]:
-        return findings_in(self.assessments, self.samples)
+    @abstractmethod
+    def at(self, position: int) -> Judgement: ...
 
-    @cached_property
-    def _broken(self) -> dict[int, list[str]]:
-        reasons: dict[int, list[str]] = {}
-        for _, assessment in self.assessments:
-            for position, reason in assessment.faults:
-                reasons.setdefault(position, []).append(reason)
-        return reasons
+    @property
+    @abstractmethod
+    def findings(self) -> tuple[Finding, ...]: ...
 
-    @cached_property
+    @property
+    @abstractmethod
     def _ranks(self) -> Ints:
         """Each sample's place in `RESULTS`."""
-        ranks = np.where(self.oddities.unusual, RESULTS.index("unusual"), self.oddities.unjudged)
-        ranks[list(self._broken)] = RESULTS.index("bad")
-        return ranks
 
     @property
     def results(self) -> list[JudgementResult]:
@@ -88,22 +81,6 @@ class Judgements(Mapping[str, Judgement]):
     def positions(self, *results: JudgementResult) -> Ints:
         """Of the samples with these results; by default, of all that are not ok."""
         return np.flatnonzero(np.isin(self._ranks, [RESULTS.index(one) for one in results or RESULTS[1:]]))
-
-    def at(self, position: int) -> Judgement:
-        position = range(len(self))[position]
-        features = {
-            name: value if math.isfinite(value := float(values[position])) else None
-            for _, assessment in self.assessments
-            for name, values in assessment.features.items()
-        }
-        if (result := RESULTS[self._ranks[position]]) == "ok":
-            return Judgement(features=features)
-        odd = self.oddities.unusual[position] or self.oddities.unjudged[position]
-        reasons = (*self._broken.get(position, ()), *(self.oddities.reasons(position) if odd else ()))
-        likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
-        if likeness is None or result == "unjudged":
-            return Judgement(result, reasons, features)
-        return Judgement(result, reasons, features, likeness.name, likeness.cases)
 
     def as_json(self) -> dict[str, dict[str, Any]]:
         return {sample: self.at(position).as_json() for position, sample in enumerate(self)}
@@ -122,9 +99,69 @@ class Judgements(Mapping[str, Judgement]):
         return len(self.samples)
 
 
+@dataclass(frozen=True, eq=False)
+class FreshJudgements(Judgements):
+    """By one model and one set of rules."""
+
+    oddities: Oddities
+    assessments: tuple[tuple[Rule, Assessment], ...]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return findings_in(self.assessments, self.samples)
+
+    @cached_property
+    def _broken(self) -> dict[int, list[Finding]]:
+        broken: dict[int, list[Finding]] = {}
+        for finding in self.findings:
+            broken.setdefault(self._places[finding.sample], []).append(finding)
+        return broken
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        ranks = np.where(self.oddities.unusual, RESULTS.index("unusual"), self.oddities.unjudged)
+        ranks[list(self._broken)] = RESULTS.index("bad")
+        return ranks
+
+    def at(self, position: int) -> Judgement:
+        position = range(len(self))[position]
+        features = {
+            name: value if math.isfinite(value := float(values[position])) else None
+            for _, assessment in self.assessments
+            for name, values in assessment.features.items()
+        }
+        if (result := RESULTS[self._ranks[position]]) == "ok":
+            return Judgement(features=features)
+        odd = self.oddities.unusual[position] or self.oddities.unjudged[position]
+        broken = tuple(self._broken.get(position, ()))
+        reasons = (*(one.reason for one in broken), *(self.oddities.reasons(position) if odd else ()))
+        likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
+        if likeness is None or result == "unjudged":
+            return Judgement(result, reasons, features, findings=broken)
+        return Judgement(result, reasons, features, likeness.name, likeness.cases, broken)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedJudgements(Judgements):
+    """A saved monitor's: each by the model and the rules that held when its sample came."""
+
+    recorded: Sequence[Judgement]
+
+    def at(self, position: int) -> Judgement:
+        return self.recorded[position]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for one in self.recorded for finding in one.findings)
+
+    @cached_property
+    def _ranks(self) -> Ints:
+        return np.array([RESULTS.index(one.result) for one in self.recorded], dtype=np.int64)
+
+
 def judgements_of(
     model: Model, rules: Sequence[Rule], samples: Profiles, usual: Profiles | None = None
-) -> Judgements:
+) -> FreshJudgements:
     """`usual` are samples of the model's baseline, where they are at hand."""
     oddities = model.oddities(samples, samples[:0] if usual is None else usual)
-    return Judgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))
+    return FreshJudgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))

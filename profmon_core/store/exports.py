@@ -15,6 +15,7 @@ from profmon_core.store.records import (
     FORMAT_VERSION,
     Columns,
     Correction,
+    Edition,
     Entry,
     GapChange,
     Period,
@@ -44,6 +45,7 @@ class Export(Record):
     corrections: list[Correction] = Field(default_factory=list)
     specifications: list[SpecificationChange] = Field(default_factory=list)
     gaps: list[GapChange] = Field(default_factory=list)
+    rules: list[Edition] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
@@ -63,6 +65,8 @@ class Export(Record):
                 raise ValueError("a baseline must end before its period starts")
         if any(entry.samples > count for entry in self.log):
             raise ValueError("the log refers to samples that are not there")
+        if any(one.start > count for one in (*self.rules, *self.specifications)):
+            raise ValueError("a rule starts at a sample that is not there")
         for one in self.corrections:
             if one.sample not in ids or any(refit.period >= len(self.periods) for refit in one.refits):
                 raise ValueError("a correction refers to a sample or a period that is not there")
@@ -105,5 +109,5 @@ def parse_export(content: bytes) -> Contents:
             f"This export is damaged ({first_fault(error)}). Export the monitor again."
         ) from None
     samples = [recorded_sample(sample, file.columns) for sample in file.samples]
-    rows = Rows(samples, file.periods, file.log, file.corrections, file.specifications, file.gaps)
+    rows = Rows(*(getattr(file, table) for table in Rows._fields))._replace(samples=samples)
     return Contents(file.name, file.columns, rows)

@@ -1,7 +1,7 @@
 """A monitor as it stood at one moment. Later samples do not change it, so it can be drawn at leisure."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -15,7 +15,8 @@ from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Rule, specification_rules
+from profmon_core.rules import Judgement, Judgements, Rule, specification_rules
+from profmon_core.rules.judgement import RecordedJudgements
 from profmon_core.specification import Conformance, Specification
 from profmon_core.store.ledger import CorrectedSample, Numbering
 from profmon_core.store.records import Columns, Entry, Gap, Period
@@ -55,7 +56,12 @@ class ChartedPeriod:
     data: Profiles  # all of the monitor's samples, up to the period's last
     results: tuple[Result, ...]
     baseline: Callable[[], Baseline | None]
-    rules: tuple[Rule, ...]
+    rules: tuple[Rule, ...]  # those for the monitor's next sample
+    judged: Callable[[range], Sequence[Judgement]]  # by positions within `span`
+
+    @property
+    def span(self) -> range:
+        return range(self.record.start, len(self.data))
 
     @property
     def baseline_span(self) -> range:
@@ -65,7 +71,7 @@ class ChartedPeriod:
     def analysis(self) -> Analysis:
         """Whoever freezes a baseline is told of its flagged samples, and so has chosen to keep them."""
         analysis = analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
-        return replace(analysis, rules=self.rules, resumed=self.record.start).keeping()
+        return replace(analysis, rules=self.rules, resumed=self.record.start, recorded=self.judged).keeping()
 
     def explaining(self, sample: str) -> Analysis | None:
         """The analysis of this sample's signal, if it gave one in this period."""
@@ -105,6 +111,24 @@ class History:
         return [result for period in self.periods for result in period.results]
 
     @property
+    def rules(self) -> tuple[Rule, ...]:
+        """Those that will judge the next sample."""
+        return self.periods[-1].rules
+
+    @cached_property
+    def judgements(self) -> Judgements:
+        """Of the monitored samples of every period."""
+        recorded = [one for period in self.periods for one in period.judged(period.span)]
+        return RecordedJudgements(self.data[self.periods[0].record.start :], recorded)
+
+    def judgement_of(self, sample: str) -> Judgement | None:
+        """None for one that is void or was never monitored. It judges no other sample."""
+        if sample not in self.data.ids:
+            return None
+        at = self.data.position(sample)
+        return next((one.judged(range(at, at + 1))[0] for one in self.periods if at in one.span), None)
+
+    @property
     def open_signals(self) -> tuple[int, ...]:
         later = self.signals[bisect_left(self.signals, max(self.acknowledgements, default=0)) :]
         return self.uncovered + later
@@ -134,7 +158,8 @@ class History:
 
     @cached_property
     def status(self) -> Status:
-        return replace(status_of(self.analysis), acknowledged=self.summary.status.acknowledged)
+        own = self.summary.status
+        return replace(status_of(self.analysis), acknowledged=own.acknowledged, broken=own.broken)
 
     @cached_property
     def conformance(self) -> Conformance | None:

@@ -9,6 +9,7 @@ from profmon_core.specification import Specification
 from profmon_core.store.records import (
     Columns,
     Correction,
+    Edition,
     Entry,
     GapChange,
     Period,
@@ -27,6 +28,7 @@ class Rows(NamedTuple):
     corrections: Sequence[Correction] = ()
     specifications: Sequence[SpecificationChange] = ()
     gaps: Sequence[GapChange] = ()
+    rules: Sequence[Edition] = ()
 
 
 class CorrectedSample(NamedTuple):
@@ -77,6 +79,7 @@ class Ledger:
         self.corrections: list[CorrectedSample] = []
         self.specifications: list[SpecificationChange] = []
         self.gaps: list[GapChange] = []
+        self.rules: list[Edition] = []
         self.positions: dict[str, int] = {}
         self.label_names: set[str] = set()
         self.size = 0  # bytes of points
@@ -93,6 +96,7 @@ class Ledger:
         self.log += rows.log
         self.specifications += rows.specifications
         self.gaps += rows.gaps
+        self.rules += rows.rules
         for correction in rows.corrections:
             self._correct(correction)
 
@@ -110,10 +114,8 @@ class Ledger:
         self.numbering = Numbering(tuple(sorted(voided)))
 
     def rows(self) -> Rows:
-        corrections = [one.record for one in self.corrections]
-        return Rows(
-            [*self.samples], [*self.periods], [*self.log], corrections, [*self.specifications], [*self.gaps]
-        )
+        rows = Rows(*([*getattr(self, table)] for table in Rows._fields))
+        return rows._replace(corrections=[one.record for one in self.corrections])
 
     def counts(self) -> dict[str, int]:
         """Of each table's rows."""

@@ -16,6 +16,7 @@ from profmon_core.store.ledger import Rows
 from profmon_core.store.records import (
     Columns,
     Correction,
+    Edition,
     Entry,
     GapChange,
     Period,
@@ -35,6 +36,7 @@ _RECORDS: dict[str, type[Record]] = {
     "corrections": Correction,
     "specifications": SpecificationChange,
     "gaps": GapChange,
+    "rules": Edition,
 }
 
 

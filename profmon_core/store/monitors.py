@@ -1,16 +1,26 @@
 """Everything that can be done to saved monitors. `by` is the name that the log keeps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from sqlite3 import Connection
+from typing import NamedTuple, TypeVar
 
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
+from profmon_core.rules import (
+    Judgement,
+    Rule,
+    SpecificationRule,
+    Tolerance,
+    ToleranceRule,
+    findings_of,
+)
+from profmon_core.rules.taught import checked_fault_name
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
-from profmon_core.store import corrections, earlier_files
+from profmon_core.store import corrections, earlier_files, teaching
 from profmon_core.store.additions import add_within_limits, entry_of, log_act, sorted_out, unseen_of
 from profmon_core.store.earlier_files import Answer, FolderLister, Found, Survey
 from profmon_core.store.errors import DAMAGE, FileFault
@@ -24,6 +34,7 @@ from profmon_core.store.pages import SamplePage, SamplesQuery, page_of
 from profmon_core.store.periods import period_of
 from profmon_core.store.records import Columns, Gap, GapChange, Period, SpecificationChange, now
 from profmon_core.store.replay.arrivals import silence_rule
+from profmon_core.store.replay.editions import rules_in
 from profmon_core.store.replay.running_monitor import RunningMonitor
 from profmon_core.store.samples import Sample, joined, split
 from profmon_core.store.texts import checked_author, checked_name, checked_note, storable
@@ -31,6 +42,8 @@ from profmon_core.store.texts import checked_author, checked_name, checked_note,
 MAX_MONITORS = 200
 
 _RECENT_SIZES = 30
+
+AnyRule = TypeVar("AnyRule", bound=Rule)
 
 
 class Receipt(NamedTuple):
@@ -42,6 +55,7 @@ class Receipt(NamedTuple):
     skipped: list[str]  # stored, but with too few points to chart
     next_interval: float | None
     monitor: Summary
+    judgements: dict[str, Judgement]  # of the monitored ones, new or repeated
 
 
 class Store:
@@ -107,12 +121,17 @@ class Store:
         """A new monitor's id. `origin` opens its log, and `empty` leaves out the charted samples.
 
         `reading` is how its data were read. Without it, later files are guessed from the model.
+        The analysis's rules are kept, and `specification` replaces its own.
         """
         columns, period = Columns.of(analysis.data, reading), period_of(analysis, settings)
         samples = split(analysis.data[: period.start] if empty else analysis.data, columns)
         entry = entry_of(len(samples), "saved", storable(origin), by)
+        own = (rule.specification for rule in analysis.rules if isinstance(rule, SpecificationRule))
+        specification = specification or next(own, None)
         limits = [_checked_change(specification, columns)] if specification else []
-        return self._create(Contents(name, columns, Rows(samples, [period], [entry], (), limits)))
+        rows = teaching.first_rows(analysis, len(samples), by)
+        rows = rows._replace(samples=samples, periods=[period], log=[entry, *rows.log], specifications=limits)
+        return self._create(Contents(name, columns, rows))
 
     def export(self, monitor_id: int) -> bytes:
         with self._mirror.open(monitor_id) as (_, monitor):
@@ -126,6 +145,8 @@ class Store:
             trial = RunningMonitor(0, columns)
             trial.extend(rows)
             _checked_change(trial.ledger.specification, columns)
+            for edition in rows.rules:
+                findings_of(rules_in(edition), joined(trial.samples[-1:], columns))
             for period in trial.history().periods:
                 verdict_of(period.analysis)
         except DAMAGE as error:
@@ -184,6 +205,7 @@ class Store:
             places = {
                 one: ledger.numbering.shown(ledger.positions[one]) for one in sent if ledger.current(one)
             }
+            judged = monitor.judgements(places.values())
             return Receipt(
                 [*added],
                 [sample for sample in sent if sample not in added],
@@ -191,6 +213,7 @@ class Store:
                 [sample for sample, place in places.items() if place in monitor.skipped],
                 monitor.periods[-1].next_interval,
                 monitor.summary(),
+                {sample: judged[place] for sample, place in places.items() if place in judged},
             )
 
     def files(self, monitor_id: int) -> dict[str, FileRecord]:
@@ -257,31 +280,93 @@ class Store:
     def specify(self, monitor_id: int, specification: Specification | None, note: str, by: str) -> None:
         """Sets the specification, or with None removes it."""
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
-            change = _checked_change(specification, monitor.columns)
+            change = _checked_change(specification, monitor.columns, len(monitor.ledger.samples))
             log_act(database, monitor, "specified", storable(note), by, Rows(specifications=[change]))
+
+    def change_rule(
+        self,
+        monitor_id: int,
+        kind: type[AnyRule],
+        change: Callable[[AnyRule | None], AnyRule | None],
+        by: str | None = None,
+    ) -> None:
+        """From the next sample on, `change(the present rule)` holds in its place. None stands for no rule.
+
+        For example `lambda faults: faults.forgetting("burr")`. The log says what differs.
+        """
+        self._revise(monitor_id, lambda history: teaching.revision(history, kind, change), by)
+
+    def set_tolerances(self, monitor_id: int, tolerances: Iterable[Tolerance], by: str | None = None) -> None:
+        """In place of all that it has."""
+        rule = ToleranceRule(tolerances)
+        self.change_rule(monitor_id, ToleranceRule, lambda _: rule if rule.tolerances else None, by)
+
+    def teach(self, monitor_id: int, examples: Mapping[str, str], by: str | None = None) -> None:
+        """`examples` are samples' ids, each with its fault's name."""
+        self._revise(monitor_id, lambda history: teaching.lesson(history, examples), by)
+
+    def _revise(
+        self,
+        monitor_id: int,
+        work: Callable[[History], teaching.Revision | None],
+        by: str | None,
+        first: Callable[[Connection, RunningMonitor], None] = lambda *_: None,
+    ) -> teaching.Revision | None:
+        """The work is done outside any turn, so that appends go on. `first` shares its transaction."""
+        while True:
+            with self._mirror.open(monitor_id) as (_, monitor):
+                history, editions = monitor.history(), len(monitor.ledger.rules)
+            revision = work(history)
+            with self._mirror.open(monitor_id, writing=True) as (database, monitor):
+                if (monitor.summary().edition, len(monitor.ledger.rules)) == (
+                    history.summary.edition,
+                    editions,
+                ):
+                    first(database, monitor)
+                    if revision is not None:
+                        count = len(monitor.ledger.samples)
+                        add_within_limits(database, monitor, revision.rows(count, count, by))
+                    return revision
 
     def note(self, monitor_id: int, note: str, *, by: str | None = None) -> None:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             log_act(database, monitor, "noted", checked_note(note, "the note"), by)
 
     def acknowledge(
-        self, monitor_id: int, note: str, seen: int, *, edition: int | None = None, by: str | None = None
-    ) -> None:
+        self,
+        monitor_id: int,
+        note: str,
+        seen: int,
+        *,
+        edition: int | None = None,
+        by: str | None = None,
+        cause: str | None = None,
+    ) -> list[str]:
         """Covers the first `seen` stored samples, so that a signal that nobody has seen stays open.
 
-        `edition` is that of the chart that was looked at.
+        `edition` is that of the chart that was looked at. A `cause` is the name of a fault: it is taught with
+        `teaching.samples_of_signal`, whose ids are returned.
         """
-        note = checked_note(note, "what you found, or what you did")
-        with self._mirror.open(monitor_id, writing=True) as (database, monitor):
+        fault = checked_fault_name(cause) if cause and cause.strip() else None
+        note = checked_note(f"Cause: {fault}. {note}" if fault else note, "what you found, or what you did")
+
+        def cover(database: Connection, monitor: RunningMonitor) -> None:
             if edition not in (None, monitor.summary().edition):
                 raise InputError(
                     "The chart has been corrected or restarted meanwhile. Cancel, and look again."
                 )
-            seen = min(seen, len(monitor.ledger.samples))
-            covered = range(monitor.acknowledged, monitor.ledger.numbering.shown(seen))
+            count = min(seen, len(monitor.ledger.samples))
+            covered = range(monitor.acknowledged, monitor.ledger.numbering.shown(count))
             if not (monitor.uncovered or any(place in covered for place in monitor.periods[-1].signals)):
                 raise InputError("There is no signal left to acknowledge. Add a note instead.")
-            add_within_limits(database, monitor, Rows(log=[entry_of(seen, "acknowledged", note, by)]))
+            add_within_limits(database, monitor, Rows(log=[entry_of(count, "acknowledged", note, by)]))
+
+        if fault is None:
+            with self._mirror.open(monitor_id, writing=True) as opened:
+                cover(*opened)
+            return []
+        revision = self._revise(monitor_id, lambda now: teaching.lesson_of_cause(now, fault, seen), by, cover)
+        return [*revision.examples] if revision else []
 
     def restart(
         self, monitor_id: int, reason: str, new_baseline: Period | None = None, *, by: str | None = None
@@ -310,7 +395,9 @@ class Store:
         return monitor.id
 
 
-def _checked_change(specification: Specification | None, columns: Columns) -> SpecificationChange:
+def _checked_change(
+    specification: Specification | None, columns: Columns, start: int = 0
+) -> SpecificationChange:
     if specification is not None:
         specification.by_response(joined([], columns))
-    return SpecificationChange(specification=specification)
+    return SpecificationChange(specification=specification, start=start)

@@ -47,6 +47,9 @@ Act = Literal[
     "set-aside",
     "taken-in",
     "expected-gap",
+    "tolerances",
+    "taught",
+    "rule",
 ]
 Gap = Annotated[int, Field(ge=1, le=LONGEST_GAP)] | Literal["learned", "none"]  # in seconds
 Names = Annotated[tuple[str, ...], Field(min_length=1)]
@@ -208,6 +211,15 @@ class Correction(Record):
 
 class SpecificationChange(Record):
     specification: Specification | None
+    start: NonNegativeInt = Field(0, exclude_if=not_)  # as an edition's; format 2 did not record it
+
+
+class Edition(Record):
+    """A rule that judges the samples from the stored position `start` on, until the next of its name."""
+
+    start: NonNegativeInt
+    name: str
+    rule: dict[str, Any] | None  # its file form; None ends it
 
 
 class GapChange(Record):

@@ -40,6 +40,8 @@ _STEPS: tuple[tuple[str | Callable[[Connection], None], ...], ...] = (
     ),
     (
         f"CREATE TABLE gaps {_RECORDS}",
+        f"CREATE TABLE rules {_RECORDS}",
+        "ALTER TABLE alerts ADD COLUMN last_bad INTEGER",  # the latest position in the spell that it tells of
         f"CREATE TABLE surveys ({_MONITOR}, made INTEGER NOT NULL, folder TEXT, answer TEXT NOT NULL, "
         "PRIMARY KEY (monitor))",
         "ALTER TABLE samples RENAME TO earlier_samples",

@@ -1,16 +1,18 @@
 """A monitor in memory: its ledger, and the charts that follow from it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from profmon_core.analysis.status import Status
 from profmon_core.problems import named
-from profmon_core.rules import Rule, findings_of, rules_for, specification_rules
+from profmon_core.rules import Judgement, Rule, SpecificationRule, findings_of, rules_for
 from profmon_core.store.history import History, Summary
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.records import Columns, Period
 from profmon_core.store.replay.acknowledgements import corrections_acknowledged, rows_as_acknowledged
 from profmon_core.store.replay.arrivals import Arrivals
+from profmon_core.store.replay.editions import Editions
 from profmon_core.store.replay.running_period import RunningPeriod
 from profmon_core.store.samples import NUMBER, Sample, joined
 
@@ -36,6 +38,7 @@ class RunningMonitor:
     def _forget_charts(self) -> None:
         self.samples: list[Sample] = []
         self.periods: list[RunningPeriod] = []
+        self._editions = Editions()
         self.acknowledgements: list[int] = []
         self.signalled: set[int] = set()
         self.skipped: set[int] = set()
@@ -43,14 +46,16 @@ class RunningMonitor:
 
     def extend(self, rows: Rows) -> None:
         self._history = self._summary = None
-        ledger, samples, log = self.ledger, rows.samples, rows.log
+        ledger, samples, unread = self.ledger, rows.samples, rows
         ledger.add(rows)
         self._arrivals.add(samples)
         if rows.corrections:
             self._forget_charts()
-            samples, log = ledger.shown_samples(), ledger.log
+            samples, unread = ledger.shown_samples(), ledger.rows()
         self.samples += samples
-        self.acknowledgements += [ledger.numbering.shown(e.samples) for e in log if e.act == "acknowledged"]
+        self._editions.add(unread, ledger)
+        seen = [entry.samples for entry in unread.log if entry.act == "acknowledged"]
+        self.acknowledgements += map(ledger.numbering.shown, seen)
         self._chart([ledger.shown_period(i) for i in range(len(self.periods), len(ledger.periods))])
         if any(entry.act == "acknowledged" for entry in rows.log):
             self._covered = None
@@ -73,7 +78,7 @@ class RunningMonitor:
         for period in new_periods:
             if self.periods:
                 self._feed(period.start)
-            self.periods.append(RunningPeriod(period, self.samples, self.columns))
+            self.periods.append(RunningPeriod(period, self.samples, self.columns, self._editions))
         self._feed(len(self.samples))
 
     def _feed(self, stop: int) -> None:
@@ -102,7 +107,17 @@ class RunningMonitor:
         return max(self.acknowledgements, default=0)
 
     def _rules(self, period: RunningPeriod) -> tuple[Rule, ...]:
-        return rules_for(period.model, specification_rules(self.ledger.specification))
+        return rules_for(period.model, self._editions.at(len(self.samples)))
+
+    def judgements(self, places: Iterable[int]) -> dict[int, Judgement]:
+        """Of those of these samples that were monitored."""
+        judged: dict[int, Judgement] = {}
+        for _, run in groupby(enumerate(sorted(places)), lambda pair: pair[1] - pair[0]):
+            together = [place for _, place in run]
+            for period in self.periods:
+                span = range(max(together[0], period.record.start), min(together[-1] + 1, period.stop))
+                judged.update(zip(span, period.judged(span), strict=True))
+        return judged
 
     def _status(self) -> Status:
         """The facts of `History.status`, from the charts' running state and the latest sample alone."""
@@ -118,7 +133,13 @@ class RunningMonitor:
         if len(self.samples) == period.record.start:
             return status
         latest = joined(self.samples[-1:], self.columns)
-        broken = findings_of(self._rules(period), latest)
+        (judgement,) = period.judged(range(period.stop - 1, period.stop))
+        # A specification shows on the tile at once, even if it was set after the sample came.
+        then = self._editions.at(period.stop - 1)
+        limits = [
+            one for one in self._rules(period) if isinstance(one, SpecificationRule) and one not in then
+        ]
+        broken = tuple(dict.fromkeys([*findings_of(limits, latest), *judgement.findings]))
         return replace(status, unjudged=period.unjudged(latest), broken=broken)
 
     def summary(self) -> Summary:

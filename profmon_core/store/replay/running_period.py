@@ -16,6 +16,8 @@ from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.rules import Rule
 from profmon_core.store.history import ChartedPeriod
 from profmon_core.store.records import Columns, Period
+from profmon_core.store.replay.editions import Editions
+from profmon_core.store.replay.judging import PeriodJudge
 from profmon_core.store.samples import Sample, joined
 
 _MOST_PIECES = 256
@@ -80,13 +82,14 @@ def _nearness(results: Sequence[Result]) -> Floats:
 
 
 class RunningPeriod:
-    def __init__(self, record: Period, samples: list[Sample], columns: Columns) -> None:
+    def __init__(self, record: Period, samples: list[Sample], columns: Columns, editions: Editions) -> None:
         self.record, self.stop = record, record.start
         self.signals: list[int] = []
         self.recent: deque[float] = deque(maxlen=_RECENT)
         self.next_interval: float | None = None
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
         self.model = charts[0].chart.model
+        self.judged = PeriodJudge(record, self.model, samples, columns, editions).judgements
         self._charts = [_RunningChart(calibrated, starters) for calibrated in charts]
 
         @cache
@@ -126,4 +129,4 @@ class RunningPeriod:
     def snapshot(self, data: Profiles, rules: tuple[Rule, ...]) -> ChartedPeriod:
         results = tuple(chart.result() for chart in self._charts)
         own = data if self.stop == len(data) else data[: self.stop]
-        return ChartedPeriod(self.record, own, results, self._baseline, rules)
+        return ChartedPeriod(self.record, own, results, self._baseline, rules, self.judged)

@@ -23,7 +23,8 @@ def check_rows(rows: Rows, ledger: Ledger) -> None:
     if not np.isfinite(points).all():
         raise ValueError("a reading is no number")
     checked_sample("", None, points, columns)
-    if any(entry.samples > count for entry in rows.log) or any(one.start > count for one in rows.periods):
+    starts = [one.start for table in (rows.periods, rows.rules, rows.specifications) for one in table]
+    if max([*starts, *(entry.samples for entry in rows.log)], default=0) > count:
         raise ValueError("samples are missing")
     if any(one.baseline and one.baseline.stop > one.start for one in rows.periods):
         raise ValueError("a baseline ends after its period starts")
