@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from profmon_core.baseline.screened import Baseline, Choice, fitted_baseline
+from profmon_core.curves.loops import Loop
 from profmon_core.families import family_of
 from profmon_core.families.base.checks import Check
 from profmon_core.families.base.sample_designs import is_dense, is_trace, typical_sample
@@ -77,6 +78,8 @@ class _Chooser:
         return None
 
     def shaped(self) -> tuple[Baseline, str]:
+        if Loop.of(self._data) and (free := self.with_remedy(None, _FREE)):
+            return free, "The curves are loops, so each branch is held against the baseline's own mean curve."
         try:
             plain = fitted_baseline(self._data, self._given | {"curve": CommonOptions.curve}, self._excluded)
         except InputError:

@@ -26,11 +26,11 @@ _LONGEST_TIP = 0.45  # of a branch
 
 
 class Leg(NamedTuple):
-    """A part of one branch, in the user's x and in the order of travel."""
+    """A part of one branch, in the user's x."""
 
     branch: str
-    start: float
-    end: float
+    low: float
+    high: float
 
 
 def turning_points(x: Floats, least: float) -> Ints:
@@ -208,7 +208,7 @@ class Loop:
         cuts = np.r_[start, [one for one in self.distances[1:-1] if start < one < end], end]
         x, lengths = self.x_at(cuts).tolist(), np.diff(cuts)
         return [
-            Leg(self.branches[branch], x[i], x[i + 1])
+            Leg(self.branches[branch], *sorted(x[i : i + 2]))
             for i, branch in enumerate(self._branch_at((cuts[1:] + cuts[:-1]) / 2).tolist())
             if lengths[i] >= 0.15 * lengths.max()
         ]

@@ -127,8 +127,10 @@ class Diagnosis:
         """For a free curve, the stretches that left the baseline, the strongest first."""
         stretches, names = (one.where for one in self.movements if one.where), self.model.y_names
         return [
-            {"response": names[one.response], "from": one.start, "to": one.end, "direction": one.direction}
+            {"response": names[one.response], "from": low, "to": high, "direction": one.direction}
+            | ({"branch": branch} if branch else {})
             for one in stretches
+            for branch, low, high in one.places
         ]
 
     def _id(self, split: int) -> str | None:

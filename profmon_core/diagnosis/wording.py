@@ -69,9 +69,11 @@ def _fair_clause(movement: Movement, model: Model) -> str:
     if (where := movement.where) is None:
         return f"the {movement.parameter.label} also {movement.verb}"
     (name, _), (x_name, unit) = name_and_unit(model.y_names[where.response]), name_and_unit(model.x_names[0])
-    start, end = told_apart(where.start, where.end)
+    longest = max(where.places, key=lambda leg: leg.high - leg.low)
+    start, end = told_apart(longest.low, longest.high)
     span = f"at {x_name} {start}" if start == end else f"from {x_name} {start} to {end}"
-    return f"{name} was also {where.direction} than usual {span}{unit}"
+    branch = f" on the {longest.branch}" if longest.branch else ""
+    return f"{name} was also {where.direction} than usual{branch} {span}{unit}"
 
 
 def start_doubts(change: Change, data: Profiles) -> list[str]:

@@ -1,10 +1,12 @@
 """The samples' own curves, over the in-control one and as departures from it."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import runs_back
 from profmon_core.families import Model
 from profmon_core.families.base.views import CurveView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
@@ -69,7 +71,7 @@ def draw_curves(
         shown, bold = shown_of(data, group), group is groups[-1] and len(group.positions) == 1
         x, y = across(model, shown.x, response), shown.y[:, response]
         y = y - model.mean(shown.x)[:, response] if departures else y
-        order = np.lexsort([x, shown.owners])[:: len(x) // (2 * _MOST_POINTS) + 1]
+        order = _joining_order(shown, x)[:: len(x) // (2 * _MOST_POINTS) + 1]
         gaps = np.flatnonzero(np.diff(shown.owners[order])) + 1
         names = np.array([plain(data.named(sample), 80) for sample in shown.ids], dtype=object)
         plot.trace(
@@ -84,6 +86,15 @@ def draw_curves(
             text=np.insert(names[shown.owners[order]], gaps, "").tolist(),
             hovertemplate="%{text}<br>%{x:.6~g}, %{y:.6~g}<extra></extra>",
         )
+
+
+def _joining_order(data: Profiles, x: Floats) -> Ints:
+    """Sample by sample, along x. A loop keeps its recorded order."""
+    order = np.lexsort([x, data.owners])
+    for first, last in pairwise(data.offsets.tolist() if len(data.x_names) == 1 else []):
+        if runs_back(x[first:last]):
+            order[first:last] = np.arange(first, last)
+    return order
 
 
 def draw_reference(plot: Plot, model: Model, x: Floats, response: int) -> None:

@@ -68,7 +68,7 @@ def _draw_pattern(plot: Plot, view: Viewpoint, trend: Trend) -> bool:
         if movement is not None:
             before, after = movement.before, movement.after
             if (where := movement.where) is not None:  # a stretch moves the mean height by its share of x
-                share = (where.end - where.start) / np.ptp(view.model.x)
+                share = (where.end - where.start) / np.abs(np.diff(view.model.x[:, 0])).sum()
                 before, after = parameter.value, parameter.value + share * (after - before)
             fitted[change.positions], moved = before + change.shares * (after - before), True
         elif change.start.split in (

@@ -11,6 +11,7 @@ from pydantic import PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
+from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord, record_entry, serial_of
 from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.parameters import Extent, Movement, Parameter
@@ -104,6 +105,11 @@ class Model(ABC):
     def serial(self) -> Floats | None:
         """The lag-1 correlations that it allows for. Its forms then read a sample with the one before."""
         return serial_of(self.record)
+
+    @property
+    def loop(self) -> Loop | None:
+        """The course of x, where it keeps the branches of a loop apart."""
+        return None
 
     def without_serial(self) -> Self:
         """For samples that are independent, and for estimates that must show a whole shift."""

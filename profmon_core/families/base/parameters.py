@@ -82,6 +82,11 @@ class Stretch(NamedTuple):
     against_band: bool = True  # False where only the rest of the curve makes it stand out
     legs: tuple[Leg, ...] = ()  # on a loop, where `start` and `end` are distances along its path
 
+    @property
+    def places(self) -> tuple[Leg, ...]:
+        """In the user's x. Off a loop there is one, whose branch has no name."""
+        return self.legs or (Leg("", self.start, self.end),)
+
 
 class Extent(NamedTuple):
     """The samples that a change is in, as far as its sentences depend on them."""
