@@ -14,6 +14,7 @@ from profmon_core.monitoring.inputs import Origin
 from profmon_core.monitoring.results import MonitorResult
 from profmon_core.problems import named
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Rule
 from server.tabs import Tab, Upload
 
 
@@ -40,6 +41,7 @@ class Source:
     file: OpenFile | None = None
     groups: Mapping[str, Profiles] = field(default_factory=dict)  # where the file has them
     group: str | None = None  # the one that `data` holds
+    rules: tuple[Rule, ...] = ()  # that came with the data
 
     @property
     def stem(self) -> str:

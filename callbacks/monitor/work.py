@@ -76,7 +76,7 @@ class Work:
             span = default_span(source.data) if source.given else range(source.example.baseline)
             baselines = {None: OwnBaseline.over(span, {}, named=True)}
         form = field_values(defaults) | {"model": "given" if source.given else "baseline"}
-        return cls(source, {**form, "charts": []}, baselines)
+        return cls(source, {**form, "charts": []}, baselines, rules={None: source.rules})
 
     @property
     def label(self) -> str:
