@@ -99,6 +99,16 @@ def _each_x(data: Profiles) -> Iterator[Floats]:
     return (data.x[first:last, 0] for first, last in pairwise(data.offsets.tolist()))
 
 
+def branch_numbers(data: Profiles) -> Ints:
+    """For each point, its sample's own branch: odd where x falls and even where it rises, from 0 or 1 on."""
+
+    def numbers(x: Floats) -> Ints:
+        turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+        return int(x[turns[1]] < x[0]) + np.searchsorted(turns[1:-1], np.arange(len(x)))
+
+    return np.concatenate([np.zeros(0, dtype=np.int64), *(numbers(x) for x in _each_x(data) if len(x))])
+
+
 def _gap(x: Floats, y: Floats, turns: Ints) -> Floats:
     """For each response, the mean of the second branch less the first, where both have readings."""
     ways = [first + np.argsort(x[first : last + 1]) for first, last in pairwise(turns[:3])]

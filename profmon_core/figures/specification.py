@@ -1,11 +1,11 @@
 """The samples between their specification limits, and Ppk along the curve."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import branch_numbers, drawing_order
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.curves import MOST_RESPONSES
 from profmon_core.figures.sample_axis import spread_over, thinned
@@ -13,7 +13,7 @@ from profmon_core.figures.style import ACCENT, HIGHLIGHT, INK, MUTED, plain
 from profmon_core.specification import Conformance
 from profmon_core.specification.limits import LimitCurves
 
-Zero = Callable[[Floats], Floats]  # what is taken from the values at each x
+Zero = Callable[[LimitCurves, Floats], Floats]  # what is taken from the values at each x
 
 _MOST_CURVES = 30  # of each kind
 _MOST_POINTS = 300  # of one curve
@@ -29,10 +29,11 @@ def specification_figure(conformance: Conformance) -> Figure:
     for row, column in enumerate(columns):
         curves, closer, ppk = canvas.plots[3 * row : 3 * row + 3]
         tolerance = conformance.curves[column]
-        for plot, zero in ((curves, np.zeros_like), (closer, partial(_middle, tolerance))):
+        for plot, zero in ((curves, lambda _, x: np.zeros_like(x)), (closer, _middle)):
             _draw_samples(plot, zero, conformance, column, spread_over(within, _MOST_CURVES), outside=False)
             _draw_samples(plot, zero, conformance, column, outside[-_MOST_CURVES:], outside=True)
-            _draw_limits(plot, zero, tolerance)
+            for limits in filter(None, (tolerance, tolerance.falling)):
+                _draw_limits(plot, zero, limits)
         curves.titles(plain(data.x_names[0], 40), plain(data.y_names[column], 28))
         both = all(any(limit is not None for limit in side) for side in (tolerance.lower, tolerance.upper))
         closer.titles(plain(data.x_names[0], 40))
@@ -65,9 +66,13 @@ def _draw_samples(
     data, (name, colour) = conformance.data, ("outside", HIGHLIGHT) if outside else ("within", MUTED)
     for position in positions.tolist():
         start, stop = data.offsets[position : position + 2]
-        points = start + np.argsort(data.x[start:stop, 0], kind="stable")
+        order = drawing_order(data.x[start:stop, 0])
+        points, limits = start + order, conformance.curves[column]
         x, beyond = data.x[points, 0], conformance.excess[points, column] > 0
-        y = data.y[points, column] - zero(x)
+        y = data.y[points, column] - zero(limits, x)
+        if limits.falling is not None:
+            falls = branch_numbers(data[position])[order] % 2 == 1
+            y[falls] = data.y[points[falls], column] - zero(limits.falling, x[falls])
         kept, marked = (
             thinned(np.nan_to_num(y), _MOST_POINTS),
             spread_over(np.flatnonzero(beyond), _MOST_CURVES),
@@ -86,7 +91,7 @@ def _draw_limits(plot: Plot, zero: Zero, tolerance: LimitCurves) -> None:
         if any(limit is not None for limit in limits):
             plot.trace(
                 x,
-                np.array(limits, dtype=np.float64) - zero(x),
+                np.array(limits, dtype=np.float64) - zero(tolerance, x),
                 "specification",
                 legend=True,
                 mode="lines+markers" if len(limits) <= _MOST_CURVES else "lines",

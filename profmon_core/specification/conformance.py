@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.curves.loops import branch_numbers, runs_back
 from profmon_core.problems import counted, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
@@ -32,6 +33,7 @@ class _Furthest(NamedTuple):
     y: float
     response: int
     limit: str  # "at most 5"
+    way: str  # on a loop, " on the way down"
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,26 +153,29 @@ class Conformance:
         start, stop = data.offsets[position : position + 2]
         own = np.nan_to_num(self.excess[start:stop])
         point, column = divmod(int(own.argmax()), own.shape[1])
-        x, y = data.x[start + point], data.y[start + point, column]
-        lower, upper = (limit[0] for limit in self.curves[column].at(x))
+        sample = data[position]
+        x, y = sample.x[point], sample.y[point, column]
+        lower, upper = (limit[point] for limit in self.curves[column].at_readings(sample))
         limit = f"at least {lower:.6g}" if y < lower else f"at most {upper:.6g}"
-        return _Furthest(int(np.count_nonzero(own)), x[0], y, column, limit)
+        way = (" on the way up", " on the way down")[branch_numbers(sample)[point] % 2]
+        on_loop = runs_back(sample.x[:, 0]) or self.curves[column].falling is not None
+        return _Furthest(int(np.count_nonzero(own)), x[0], y, column, limit, way if on_loop else "")
 
     def reason(self, position: int) -> str:
         """Why the sample at one of the positions `beyond_curves` is outside."""
-        _, x, y, column, limit = self._furthest(position)
+        _, x, y, column, limit, way = self._furthest(position)
         (x_name, x_unit), (y_name, unit) = map(
             name_and_unit, (self.data.x_names[0], self.data.y_names[column])
         )
-        return f"At {x_name} = {x:.6g}{x_unit}, {y_name} is {y:.7g}{unit}, and must be {limit}{unit}."
+        return f"At {x_name} = {x:.6g}{x_unit}{way}, {y_name} is {y:.7g}{unit}, and must be {limit}{unit}."
 
     def outside_table(self, most: int) -> tuple[list[str], list[list[str]]]:
         """The reading that lies furthest out in each of the latest samples outside, the latest first."""
         data, rows = self.data, []
         for position in self.beyond_curves[::-1][:most].tolist():
-            count, x, y, column, limit = self._furthest(position)
+            count, x, y, column, limit, way = self._furthest(position)
             reading = f"{data.y_names[column]} = {y:.7g}" if len(data.y_names) > 1 else f"{y:.7g}"
-            rows.append([data.ids[position], f"{count:,}", f"{x:.6g}", reading, limit])
+            rows.append([data.ids[position], f"{count:,}", f"{x:.6g}{way}", reading, limit])
         head = [
             data.sample_name,
             "Readings outside",
@@ -188,7 +193,7 @@ def judge(
     curves = specification.by_response(data) if specification else {}
     excess = np.full(data.y.shape if curves else (0, len(data.y_names)), np.nan)
     for column, limits in curves.items():
-        excess[:, column] = limits.excess(data.x[:, 0], data.y[:, column])
+        excess[:, column] = limits.excess(data, column)
     return Conformance(data, curves, excess, tuple(one.measure(data) for one in tolerances))
 
 

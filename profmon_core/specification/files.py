@@ -87,6 +87,21 @@ def _numbers(table: Table, columns: list[Column | None]) -> list[Floats]:
 
 
 def _tolerance(response: str, rows: Floats) -> LimitCurves:
+    """Rows that run out along x, and back through the same values, are the limits of a loop's two ways."""
+    x = rows[:, 0]
+    onward = np.abs(x - x[0])
+    turn = int(onward.argmax())
+    # The x of the turn may stand once for both ways, or once for each.
+    back = turn + int(turn + 1 < len(x) and x[turn + 1] == x[turn])
+    in_order = (np.diff(onward[: turn + 1]) >= 0).all() and (np.diff(onward[turn:]) <= 0).all()
+    if not in_order or len(np.intersect1d(x[: turn + 1], x[turn + 1 :])) < 2:
+        return _one_way(response, rows)
+    ways = [_one_way(response, rows[: turn + 1]), _one_way(response, rows[back:])]
+    rising, falling = ways if x[turn] > x[0] else ways[::-1]
+    return rising.model_copy(update={"falling": falling})
+
+
+def _one_way(response: str, rows: Floats) -> LimitCurves:
     rising = (
         rows[::-1] if rows[0, 0] > rows[-1, 0] else rows
     )  # so that the two rows of a step keep their sides

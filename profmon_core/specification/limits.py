@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from profmon_core.arrays import Floats
+from profmon_core.curves.loops import branch_numbers
 from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
@@ -27,6 +28,8 @@ class LimitCurves(Input):
     x: Annotated[tuple[float, ...], Field(min_length=1)]  # rising; an x that stands twice makes a step
     lower: tuple[float | None, ...]
     upper: tuple[float | None, ...]
+    # For a loop, the limits where x falls, if they are others.
+    falling: "LimitCurves | None" = Field(default=None, exclude_if=lambda own: own is None)
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
@@ -49,9 +52,17 @@ class LimitCurves(Input):
 
         return np.fmax(*sides(self.lower)), np.fmin(*sides(self.upper))
 
-    def excess(self, x: Floats, y: Floats) -> Floats:
+    def at_readings(self, data: Profiles) -> tuple[Floats, Floats]:
+        """As `at`, with each reading on its own branch."""
+        if self.falling is None:
+            return self.at(data.x[:, 0])
+        x = data.x[:, 0]
+        lower, upper = np.where(branch_numbers(data) % 2, self.falling.at(x), self.at(x))
+        return lower, upper
+
+    def excess(self, data: Profiles, response: int) -> Floats:
         """How far each reading lies beyond a limit: 0 on or within them, and NaN where there is none."""
-        lower, upper = self.at(x)
+        (lower, upper), y = self.at_readings(data), data.y[:, response]
         beyond = np.fmax(lower - y, y - upper)
         return np.where(beyond <= _ROUNDING * np.abs(y), 0.0, beyond)
 

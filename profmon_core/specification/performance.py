@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import Loop, branch_numbers
 from profmon_core.profiles import Profiles
 from profmon_core.specification.limits import LimitCurves
 
@@ -18,7 +19,22 @@ class Performance(NamedTuple):
 
 
 def performance_of(data: Profiles, response: int, tolerance: LimitCurves) -> Performance:
-    """At each x that has a limit, and readings that vary from at least half of the samples."""
+    """At each x that has a limit, and readings that vary from at least half of the samples.
+
+    A loop is taken branch by branch, since the gap between its branches is no scatter.
+    """
+    if tolerance.falling is None and Loop.of(data) is None:
+        return _one_way(data, response, tolerance)
+    branches, parts = branch_numbers(data), [Performance(np.zeros(0), np.zeros(0))]
+    for number in np.unique(branches).tolist():
+        own, falls = data.with_points(branches == number), number % 2
+        if 2 * np.count_nonzero(own.sizes) >= np.count_nonzero(data.sizes):
+            x, ppk = _one_way(own, response, (tolerance.falling or tolerance) if falls else tolerance)
+            parts.append(Performance(x[::-1], ppk[::-1]) if falls else Performance(x, ppk))
+    return Performance(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _one_way(data: Profiles, response: int, tolerance: LimitCurves) -> Performance:
     x, y = data.x[:, 0], data.y[:, response]
     enough = max(2, np.count_nonzero(data.sizes) / 2)
     places, groups, counts = np.unique(x, return_inverse=True, return_counts=True)
