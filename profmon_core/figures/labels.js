@@ -30,6 +30,15 @@
     return { moves: moves.filter(([x]) => frame.left <= box.left + x && box.right + x <= frame.right), shunned: lines };
   }
 
+  // A series' line, as a box for each step from one point to the next.
+  function stepsOf(trace) {
+    const points = trace.querySelector(".js-line") ? boxesOf(trace, ".point") : [];
+    return points.slice(1).map((to, i) => {
+      const [from, half] = [points[i], to.width / 2];
+      return new DOMRect(from.x + half, Math.min(from.y, to.y) + half, to.x - from.x, Math.abs(to.y - from.y));
+    });
+  }
+
   function part(plot) {
     const ofShapes = [...plot.querySelectorAll(".shape-label-text")].map((text) => text.parentNode);
     const ofPoints = [...plot.querySelectorAll(".textpoint")];
@@ -42,6 +51,7 @@
     const uprights = lines.filter(({ height }) => height >= GAP);
     const taken = boxesOf(plot, ".annotation-text, .ytick text");
     const points = boxesOf(plot, ".scatterlayer .point");
+    const steps = ofPoints.length ? [...plot.querySelectorAll(".scatterlayer .trace")].flatMap(stepsOf) : [];
     const placed = ({ moves, shunned = [] }, label, covered) => {
       const box = boxOf(label);
       const clearOf = (others) => (move) => ((own) => !others.some((other) => meet(own, other)))(moved(box, move));
@@ -52,7 +62,7 @@
     };
     const found = [
       ...ofShapes.map((label) => placed(ofShape(label, frame, uprights), label, [])),
-      ...ofPoints.map((label) => placed(ofPoint(label, frame, lines), label, points)),
+      ...ofPoints.map((label) => placed(ofPoint(label, frame, [...lines, ...steps]), label, points)),
     ];
     labels.forEach(({ style }, i) => {
       if (found[i]) style.translate = `${found[i][0]}px ${found[i][1]}px`;
