@@ -73,7 +73,7 @@ def sample_list(listed: Sequence[Listed], shown: str | None) -> Component:
 
 
 def _choice(sample: Profiles, is_shown: bool) -> Component:
-    """The style sheet stretches it over its row. A user's text in a component's id is safe only when coded."""
+    """The style sheet stretches it over its row. A user's text is safe in an id only when coded."""
     told: dict[str, Any] = {
         "aria-label": f"Draw {sample.named(*sample.ids)}",
         "aria-pressed": str(is_shown).lower(),

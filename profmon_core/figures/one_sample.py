@@ -29,11 +29,11 @@ Usual = Callable[[Profiles], Floats]  # a good sample's y at each point, or NaN 
 def drawn_of(good: Profiles, sample: Profiles) -> Profiles:
     """The good samples to draw behind this one."""
     others = np.flatnonzero([own != sample.ids[0] for own in good.ids] & (good.sizes > 0))
-    return good.take(spread_over(others, MOST_GOOD))
+    return good.take(others[np.linspace(0, len(others) - 1, min(len(others), MOST_GOOD)).astype(int)])
 
 
 def response_that_is_off(model: Model, good: Profiles, sample: Profiles, reasons: Sequence[str]) -> int:
-    """The first that the reasons name, so that the picture shows what they say. Otherwise the furthest off."""
+    """The first that the reasons name, so that the picture shows what they say. Else the furthest off."""
     if len(sample.y_names) == 1 or not len(sample.x):
         return 0
     names = [re.escape(name_and_unit(name)[0]) for name in sample.y_names]
@@ -49,7 +49,7 @@ def response_that_is_off(model: Model, good: Profiles, sample: Profiles, reasons
 
 
 def sample_figure(model: Model, good: Profiles, sample: Profiles, response: int = 0) -> Figure:
-    """Beside the readings stands what they differ by, since a fault may be small against the curve's height."""
+    """Beside the readings stands what they differ by, since a fault may be small against their range."""
     shown = model.view()
     if isinstance(shown, RateView) and shown.x is None:
         return _items_figure(shown, good, sample)
