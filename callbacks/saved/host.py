@@ -5,9 +5,10 @@ from functools import cached_property
 from callbacks.parts.host import Host
 from callbacks.saved.state import shown_history
 from profmon_core.analysis import Analysis
-from profmon_core.problems import InputError
 from profmon_core.rules import Rule
 from profmon_core.store import History
+from server.authors import signed
+from server.services import saved_monitors
 
 
 class SavedHost(Host):
@@ -35,4 +36,5 @@ class SavedHost(Host):
         return self.history.summary.name
 
     def set_rule(self, kind: type[Rule], rule: Rule | None, by: str | None = None) -> None:
-        raise InputError("A saved monitor cannot keep this rule.")
+        saved_monitors().change_rule(self.history.summary.id, kind, lambda _: rule, signed(by or ""))
+        del self.history  # so that this request draws the new rule

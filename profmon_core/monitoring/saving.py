@@ -2,7 +2,6 @@
 
 from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.problems import InputError, named, sentence_case
-from profmon_core.rules import SpecificationRule
 from profmon_core.store import Store
 from profmon_core.store.texts import checked_name
 
@@ -38,7 +37,6 @@ def not_saved(result: GroupedResult) -> list[str]:
 def _saved(store: Store, result: MonitorResult, name: str, empty: bool, by: str | None) -> int:
     analysis, origin = result.analysis, result.origin
     told = [f"From “{origin.title}”.", origin.summary, *(notice.message for notice in analysis.data.notices)]
-    limits = (rule.specification for rule in analysis.rules if isinstance(rule, SpecificationRule))
     return store.save(
         name,
         analysis,
@@ -46,6 +44,5 @@ def _saved(store: Store, result: MonitorResult, name: str, empty: bool, by: str 
         origin=" ".join(filter(None, told)),
         reading=origin.reading,
         empty=empty,
-        specification=next(limits, None),
         by=by,
     )

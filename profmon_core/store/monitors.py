@@ -195,10 +195,7 @@ class Store:
             ledger, known = monitor.ledger, len(monitor.samples)
             if new := unseen_of(ledger, samples, same_labels):
                 add_within_limits(database, monitor, Rows(new))
-                signals = [
-                    place for place in range(known, len(monitor.samples)) if place in monitor.signalled
-                ]
-                self.outbox.tell_signals(database, monitor, signals)
+                self.outbox.tell(database, monitor, range(known, len(monitor.samples)))
             for name, record in (files or {}).items():
                 keep_file_record(database, monitor_id, name, record)
             sent, added = dict.fromkeys(one.id for one in samples), dict.fromkeys(one.id for one in new)
@@ -271,7 +268,7 @@ class Store:
             correction = corrections.with_refits(correction, copy, engine) if refits else correction
             with self._mirror.open(monitor_id, writing=True) as (database, monitor):
                 if monitor.summary().edition == seen.edition:  # or else it was worked out on other data
-                    with self.outbox.telling_changes(database, monitor):
+                    with self.outbox.telling_changes(database, monitor, sample_id):
                         add_within_limits(
                             database, monitor, corrections.correction_rows(correction, monitor.ledger)
                         )

@@ -42,6 +42,7 @@ _STEPS: tuple[tuple[str | Callable[[Connection], None], ...], ...] = (
         f"CREATE TABLE gaps {_RECORDS}",
         f"CREATE TABLE rules {_RECORDS}",
         "ALTER TABLE alerts ADD COLUMN last_bad INTEGER",  # the latest position in the spell that it tells of
+        "CREATE INDEX alerts_of_bad_parts ON alerts (monitor, last_bad) WHERE last_bad IS NOT NULL",
         f"CREATE TABLE surveys ({_MONITOR}, made INTEGER NOT NULL, folder TEXT, answer TEXT NOT NULL, "
         "PRIMARY KEY (monitor))",
         "ALTER TABLE samples RENAME TO earlier_samples",

@@ -21,6 +21,7 @@ def test_the_answer_says_what_was_added_and_what_signalled(port):
     first, again = ask(port, SAMPLES, DAY_7).json, ask(port, SAMPLES, DAY_7).json
     (listed,) = ask(port, "/api/monitors").json["monitors"]
     assert first == {
+        "judgements": {"7": ask(port, "/api/monitors/1").json["judgements"]["7"]},
         "added": ["7"],
         "repeated": [],
         "signals": ["7"],
