@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from callbacks.feedback import go_to
 from profmon_core.analysis import Analysis, ChartSettings
 from profmon_core.analysis.file_preview import Inspection
+from profmon_core.analysis.settings import example_rules
 from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families import Model
 from profmon_core.monitoring.inputs import Origin
@@ -73,7 +74,7 @@ class Source:
     def of_example(cls, example: Example) -> "Source":
         title, process = f"{example.family}: {example.title}", example.process
         if process is None:
-            return cls(title, example.data, example=example)
+            return cls(title, example.data, example=example, rules=example_rules(example))
         given = NamedModel("The published model", process.model)
         return cls(title, example.data, "", given, process.published_limits, example)
 

@@ -74,7 +74,7 @@ class Work:
             defaults["curve"] = AUTO
         if source.example:
             span = default_span(source.data) if source.given else range(source.example.baseline)
-            baselines = {None: OwnBaseline.over(span, {}, named=True)}
+            baselines = {None: OwnBaseline.over(span, source.example.excluded, named=True)}
         form = field_values(defaults) | {"model": "given" if source.given else "baseline"}
         return cls(source, {**form, "charts": []}, baselines, rules={None: source.rules})
 

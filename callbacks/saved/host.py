@@ -5,7 +5,7 @@ from functools import cached_property
 from callbacks.parts.host import Host
 from callbacks.saved.state import shown_history
 from profmon_core.analysis import Analysis
-from profmon_core.rules import Rule
+from profmon_core.rules import Judgements, Rule
 from profmon_core.store import History
 from server.authors import signed
 from server.services import saved_monitors
@@ -34,6 +34,11 @@ class SavedHost(Host):
     @property
     def title(self) -> str:
         return self.history.summary.name
+
+    @property
+    def judgements(self) -> Judgements:
+        """Each as it was given, also before a restart."""
+        return self.history.judgements
 
     def set_rule(self, kind: type[Rule], rule: Rule | None, by: str | None = None) -> None:
         saved_monitors().change_rule(self.history.summary.id, kind, lambda _: rule, signed(by or ""))

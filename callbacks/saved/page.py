@@ -150,7 +150,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "verdict": (
                 (summary, troubles),
                 lambda: findings.verdict_text(
-                    history_verdict(history, troubles), *card_link(history.analysis.judgements), folds=True
+                    history_verdict(history, troubles), *card_link(history.judgements), folds=True
                 ),
             ),
             "conformance": (summary, lambda: history.conformance and specification_line(history.conformance)),

@@ -13,7 +13,7 @@ from profmon_core.examples import Example
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Remedy, counted
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Rule
+from profmon_core.rules import Rule, teach, tolerance_rules
 from profmon_core.runlength.calibration import Aims, calibrate
 from profmon_core.runlength.engine import Engine
 from profmon_core.settings import Setting, checked_values, refuse_unknown, settings_of, settle, unused
@@ -115,9 +115,14 @@ class Plan:
     @classmethod
     def of_example(cls, example: Example, **settings: Any) -> Self:
         process = example.process
-        source = process.model if process else BaselineSettings(example.baseline, options=example.options)
+        source = (
+            process.model
+            if process
+            else BaselineSettings(example.baseline, 0, example.excluded, example.options)
+        )
         published = dict(process.published_limits if process else ())
-        return cls(source, example.charts, ChartSettings.of(published=published, **settings))
+        charting = ChartSettings.of(published=published, **settings)
+        return cls(source, example.charts, charting, rules=example_rules(example))
 
     def charts_for(self, model: Model) -> list[str]:
         fitting = [chart.name for chart in charts_for(model)]
@@ -128,3 +133,11 @@ class Plan:
             message = f"Only {owner.title} takes “{extra.label}”. Leave it out, or choose that chart."
             raise InputError(message, Remedy("chart", owner.name))
         return names
+
+
+def example_rules(example: Example) -> tuple[Rule, ...]:
+    rules, data = tolerance_rules(example.tolerances), example.data
+    if not example.faults:
+        return rules
+    faulty = data.take([data.position(sample) for sample in example.faults])
+    return (*rules, teach(data[: example.baseline], faulty, list(example.faults.values())))

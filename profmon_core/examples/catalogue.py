@@ -10,9 +10,11 @@ import numpy as np
 from profmon_core.charts.self_starting import SelfStarting
 from profmon_core.examples.press import press_strokes
 from profmon_core.examples.processes import DATA_FOLDER, PROCESSES, ExampleProcess
+from profmon_core.examples.screws import screw_runs
 from profmon_core.families import Model, draw_profiles
 from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.reading import read_profiles
+from profmon_core.specification import Tolerance
 
 _SEED = 0
 _DECIMALS = 4
@@ -23,6 +25,11 @@ _AEC_LINE = (
     "Each simulated sample is 100 aluminium electrolytic capacitors (AEC), which pass or fail depending on "
     "their dissipation factor and leakage current."
 )
+_KNOWN_FAULTS = {
+    **dict.fromkeys((9, 34, 58, 87), "stripped thread"),
+    **dict.fromkeys((21, 45, 66, 93), "cross thread"),
+}
+_LATER_FAULTS = {107: "too tight", 116: "bit slips out", 124: "crack", 133: "stripped thread"}
 
 
 @dataclass(frozen=True)
@@ -37,10 +44,19 @@ class Example:
     charts: tuple[str, ...]
     baseline: int = SelfStarting.baseline  # samples, from which such an example's model is estimated
     options: Mapping[str, Any] = field(default_factory=dict)  # of that estimate
+    tolerances: tuple[Tolerance, ...] = ()
+    faults: Mapping[str, str] = field(
+        default_factory=dict
+    )  # baseline samples to teach: id → the fault's name
 
     @cached_property
     def data(self) -> Profiles:
         return self.load()
+
+    @property
+    def excluded(self) -> dict[str, str]:
+        """The samples that are left out of the model, with the reasons."""
+        return {sample: f"an example of {fault}" for sample, fault in self.faults.items()}
 
 
 def _measured(name: str, process: str) -> Profiles:
@@ -74,6 +90,13 @@ def _shifted(process: str, noun: str, before: int, after: int, key: str, size: f
     return replace(data, y=data.y.round(_DECIMALS), sample_name=noun)
 
 
+def _screws() -> Profiles:
+    """Only the baseline's parts have been inspected."""
+    data = screw_runs(140, np.random.default_rng(_SEED), _KNOWN_FAULTS | _LATER_FAULTS)
+    results = [_KNOWN_FAULTS.get(number, "OK") for number in range(1, 101)]
+    return replace(data, labels={"inspection": (*results, *[None] * 40)})
+
+
 _ALL = (
     Example(
         "optical",
@@ -98,6 +121,22 @@ _ALL = (
         ("rank-mewma",),
         40,
         {"curve": "free"},
+    ),
+    Example(
+        "screws",
+        "Screw joints",
+        "Good and bad parts",
+        "The first 100 parts were inspected, and 8 of them teach two faults. The peak torque has a "
+        "tolerance. Then part 107 is too tight, 116 ends early, 124 has a fault of a new kind, and 133 a "
+        "stripped thread.",
+        "Simulated data.",
+        _screws,
+        None,
+        ("rank-mewma",),
+        100,
+        {"curve": "free"},
+        (Tolerance(feature="peak", lower=1.55, upper=1.85),),
+        {str(number): fault for number, fault in sorted(_KNOWN_FAULTS.items())},
     ),
     Example(
         "elisa",
