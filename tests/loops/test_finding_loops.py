@@ -6,7 +6,7 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.curves.loops import Loop, drawing_order
-from tests.loops.cycles import KINDS, cycles, through
+from benchmarks.loop_pools import KINDS, cycles, through
 
 X = np.linspace(0, 10, 60)
 DOSES = np.array([0.0, 1, 2, 4, 6, 8, 10])
