@@ -24,7 +24,7 @@ def specification_card(conformance: Conformance, *actions: Any) -> Component:
         "changed. Either can pass while the other fails."
     )
     parts = [note(caption), graph(specification_figure(conformance))]
-    if count := len(conformance.outside_positions):
+    if count := len(conformance.beyond_curves):
         title = f"The latest {_MOST_ROWS} samples outside" if count > _MOST_ROWS else "The samples outside"
         parts.append(folded(title, table(*conformance.outside_table(_MOST_ROWS), title), open=count <= 5))
     return card("Specification", *parts, actions=actions, wide=True, **{"data-panel": "specification"})

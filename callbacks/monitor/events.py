@@ -19,8 +19,8 @@ from profmon_core.families import Model, family_of
 from profmon_core.families.model_files import parse_model
 from profmon_core.families.registry import AUTO
 from profmon_core.figures.sample_axis import SampleAxis
-from profmon_core.problems import InputError
-from profmon_core.specification import read_specification
+from profmon_core.problems import InputError, counted
+from profmon_core.specification import read_requirements
 
 
 def monitor_of(key: str) -> MonitorState:
@@ -100,9 +100,10 @@ def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
 def specification_uploaded(arrived: int | None, key: str) -> None:
     if arrived:
         state, (name, content) = monitor_of(key), tab_of(key).take_upload()
-        specification = read_specification(content, name)
-        specification.by_response(state.source.data)  # refuses data that it does not fit
-        state.specification, state.touched = (name, specification), True
+        requirements = read_requirements(content, name)
+        state.require(name, requirements)
+        if requirements.tolerances:
+            notify(f"Loaded {counted(len(requirements.tolerances), 'tolerance')}. See the tab “Tolerances”.")
         refresh(tab_of(key))
 
 

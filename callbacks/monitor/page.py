@@ -38,7 +38,6 @@ from profmon_core.monitoring.use_case import analyse_groups
 from profmon_core.problems import InputError
 from profmon_core.rules import Rule
 from profmon_core.settings import settings_of
-from profmon_core.specification import can_be_specified
 from server.access import is_owner
 from server.jobs import Job
 from server.services import services
@@ -226,7 +225,7 @@ def show_evidence(answered: float | None, key: str) -> None:
                 "evidence": (analysis, lambda: findings.evidence(evidence_panels(analysis))),
                 "specified": (
                     (analysis.results, analysis.rules),
-                    lambda: (own := analysis.conformance) and specification_card(own),
+                    lambda: specification_card(own) if (own := analysis.conformance) and own.curves else None,
                 ),
                 "model": (analysis.results, lambda: results.model_card(analysis)),
             }
@@ -318,8 +317,8 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
         "charts": (offered, lambda: side.chart_fields(form, offered)),
         "settings": (main, lambda: form.settings(main)),
         "specification": (
-            (data.kind, data.x_names, limits),
-            lambda: side.specification_fields(limits) * can_be_specified(data),
+            limits,
+            lambda: side.specification_fields(limits),
         ),
         "limits": ((chosen, models), lambda: side.limit_fields(form, chosen, expert)),
     }

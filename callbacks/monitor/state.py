@@ -7,7 +7,7 @@ from typing import Any
 
 from callbacks.forms import SidePanel, field_values, whole_number
 from callbacks.monitor.carry_over import OWN_CHARTS, CarriedOver, carried_over, links_between
-from callbacks.monitor.work import OwnBaseline, Work, bytes_held, ends_of
+from callbacks.monitor.work import OwnBaseline, Work, bytes_held, ends_of, parts_of
 from callbacks.places import Places
 from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
 from profmon_core.analysis import Analysis
@@ -18,8 +18,9 @@ from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
 from profmon_core.rules import Rule
+from profmon_core.rules.tolerances import ToleranceRule, tolerances_among
 from profmon_core.settings import settings_of
-from profmon_core.specification import Specification
+from profmon_core.specification import Requirements, Specification
 
 MOST_PUT_ASIDE = 4
 _MOST_BYTES_ASIDE = 250_000_000  # the latest stays, whatever its size
@@ -219,6 +220,18 @@ class MonitorState:
         if group is not None:
             self.groups = self.groups | {group: held}
         self.group_chosen = self.touched = True
+
+    def require(self, name: str, requirements: Requirements) -> None:
+        """From the file of this name, for every group."""
+        requirements.check(self.source.data)
+        rules = dict(self.rules)
+        for group in parts_of(self.source) if requirements.tolerances else ():
+            own = rules.get(group, ())
+            joined = ToleranceRule(requirements.added_to(tolerances_among(own)))
+            rules[group] = (*(one for one in own if not isinstance(one, ToleranceRule)), joined)
+        if requirements.specification:
+            self.specification = name, requirements.specification
+        self.rules, self.touched = rules, True
 
     def turn_to(self, group: str) -> None:
         if group != self.source.group:

@@ -16,6 +16,7 @@ from layouts.saved.label_fields import label_answers
 from layouts.saved.side import READINGS
 from profmon_core.analysis.odd_baseline import unlike_the_rest
 from profmon_core.problems import InputError, counted, sentence_case
+from profmon_core.rules import ToleranceRule
 from profmon_core.store.intake.batches import typed_replacement
 from profmon_core.store.intake.typed_labels import typed_labels
 from profmon_core.store.periods import baseline_between, period_from_baseline
@@ -136,8 +137,16 @@ def _correct(tab: Tab, given: Given, monitor: int, place: int) -> None:
 
 @_confirms("specify")
 def _specify(tab: Tab, given: Given, monitor: int, ticket: int) -> None:
-    name, specification = tab.state(SavedState).limits.under(ticket)
-    saved_monitors().specify(monitor, specification, f"From “{name}”.", signed(given["by"]))
+    (name, required), by = tab.state(SavedState).limits.under(ticket), signed(given["by"])
+    if required.tolerances:
+        saved_monitors().change_rule(
+            monitor,
+            ToleranceRule,
+            lambda own: ToleranceRule(required.added_to(own.tolerances if own else ())),
+            by,
+        )
+    if required.specification:
+        saved_monitors().specify(monitor, required.specification, f"From “{name}”.", by)
 
 
 @_confirms("unspecify")

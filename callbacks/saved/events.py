@@ -12,7 +12,7 @@ from layouts.components import upload_id
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS, monitor_address
 from profmon_core.figures.sample_axis import SampleAxis
-from profmon_core.specification import read_specification
+from profmon_core.specification import read_requirements
 from profmon_core.store import History
 from profmon_core.store.intake.batches import Batch, read_batch
 from server.authors import name_or_address, usual_name
@@ -49,9 +49,9 @@ def samples_uploaded(arrived: int | None, key: str, *states: object) -> None:
 def limits_uploaded(arrived: int | None, key: str, shown: object) -> None:
     if arrived:
         history, (name, content) = shown_history(), tab_of(key).take_upload()
-        specification = read_specification(content, name)
-        conformance = history.held_against(specification)
-        ticket = tab_of(key).state(SavedState).limits.keep((name, specification))
+        requirements = read_requirements(content, name)
+        conformance = history.held_against(requirements)
+        ticket = tab_of(key).state(SavedState).limits.keep((name, requirements))
         open_dialog(
             "Check the specification",
             *dialogs.specifying(history.summary, ticket, name, conformance, usual_name()),

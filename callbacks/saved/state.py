@@ -8,7 +8,7 @@ from dash import Output, State, ctx
 
 from callbacks.places import Places
 from profmon_core.problems import InputError
-from profmon_core.specification import Specification
+from profmon_core.specification import Requirements
 from profmon_core.store import History
 from profmon_core.store.samples import Sample
 from server.services import saved_monitors
@@ -44,7 +44,7 @@ class Held(Generic[Content]):
 class SavedState:
     looked_at: str | None = None
     samples: Held[list[Sample]] = field(default_factory=lambda: Held("these samples"))
-    limits: Held[tuple[str, Specification]] = field(default_factory=lambda: Held("this file"))
+    limits: Held[tuple[str, Requirements]] = field(default_factory=lambda: Held("this file"))
     unread: Held[list[str]] = field(default_factory=lambda: Held("this list of files"))
     places: Places = field(default_factory=lambda: Places("saved"))
 

@@ -130,7 +130,7 @@ def specification_fields(name: str | None) -> list[Any]:
     told = (
         f"Specification: {name}."
         if name
-        else "A table of x, lower and upper. It adds the samples outside, and Ppk."
+        else "A table of x, lower and upper, or one of tolerances. It adds the samples outside, and Ppk."
     )
     return [row(upload_button("Load a specification", "specification", DATA_FILES), *clear), note(told)]
 

@@ -32,7 +32,7 @@ _FILES_SHOWN = 12
 _OTHER_GAPS = {"no-gap": "Never Silent", "learn-gap": "Learn it"}
 
 
-def _foot(*buttons: Component) -> list[Any]:
+def foot(*buttons: Component) -> list[Any]:
     """assets/saved.js presses the last one on Enter, and keeps it from being pressed twice."""
     group = dmc.Group(
         [button_maker("dialog")("Cancel", "close"), *buttons],
@@ -58,12 +58,12 @@ def _note_field(label: str, **props: Any) -> Component:
     return Form(ANSWERS, {}).lines("note", label, help, **typing | props)
 
 
-def _signed_foot(confirm: Component, by: str, others: Sequence[Component] = ()) -> list[Any]:
+def signed_foot(confirm: Component, by: str, others: Sequence[Component] = ()) -> list[Any]:
     """For an act that the log keeps. `by` is the name to suggest."""
     field = Form(ANSWERS, {"by": by}).text(
         "by", "Done by", "Your name or initials, for the log", debounce=False
     )
-    return [field, *_foot(*others, confirm)]
+    return [field, *foot(*others, confirm)]
 
 
 def _name_field(name: str) -> Component:
@@ -77,7 +77,7 @@ def saving(name: str, charted: int, by: str = "") -> list[Any]:
         html.P("The model and the limits are frozen as they are now. New samples go on the Saved page."),
         _name_field(name),
         *([empty] if charted else []),
-        *_signed_foot(button_maker("monitor")("Save", "save", primary=True), by),
+        *signed_foot(button_maker("monitor")("Save", "save", primary=True), by),
     ]
 
 
@@ -85,7 +85,7 @@ def renaming(summary: Summary, by: str) -> list[Any]:
     return [
         _subject(summary),
         _name_field(summary.name),
-        *_signed_foot(_confirm("Rename", "rename", summary), by),
+        *signed_foot(_confirm("Rename", "rename", summary), by),
     ]
 
 
@@ -95,7 +95,7 @@ def deleting(summary: Summary) -> list[Any]:
     return [
         _subject(summary),
         html.P(warning),
-        *_foot(_confirm("Delete", "delete", summary)),
+        *foot(_confirm("Delete", "delete", summary)),
     ]
 
 
@@ -103,7 +103,7 @@ def noting(summary: Summary, by: str) -> list[Any]:
     return [
         _subject(summary),
         _note_field("Note", **_FIRST),
-        *_signed_foot(_confirm("Add the note", "note", summary), by),
+        *signed_foot(_confirm("Add the note", "note", summary), by),
     ]
 
 
@@ -114,7 +114,7 @@ def acknowledging(history: History, by: str) -> list[Any]:
         _subject(history.summary),
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
         _note_field("What you found, or what you did", **_FIRST),
-        *_signed_foot(
+        *signed_foot(
             _confirm(
                 "Acknowledge",
                 "acknowledge",
@@ -135,7 +135,7 @@ def restarting(summary: Summary, by: str) -> list[Any]:
             "the next one, on the same model and limits. Earlier points stay on the chart."
         ),
         _note_field("Reason", **_FIRST),
-        *_signed_foot(_confirm("Restart", "restart", summary), by),
+        *signed_foot(_confirm("Restart", "restart", summary), by),
     ]
 
 
@@ -160,13 +160,13 @@ def rebasing(history: History, by: str) -> list[Any]:
             "keep", "Keep flagged samples", "Where one is unlike the rest, but you know that it is good"
         ),
         _note_field("Reason"),
-        *_signed_foot(_confirm("Set the baseline", "baseline", history.summary), by),
+        *signed_foot(_confirm("Set the baseline", "baseline", history.summary), by),
     ]
 
 
 def looking(history: History) -> list[Any]:
     field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **_FIRST)
-    return [_subject(history.summary), field, *_foot(_confirm("Diagnose", "look", history.summary))]
+    return [_subject(history.summary), field, *foot(_confirm("Diagnose", "look", history.summary))]
 
 
 def choosing_sample(history: History, suggested: str) -> list[Any]:
@@ -180,7 +180,7 @@ def choosing_sample(history: History, suggested: str) -> list[Any]:
             "recomputed."
         ),
         field,
-        *_foot(_confirm("Next", "choose-sample", history.summary)),
+        *foot(_confirm("Next", "choose-sample", history.summary)),
     ]
 
 
@@ -203,7 +203,7 @@ def correcting(history: History, sample: Sample, void: bool, by: str) -> list[An
         *label_fields(ANSWERS, sample.labels, history.data.labels),
         *([] if void else [form.flag("void", "Void it instead", "It is left out, as if it had never come")]),
         _note_field("Reason"),
-        *_signed_foot(_confirm("Correct", "correct", history.summary, place), by),
+        *signed_foot(_confirm("Correct", "correct", history.summary, place), by),
     ]
 
 
@@ -212,7 +212,7 @@ def specifying(summary: Summary, ticket: int, name: str, conformance: Conformanc
         _subject(summary),
         html.P(f"Against the limits in “{name}”, this monitor reads:"),
         specification_line(conformance),
-        *_signed_foot(_confirm("Use these limits", "specify", summary, ticket), by),
+        *signed_foot(_confirm("Use these limits", "specify", summary, ticket), by),
     ]
 
 
@@ -222,7 +222,7 @@ def unspecifying(summary: Summary, by: str) -> list[Any]:
         html.P(
             "Samples will no longer be held against specification limits. The control chart does not change."
         ),
-        *_signed_foot(_confirm("Remove", "unspecify", summary), by),
+        *signed_foot(_confirm("Remove", "unspecify", summary), by),
     ]
 
 
@@ -242,7 +242,7 @@ def expecting(summary: Summary, by: str) -> list[Any]:
         note(
             "“Never Silent” is for samples that come at no set times. “Learn it” goes by the latest arrivals."
         ),
-        *_signed_foot(_confirm("Set", "gap", summary), by, others),
+        *signed_foot(_confirm("Set", "gap", summary), by, others),
     ]
 
 
@@ -258,7 +258,7 @@ def taking_earlier(summary: Summary, names: Sequence[str], by: str) -> list[Any]
             "Do this only if they are from this monitor's process. Their samples go after those that it has, "
             "and any signal among them sends an alert."
         ),
-        *_signed_foot(_confirm("Take them in", "take-earlier", summary), by),
+        *signed_foot(_confirm("Take them in", "take-earlier", summary), by),
     ]
 
 
@@ -270,7 +270,7 @@ def declining_earlier(summary: Summary, names: Sequence[str], by: str) -> list[A
             "What they held before this monitor was made is left out, and the log keeps their names. The "
             "files stay where they are. Samples that are written into them later are added."
         ),
-        *_signed_foot(_confirm("Set aside", "decline-earlier", summary), by),
+        *signed_foot(_confirm("Set aside", "decline-earlier", summary), by),
     ]
 
 
@@ -282,7 +282,7 @@ def setting_aside(summary: Summary, ticket: int, names: Sequence[str], by: str) 
             "The warnings about these files go away, and the log keeps their names. The files stay where "
             "they are. One that changes is read again."
         ),
-        *_signed_foot(_confirm("Set aside", "set-aside", summary, ticket), by),
+        *signed_foot(_confirm("Set aside", "set-aside", summary, ticket), by),
     ]
 
 
@@ -320,5 +320,5 @@ def adding(history: History, ticket: int, batch: Batch, new: list[Sample]) -> li
         table([columns.sample, *columns.point_names], points[:_POINTS_SHOWN], "The new points"),
         note(f"{more}Check them: a later correction stays on record."),
         *_new_labels(history, new),
-        *_foot(_confirm(label, "add", history.summary, ticket, **{"data-autofocus": True})),
+        *foot(_confirm(label, "add", history.summary, ticket, **{"data-autofocus": True})),
     ]

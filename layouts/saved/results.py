@@ -14,7 +14,6 @@ from layouts.specification import specification_card
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
 from profmon_core.report.saved_monitor import correction_table, history_figure, log_table, period_table
-from profmon_core.specification import can_be_specified
 from profmon_core.store import History, Summary
 from profmon_core.store.intake.posted_samples import example_request
 
@@ -96,17 +95,17 @@ def correction_cards(history: History) -> list[Component]:
 
 
 def specification_cards(history: History) -> list[Component]:
-    if history.conformance is not None:
+    if history.conformance is not None and history.conformance.curves:
         remove = action("Remove…", "ask", "unspecify", glyph="bin")
         return [
             specification_card(history.conformance, upload_button("Replace", "limits", DATA_FILES), remove)
         ]
     caption = (
-        "In control is not the same as good. Upload a file with the columns x, lower and upper, to see which "
-        "samples are outside those limits, and Ppk."
+        "In control is not the same as good. Upload a file with the columns x, lower and upper, or a table "
+        "of tolerances, to see which samples are outside those limits, and Ppk."
     )
     upload = upload_button("Upload limits", "limits", DATA_FILES)
-    return [card("Specification", note(caption), actions=[upload])] if can_be_specified(history.data) else []
+    return [card("Specification", note(caption), actions=[upload])]
 
 
 def period_cards(history: History) -> list[Component]:

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
@@ -18,10 +19,11 @@ from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
+from profmon_core.figures.tolerances import MOST_OTHERS, values_figure, windows_figure
 from profmon_core.labels import label_text
 from profmon_core.quotes import shortened
 from profmon_core.report.spreadsheets import profiles_csv
-from profmon_core.specification import Conformance
+from profmon_core.specification import Conformance, FeatureValues
 from profmon_core.version import __version__
 
 _MOST_OUTSIDE = 2000  # rows
@@ -50,6 +52,28 @@ def _signal_labels(analysis: Analysis) -> list[Section]:
     return [Section(f"Labels of {which} that signal", [data.sample_name, *data.labels], rows)]
 
 
+def _windows(analysis: Analysis, features: Sequence[FeatureValues]) -> list[Figure]:
+    """One for each response that has a window."""
+    tolerances, figures = [one.tolerance for one in features], []
+    for column in sorted({one.column for one in features if one.tolerance.has_window}):
+        judged = analysis.judgements
+        good = analysis.baseline.data if analysis.baseline else judged.samples.take(judged.positions("ok"))
+        not_ok = judged.samples.take(judged.positions("bad", "unusual")[-MOST_OTHERS:])
+        figures.append(windows_figure(good, not_ok, column, tolerances))
+    return figures
+
+
+def _broken(features: Sequence[FeatureValues]) -> Section | None:
+    """The latest first."""
+    faults = [(at, one) for one in features for at in np.flatnonzero(one.broken).tolist()]
+    latest = sorted(faults, key=lambda fault: -fault[0])[:_MOST_OUTSIDE]
+    if not latest:
+        return None
+    data, which = features[0].data, "latest " if len(latest) < len(faults) else ""
+    rows = [[data.ids[at], one.reason(at)] for at, one in latest]
+    return Section(f"The {which}samples out of tolerance", [data.sample_name, "Why"], rows)
+
+
 @cache
 def _template() -> Template:
     loader = PackageLoader("profmon_core.report")
@@ -70,9 +94,10 @@ def report_html(
     """`content` is the file that was read, whose hash is printed; without it, the samples' CSV is hashed.
 
     `verdict` and `chart` replace the analysis's own, where it is only the latest of several periods.
-    `conformance` adds a section on the specification.
+    `conformance` adds sections on the specification and the tolerances.
     """
     baseline, charts = analysis.baseline, [result.calibrated for result in analysis.results]
+    features = conformance.features if conformance else ()
     return _template().render(
         title=title,
         summary=summary,
@@ -89,7 +114,12 @@ def report_html(
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=[*sections, *_signal_labels(analysis)],
         conformance=conformance,
-        specification=conformance and specification_figure(conformance),
+        specification=conformance and conformance.curves and specification_figure(conformance),
+        tolerances=[
+            (one, values_figure(one.tolerance, analysis.data, analysis.baseline_span)) for one in features
+        ],
+        windows=_windows(analysis, features),
+        broken=_broken(features),
         outside=conformance and conformance.outside_table(_MOST_OUTSIDE),
         hashed="the data file" if content else "the samples as CSV",
         digest=hashlib.sha256(content or profiles_csv(analysis.data)).hexdigest(),

@@ -1,7 +1,7 @@
 """The rule that features of a curve, such as its peak, lie within their tolerances."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -21,11 +21,6 @@ class _ToleranceFile(Input):
     tolerances: Annotated[tuple[Tolerance, ...], Field(max_length=MOST_TOLERANCES)]
 
 
-@dataclass(frozen=True, eq=False)
-class ToleranceAssessment(Assessment):
-    measured: tuple[FeatureValues, ...] = field(kw_only=True)
-
-
 @dataclass(frozen=True, init=False)
 class ToleranceRule(Rule):
     name = "tolerances"
@@ -39,11 +34,11 @@ class ToleranceRule(Rule):
     def measure(self, samples: Profiles) -> tuple[FeatureValues, ...]:
         return tuple(tolerance.measure(samples) for tolerance in self.tolerances)
 
-    def assess(self, samples: Profiles) -> ToleranceAssessment:
+    def assess(self, samples: Profiles) -> Assessment:
         measured = self.measure(samples)
         faults = [(at, one.reason(at)) for one in measured for at in np.flatnonzero(one.broken).tolist()]
         features = {one.tolerance.name: one.values for one in measured}
-        return ToleranceAssessment(faults, features, measured=measured)
+        return Assessment(faults, features)
 
     def faults(self, samples: Profiles) -> list[tuple[int, str]]:
         return list(self.assess(samples).faults)
@@ -59,6 +54,10 @@ class ToleranceRule(Rule):
 def tolerance_rules(tolerances: Iterable[Tolerance]) -> tuple[Rule, ...]:
     """What a plan carries for tolerances, if there are any."""
     return (rule,) if (rule := ToleranceRule(tolerances)).tolerances else ()
+
+
+def tolerances_among(rules: Iterable[Rule]) -> tuple[Tolerance, ...]:
+    return next((one.tolerances for one in rules if isinstance(one, ToleranceRule)), ())
 
 
 def required_rules(requirements: Requirements) -> tuple[Rule, ...]:

@@ -14,7 +14,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.specification.limits import LimitCurves, Specification
 from profmon_core.specification.performance import Performance, performance_of
-from profmon_core.specification.tolerances import FeatureValues, Tolerance
+from profmon_core.specification.tolerances import FeatureValues, Tolerance, ppk_text
 
 _FEW_SAMPLES = 30
 
@@ -118,7 +118,7 @@ class Conformance:
         rated = [(one.ppk, one) for one in self.features if one.ppk is not None]
         if rated:
             least, feature = min(rated, key=lambda pair: pair[0])
-            name = quoted(feature.title) if feature.is_named else f"the {feature.description}"
+            name = quoted(feature.title) if feature.tolerance.is_named else f"the {feature.description}"
             rank = ", the least of the tolerances" if len(rated) > 1 else ""
             found.append(f"Ppk of {name} is {ppk_text(least)}{rank}.")
         if (worst or rated) and self.judged < _FEW_SAMPLES:
@@ -195,7 +195,3 @@ def judge(
     for column, limits in curves.items():
         excess[:, column] = limits.excess(data, column)
     return Conformance(data, curves, excess, tuple(one.measure(data) for one in tolerances))
-
-
-def ppk_text(ppk: float) -> str:
-    return f"{ppk:.2f}".replace("-", "−")

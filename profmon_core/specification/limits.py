@@ -67,10 +67,6 @@ class LimitCurves(Input):
         return np.where(beyond <= _ROUNDING * np.abs(y), 0.0, beyond)
 
 
-def can_be_specified(data: Profiles) -> bool:
-    return not data.counts_events and len(data.x_names) == 1
-
-
 class Specification(Input):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -78,7 +74,7 @@ class Specification(Input):
 
     def by_response(self, data: Profiles) -> dict[int, LimitCurves]:
         """Each tolerance under its column of `data.y`. Refuses data that it cannot judge."""
-        if not can_be_specified(data):
+        if data.counts_events or len(data.x_names) != 1:
             held = "counted events" if data.counts_events else f"several x ({listing(data.x_names)})"
             raise InputError(
                 f"A specification is for measurements against one x, and these data have {held}."

@@ -15,7 +15,7 @@ from profmon_core.reading.tables.table_search import find_table
 from profmon_core.specification.files import read_specification, specification_in
 from profmon_core.specification.limits import Specification
 from profmon_core.specification.tolerance_tables import ToleranceTable, has_limit_columns
-from profmon_core.specification.tolerances import Tolerance
+from profmon_core.specification.tolerances import Tolerance, with_names
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ class Requirements:
             tuple(dict.fromkeys(tolerance for one in given for tolerance in one.tolerances)),
             {tolerance: place for one in given for tolerance, place in one.places.items()},
         )
+
+    def added_to(self, earlier: Iterable[Tolerance]) -> tuple[Tolerance, ...]:
+        """Each of its tolerances takes the place of an earlier one of its name. The others stay."""
+        return with_names({one.name: one for one in (*earlier, *with_names(self.tolerances))}.values())
 
     def check(self, data: Profiles) -> None:
         """Refuses data that they cannot judge."""

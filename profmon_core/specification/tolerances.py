@@ -12,7 +12,7 @@ from pydantic import ConfigDict, Field, ValidationError, model_validator
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.features import FEATURES, FeatureName, WindowReadings
 from profmon_core.outside_input import Input
-from profmon_core.problems import InputError, listing, name_and_unit, sentence_case
+from profmon_core.problems import InputError, counted_samples, listing, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing, unique_names
 from profmon_core.specification.responses import place_of
@@ -68,6 +68,11 @@ class Tolerance(Input):
     @property
     def has_window(self) -> bool:
         return self.from_ is not None or self.to is not None
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the name is the user's own."""
+        return self.name.partition(" #")[0] not in ("", self.feature)
 
     @property
     def can_be_broken(self) -> bool:
@@ -185,13 +190,8 @@ class FeatureValues:
         return words.format(x=self._x[0], y=self._y[0], level=self._level) + self._window
 
     @property
-    def is_named(self) -> bool:
-        """Whether the name is the user's own."""
-        return self.tolerance.name.partition(" #")[0] not in ("", self.tolerance.feature)
-
-    @property
     def title(self) -> str:
-        return self.tolerance.name if self.is_named else sentence_case(self.description)
+        return self.tolerance.name if self.tolerance.is_named else sentence_case(self.description)
 
     @property
     def limits(self) -> str:
@@ -202,10 +202,22 @@ class FeatureValues:
         words = f"at least {written(lower)}" if upper is None else f"{written(lower)} to {written(upper)}"
         return words + self.unit
 
+    @property
+    def summary(self) -> str:
+        """What goes with its `title`: the limits, Ppk, and how many samples are outside."""
+        what = f"{self.description}: " if self.tolerance.is_named else ""
+        told = [sentence_case(f"{what}{self.limits}.")]
+        if self.ppk is not None:
+            told.append(f"Ppk {ppk_text(self.ppk)}.")
+        if judged := int(np.count_nonzero(self.data.sizes)):
+            outside, samples = np.count_nonzero(self.broken), counted_samples(judged, self.data.sample_name)
+            told.append(f"Outside: {f'{outside:,}' if outside else 'none'} of {samples}.")
+        return " ".join(told)
+
     def reason(self, position: int) -> str:
         """Why a `broken` sample is so."""
         tolerance, value = self.tolerance, float(self.values[position])
-        name = quoted(tolerance.name) if self.is_named else ""
+        name = quoted(tolerance.name) if tolerance.is_named else ""
         if math.isnan(value):
             return self._lack(position, name)
         low = tolerance.lower is not None and value < tolerance.lower
@@ -231,6 +243,10 @@ class FeatureValues:
     def as_json(self) -> dict[str, Any]:
         outside = [self.data.ids[position] for position in np.flatnonzero(self.broken).tolist()]
         return self.tolerance.model_dump(exclude={"name"}) | {"ppk": self.ppk, "outside": outside}
+
+
+def ppk_text(ppk: float) -> str:
+    return f"{ppk:.2f}".replace("-", "−")
 
 
 def written(number: float, digits: int = 12) -> str:

@@ -15,9 +15,10 @@ from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Judgement, Judgements, Rule, specification_rules
+from profmon_core.rules import Judgement, Judgements, Rule
 from profmon_core.rules.judgement import RecordedJudgements
-from profmon_core.specification import Conformance, Specification
+from profmon_core.rules.tolerances import required_rules, tolerances_among
+from profmon_core.specification import Conformance, Requirements, Specification
 from profmon_core.store.ledger import CorrectedSample, Numbering
 from profmon_core.store.records import Columns, Entry, Gap, Period
 
@@ -165,9 +166,12 @@ class History:
     def conformance(self) -> Conformance | None:
         return self._with_earlier(self.analysis)
 
-    def held_against(self, specification: Specification) -> Conformance:
-        """What `conformance` would be, with this specification."""
-        conformance = self._with_earlier(self.analysis.held_to(specification_rules(specification)))
+    def held_against(self, requirements: Requirements) -> Conformance:
+        """What `conformance` would be, with these added."""
+        requirements.check(self.data)
+        tolerances = requirements.added_to(tolerances_among(self.analysis.rules))
+        rules = required_rules(Requirements(requirements.specification or self.specification, tolerances))
+        conformance = self._with_earlier(self.analysis.held_to(rules))
         assert conformance is not None
         return conformance
 
