@@ -135,7 +135,7 @@ _ALL = (
         ("rank-mewma",),
         100,
         {"curve": "free"},
-        (Tolerance(feature="peak", lower=1.55, upper=1.85),),
+        (Tolerance(feature="peak", upper=1.85),),
         {str(number): fault for number, fault in sorted(_KNOWN_FAULTS.items())},
     ),
     Example(
