@@ -1,7 +1,9 @@
-"""The measured samples that rules are learnt from. They are kept, so that no curve is needed to learn again."""
+"""The measured samples that rules are learnt from. They are kept, so that learning again needs no curve."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -15,6 +17,7 @@ FEWEST_GOOD = 10
 MOST_GOOD = 300
 MOST_FAULTS = 20
 LONGEST_NAME = 80
+_MOST_EXAMPLES = 200  # shared among the faults
 
 
 def checked_fault_name(name: str) -> str:
@@ -26,11 +29,13 @@ def checked_fault_name(name: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Cases:
+    """A value that a sample does not show is kept as the good samples' usual one, which teaches nothing."""
+
     gauge: Gauge
     good: Floats  # samples × the gauge's values
     examples: Floats
-    ids: tuple[str, ...] = ()  # of the examples
-    names: tuple[str, ...] = ()  # each example's fault
+    ids: tuple[str, ...] = ()  # of the rows of `examples`
+    names: Mapping[str, str] = field(default_factory=dict)  # each example's fault, also if it has no row
 
     @classmethod
     def of_good(cls, good: Profiles) -> Self:
@@ -42,39 +47,58 @@ class Cases:
             )
         good = good.take(read[np.linspace(0, len(read) - 1, min(len(read), MOST_GOOD)).astype(int)])
         gauge = Gauge.of(good)
-        return cls(gauge, gauge.values(good), np.empty((0, gauge.width)))
+        values = gauge.values(good)
+        values[:, np.isnan(values).all(axis=0)] = 0
+        values = np.where(np.isnan(values), np.nanmedian(values, axis=0), values)
+        return cls(gauge, values, values[:0])
 
-    @property
-    def faults(self) -> list[str]:
-        return list(dict.fromkeys(self.names))
+    @cached_property
+    def usual(self) -> Floats:
+        return np.asarray(np.median(self.good, axis=0))
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        """Each fault's number of cases, in the order in which they were first taught."""
+        return Counter(self.names.values())
 
     def of_fault(self, fault: str) -> Flags:
-        return np.array([name == fault for name in self.names], dtype=bool)
+        return np.array([self.names[sample] == fault for sample in self.ids], dtype=bool)
 
-    def keeping(self, kept: Sequence[bool] | Flags) -> Self:
+    def filled(self, values: Floats) -> Floats:
+        return np.where(np.isnan(values), self.usual, values)
+
+    def without(self, ids: Collection[str]) -> Self:
+        """A fault goes with the last of its rows."""
+        cases = self._with_rows([sample not in ids for sample in self.ids])
+        left = {self.names[sample] for sample in cases.ids}
+        names = {sample: name for sample, name in self.names.items() if sample not in ids and name in left}
+        return replace(cases, names=names)
+
+    def _with_rows(self, kept: Sequence[bool]) -> Self:
         places = np.flatnonzero(kept)
-        return replace(
-            self,
-            examples=self.examples[places],
-            ids=tuple(self.ids[i] for i in places),
-            names=tuple(self.names[i] for i in places),
-        )
+        return replace(self, examples=self.examples[places], ids=tuple(self.ids[i] for i in places))
 
     def adding(self, examples: Profiles, names: Sequence[str]) -> Self:
+        """Of a fault with very many examples, only the latest keep their rows."""
         if len(names) != len(examples):
             raise InputError(f"Give one fault's name for each of the {counted(len(examples), 'example')}.")
         if empty := [examples.ids[i] for i in np.flatnonzero(examples.sizes == 0)]:
             raise InputError(f"There are no readings to learn from in {examples.named(*empty)}.")
-        rest = self.keeping([sample not in examples.ids for sample in self.ids])
+        rest = self.without(set(examples.ids))
+        spelt = {name.casefold(): name for name in rest.counts}
+        names = [spelt.setdefault(name.casefold(), name) for name in map(checked_fault_name, names)]
+        if len(spelt) > MOST_FAULTS:
+            raise InputError(
+                f"That makes {len(spelt):,} kinds of fault, and profmon can learn {MOST_FAULTS}. Give faults "
+                "that are alike one name."
+            )
         cases = replace(
             rest,
-            examples=np.vstack([rest.examples, self.gauge.values(examples)]),
+            examples=np.vstack([rest.examples, self.filled(self.gauge.values(examples))]),
             ids=rest.ids + examples.ids,
-            names=rest.names + tuple(map(checked_fault_name, names)),
+            names={**rest.names, **dict(zip(examples.ids, names, strict=True))},
         )
-        if len(cases.faults) > MOST_FAULTS:
-            raise InputError(
-                f"That makes {len(cases.faults):,} kinds of fault, and profmon can learn {MOST_FAULTS}. "
-                "Give faults that are alike one name."
-            )
-        return cases
+        kept = np.zeros(len(cases.ids), dtype=bool)
+        for fault in cases.counts:
+            kept[np.flatnonzero(cases.of_fault(fault))[-(_MOST_EXAMPLES // max(len(spelt), 2)) :]] = True
+        return cases._with_rows(kept.tolist())

@@ -3,18 +3,23 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from profmon_core.problems import InputError, counted, sentence_case
+from profmon_core.arrays import Floats
+from profmon_core.problems import InputError, counted, sentence_case, told_apart
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.rules.protocol import Assessment, Resemblance, Rule
 from profmon_core.rules.taught.cases import Cases, checked_fault_name
-from profmon_core.rules.taught.gauge import Gauge
 from profmon_core.rules.taught.held_out import Expectation, expectations
-from profmon_core.rules.taught.learning import STEPS, USUAL_STEP, Bound, learn
+from profmon_core.rules.taught.learning import SHAPE, STEPS, USUAL_STEP, Bound, learn, learners_of
+from profmon_core.rules.taught.shapes import FULL_SCORE, Shapes
+from profmon_core.rules.taught.stored_form import TaughtFile
+
+_FEW_CASES = 5
 
 
 class FaultRule(NamedTuple):
@@ -32,7 +37,7 @@ class FaultRule(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        return f"{self.subject} is {self.side} {self.limit:.6g}{self.unit}."
+        return f"{self.subject} is {self.side} {_written(self.limit)}{self.unit}."
 
 
 class KnownFault(NamedTuple):
@@ -58,11 +63,19 @@ class TaughtFaults(Rule):
     @classmethod
     def learnt(cls, cases: Cases, strictness: int = USUAL_STEP, bounds: Iterable[Bound] = ()) -> Self:
         """Those of `bounds` that the user has changed are kept."""
-        edits = [one for one in bounds if (one.edited or not one.on) and one.fault in cases.names]
-        return cls(cases, strictness, learn(cases, strictness, edits), expectations(cases, edits))
+        edits = [one for one in bounds if one.changed and one.fault in cases.counts]
+        learners = learners_of(Shapes(cases))
+        each = [learn(learners, step, edits) for step in STEPS]
+        return cls(cases, strictness, each[strictness], expectations(cases, each))
 
     def __repr__(self) -> str:
-        return f"<TaughtFaults: {', '.join(f'{one.name} ({one.cases})' for one in self.known)}>"
+        return (
+            f"<TaughtFaults: {', '.join(f'{name} ({count})' for name, count in self.cases.counts.items())}>"
+        )
+
+    @cached_property
+    def _shapes(self) -> Shapes:
+        return Shapes(self.cases)
 
     @property
     def expected(self) -> Expectation:
@@ -71,24 +84,27 @@ class TaughtFaults(Rule):
     @property
     def examples(self) -> dict[str, str]:
         """Each example's id, with its fault."""
-        return dict(zip(self.cases.ids, self.cases.names, strict=True))
+        return dict(self.cases.names)
 
-    @property
+    @cached_property
     def known(self) -> tuple[KnownFault, ...]:
-        return tuple(map(self._known, self.cases.faults))
+        return tuple(map(self._known, self.cases.counts))
 
     def _known(self, fault: str) -> KnownFault:
-        ids = tuple(sample for sample, name in self.examples.items() if name == fault)
+        ids = tuple(sample for sample, name in self.cases.names.items() if name == fault)
         rules = tuple(self._shown(bound) for bound in self.bounds if bound.fault == fault)
-        caution = "One case says little. Teach it more." if len(ids) == 1 else ""
-        return KnownFault(fault, ids, len(ids), rules, caution)
+        return KnownFault(fault, ids, len(ids), rules, _caution(len(ids), rules))
 
     def _shown(self, bound: Bound) -> FaultRule:
         gauge, own = self.cases.gauge, self.cases.examples[self.cases.of_fault(bound.fault)]
-        subject, side = sentence_case(gauge.words(bound.measure)), "above" if bound.side > 0 else "below"
-        unit, catches = gauge.unit(bound.measure), int(bound.broken(own).sum())
+        if bound.measure == SHAPE:
+            plainest = gauge.words(self._shapes.plainest(own))
+            subject, unit = f"Shape score (good 0, this fault {FULL_SCORE}; plainest in {plainest})", ""
+        else:
+            subject, unit = sentence_case(gauge.words(bound.measure)), gauge.unit(bound.measure)
+        catches = int(bound.broken(own, self._shapes.scores(own)).sum())
         return FaultRule(
-            bound.key, bound.fault, subject, side, bound.limit, unit, bound.on, bound.edited, catches
+            bound.key, bound.fault, subject, _side(bound), bound.limit, unit, bound.on, bound.edited, catches
         )
 
     def faults(self, samples: Profiles) -> Sequence[tuple[int, str]]:
@@ -96,17 +112,33 @@ class TaughtFaults(Rule):
 
     def assess(self, samples: Profiles) -> Assessment:
         values = self.cases.gauge.values(samples)
+        scores = self._shapes.scores(values)
+        reasons: dict[tuple[int, int, int], str] = {}  # one for a measure, though several faults limit it
+        for bound in (one for one in self.bounds if one.on):
+            measured = bound.measured(values, scores)
+            for place in np.flatnonzero(bound.broken(values, scores)).tolist():
+                if (key := (place, bound.measure, bound.side)) not in reasons:
+                    reasons[key] = self._reason(bound, float(measured[place]), values[place])
 
         def resembles(position: int) -> Resemblance | None:
-            broken = (one.fault for one in self.bounds if one.on and one.broken(values[[position]])[0])
-            return next((Resemblance(name, self.cases.names.count(name)) for name in broken), None)
+            fault = self._shapes.resembled(values[position])
+            return None if fault is None else Resemblance(fault, self.cases.counts[fault])
 
-        faults = [
-            (int(place), self._shown(bound).sentence)
-            for bound in self.bounds
-            for place in np.flatnonzero(bound.broken(values) & bound.on)
-        ]
-        return Assessment(faults, resembles=resembles)
+        return Assessment([(key[0], reason) for key, reason in reasons.items()], resembles=resembles)
+
+    def _reason(self, bound: Bound, value: float, values: Floats) -> str:
+        """It names no fault, since one of a new kind may break the rule too."""
+        gauge, shown = self.cases.gauge, told_apart(bound.limit, value)[1]
+        broken = f"{_side(bound)} the taught limit of {_written(bound.limit)}"
+        if bound.measure != SHAPE:
+            unit = gauge.unit(bound.measure)
+            return f"The {gauge.words(bound.measure)} is {shown}{unit}, {broken}{unit}."
+        column = self._shapes.plainest(values[None])
+        (usual, own), unit = told_apart(self.cases.usual[column], values[column]), gauge.unit(column)
+        return (
+            f"The shape score is {shown}, {broken}: {gauge.words(column)} is {own}{unit}, and is usually "
+            f"{usual}{unit}."
+        )
 
     def adding(self, examples: Profiles, names: Sequence[str]) -> Self:
         """With further examples. One whose id is known replaces the earlier one."""
@@ -114,7 +146,7 @@ class TaughtFaults(Rule):
 
     def without(self, ids: Collection[str]) -> Self | None:
         """Without these examples. None if no other is left."""
-        cases = self.cases.keeping([sample not in ids for sample in self.cases.ids])
+        cases = self.cases.without(set(ids))
         return self.learnt(cases, self.strictness, self.bounds) if cases.ids else None
 
     def forgetting(self, fault: str) -> Self | None:
@@ -126,14 +158,20 @@ class TaughtFaults(Rule):
         """The name of another fault makes one of the two."""
         self._check_known(fault)
         name = checked_fault_name(name)
-        cases = replace(self.cases, names=tuple(name if own == fault else own for own in self.cases.names))
+        others = {other.casefold(): other for other in self.cases.counts if other != fault}
+        name = others.get(name.casefold(), name)
+        names = {sample: name if own == fault else own for sample, own in self.cases.names.items()}
+        cases = replace(self.cases, names=names)
         bounds = (one._replace(fault=name) if one.fault == fault else one for one in self.bounds)
         return self.learnt(cases, self.strictness, bounds)
 
     def with_strictness(self, step: int) -> Self:
         if step not in range(len(STEPS)):
             raise InputError(f"The strictness is a whole number from 0 to {len(STEPS) - 1}.")
-        return self.learnt(self.cases, int(step), self.bounds)
+        edits = [one for one in self.bounds if one.changed]
+        return replace(
+            self, strictness=int(step), bounds=learn(learners_of(self._shapes), STEPS[int(step)], edits)
+        )
 
     def with_limit(self, key: str, limit: float) -> Self:
         if not math.isfinite(limit):
@@ -154,33 +192,34 @@ class TaughtFaults(Rule):
         return self.learnt(self.cases, self.strictness, bounds)
 
     def _check_known(self, fault: str) -> None:
-        if fault not in self.cases.names:
+        if fault not in self.cases.counts:
             raise InputError(f"There is no taught fault {quoted(fault)}.")
 
     def file_form(self) -> dict[str, Any]:
-        cases = self.cases
-        return {
-            "gauge": [cases.gauge.x_name, list(cases.gauge.y_names), list(cases.gauge.edges)],
-            "good": np.where(np.isnan(cases.good), None, cases.good).tolist(),
-            "examples": np.where(np.isnan(cases.examples), None, cases.examples).tolist(),
-            "ids": list(cases.ids),
-            "names": list(cases.names),
-            "strictness": self.strictness,
-            "bounds": list(map(list, self.bounds)),
-            "steps": list(map(list, self.steps)),
-        }
+        return TaughtFile.of(self.cases, self.strictness, self.bounds, self.steps).model_dump(mode="json")
 
     @classmethod
     def from_file(cls, content: dict[str, Any]) -> Self:
-        x_name, y_names, edges = content["gauge"]
-        good, examples = (np.array(content[key], dtype=float) for key in ("good", "examples"))
-        gauge = Gauge(x_name, tuple(y_names), tuple(edges))
-        return cls(
-            Cases(gauge, good, examples, tuple(content["ids"]), tuple(content["names"])),
-            content["strictness"],
-            tuple(Bound(*one) for one in content["bounds"]),
-            tuple(Expectation(*one) for one in content["steps"]),
-        )
+        stored = TaughtFile.model_validate(content)
+        return cls(stored.cases, stored.strictness, stored.bounds, stored.steps)
+
+
+def _side(bound: Bound) -> str:
+    return "above" if bound.side > 0 else "below"
+
+
+def _written(limit: float) -> str:
+    return f"{limit + 0.0:,.12g}".replace("-", "−")
+
+
+def _caution(cases: int, rules: Sequence[FaultRule]) -> str:
+    if not rules:
+        return "No rule tells it from good curves. Teach it more cases, or let the rules catch more."
+    if cases == 1:
+        return "One case says little: its rules are a guess, and may miss the next. Teach it more cases."
+    if cases < _FEW_CASES:
+        return f"Its rules rest on only {counted(cases, 'case')}. Five to ten make them much surer."
+    return ""
 
 
 def teach(
@@ -192,13 +231,14 @@ def teach(
     not its examples: `TaughtFaults.adding` keeps those.
     """
     if not len(examples):
-        raise InputError(f"Teaching needs an example of a fault, and there are {counted(0, 'example')}.")
+        raise InputError("Teaching needs an example of a fault. Choose at least one bad sample.")
     taught = set(examples.ids)
     good = good.take([place for place, sample in enumerate(good.ids) if sample not in taught])
     cases = Cases.of_good(good).adding(examples, names)
     if earlier is None:
         return TaughtFaults.learnt(cases)
-    return TaughtFaults.learnt(cases, earlier.strictness, earlier.bounds)
+    same = earlier.cases.gauge.y_names == cases.gauge.y_names
+    return TaughtFaults.learnt(cases, earlier.strictness, earlier.bounds if same else ())
 
 
 def taught_among(rules: Iterable[Rule]) -> TaughtFaults | None:
