@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.problems import name_and_unit
+from profmon_core.problems import name_and_unit, told_apart
 from profmon_core.profiles import Profiles
 
 _ENOUGH = 0.85  # of the usual range of x
@@ -97,6 +97,11 @@ def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> Sh
         reason = f"It has only {len(sample.x):,} of the usual {size:,} points."
         return None if has_every_x else Shortfall(READINGS_MISSING, reason)
     return None
+
+
+def ended_early(x_name: str, end: float, usual: float) -> str:
+    (name, unit), (whole, own) = name_and_unit(x_name), told_apart(usual, end)
+    return f"It ends early, at {name} = {own}{unit}, against the usual {whole}{unit}."
 
 
 def other_range(sample: Profiles, first: float, last: float) -> Shortfall:

@@ -205,6 +205,15 @@ class AssayModel(MeasuredModel):
         first, last, _, steepness = self.anchored
         return np.diag(np.square([last - first, last - first, 2 / steepness, steepness]))
 
+    def loosened(self) -> Self:
+        return replace(self, between=self.loose_prior)
+
+    def effects_after(self, changes: Floats) -> Floats:
+        return np.column_stack(self.natural(self.anchors.bounded(self.anchored + changes[:, :, 0])))
+
+    def unit_of(self, parameter: Parameter) -> str | None:
+        return self._unit(parameter.key) if self.reaches_halfway else None
+
     def own_curves(self, data: Profiles) -> Sigmoid:
         """Each sample's own fit, as arrays."""
         return self.natural(self._plates(data, self.loose_prior))

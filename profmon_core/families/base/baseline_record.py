@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
 from profmon_core.arrays import Floats
 from profmon_core.families.base.packed_arrays import Packed, single_precision
@@ -21,6 +21,8 @@ class BaselineRecord:
     features: Packed  # samples × features, in order of time
     serial: Packed | None = None  # the lag-1 correlation of each of the family's scores, if it is allowed for
     chart: str | None = None  # the one that the checks call for, where it is not the family's usual one
+    # By test of a single sample: how far this baseline's tails widen its limit. Older files have none.
+    allowances: dict[str, Annotated[float, Field(ge=1, allow_inf_nan=False)]] | None = None
 
     @classmethod
     def of(cls, features: Floats, serial_scores: Floats | None) -> "BaselineRecord":

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
+from scipy.special import expit, kl_div
 
 from profmon_core.arrays import Floats
 from profmon_core.kernels.glm_fit import GlmFit, fit_points, score_points
@@ -30,6 +30,9 @@ class Distribution(ABC):
 
     @abstractmethod
     def cumulant(self, link: Floats) -> Floats: ...
+
+    @abstractmethod
+    def deviances(self, events: Floats, size: Floats, link: Floats) -> Floats: ...
 
     @abstractmethod
     def median_link(self, link: Floats, variance: Floats) -> Floats:
@@ -71,6 +74,10 @@ class Binomial(Distribution):
     def cumulant(self, link: Floats) -> Floats:
         return np.logaddexp(0, link)
 
+    def deviances(self, events: Floats, size: Floats, link: Floats) -> Floats:
+        link = link.clip(-_LARGEST_LINK, _LARGEST_LINK)
+        return 2 * (kl_div(events, size * expit(link)) + kl_div(size - events, size * expit(-link))).clip(0)
+
     def median_link(self, link: Floats, variance: Floats) -> Floats:
         return link * np.sqrt(1 + _LOGIT_PER_PROBIT * variance)
 
@@ -100,6 +107,9 @@ class Poisson(Distribution):
 
     def clustering(self, rate: Floats, size: Floats) -> Floats:
         return size * rate
+
+    def deviances(self, events: Floats, size: Floats, link: Floats) -> Floats:
+        return 2 * kl_div(events, size * self.rate(link)).clip(0)
 
     def median_link(self, link: Floats, variance: Floats) -> Floats:
         return link - variance / 2

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from profmon_core.curves.log_x import on_scale
-from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import MOST_RECORDED, BaselineRecord
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.sample_designs import typical_sample
 from profmon_core.families.base.shared_options import BetweenSamples, LogX, Serial
+from profmon_core.families.base.single_sample import with_allowances
 from profmon_core.families.glm.dispersion import Glm, with_dispersion
+from profmon_core.families.glm.single_sample import GlmTests
 from profmon_core.problems import InputError, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import setting
@@ -64,9 +66,9 @@ def estimate_glm(model_type: type[Glm], data: Profiles, options: GlmOptions) -> 
     model = with_dispersion(model, data) if options.between_samples or options.serial else model
     model = model.with_set_points(data[position].x) if options.are_set(share) else model
     scores = model.scores(data)
-    return replace(
-        model, record=BaselineRecord.of(scores, scores[:, : len(fit.estimate)] if options.serial else None)
-    )
+    record = BaselineRecord.of(scores, scores[:, : len(fit.estimate)] if options.serial else None)
+    tests = GlmTests(replace(model, record=record), data[-MOST_RECORDED:])
+    return replace(model, record=with_allowances(record, tests))
 
 
 def usual_size(data: Profiles) -> float:

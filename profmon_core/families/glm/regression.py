@@ -27,6 +27,8 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settle
 
+_STANDING_IN = 1000  # points, for the distribution of random predictors
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GlmRegression:
@@ -140,6 +142,19 @@ class GlmRegression:
         q = len(self.coefficients)
         rows = root_of(np.zeros((q, q)) if self.between is None else self.between).T
         return np.ascontiguousarray(rows[np.abs(rows).max(axis=1) > 1e-7])
+
+    @cached_property
+    def sampling_covariance(self) -> Floats:
+        """Of a usual sample's standard coefficients, without `between`."""
+        if self.x is None:
+            x = np.random.default_rng(0).standard_normal((_STANDING_IN, len(self.x_names)))
+        else:
+            x = self.standard_x(self.x)
+        columns = np.column_stack([np.ones(len(x)), x])
+        rates = self.distribution.rate(columns @ self.standard_coefficients)
+        variances = self.trials * self.distribution.variance(rates)
+        variances /= self.inflation(rates, np.full(len(x), self.trials))
+        return np.linalg.inv(steadied(columns.T * variances @ columns * self.points / len(x)))
 
     def widened(self, information: Floats, samples: float = 1) -> Floats:
         """The information of so many samples, once their own coefficients vary."""

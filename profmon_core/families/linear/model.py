@@ -17,7 +17,7 @@ from profmon_core.families.linear.parameters import linear_parameters, linear_se
 from profmon_core.families.linear.regression import Regression
 from profmon_core.families.measured.model import MeasuredModel
 from profmon_core.families.measured.standard_units import point_form
-from profmon_core.problems import listing
+from profmon_core.problems import listing, name_and_unit
 
 
 class LinearModel(Regression, MeasuredModel):
@@ -82,6 +82,16 @@ class LinearModel(Regression, MeasuredModel):
 
     def departures(self, changes: Floats) -> Floats:
         return self.columns(self.x) @ changes
+
+    def effects_after(self, changes: Floats) -> Floats:
+        effects = np.linalg.solve(self.effect_directions, self.centred.coefficients + changes)
+        return effects.reshape(len(changes), -1)
+
+    def unit_of(self, parameter: Parameter) -> str | None:
+        j, k = parameter.index
+        if not j:
+            return name_and_unit(self.y_names[k])[1]
+        return "" if self.basis.terms[j - 1][1] == 1 else None
 
     @cached_property
     def standard_forms(self) -> tuple[StandardForm, ...]:

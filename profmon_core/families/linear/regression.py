@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.least_squares import has_full_rank, positive_qr
 from profmon_core.curves.polynomial import Basis
 from profmon_core.families.base.baseline_record import BaselineRecord
@@ -132,6 +132,9 @@ class Regression(CurveRegression):
                 np.linalg.inv(triangle)[:, -1] * triangle[-1, -1] * self.basis.scale[i] ** power
             )
         return directions
+
+    def has_value(self, x: Floats) -> Flags:
+        return super().has_value(x) if self.curve is None else self.curve.places(x) >= 0
 
     def mean(self, x: Floats) -> Floats:
         values = self.basis.columns(x) @ self.centred.coefficients

@@ -7,10 +7,12 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.weights import FLOOR_RULE
-from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.baseline_record import MOST_RECORDED, BaselineRecord
 from profmon_core.families.base.between_samples import check_varying_count, excess_covariance
+from profmon_core.families.base.single_sample import is_long_tailed, with_allowances
 from profmon_core.families.base.validation import correlation_of
 from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.families.measured.single_sample import MeasuredTests
 from profmon_core.families.measured.standard_units import fit_samples
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.profiles import Profiles
@@ -80,4 +82,6 @@ def record_of(model: MeasuredModel, data: Profiles, *, serial: bool) -> Baseline
     fits = fit_samples(model, data)
     if model.has_mean_curve:  # it lies closer to the samples that it came from than to new ones
         fits = replace(fits, s=fits.s * (len(data) + 1) / (len(data) - 1))
-    return BaselineRecord.of(fits.features(), fits.serial_scores() if serial else None)
+    record = BaselineRecord.of(fits.features(), fits.serial_scores() if serial else None)
+    tests = MeasuredTests(replace(model, record=record), data[-MOST_RECORDED:])
+    return with_allowances(record, tests, long_tailed=is_long_tailed(tests.noise))

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.least_squares import positive_qr
 from profmon_core.curves.weights import RESPONSE_RULES, root_weights, root_weights_by_response
 from profmon_core.families.base.baseline_record import BaselineRecord
@@ -56,6 +56,10 @@ class CurveRegression(ABC):
     def linearised(self, data: Profiles) -> tuple[Floats, Floats]:
         """Each point's columns, and the departure from the model that they are to explain."""
         return self.columns(data.x), data.y - self.mean(data.x)
+
+    def has_value(self, x: Floats) -> Flags:
+        """The points at which it has a `mean`."""
+        return np.ones(len(x), dtype=bool)
 
     def root_weights(self, x: Floats, given: Floats | None) -> Floats:
         if self.weighting in RESPONSE_RULES:
