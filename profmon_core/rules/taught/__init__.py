@@ -3,14 +3,18 @@
 from profmon_core.rules.taught.cases import FEWEST_GOOD, checked_fault_name
 from profmon_core.rules.taught.faults import FaultRule, KnownFault, TaughtFaults, taught_among, teach
 from profmon_core.rules.taught.held_out import Expectation
+from profmon_core.rules.taught.result_column import ResultColumn, likely_result_column, teaching_offer
 
 __all__ = [
     "FEWEST_GOOD",
     "Expectation",
     "FaultRule",
     "KnownFault",
+    "ResultColumn",
     "TaughtFaults",
     "checked_fault_name",
+    "likely_result_column",
     "taught_among",
     "teach",
+    "teaching_offer",
 ]

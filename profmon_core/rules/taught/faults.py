@@ -1,7 +1,7 @@
 """The taught faults of one process, as a rule. Every change gives a new object."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -25,7 +25,7 @@ _FEW_CASES = 5
 class FaultRule(NamedTuple):
     """One rule, to show. It reads: `subject` is `side` `limit` `unit`."""
 
-    key: str  # names it to `with_limit`, `switched` and `as_learnt`
+    key: str  # names it to `TaughtFaults.edited`
     fault: str
     subject: str  # such as "Peak of force"
     side: str  # "above" or "below"
@@ -160,6 +160,8 @@ class TaughtFaults(Rule):
         name = checked_fault_name(name)
         others = {other.casefold(): other for other in self.cases.counts if other != fault}
         name = others.get(name.casefold(), name)
+        if name == fault:
+            return self
         names = {sample: name if own == fault else own for sample, own in self.cases.names.items()}
         cases = replace(self.cases, names=names)
         bounds = (one._replace(fault=name) if one.fault == fault else one for one in self.bounds)
@@ -173,23 +175,28 @@ class TaughtFaults(Rule):
             self, strictness=int(step), bounds=learn(learners_of(self._shapes), STEPS[int(step)], edits)
         )
 
-    def with_limit(self, key: str, limit: float) -> Self:
-        if not math.isfinite(limit):
-            raise InputError("A rule's limit must be a number.")
-        return self._editing(key, limit=float(limit), edited=True)
+    def edited(self, changes: Mapping[str, tuple[bool, float | None]]) -> Self:
+        """By a rule's key: whether it is on, and the user's limit, or None for the one that is learnt."""
+        bounds = {one.key: one for one in self.bounds}
+        for key, (on, limit) in changes.items():
+            bound = self._bound(key)._replace(on=bool(on), edited=limit is not None)
+            if limit is not None and not math.isfinite(limit):
+                raise InputError("A rule's limit must be a finite number.")
+            bounds[key] = bound if limit is None else bound._replace(limit=float(limit))
+        same = tuple(bounds.values()) == self.bounds
+        return self if same else self.learnt(self.cases, self.strictness, bounds.values())
+
+    def with_limit(self, key: str, limit: float | None) -> Self:
+        return self.edited({key: (self._bound(key).on, limit)})
 
     def switched(self, key: str, on: bool) -> Self:
-        return self._editing(key, on=on)
+        bound = self._bound(key)
+        return self.edited({key: (on, bound.limit if bound.edited else None)})
 
-    def as_learnt(self, key: str) -> Self:
-        """Takes back the user's changes to one rule."""
-        return self._editing(key, on=True, edited=False)
-
-    def _editing(self, key: str, **changes: Any) -> Self:
-        if all(one.key != key for one in self.bounds):
+    def _bound(self, key: str) -> Bound:
+        if (bound := next((one for one in self.bounds if one.key == key), None)) is None:
             raise InputError("That rule is gone, since the faults were taught again. Choose another.")
-        bounds = (one._replace(**changes) if one.key == key else one for one in self.bounds)
-        return self.learnt(self.cases, self.strictness, bounds)
+        return bound
 
     def _check_known(self, fault: str) -> None:
         if fault not in self.cases.counts:

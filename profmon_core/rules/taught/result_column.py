@@ -1,0 +1,96 @@
+"""A label that holds each sample's result: which samples it names as examples, and of which fault."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from profmon_core.labels import Label, label_text
+from profmon_core.numerals import is_missing, is_number
+from profmon_core.problems import InputError, Notice, Remedy, counted_samples
+from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted, quoted_listing
+from profmon_core.reading import names
+from profmon_core.reading.tables.outcomes import outcome_key
+from profmon_core.rules.taught.cases import FEWEST_GOOD, LONGEST_NAME, MOST_FAULTS
+
+_GOOD_WORDS = {"ok", "good", "pass", "passed", "accept", "accepted", "conforming", "io", "i.o.", "gut"}
+_FAULT_HEADERS = ("fault", "defect", "defective", "abnormal", "failure", "failed", "nok", "scrap", "reject")
+_NO_FAULT = {"", "0", "no", "false", "none", "normal"}  # good, under such a header
+
+
+def _key(value: Label) -> str:
+    """The same for 1, "1.0" and " 1", and for "OK" and "ok"."""
+    return outcome_key(label_text(value))
+
+
+def _fault_name(value: Label) -> str:
+    """It does not depend on whether other cells made the column one of text."""
+    text = label_text(value).strip()
+    return outcome_key(text) if is_number(text) else text[:LONGEST_NAME]
+
+
+class ResultColumn(NamedTuple):
+    name: str  # of the label
+    good: str  # the value of a good sample. An empty cell is no fault either
+
+    def examples(self, data: Profiles, positions: Iterable[int]) -> dict[str, str]:
+        """The ids of the bad samples among these, each with its fault."""
+        values, good = data.labels[self.name], _key(self.good)
+        found = {
+            data.ids[i]: _fault_name(values[i])
+            for i in positions
+            if _key(values[i]) not in ("", good) and not is_missing(label_text(values[i]))
+        }
+        if (kinds := len(set(map(str.casefold, found.values())))) > MOST_FAULTS:
+            raise InputError(
+                f"{quoted(self.name)} has {kinds:,} different values beside {quoted(self.good)}, such as "
+                f"{quoted_listing([*dict.fromkeys(found.values())][:3])}, and profmon can learn "
+                f"{MOST_FAULTS} faults. Choose a column of results, or give faults that are alike one name.",
+                Remedy("fault_column"),
+            )
+        return found
+
+    def notices(self, data: Profiles, positions: Collection[int]) -> list[Notice]:
+        """It refuses a `good` value that none of these samples has, unless the empty cells are the good."""
+        values = [data.labels[self.name][i] for i in positions]
+        keys = Counter(map(_key, values))
+        if _key(self.good) in keys:
+            return []
+        absent = f"No baseline sample has {quoted(self.good)} in {quoted(self.name)}"
+        if 2 * keys[""] > len(values) and not keys.keys() & (_GOOD_WORDS | _NO_FAULT - {""}):
+            return [Notice("good-value-absent", f"{absent}. Those that are empty there count as good.")]
+        common = [name for name, _ in Counter(filter(None, map(_fault_name, values))).most_common()]
+        raise InputError(
+            f"{absent}, which holds {quoted_listing(common)}. Give the value of a good sample.",
+            Remedy("good", common[0] if common else None),
+        )
+
+
+def likely_result_column(data: Profiles, positions: Collection[int]) -> ResultColumn | None:
+    """The first label that has a word for good in most of these samples, and few other values."""
+    for name, values in data.labels.items():
+        keys = Counter(_key(values[i]) for i in positions)
+        words = _GOOD_WORDS | (_NO_FAULT if names.has_word(name, _FAULT_HEADERS) else set())
+        good = max(sorted(keys.keys() & words), key=lambda key: (key != "", keys[key]), default=None)
+        if name == data.by or good is None or not 0 < len(faults := keys.keys() - {good, ""}) <= MOST_FAULTS:
+            continue
+        if len(positions) - (bad := sum(map(keys.__getitem__, faults))) >= max(FEWEST_GOOD, bad / 2):
+            return ResultColumn(
+                name, next(_fault_name(values[i]) for i in positions if _key(values[i]) == good)
+            )
+    return None
+
+
+def teaching_offer(data: Profiles, positions: Collection[int]) -> Notice | None:
+    """Where a label looks like a column of results, and these baseline samples have faults in it."""
+    if (column := likely_result_column(data, positions)) is None:
+        return None
+    if not (examples := column.examples(data, positions)):
+        return None
+    message = (
+        f"{quoted(column.name)} looks like a column of results, and the baseline has "
+        f"{counted_samples(len(examples), data.sample_name)} with "
+        f"{quoted_listing([*dict.fromkeys(examples.values())], 3)} there. profmon can leave "
+        f"{'it' if len(examples) == 1 else 'them'} out of the model, and learn to catch such faults."
+    )
+    return Notice("teach-faults", message, (Remedy("fault_column", column.name), Remedy("good", column.good)))
