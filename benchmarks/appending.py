@@ -1,8 +1,9 @@
-"""What one more sample costs a saved monitor, early in its life and late, and on the disk.
+"""What one more sample costs a saved monitor, early in its life and late, when posted, and on the disk.
 
 python -m benchmarks.appending [FOLDER]     FOLDER is on the disk to measure; by default, a temporary one
 """
 
+import json
 import statistics
 import sys
 import tempfile
@@ -15,8 +16,10 @@ from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.examples import PROCESSES
 from profmon_core.families import draw_profiles
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Tolerance
 from profmon_core.store import Store
 from profmon_core.store.samples import split
+from server.flask_app import build_server
 
 SIZES = (100, 10_000)
 APPENDS = 100
@@ -70,6 +73,56 @@ def bytes_a_reading(path: Path, decimals: int, own_x: bool) -> float:
     return path.stat().st_size / (CURVES * POINTS)
 
 
+def strokes(count: int, first: int, fault: int = 0) -> Profiles:
+    """Simulated, each at its own x. A `fault` from 1 to 3 is a bump, each at another place."""
+    rng = np.random.default_rng(first)
+    x = np.linspace(0, 20, POINTS) + rng.normal(0, 0.01, (count, POINTS))
+    peak = 5 * np.exp(-((x - rng.normal(14, 0.1, (count, 1))) ** 2))
+    y = rng.normal(1, 0.02, (count, 1)) * (2 + x / 4 + peak) + rng.normal(0, 0.05, x.shape)
+    y += np.exp(-((x - 4 * fault) ** 2) / 2) if fault else 0
+    return Profiles.from_arrays(list(y.round(4)), list(x.round(4)), [str(first + i) for i in range(count)])
+
+
+def judged_press(folder: Path, size: int) -> int:
+    """A free curve on a baseline of 100, with three tolerances and three taught faults of ten cases each."""
+    store, settings = Store(folder / "monitors.sqlite"), ChartSettings(runs=2000)
+    plan = Plan(BaselineSettings(100, options={"curve": "free"}), (), settings)
+    monitor = store.save("Press", analyse(strokes(size, 1), plan), settings)
+    for fault in (1, 2, 3):
+        examples = strokes(10, 100_000 * fault, fault)
+        store.append(monitor, split(examples, store.design(monitor)[0]))
+        store.teach(monitor, dict.fromkeys(examples.ids, f"fault {fault}"))
+    store.restart(monitor, "Mended")
+    tolerances = [
+        Tolerance(feature="peak", lower=9, upper=12),
+        Tolerance(feature="area", from_=2, to=6, upper=13),
+        Tolerance(feature="crossing", level=8, lower=12),
+    ]
+    store.set_tolerances(monitor, tolerances)
+    return monitor
+
+
+def posting(folder: Path) -> dict[str, list[np.ndarray]]:
+    """By kind of curve and size: the median seconds of a whole request, by the clock and by the processor."""
+    monitors = [judged_press(folder, size) for size in SIZES]
+    server, medians = build_server(folder), {}
+    server.extensions["profmon"]._store.outbox.open(["an address"], lambda: None)
+    client = server.test_client()
+    for kind, fault in (("A good curve", 0), ("A taught fault", 1)):
+        seconds: list[list[tuple[float, float]]] = [[] for _ in SIZES]
+        for step in range(APPENDS):
+            one = strokes(1, 1_000_000 * (1 + fault) + step, fault)
+            sample = {"id": one.ids[0], "x": one.x.ravel().tolist(), "y": one.y.ravel().tolist()}
+            body = {"data": json.dumps({"samples": [sample]}), "content_type": "application/json"}
+            for own, monitor in zip(seconds, monitors, strict=True):
+                start, used = time.perf_counter(), time.thread_time()
+                reply = client.post(f"/api/monitors/{monitor}/samples", **body)
+                own.append((time.perf_counter() - start, time.thread_time() - used))
+                assert reply.json["judgements"], reply.text
+        medians[kind] = [np.median(own, axis=0) for own in seconds]
+    return medians
+
+
 def main() -> None:
     print(f"| Chart | At sample {SIZES[0]:,} | At sample {SIZES[1]:,} | Ratio | Replay after a restart |")
     print("|---|---|---|---|---|")
@@ -80,6 +133,10 @@ def main() -> None:
                 f"| {chart} | {early * 1e3:.1f} ms | {late * 1e3:.1f} ms "
                 f"| {late / early:.2f} | {replay:.2f} s |"
             )
+        print(f"\n| Posted and judged | At sample {SIZES[0]:,} | At sample {SIZES[1]:,} |\n|---|---|---|")
+        for kind, medians in posting(Path(folder)).items():
+            cells = [f"{clock * 1e3:.1f} ms ({used * 1e3:.1f} of processor)" for clock, used in medians]
+            print(f"| {kind} | {' | '.join(cells)} |")
         print("\n| Bytes a reading | 3 decimals | 15 decimals |\n|---|---|---|")
         for name, own_x in (("A shared x", False), ("Each curve has its own x", True)):
             sizes = [bytes_a_reading(Path(folder, f"{name} {digits}"), digits, own_x) for digits in (3, 15)]

@@ -158,7 +158,7 @@ def _teaching_changes(before: TaughtFaults | None, after: TaughtFaults | None) -
     if said or before is None or after is None:
         return said
     if before.strictness != after.strictness:
-        return [f"Strictness {after.strictness + 1} of {len(after.steps)}. It was {before.strictness + 1}."]
+        return [f"Balance set to {quoted(after.expected.label)}. It was {quoted(before.expected.label)}."]
     earlier = {rule.key: rule for fault in before.known for rule in fault.rules}
     for rule in (rule for fault in after.known for rule in fault.rules):
         was = earlier.get(rule.key)

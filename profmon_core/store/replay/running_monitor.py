@@ -57,6 +57,7 @@ class RunningMonitor:
         seen = [entry.samples for entry in unread.log if entry.act == "acknowledged"]
         self.acknowledgements += map(ledger.numbering.shown, seen)
         self._chart([ledger.shown_period(i) for i in range(len(self.periods), len(ledger.periods))])
+        self._editions.at(len(self.samples))  # so that a damaged rule shows now, and not at the next sample
         if any(entry.act == "acknowledged" for entry in rows.log):
             self._covered = None
         if rows.log or rows.corrections or rows.periods:
