@@ -238,7 +238,7 @@ class FeatureValues:
         if feature == "crossing":
             asked = f", which {name} asks for" if name else ""
             return f"The {self._y[0]} never reaches {self._level}{self._window}{asked}."
-        return f"{sentence_case(what)} is unknown: it needs readings at two values of {x_name}{self._window}."
+        return f"There are too few readings{self._window}, so {what} is unknown."
 
     def as_json(self) -> dict[str, Any]:
         outside = [self.data.ids[position] for position in np.flatnonzero(self.broken).tolist()]
