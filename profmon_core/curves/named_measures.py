@@ -71,6 +71,12 @@ def named_measures(data: Profiles, edges: Floats) -> Floats:
     return np.column_stack(columns)
 
 
+def extremes_of(data: Profiles) -> Floats:
+    """Samples × responses × (peak, lowest), which are far quicker to find than the medians."""
+    found = [[_each(extreme, y, data) for extreme in (np.maximum, np.minimum)] for y in data.y.T]
+    return np.moveaxis(np.array(found), 2, 0)
+
+
 def cell_medians(values: Floats, cells: Ints, count: int) -> Floats:
     """The median of each of `count` numbered cells, or NaN for an empty one."""
     ordered, sizes = values[np.lexsort((values, cells))], np.bincount(cells, minlength=count)

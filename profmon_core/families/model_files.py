@@ -21,11 +21,11 @@ def model_from_dict(content: object) -> Model:
     if not isinstance(content, dict) or content.get("kind") not in list(FAMILIES):
         kinds = " or ".join(map(json.dumps, FAMILIES))
         raise InputError(f'This is no model file: it needs a "kind" of {kinds}.')
-    version = content.get("version", FORMAT_VERSION)
-    if isinstance(version, int | float) and version > FORMAT_VERSION:
+    version, model_type = content.get("version", FORMAT_VERSION), FAMILIES[content["kind"]].model_type
+    if isinstance(version, int | float) and version > model_type.newest_format:
         raise InputError(f"This model file has format {version}, from a newer profmon. Upgrade to open it.")
     try:
-        return FAMILIES[content["kind"]].model_type.from_file(content)
+        return model_type.from_file(content)
     except ValidationError as error:
         fault = error.errors()[0]
         problem = "is missing. Add it" if fault["type"] == "missing" else f"is wrong: {fault['msg'].lower()}"

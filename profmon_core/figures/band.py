@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.families.base.views import BandView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import spread_over, thinned
@@ -18,6 +18,7 @@ _MOST_CURVES, _POINTS_A_CURVE, _POINTS_IN_FOCUS = 25, 250, 1200
 _MOST_AVERAGED = 500
 _MOST_RANKED = 12
 _SIGMAS = 3
+_WIDE_GAP = 0.05  # of the points
 _HOVER = "%{fullData.name}<br>%{x:.6~g}, %{y:.5~g}<extra></extra>"
 
 
@@ -36,6 +37,13 @@ class _Focus:
         self.departures = band.departures(self.curves)
         self.response = self.stretches[0].response if self.stretches else int(self.departures.argmax())
 
+    @property
+    def mean(self) -> Floats:
+        """NaN where most of the curves have no reading."""
+        counts = (~np.isnan(self.curves)).sum(axis=0)
+        mean = np.nansum(self.curves, axis=0) / np.maximum(counts, 1)
+        return np.where(2 * counts >= max(counts.max(), 1), mean, np.nan)
+
 
 def draw_band(plot: Plot, x: Floats, low: Floats, high: Floats, name: str) -> None:
     """Thinned edges keep the band's widest points."""
@@ -51,10 +59,17 @@ def draw_band(plot: Plot, x: Floats, low: Floats, high: Floats, name: str) -> No
     )
 
 
+def _drawn_points(y: Floats, most: int) -> Ints:
+    """Those with a reading, and the first of each wide gap, where the line breaks."""
+    seen = np.flatnonzero(~np.isnan(y))
+    breaks = seen[:-1][np.diff(seen) > max(2, _WIDE_GAP * len(y))] + 1
+    return np.union1d(seen[thinned(y[seen], most)], breaks)
+
+
 def draw_curve(
     plot: Plot, x: Floats, y: Floats, name: str, colour: str, width: float = 2, dash: str = "solid"
 ) -> None:
-    kept = thinned(y, _POINTS_IN_FOCUS)
+    kept = _drawn_points(y, _POINTS_IN_FOCUS)
     plot.trace(
         x[kept],
         shortened_values(y[kept]),
@@ -84,7 +99,7 @@ def draw_faint_curves(plot: Plot, x: Floats, rows: Floats, name: str) -> None:
 
 def shortened_values(values: Floats) -> Floats:
     """Without the digits that no screen shows, which are most of a figure's size."""
-    spread = float(np.ptp(values)) if values.size else 0.0
+    spread = float(np.ptp(finite)) if (finite := values[np.isfinite(values)]).size else 0.0
     return values.round(5 - math.floor(math.log10(spread))) if 1e-15 < spread < 1e15 else values
 
 
@@ -97,17 +112,16 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
     draw_band(rest, x, -reach, reach, "baseline")
     draw_faint_curves(whole, x, others[:, k], "new curves")
     chosen = view.data[view.chosen]
-    ends = np.flatnonzero(band.measured(chosen)[0])[[0, -1]]
-    shown = [(name, band.curves(chosen)[0], HIGHLIGHT, slice(ends[0], ends[1] + 1))]
+    shown = [(name, band.curves(chosen)[0], HIGHLIGHT)]
     latest = None if view.uncharted is None else view.data[view.uncharted]
     if latest is not None and len(latest.x) and not len(view.changed):
         shown = []  # the verdict is about the latest sample alone
     if focus.count > 1:
         mean = f"mean of the {focus.count:,} that changed"
-        shown.append((mean, focus.curves.mean(axis=0), series_colour(3), slice(None)))
-    for label, curve, colour, part in shown:
-        draw_curve(whole, x[part], curve[k, part], label, colour)
-        draw_curve(rest, x[part], band.unexplained(curve)[k, part], label, colour, 1.5)
+        shown.append((mean, focus.mean, series_colour(3)))
+    for label, curve, colour in shown:
+        draw_curve(whole, x, curve[k], label, colour)
+        draw_curve(rest, x, band.unexplained(curve)[k], label, colour, 1.5)
     half_step = float(np.median(np.diff(x))) / 2
     for plot in canvas.plots:
         plot.titles(plain(view.model.x_names[0], 40), plain(view.model.y_names[k], 24))

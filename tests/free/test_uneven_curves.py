@@ -47,8 +47,8 @@ def test_unequal_lengths_are_stretched_and_the_length_is_watched():
 def test_a_curve_that_is_cut_short_is_named_in_the_verdict():
     rng, xs = np.random.default_rng(2), [X] * (BASELINE + 2) + [X[:50]]
     analysis = analyse(profiles([peak(rng, x) for x in xs], xs), PLAN)
-    assert "sample 53, could not be judged." in str(verdict_of(analysis))
-    assert "sample-skipped" in codes(analysis)
+    assert "Sample 53 ended early, at x = 4.9, where good ones end at 10." in str(verdict_of(analysis))
+    assert "cut-short" in codes(analysis)
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e20, 0), (1e-15, 0), (3, 1e6)])

@@ -46,6 +46,7 @@ class Model(ABC):
 
     kind: ClassVar[str]  # names the family, in the registry and in a model file
     data_kind: ClassVar[Kind] = "linear"  # what its samples are read as
+    newest_format: ClassVar[int] = 1  # of its model file; `file_form` states any "version" above 1
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
     x: Any  # one sample's points, where they are set; otherwise None

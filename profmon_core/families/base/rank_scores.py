@@ -81,6 +81,10 @@ class Tails:
         """Minus the logarithm of each value's estimated chance in control."""
         return np.maximum((values - self.starts) / self.excesses + self._start_rarity, 0)
 
+    def values_at(self, rarity: float) -> Floats:
+        """The inverse of `rarities`."""
+        return self.starts + (rarity - self._start_rarity) * self.excesses
+
     def limit(self, rate: float, guarantee: float) -> float:
         """For the largest rarity. The `guarantee` allows for the error in each tail's mean excess."""
         size, limit = tail_size(self.samples), math.log(len(self.starts) / rate)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from profmon_core.arrays import Flags, Floats
+from profmon_core.arrays import Floats
 from profmon_core.curves.loops import Loop
 from profmon_core.profiles import Profiles
 
@@ -50,13 +50,12 @@ class BandView:
     mean: Floats
     low: Floats
     high: Floats
-    curves: Callable[[Profiles], Floats]  # usable samples, at x
+    curves: Callable[[Profiles], Floats]  # usable samples, at x; NaN where they have no reading
     unexplained: Callable[[Floats], Floats]  # what the usual ways of varying leave of a curve
     unexplained_sigma: Floats
     departures: Callable[[Floats], Floats]  # of each response in a stack of curves, in standard errors
     modes: Callable[[], tuple[Floats, Floats]]  # the main ways of varying at 1σ, and their shares
     remark: str  # what was done to the curves
-    measured: Callable[[Profiles], Flags]  # samples × points; the others are filled in
     loop: Loop | None = None  # with one, `x` is the distance along its path
 
     @property

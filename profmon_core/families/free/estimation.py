@@ -1,16 +1,18 @@
 """A free model from baseline samples."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from profmon_core.arrays import Flags
+from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.shared_options import Serial
 from profmon_core.families.base.validation import check_magnitude
+from profmon_core.families.free.ends import Ends
 from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, CurveGrid
+from profmon_core.families.free.levels import Extremes, Levels
 from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.placement import Placement
@@ -54,18 +56,22 @@ def free_fittable(data: Profiles, options: FreeOptions) -> Flags:
             f"A free curve needs at least {LEAST_POINTS} points, and no {data.sample_name} has more than "
             f"{data.sizes.max()}. Use a polynomial, or check which column names the sample."
         )
-    _, grid, data = _gridded(data, options)
-    usable = grid.usable(data)
-    _check_count(int(usable.sum()), len(data))
-    return usable
+    return _placement(data, options)[0].usable(data)
 
 
-def _gridded(data: Profiles, options: FreeOptions) -> tuple[Loop | None, CurveGrid, Profiles]:
-    """With the samples as the grid takes them. A loop's own record makes its turns meet, without stretching."""
-    if (loop := Loop.of(data)) is None:
-        return None, CurveGrid.of(data, options.stretch), data
-    data = loop.unrolled(data)
-    return loop, CurveGrid.of(data, False), data
+def _placement(data: Profiles, options: FreeOptions) -> tuple[Placement, Flags]:
+    """Not yet aligned; with the samples to fit. A loop's turns meet without stretching."""
+    loop = Loop.of(data)
+    along = loop.unrolled(data) if loop else data
+    placement = Placement(CurveGrid.of(along, False if loop else options.stretch), None, loop)
+    _check_count(int(placement.grid.usable(along).sum()), len(data))
+    present = np.flatnonzero(data.sizes)
+    ends, wild = Ends.of(placement.misses(data.take(present)), placement.user_x)
+    placement = replace(placement, ends=ends)
+    fitted = placement.usable(data)
+    fitted[present[wild]] = False
+    _check_count(int(fitted.sum()), len(data))
+    return placement, fitted
 
 
 def _check_count(usable: int, given: int) -> None:
@@ -78,24 +84,42 @@ def _check_count(usable: int, given: int) -> None:
 
 
 def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
-    loop, grid, data = _gridded(data, options)
-    data = data.take(np.flatnonzero(grid.usable(data)))
-    curves = grid.place(data).curves
+    placement, fitted = _placement(data, options)
+    given, data = data, data.take(np.flatnonzero(fitted))
+    placed = placement.place(data)
+    curves = placed.curves
     _check_count(len(np.unique(originals(curves))), len(data))
     if (curves == curves[0]).all():
         raise InputError(
             "All the baseline's curves are the same, so nothing shows how much good ones vary. Use the "
             "measured readings, with all their digits."
         )
-    placement = Placement(grid, Template.of(curves) if options.align else None, loop)
-    curves, timing = placement.timed(curves, grid.lengths(data))
-    reference, gross, features = fit_reference(curves, timing)
-    kept, count = np.delete(curves, gross, axis=0), reference.tails.samples
-    band = np.array(
-        [*np.quantile(kept, _BAND, axis=0), np.maximum(kept.std(axis=0, ddof=1), reference.gauge.rounding)]
-    )
-    size, left_out = BaselineSize(count, count - 1), data.take(gross).ids
-    record = BaselineRecord.of(features, features) if options.serial else None
+    if options.align:
+        placement = replace(placement, template=Template.of(curves))
+        placed = placement.place(data)
+    reference, gross, features = fit_reference(placed.curves, placed.timing)
+    kept, count = np.delete(np.arange(len(data)), gross), reference.tails.samples
+    distinct, gauge = np.setdiff1d(originals(curves), gross), reference.gauge
+    band = _band(placed.curves[kept], placed.seen[kept], gauge.rounding)
+    wild = {*data.take(gross).ids, *given.take(np.flatnonzero(~fitted)).ids}
     return FreeModel(
-        (data.x_names[0],), data.y_names, placement, reference, band, size, left_out, record=record
+        (data.x_names[0],),
+        data.y_names,
+        placement,
+        reference,
+        band,
+        BaselineSize(count, count - 1),
+        tuple(sample for sample in given.ids if sample in wild),
+        record=BaselineRecord.of(features, features) if options.serial else None,
+        levels=Levels.of(placed.seen[distinct] - gauge.whitener.mean, gauge.rounding),
+        extremes=Extremes.of(placed.extremes[distinct], np.median(band[2], axis=1, keepdims=True)),
     )
+
+
+def _band(curves: Floats, seen: Floats, rounding: Floats) -> Floats:
+    """Its edges are of readings alone, wherever two curves have one."""
+    edges, counts = np.quantile(seen, _BAND, axis=0), (~np.isnan(seen[:, 0])).sum(axis=0)
+    if (patchy := counts < len(seen)).any():
+        known = np.where(counts[patchy] > 1, seen[..., patchy], curves[..., patchy])
+        edges[..., patchy] = np.nanquantile(known, _BAND, axis=0)
+    return np.array([*edges, np.maximum(curves.std(axis=0, ddof=1), rounding)])

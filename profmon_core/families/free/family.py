@@ -11,6 +11,7 @@ from profmon_core.families.base.checks import Check, Evidence, centred_by_segmen
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.free.change_search import FreeSearch, free_course
 from profmon_core.families.free.estimation import FreeOptions, estimate_free, free_fittable
+from profmon_core.families.free.location import mean_where_seen
 from profmon_core.families.free.measures import WATCHED_MODES
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import LEAST_CURVES
@@ -49,13 +50,13 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
 
     def scores(self, model: FreeModel, data: Profiles) -> Floats:
         """Those of the level and the first modes. The rest are too small on curves that the fit has seen."""
-        return model.reference.ranked(*model.placed(data))[0][:, : 1 + WATCHED_MODES]
+        return model.reference.ranking.scores(model.measured(model.placed(data))[0])[:, : 1 + WATCHED_MODES]
 
     def screen(self, model: FreeModel, data: Profiles, threshold: float) -> dict[str, Floats]:
-        chances = outlier_chances(model.placed(data)[0])
-        return {
-            "shape": np.where(np.isin(data.ids, model.left_out), np.minimum(chances, threshold / 2), chances)
-        }
+        placed, chances = model.placed(data), np.ones(len(data))
+        chances[~placed.cut] = outlier_chances(placed.curves[~placed.cut])
+        wild = np.isin(data.ids, model.left_out) | placed.cut
+        return {"shape": np.where(wild, np.minimum(chances, threshold / 2), chances)}
 
     def checks(self, model: FreeModel, data: Profiles, segments: list[Ints]) -> list[Check | None]:
         return [
@@ -69,7 +70,7 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
             f"{count:,} baseline curves can show that good curves seldom lie outside them, but cannot prove "
             f"a false-alarm rate below 1 in {count:,}: a limit for rarer false alarms is an extrapolation."
         )
-        notices = [*model.caveats(data), Notice("baseline-evidence", proof)]
+        notices = [*model.placement.notices(data), Notice("baseline-evidence", proof)]
         if model.left_out:
             message = f"Already left out, since it would spoil the fit: {data.named(*model.left_out)}."
             notices.append(Notice("baseline-left-out", message))
@@ -81,18 +82,19 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
     def trends(
         self, model: FreeModel, data: Profiles, positions: Ints, components: Mapping[str, Floats]
     ) -> Mapping[str, Floats]:
-        curves, timing = model.placed(data.take(positions))
+        placed = model.placed(data.take(positions), to_show=True)
+        off = np.nan_to_num(mean_where_seen(np.moveaxis(placed.seen - model.mean_curve, 2, 0)))
         levels = {
-            one.key: curves[:, one.index[0]].mean(axis=1) for one in model.parameters if one.role == "level"
+            one.key: one.value + off[:, one.index[0]] for one in model.parameters if one.role == "level"
         }
         step = np.ptp(model.path) / (len(model.x) - 1)
-        return levels | ({"timing": timing[:, 0] * step} if model.placement.template else {})
+        return levels | ({"timing": placed.timing[:, 0] * step} if model.placement.template else {})
 
 
 def _timing_check(model: FreeModel, data: Profiles) -> Check | None:
     if model.placement.template is not None:
         return None
-    share, delays = timing_share(model.placed(data)[0])
+    share, delays = timing_share(model.placed(data).curves)
     if share < _MOSTLY_TIMING:
         return None
     message = (

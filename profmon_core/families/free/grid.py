@@ -23,6 +23,7 @@ _CURVES_COMPARED = 60
 class Gridded(NamedTuple):
     curves: Floats
     missing: Flags  # samples × points: no reading lies near
+    beyond: Flags  # the same: before the sample's first reading, or after its last
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class CurveGrid:
     stretched: bool
     mean: Packed  # responses × points. Departures from it are interpolated, so a gap keeps the usual shape
     sigma: Packed
+    bounded: bool = False  # the mean is extended by one step at most. False in a model file of format 1
 
     @classmethod
     def of(cls, data: Profiles, stretch: bool | None) -> Self:
@@ -42,7 +44,7 @@ class CurveGrid:
         plain = cls._guided(some, stretched=bool(stretch))
         if stretch is not None or plain.on_grid(some).mean() > 0.5:
             return plain
-        ends = np.column_stack(_ends(some))
+        ends = np.column_stack(ends_of(some))
         differing = (np.abs(ends - plain.x[[0, -1]]) > plain._reach[[0, -1]]).any(axis=1)
         if differing.mean() <= 0.25:
             return plain
@@ -54,7 +56,8 @@ class CurveGrid:
     @classmethod
     def _guided(cls, data: Profiles, *, stretched: bool) -> Self:
         x = _common_x(data)
-        grid = cls(x, stretched, np.zeros((len(data.y_names), len(x))), np.ones((len(data.y_names), len(x))))
+        shape = len(data.y_names), len(x)
+        grid = cls(x, stretched, np.zeros(shape), np.ones(shape), bounded=True)
         usable = np.flatnonzero(grid.usable(data))
         for _ in range(2 * (len(usable) > 1)):
             curves = grid.place(data.take(usable)).curves
@@ -90,7 +93,7 @@ class CurveGrid:
 
     def lengths(self, data: Profiles) -> Floats:
         """As shares of the usual length."""
-        first, last = _ends(data)
+        first, last = ends_of(data)
         return (last - first) / np.ptp(self.x)
 
     def usable(self, data: Profiles) -> Flags:
@@ -104,33 +107,38 @@ class CurveGrid:
         return usable
 
     def place(self, data: Profiles) -> Gridded:
-        """Of usable samples."""
         curves, exact = np.empty((len(data), *self.mean.shape)), self.on_grid(data)
         missing, points = np.zeros((len(data), len(self.x)), dtype=bool), self._points(data, exact)
         backwards = data.x[points[:, 0], 0] != self.x[0]
         points[backwards] = points[backwards, ::-1]
         curves[exact] = data.y[points].transpose(0, 2, 1)
-        for i in np.flatnonzero(~exact).tolist():
+        beyond = missing.copy()
+        curves[data.sizes == 0], missing[data.sizes == 0] = self.mean, True
+        for i in np.flatnonzero(~exact & (data.sizes > 0)).tolist():
             own = slice(data.offsets[i], data.offsets[i + 1])
-            curves[i], missing[i] = self._interpolated(data.x[own, 0], data.y[own])
-        return Gridded(curves, missing)
+            curves[i], missing[i], beyond[i] = self._interpolated(data.x[own, 0], data.y[own])
+        return Gridded(curves, missing, beyond)
 
     def _stretched(self, x: Floats) -> Floats:
-        if not self.stretched or (x[0], x[-1]) == (self.x[0], self.x[-1]):
+        if not self.stretched or len(x) == 1 or (x[0], x[-1]) == (self.x[0], self.x[-1]):
             return x
         return self.x[0] + (x - x[0]) * (np.ptp(self.x) / np.ptp(x))
 
     def _gaps(self, x: Floats) -> Floats:
         """From each grid point to the nearest of these sorted values."""
-        after = np.searchsorted(x, self.x).clip(1, len(x) - 1)
+        after = np.searchsorted(x, self.x).clip(min(1, len(x) - 1), len(x) - 1)
         return np.minimum(np.abs(x[after] - self.x), np.abs(self.x - x[after - 1]))
 
-    def _interpolated(self, x: Floats, y: Floats) -> tuple[Floats, Flags]:
+    def _interpolated(self, x: Floats, y: Floats) -> tuple[Floats, Flags, Flags]:
         x, places, counts = np.unique(x, return_inverse=True, return_counts=True)
         x, means = self._stretched(x), np.array([np.bincount(places, column) / counts for column in y.T])
-        gaps = self._gaps(x)
+        gaps, half_step = self._gaps(x), np.gradient(self.x) / 2
+        beyond = (self.x + half_step < x[0]) | (self.x - half_step > x[-1])
         # A reading far beyond an end says nothing of the grid.
-        near = (x >= self.x[0] - self._reach[0]) & (x <= self.x[-1] + self._reach[-1])
+        reach = 2 * half_step if self.bounded else self._reach
+        near = (x >= self.x[0] - reach[0]) & (x <= self.x[-1] + reach[-1])
+        if not near.any():
+            return self.mean, np.ones_like(beyond), beyond
         x, departures = x[near], means[:, near] - self._mean_at(x[near])
         rows = [
             np.interp(self.x, x, row / np.interp(x, self.x, sigma)) * sigma
@@ -142,10 +150,10 @@ class CurveGrid:
         for row, own in zip(rows, departures, strict=True):
             row[crowded] = np.bincount(cells, own, len(self.x))[crowded] / counts[crowded]
         skips_points = (gaps == 0).sum() == len(x)
-        return self.mean + np.array(rows), gaps > (0 if skips_points else self._reach)
+        return self.mean + np.array(rows), gaps > (0 if skips_points else self._reach), beyond
 
 
-def _ends(data: Profiles) -> tuple[Floats, Floats]:
+def ends_of(data: Profiles) -> tuple[Floats, Floats]:
     """Of samples that are not empty."""
     return np.minimum.reduceat(data.x[:, 0], data.offsets[:-1]), np.maximum.reduceat(
         data.x[:, 0], data.offsets[:-1]

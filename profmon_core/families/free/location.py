@@ -1,4 +1,7 @@
-"""Where along x one curve, or the mean of several, departs from the baseline."""
+"""Where along x one curve, or the mean of several, departs from the baseline.
+
+Curves are NaN where they have no reading.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.families.free.reference import Reference
+from profmon_core.families.free.whitener import Whitener
 from profmon_core.families.free.windows import roughness, window_means, windows
 
 NOTABLE = 3.5  # standard errors
+_PLAIN = 6.0
 _MOST_LOCAL = 3
 _MOST_COMPARED = 50
 _CLEARLY_BETTER = 6.0  # twice the logarithm of a likelihood ratio
@@ -33,10 +38,26 @@ class OddStretch(NamedTuple):
         return slice(self.first, self.last + 1)
 
 
-def locate(reference: Reference, curves: Floats) -> list[OddStretch]:
-    """The strongest first. Every response has at least one, however weak."""
+def mean_where_seen(values: Floats) -> Floats:
+    """Along the first axis. NaN where all are."""
+    counts = (~np.isnan(values)).sum(axis=0)
+    return np.where(counts > 0, np.nansum(values, axis=0) / np.maximum(counts, 1), np.nan)
+
+
+def unexplained(whitener: Whitener, scaled: Floats) -> Floats:
+    """What the rest of one curve's readings do not predict."""
+    if not (unseen := np.isnan(scaled)).any():
+        return whitener.residual(scaled)
+    return np.where(unseen, np.nan, whitener.residual(whitener.completed(scaled, unseen)))
+
+
+def locate(reference: Reference, curves: Floats, *, plainly: bool = False) -> list[OddStretch]:
+    """The strongest first. Every response has at least one, however weak.
+
+    With `plainly`, a clear departure from the mean curve is all that is told of its response.
+    """
     departure = _Departure(reference, curves)
-    found = [one for response in range(curves.shape[1]) for one in departure.findings(response)]
+    found = [one for response in range(curves.shape[1]) for one in departure.findings(response, plainly)]
     return sorted(found, key=lambda one: -one.strength)
 
 
@@ -54,13 +75,16 @@ class _Departure:
         self.reference, self.count, whitener = reference, len(curves), reference.gauge.whitener
         self.error = math.sqrt(1 / self.count + 1 / reference.tails.samples)
         scaled, rounding = whitener.scaled(curves), reference.gauge.scaled_rounding
-        self.scale, self.plain = whitener.scale, scaled.mean(axis=0)
-        self.odd = whitener.residual(self.plain)
+        counts = (~np.isnan(scaled[:, 0])).sum(axis=0)
+        self.seen = 2 * counts >= max(counts.max(), 1)  # a few curves do not speak for them all
+        mean = np.where(self.seen, mean_where_seen(scaled), np.nan)
+        self.scale, self.plain = whitener.scale, np.nan_to_num(mean)
+        self.odd = np.nan_to_num(unexplained(whitener, mean))
         self.starts, self.widths = windows(curves.shape[2])
         self.plain_sigmas, self.odd_sigmas = reference.curve_sigmas, reference.residual_sigmas
-        rough = roughness(scaled, rounding).mean(axis=0)
+        rough = roughness(_bridged(scaled), rounding).mean(axis=0)
         if self.count > 1:  # sharp features that all the curves share are not noise
-            own = (scaled - self.plain) * math.sqrt(self.count / (self.count - 1))
+            own = _bridged(scaled - mean) * math.sqrt(self.count / (self.count - 1))
             rough = np.minimum(rough, roughness(own, rounding).mean(axis=0))
             # Nor does a mean stand for curves that differ widely.
             some = own[:: 1 + self.count // _MOST_COMPARED]
@@ -68,8 +92,10 @@ class _Departure:
             self.plain_sigmas = np.maximum(self.plain_sigmas, window_means(some).std(axis=0))
         self.rougher = rough - reference.roughness[0]
 
-    def findings(self, response: int) -> list[OddStretch]:
+    def findings(self, response: int, plainly: bool) -> list[OddStretch]:
         noise, broad, local = self.noise(response, NOTABLE), self._broad(response), []
+        if plainly and broad.strength > _PLAIN:
+            return [broad]
         for one in self._local(broad):
             whole = float((self.plain * self.scale)[response, one.points].mean())
             much_wider = broad.last - broad.first > 3 * (one.last - one.first + 1)
@@ -87,8 +113,16 @@ class _Departure:
         return [noise, *local] if noise else local
 
     def _finding(self, response: int, values: Floats, ends: tuple[int, int], z: float) -> OddStretch:
-        size = float((values * self.scale[response])[ends[0] : ends[1] + 1].mean())
-        return OddStretch(response, *ends, "higher" if size > 0 else "lower", abs(float(z)), size)
+        points = self._seen_in(*ends)
+        size = float((values * self.scale[response])[points].mean())
+        direction = "higher" if size > 0 else "lower"
+        return OddStretch(response, int(points[0]), int(points[-1]), direction, abs(float(z)), size)
+
+    def _seen_in(self, first: int, last: int) -> Ints:
+        """Or else the nearest point that is seen."""
+        seen = np.flatnonzero(self.seen if self.seen.any() else ~self.seen)
+        within = seen[(seen >= first) & (seen <= last)]
+        return within if len(within) else seen[np.abs(seen - first).argmin(keepdims=True)]
 
     def _broad(self, response: int) -> OddStretch:
         plain, sigmas = self.plain[response], self.plain_sigmas[response]
@@ -109,7 +143,7 @@ class _Departure:
             if open_windows.all() and (wider := self._wider(broad, first, last, z[best])):
                 yield wider
                 return
-            width, hidden = last - first + 1, np.zeros(left.shape, dtype=bool)
+            width, hidden = last - first + 1, np.tile(~self.seen, (len(left), 1))
             hidden[response, max(first - width // 2, 0) : last + 1 + width // 2] = True  # with its flanks
             predicted = whitener.completed(left, hidden)
             yield self._finding(response, (left - predicted)[response], (first, last), z[best])
@@ -158,17 +192,22 @@ class _Departure:
             z[blocks].sum() / math.sqrt(last + 1 - first),
             np.exp(self.rougher[response, blocks].mean()),
         )
+        points = self._seen_in(round(first * size), round((last + 1) * size) - 1)
         found = OddStretch(
-            response,
-            round(first * size),
-            round((last + 1) * size) - 1,
-            "noisier",
-            float(strength),
-            float(factor),
+            response, int(points[0]), int(points[-1]), "noisier", float(strength), float(factor)
         )
         odd = self.odd[response, found.points]
         smooth = odd[1:] @ odd[:-1] >= 0.3 * odd @ odd
         return None if smooth and self.count == 1 else found
+
+
+def _bridged(curves: Floats) -> Floats:
+    """With straight lines over their gaps, which add no roughness."""
+    bridged, points = np.nan_to_num(curves), np.arange(curves.shape[2])
+    gaps = np.isnan(curves[:, 0])
+    for i in np.flatnonzero(gaps.any(axis=1) & ~gaps.all(axis=1)).tolist():
+        bridged[i] = [np.interp(points, points[~gaps[i]], row[~gaps[i]]) for row in curves[i]]
+    return bridged
 
 
 def _run_through(values: Floats, start: Any, width: Any, cost: float) -> tuple[int, int]:

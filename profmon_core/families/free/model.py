@@ -12,6 +12,7 @@ from pydantic import FiniteFloat, TypeAdapter
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize, Model
+from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.parameters import Extent, Movement, Parameter
 from profmon_core.families.base.rank_scores import Ranking, RankProcess
@@ -19,9 +20,11 @@ from profmon_core.families.base.standard_forms import Ranked, RankForm, Standard
 from profmon_core.families.base.validation import FARTHEST
 from profmon_core.families.base.views import BandView
 from profmon_core.families.free.faults import fault, fault_parameters
-from profmon_core.families.free.location import locate
+from profmon_core.families.free.levels import Extremes, Levels
+from profmon_core.families.free.location import locate, unexplained
 from profmon_core.families.free.measures import STATISTICS
-from profmon_core.families.free.placement import Placement, uncovered_notice
+from profmon_core.families.free.oddities import free_oddities
+from profmon_core.families.free.placement import Placed, Placement, uncovered_notice
 from profmon_core.families.free.reference import Reference
 from profmon_core.families.free.sentences import free_sentences
 from profmon_core.families.free.variation import Variation
@@ -39,6 +42,7 @@ class FreeModel(Model):
     """A baseline's own mean curve, with the ways in which its curves vary. `fit_baseline` makes it."""
 
     kind = "free"
+    newest_format = 2  # format 1 has no levels, extremes or ends
 
     x_names: tuple[str]
     y_names: tuple[str, ...]
@@ -49,6 +53,8 @@ class FreeModel(Model):
     left_out: tuple[str, ...] = ()  # the ids of baseline curves that were too wild to fit
     faults: tuple[tuple[str, FiniteFloat], ...] = ()  # parameters and sizes; they change only what is drawn
     record: BaselineRecord | None = None  # only with serial correlation, since the reference ranks
+    levels: Levels | None = None
+    extremes: Extremes | None = None  # not charted, since simulated curves do not have real ones' peaks
 
     def __repr__(self) -> str:
         return f"<FreeModel: {self.equations()[0]}; {len(self.x):,} points>"
@@ -97,10 +103,13 @@ class FreeModel(Model):
         return free_sentences(movements, extent, self.path, self.x_names[0], self.y_names)
 
     def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
-        return uncovered_notice(self.placement.grid, self.placement.unrolled(data), skipped)
+        return uncovered_notice(self.placement, data, skipped)
 
     def unseen_part(self, sample: Profiles, usual: Profiles) -> Shortfall | None:
-        return self.placement.unseen_part(self.placement.unrolled(sample))
+        return self.placement.unseen_part(sample)
+
+    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
+        return free_oddities(self, samples)
 
     @cached_property
     def parameters(self) -> list[Parameter]:
@@ -130,19 +139,36 @@ class FreeModel(Model):
         return Profiles(ids, offsets, x, y, x_names=self.x_names, y_names=self.y_names)
 
     def usable(self, data: Profiles) -> Flags:
-        return self.placement.grid.usable(self.placement.unrolled(data))
+        return self.placement.usable(data)
 
-    def placed(self, data: Profiles) -> tuple[Floats, Floats]:
-        """Usable samples as curves on the grid, and their timing."""
+    def placed(self, data: Profiles, *, to_show: bool = False) -> Placed:
+        """Of samples that have readings. What is placed `to_show` is not for a chart."""
         whitener = self.reference.gauge.whitener
-        curves, timing = self.placement.place(self.placement.unrolled(data), whitener)
-        return curves.clip(
-            whitener.mean - FARTHEST * whitener.scale, whitener.mean + FARTHEST * whitener.scale
-        ), timing
+        placed = self.placement.bounded.place(data) if to_show else self.placement.place(data, whitener)
+        low, high = (whitener.mean + side * FARTHEST * whitener.scale for side in (-1, 1))
+        extremes = placed.extremes.clip(low.min(axis=1)[:, None], high.max(axis=1)[:, None])
+        return placed._replace(curves=placed.curves.clip(low, high), extremes=extremes)
 
-    def caveats(self, data: Profiles) -> list[Notice]:
-        """What placing does to these usable samples."""
-        return self.placement.notices(self.placement.unrolled(data))
+    @cached_property
+    def _rarity_names(self) -> tuple[str, ...]:
+        """A stretched curve's length is among its timing."""
+        names, placement = (*STATISTICS, *self.placement.timing_names), self.placement
+        names += ("level",) if self.levels else ()
+        return (*names, "length") if placement.ends and not placement.grid.stretched else names
+
+    def measured(self, placed: Placed) -> tuple[Floats, Floats]:
+        """The curves' features, and their rarities."""
+        features, rarities = self.reference.measured(placed.curves, placed.timing)
+        columns, ends = [rarities], self.placement.ends
+        if self.levels is not None:
+            columns.append(self.levels.rarities(placed.seen - self.mean_curve))
+        if ends is not None and not self.placement.grid.stretched:
+            columns.append(ends.rarities(placed.misses))
+        return features, np.column_stack(columns)
+
+    def rarity_limit(self, rate: float, guarantee: float) -> float:
+        tails = self.reference.tails
+        return tails.limit(rate * (len(tails.starts) / len(self._rarity_names)), guarantee)
 
     @cached_property
     def _ranking(self) -> Ranking:
@@ -154,7 +180,7 @@ class FreeModel(Model):
         return Ranking.of(record.surprises(record.features), slack, own.weights)
 
     def _ranked(self, data: Profiles) -> Ranked:
-        features, rarities = self.reference.measured(*self.placed(data))
+        features, rarities = self.measured(self.placed(data))
         scores = self._ranking.scores(self.record.surprises(features) if self.record else features)
         return Ranked(scores[:, None].copy(), rarities[:, None].copy())
 
@@ -167,11 +193,11 @@ class FreeModel(Model):
         truth, pools = truth or self, self._processes
         if (process := pools.get(key := (truth.reference, truth.faults))) is None:
             if key == (self.reference, ()):
-                process = RankProcess.known(self.reference.ranking.weights, len(self.reference.tails.starts))
+                process = RankProcess.known(self.reference.ranking.weights, len(self._rarity_names))
             else:
                 count = int(np.clip(_POOL_NUMBERS // self.sigma.size, _LEAST_POOL, _LARGEST_POOL))
                 curves = truth._drawn(np.random.default_rng(0), count)
-                features, rarities = self.reference.measured(*self.placement.timed(curves, np.ones(count)))
+                features, rarities = self.measured(self.placement.whole(curves))
                 scores = self._ranking.scores(self.record.settled(features) if self.record else features)
                 process = RankProcess(scores[None], rarities)
             if len(pools) >= _MOST_POOLS:
@@ -186,12 +212,12 @@ class FreeModel(Model):
             self._ranked,
             self._process,
             partial(RankProcess.misestimated, ranking),
-            key=[ranking.weights.tolist(), len(tails.starts)],
+            key=[ranking.weights.tolist(), len(self._rarity_names)],
             baseline_key=[tails.samples],
             features=len(ranking.weights),
-            rarities=(*STATISTICS, *self.placement.timing_names),
-            rarity_limit=tails.limit,
-            caveats=self.caveats,
+            rarities=self._rarity_names,
+            rarity_limit=self.rarity_limit,
+            caveats=self.placement.notices,
         )
         return (form,)
 
@@ -210,13 +236,12 @@ class FreeModel(Model):
             self.mean_curve,
             self.band[0],
             self.band[1],
-            curves=lambda data: self.placed(data)[0],
-            unexplained=lambda curves: whitener.residual(whitener.scaled(curves)) * whitener.scale,
+            curves=lambda data: self.placed(data, to_show=True).seen,
+            unexplained=lambda curves: unexplained(whitener, whitener.scaled(curves)) * whitener.scale,
             unexplained_sigma=reference.residual_sigmas[:, : len(self.x)] * whitener.scale,
             departures=departures,
             modes=lambda: self._variation.main_modes(self.sigma),
             remark=self._remark,
-            measured=lambda data: ~self.placement.grid.place(self.placement.unrolled(data)).missing,
             loop=self.placement.loop,
         )
 
@@ -229,7 +254,8 @@ class FreeModel(Model):
             with np.errstate(divide="raise", invalid="raise"):
                 sample = model.usual_sample()
                 model._ranked(sample)
-                model.view().departures(model.placed(sample)[0])
+                model.view().departures(model.placed(sample).curves)
+                model.oddities(sample, sample)
         except (ValueError, LookupError, ArithmeticError):
             raise InputError(
                 "The parts of this model file do not fit together. Fit the model again."
@@ -238,7 +264,9 @@ class FreeModel(Model):
 
     def file_form(self) -> dict[str, Any]:
         size = self.baseline and self.baseline._asdict()
-        return _adapter(type(self)).dump_python(self, mode="json") | {"baseline": size}
+        form = _adapter(type(self)).dump_python(self, mode="json", exclude_none=True) | {"baseline": size}
+        form["placement"].setdefault("template", None)
+        return form | ({"version": self.newest_format} if self.levels else {})
 
 
 @cache

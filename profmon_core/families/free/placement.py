@@ -1,20 +1,48 @@
 """From samples to comparable curves: on one grid, and aligned if that was asked for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.loops import Loop
-from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid
-from profmon_core.families.free.timing import Template
+from profmon_core.curves.named_measures import extremes_of
+from profmon_core.families.free.ends import EndMiss, Ends, misses_along, misses_around
+from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid, ends_of
+from profmon_core.families.free.timing import Template, warped
 from profmon_core.families.free.whitener import Whitener
 from profmon_core.problems import Codes, Notice, Remedy
 from profmon_core.profiles import Profiles
 from profmon_core.spans import READINGS_MISSING, Shortfall, other_range
 
 _NEARLY_WHOLE = 0.93  # of the usual length
+_LEAST_STRETCHED = 0.2  # of it, however much the lengths vary
+
+
+class Placed(NamedTuple):
+    """Samples on the grid. The charts need whole curves; words and pictures take only what is `seen`."""
+
+    curves: Floats
+    timing: Floats  # a column for each of `Placement.timing_names`, in points
+    unseen: Flags  # samples × points: filled in
+    misses: Floats  # of the usual ends
+    astray: Flags  # it misses them by more than good curves do
+    cut: Flags  # it is astray and short, and so was neither stretched nor aligned
+    extremes: Floats  # samples × responses × (peak, lowest), of the readings
+
+    @property
+    def seen(self) -> Floats:
+        """NaN where nothing was measured, and never beyond the sample's own readings."""
+        within = self.curves.clip(self.extremes[..., 1:], self.extremes[..., :1])
+        return np.where(self.unseen[:, None], np.nan, within)
+
+    @property
+    def has_gaps(self) -> Flags:
+        """Between a sample's readings."""
+        begun, going = (np.logical_or.accumulate(~self.unseen[:, ::way], axis=1)[:, ::way] for way in (1, -1))
+        return np.asarray((self.unseen & begun & going).any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +50,7 @@ class Placement:
     grid: CurveGrid
     template: Template | None
     loop: Loop | None = None  # with one, the grid's x is the distance along its path
+    ends: Ends | None = None  # None in a model file of format 1, whose chart skips a short curve
 
     @cached_property
     def user_x(self) -> Floats:
@@ -29,7 +58,7 @@ class Placement:
         return self.grid.x if self.loop is None else self.loop.x_at(self.grid.x)
 
     def unrolled(self, data: Profiles) -> Profiles:
-        """The samples as the grid and the other methods take them. Only a loop's are changed."""
+        """The samples as the grid takes them. Only a loop's are changed."""
         if self.loop is None:
             return data
         return self.loop.unrolled(data, {self.user_x.tobytes(): self.grid.x})
@@ -38,15 +67,74 @@ class Placement:
     def timing_names(self) -> tuple[str, ...]:
         return (*("timing", "pace") * (self.template is not None), *("length",) * self.grid.stretched)
 
-    def place(self, data: Profiles, whitener: Whitener | None = None) -> tuple[Floats, Floats]:
-        """The curves, and a column for each of `timing_names`, in points. A `whitener` fills any gaps."""
-        curves, missing = self.grid.place(data)
-        lengths = self.grid.lengths(data) if self.grid.stretched else np.ones(len(data))
+    def worst_miss(self, x: Floats) -> EndMiss:
+        """Of one sample's x, in the recorded order."""
+        found = misses_around(x, self.loop) if self.loop else misses_along(x, self.grid.x)
+        return max(found, key=lambda one: abs(one.share))
+
+    def misses(self, data: Profiles) -> Floats:
+        """By what share of the range each sample misses the usual ends. Each must have readings."""
+        x = self.grid.x
+        if self.loop is not None:
+            each = np.split(data.x[:, 0], data.offsets[1:])[:-1]
+            distinct = {own.tobytes(): own for own in each}
+            shares = {key: abs(self.worst_miss(own).share) for key, own in distinct.items()}
+            return np.array([shares[own.tobytes()] for own in each])
+        if self.grid.stretched:
+            return np.abs(self.grid.lengths(data) - 1)
+        return np.abs(np.column_stack(ends_of(data)) - x[[0, -1]]).max(axis=1) / np.ptp(x)
+
+    def usable(self, data: Profiles) -> Flags:
+        """A curve that misses the usual ends needs only one reading within them."""
+        along, x = self.unrolled(data), self.grid.x
+        usable = self.grid.usable(along)
+        if self.ends is not None and not usable.all():
+            within = np.unique(along.owners[(along.x[:, 0] >= x[0]) & (along.x[:, 0] <= x[-1])])
+            others = within[~usable[within]]
+            usable[others] = self.misses(data.take(others)) > self.ends.slack
+        return usable
+
+    def _astray(self, misses: Floats, lengths: Floats) -> tuple[Flags, Flags]:
+        """`Placed.astray` and `Placed.cut`."""
+        if self.ends is None:  # only a stretched model knows its baseline's lengths, and charts them
+            short = lengths < (LEAST_LENGTH if self.grid.stretched else _NEARLY_WHOLE)
+            return short, lengths < (LEAST_LENGTH if self.grid.stretched else 0)
+        astray = (misses > self.ends.leeway) | (lengths < _LEAST_STRETCHED)
+        return astray, astray & ((lengths < 1) | (self.loop is not None))
+
+    def place(self, data: Profiles, whitener: Whitener | None = None) -> Placed:
+        """Of samples that have readings. A `whitener` fills any gaps with what the rest predicts."""
+        misses, along, grid = self.misses(data), self.unrolled(data), self.grid
+        lengths, on_path = np.zeros(len(data)), np.flatnonzero(along.sizes)
+        lengths[on_path] = grid.lengths(along if len(on_path) == len(data) else along.take(on_path))
+        astray, cut = self._astray(misses, lengths)
+        curves, missing, beyond = grid.place(along)
+        if grid.stretched and len(own := np.flatnonzero(cut)):
+            curves[own], missing[own], beyond[own] = self._unstretched.place(along.take(own))
         if whitener is not None and self.template is None:
             for i in np.flatnonzero(missing.any(axis=1)).tolist():
                 filled = whitener.completed(whitener.scaled(curves[i]), missing[i])
                 curves[i] = whitener.mean + whitener.scale * filled
-        return self.timed(curves, lengths)
+        unseen, (aligned, timing) = missing | beyond, self.timed(curves, lengths)
+        if self.template is not None:
+            aligned[cut], timing[cut, :2] = curves[cut], 0
+            unseen = warped(unseen[:, None].astype(float), timing)[:, 0] > 0.5 if unseen.any() else unseen
+        return Placed(aligned, timing, unseen, misses, astray, cut, extremes_of(data))
+
+    @cached_property
+    def bounded(self) -> "Placement":
+        """For words and pictures, which need not repeat what a model of format 1 charts."""
+        return self if self.grid.bounded else replace(self, grid=replace(self.grid, bounded=True))
+
+    @cached_property
+    def _unstretched(self) -> CurveGrid:
+        return replace(self.grid, stretched=False)
+
+    def whole(self, curves: Floats) -> Placed:
+        """Simulated curves, which lie on the grid."""
+        no, unseen = np.zeros(len(curves), dtype=bool), np.zeros(curves.shape[::2], dtype=bool)
+        extremes = np.dstack([curves.max(axis=2), curves.min(axis=2)])
+        return Placed(*self.timed(curves, np.ones(len(no))), unseen, np.zeros(len(no)), no, no, extremes)
 
     def timed(self, curves: Floats, lengths: Floats) -> tuple[Floats, Floats]:
         curves, timing = (
@@ -54,26 +142,41 @@ class Placement:
         )
         return curves, np.column_stack([timing, *[(lengths - 1) * len(self.grid.x)] * self.grid.stretched])
 
+    def own_x(self, x: Floats, timing: Floats, at: Floats) -> Floats:
+        """Where the grid's `at` lay in the sample with this `x`, before it was stretched and aligned."""
+        grid, points = self.grid.x, np.arange(len(self.grid.x))
+        if self.template is not None:
+            moved = points + timing[0] + timing[1] * np.linspace(-1, 1, len(points))
+            at = np.interp(np.interp(at, grid, moved), points, grid)
+        return np.interp(at, grid[[0, -1]], [x.min(), x.max()]) if self.grid.stretched else at
+
     def _running_over(self, data: Profiles) -> Ints:
-        x = self.grid.x
-        return np.unique(data.owners[np.abs(data.x[:, 0] - (x[0] + x[-1]) / 2) > 0.55 * np.ptp(x)])
+        x, far = self.grid.x, 0.5 + max(0.05, self.ends.leeway if self.ends else 0)
+        return np.unique(data.owners[np.abs(data.x[:, 0] - (x[0] + x[-1]) / 2) > far * np.ptp(x)])
 
     def _cut_short(self, data: Profiles) -> Ints:
-        return np.flatnonzero(self.grid.lengths(data) < _NEARLY_WHOLE)
+        return np.flatnonzero(
+            self.grid.lengths(data) < (1 - self.ends.leeway if self.ends else _NEARLY_WHOLE)
+        )
 
     def unseen_part(self, sample: Profiles) -> Shortfall | None:
-        """Of one sample. A stretched curve's length is charted, and so is seen."""
-        grid, usable = self.grid, self.grid.usable(sample)[0]
-        off_the_grid = len(self._cut_short(sample)) or len(self._running_over(sample))
-        if off_the_grid and not (grid.stretched and usable):
-            return other_range(sample, grid.x[0], grid.x[-1])
-        if not usable or (missing := grid.place(sample).missing[0]).mean() <= 1 - _NEARLY_WHOLE:
+        """Of one sample. Where its length is charted, only the gaps between its readings go unseen."""
+        grid, usable, along = self.grid, self.usable(sample)[0], self.unrolled(sample)
+        if not len(along.x):
             return None
-        return Shortfall(READINGS_MISSING, f"It has no readings along {missing.mean():.0%} of its curve.")
+        off_the_grid = len(self._cut_short(along)) or len(self._running_over(along))
+        if off_the_grid and not (usable and (grid.stretched or self.ends)):
+            return other_range(along, grid.x[0], grid.x[-1])
+        if not usable or (self.ends and self.misses(sample)[0] > self.ends.leeway):
+            return None
+        _, missing, beyond = grid.place(along)
+        if (share := (missing & ~beyond if self.ends else missing).mean()) <= 1 - _NEARLY_WHOLE:
+            return None
+        return Shortfall(READINGS_MISSING, f"It has no readings along {share:.0%} of its curve.")
 
     def notices(self, data: Profiles) -> list[Notice]:
         """What `place` does to these usable samples."""
-        x, name, found = self.grid.x, data.x_names[0], []
+        x, name, found, data = self.grid.x, data.x_names[0], [], self.unrolled(data)
         points = f"{len(x):,} points from {name} = {x[0]:.6g} to {x[-1]:.6g}"
         irregular = data.take(np.flatnonzero(~self.grid.on_grid(data)))
         whole = self.grid.has_every_x(irregular)
@@ -105,9 +208,9 @@ class Placement:
                     )
                 )
             if len(short := self._cut_short(others)):
-                message = (
-                    f"Cut short, and judged only as far as measured: {others.named(*others.take(short).ids)}."
-                )
+                how = "on the length and" if self.ends else "only"
+                named = others.named(*others.take(short).ids)
+                message = f"Cut short, and judged {how} as far as measured: {named}."
                 found.append(Notice(Codes.CUT_SHORT, message))
         if len(turning):
             message = (
@@ -131,13 +234,14 @@ def _turning(data: Profiles) -> Ints:
     return np.flatnonzero(both_ways & (crossings > 1.3) & ~shuffled)
 
 
-def uncovered_notice(grid: CurveGrid, data: Profiles, skipped: Ints) -> Notice:
-    share, name = LEAST_LENGTH if grid.stretched else LEAST_COVER, data.x_names[0]
-    first = data[int(skipped[0])]
+def uncovered_notice(placement: Placement, data: Profiles, skipped: Ints) -> Notice:
+    grid, name, first = placement.grid, data.x_names[0], placement.unrolled(data[int(skipped[0])])
+    share = LEAST_LENGTH if grid.stretched else LEAST_COVER
+    needs = "have readings within" if placement.ends else f"cover {share:.0%} of"
     has = f"runs from {first.x.min():.6g} to {first.x.max():.6g}" if len(first.x) else "is empty"
     return Notice(
         "sample-skipped",
-        f"Not judged: {data.named(*data.take(skipped).ids)}. A curve must cover {share:.0%} of the "
+        f"Not judged: {data.named(*data.take(skipped).ids)}. A curve must {needs} the "
         f"baseline's range, {name} = {grid.x[0]:.6g} to {grid.x[-1]:.6g}, with no wide gap, and "
         f"{data.named(*first.ids)} {has}. Check the units of {name}, and whether the process or the "
         "recording stopped early.",

@@ -26,11 +26,6 @@ class Reference:
     tails: Tails
     usual_timing: Packed  # the median of each timing value; see `Placement.place`
 
-    def ranked(self, curves: Floats, timing: Floats) -> tuple[Floats, Floats]:
-        """The curves' scores, and their rarities."""
-        features, rarities = self.measured(curves, timing)
-        return self.ranking.scores(features), rarities
-
     def measured(self, curves: Floats, timing: Floats) -> tuple[Floats, Floats]:
         """The curves' features, and their rarities."""
         features, statistics = self.gauge.measure(curves, self.residual_sigmas)

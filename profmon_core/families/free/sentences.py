@@ -7,25 +7,39 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families.base.parameters import Extent, Movement, Stretch
+from profmon_core.families.free.departures import MissedEnd
+from profmon_core.families.free.ends import EndMiss
 from profmon_core.families.free.location import NOTABLE
-from profmon_core.problems import name_and_unit, rounded, sentence_case
+from profmon_core.problems import name_and_unit, rounded, sentence_case, told_apart
 
 _WHOLE = 0.9  # of the range of x
 _MOST_SENTENCES = 2
+_EVENTS = {  # now, in the past, and what good curves do
+    "start": ("start", "started", "start at"),
+    "turn": ("turn back", "turned back", "turn at"),
+    "end": ("end", "ended", "end at"),
+}
+
+
+def told_of(movements: Sequence[Movement]) -> list[Movement]:
+    """The strongest movement, and one more unless it is far weaker."""
+    strongest = max((one.where.strength for one in movements if one.where), default=0)
+    told = [one for one in movements if one.where is None or one.where.strength >= strongest / 2]
+    return told[:_MOST_SENTENCES]
 
 
 def free_sentences(
     movements: Sequence[Movement], extent: Extent, x: Floats, x_name: str, y_names: tuple[str, ...]
 ) -> list[str]:
-    """The strongest movement, and one more unless it is far weaker."""
-    strongest = max((one.where.strength for one in movements if one.where), default=0)
-    told = [one for one in movements if one.where is None or one.where.strength >= strongest / 2]
     sentences: list[str] = []
     sample, verb = (
         extent.alone,
         "was" if extent.is_over else "is" if extent.alone or extent.drifts else "has been",
     )
-    for movement in told[:_MOST_SENTENCES]:
+    for movement in told_of(movements):
+        if isinstance(movement.parameter, MissedEnd):
+            sentences.append(_missed_end(movement.parameter.miss, extent, x_name))
+            continue
         if movement.where is None:
             sentences.append(_timing(movement, extent, x_name))
             continue
@@ -41,6 +55,43 @@ def free_sentences(
             f"{subject} {_departure(movement, movement.where, _place(movement.where, x, x_name), unit)}"
         )
     return sentences
+
+
+def own_sentence(
+    movement: Movement, x: Floats, x_name: str, y_names: tuple[str, ...], *, at_its_stage: bool
+) -> str:
+    """Of one sample, without its name, and with the values on both sides."""
+    where = movement.where
+    assert where is not None
+    (name, unit), place = name_and_unit(y_names[where.response]), _place(where, x, x_name)
+    if where.direction == "noisier" or not where.against_band:
+        return f"Its {name} is {_departure(movement, where, place, unit)}"
+    usual, own = told_apart(movement.before, movement.after)
+    stage = " at that stage" if at_its_stage else ""
+    return (
+        f"Its {name} is {where.direction} than usual {place}: about {own}{unit}, where good curves have "
+        f"{usual}{unit}{stage}."
+    )
+
+
+def _missed_end(miss: EndMiss, extent: Extent, x_name: str) -> str:
+    (name, unit), (now, past, good) = name_and_unit(x_name), _EVENTS[miss.event]
+    if extent.alone is not None:
+        subject = f"{sentence_case(extent.alone)} {past}"
+    else:
+        subject = f"The curves {past}" if extent.is_over else f"The curves now {now}"
+    usual, own = (
+        f"{float(f'{value:.3g}' if abs(value) < 100 else f'{value:.0f}') + 0.0:,.15g}".replace("-", "−")
+        for value in (miss.usual, miss.at)
+    )
+    if usual == own or abs(miss.usual - miss.at) < 0.02 * abs(miss.usual):
+        usual, own = told_apart(miss.usual, miss.at)
+    place = f"at {'' if extent.alone else 'about '}{'' if unit else f'{name} = '}{own}{unit}"
+    place += f" on the {miss.branch}" if miss.branch and miss.event != "turn" else ""
+    sentence = f"{subject} {'early' if miss.share < 0 else 'late'}, {place}"
+    if miss.event == "end" and miss.branch and miss.share < 0:
+        return f"{sentence}, before the loop was complete."
+    return f"{sentence}, where good ones {good} {usual}{unit}."
 
 
 def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str:
