@@ -90,7 +90,10 @@ def lesson(history: History, examples: Mapping[str, str]) -> Revision | None:
     samples, names = history.data.take([*map(history.data.position, examples)]), [*examples.values()]
 
     def taught(earlier: TaughtFaults | None) -> TaughtFaults:
-        return earlier.adding(samples, names) if earlier else teach(good_samples(history), samples, names)
+        if earlier is None:
+            return teach(good_samples(history), samples, names)
+        has_baseline = history.periods[-1].record.baseline is not None  # which may be newer than the rules
+        return earlier.adding(samples, names, good_samples(history) if has_baseline else None)
 
     found = revision(history, TaughtFaults, taught)
     return found and found._replace(examples=samples.ids)

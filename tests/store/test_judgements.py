@@ -146,6 +146,16 @@ def test_a_cause_teaches_the_odd_parts_of_the_signal_and_not_those_that_the_char
     assert store.acknowledge(monitor, "Still", seen=49, cause="worn punch") == []
 
 
+def test_a_later_lesson_takes_its_good_samples_from_the_latest_baseline_less_the_examples(store):
+    append(store, monitor := save_press(store), strokes("bbb" + "h" * 30, 41))
+    store.teach(monitor, dict.fromkeys(["41", "42", "43"], "burr"))
+    history = store.history(monitor)
+    store.restart(monitor, "Alloy", period_from_baseline(history, baseline_between(history, "44", "73", {})))
+    store.teach(monitor, {"50": "scratch"})
+    assert taught_among(store.history(monitor).rules).expected.good == 29
+    assert append(store, monitor, strokes("h", 74)).judgements["74"].ok
+
+
 def test_what_cannot_be_taught_or_judged_changes_nothing(store):
     append(store, monitor := save_t2(store), raised(on_the_line(2, 1)))
     for act, message in (

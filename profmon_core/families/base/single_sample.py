@@ -19,7 +19,7 @@ from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import Model
-from profmon_core.families.base.oddities import FALSE_FLAGS, Oddities
+from profmon_core.families.base.oddities import FALSE_FLAGS, GROSS, Oddities
 from profmon_core.families.base.rank_scores import tail_size
 from profmon_core.families.base.serial import samples_for_one
 from profmon_core.problems import name_and_unit
@@ -277,7 +277,7 @@ def formula_oddities(
 ) -> Oddities:
     data, failed = model.readable(samples), np.zeros((len(samples), len(_SHARES)), dtype=bool)
     columns, present = {test: i for i, test in enumerate(_SHARES)}, np.flatnonzero(data.sizes)
-    usable = np.zeros(len(data), dtype=bool)
+    usable, gross = np.zeros((2, len(data)), dtype=bool)
     if len(present):
         own = data if len(present) == len(data) else data.take(present)
         usable[present], allowances = model.usable(own), _allowances(kind(model, own), usual)
@@ -287,6 +287,7 @@ def formula_oddities(
             fitted = kind(model, data if usable.all() else data.take(np.flatnonzero(usable)))
             for test, ratios in fitted.ratios().items():
                 failed[usable, columns[test]] = ratios > allowances.get(test, 1)
+                gross[usable] |= ratios > GROSS * allowances.get(test, 1)
         if len(sparse := present[~usable[present]]):
             tests = kind(model, data.take(sparse))
             limit = max(allowances.get("reading", 1), allowances.get("fit", 1))
@@ -314,7 +315,7 @@ def formula_oddities(
             found.append(f"At {place_of(tests.data, point)}, {tests.reading_words(point, response)}.")
         return found
 
-    return Oddities(unusual, ~usable, reasons)
+    return Oddities(unusual, ~usable, reasons, gross)
 
 
 def unjudged_reason(data: Profiles, position: int) -> str:

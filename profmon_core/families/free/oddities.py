@@ -7,7 +7,7 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.named_measures import extremes_of
-from profmon_core.families.base.oddities import Oddities
+from profmon_core.families.base.oddities import GROSS, Oddities
 from profmon_core.families.base.parameters import Extent, Movement
 from profmon_core.families.free.departures import MissedEnd, departures
 from profmon_core.families.free.location import NOTABLE
@@ -24,12 +24,12 @@ _NO_ONE_STRETCH = "Its shape is unlike that of the baseline's curves, though no 
 
 
 def free_oddities(model: "FreeModel", samples: Profiles) -> Oddities:
-    usable, unusual = np.zeros((2, len(samples)), dtype=bool)
+    usable, unusual, gross = np.zeros((3, len(samples)), dtype=bool)
     present = np.flatnonzero(samples.sizes)
     for first in range(0, len(present), _SAMPLES_AT_ONCE):
         own = present[first : first + _SAMPLES_AT_ONCE]
         curves = _Curves(model, samples.take(own))
-        usable[own], unusual[own] = curves.usable, curves.unusual
+        usable[own], unusual[own], gross[own] = curves.usable, curves.unusual, curves.gross
 
     def reasons(position: int) -> list[str]:
         sample = samples[position]
@@ -40,7 +40,7 @@ def free_oddities(model: "FreeModel", samples: Profiles) -> Oddities:
         lack = model.unseen_part(sample, sample)
         return [lack.reason if lack else "It has too few readings to be judged."]
 
-    return Oddities(unusual, ~usable, reasons)
+    return Oddities(unusual, ~usable, reasons, gross)
 
 
 class _Curves:
@@ -51,9 +51,14 @@ class _Curves:
         self.usable = model.usable(data)
 
     @cached_property
-    def _rare(self) -> Flags:
+    def _rarity(self) -> Floats:
+        """As a share of the limit."""
         rarities = self.model.measured(self.placed)[1].max(axis=1)
-        return (rarities > self.model.rarity_limit(_RATE, 0.5)) & ~self.placed.unseen.all(axis=1)
+        return np.where(self.placed.unseen.all(axis=1), 0, rarities / self.model.rarity_limit(_RATE, 0.5))
+
+    @property
+    def _rare(self) -> Flags:
+        return self._rarity > 1
 
     @cached_property
     def _extremes(self) -> Floats:
@@ -68,6 +73,10 @@ class _Curves:
     @property
     def unusual(self) -> Flags:
         return self._rare | self.placed.astray | (self._extremes.max(axis=(1, 2)) > 1)
+
+    @property
+    def gross(self) -> Flags:
+        return np.asarray(np.maximum(self._rarity, self._extremes.max(axis=(1, 2))) > GROSS)
 
     def reasons(self) -> list[str]:
         """Of the first sample, which must be the only one."""

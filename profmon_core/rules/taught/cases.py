@@ -38,7 +38,7 @@ class Cases:
     names: Mapping[str, str] = field(default_factory=dict)  # each example's fault, also if it has no row
 
     @classmethod
-    def of_good(cls, good: Profiles) -> Self:
+    def of_good(cls, good: Profiles, gauge: Gauge | None = None) -> Self:
         read = np.flatnonzero(good.sizes)
         if len(read) < FEWEST_GOOD:
             raise InputError(
@@ -46,7 +46,7 @@ class Cases:
                 f"baseline has {counted(len(read), 'good one')}. Choose a longer baseline."
             )
         good = good.take(read[np.linspace(0, len(read) - 1, min(len(read), MOST_GOOD)).astype(int)])
-        gauge = Gauge.of(good)
+        gauge = gauge or Gauge.of(good)
         values = gauge.values(good)
         values[:, np.isnan(values).all(axis=0)] = 0
         values = np.where(np.isnan(values), np.nanmedian(values, axis=0), values)
