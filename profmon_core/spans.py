@@ -24,6 +24,11 @@ class Shortfall(NamedTuple):
     reason: str  # a sentence, which does not name the sample
 
 
+def ran_back(x_name: str) -> Shortfall:
+    reason = f"Its {name_and_unit(x_name)[0]} runs back, as in a loop, and that of good samples does not."
+    return Shortfall("Runs back", reason)
+
+
 class XSpan(NamedTuple):
     knots: Floats  # rising, and each step between them counts alike, so that doses need no log scale
     points: int

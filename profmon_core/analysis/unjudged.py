@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from profmon_core.families import Model
 from profmon_core.profiles import Profiles
-from profmon_core.spans import READINGS_MISSING, Shortfall
+from profmon_core.spans import READINGS_MISSING, Shortfall, ran_back
 
 USUAL_SAMPLES = 25  # a process's first ones, which show what a whole sample is
 
@@ -30,6 +30,8 @@ def unjudged_of(model: Model, sample: Profiles, usual: Profiles) -> Unjudged | N
     if not len(sample.x):
         return Unjudged(sample.ids[0], *(_DEAD_SENSOR if len(sample.y_names) > 1 else _EMPTY))
     unseen = model.unseen_part(sample, model.readable(usual))
+    if model.stray_loops(sample, usual)[0]:
+        unseen = ran_back(sample.x_names[0])
     if not model.usable(sample)[0]:
         return Unjudged(sample.ids[0], *(unseen or _TOO_FEW))
     return Unjudged(sample.ids[0], *unseen, in_part=True) if unseen else None

@@ -10,7 +10,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.baseline.step_test import find_step
 from profmon_core.families import Model, family_of
-from profmon_core.families.base.checks import Check, centred_by_segment
+from profmon_core.families.base.checks import Check, centred_by_segment, loop_check
 from profmon_core.families.base.outliers import beyond_a_gap
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.base.serial import innovations, lag_correlations
@@ -150,7 +150,7 @@ class Baseline:
         kept = ~np.isin(self.data.ids, flagged if self.are_few(flagged) else [])
         model, data = self._judged
         found = family_of(model).checks(model, data.take(np.flatnonzero(kept)), self._segments(kept))
-        return tuple(filter(None, found))
+        return tuple(filter(None, [loop_check(model, data), *found]))
 
     @cached_property
     def distorting(self) -> list[str]:

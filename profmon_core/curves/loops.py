@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import FiniteFloat
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.problems import name_and_unit
 from profmon_core.profiles import Profiles
 
@@ -72,6 +72,21 @@ def runs_back(x: Floats) -> bool:
         return False
     turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
     return _walks_both_ways(x, turns) and _is_sweep(x, turns)
+
+
+def looping(data: Profiles) -> Flags:
+    """The samples that `runs_back` holds for."""
+    found = np.zeros(len(data), dtype=bool)
+    if len(data.x_names) > 1 or data.counts_events:
+        return found
+    steps, owners = np.diff(data.x[:, 0]), data.owners
+    ups, downs = (
+        np.bincount(owners[1:], (sign * steps).clip(0) * (np.diff(owners) == 0), len(data))
+        for sign in (1, -1)
+    )
+    for i in np.flatnonzero(np.minimum(ups, downs) > _LEAST_RETURNS[0] * np.abs(ups - downs)).tolist():
+        found[i] = runs_back(data.x[data.offsets[i] : data.offsets[i + 1], 0])
+    return found
 
 
 def goes_both_ways(x: Floats) -> bool:

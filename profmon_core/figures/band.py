@@ -2,10 +2,13 @@
 
 import html
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import drawing_order
+from profmon_core.families.base.parameters import Stretch
 from profmon_core.families.base.views import BandView
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import spread_over, thinned
@@ -17,6 +20,7 @@ _BAND_COLOUR, _STRETCH_COLOUR = "rgba(134,142,150,0.22)", "rgba(240,140,0,0.16)"
 _MOST_CURVES, _POINTS_A_CURVE, _POINTS_IN_FOCUS = 25, 250, 1200
 _MOST_AVERAGED = 500
 _MOST_RANKED = 12
+_MOST_NAMED_BRANCHES = 4
 _SIGMAS = 3
 _WIDE_GAP = 0.05  # of the points
 _HOVER = "%{fullData.name}<br>%{x:.6~g}, %{y:.5~g}<extra></extra>"
@@ -66,6 +70,50 @@ def _drawn_points(y: Floats, most: int) -> Ints:
     return np.union1d(seen[thinned(y[seen], most)], breaks)
 
 
+def draw_baseline_band(plot: Plot, band: BandView, response: int, name: str) -> None:
+    """Against the user's x, so a loop has a band for each branch."""
+    x = band.across
+    turns = np.flatnonzero(np.diff(np.diff(x) > 0)) + 1
+    for first, last in pairwise([0, *turns.tolist(), len(x) - 1]):
+        own = slice(first, last + 1)
+        draw_band(plot, x[own], band.low[response, own], band.high[response, own], name)
+
+
+def mark_branches(plot: Plot, band: BandView, *, named: bool = True) -> None:
+    """On a plot along a loop's path, the ticks give the user's x, and lines part the branches."""
+    if (loop := band.loop) is None:
+        return
+    ends, few = loop.distances, len(loop.branches) <= _MOST_NAMED_BRANCHES
+    ticks = np.sort(np.r_[ends, (ends[1:] + ends[:-1]) / 2]) if few else ends[:: 1 + len(ends) // 12 * 2]
+    plot.x_axis.update(tickvals=ticks.tolist(), ticktext=list(map(loop.said, loop.x_at(ticks).tolist())))
+    for end in ends[1:-1].tolist():
+        plot.moment(end, colour=MUTED)
+    for branch, (start, end) in zip(loop.branches, pairwise(ends.tolist()), strict=True):
+        if few and named:
+            plot.band(start, end, "rgba(0,0,0,0)", branch)
+    for trace in plot.figure["data"]:
+        if trace["xaxis"] == f"x{plot.suffix}" and "hovertemplate" in trace:
+            trace["customdata"] = shortened_values(loop.x_at(np.array(trace["x"]))).tolist()
+            trace["hovertemplate"] = trace["hovertemplate"].replace("%{x:", "%{customdata:")
+
+
+def _mark_stretch(whole: Plot, rest: Plot, band: BandView, stretch: Stretch) -> None:
+    """Both branches of a loop pass through an upright strip, so there the mark follows the one branch."""
+    half_step = float(np.median(np.diff(band.x))) / 2
+    start, end = stretch.start - half_step, stretch.end + half_step
+    for plot in (rest,) if band.loop else (whole, rest):
+        plot.band(start, end, _STRETCH_COLOUR)
+    if band.loop:
+        at = np.linspace(max(start, band.x[0]), min(end, band.x[-1]), _POINTS_A_CURVE)
+        whole.trace(
+            shortened_values(band.loop.x_at(at)),
+            shortened_values(np.interp(at, band.x, band.mean[stretch.response])),
+            mode="lines",
+            line=line_style(_STRETCH_COLOUR, 22),
+            hoverinfo="skip",
+        )
+
+
 def draw_curve(
     plot: Plot, x: Floats, y: Floats, name: str, colour: str, width: float = 2, dash: str = "solid"
 ) -> None:
@@ -108,9 +156,11 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
     (whole, rest), k, x = canvas.plots, focus.response, band.x
     others = band.curves(view.data.take(spread_over(view.charted, _MOST_CURVES)))
     reach, name = _SIGMAS * band.unexplained_sigma[k], view.axis.name(view.chosen)
-    draw_band(whole, x, band.low[k], band.high[k], "baseline")
+    for stretch in (one for one in focus.stretches if one.response == k):
+        _mark_stretch(whole, rest, band, stretch)
+    draw_baseline_band(whole, band, k, "baseline")
     draw_band(rest, x, -reach, reach, "baseline")
-    draw_faint_curves(whole, x, others[:, k], "new curves")
+    draw_faint_curves(whole, band.across, others[:, k], "new curves")
     chosen = view.data[view.chosen]
     shown = [(name, band.curves(chosen)[0], HIGHLIGHT)]
     latest = None if view.uncharted is None else view.data[view.uncharted]
@@ -120,18 +170,20 @@ def band_panel(view: Viewpoint, band: BandView) -> Panel:
         mean = f"mean of the {focus.count:,} that changed"
         shown.append((mean, focus.mean, series_colour(3)))
     for label, curve, colour in shown:
-        draw_curve(whole, x, curve[k], label, colour)
+        if band.loop and label == name:  # with its own turns, and any readings beyond the usual ones
+            draw_curve(whole, chosen.x[:, 0], chosen.y[:, k], label, colour)
+        else:
+            draw_curve(whole, band.across, curve[k], label, colour)
         draw_curve(rest, x, band.unexplained(curve)[k], label, colour, 1.5)
-    half_step = float(np.median(np.diff(x))) / 2
     for plot in canvas.plots:
         plot.titles(plain(view.model.x_names[0], 40), plain(view.model.y_names[k], 24))
-        plot.x_axis["range"] = [float(x[0]), float(x[-1])]
-        for one in (one for one in focus.stretches if one.response == k):
-            plot.band(one.start - half_step, one.end + half_step, _STRETCH_COLOUR)
+    rest.x_axis["range"] = [float(x[0]), float(x[-1])]
+    if band.loop is None:
+        whole.x_axis["range"], rest.x_axis["matches"] = [float(x[0]), float(x[-1])], "x"
+    mark_branches(rest, band)
     unjudged = "" if view.uncharted is None else _draw_uncharted(whole, view, view.uncharted, k, bool(shown))
     whole.heading(f"<b>{plain(view.model.y_names[k], 30)}</b> over the baseline's band")
     rest.heading("What is left without the usual variation")
-    rest.x_axis["matches"] = "x"
     caption = (
         "The band holds 98% of the baseline's readings at each x. On the right, the ways in which good "
         f"curves vary are taken out, and the band is ±{_SIGMAS}σ of what they leave. {band.remark}"
@@ -144,7 +196,7 @@ def _draw_uncharted(plot: Plot, view: Viewpoint, position: int, response: int, a
     sample, name = view.data[position], view.axis.name(position)
     if not len(sample.x):
         return f"The latest, {html.unescape(name)}, has no readings to draw."
-    order = np.argsort(sample.x[:, 0], kind="stable")
+    order = drawing_order(sample.x[:, 0])
     x, y = sample.x[order, 0], sample.y[order, response]
     kept = thinned(y, _POINTS_IN_FOCUS)
     plot.trace(
@@ -156,8 +208,9 @@ def _draw_uncharted(plot: Plot, view: Viewpoint, position: int, response: int, a
         marker={"size": 5, "color": INK if among_others else HIGHLIGHT},
         hovertemplate=_HOVER,
     )
-    low, high = plot.x_axis["range"]
-    plot.x_axis["range"] = [min(low, float(x[0])), max(high, float(x[-1]))]
+    if "range" in plot.x_axis:
+        low, high = plot.x_axis["range"]
+        plot.x_axis["range"] = [min(low, float(x.min())), max(high, float(x.max()))]
     return f"The dots are the readings of {html.unescape(name)}, which could not be judged."
 
 
@@ -200,9 +253,9 @@ def _modes_panel(view: Viewpoint, band: BandView, response: int) -> Panel | None
         zip(canvas.plots, modes[:, response], shares, strict=True), 1
     ):
         mode = mode * (np.sign(mode[np.abs(mode).argmax()]) or 1)
-        draw_curve(plot, band.x, band.mean[response], "mean", INK, 1.2, "dash")
-        draw_curve(plot, band.x, band.mean[response] + 2 * mode, "+2σ", series_colour(0), 1.5)
-        draw_curve(plot, band.x, band.mean[response] - 2 * mode, "−2σ", series_colour(1), 1.5)
+        draw_curve(plot, band.across, band.mean[response], "mean", INK, 1.2, "dash")
+        draw_curve(plot, band.across, band.mean[response] + 2 * mode, "+2σ", series_colour(0), 1.5)
+        draw_curve(plot, band.across, band.mean[response] - 2 * mode, "−2σ", series_colour(1), 1.5)
         plot.heading(f"Way {number}: {share:.0%}, up to ±{rounded(2 * np.abs(mode).max())}")
         plot.titles(
             plain(view.model.x_names[0], 30), plain(view.model.y_names[response], 22) if number == 1 else None

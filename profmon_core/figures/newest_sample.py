@@ -8,7 +8,7 @@ import numpy as np
 from profmon_core.curves.log_x import on_scale, scale_names
 from profmon_core.families import Model
 from profmon_core.families.base.views import BandView, CurveView, RateView
-from profmon_core.figures.band import draw_band, draw_curve
+from profmon_core.figures.band import draw_band, draw_baseline_band, draw_curve, mark_branches
 from profmon_core.figures.canvas import Canvas, Figure, Plot, line_style
 from profmon_core.figures.curves import across, across_title, draw_curves, draw_reference, scale_across
 from profmon_core.figures.rates import as_rates, draw_rates_by_risk, dress_rates
@@ -119,14 +119,20 @@ def _draw_items(plot: Plot, model: Model, shown: RateView, sample: Profiles) -> 
 
 def _band(model: Model, band: BandView, recent: Profiles) -> Canvas:
     """The first response over the baseline's band, and beneath it what the usual variation leaves."""
-    canvas, reach = Canvas(2, row_height=80, shared_x=True, legend=True), 3 * band.unexplained_sigma[0]
+    reach = 3 * band.unexplained_sigma[0]
+    canvas = Canvas(2, row_height=80, shared_x=True, legend=True)
+    if band.loop:  # a loop needs the height, and its path is another x
+        canvas = Canvas(1, 2, row_height=170, legend=True)
+        canvas.plots[0].x_axis["domain"], canvas.plots[1].x_axis["domain"] = [0, 0.41], [0.59, 1]
+        canvas.plots[0].titles(plain(model.x_names[0], 30))
     whole, rest = canvas.plots
-    draw_band(whole, band.x, band.low[0], band.high[0], "good curves")
+    draw_baseline_band(whole, band, 0, "good curves")
     draw_band(rest, band.x, -reach, reach, "good curves")
     if len(recent):
         (newest,) = band.curves(recent[-1:])
-        draw_curve(whole, band.x, newest[0], "newest", HIGHLIGHT, 1.5)
+        draw_curve(whole, band.across, newest[0], "newest", HIGHLIGHT, 1.5)
         draw_curve(rest, band.x, band.unexplained(newest)[0], "newest", HIGHLIGHT, 1.2)
+    mark_branches(rest, band, named=False)
     _include(rest.y_axis, 0, 1.5 * reach.max())
     whole.titles(y=plain(model.y_names[0], 12))
     rest.titles(plain(model.x_names[0], 30), "unusual part")

@@ -69,8 +69,9 @@ def sample_figure(model: Model, good: Profiles, sample: Profiles, response: int 
         if centre is None:
             plot.heading("The readings")
         else:
+            by_median = is_free and model.loop is None
             plot.heading(
-                f"Their difference from the {'good ones’ median' if is_free else 'in-control curve'}"
+                f"Their difference from the {'good ones’ median' if by_median else 'in-control curve'}"
             )
             plot.level(0, dash="dot")
             plot.x_axis["matches"] = "x"
@@ -78,9 +79,16 @@ def sample_figure(model: Model, good: Profiles, sample: Profiles, response: int 
 
 
 def _usual(model: Model, good: Profiles) -> Usual | None:
-    """A loop has none, since it has two readings at each x."""
+    """Loops have none, unless the model keeps their branches apart."""
     if not isinstance(model.view(), BandView):
         return lambda data: model.mean(data.x)
+    if (loop := model.loop) is not None:
+        return lambda data: np.vstack(
+            [
+                np.where(np.isnan(loop.along(x[:, 0]))[:, None], np.nan, model.mean(x))
+                for x in np.split(data.x, data.offsets[1:-1])
+            ]
+        )
     curves = [good[position] for position in range(len(good))]
     if not curves or any(runs_back(one.x[:, 0]) for one in curves):
         return None

@@ -7,14 +7,17 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.curves.loops import Loop
 from profmon_core.families.base.model import Model
 from profmon_core.families.base.serial import lag_correlations, samples_for_one
 from profmon_core.problems import Codes, Notice, Remedy, rounded
+from profmon_core.profiles import Profiles
 
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.
 LEVEL = 0.01
 FEWEST_IN_SEQUENCE = 8
 _LEAST_INDEPENDENT, _ENOUGH_INDEPENDENT = 6, 10  # samples' worth, in a baseline that wanders
+_POINTS_SHOWN = 1000
 
 
 class Evidence(NamedTuple):
@@ -54,6 +57,21 @@ def normal_plot(values: Floats, title: str) -> Evidence:
 def centred_by_segment(scores: Floats, segments: list[Ints]) -> Floats:
     """The scores without any step between the segments."""
     return np.vstack([scores[part] - scores[part].mean(axis=0) for part in segments])
+
+
+def loop_check(model: Model, data: Profiles) -> Check | None:
+    """It fails where the samples make a loop, and the model puts one curve through both ways."""
+    if model.loop is not None or (loop := Loop.of(data)) is None:
+        return None
+    message = (
+        f"The curves are loops: {loop.course(data.x_names[0])}. A formula puts one curve through both ways, "
+        "so a loop that widens or narrows may pass. A free curve keeps the branches apart."
+    )
+    some = data[: 1 + _POINTS_SHOWN // int(data.sizes.max())]
+    evidence = Evidence(some.x[:, 0], (some.y - model.mean(some.x))[:, 0], data.x_names[0], "residual")
+    remedy = Remedy("curve", "free", "Keep the branches apart")
+    doubt = "the curves are loops, which one formula cannot follow"
+    return Check("loop-averaged", "Branches", True, message, evidence, (remedy,), doubt, spares_ranks=False)
 
 
 def sequence_check(scores: Floats, model: Model) -> Check | None:

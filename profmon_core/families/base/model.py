@@ -11,7 +11,7 @@ from pydantic import PositiveInt
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.log_x import without_zero
-from profmon_core.curves.loops import Loop
+from profmon_core.curves.loops import Loop, looping
 from profmon_core.families.base.baseline_record import BaselineRecord, record_entry, serial_of
 from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.parameters import Extent, Movement, Parameter
@@ -24,6 +24,8 @@ from profmon_core.settings import suggesting_keywords
 from profmon_core.spans import Shortfall, missing_part
 
 AnyForm = TypeVar("AnyForm", bound=StandardForm)
+
+_FEW_LOOPS = 0.1
 
 
 class BaselineSize(NamedTuple):
@@ -111,6 +113,18 @@ class Model(ABC):
     def loop(self) -> Loop | None:
         """The course of x, where it keeps the branches of a loop apart."""
         return None
+
+    @property
+    def runs_one_way(self) -> bool:
+        """Whether it shows by itself that its baseline's samples were no loops."""
+        return bool(self.baseline and self.x is not None and len(np.unique(self.x)) == len(self.x))
+
+    def stray_loops(self, samples: Profiles, usual: Profiles) -> Flags:
+        """The samples whose x runs back, where that of the `usual` ones does not."""
+        found = looping(samples) if self.loop is None else np.zeros(len(samples), dtype=bool)
+        if not found.any():
+            return found
+        return found & (looping(usual).mean() < _FEW_LOOPS if len(usual) else self.runs_one_way)
 
     def without_serial(self) -> Self:
         """For samples that are independent, and for estimates that must show a whole shift."""

@@ -30,6 +30,7 @@ def departures(model: "FreeModel", data: Profiles) -> list[Movement]:
     if placed.unseen.all():
         return missed
     found = _stretches(model, curves, plainly=bool(missed))
+    widened = [] if missed else list(_width(model, curves, found[0].response))
 
     def moved_at(level: float | None) -> list[Movement]:
         timing = list(_timing(model, placed.timing, -float(ndtri(level / 2)) if level else NOTABLE))
@@ -43,7 +44,8 @@ def departures(model: "FreeModel", data: Profiles) -> list[Movement]:
         # A dent pulls a little at the alignment.
         timing = [(strength, one) for strength, one in timing if strength > found[0].strength / 2]
         shape = [(one.strength, _movement(model, one, curves)) for one in notable[:_MOST_FINDINGS]]
-        return missed + [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
+        moved = missed + [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
+        return moved[:1] + widened + moved[1:]
 
     return sure_and_fair(model, moved_at)
 
@@ -89,6 +91,14 @@ def _timing(model: "FreeModel", timing: Floats, least: float) -> Iterator[tuple[
             yield strength, Movement(parameter, before, before + change)
 
 
+def _width(model: "FreeModel", curves: Floats, response: int) -> Iterator[Movement]:
+    error = math.sqrt(1 / len(curves) + 1 / model.reference.tails.samples)
+    if (usual := model.loop_width) and (widths := usual.change(mean_where_seen(curves), response, error)):
+        sigma = float(usual.sigmas[response])
+        parameter = Parameter("width", "width of the loop", widths[0], sigma, role="width", index=(response,))
+        yield Movement(parameter, *widths)
+
+
 @dataclass(frozen=True, kw_only=True)
 class MissedEnd(Parameter):
     miss: EndMiss
@@ -100,6 +110,6 @@ def _missed_end(model: "FreeModel", data: Profiles, placed: Placed) -> Iterator[
     if 2 * len(missing) >= len(data):
         middle = missing[np.argsort(placed.misses[missing])[len(missing) // 2]]
         miss, timing = model.placement.worst_miss(data[int(middle)].x[:, 0]), model.parameter("timing")
-        label = f"{miss.event} of the curves"
+        label = f"{miss.event if miss.event in ('start', 'turn') else 'end'} of the curves"
         parameter = MissedEnd("length", label, miss.usual, timing.unit, timing.scale, "timing", miss=miss)
         yield Movement(parameter, miss.usual, miss.at)

@@ -21,7 +21,7 @@ _WILD = 3.0  # times the miss that all but a fifth of the baseline stay within
 class EndMiss(NamedTuple):
     """In the user's x."""
 
-    event: Literal["start", "turn", "end"]
+    event: Literal["start", "turn", "end", "return", "repeat", "reverse"]  # all but two are of a loop
     share: float  # below 0 where it came early
     at: float
     usual: float
@@ -69,6 +69,14 @@ def misses_around(x: Floats, loop: Loop) -> Iterator[EndMiss]:
     """The same for a loop."""
     reached, turns, span = loop.reached(x), loop.turns, float(np.ptp(loop.turns))
     signs, last = np.sign(np.diff(turns)), len(turns) - 1
+    if list(reached) == [0, 1] and abs(reached[1] - turns[1]) < loop.least_return:
+        yield EndMiss("return", -loop.distances[-1] / span, reached[1], turns[-1])
+        return
+    if further := [at for k, at in reached.items() if k >= last][1:]:
+        travel = np.abs(np.diff([reached[last], *further])).sum()
+        yield EndMiss("repeat" if 0 in reached else "reverse", travel / span, further[-1], turns[-1])
+        if 0 not in reached:
+            return
     for k, at in reached.items():
         if k == min(reached):
             gone = loop.distances[k] + signs[k] * (at - turns[k])

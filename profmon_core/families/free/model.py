@@ -10,6 +10,7 @@ from numpy.random import Generator
 from pydantic import FiniteFloat, TypeAdapter
 
 from profmon_core.arrays import Flags, Floats, Ints
+from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize, Model
 from profmon_core.families.base.oddities import Oddities
@@ -22,6 +23,7 @@ from profmon_core.families.base.views import BandView
 from profmon_core.families.free.faults import fault, fault_parameters
 from profmon_core.families.free.levels import Extremes, Levels
 from profmon_core.families.free.location import locate, unexplained
+from profmon_core.families.free.loop_width import LoopWidth
 from profmon_core.families.free.measures import STATISTICS
 from profmon_core.families.free.oddities import free_oddities
 from profmon_core.families.free.placement import Placed, Placement, uncovered_notice
@@ -64,6 +66,15 @@ class FreeModel(Model):
         return self.placement.user_x[:, None]
 
     @property
+    def loop(self) -> Loop | None:
+        return self.placement.loop
+
+    @property
+    def runs_one_way(self) -> bool:
+        """A model file of format 1 may hold the average of a loop."""
+        return self.loop is None and self.placement.ends is not None
+
+    @property
     def path(self) -> Floats:
         """The points as a rising scale: their x, or the distance along a loop."""
         return self.placement.grid.x
@@ -78,17 +89,17 @@ class FreeModel(Model):
 
     def mean(self, x: Floats) -> Floats:
         """On a loop, x must be one sample's, in the recorded order."""
-        at = x[:, 0] if self.placement.loop is None else self.placement.loop.nearest(x[:, 0])
+        at = x[:, 0] if self.loop is None else self.loop.nearest(x[:, 0])
         return np.column_stack([np.interp(at, self.path, row) for row in self.mean_curve])
 
     def equations(self) -> list[str]:
         return [f"{listing(self.y_names, 4)} against {self.x_names[0]}, as a free curve"]
 
     def facts(self) -> list[str]:
-        x, loop = self.path, self.placement.loop
+        x, loop = self.path, self.loop
         course = f"from {self.x_names[0]} = {x[0]:.6g} to {x[-1]:.6g}"
         if loop is not None:
-            course = f"branch by branch, as {loop.course(self.x_names[0])}"
+            course = f"as {loop.course(self.x_names[0])}"
         facts = [f"Curves are compared at {len(x):,} points, {course}."]
         return [*facts, self._remark] if self._remark else facts
 
@@ -97,6 +108,7 @@ class FreeModel(Model):
         done = ["stretched to one length"] * self.placement.grid.stretched + ["aligned in timing"] * bool(
             self.placement.template
         )
+        done += ["compared branch by branch"] if self.loop else []
         return f"The curves are {listing(done)}." if done else ""
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
@@ -125,6 +137,13 @@ class FreeModel(Model):
     @cached_property
     def _variation(self) -> Variation:
         return Variation(self.reference)
+
+    @cached_property
+    def loop_width(self) -> LoopWidth | None:
+        if self.loop is None:
+            return None
+        good = self._variation.curves(np.random.default_rng(0), _LEAST_POOL)
+        return LoopWidth.of(self.loop, self.path, self.mean_curve, good)
 
     def _drawn(self, rng: Generator, count: int) -> Floats:
         curves = self._variation.curves(rng, count)
@@ -242,7 +261,7 @@ class FreeModel(Model):
             departures=departures,
             modes=lambda: self._variation.main_modes(self.sigma),
             remark=self._remark,
-            loop=self.placement.loop,
+            loop=self.loop,
         )
 
     @classmethod

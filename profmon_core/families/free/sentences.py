@@ -14,10 +14,13 @@ from profmon_core.problems import name_and_unit, rounded, sentence_case, told_ap
 
 _WHOLE = 0.9  # of the range of x
 _MOST_SENTENCES = 2
-_EVENTS = {  # now, in the past, and what good curves do
+_EVENTS = {  # now, in the past, and what good curves do or how this differs
     "start": ("start", "started", "start at"),
     "turn": ("turn back", "turned back", "turn at"),
     "end": ("end", "ended", "end at"),
+    "return": ("end", "ended", "without the way back: {} never came back"),
+    "repeat": ("go on", "went on", "after the end of the usual loop, with further turns of {}"),
+    "reverse": ("set out", "set out", "the other way along {}"),
 }
 
 
@@ -39,6 +42,9 @@ def free_sentences(
     for movement in told_of(movements):
         if isinstance(movement.parameter, MissedEnd):
             sentences.append(_missed_end(movement.parameter.miss, extent, x_name))
+            continue
+        if movement.parameter.role == "width":
+            sentences.append(_width(movement, extent, y_names))
             continue
         if movement.where is None:
             sentences.append(_timing(movement, extent, x_name))
@@ -80,6 +86,8 @@ def _missed_end(miss: EndMiss, extent: Extent, x_name: str) -> str:
         subject = f"{sentence_case(extent.alone)} {past}"
     else:
         subject = f"The curves {past}" if extent.is_over else f"The curves now {now}"
+    if miss.event in ("return", "repeat", "reverse"):
+        return f"{subject} {good.format(name)}."
     usual, own = (
         f"{float(f'{value:.3g}' if abs(value) < 100 else f'{value:.0f}') + 0.0:,.15g}".replace("-", "−")
         for value in (miss.usual, miss.at)
@@ -92,6 +100,17 @@ def _missed_end(miss: EndMiss, extent: Extent, x_name: str) -> str:
     if miss.event == "end" and miss.branch and miss.share < 0:
         return f"{sentence}, before the loop was complete."
     return f"{sentence}, where good ones {good} {usual}{unit}."
+
+
+def _width(movement: Movement, extent: Extent, y_names: tuple[str, ...]) -> str:
+    name, unit = name_and_unit(y_names[movement.parameter.index[0]])
+    usual, own = told_apart(movement.before, movement.after)
+    subject = f"The loop of {name}" if len(y_names) > 1 else "The loop"
+    return (
+        f"{subject} {'was' if extent.is_over else 'is'} "
+        f"{'wider' if movement.after > movement.before else 'narrower'} than usual: "
+        f"about {own}{unit} between its branches, against {usual}{unit}."
+    )
 
 
 def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str:
@@ -110,7 +129,7 @@ def _place(where: Stretch, x: Floats, x_name: str) -> str:
     step = float(np.median(np.diff(x)))
     if len(where.legs) > 2:
         return f"from the {where.legs[0].branch} to the {where.legs[-1].branch}"
-    on_legs = (f"on the {leg.branch} {_between(*sorted(leg[1:]), step, x_name)}" for leg in where.legs)
+    on_legs = (f"on the {leg.branch} {_between(leg.low, leg.high, step, x_name)}" for leg in where.legs)
     return " and ".join(on_legs) or _between(where.start, where.end, step, x_name)
 
 
