@@ -10,6 +10,7 @@ from dash import set_props
 from layouts.components import Id
 from profmon_core.charts.monitoring import Result
 from profmon_core.report import statistics_csv, statistics_workbook
+from profmon_core.rules import Judgements
 from server.jobs import explained
 
 
@@ -57,7 +58,7 @@ def send_file(stem: str, suffix: str, content: bytes | str) -> None:
     set_props("download", {"data": file})
 
 
-def send_statistics(stem: str, kind: str, results: Sequence[Result]) -> None:
+def send_statistics(stem: str, kind: str, results: Sequence[Result], judgements: Judgements) -> None:
     """`kind` is "csv" or "excel"."""
     suffix, write = (".csv", statistics_csv) if kind == "csv" else (".xlsx", statistics_workbook)
-    send_file(stem, f"-statistics{suffix}", write(results))
+    send_file(stem, f"-statistics{suffix}", write(results, judgements))

@@ -14,7 +14,7 @@ _AGREEING = 0.6  # of the samples, for a range or a size to be the usual one
 _NEARLY_ALL = 0.9  # the same for a range, where samples differ in size by nature
 _FEWEST_SAMPLES = 3
 
-READINGS_MISSING = "Readings missing"
+READINGS_MISSING, CUT_SHORT = "Readings missing", "Cut short"
 
 
 class Shortfall(NamedTuple):
@@ -113,5 +113,5 @@ def other_range(sample: Profiles, first: float, last: float) -> Shortfall:
     """One sample's range beside the usual one."""
     (name, unit), low, high = name_and_unit(sample.x_names[0]), sample.x.min(), sample.x.max()
     own = f"from {low:.6g} to {high:.6g}" if low < high else f"at {low:.6g}"
-    cause = "Cut short" if high - low < last - first else "Beyond the usual range"
+    cause = CUT_SHORT if high - low < last - first else "Beyond the usual range"
     return Shortfall(cause, f"It covers {name} {own}{unit}, not {first:.6g} to {last:.6g}{unit}.")

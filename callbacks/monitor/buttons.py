@@ -98,7 +98,7 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
         case "data":
             send_file(stem, ".csv", profiles_csv(source.data))
         case "csv" | "excel":
-            send_statistics(stem, what, analysis.results)
+            send_statistics(stem, what, analysis.results, analysis.judgements)
         case "model":
             send_file(stem, "-model.json", model_text(analysis.model))
         case "report":

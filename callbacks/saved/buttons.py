@@ -88,7 +88,7 @@ def _download(tab: Tab, state: SavedState, what: str) -> None:
         case "data":
             send_file(name, "-samples.csv", profiles_csv(history.data))
         case "csv" | "excel":
-            send_statistics(name, what, history.results)
+            send_statistics(name, what, history.results, history.judgements)
         case "export":
             send_file(name, "-monitor.json", saved_monitors().export(monitor_id()))
         case "report":

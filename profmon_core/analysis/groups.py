@@ -8,6 +8,7 @@ from profmon_core.analysis.baseline_spans import span_that_fits
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.settings import BaselineSettings
 from profmon_core.analysis.status import status_of
+from profmon_core.analysis.tally import Tally
 from profmon_core.analysis.verdict import Verdict
 from profmon_core.analysis.word_limits import VERDICT_WORDS, fullest_within, words_in
 from profmon_core.problems import InputError, Notice, counted, named
@@ -23,7 +24,12 @@ _STANDINGS = {
     "unclear": ("Perhaps still out of control", "Perhaps still out of control in"),
     "unsure": ("No safe verdict", "No safe verdict for"),
     "broken": ("The latest sample breaks a rule", "The latest sample breaks a rule in"),
+    "not ok": ("Some samples are not ok", "Some samples are not ok in"),
     "back": ("Back in control after a signal", "Back in control now, after a signal, in"),
+    "chance": (
+        "In control, with unusual samples as chance gives",
+        "In control, with unusual samples as chance gives, in",
+    ),
     "calm": ("In control", "In control in"),
 }
 
@@ -73,7 +79,8 @@ def worst_first(outcomes: Mapping[str, Analysis | InputError]) -> dict[str, Anal
             return _WORST_FIRST.index("unsure") + 0.5, True, 0
         status = status_of(outcome)
         signals = len(outcome.earliest.signals) if status.state == "signal" else 0
-        return _WORST_FIRST.index(status.state), not signals or status.now == "back", -signals
+        count = signals or len(outcome.judgements.positions())
+        return _WORST_FIRST.index(status.state), not signals or status.now == "back", -count
 
     return dict(sorted(outcomes.items(), key=lambda entry: badness(entry[1])))
 
@@ -95,7 +102,9 @@ def groups_verdict(by: str, outcomes: Mapping[str, Analysis | InputError]) -> Ve
 
     findings = fullest_within(VERDICT_WORDS - words_in(headline), map(lists, range(_MOST_NAMED, -1, -1)))
     states = {status_of(one).state if isinstance(one, Analysis) else "unsure" for one in outcomes.values()}
-    return Verdict(min(states, key=_WORST_FIRST.index), headline, findings)
+    state = min(states, key=_WORST_FIRST.index)
+    is_amber = state == "calm" and worst in ("broken", "not ok")
+    return Verdict(state, headline, findings, tone="warning" if is_amber else None)
 
 
 def _standing(outcome: Analysis | InputError) -> str:
@@ -103,4 +112,8 @@ def _standing(outcome: Analysis | InputError) -> str:
         return "unsure"
     if status.now in ("out", "unclear"):
         return status.now
-    return "unsure" if status.unjudged else "broken" if status.broken else status.now or "calm"
+    if status.unjudged or status.broken:
+        return "unsure" if status.unjudged else "broken"
+    if status.now or not len((tally := Tally(outcome)).wrong):
+        return status.now or "calm"
+    return "chance" if tally.is_chance else "not ok"

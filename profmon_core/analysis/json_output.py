@@ -81,6 +81,7 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
         "signals": result.signals,
         "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
         "hindsight": diagnosis_json(analysis.hindsight, result.chart),
+        "judgements": analysis.judgements.as_json(),
         "model": model_to_dict(analysis.model),
         "parameters": analysis.model.named_values(),
         "warnings": warnings_json(analysis.notices),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -25,8 +25,10 @@ from profmon_core.rules import (
     judgements_of,
     rules_for,
 )
-from profmon_core.rules.judgement import RecordedJudgements
-from profmon_core.specification import Conformance
+from profmon_core.rules.judgement import FreshJudgements, RecordedJudgements
+from profmon_core.rules.specification import SpecificationAssessment
+from profmon_core.rules.tolerances import tolerances_among
+from profmon_core.specification import Conformance, judge
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,20 +108,27 @@ class Analysis:
 
     @cached_property
     def conformance(self) -> Conformance | None:
-        """The monitored samples against the specification, if that is one of the rules."""
+        """The monitored samples against the specification and the tolerances, if they are among the rules."""
+        judged = self.judgements if self.rules and self.recorded is None else None
+        for _, found in judged.assessments if isinstance(judged, FreshJudgements) else ():
+            if isinstance(found, SpecificationAssessment):
+                features = (one.measure(found.conformance.data) for one in tolerances_among(self.rules))
+                return replace(found.conformance, features=tuple(features))
         return self.conformance_of(self.monitored)
 
     def conformance_of(self, samples: Profiles) -> Conformance | None:
         rule = next((one for one in self.rules if isinstance(one, SpecificationRule)), None)
-        return None if rule is None else rule.conformance(samples)
+        tolerances = tolerances_among(self.rules)
+        return judge(rule and rule.specification, samples, tolerances) if rule or tolerances else None
 
     @cached_property
     def unjudged(self) -> Unjudged | None:
         """The latest sample, unless the charts judged all of it."""
-        if not len(latest := self._latest):
-            return None
+        return self.unjudged_in(latest) if len(latest := self._latest) else None
+
+    def unjudged_in(self, sample: Profiles) -> Unjudged | None:
         usual = (self.baseline_span or range(len(self.data)))[:USUAL_SAMPLES]
-        return unjudged_of(self.model, latest, self.data.take(usual))
+        return unjudged_of(self.model, sample, self.data.take(usual))
 
     def offset(self, result: Result) -> int:
         return len(self.data) - len(result.data)
@@ -164,7 +173,7 @@ class Analysis:
     def keeping(self, samples: Iterable[str] | None = None) -> Self:
         """With these baseline samples knowingly kept; by default, all that are flagged."""
         flagged = self.baseline.flagged if self.baseline else {}
-        return replace(self, kept=frozenset(flagged if samples is None else samples))
+        return self._judged_alike(kept=frozenset(flagged if samples is None else samples))
 
     def held_to(self, rules: Sequence[Rule]) -> Self:
         """With these given rules in place of its own. It refuses one that cannot judge these columns."""
@@ -173,4 +182,12 @@ class Analysis:
         return held
 
     def looking_at(self, sample: str | None, chart_index: int | None = None) -> Self:
-        return replace(self, at=sample, chart_index=chart_index)
+        return self._judged_alike(at=sample, chart_index=chart_index)
+
+    def _judged_alike(self, **changes: Any) -> Self:
+        """A copy that need not judge the samples again."""
+        copy = replace(self, **changes)
+        vars(copy).update(
+            {name: vars(self)[name] for name in {"judgements", "conformance"} & vars(self).keys()}
+        )
+        return copy

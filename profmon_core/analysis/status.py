@@ -10,7 +10,7 @@ from profmon_core.analysis.present import Present, present_of
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.troubles import Obstacle, Trouble, trouble_flags
 from profmon_core.analysis.unjudged import Unjudged
-from profmon_core.rules import Finding
+from profmon_core.rules import Finding, Judgement
 
 Tone = Literal["signal", "warning", "acknowledged", "waiting", "calm"]  # the worst first
 VerdictState = Literal["signal", "calm", "waiting", "unsure"]
@@ -29,6 +29,7 @@ class Status:
     odd_baseline: bool = False  # it has flagged samples that nobody has excluded or kept
     unjudged: Unjudged | None = None  # the latest sample, unless the charts judged all of it
     broken: tuple[Finding, ...] = ()  # the rules that the latest sample breaks
+    latest: Judgement | None = None  # of the latest sample, on its own
     troubles: tuple[Trouble, ...] = ()
     damaged: bool = False  # the monitor cannot be read
     # It takes a diagnosis, so a monitor's summary goes without it, and no colour rests on it.
@@ -45,6 +46,10 @@ class Status:
     @property
     def silent(self) -> bool:
         return any(trouble.obstacle is Obstacle.SILENCE for trouble in self.troubles)
+
+    @property
+    def unusual(self) -> bool:
+        return self.latest is not None and self.latest.result == "unusual"
 
     @property
     def doubted(self) -> bool:
@@ -111,6 +116,7 @@ class Status:
             *([self.unjudged.cause] if self.unjudged else []),
             *(words for obstacle, words in obstacles.items() if obstacle.refuses),
             *dict.fromkeys(finding.flag for finding in self.broken),
+            *(["Unusual sample"] if self.unusual else []),
             *(words for one, words in obstacles.items() if not one.refuses and one is not Obstacle.SILENCE),
         ]
         return (*flags, "Still signalling") if self.acknowledged and self.beyond else tuple(flags)
@@ -140,5 +146,6 @@ def status_of(analysis: Analysis) -> Status:
         odd_baseline=bool(OddBaseline.of(analysis).undecided),
         unjudged=analysis.unjudged,
         broken=analysis.latest_findings,
+        latest=analysis.latest_judgement,
         now=present_of(analysis),
     )

@@ -11,6 +11,7 @@ from profmon_core.analysis.narrative import Outlook, findings_of, in_full, outlo
 from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.status import Status, Tone, VerdictState, status_of
+from profmon_core.analysis.tally import Tally, chance_remark, told_singly
 from profmon_core.analysis.word_limits import (
     HEADLINE_WORDS,
     VERDICT_WORDS,
@@ -19,11 +20,14 @@ from profmon_core.analysis.word_limits import (
     words_in,
 )
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.problems import Remedy, counted
+from profmon_core.problems import Remedy, counted, sample_word
+from profmon_core.rules.judgement import RESULT_WORDS, Judgement
+from profmon_core.spans import CUT_SHORT
 
 ROOM = VERDICT_WORDS - 8  # a page adds a link to the warnings, and a command adds flags
 
 _LEAST_FINDINGS = 10
+_MOST_REASONS = 3  # of one sample
 _LOOKS: dict[Tone, VerdictState] = {"signal": "signal", "warning": "unsure", "calm": "calm"}
 
 
@@ -55,7 +59,7 @@ class _Concern(NamedTuple):
     """Something beside the charts that the reader must know."""
 
     wordings: tuple[str, ...]  # of one sentence: the fullest first, and the last without the user's names
-    reason: str = ""
+    reasons: tuple[str, ...] = ()
     caveat: str = ""  # what must then be put before anything that the charts say
     step: str = ""
     remedies: tuple[Remedy | None, Remedy | None] = (None, None)
@@ -76,7 +80,14 @@ def verdict_of(
     With `of_alarm` it tells of the analysis's `alarm`, and not of the latest change.
     """
     status, account = status or status_of(analysis), account_of(analysis, of_alarm=of_alarm)
-    concerns = _concerns(analysis, status)
+    tally = Tally(analysis) if with_details else None
+    concerns, asides = _concerns(analysis, status), list[tuple[str, ...]]()
+    tone = status.tone
+    if tally is not None and len(tally.wrong):
+        leading, asides = _of_the_tally(tally, status, is_alone=not concerns)
+        concerns += leading
+        # A saved monitor's colour follows its latest sample, or one bad part would keep it amber for ever.
+        tone = "warning" if leading and analysis.recorded is None else tone
     caveat = next((one.caveat for one in concerns if one.caveat), "")
     outlook = outlook or _outlook(analysis, status, account)
     is_out = status.alarming and not status.doubted and account is not None and account.present == "out"
@@ -86,10 +97,13 @@ def verdict_of(
     left_out = [one for one in (lead.wordings[0], lead.step) if one not in (headline, step)]
 
     said: list[str] = []
-    wanted = [(lead.reason,), *(part for one in concerns if one is not lead for part in _parts(one))]
+    wanted = [
+        *((one,) for one in lead.reasons),
+        *(part for one in concerns if one is not lead for part in _parts(one)),
+    ]
     if lead in concerns and (caveat or account is not None) and status.charted:
         wanted.append(tuple(_after(caveat, one) for one in outlook.wordings))
-    for wordings in wanted:
+    for wordings in [*wanted, *asides]:
         free = room - _LEAST_FINDINGS - words_in(headline, step, *said)
         said += filter(None, fitting := fullest_within(free, [[one] for one in wordings]))
         left_out += [] if fitting == wordings[:1] else wordings[:1]
@@ -100,14 +114,52 @@ def verdict_of(
     free = room - words_in(headline, step, *said)
     findings, rest = _findings(analysis, status, account, free, is_named=bool(is_named))
     if with_details:
+        left_out += filter(None, [tally.summary()]) if tally and status.signalled else []
         left_out += [*evidence_of(analysis, account, findings), *rest]
-    return Verdict(
-        status.state, headline, (*said, *findings), tuple(left_out), step, *lead.remedies, status.tone
-    )
+    return Verdict(status.state, headline, (*said, *findings), tuple(left_out), step, *lead.remedies, tone)
+
+
+def _of_the_tally(
+    tally: Tally, status: Status, *, is_alone: bool
+) -> tuple[list[_Concern], list[tuple[str, ...]]]:
+    """What leads the verdict if it `is_alone` beside quiet charts, and what else is to be said."""
+    data, (sample, judgement) = tally.analysis.data, tally.example()
+    told = told_singly(data, sample, judgement)
+    is_told = sample == data.ids[-1] and bool(status.broken or status.unjudged or not status.signalled)
+    named = [] if is_told or not judgement.resembles else [_fullest_first(told, judgement)]
+    if status.signalled:
+        is_news = status.unusual and not (
+            status.beyond or status.unjudged or (named and sample == data.ids[-1])
+        )
+        return [], [*named, *([("The latest sample is unusual on its own.",)] if is_news else [])]
+    chance = [(chance_remark(data.sample_name),)] if tally.is_chance else []
+    if is_told and len(tally.wrong) == 1:
+        return [], chance
+    counts = tuple(f"{one}." for one in tally.counts)
+    if not is_alone or not status.charted:
+        return [], [counts, *named, *chance]
+    if len(tally.wrong) == 1 and chance:
+        return [], [(f"{told} {judgement.explanation}", told, counts[-1]), *chance]
+    if chance:
+        return [], [counts, *chance]
+    but = [f"In control, but {one}" for one in counts]
+    if len(tally.wrong) == 1:
+        alone = f"In control, but {data.named(sample)} is {RESULT_WORDS[judgement.result]}."
+        return [_Concern((alone, but[-1]))], _reasons(judgement)
+    return [_Concern(tuple(but))], [_fullest_first(told, judgement)]
+
+
+def _fullest_first(told: str, judgement: Judgement) -> tuple[str, ...]:
+    drafts = [[*judgement.reasons[:_MOST_REASONS]], [*judgement.reasons[:1]], []]
+    return tuple(dict.fromkeys(" ".join(filter(None, [told, judgement.resemblance, *one])) for one in drafts))
+
+
+def _reasons(judgement: Judgement) -> list[tuple[str, ...]]:
+    return [(one,) for one in (judgement.resemblance, *judgement.reasons[:_MOST_REASONS]) if one]
 
 
 def _parts(concern: _Concern) -> list[tuple[str, ...]]:
-    return [concern.wordings, (concern.reason,), (concern.step,)]
+    return [concern.wordings, *((one,) for one in concern.reasons), (concern.step,)]
 
 
 def _after(caveat: str, sentence: str) -> str:
@@ -136,25 +188,33 @@ def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Out
 
 def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
     """The most pressing first."""
-    found, named = [], analysis.data.named
+    found, named, latest = [], analysis.data.named, status.latest or Judgement()
     if status.refusing:
         refused = "New samples are being refused, so they are not judged."
         found.append(_Concern((refused,), caveat="Up to the last stored sample"))
     if status.doubted and (doubt := doubt_of(analysis)):
         wordings = (f"No safe verdict: {doubt.cause}.", "No safe verdict: the baseline is in doubt.")
         found.append(
-            _Concern(wordings, "", "Taken at face value", doubt.step, (doubt.remedy, doubt.other_remedy))
+            _Concern(wordings, (), "Taken at face value", doubt.step, (doubt.remedy, doubt.other_remedy))
         )
     if status.silent:
         found.append(_Concern(("The next sample is long overdue.",), caveat="Up to the last sample"))
     if (unjudged := status.unjudged) is not None:
         fate = "could be judged only in part" if unjudged.in_part else "could not be judged"
+        reasons: tuple[str, ...] = (unjudged.reason,)
+        if latest.result in ("unusual", "bad"):
+            charts = "took only part of it" if unjudged.in_part else "could not take it"
+            fate = f"is {latest.result}, and the chart {charts}"
+            ruled = {finding.reason for finding in status.broken}
+            own = tuple(one for (one,) in _reasons(latest) if one not in ruled)
+            # The judgement tells of a curve that is cut short itself.
+            reasons = own if own and unjudged.cause == CUT_SHORT else tuple(dict.fromkeys([*own, *reasons]))
         opening = "The" if status.signalled or found else "No safe verdict: the"
         wordings = (
             f"{opening} latest sample, {named(unjudged.sample)}, {fate}.",
             f"{opening} latest sample {fate}.",
         )
-        found.append(_Concern(wordings, unjudged.reason, "As far as could be judged"))
+        found.append(_Concern(wordings, reasons, "As far as could be judged"))
     is_quiet = status.charted and not status.signalled
     if status.odd_baseline and is_quiet and not status.doubted:
         odd = OddBaseline.of(analysis)
@@ -162,12 +222,25 @@ def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
         wordings = (f"No signal, but {faults[0]}.", f"No signal, but {faults[1]}.")
         step, remedies = odd.advice(analysis)
         found.append(_Concern(wordings, step=step, remedies=remedies))
-    for finding in status.broken:
-        flag, where = finding.flag, f"{named(finding.sample)}, the latest sample"
+    likeness = [latest.resemblance] if latest.resembles and not status.unjudged else []
+    for flag in dict.fromkeys(finding.flag for finding in status.broken):
+        own = [finding for finding in status.broken if finding.flag == flag]
+        where = f"{named(own[0].sample)}, the latest sample"
+        reasons, likeness = (*likeness, *(finding.reason for finding in own[:_MOST_REASONS])), []
         if is_quiet and not found:
             flag = f"In control, but {flag[0].lower() + flag[1:] if flag[1:2].islower() else flag}"
         bare = "The latest sample breaks a rule."
-        found.append(_Concern((f"{flag} at {where}.", f"{flag} at the latest sample.", bare), finding.reason))
+        found.append(_Concern((f"{flag} at {where}.", f"{flag} at the latest sample.", bare), reasons))
+    if status.unusual and not (status.signalled or status.unjudged or status.broken):
+        opening, word = (
+            "In control, but the" if is_quiet and not found else "The",
+            sample_word(analysis.data.sample_name),
+        )
+        wordings = (
+            f"{opening} latest {word}, {named(analysis.data.ids[-1])}, is unusual.",
+            f"{opening} latest {word} is unusual.",
+        )
+        found.append(_Concern(wordings, tuple(one for (one,) in _reasons(latest))))
     return found
 
 

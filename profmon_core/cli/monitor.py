@@ -18,12 +18,18 @@ from profmon_core.monitoring.use_case import MonitorRequest
 from profmon_core.problems import InputError
 
 FailOnSignal = Annotated[bool, Option("--fail-on-signal", help="Exit with 1 on a signal.")]
+FailOnBad = Annotated[bool, Option("--fail-on-bad", help="Exit with 1 if any monitored sample is not ok.")]
 
 
 @with_groups
 @small_work_uncompiled()
 def monitor(
-    file: DataFiles, *, asked: MonitorFlags, fail_on_signal: FailOnSignal = False, as_json: AsJson = False
+    file: DataFiles,
+    *,
+    asked: MonitorFlags,
+    fail_on_signal: FailOnSignal = False,
+    fail_on_bad: FailOnBad = False,
+    as_json: AsJson = False,
 ) -> None:
     result, how_read = monitored(file, asked, as_json)
     written = result.reports_to(asked.report)
@@ -31,7 +37,7 @@ def monitor(
         print_json(result.to_json())
     else:
         say(*account(result, how_read), *written)
-    exit_for(result, fail_on_signal)
+    exit_for(result, fail_on_signal, fail_on_bad)
 
 
 def monitored(
@@ -54,8 +60,8 @@ def account(result: MonitorResult | GroupedResult, how_read: str) -> list[str | 
     return [verdict, how_read, *evidence]
 
 
-def exit_for(result: MonitorResult | GroupedResult, fail_on_signal: bool) -> None:
+def exit_for(result: MonitorResult | GroupedResult, fail_on_signal: bool, fail_on_bad: bool) -> None:
     if isinstance(result, GroupedResult) and result.failed:
         raise typer.Exit(BAD_INPUT)
-    if fail_on_signal and result.signalled:
+    if (fail_on_signal and result.signalled) or (fail_on_bad and not result.all_ok):
         raise typer.Exit(SIGNAL)

@@ -12,7 +12,7 @@ from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.analysis.status import status_of
 from profmon_core.cli.flags import AsJson, with_groups
 from profmon_core.cli.inputs import DataFiles
-from profmon_core.cli.monitor import FailOnSignal, account, exit_for, monitored
+from profmon_core.cli.monitor import FailOnBad, FailOnSignal, account, exit_for, monitored
 from profmon_core.cli.terminal import print_json, say
 from profmon_core.disk import expanded
 from profmon_core.monitoring.options import MonitorFlags
@@ -37,6 +37,7 @@ def save(
     author: Annotated[str | None, Option(metavar="NAME", help="For the log.  [default: your login]")] = None,
     asked: MonitorFlags,
     fail_on_signal: FailOnSignal = False,
+    fail_on_bad: FailOnBad = False,
     as_json: AsJson = False,
 ) -> None:
     name, author = checked_name(name), _login() if author is None else checked_author(author)
@@ -54,7 +55,7 @@ def save(
         own = result if isinstance(result, MonitorResult) else result.charted[value or ""]
         say(f"Saved “{summary.name}” as monitor {summary.id} in {folder}.", *_cautions(own), aside=as_json)
     say(*not_saved(result) if isinstance(result, GroupedResult) else (), aside=as_json)
-    exit_for(result, fail_on_signal)
+    exit_for(result, fail_on_signal, fail_on_bad)
 
 
 def _login() -> str | None:

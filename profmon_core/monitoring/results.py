@@ -12,6 +12,7 @@ from profmon_core.analysis import Analysis, ChartSettings, Verdict, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span
 from profmon_core.analysis.groups import groups_verdict
 from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
+from profmon_core.analysis.tally import Tally
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
 from profmon_core.monitoring.inputs import Origin
@@ -30,6 +31,8 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
 
     from profmon_core.report.notebook import NotebookCard
+
+_MOST_LISTED = 5  # samples that are not ok
 
 
 class _Answer(ABC):
@@ -85,6 +88,10 @@ class MonitorResult(_Answer):
     def signalled(self) -> bool:
         return bool(self.analysis.earliest.signals)
 
+    @property
+    def all_ok(self) -> bool:
+        return not len(self.analysis.judgements.positions())
+
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""
         analysis, conformance = self.analysis, self.analysis.conformance
@@ -96,8 +103,11 @@ class MonitorResult(_Answer):
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row a charted sample: statistics, their limits, components and signals."""
-        return self.analysis.lead.to_frame()
+        """One row a charted sample: statistics, limits, components, signals, labels and its judgement."""
+        from profmon_core.report.spreadsheets import with_judgements
+
+        lead = self.analysis.lead
+        return with_judgements(lead.to_frame(), lead.samples, self.analysis.judgements)
 
     def figure(self) -> "go.Figure":
         """The control chart, as a Plotly figure."""
@@ -124,7 +134,11 @@ class MonitorResult(_Answer):
 
     def lines(self, spelling: Spelling) -> list[str | None]:
         warnings = warning_lines(spelling.notices(self.analysis.notices))
-        return [str(self._spelled(spelling)), *self._evidence(spelling), *warnings]
+        return [str(self._spelled(spelling)), *self._evidence(spelling), *self._not_ok, *warnings]
+
+    @property
+    def _not_ok(self) -> list[str]:
+        return Tally(self.analysis).lines(_MOST_LISTED)
 
     def _spelled(self, spelling: Spelling) -> Verdict:
         """With the options that would take its step."""
@@ -156,6 +170,7 @@ class MonitorResult(_Answer):
             list(filter(None, [*self._evidence(KEYWORDS), self.origin.summary, *notes])),
             [one.message for one in notices if one.warns],
             self.analysis,
+            self._not_ok,
         )
 
     def _repr_html_(self) -> str:
@@ -212,6 +227,10 @@ class GroupedResult(_Answer):
     @property
     def signalled(self) -> bool:
         return any(one.signalled for one in self.charted.values())
+
+    @property
+    def all_ok(self) -> bool:
+        return all(one.all_ok for one in self.charted.values())
 
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""

@@ -37,7 +37,7 @@ class Task(NamedTuple):
     def done(self, engine: Engine) -> Analysis:
         """Diagnosed already, so that showing it is quick and its last bits do not depend on who looks."""
         analysis = analyse(self.data, self.plan, engine).keeping(self.kept).looking_at(self.at)
-        _ = analysis.hindsight, analysis.diagnosis, status_of(analysis)
+        _ = analysis.hindsight, analysis.diagnosis, analysis.judgements, status_of(analysis)
         return analysis
 
 

@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
 from profmon_core.analysis import Analysis, Verdict, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span, screening_summary
+from profmon_core.analysis.tally import Tally
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.figures.baseline import check_figure, held_out_panel
 from profmon_core.figures.canvas import Figure
@@ -21,13 +22,16 @@ from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
 from profmon_core.figures.tolerances import MOST_OTHERS, values_figure, windows_figure
 from profmon_core.labels import label_text
+from profmon_core.problems import sample_word
 from profmon_core.quotes import shortened
 from profmon_core.report.spreadsheets import profiles_csv
+from profmon_core.rules.judgement import RESULT_WORDS, Judgements
 from profmon_core.specification import Conformance, FeatureValues
 from profmon_core.version import __version__
 
 _MOST_OUTSIDE = 2000  # rows
 _MOST_SIGNALS = 25
+_MOST_NOT_OK = 200
 
 
 class Section(NamedTuple):
@@ -50,6 +54,16 @@ def _signal_labels(analysis: Analysis) -> list[Section]:
     ]
     which = "the samples" if len(rows) == len(signals) else f"the first {len(rows)} samples"
     return [Section(f"Labels of {which} that signal", [data.sample_name, *data.labels], rows)]
+
+
+def _not_ok(judgements: Judgements) -> Section | None:
+    """The latest first."""
+    wrong, data = judgements.positions(), judgements.samples
+    shown = [(data.ids[at], judgements.at(at)) for at in wrong[::-1][:_MOST_NOT_OK].tolist()]
+    rows = [[sample, RESULT_WORDS[one.result], one.explanation] for sample, one in shown]
+    which = f"latest {len(rows)} " if len(rows) < len(wrong) else ""
+    title = f"The {which}{sample_word(data.sample_name, several=True)} that are not ok"
+    return Section(title, [data.sample_name, "Judgement", "Why"], rows) if rows else None
 
 
 def _windows(analysis: Analysis, features: Sequence[FeatureValues]) -> list[Figure]:
@@ -113,6 +127,8 @@ def report_html(
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=[*sections, *_signal_labels(analysis)],
+        not_ok=_not_ok(analysis.judgements),
+        tally=Tally(analysis).summary(),
         conformance=conformance,
         specification=conformance and conformance.curves and specification_figure(conformance),
         tolerances=[

@@ -20,6 +20,7 @@ class NotebookCard(NamedTuple):
     evidence: Sequence[str] = ()
     warnings: Sequence[str] = ()
     analysis: Analysis | None = None
+    not_ok: Sequence[str] = ()  # a line for each of the latest such samples
 
 
 @cache

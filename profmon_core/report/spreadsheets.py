@@ -11,34 +11,67 @@ from typing import Any
 
 import numpy as np
 
+from profmon_core.arrays import Ints
 from profmon_core.charts.monitoring import Result
 from profmon_core.deferred import pd
 from profmon_core.labels import EXACT_DIGITS, Label
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, with_labels
 from profmon_core.quotes import unique_names
+from profmon_core.rules import Judgement
 
 _FORMULA_START = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _EXCEL_ROWS, _EXCEL_CELL = 1_048_575, 32_767
 
 
-def statistics_frame(results: Sequence[Result]) -> pd.DataFrame:
+def with_judgements(
+    frame: pd.DataFrame, ids: Sequence[str], judgements: Mapping[str, Judgement]
+) -> pd.DataFrame:
+    """With further columns. `ids` are those of its rows, and a sample that was not monitored has none."""
+    known = {sample: judgements.get(sample) for sample in set(ids)}
+    own = [known[sample] for sample in ids]
+    columns: dict[str, tuple[Label, ...]] = {
+        "judgement": tuple(one and one.result for one in own),
+        "reasons": tuple(one and " ".join(one.reasons) for one in own),
+        "resembles": tuple(one and one.resembles for one in own),
+    }
+    for name in dict.fromkeys(name for one in own if one for name in one.features):
+        columns[unique_names([*columns, name])[-1]] = tuple(one and one.features.get(name) for one in own)
+    return with_labels(frame, columns, np.arange(len(own)))
+
+
+def _rows(result: Result, *, skipped_too: bool) -> tuple[pd.DataFrame, Ints]:
+    """With each one's position. A sample that the chart skipped has no statistics."""
+    frame = result.chart_frame()
+    if not (skipped_too and len(result.skipped)):
+        return frame, result.positions
+    positions = np.union1d(result.positions, result.skipped)
+    index = pd.Index([result.data.ids[at] for at in positions], name=frame.index.name)
+    return frame.reindex(index).assign(
+        signal=np.isin(positions, result.positions[result.signalled])
+    ), positions
+
+
+def statistics_frame(
+    results: Sequence[Result], judgements: Mapping[str, Judgement] | None = None
+) -> pd.DataFrame:
     """One row for each chart and sample. Results may be several charts, or several periods of one."""
-    frames = [result.chart_frame() for result in results]
+    frames, positions = zip(*(_rows(one, skipped_too=judgements is not None) for one in results), strict=True)
     name = frames[0].index.name
     labelled = [
         with_labels(
             frame.rename_axis("sample").reset_index().assign(chart=result.calibrated.title),
             _times(result.data) | dict(result.data.labels),
-            result.positions,
+            own,
         )
-        for frame, result in zip(frames, results, strict=True)
+        for frame, own, result in zip(frames, positions, results, strict=True)
     ]
     table = pd.concat(labelled, ignore_index=True)
     first = ["sample", "chart", "signal"]
     table = table[[*first, *(column for column in table if column not in first)]]
-    return table.set_axis([name, *table.columns[1:]], axis="columns")
+    ids, table = table["sample"].tolist(), table.set_axis([name, *table.columns[1:]], axis="columns")
+    return table if judgements is None else with_judgements(table, ids, judgements)
 
 
 def _times(data: Profiles) -> dict[str, tuple[Label, ...]]:
@@ -60,9 +93,9 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     return pd.DataFrame(safe).to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig")
 
 
-def statistics_csv(results: Sequence[Result]) -> bytes:
+def statistics_csv(results: Sequence[Result], judgements: Mapping[str, Judgement] | None = None) -> bytes:
     labels = {name for result in results for name in result.data.labels}
-    return csv_bytes(_without_decimals(statistics_frame(results), labels))
+    return csv_bytes(_without_decimals(statistics_frame(results, judgements), labels))
 
 
 def _without_decimals(table: pd.DataFrame, labels: Collection[str]) -> pd.DataFrame:
@@ -125,5 +158,7 @@ def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     return content.getvalue()
 
 
-def statistics_workbook(results: Sequence[Result]) -> bytes:
-    return workbook_bytes({"Statistics": statistics_frame(results)})
+def statistics_workbook(
+    results: Sequence[Result], judgements: Mapping[str, Judgement] | None = None
+) -> bytes:
+    return workbook_bytes({"Statistics": statistics_frame(results, judgements)})

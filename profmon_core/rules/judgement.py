@@ -18,6 +18,7 @@ from profmon_core.rules.protocol import Assessment, Finding, Rule, findings_in
 
 JudgementResult = Literal["ok", "unjudged", "unusual", "bad"]  # each outranks those before it
 RESULTS: tuple[JudgementResult, ...] = get_args(JudgementResult)
+RESULT_WORDS = {"ok": "ok", "unjudged": "not judged", "unusual": "unusual", "bad": "bad"}
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Judgement:
 
     result: JudgementResult = "ok"
     reasons: tuple[str, ...] = ()  # sentences, which do not name the sample. Broken rules come first
-    features: Mapping[str, float | None] = field(default_factory=dict)  # None where it has no such value
+    features: Mapping[str, float | None] = field(default_factory=dict, hash=False)  # None where it has none
     resembles: str | None = None  # a taught fault
     cases: int = 0  # how many examples of that fault were taught
     findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)  # the rules that it breaks

@@ -141,7 +141,7 @@ class RunningMonitor:
             one for one in self._rules(period) if isinstance(one, SpecificationRule) and one not in then
         ]
         broken = tuple(dict.fromkeys([*findings_of(limits, latest), *judgement.findings]))
-        return replace(status, unjudged=period.unjudged(latest), broken=broken)
+        return replace(status, unjudged=period.unjudged(latest), broken=broken, latest=judgement)
 
     def summary(self) -> Summary:
         if self._summary is None:
