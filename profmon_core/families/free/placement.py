@@ -229,7 +229,7 @@ def _turning(data: Profiles) -> Ints:
     steps, within = np.diff(data.x[:, 0]), np.diff(data.owners) == 0
     ups, downs = (np.bincount(data.owners[1:], within & (sign * steps > 0), len(data)) for sign in (1, -1))
     travel = np.bincount(data.owners[1:], within * np.abs(steps), len(data))
-    crossings, both_ways = travel / np.ptp(data.x), np.minimum(ups, downs) > 0.1 * data.sizes
+    crossings, both_ways = travel / (np.ptp(data.x) or 1), np.minimum(ups, downs) > 0.1 * data.sizes
     shuffled = crossings > 0.22 * data.sizes  # in a random order, each step is a third of the range
     return np.flatnonzero(both_ways & (crossings > 1.3) & ~shuffled)
 
