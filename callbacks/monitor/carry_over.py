@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from callbacks.monitor.work import OwnBaseline, Work, parts_of
+from callbacks.monitor.work import TAUGHT, OwnBaseline, Work, parts_of
 from callbacks.workspace import OpenFile, Source
 from profmon_core.analysis import ChartSettings
 from profmon_core.analysis.baseline_spans import NOT_MARKED
@@ -249,7 +249,7 @@ def _tell_exclusions(earlier: Work, followed: set[tuple[str | None, str]], accou
         (group, sample)
         for group, own in earlier.baselines.items()
         for sample, reason in own.excluded.items()
-        if reason != NOT_MARKED
+        if reason not in (NOT_MARKED, TAUGHT)
     }
     if kept := made & followed:
         account.add(counted(len(kept), "exclusion"))

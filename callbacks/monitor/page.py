@@ -1,6 +1,8 @@
 """Running the Monitor page's analysis, and drawing whatever it changed."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 
 from dash import ClientsideFunction, Input, Output, callback, clientside_callback, set_props
 from dash.development.base_component import Component
@@ -20,7 +22,7 @@ from callbacks.monitor.form import (
 )
 from callbacks.monitor.state import MonitorState
 from callbacks.parts.card import forget_card, show_card
-from callbacks.parts.host import Host
+from callbacks.parts.host import FaultChange, Host, Learning
 from callbacks.places import Drawing
 from callbacks.workspace import Charted, Source, Workspace
 from layouts import findings
@@ -36,7 +38,7 @@ from profmon_core.families import Model
 from profmon_core.figures.evidence import evidence_panels
 from profmon_core.monitoring.use_case import analyse_groups
 from profmon_core.problems import InputError
-from profmon_core.rules import Rule
+from profmon_core.rules import Rule, TaughtFaults
 from profmon_core.settings import settings_of
 from server.access import is_owner
 from server.jobs import Job
@@ -279,6 +281,20 @@ class MonitorHost(Host):
             show_results(self.state)
         else:  # any analysis that is under way has the earlier rules
             refresh(self.tab)
+
+    def teaching(self, change: FaultChange, by: str) -> Learning:
+        earlier, source = self.rule(TaughtFaults), self.state.result().source
+
+        def finish(taught: TaughtFaults | None) -> None:
+            if self.state.source.data is not source.data:
+                raise InputError(f"Nothing was taught, since the page has left “{source.full_title}”.")
+            self.state.leave_out_examples(taught)
+            self.set_rule(TaughtFaults, taught)
+
+        def work(_: object) -> Callable[[], None]:
+            return partial(finish, change(earlier))
+
+        return work
 
 
 def _side_panel(state: MonitorState) -> list[Component]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from callbacks.forms import SidePanel, field_values, whole_number
 from callbacks.monitor.carry_over import OWN_CHARTS, CarriedOver, carried_over, links_between
-from callbacks.monitor.work import OwnBaseline, Work, bytes_held, ends_of, parts_of
+from callbacks.monitor.work import TAUGHT, OwnBaseline, Work, bytes_held, ends_of, parts_of
 from callbacks.places import Places
 from callbacks.workspace import Charted, Handover, NamedModel, OpenFile, Source, Workspace
 from profmon_core.analysis import Analysis
@@ -17,7 +17,8 @@ from profmon_core.charts.registry import CHARTS
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
-from profmon_core.rules import Rule
+from profmon_core.rules import Rule, TaughtFaults, taught_among
+from profmon_core.rules.taught.marks import examples_among
 from profmon_core.rules.tolerances import ToleranceRule, tolerances_among
 from profmon_core.settings import settings_of
 from profmon_core.specification import Requirements, Specification
@@ -232,6 +233,17 @@ class MonitorState:
         if requirements.specification:
             self.specification = name, requirements.specification
         self.rules, self.touched = rules, True
+
+    def leave_out_examples(self, taught: TaughtFaults | None) -> None:
+        """Of the baseline, wherever it is moved to. A sample whose mark is taken back returns to it."""
+        data, before = self.source.data, self.baseline.excluded
+        now = examples_among(taught, data)
+        known = examples_among(taught_among(self.rules.get(self.source.group, ())), data)
+        after = dict.fromkeys((one for one in now if one not in known), TAUGHT)
+        after |= {one: why for one, why in before.items() if why != TAUGHT or one in now}
+        self.exclude(after)
+        span = self.analysis.baseline_span if self.analysis else range(0)
+        self.current &= (before.keys() ^ after.keys()).isdisjoint(data.ids[span.start : span.stop])
 
     def turn_to(self, group: str) -> None:
         if group != self.source.group:

@@ -18,6 +18,6 @@ has changed. On Saved, samples keep arriving, so a place in which the user types
 callback lists `*HOST` among its states, gets its host from `host_of`, and ends with `show_card`.
 """
 
-from callbacks.parts import samples, tolerances
+from callbacks.parts import faults, samples, tolerances
 
-__all__ = ["samples", "tolerances"]
+__all__ = ["faults", "samples", "tolerances"]

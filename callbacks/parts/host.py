@@ -1,6 +1,7 @@
 """What the card needs from the page that shows it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
@@ -12,12 +13,15 @@ from callbacks.places import Places
 from profmon_core.analysis import Analysis
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Rule
+from profmon_core.rules import Rule, TaughtFaults
 from profmon_core.rules.judgement import Judgements
+from profmon_core.rules.taught.marks import examples_among
 from server.tabs import Tab
 
 Kept = TypeVar("Kept")
 AnyRule = TypeVar("AnyRule", bound=Rule)
+FaultChange = Callable[[TaughtFaults | None], TaughtFaults | None]
+Learning = Callable[[object], Callable[[], None]]  # a job, which gives what is left to do on the page
 
 # The browser says which page and which monitor it shows, so the card outlasts a restart of the server.
 HOST = (TAB, *(State(name, "data", allow_optional=True) for name in ("parts-page", "saved-monitor")))
@@ -82,6 +86,10 @@ class Host(ABC):
     def set_rule(self, kind: type[AnyRule], rule: AnyRule | None, by: str | None = None) -> None:
         """Put this rule in the place of any of its kind. `by` is the name that the user typed."""
 
+    @abstractmethod
+    def teaching(self, change: FaultChange, by: str) -> Learning:
+        """The long work of putting `change(the taught faults)` in their place."""
+
     @property
     def judgements(self) -> Judgements:
         """Of the monitored samples, oldest first."""
@@ -96,6 +104,11 @@ class Host(ABC):
 
     def rule(self, kind: type[AnyRule]) -> AnyRule | None:
         return next((one for one in self.analysis.rules if isinstance(one, kind)), None)
+
+    @property
+    def examples(self) -> dict[str, str]:
+        """The samples that were taught, with their faults."""
+        return examples_among(self.rule(TaughtFaults), self.analysis.data)
 
     @property
     def card(self) -> CardState:

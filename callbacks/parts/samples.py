@@ -7,6 +7,7 @@ import numpy as np
 from dash import ALL, Input, callback, set_props
 
 from callbacks.parts.card import on, section, show_card
+from callbacks.parts.examples import mark_drawing
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.places import Drawing
 from layouts.parts import samples
@@ -52,7 +53,11 @@ def drawings(host: Host) -> dict[str, Drawing]:
             lambda: samples.sample_list(listed, shown) if listed else None,
         ),
         "pager": (paging, lambda: samples.pager(*paging) if len(judged.positions()) > _ROWS else None),
-        **(dict.fromkeys(("told", "drawn"), (None, lambda: None)) if shown is None else _sample(host, shown)),
+        **(
+            dict.fromkeys(("told", "mark", "drawn"), (None, lambda: None))
+            if shown is None
+            else _sample(host, shown)
+        ),
     }
 
 
@@ -78,6 +83,7 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
             (shown, sample.labels, judgement, remark, response),
             lambda: samples.sample_heading(sample, judgement, remark, response),
         ),
+        "mark": mark_drawing(host, shown),
         "drawn": (
             (readings, response, drawn.ids, len(host.good), model.equations()),
             lambda: samples.sample_drawing(sample_figure(model, drawn, sample, response), drawn, host.good),

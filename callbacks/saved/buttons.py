@@ -12,6 +12,8 @@ from layouts.saved.dialogs import ANSWERS
 from layouts.saved.side import READINGS
 from profmon_core.report import profiles_csv
 from profmon_core.report.saved_monitor import monitor_report
+from profmon_core.rules import taught_among
+from profmon_core.rules.taught.marks import examples_among
 from profmon_core.store.intake.batches import typed_batch
 from server.authors import name_or_address, usual_name
 from server.services import saved_monitors, unattended
@@ -39,6 +41,9 @@ def _ask(tab: Tab, state: SavedState, question: str) -> None:
             open_dialog("Restart the chart", *dialogs.restarting(history.summary, by))
         case "baseline" if len(history.data):
             open_dialog("Set a new baseline", *dialogs.rebasing(history, by))
+        case "refit" if baseline := history.analysis.baseline:
+            taught = [*examples_among(taught_among(history.rules), baseline.data)]
+            open_dialog("Set a new baseline", *dialogs.rebasing(history, by, taught))
         case "look":
             open_dialog("Diagnose at a sample", *dialogs.looking(history))
         case "correct" if history.stored_ids:

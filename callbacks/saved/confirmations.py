@@ -16,6 +16,7 @@ from layouts.saved.label_fields import label_answers
 from layouts.saved.side import READINGS
 from profmon_core.analysis.odd_baseline import unlike_the_rest
 from profmon_core.problems import InputError, counted, sentence_case
+from profmon_core.quotes import quoted
 from profmon_core.rules import ToleranceRule
 from profmon_core.store.intake.batches import typed_replacement
 from profmon_core.store.intake.typed_labels import typed_labels
@@ -71,7 +72,12 @@ def _note(tab: Tab, given: Given, monitor: int) -> None:
 
 @_confirms("acknowledge")
 def _acknowledge(tab: Tab, given: Given, monitor: int, seen: int, edition: int) -> None:
-    saved_monitors().acknowledge(monitor, given["note"], seen, edition=edition, by=signed(given["by"]))
+    store, by = saved_monitors(), signed(given["by"])
+    if taught := store.acknowledge(
+        monitor, given["note"], seen, edition=edition, by=by, cause=given["fault"]
+    ):
+        samples = store.history(monitor).data.named(*taught)
+        notify(f"Taught {samples} as {quoted(given['fault'].strip())}. Earlier judgements stay as they were.")
 
 
 @_confirms("restart")

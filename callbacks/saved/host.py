@@ -1,12 +1,16 @@
 """The Saved page, as the card on single samples sees it."""
 
+from collections.abc import Callable
 from functools import cached_property
 
-from callbacks.parts.host import Host
+from callbacks.feedback import notify
+from callbacks.parts.host import FaultChange, Host, Learning
 from callbacks.saved.state import shown_history
 from profmon_core.analysis import Analysis
-from profmon_core.rules import Judgements, Rule
+from profmon_core.profiles import Profiles
+from profmon_core.rules import Judgements, Rule, TaughtFaults
 from profmon_core.store import History
+from profmon_core.store.teaching import good_samples
 from server.authors import signed
 from server.services import saved_monitors
 
@@ -39,6 +43,21 @@ class SavedHost(Host):
     def judgements(self) -> Judgements:
         """Each as it was given, also before a restart."""
         return self.history.judgements
+
+    @cached_property
+    def good(self) -> Profiles:
+        return good_samples(self.history)
+
+    def teaching(self, change: FaultChange, by: str) -> Learning:
+        store, monitor, by = saved_monitors(), self.history.summary.id, signed(by)
+
+        def work(_: object) -> Callable[[], None]:
+            store.change_rule(
+                monitor, TaughtFaults, change, by
+            )  # here, so that leaving the page loses nothing
+            return lambda: notify("The change is in the log. Earlier judgements stay as they were.")
+
+        return work
 
     def set_rule(self, kind: type[Rule], rule: Rule | None, by: str | None = None) -> None:
         saved_monitors().change_rule(self.history.summary.id, kind, lambda _: rule, signed(by or ""))

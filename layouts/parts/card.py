@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from layouts.components import icon
+from layouts.components import icon, job_status
 from layouts.parts import action
 from profmon_core.problems import counted_samples, sample_word
 from profmon_core.rules.judgement import RESULTS, JudgementResult, Judgements
@@ -14,10 +14,16 @@ from profmon_core.rules.judgement import RESULTS, JudgementResult, Judgements
 RESULT_WORDS = {"ok": "ok", "unjudged": "not judged", "unusual": "unusual", "bad": "bad"}
 
 
+def teaching_slot(page: str) -> str:
+    return f"{page}-teaching"
+
+
 def parts_card(page: str) -> Component:
     head = html.Div([html.Div(id="parts-count"), html.Div(id="parts-tabs")], className="card-head")
+    slot = teaching_slot(page)
+    stores = [dcc.Store(id="parts-page", data=page), dcc.Store(id=f"{slot}-opened")]
     return html.Section(
-        [head, html.Div(id="parts-body"), dcc.Store(id="parts-page", data=page)], id="parts", className="card"
+        [head, job_status(slot), html.Div(id="parts-body"), *stores], id="parts", className="card"
     )
 
 

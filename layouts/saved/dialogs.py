@@ -7,25 +7,30 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import alert, button_maker, columns, note, table
+from layouts.components import alert, button_maker, columns, note, row, table
 from layouts.fields import Form
 from layouts.findings import notice_list
+from layouts.parts import action as card_action
+from layouts.parts import coded
 from layouts.saved import action
 from layouts.saved.label_fields import label_fields
 from layouts.saved.side import number
 from layouts.specification import specification_line
 from profmon_core.labels import label_table, label_text
-from profmon_core.problems import counted, listing
+from profmon_core.problems import counted, listing, sample_word
+from profmon_core.quotes import shortened
+from profmon_core.rules import taught_among
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
 from profmon_core.store.intake.batches import Batch, points_text
 from profmon_core.store.replay.arrivals import gap_in_words, silence_rule
 from profmon_core.store.samples import Sample
+from profmon_core.store.teaching import samples_of_signal
 from profmon_core.store.texts import MAX_NAME
 
 ANSWERS = "answers"
 
-_FIRST: dict[str, Any] = {"data-autofocus": True, "debounce": False}
+FIRST: dict[str, Any] = {"data-autofocus": True, "debounce": False}
 _USUAL_BASELINE = 25
 _POINTS_SHOWN = 8
 _FILES_SHOWN = 12
@@ -67,7 +72,7 @@ def signed_foot(confirm: Component, by: str, others: Sequence[Component] = ()) -
 
 
 def _name_field(name: str) -> Component:
-    return Form(ANSWERS, {"name": name[:MAX_NAME]}).text("name", "Name", **_FIRST)
+    return Form(ANSWERS, {"name": name[:MAX_NAME]}).text("name", "Name", **FIRST)
 
 
 def saving(name: str, charted: int, by: str = "") -> list[Any]:
@@ -102,9 +107,27 @@ def deleting(summary: Summary) -> list[Any]:
 def noting(summary: Summary, by: str) -> list[Any]:
     return [
         _subject(summary),
-        _note_field("Note", **_FIRST),
+        _note_field("Note", **FIRST),
         *signed_foot(_confirm("Add the note", "note", summary), by),
     ]
+
+
+def fault_field(known: Sequence[str], label: str, help: str, **props: Any) -> list[Component]:
+    """The field "fault", with a button that fills it for each `known` one."""
+    field = Form(ANSWERS, {}).text("fault", label, help, **{"debounce": False} | props)
+    earlier = [card_action(shortened(name), "name-fault", coded(name), size="compact-xs") for name in known]
+    return [field, *([row(note("Earlier faults:"), *earlier)] if known else [])]
+
+
+def _cause_fields(history: History) -> list[Component]:
+    data, taught, samples = history.data, taught_among(history.rules), samples_of_signal(history)
+    word, known = sample_word(data.sample_name), [one.name for one in taught.known] if taught else []
+    if samples:
+        named = data.named(*samples, most=len(samples))
+        told = f"A name here teaches {named} as that fault. Earlier judgements stay as they were."
+    else:
+        told = f"A name here is only logged: this signal has no untaught {word} that is bad or unusual."
+    return fault_field(known, "Cause, if you know it", told)
 
 
 def acknowledging(history: History, by: str) -> list[Any]:
@@ -113,7 +136,8 @@ def acknowledging(history: History, by: str) -> list[Any]:
     return [
         _subject(history.summary),
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
-        _note_field("What you found, or what you did", **_FIRST),
+        _note_field("What you found, or what you did", **FIRST),
+        *_cause_fields(history),
         *signed_foot(
             _confirm(
                 "Acknowledge",
@@ -134,44 +158,53 @@ def restarting(summary: Summary, by: str) -> list[Any]:
             "Do this once the cause is removed. The chart forgets the samples so far, and starts afresh with "
             "the next one, on the same model and limits. Earlier points stay on the chart."
         ),
-        _note_field("Reason", **_FIRST),
+        _note_field("Reason", **FIRST),
         *signed_foot(_confirm("Restart", "restart", summary), by),
     ]
 
 
-def rebasing(history: History, by: str) -> list[Any]:
+def rebasing(history: History, by: str, without: Sequence[str] = ()) -> list[Any]:
+    """With samples to do `without`, it suggests the present baseline again."""
     ids, name, diagnosis = history.data.ids, history.columns.sample, history.analysis.hindsight
     first, why = ids[-_USUAL_BASELINE:][0], "the latest"
     if diagnosis is not None and not (change := diagnosis.changes[-1]).came_back:
         first, why = diagnosis.data.ids[change.positions[0]], "those since the change"
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
+    if without and (baseline := history.analysis.baseline):
+        span, why = history.analysis.baseline_span, "the present baseline, without the taught faults"
+        left_out = ", ".join([*baseline.excluded, *without])
+        again = {
+            "first": ids[span[0]],
+            "last": ids[span[-1]],
+            "exclude": left_out,
+            "note": "Taught as faults",
+        }
+        form = Form(ANSWERS, again)
     return [
         _subject(history.summary),
         html.P(
             "Do this when the change is permanent. A new model is fitted, and its limits apply from "
             "the next sample. Earlier points keep their own limits."
         ),
-        columns(
-            form.text("first", f"From {name}", **_FIRST), form.text("last", f"To {name}", debounce=False)
-        ),
+        columns(form.text("first", f"From {name}", **FIRST), form.text("last", f"To {name}", debounce=False)),
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
         form.text("exclude", "Leave out", "Ids, with commas between them", debounce=False),
         form.flag(
             "keep", "Keep flagged samples", "Where one is unlike the rest, but you know that it is good"
         ),
-        _note_field("Reason"),
+        _note_field("Reason", value=form.values.get("note", "")),
         *signed_foot(_confirm("Set the baseline", "baseline", history.summary), by),
     ]
 
 
 def looking(history: History) -> list[Any]:
-    field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **_FIRST)
+    field = Form(ANSWERS, {}).text("sample", f"Diagnose at {history.columns.sample}", **FIRST)
     return [_subject(history.summary), field, *foot(_confirm("Diagnose", "look", history.summary))]
 
 
 def choosing_sample(history: History, suggested: str) -> list[Any]:
     field = Form(ANSWERS, {"sample": suggested}).text(
-        "sample", f"Id of the {history.columns.sample}", **_FIRST
+        "sample", f"Id of the {history.columns.sample}", **FIRST
     )
     return [
         _subject(history.summary),
@@ -199,7 +232,7 @@ def correcting(history: History, sample: Sample, void: bool, by: str) -> list[An
     return [
         _subject(history.summary),
         *(alert(warning, kind="info") for warning in warnings),
-        form.lines("points", "Points", help, className="saved-points", **_FIRST),
+        form.lines("points", "Points", help, className="saved-points", **FIRST),
         *label_fields(ANSWERS, sample.labels, history.data.labels),
         *([] if void else [form.flag("void", "Void it instead", "It is left out, as if it had never come")]),
         _note_field("Reason"),
@@ -237,7 +270,7 @@ def expecting(summary: Summary, by: str) -> list[Any]:
             "gap",
             "Longest gap between samples",
             "Such as 30 min, 8 h or 3 days. Allow for nights and weekends",
-            **_FIRST,
+            **FIRST,
         ),
         note(
             "“Never Silent” is for samples that come at no set times. “Learn it” goes by the latest arrivals."
