@@ -57,7 +57,6 @@ def shown(monitor_id: int) -> Json:
         "headline": verdict.headline,
         "status": {"tone": status.tone, "word": status.word, "flags": status.flags},
         "monitor": history.summary.as_json(),
-        "judgements": history.analysis.judgements.as_json(),
         "log": [entry.model_dump(mode="json") for entry in history.log],
         "corrections": _corrections_json(history),
         "spec": history.conformance and history.conformance.as_json(),
@@ -89,8 +88,7 @@ def appended(monitor_id: int) -> Json:
     with one_wait(), unattended().refusals.watching(store.summary(monitor_id)):
         samples = samples_from_json(_json_body(), *store.design(monitor_id))
         receipt = store.append(monitor_id, samples, same_labels=True)
-    judgements = {sample: judgement.as_json() for sample, judgement in receipt.judgements.items()}
-    return receipt._asdict() | {"monitor": receipt.monitor.as_json(), "judgements": judgements}
+    return receipt.as_json()
 
 
 @monitor_routes.post("/monitors/<int:monitor_id>/corrections")

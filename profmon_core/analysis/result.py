@@ -25,7 +25,7 @@ from profmon_core.rules import (
     judgements_of,
     rules_for,
 )
-from profmon_core.rules.judgement import FreshJudgements, RecordedJudgements
+from profmon_core.rules.judgement import FreshJudgements, RecordedJudgements, Ruling
 from profmon_core.rules.specification import SpecificationAssessment
 from profmon_core.rules.tolerances import tolerances_among
 from profmon_core.specification import Conformance, judge
@@ -48,7 +48,7 @@ class Analysis:
     rules: tuple[Rule, ...] = ()
     resumed: int = 0  # the position at which a saved monitor's period starts
     # A saved monitor's judgements at these positions. Its `rules` are only those for the next sample.
-    recorded: Callable[[range], Sequence[Judgement]] | None = None
+    recorded: Callable[[range], Sequence[Ruling]] | None = None
     # Shared with the copies that `looking_at` makes, since a click should not trace the whole series again.
     _hindsights: dict[tuple[int | None, str | None], Diagnosis | None] = field(default_factory=dict)
 

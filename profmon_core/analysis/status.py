@@ -35,6 +35,11 @@ class Status:
     # It takes a diagnosis, so a monitor's summary goes without it, and no colour rests on it.
     now: Present | None = field(default=None, compare=False)
 
+    def examined(self, analysis: Analysis) -> Self:
+        """With the facts that take more than the charts' state and the latest sample."""
+        unsafe, odd = doubt_of(analysis) is not None, bool(OddBaseline.of(analysis).undecided)
+        return replace(self, unsafe=unsafe, odd_baseline=odd, now=present_of(analysis))
+
     def with_troubles(self, troubles: Iterable[Trouble]) -> Self:
         """Failing alerts are the server's trouble, and say nothing of a process."""
         return replace(self, troubles=tuple(t for t in troubles if t.obstacle is not Obstacle.ALERTS_FAILING))
@@ -142,10 +147,7 @@ def status_of(analysis: Analysis) -> Status:
         charted=any(len(result.positions) for result in results),
         signalled=any(result.signalled.any() for result in results),
         beyond=any(result.signalled[-1:].any() for result in results),
-        unsafe=doubt_of(analysis) is not None,
-        odd_baseline=bool(OddBaseline.of(analysis).undecided),
         unjudged=analysis.unjudged,
         broken=analysis.latest_findings,
         latest=analysis.latest_judgement,
-        now=present_of(analysis),
-    )
+    ).examined(analysis)

@@ -7,7 +7,7 @@ from profmon_core.analysis.verdict import ROOM, verdict_of
 from profmon_core.analysis.word_limits import first_within, words_in
 from profmon_core.problems import counted, sentence_case
 from profmon_core.report.saved_monitor import history_verdict, local_time
-from profmon_core.rules import Judgement
+from profmon_core.rules.judgement import RESULT_WORDS, Judgement
 from profmon_core.store import History
 from profmon_core.store.outbox import Alert
 
@@ -15,7 +15,7 @@ _WITHDRAWAL_WORDS = 15
 _MOST_CHARACTERS = 1200  # of the verdict and the judgement together, so that the link fits a chat message
 _MOST_JUDGED = 600  # of those characters
 _MOST_REASONS = 3
-_RESULT_WORDS = {"ok": "ok on its own", "unusual": "unusual", "bad": "bad", "unjudged": "not judged"}
+_RESULT_WORDS = RESULT_WORDS | {"ok": "ok on its own"}
 _SPELL = "Others that follow closely get no message of their own."
 
 

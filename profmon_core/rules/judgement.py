@@ -142,14 +142,33 @@ class FreshJudgements(Judgements):
         return Judgement(result, reasons, features, likeness.name, likeness.cases, broken)
 
 
+class Ruling:
+    """A judgement to keep. Its words cost far more than its result, so they wait until they are asked for."""
+
+    __slots__ = ("_judgement", "findings", "gross", "result")
+
+    def __init__(self, judged: FreshJudgements, position: int) -> None:
+        self.result = RESULTS[judged._ranks[position]]
+        self.findings = tuple(judged._broken.get(position, ()))
+        self.gross = judged.oddities.gross is not None and bool(judged.oddities.gross[position])
+        # An ok one needs no words, and so lets go of the samples at once.
+        self._judgement = judged.at(position) if self.result == "ok" else (judged, position)
+
+    @property
+    def judgement(self) -> Judgement:
+        if isinstance(own := self._judgement, tuple):
+            own = self._judgement = own[0].at(own[1])
+        return own
+
+
 @dataclass(frozen=True, eq=False)
 class RecordedJudgements(Judgements):
     """A saved monitor's: each by the model and the rules that held when its sample came."""
 
-    recorded: Sequence[Judgement]
+    recorded: Sequence[Ruling]
 
     def at(self, position: int) -> Judgement:
-        return self.recorded[position]
+        return self.recorded[position].judgement
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

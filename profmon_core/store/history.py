@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from profmon_core.analysis import Analysis
-from profmon_core.analysis.status import MonitorState, Status, status_of
+from profmon_core.analysis.status import MonitorState, Status
 from profmon_core.analysis.steps import analysis_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import CalibratedChart, Result
@@ -16,7 +16,7 @@ from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
 from profmon_core.rules import Judgement, Judgements, Rule
-from profmon_core.rules.judgement import RecordedJudgements
+from profmon_core.rules.judgement import RecordedJudgements, Ruling
 from profmon_core.rules.tolerances import required_rules, tolerances_among
 from profmon_core.specification import Conformance, Requirements, Specification
 from profmon_core.store.ledger import CorrectedSample, Numbering
@@ -58,7 +58,7 @@ class ChartedPeriod:
     results: tuple[Result, ...]
     baseline: Callable[[], Baseline | None]
     rules: tuple[Rule, ...]  # those for the monitor's next sample
-    judged: Callable[[range], Sequence[Judgement]]  # by positions within `span`
+    rulings: Callable[[range], Sequence[Ruling]]  # by positions within `span`
 
     @property
     def span(self) -> range:
@@ -72,7 +72,7 @@ class ChartedPeriod:
     def analysis(self) -> Analysis:
         """Whoever freezes a baseline is told of its flagged samples, and so has chosen to keep them."""
         analysis = analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
-        return replace(analysis, rules=self.rules, resumed=self.record.start, recorded=self.judged).keeping()
+        return replace(analysis, rules=self.rules, resumed=self.record.start, recorded=self.rulings).keeping()
 
     def explaining(self, sample: str) -> Analysis | None:
         """The analysis of this sample's signal, if it gave one in this period."""
@@ -119,7 +119,7 @@ class History:
     @cached_property
     def judgements(self) -> Judgements:
         """Of the monitored samples of every period."""
-        recorded = [one for period in self.periods for one in period.judged(period.span)]
+        recorded = [one for period in self.periods for one in period.rulings(period.span)]
         return RecordedJudgements(self.data[self.periods[0].record.start :], recorded)
 
     def judgement_of(self, sample: str) -> Judgement | None:
@@ -127,7 +127,9 @@ class History:
         if sample not in self.data.ids:
             return None
         at = self.data.position(sample)
-        return next((one.judged(range(at, at + 1))[0] for one in self.periods if at in one.span), None)
+        return next(
+            (one.rulings(range(at, at + 1))[0].judgement for one in self.periods if at in one.span), None
+        )
 
     @property
     def open_signals(self) -> tuple[int, ...]:
@@ -159,8 +161,7 @@ class History:
 
     @cached_property
     def status(self) -> Status:
-        own = self.summary.status
-        return replace(status_of(self.analysis), acknowledged=own.acknowledged, broken=own.broken)
+        return self.summary.status.examined(self.analysis)
 
     @cached_property
     def conformance(self) -> Conformance | None:

@@ -17,6 +17,7 @@ from profmon_core.rules import (
     ToleranceRule,
     findings_of,
 )
+from profmon_core.rules.judgement import Ruling
 from profmon_core.rules.taught import checked_fault_name
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
@@ -55,7 +56,19 @@ class Receipt(NamedTuple):
     skipped: list[str]  # stored, but with too few points to chart
     next_interval: float | None
     monitor: Summary
-    judgements: dict[str, Judgement]  # of the monitored ones, new or repeated
+    rulings: dict[str, Ruling]  # of the monitored ones, new or repeated
+
+    @property
+    def judgements(self) -> dict[str, Judgement]:
+        """They are put into words only here, so that no other monitor waits for that."""
+        return {sample: ruling.judgement for sample, ruling in self.rulings.items()}
+
+    def as_json(self) -> dict[str, object]:
+        """The answer to a posted batch."""
+        keys = ("added", "repeated", "signals", "skipped", "next_interval")
+        judgements = {sample: one.as_json() for sample, one in self.judgements.items()}
+        own = {"monitor": self.monitor.as_json(), "judgements": judgements}
+        return {key: getattr(self, key) for key in keys} | own
 
 
 class Store:
@@ -202,7 +215,7 @@ class Store:
             places = {
                 one: ledger.numbering.shown(ledger.positions[one]) for one in sent if ledger.current(one)
             }
-            judged = monitor.judgements(places.values())
+            judged = monitor.rulings(places.values())
             return Receipt(
                 [*added],
                 [sample for sample in sent if sample not in added],

@@ -113,7 +113,7 @@ class Outbox:
         if not (lone := database.execute(query, (monitor.id, stored)).fetchone()):
             return
         places = [monitor.ledger.numbering.shown(stored)] if monitor.ledger.current(sample) else []
-        if all(judgement.ok for judgement in monitor.judgements(places).values()):
+        if all(one.result == "ok" for one in monitor.rulings(places).values()):
             database.execute("UPDATE alerts SET last_bad = NULL WHERE id = ?", (lone[0],))
             if lone[1] and self._addresses:
                 self._store(database, monitor, stored, "cleared")
@@ -154,13 +154,15 @@ def _bad_parts(monitor: RunningMonitor, new: range) -> list[int]:
     the second in a row, and only where no signal tells of it.
     """
     period = monitor.periods[-1]
-    judged = monitor.judgements(range(max(new.start - 1, period.record.start), new.stop))
+    judged = monitor.rulings(range(max(new.start - 1, period.record.start), new.stop))
 
     def is_beyond_chance(place: int) -> bool:
-        if period.unjudged(joined([monitor.samples[place]], monitor.columns)):
-            return place not in monitor.signalled
+        if place in monitor.signalled:
+            return False
+        if judged[place].gross or period.unjudged(joined([monitor.samples[place]], monitor.columns)):
+            return True
         is_second = place - 1 in judged and judged[place - 1].result == "unusual"
-        return is_second and monitor.signalled.isdisjoint(range(place - QUIET_SAMPLES, place + 1))
+        return is_second and monitor.signalled.isdisjoint(range(place - QUIET_SAMPLES, place))
 
     return [
         place

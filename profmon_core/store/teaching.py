@@ -80,8 +80,10 @@ def good_samples(history: History) -> Profiles:
         for start in period.span[::_MOST_GOOD]:
             if len(good) < _MOST_GOOD:
                 span = range(start, min(start + _MOST_GOOD, period.span.stop))
-                judged = zip(span, period.judged(span), strict=True)
-                good += [at for at, own in judged if own.ok and history.data.ids[at] not in signals]
+                judged = zip(span, period.rulings(span), strict=True)
+                good += [
+                    at for at, own in judged if own.result == "ok" and history.data.ids[at] not in signals
+                ]
     return history.data.take(good[:_MOST_GOOD])
 
 
@@ -117,7 +119,7 @@ def samples_of_signal(history: History, seen: int | None = None) -> list[str]:
     if not signals:
         return []
     span = range(signals[0], signals[-1] + 1)
-    judged = dict(zip(span, history.periods[-1].judged(span), strict=True))
+    judged = dict(zip(span, history.periods[-1].rulings(span), strict=True))
     data, taught = history.data, taught_among(history.rules)
     odd = [data.ids[at] for at in signals if judged[at].result in ("unusual", "bad") and data.sizes[at]]
     known = taught.examples if taught else {}

@@ -9,8 +9,10 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
+from profmon_core.analysis.status import status_of
 from profmon_core.report.saved_monitor import history_verdict, log_table
 from profmon_core.rules import TaughtFaults, Tolerance, ToleranceRule, taught_among
+from profmon_core.rules.judgement import FreshJudgements
 from profmon_core.specification import read_specification
 from profmon_core.store import teaching
 from profmon_core.store.periods import baseline_between, period_from_baseline
@@ -98,6 +100,8 @@ def test_each_sample_is_judged_by_the_tolerance_of_its_time_whatever_is_voided(s
         elif expected:
             store.correct(monitor, void := str(rng.choice([*expected])), None, "A trial", "Ana")
             del expected[void]
+        history = store.history(monitor)
+        assert history.status == status_of(history.analysis)
     for own in (store, store_in(tmp_path)):
         found = {sample: (one["result"], bool(one["features"])) for sample, one in said(own, monitor).items()}
         assert found == {sample: ("bad" if at == 1 else "ok", bool(at)) for sample, at in expected.items()}
@@ -207,6 +211,15 @@ def test_a_start_and_an_append_judge_only_the_latest_and_a_history_judges_each_o
     assert sum(sizes) == 53
 
 
+def test_a_batch_is_put_into_words_only_when_that_is_asked_for(store, monkeypatch):
+    worded, at = [], FreshJudgements.at
+    monkeypatch.setattr(FreshJudgements, "at", lambda own, place: worded.append(place) or at(own, place))
+    store.outbox.open(["mail"], lambda: None)
+    receipt = append(store, monitor := save_t2(store), raised(on_the_line(20, 1)))
+    assert (store.history(monitor).judgements.results, len(worded)) == (["unusual"] * 20, 1)
+    assert all(one.reasons for one in receipt.judgements.values())
+
+
 def test_the_tile_follows_the_latest_judgement_and_a_specification_at_once(store):
     append(store, monitor := save_t2(store), on_the_line(1, 1))
     store.set_tolerances(monitor, [Tolerance(feature="peak", upper=1)])
@@ -214,7 +227,6 @@ def test_the_tile_follows_the_latest_judgement_and_a_specification_at_once(store
     append(store, monitor, on_the_line(1, 2))
     store.specify(monitor, read_specification(b"x,upper\n0,1\n9,1\n"), "", "Ana")
     history = store.history(monitor)
-    assert history.status == history.summary.status
     assert {*history.status.flags} == {"Out of specification", "Out of tolerance"}
     assert (history.judgements.results, history.conformance.outside) == (["ok", "bad"], ["1", "2"])
     assert history_verdict(history).look != "calm"

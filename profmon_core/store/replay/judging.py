@@ -6,13 +6,13 @@ from itertools import groupby
 from profmon_core.analysis.unjudged import USUAL_SAMPLES
 from profmon_core.families import Model
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Judgement, judgements_of, rules_for
+from profmon_core.rules import judgements_of, rules_for
+from profmon_core.rules.judgement import Ruling
 from profmon_core.store.records import Columns, Period
 from profmon_core.store.replay.editions import Editions
 from profmon_core.store.samples import Sample, joined
 
 _AT_ONCE = 2000  # samples
-_PLAINLY_OK = Judgement()
 
 
 class PeriodJudge:
@@ -23,14 +23,14 @@ class PeriodJudge:
     ) -> None:
         self._record, self._model, self._editions = record, model, editions
         self._samples, self._columns = samples, columns
-        self._known: dict[int, Judgement] = {}
+        self._known: dict[int, Ruling] = {}
 
     @cached_property
     def _usual(self) -> Profiles:
         span = self._record.baseline.span if self._record.baseline else range(0)
         return joined([self._samples[i] for i in span[:USUAL_SAMPLES]], self._columns)
 
-    def judgements(self, span: range) -> list[Judgement]:
+    def rulings(self, span: range) -> list[Ruling]:
         for known, run in groupby(span, self._known.__contains__):
             if not known:
                 places = [*run]
@@ -42,6 +42,4 @@ class PeriodJudge:
         for part, given in self._editions.stretches(span):
             samples = joined(self._samples[part.start : part.stop], self._columns)
             judged = judgements_of(self._model, rules_for(self._model, given), samples, self._usual)
-            for place, position in enumerate(part):
-                own = judged.at(place)
-                self._known[position] = _PLAINLY_OK if own == _PLAINLY_OK else own
+            self._known.update((at, Ruling(judged, at - part.start)) for at in part)

@@ -6,7 +6,8 @@ from itertools import groupby
 
 from profmon_core.analysis.status import Status
 from profmon_core.problems import named
-from profmon_core.rules import Judgement, Rule, SpecificationRule, findings_of, rules_for
+from profmon_core.rules import Rule, SpecificationRule, findings_of, rules_for
+from profmon_core.rules.judgement import Ruling
 from profmon_core.store.history import History, Summary
 from profmon_core.store.ledger import Ledger, Rows
 from profmon_core.store.records import Columns, Period
@@ -110,18 +111,23 @@ class RunningMonitor:
     def _rules(self, period: RunningPeriod) -> tuple[Rule, ...]:
         return rules_for(period.model, self._editions.at(len(self.samples)))
 
-    def judgements(self, places: Iterable[int]) -> dict[int, Judgement]:
+    def rulings(self, places: Iterable[int]) -> dict[int, Ruling]:
         """Of those of these samples that were monitored."""
-        judged: dict[int, Judgement] = {}
+        judged: dict[int, Ruling] = {}
         for _, run in groupby(enumerate(sorted(places)), lambda pair: pair[1] - pair[0]):
             together = [place for _, place in run]
             for period in self.periods:
                 span = range(max(together[0], period.record.start), min(together[-1] + 1, period.stop))
-                judged.update(zip(span, period.judged(span), strict=True))
+                judged.update(zip(span, period.rulings(span), strict=True))
         return judged
 
+    def _later_limits(self) -> list[Rule]:
+        """A specification that was set after the latest sample came. Its tile shows that at once."""
+        then, present = (self._editions.at(len(self.samples) - back) for back in (1, 0))
+        return [rule for rule in present if isinstance(rule, SpecificationRule) and rule not in then]
+
     def _status(self) -> Status:
-        """The facts of `History.status`, from the charts' running state and the latest sample alone."""
+        """From the charts' running state and the latest sample alone. `History.status` adds the rest."""
         period = self.periods[-1]
         last = period.signals[-1] if period.signals else None
         status = Status(
@@ -134,13 +140,8 @@ class RunningMonitor:
         if len(self.samples) == period.record.start:
             return status
         latest = joined(self.samples[-1:], self.columns)
-        (judgement,) = period.judged(range(period.stop - 1, period.stop))
-        # A specification shows on the tile at once, even if it was set after the sample came.
-        then = self._editions.at(period.stop - 1)
-        limits = [
-            one for one in self._rules(period) if isinstance(one, SpecificationRule) and one not in then
-        ]
-        broken = tuple(dict.fromkeys([*findings_of(limits, latest), *judgement.findings]))
+        judgement = period.rulings(range(period.stop - 1, period.stop))[0].judgement
+        broken = tuple(dict.fromkeys([*findings_of(self._later_limits(), latest), *judgement.findings]))
         return replace(status, unjudged=period.unjudged(latest), broken=broken, latest=judgement)
 
     def summary(self) -> Summary:

@@ -89,7 +89,7 @@ class RunningPeriod:
         self.next_interval: float | None = None
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
         self.model = charts[0].chart.model
-        self.judged = PeriodJudge(record, self.model, samples, columns, editions).judgements
+        self.rulings = PeriodJudge(record, self.model, samples, columns, editions).rulings
         self._charts = [_RunningChart(calibrated, starters) for calibrated in charts]
 
         @cache
@@ -129,4 +129,4 @@ class RunningPeriod:
     def snapshot(self, data: Profiles, rules: tuple[Rule, ...]) -> ChartedPeriod:
         results = tuple(chart.result() for chart in self._charts)
         own = data if self.stop == len(data) else data[: self.stop]
-        return ChartedPeriod(self.record, own, results, self._baseline, rules, self.judged)
+        return ChartedPeriod(self.record, own, results, self._baseline, rules, self.rulings)
