@@ -9,12 +9,13 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from profmon_core.arrays import Ints
+from profmon_core.arrays import Flags, Ints
 from profmon_core.families import Model
 from profmon_core.families.base.oddities import Oddities
 from profmon_core.problems import counted
 from profmon_core.profiles import Profiles
 from profmon_core.rules.protocol import Assessment, Finding, Rule, findings_in
+from profmon_core.spans import ran_back
 
 JudgementResult = Literal["ok", "unjudged", "unusual", "bad"]  # each outranks those before it
 RESULTS: tuple[JudgementResult, ...] = get_args(JudgementResult)
@@ -179,9 +180,18 @@ class RecordedJudgements(Judgements):
         return np.array([RESULTS.index(one.result) for one in self.recorded], dtype=np.int64)
 
 
+def _with_stray_loops(found: Oddities, stray: Flags, samples: Profiles) -> Oddities:
+    def reasons(position: int) -> Sequence[str]:
+        # A model's own words would be of the two ways mixed together.
+        return [ran_back(samples.x_names[0]).reason] if stray[position] else found.reasons(position)
+
+    return found._replace(unusual=found.unusual | stray, reasons=reasons)
+
+
 def judgements_of(
     model: Model, rules: Sequence[Rule], samples: Profiles, usual: Profiles | None = None
 ) -> FreshJudgements:
     """`usual` are samples of the model's baseline, where they are at hand."""
-    oddities = model.oddities(samples, samples[:0] if usual is None else usual)
+    usual = samples[:0] if usual is None else usual
+    oddities = _with_stray_loops(model.oddities(samples, usual), model.stray_loops(samples, usual), samples)
     return FreshJudgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))
