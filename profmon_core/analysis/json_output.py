@@ -13,6 +13,7 @@ from profmon_core.diagnosis import Diagnosis
 from profmon_core.diagnosis.changes import Change
 from profmon_core.families import model_to_dict
 from profmon_core.problems import Notice
+from profmon_core.rules.taught import taught_among, taught_json
 from profmon_core.runlength.simulation import RunLengths
 
 Json = dict[str, Any]
@@ -94,7 +95,7 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
         content["marked"] = list(compress(result.samples, result.marked))
     if result.next_interval is not None:
         content["next_interval"] = result.next_interval
-    return content
+    return content | taught_json(taught_among(analysis.rules))
 
 
 def fit_json(baseline: Baseline, notices: tuple[Notice, ...]) -> Json:

@@ -13,7 +13,9 @@ from profmon_core.examples import Example
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Remedy, counted
 from profmon_core.profiles import Profiles
-from profmon_core.rules import Rule, teach, tolerance_rules
+from profmon_core.quotes import quoted
+from profmon_core.rules import Rule, TaughtFaults, teach, tolerance_rules
+from profmon_core.rules.taught import ResultColumn
 from profmon_core.runlength.calibration import Aims, calibrate
 from profmon_core.runlength.engine import Engine
 from profmon_core.settings import Setting, checked_values, refuse_unknown, settings_of, settle, unused
@@ -86,6 +88,7 @@ class BaselineSettings:
     start: int = 0
     exclude: Mapping[str, str] = field(default_factory=dict)  # id → reason
     options: Mapping[str, Any] = field(default_factory=dict)  # as `fit_baseline` takes them
+    results: ResultColumn | None = None  # the samples that it calls bad are left out, and taught as faults
 
     @property
     def span(self) -> range:
@@ -99,7 +102,28 @@ class BaselineSettings:
             )
         if not 0 <= self.start < self.stop:
             raise InputError("The baseline needs at least one sample. Let it end at or after its start.")
-        return fit_baseline(data[self.start : self.stop], exclude=self.exclude, **self.options)
+        notices = self.results.checked(data, self._included(data)) if self.results else []
+        bad = {sample: f"an example of the fault {quoted(name)}" for sample, name in self._bad(data).items()}
+        fitted = fit_baseline(data[self.start : self.stop], exclude={**self.exclude, **bad}, **self.options)
+        return replace(fitted, skipped=(*fitted.skipped, *notices)) if notices else fitted
+
+    def taught(self, data: Profiles, fitted: Baseline) -> TaughtFaults | None:
+        """What `results` teach, against the samples of the baseline that `fit` gave."""
+        bad = self._bad(data)
+        examples = data.take(
+            [i for i in self.span if data.ids[i] in bad and data.offsets[i + 1] > data.offsets[i]]
+        )
+        if not len(examples):
+            return None
+        return teach(
+            data.take(fitted.positions_in(data, self.span)), examples, [bad[one] for one in examples.ids]
+        )
+
+    def _included(self, data: Profiles) -> list[int]:
+        return [position for position in self.span if data.ids[position] not in self.exclude]
+
+    def _bad(self, data: Profiles) -> dict[str, str]:
+        return self.results.examples(data, self._included(data)) if self.results else {}
 
 
 @dataclass(frozen=True)

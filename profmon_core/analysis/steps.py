@@ -11,16 +11,19 @@ from profmon_core.families import family_of
 from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.problems import Codes
 from profmon_core.profiles import Profiles
+from profmon_core.rules import Rule, rules_carried_by
 from profmon_core.runlength.engine import Engine
 
 
 def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysis:
     settings, source, baseline, span = plan.settings, plan.source, None, range(0)
+    own: tuple[Rule, ...]  # that come with the model. One of the same kind in the plan takes its place
     if isinstance(source, BaselineSettings):
         baseline, span = source.fit(data), source.span
+        own = tuple(filter(None, [source.taught(data, baseline)]))
         model, settings = baseline.model, settings.changed(baseline=len(baseline.data))
     else:
-        data = aligned(data, source)
+        data, own = aligned(data, source), rules_carried_by(source)
         data = replace(data, notices=(*data.notices, *renaming_notices(data, source)))
         model = replace(source, x_names=data.x_names, y_names=data.y_names)  # results use the user's words
     results = []
@@ -28,7 +31,8 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         starters = baseline.positions_in(data, span) if baseline and chart.chart.learns else []
         charted = data.take([*starters, *range(span.stop, len(data))]) if baseline else data
         results.append(chart.start().feed(charted))
-    return analysis_of(data, tuple(results), baseline, span, plan.charts).held_to(plan.rules)
+    rules = (*plan.rules, *(rule for rule in own if all(rule.name != given.name for given in plan.rules)))
+    return analysis_of(data, tuple(results), baseline, span, plan.charts).held_to(rules)
 
 
 def analysis_of(

@@ -2,26 +2,40 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 from typer import Option
 
 from profmon_core.analysis.baseline_words import screening_summary
 from profmon_core.analysis.groups import for_each_group, with_own_baseline
-from profmon_core.analysis.json_output import Json, fit_json
+from profmon_core.analysis.json_output import Json, fit_json, warnings_json
 from profmon_core.baseline import Baseline
 from profmon_core.cli.flags import AsJson, with_groups
 from profmon_core.cli.inputs import DataFiles, reading_line
 from profmon_core.cli.terminal import BAD_INPUT, print_json, say
-from profmon_core.families.model_files import model_text
+from profmon_core.families import Model
+from profmon_core.families.model_files import model_text, whole_model_dict
 from profmon_core.monitoring.inputs import check_named, read_data
 from profmon_core.monitoring.options import ColumnFlags, FitFlags
 from profmon_core.monitoring.outputs import MODEL, Output
 from profmon_core.monitoring.results import group_heading, refusal_json, refusal_line
-from profmon_core.monitoring.spelling import FLAGS, choice_json, choice_line, warning_lines
+from profmon_core.monitoring.spelling import FLAGS, choice_json, choice_line, offer_lines, warning_lines
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
+from profmon_core.rules import with_rules
+from profmon_core.rules.taught import TaughtFaults, taught_json, taught_lines, teaching_offer
+
+
+class _Fitted(NamedTuple):
+    data: Profiles
+    span: range
+    baseline: Baseline
+    taught: TaughtFaults | None
+
+    @property
+    def model(self) -> Model:
+        return with_rules(self.baseline.model, [self.taught])
 
 
 @with_groups
@@ -41,13 +55,15 @@ def fit(
     groups = data.groups
     models = Output(output, MODEL, file, groups)
     check_named([*fitting.excluded], groups)
+    results = fitting.results(data, columns.fault_column)
 
-    def fitted(_: str | None, own: Profiles) -> tuple[Profiles, Baseline]:
-        asked = fitting.settings(own, baseline, partly=bool(groups))
+    def fitted(_: str | None, own: Profiles) -> _Fitted:
+        asked = fitting.settings(own, baseline, partly=bool(groups), results=results)
         own, settings = with_own_baseline(own, asked, groups, monitored=False)
-        return own, settings.fit(own)
+        found = settings.fit(own)
+        return _Fitted(own, settings.span, found, settings.taught(own, found))
 
-    outcomes: dict[Any, tuple[Profiles, Baseline] | InputError] = (
+    outcomes: dict[Any, _Fitted | InputError] = (
         for_each_group(groups, fitted) if groups else {None: fitted(None, data)}
     )
     lines: list[str | None] = []
@@ -58,8 +74,8 @@ def fit(
             parts[value] = refusal_json(one)
             lines.append(refusal_line(one, FLAGS))
         else:
-            account, parts[value] = _account(*one)
-            lines += [*account, models.write(value, partial(model_text, one[1].model))]
+            account, parts[value] = _account(one)
+            lines += [*account, models.write(value, partial(model_text, one.model))]
     if as_json:
         print_json(parts[None] if data.by is None else {"by": data.by, "groups": parts})
     else:
@@ -68,9 +84,20 @@ def fit(
         raise typer.Exit(BAD_INPUT)
 
 
-def _account(data: Profiles, fitted: Baseline) -> tuple[list[str | None], Json]:
+def _account(found: _Fitted) -> tuple[list[str | None], Json]:
     """For people, and for scripts."""
+    data, span, fitted, taught = found
     notices, model = FLAGS.notices(dict.fromkeys([*data.notices, *fitted.notices])), fitted.model
+    offers = FLAGS.notices(
+        filter(None, [None if taught else teaching_offer(data, fitted.positions_in(data, span))])
+    )
+    examples = taught.examples if taught else {}
     lines = [*model.equations(), model.summary(), choice_line(fitted, FLAGS), screening_summary(fitted)]
-    lines += [f"Excluded {data.named(sample)}: {reason}." for sample, reason in fitted.excluded.items()]
-    return [*lines, *warning_lines(notices)], fit_json(fitted, notices) | choice_json(fitted)
+    lines += [
+        f"Excluded {data.named(sample)}: {reason}."
+        for sample, reason in fitted.excluded.items()
+        if sample not in examples
+    ]
+    lines += [*taught_lines(taught, data.sample_name), *warning_lines(notices), *offer_lines(offers)]
+    content = fit_json(fitted, notices) | choice_json(fitted) | taught_json(taught)
+    return lines, content | {"model": whole_model_dict(found.model), "offers": warnings_json(offers)}

@@ -14,6 +14,7 @@ from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError
 
 FORMAT_VERSION = 1
+CARRIED_PARTS = ("rules",)  # what a model may carry. A file with another part is refused, not half used
 MAX_MODEL_BYTES = 250_000_000  # a free curve of 10,000 points and 50 responses needs most of this
 
 
@@ -24,15 +25,25 @@ def model_from_dict(content: object) -> Model:
     version, model_type = content.get("version", FORMAT_VERSION), FAMILIES[content["kind"]].model_type
     if isinstance(version, int | float) and version > model_type.newest_format:
         raise InputError(f"This model file has format {version}, from a newer profmon. Upgrade to open it.")
+    if not isinstance(carried := content.get("carried", {}), dict) or carried.keys() - {*CARRIED_PARTS}:
+        raise InputError(
+            "This profmon cannot read what the model file has under “carried”. Upgrade to open it."
+        )
     try:
-        return model_type.from_file(content)
+        return model_type.from_file(content).carrying(carried)
     except ValidationError as error:
         fault = error.errors()[0]
         problem = "is missing. Add it" if fault["type"] == "missing" else f"is wrong: {fault['msg'].lower()}"
         raise InputError(f"In the model file, “{'.'.join(map(str, fault['loc']))}” {problem}.") from None
 
 
+def whole_model_dict(model: Model) -> dict[str, Any]:
+    """The content of its file."""
+    return model_to_dict(model) | ({"carried": dict(model.carried)} if model.carried else {})
+
+
 def model_to_dict(model: Model) -> dict[str, Any]:
+    """Without what it carries, which no chart or simulation depends on."""
     entries = {"version": FORMAT_VERSION, "kind": model.kind, **model.file_form()}
     return {key: as_json(value) for key, value in entries.items() if value is not None}
 
@@ -63,7 +74,7 @@ def parse_model(content: bytes) -> Model:
 
 def model_text(model: Model) -> str:
     """JSON with one line a key, which is easy to edit."""
-    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in model_to_dict(model).items())
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in whole_model_dict(model).items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 

@@ -65,7 +65,13 @@ def _as_asked(data: Profiles, options: ReadOptions) -> Profiles:
     """Their columns have roles already, but any of their labels can still split them into groups."""
     if not len(data):
         raise InputError("These Profiles have no samples. Give at least one.")
-    settled = {"by": options.by, "kind": data.kind, "x": data.x_names, "y": data.y_names}
+    settled = {
+        "by": options.by,
+        "fault_column": options.fault_column,
+        "kind": data.kind,
+        "x": data.x_names,
+        "y": data.y_names,
+    }
     settled |= {"sample": data.sample_name, "time": data.times_name, "event": data.event}
     settled |= {"weights": data.weights_name, "exposure": data.exposure_name}
     for name, value in options.model_dump(exclude_defaults=True).items():

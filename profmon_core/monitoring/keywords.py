@@ -141,6 +141,8 @@ def _checked(option: str, kind: Any, value: Any) -> Any:
     if option == "exclude" and isinstance(value, Mapping):
         value = [f"{sample}={reason}" for sample, reason in value.items()]
     plain = _plain(value)
+    if option == "good" and isinstance(plain, bool):
+        plain = str(plain)
     if option == "x_values" and isinstance(plain, list):
         plain = "; ".join(map(str, plain))
     if get_origin(kinds[0]) is list and not isinstance(plain, list):

@@ -11,11 +11,12 @@ from profmon_core.charts.registry import CHARTS, chart_type
 from profmon_core.curves.weights import WEIGHT_RULES
 from profmon_core.families import Model
 from profmon_core.families.registry import baseline_options
-from profmon_core.problems import InputError
+from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import Layout, ReadOptions, parse_numbers
 from profmon_core.reading.options import ROLES, Order
 from profmon_core.reading.sources import checked_options
+from profmon_core.rules.taught import ResultColumn
 from profmon_core.settings import Setting
 from profmon_core.specification import Requirements
 
@@ -67,6 +68,10 @@ class ColumnFlags:
     def baseline_column(self) -> str | None:
         return self.roles.get("baseline_column")
 
+    @property
+    def fault_column(self) -> str | None:
+        return self.roles.get("fault_column")
+
     def options(self, column: str | None) -> ReadOptions:
         """`column` holds the weights."""
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -89,6 +94,9 @@ class FitFlags:
     exclude: Annotated[
         list[str] | None, Help(metavar="ID[=REASON]", help="Leave a sample out of the baseline; repeats.")
     ] = None
+    good: Annotated[
+        str | None, Help(metavar="VALUE", help="A good sample's value in the column of results.")
+    ] = None
 
     @property
     def weights_column(self) -> str | None:
@@ -107,7 +115,17 @@ class FitFlags:
         entries = (entry.partition("=") for entry in self.exclude or ())
         return {sample: reason or "no reason given" for sample, _, reason in entries}
 
-    def settings(self, data: Profiles, last: int | None, *, partly: bool = False) -> BaselineSettings:
+    def results(self, data: Profiles, column: str | None) -> ResultColumn | None:
+        """`column` is the column of results, as the user spelt it."""
+        if not column:
+            if self.good is not None:
+                raise InputError("The good value needs the column that holds it.", Remedy("fault_column"))
+            return None
+        return ResultColumn.of(data, column, self.good)
+
+    def settings(
+        self, data: Profiles, last: int | None, *, partly: bool = False, results: ResultColumn | None = None
+    ) -> BaselineSettings:
         """With no other word on it, the baseline is the marked samples, or else all.
 
         Data that are only `partly` the file's need not have every excluded sample.
@@ -123,7 +141,7 @@ class FitFlags:
         elif data.marked and last is None and self.baseline_from is None:
             span, unmarked = marked_span(data)
             reasons = unmarked | reasons
-        return BaselineSettings(span.stop, span.start, reasons, self.options)
+        return BaselineSettings(span.stop, span.start, reasons, self.options, results)
 
 
 def _chart_flags(*, from_data: bool) -> SettingFlags:

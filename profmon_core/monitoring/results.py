@@ -15,6 +15,7 @@ from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
 from profmon_core.analysis.tally import Tally
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
+from profmon_core.families.model_files import whole_model_dict
 from profmon_core.monitoring.inputs import Origin
 from profmon_core.monitoring.outputs import REPORT, Output
 from profmon_core.monitoring.spelling import (
@@ -23,9 +24,12 @@ from profmon_core.monitoring.spelling import (
     Spelling,
     choice_json,
     choice_line,
+    offer_lines,
     warning_lines,
 )
-from profmon_core.problems import InputError, named, sentence_case
+from profmon_core.problems import InputError, Notice, named, sentence_case
+from profmon_core.rules import with_rules
+from profmon_core.rules.taught import taught_among, taught_lines, teaching_offer
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -92,12 +96,22 @@ class MonitorResult(_Answer):
     def all_ok(self) -> bool:
         return not len(self.analysis.judgements.positions())
 
+    @cached_property
+    def offers(self) -> tuple[Notice, ...]:
+        """What profmon could do as well, if it were asked."""
+        analysis = self.analysis
+        if analysis.baseline is None or taught_among(analysis.rules):
+            return ()
+        return tuple(filter(None, [teaching_offer(analysis.data, analysis.baseline_positions)]))
+
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""
         analysis, conformance = self.analysis, self.analysis.conformance
         return (
             monitor_json(analysis)
             | {"warnings": warnings_json(FLAGS.notices(analysis.notices))}
+            | {"model": whole_model_dict(with_rules(analysis.model, analysis.rules))}
+            | {"offers": warnings_json(FLAGS.notices(self.offers))}
             | choice_json(analysis.baseline, analysis.lead.chart.name)
             | ({"spec": conformance.as_json()} if conformance else {})
         )
@@ -134,7 +148,8 @@ class MonitorResult(_Answer):
 
     def lines(self, spelling: Spelling) -> list[str | None]:
         warnings = warning_lines(spelling.notices(self.analysis.notices))
-        return [str(self._spelled(spelling)), *self._evidence(spelling), *self._not_ok, *warnings]
+        offers = offer_lines(spelling.notices(self.offers))
+        return [str(self._spelled(spelling)), *self._evidence(spelling), *self._not_ok, *warnings, *offers]
 
     @property
     def _not_ok(self) -> list[str]:
@@ -151,6 +166,7 @@ class MonitorResult(_Answer):
         lines = [
             *self._verdict.details,
             str(analysis.conformance) if analysis.conformance else None,
+            *taught_lines(taught_among(analysis.rules), analysis.data.sample_name),
             f"{chart.title}. {chart.limits.describe()}",
             baseline_cost(chart),
             baseline_span(analysis) if analysis.baseline and not self.span_named else None,
@@ -163,6 +179,7 @@ class MonitorResult(_Answer):
 
         verdict, notices = self._spelled(KEYWORDS), KEYWORDS.notices(self.analysis.notices)
         notes = [one.message for one in notices if not one.warns]
+        notes += [one.message for one in KEYWORDS.notices(self.offers)]
         return NotebookCard(
             verdict.look,
             verdict.headline,

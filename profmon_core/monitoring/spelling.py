@@ -122,3 +122,7 @@ def warning_lines(notices: Iterable[Notice]) -> list[str]:
     return [
         f"{'Warning' if notice.warns else 'Note'} ({notice.code}): {notice.message}" for notice in notices
     ]
+
+
+def offer_lines(offers: Iterable[Notice]) -> list[str]:
+    return [f"Offer ({offer.code}): {offer.message}" for offer in offers]

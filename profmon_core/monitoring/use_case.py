@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -22,6 +23,7 @@ from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading.formats.bundles import read_file
 from profmon_core.rules import required_rules
+from profmon_core.rules.taught import ResultColumn
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Requirements, read_requirements
 
@@ -65,6 +67,12 @@ class MonitorRequest:
         by_position = asked.baseline is not None or fitting.names_samples
         if asked.model is not None and (by_position or columns.baseline_column):
             raise _no_one_source(spelling)
+        if asked.model is not None and (columns.fault_column or fitting.good is not None):
+            raise InputError(
+                f"{spelling.option('fault_column')} teaches from a baseline, and a model brings the faults "
+                f"that it was taught. Leave out that and {spelling.option('good')}, or use "
+                f"{spelling.option('baseline', 'N')}."
+            )
         if columns.baseline_column and by_position:
             raise InputError("Give the baseline by a column or in another way, and not by both.")
         grouped = columns.by or (isinstance(data, Profiles) and data.by)
@@ -95,12 +103,17 @@ class MonitorRequest:
             return result(task(None, data).done(engine), self.origin)
         return GroupedResult.of(data.by, analyse_groups(groups, task, engine), self.origin, result, groups)
 
+    @cached_property
+    def _results(self) -> ResultColumn | None:
+        return self.asked.fitting.results(self.data, self.asked.columns.fault_column)
+
     def _check(self, groups: dict[str, Profiles]) -> None:
         """Refuses what it can before the long work."""
         asked, fitting, spell = self.asked, self.asked.fitting, self.spelling.option
         named = asked.baseline is not None or fitting.baseline_dates or asked.columns.baseline_column
         if self.known is None and not (named or (self.data.marked and not fitting.names_samples)):
             raise _no_one_source(self.spelling)
+        _ = self._results
         Output(asked.report, REPORT, self.origin.paths, groups)
         if asked.keep and self.known:
             raise InputError(
@@ -125,7 +138,7 @@ class MonitorRequest:
             return own, _given_model(group_paths(asked.model, groups)[value], asked, self.spelling)
         if self.known:
             return own, self.known
-        source = asked.fitting.settings(own, asked.baseline, partly=bool(groups))
+        source = asked.fitting.settings(own, asked.baseline, partly=bool(groups), results=self._results)
         if asked.baseline is not None:
             own, source = with_own_baseline(own, source, groups, monitored=not may_wait)
         if source.stop == len(own) and not may_wait:
@@ -163,4 +176,4 @@ def _given_model(given: Path | Model, asked: MonitorFlags, spelling: Spelling) -
             f"{spelling.option(name)} does not agree with the model{where}. Leave it out, or use "
             f"{spelling.option('baseline', 'N')}."
         )
-    return family_of(model).with_options(model, fitting.given)
+    return family_of(model).with_options(model, fitting.given).carrying(model.carried)

@@ -32,10 +32,11 @@ class Role(Setting):
     per_point: bool = False  # it differs within a sample, so it needs one row a point
     numeric: bool = False
     kind_of_data: Kind | None = None  # the only one for which the dialog offers it
+    in_dialog: bool = True  # otherwise the page asks for it elsewhere
 
     def fits(self, options: "ReadOptions") -> bool:
         laid_out = not options.is_wide if self.per_point else options.layout != "columns"
-        return laid_out and self.kind_of_data in (None, options.kind or "linear")
+        return self.in_dialog and laid_out and self.kind_of_data in (None, options.kind or "linear")
 
 
 _SAMPLE = Role(
@@ -61,6 +62,14 @@ _BASELINE = Role(
     noun="the baseline's marks",
     badge="baseline",
     remark="marks the baseline",
+)
+_FAULTS = Role(
+    label="Column of results",
+    help="A baseline sample with another value there than the good one is taught as the fault of that name",
+    noun="the results",
+    badge="result",
+    remark="holds the results",
+    in_dialog=False,
 )
 _TRIALS = Role(
     label="Number of trials",
@@ -115,6 +124,7 @@ class ReadOptions(Input):
     exposure: Annotated[str | None, _EXPOSURE] = None
     weights: Annotated[str | None, _WEIGHTS] = None  # never guessed: a "weight" is as likely a response
     baseline_column: Annotated[str | None, _BASELINE] = None
+    fault_column: Annotated[str | None, _FAULTS] = None
     by: Annotated[str | None, _BY] = None
     group: str | None = None  # the one value of `by` to keep
     split_runs: bool | None = None  # a new sample starts wherever x starts again

@@ -1,6 +1,7 @@
 """What makes one sample good or bad, whatever came before it. Being in control is the charts' question."""
 
 from profmon_core.rules.judgement import Judgement, Judgements, judgements_of
+from profmon_core.rules.model_rules import rules_carried_by, with_rules
 from profmon_core.rules.protocol import Assessment, Finding, Resemblance, Rule, findings_of
 from profmon_core.rules.registry import register_rule, rules_for, rules_from_file, rules_to_file
 from profmon_core.rules.specification import SpecificationRule, specification_rules
@@ -23,6 +24,7 @@ __all__ = [
     "judgements_of",
     "register_rule",
     "required_rules",
+    "rules_carried_by",
     "rules_for",
     "rules_from_file",
     "rules_to_file",
@@ -30,4 +32,5 @@ __all__ = [
     "taught_among",
     "teach",
     "tolerance_rules",
+    "with_rules",
 ]

@@ -1,8 +1,10 @@
 """What every in-control model provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import fields, replace
+from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -58,6 +60,9 @@ class Model(ABC):
     record: BaselineRecord | None = None
     log_x: bool = False  # the first predictor acts through its logarithm
     exposure_column: str | None = None  # what new samples' counts must be taken over
+    # What its file holds beside the family's numbers, as JSON under each part's name. The layers above
+    # read it. It is no field, so a changed copy, such as a shifted model, carries nothing.
+    carried: Mapping[str, Any] = MappingProxyType({})
 
     @abstractmethod
     def mean(self, x: Floats) -> Floats:
@@ -103,6 +108,15 @@ class Model(ABC):
     def file_form(self) -> dict[str, Any]:
         """The entries of its model file. They may hold arrays and named tuples."""
         return {own.name: getattr(self, own.name) for own in fields(self)} | record_entry(self.record)
+
+    def carrying(self, parts: Mapping[str, Any]) -> Self:
+        """A copy that carries those of these parts that are not empty, and no others."""
+        parts = {name: part for name, part in parts.items() if part}
+        if parts == self.carried:
+            return self
+        model = copy(self)
+        object.__setattr__(model, "carried", parts)
+        return model
 
     @property
     def serial(self) -> Floats | None:

@@ -69,8 +69,8 @@ def groups_of_rows(column: Column, samples: Grouping, noun: str) -> tuple[Groupi
     return groups, (Notice("group-filled", message),)
 
 
-def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, ...]:
-    """For the column whose groups differ most.
+def group_notice(data: Profiles, within: dict[str, Grouping], results: str | None) -> tuple[Notice, ...]:
+    """For the column whose groups differ most, other than that of the `results`.
 
     Those `within` change inside a sample, and give each point's value.
     """
@@ -83,7 +83,7 @@ def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, .
         )
         if mixed and 1 < len(values) <= _MOST_SUGGESTED and np.bincount(codes).min() >= _FEWEST_SAMPLES:
             found[name] = tuple(values), np.repeat(codes, data.sizes)
-    found = {name: own for name, own in found.items() if not _are_verdicts(own[0])}
+    found = {name: own for name, own in found.items() if name != results and not _are_verdicts(own[0])}
     chances = {
         name: _chance_alike(data, groups, paired=name in within) for name, (_, groups) in found.items()
     }
@@ -98,7 +98,8 @@ def group_notice(data: Profiles, within: dict[str, Grouping]) -> tuple[Notice, .
 
 
 def _are_verdicts(values: Sequence[str]) -> bool:
-    return all(outcome_key(value) in KNOWN_OUTCOMES - {"0", "1"} for value in values)
+    keys = set(map(outcome_key, values))
+    return keys <= KNOWN_OUTCOMES - {"0", "1"} or "ok" in keys  # beside the names of faults
 
 
 def _splits_samples(groups: Grouping, data: Profiles) -> bool:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from profmon_core.labels import EXACT_DIGITS, Label
 from profmon_core.numerals import DecimalMark, is_ambiguous, is_missing, proven_mark, to_number
+from profmon_core.problems import InputError, Remedy
+from profmon_core.quotes import quoted
 from profmon_core.reading.tables.sample_ids import Grouping, first_rows, is_fixed_within
 from profmon_core.reading.tables.table import Column
 from profmon_core.reading.tables.values import code_values
@@ -22,6 +24,19 @@ def read_labels(
     """Of the columns that have one value in each sample. `mark` is the file's, if it is known."""
     fixed = [one for one in columns[:_MOST_TRIED] if one.examples and is_fixed_within(one, samples)]
     return {one.name: _values(one, samples, mark, missing) for one in fixed[:_MOST_LABELS]}
+
+
+def read_results(
+    column: Column, samples: Grouping, mark: DecimalMark | None, missing: Sequence[str]
+) -> tuple[Label, ...]:
+    """Each sample's result, which one of its rows is enough to give."""
+    if not is_fixed_within(column, samples):
+        raise InputError(
+            f"Column {quoted(column.name)} changes within a sample, so it cannot hold the samples' results. "
+            "Give each sample one result, in one of its rows or in all.",
+            Remedy("fault_column"),
+        )
+    return _values(column, samples, mark, missing)
 
 
 def _values(

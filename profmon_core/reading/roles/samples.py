@@ -14,7 +14,7 @@ from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.baseline_marks import marked_samples
 from profmon_core.reading.roles.coverage import split_runs
 from profmon_core.reading.roles.groups import group_notice
-from profmon_core.reading.roles.label_columns import read_labels
+from profmon_core.reading.roles.label_columns import read_labels, read_results
 from profmon_core.reading.roles.layouts import TablePoints, column_points, long_points, row_points
 from profmon_core.reading.roles.role_checks import check_roles
 from profmon_core.reading.roles.role_guess import number_columns
@@ -65,6 +65,9 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     rows = None if options.layout == "columns" else _samples_of_rows(points, table)
     labels = read_labels(unused, rows, known_mark, options.missing) if rows else {}
     notices += [*points.notices, *_ignored_columns(unused, options, labels)]
+    if rows and options.fault_column:
+        results = table.column(options.fault_column)
+        labels[results.name] = read_results(results, rows, known_mark, options.missing)
     if not complete.all():
         notices.append(_missing_notice(points, complete))
     if given.kind is None and options.kind == "linear":
@@ -76,7 +79,7 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
         data = _described(data, table, options, rows, points.groups, labels)
     if not (options.by or table.name):  # several files are compared once they are joined
         within = _could_split_samples([] if options.is_wide else unused, data, order)
-        data = replace(data, notices=(*data.notices, *group_notice(data, within)))
+        data = replace(data, notices=(*data.notices, *group_notice(data, within, options.fault_column)))
     return Reading(data, options, outcomes=events.outcomes if events else ())
 
 

@@ -68,7 +68,8 @@ def join_parts(table: Table, guessed: ReadOptions, given: ReadOptions) -> Readin
     found, others = _in_like_columns({name: own.profiles for name, own in readings.items()})
     data = join_profiles(_named(found, are_files=guessed.sheet != EVERY_SHEET))
     skipped = skip_notices({name: str(fault) for name, fault in faults.items()} | others)
-    notices = (*table.notices, *skipped, *_gathered(found), *(() if guessed.by else group_notice(data, {})))
+    groups = () if guessed.by else group_notice(data, {}, guessed.fault_column)
+    notices = (*table.notices, *skipped, *_gathered(found), *groups)
     options = guessed.filled(decimal=".", event=data.event)
     return Reading(replace(data, notices=notices), options, outcomes=readings[next(iter(found))].outcomes)
 

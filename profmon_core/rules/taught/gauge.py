@@ -58,8 +58,8 @@ class Gauge:
             return self._point_words(*divmod(measure - len(self.measures), len(self.points)))
         own, branch = self.measures[measure], ""
         if self.loop and own.kind == "median":
-            leg = max(self.loop.legs(own.start, own.end), key=lambda leg: abs(leg.end - leg.start))
-            own, branch = own._replace(start=leg.start, end=leg.end), f" on the {leg.branch}"
+            leg = max(self.loop.legs(own.start, own.end), key=lambda leg: leg.high - leg.low)
+            own, branch = own._replace(start=leg.low, end=leg.high), f" on the {leg.branch}"
         elif self.loop and own.kind == "length":
             branch = " over all branches"
         return own.words(self.x_name, self.y_names) + branch
@@ -68,7 +68,7 @@ class Gauge:
         (x_name, unit), x, branch = name_and_unit(self.x_name), self.points[point], ""
         if self.loop:
             leg = self.loop.legs(x, x)[0]
-            x, branch = leg.start, f" on the {leg.branch}"
+            x, branch = leg.low, f" on the {leg.branch}"
         return (
             f"{name_and_unit(self.y_names[response])[0]} near {x_name} = {float(f'{x:.4g}'):g}{unit}{branch}"
         )

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from profmon_core.labels import Label, label_text
 from profmon_core.numerals import is_missing, is_number
-from profmon_core.problems import InputError, Notice, Remedy, counted_samples
+from profmon_core.problems import InputError, Notice, Remedy, counted_samples, listing
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading import names
@@ -33,6 +33,16 @@ class ResultColumn(NamedTuple):
     name: str  # of the label
     good: str  # the value of a good sample. An empty cell is no fault either
 
+    @classmethod
+    def of(cls, data: Profiles, column: str, good: str | None) -> Self:
+        """From the user's words, which may spell the label in another case, and lack the good value."""
+        if len(found := names.matches(column, list(data.labels))) != 1:
+            fix = f"Choose from {quoted_listing([*data.labels])}." if data.labels else "Add it as a label."
+            raise InputError(f"These samples have no column of results {quoted(column)}. {fix}")
+        if good is None:
+            raise _which_is_good(f"Say which value of {quoted(found[0])} means good", data.labels[found[0]])
+        return cls(found[0], good)
+
     def examples(self, data: Profiles, positions: Iterable[int]) -> dict[str, str]:
         """The ids of the bad samples among these, each with its fault."""
         values, good = data.labels[self.name], _key(self.good)
@@ -50,20 +60,36 @@ class ResultColumn(NamedTuple):
             )
         return found
 
-    def notices(self, data: Profiles, positions: Collection[int]) -> list[Notice]:
-        """It refuses a `good` value that none of these samples has, unless the empty cells are the good."""
+    def checked(self, data: Profiles, baseline: Collection[int]) -> list[Notice]:
+        """What the user should know before these samples are taught. It refuses what cannot be meant."""
+        notices, bad = self._check_good(data, baseline), len(self.examples(data, baseline))
+        if not bad:
+            message = f"No baseline sample has a fault in {quoted(self.name)}, so nothing was taught."
+            return [Notice("nothing-taught", f"{message} Choose a baseline that has some bad samples.")]
+        if len(baseline) - bad < FEWEST_GOOD:
+            raise InputError(
+                f"By {quoted(self.name)}, {bad:,} of the baseline's {len(baseline):,} samples are bad, and "
+                f"teaching needs at least {FEWEST_GOOD} good ones. Choose a longer baseline, or check that "
+                f"{quoted(self.good)} is the value of a good sample."
+            )
+        return notices
+
+    def _check_good(self, data: Profiles, positions: Collection[int]) -> list[Notice]:
         values = [data.labels[self.name][i] for i in positions]
         keys = Counter(map(_key, values))
-        if _key(self.good) in keys:
+        if _key(self.good) in keys or keys.keys() == {""}:
             return []
         absent = f"No baseline sample has {quoted(self.good)} in {quoted(self.name)}"
         if 2 * keys[""] > len(values) and not keys.keys() & (_GOOD_WORDS | _NO_FAULT - {""}):
             return [Notice("good-value-absent", f"{absent}. Those that are empty there count as good.")]
-        common = [name for name, _ in Counter(filter(None, map(_fault_name, values))).most_common()]
-        raise InputError(
-            f"{absent}, which holds {quoted_listing(common)}. Give the value of a good sample.",
-            Remedy("good", common[0] if common else None),
-        )
+        raise _which_is_good(f"{absent}. Give the value of a good sample", values)
+
+
+def _which_is_good(request: str, values: Iterable[Label]) -> InputError:
+    common = [name for name, _ in Counter(map(_fault_name, values)).most_common()]
+    likely = next((name for name in common if name.casefold() in _GOOD_WORDS), common[0])
+    held = listing([quoted(name) if name else "empty cells" for name in common])
+    return InputError(f"{request}: it holds {held}.", Remedy("good", likely))
 
 
 def likely_result_column(data: Profiles, positions: Collection[int]) -> ResultColumn | None:

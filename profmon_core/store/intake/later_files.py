@@ -24,7 +24,9 @@ _ADVICE = re.compile(
 def inspect_as_before(content: bytes, name: str, columns: Columns, model: Model) -> Inspection:
     """The first way that works, from the remembered one to pure guessing. Pasted cells have no `name`."""
     inspection = None
-    for options in dict.fromkeys(_attempts(columns, pasted=not name)):
+    results = (columns.reading.fault_column, None)  # a later file need not have that column
+    ways = (one.replacing(fault_column=own) for one in _attempts(columns, pasted=not name) for own in results)
+    for options in dict.fromkeys(ways):
         inspection = inspect(content, name, options, model=model, earlier=inspection)
         if inspection.reading is not None:
             break
