@@ -14,8 +14,8 @@ from profmon_core.rules import (
     ToleranceRule,
     findings_of,
     taught_among,
-    teach,
 )
+from profmon_core.rules.taught.marks import Marks, examples_among
 from profmon_core.store.additions import entry_of
 from profmon_core.store.history import History
 from profmon_core.store.ledger import Rows
@@ -89,22 +89,18 @@ def good_samples(history: History) -> Profiles:
 
 def lesson(history: History, examples: Mapping[str, str]) -> Revision | None:
     """The monitor's taught faults, with these samples as further examples."""
-    samples, names = history.data.take([*map(history.data.position, examples)]), [*examples.values()]
-
-    def taught(earlier: TaughtFaults | None) -> TaughtFaults:
-        if earlier is None:
-            return teach(good_samples(history), samples, names)
-        has_baseline = history.periods[-1].record.baseline is not None  # which may be newer than the rules
-        return earlier.adding(samples, names, good_samples(history) if has_baseline else None)
-
-    found = revision(history, TaughtFaults, taught)
-    return found and found._replace(examples=samples.ids)
+    if not examples:
+        return None
+    has_baseline = history.periods[-1].record.baseline is not None
+    marks = Marks(history.data, examples, good_samples(history), has_baseline)
+    found = revision(history, TaughtFaults, marks.taught)
+    return found and found._replace(examples=tuple(examples))
 
 
 def lesson_of_cause(history: History, fault: str, seen: int) -> Revision | None:
     examples = dict.fromkeys(samples_of_signal(history, seen), fault)
     try:
-        return lesson(history, examples) if examples else None
+        return lesson(history, examples)
     except InputError as error:
         raise InputError(f"{error} To acknowledge without teaching, leave the cause empty.") from None
 
@@ -122,7 +118,7 @@ def samples_of_signal(history: History, seen: int | None = None) -> list[str]:
     judged = dict(zip(span, history.periods[-1].rulings(span), strict=True))
     data, taught = history.data, taught_among(history.rules)
     odd = [data.ids[at] for at in signals if judged[at].result in ("unusual", "bad") and data.sizes[at]]
-    known = taught.examples if taught else {}
+    known = examples_among(taught, data)
     return [sample for sample in odd if sample not in known][:_MOST_CAUSED]
 
 

@@ -13,8 +13,8 @@ from profmon_core.analysis.status import status_of
 from profmon_core.report.saved_monitor import history_verdict, log_table
 from profmon_core.rules import TaughtFaults, Tolerance, ToleranceRule, taught_among
 from profmon_core.rules.judgement import FreshJudgements
+from profmon_core.rules.taught.marks import Marks
 from profmon_core.specification import read_specification
-from profmon_core.store import teaching
 from profmon_core.store.periods import baseline_between, period_from_baseline
 from profmon_core.store.replay import judging
 from profmon_core.store.samples import split
@@ -176,7 +176,7 @@ def test_what_cannot_be_taught_or_judged_changes_nothing(store):
 
 
 def test_samples_and_other_lessons_go_on_while_a_fault_is_learnt(store, monkeypatch):
-    monitor, learn = save_press(store), teaching.teach
+    monitor, learn = save_press(store), Marks.taught
     append(store, monitor, strokes("bbdd", 41))
 
     def meanwhile():
@@ -184,13 +184,13 @@ def test_samples_and_other_lessons_go_on_while_a_fault_is_learnt(store, monkeypa
         store.teach(monitor, {"43": "dent", "44": "dent"})
 
     def interrupted(*given, **options):
-        monkeypatch.setattr(teaching, "teach", learn)
+        monkeypatch.setattr(Marks, "taught", learn)
         (other := threading.Thread(target=meanwhile)).start()
         other.join(30)
         assert not other.is_alive()
         return learn(*given, **options)
 
-    monkeypatch.setattr(teaching, "teach", interrupted)
+    monkeypatch.setattr(Marks, "taught", interrupted)
     store.teach(monitor, {"41": "burr", "42": "burr"})
     assert examples(store, monitor) == {"41": "burr", "42": "burr", "43": "dent", "44": "dent"}
     assert said(store, monitor)["45"]["result"] == "unusual"

@@ -13,7 +13,7 @@ from profmon_core.problems import InputError, counted, sentence_case, told_apart
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.rules.protocol import Assessment, Resemblance, Rule
-from profmon_core.rules.taught.cases import FEWEST_GOOD, Cases, checked_fault_name
+from profmon_core.rules.taught.cases import Cases, checked_fault_name
 from profmon_core.rules.taught.held_out import Expectation, expectations
 from profmon_core.rules.taught.learning import SHAPE, STEPS, USUAL_STEP, Bound, learn, learners_of
 from profmon_core.rules.taught.shapes import FULL_SCORE, Shapes
@@ -140,17 +140,9 @@ class TaughtFaults(Rule):
             f"{usual}{unit}."
         )
 
-    def adding(self, examples: Profiles, names: Sequence[str], good: Profiles | None = None) -> Self:
-        """With further examples. One whose id is known replaces the earlier one.
-
-        `good`, less any examples, replace the good samples, if there are enough of them.
-        """
-        cases = self.cases.adding(examples, names)
-        if good is not None:
-            others = [at for at in np.flatnonzero(good.sizes).tolist() if good.ids[at] not in cases.names]
-            if len(others) >= FEWEST_GOOD:
-                cases = replace(cases, good=Cases.of_good(good.take(others), cases.gauge).good)
-        return self.learnt(cases, self.strictness, self.bounds)
+    def adding(self, examples: Profiles, names: Sequence[str]) -> Self:
+        """With further examples. One whose id is known replaces the earlier one."""
+        return self.learnt(self.cases.adding(examples, names), self.strictness, self.bounds)
 
     def without(self, ids: Collection[str]) -> Self | None:
         """Without these examples. None if no other is left."""
