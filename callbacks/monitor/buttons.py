@@ -33,6 +33,7 @@ from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.monitoring.saving import not_saved, save_result
 from profmon_core.problems import InputError, Remedy, counted, named, remedies_of, sentence_case
 from profmon_core.report import profiles_csv
+from profmon_core.rules import with_rules
 from server.authors import signed, usual_name
 from server.services import saved_monitors
 from server.tabs import Tab, Upload
@@ -100,7 +101,7 @@ def _download(tab: Tab, state: MonitorState, what: str) -> None:
         case "csv" | "excel":
             send_statistics(stem, what, analysis.results, analysis.judgements)
         case "model":
-            send_file(stem, "-model.json", model_text(analysis.model))
+            send_file(stem, "-model.json", model_text(with_rules(analysis.model, analysis.rules)))
         case "report":
             send_file(stem, "-report.html", state.result().answer.report())
 

@@ -17,7 +17,7 @@ from profmon_core.charts.registry import CHARTS
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.registry import AUTO, CommonOptions, family_for
 from profmon_core.problems import InputError
-from profmon_core.rules import Rule, TaughtFaults, taught_among
+from profmon_core.rules import Rule, TaughtFaults, rules_carried_by, taught_among, with_rules
 from profmon_core.rules.taught.marks import examples_among
 from profmon_core.rules.tolerances import ToleranceRule, tolerances_among
 from profmon_core.settings import settings_of
@@ -217,6 +217,9 @@ class MonitorState:
 
         group, held = self.source.group, analysis.held_to(changed(analysis.rules))
         self.rules[group] = changed(self.rules.get(group, ()))
+        if self.loaded and rule is None and self.form["model"] == "file":  # or the file's own would come back
+            carried = changed(rules_carried_by(self.loaded.model))
+            self.loaded = self.loaded._replace(model=with_rules(self.loaded.model, carried))
         self.charted = self.result()._replace(analysis=held)
         if group is not None:
             self.groups = self.groups | {group: held}
