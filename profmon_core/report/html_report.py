@@ -104,10 +104,11 @@ def report_html(
     chart: Figure | None = None,
     sections: Sequence[Section] = (),
     conformance: Conformance | None = None,
+    judgements: Judgements | None = None,
 ) -> str:
     """`content` is the file that was read, whose hash is printed; without it, the samples' CSV is hashed.
 
-    `verdict` and `chart` replace the analysis's own, where it is only the latest of several periods.
+    `verdict`, `chart` and `judgements` replace the analysis's own, where it is only the latest of several periods.
     `conformance` adds sections on the specification and the tolerances.
     """
     baseline, charts = analysis.baseline, [result.calibrated for result in analysis.results]
@@ -127,7 +128,7 @@ def report_html(
         baseline_facts=[baseline_span(analysis), screening_summary(baseline)] if baseline else [],
         checks=[(check, check_figure(check)) for check in analysis.checks],
         sections=[*sections, *_signal_labels(analysis)],
-        not_ok=_not_ok(analysis.judgements),
+        not_ok=_not_ok(judgements or analysis.judgements),
         tally=Tally(analysis).summary(),
         conformance=conformance,
         specification=conformance and conformance.curves and specification_figure(conformance),

@@ -175,4 +175,5 @@ def monitor_report(history: History) -> str:
         chart=history_figure(history),
         sections=[Section("Log", *log_table(history)), *corrections * bool(history.corrections), *periods],
         conformance=history.conformance,
+        judgements=history.judgements,
     )

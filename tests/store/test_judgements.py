@@ -10,7 +10,7 @@ import pytest
 import profmon_core as pm
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan, analyse
 from profmon_core.analysis.status import status_of
-from profmon_core.report.saved_monitor import history_verdict, log_table
+from profmon_core.report.saved_monitor import history_verdict, log_table, monitor_report
 from profmon_core.rules import TaughtFaults, Tolerance, ToleranceRule, taught_among
 from profmon_core.rules.judgement import FreshJudgements
 from profmon_core.rules.taught.marks import Marks
@@ -83,6 +83,7 @@ def test_no_later_act_rewrites_a_judgement(store, tmp_path):
         sample: given[sample] for sample in ("42", "43", "44")
     }
     assert store.history(monitor).analysis.judgements.as_json() == {"78": given["78"]}
+    assert given["47"]["reasons"][0] in monitor_report(store.history(monitor))  # of the earlier period
 
 
 @pytest.mark.parametrize("seed", range(3))
