@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.problems import name_and_unit, told_apart
+from profmon_core.problems import name_and_unit
 from profmon_core.profiles import Profiles
 
 _ENOUGH = 0.85  # of the usual range of x
@@ -105,7 +105,7 @@ def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> Sh
 
 
 def ended_early(x_name: str, end: float, usual: float) -> str:
-    (name, unit), (whole, own) = name_and_unit(x_name), told_apart(usual, end)
+    (name, unit), (own, whole) = name_and_unit(x_name), (f"{x:.5g}".replace("-", "−") for x in (end, usual))
     return f"It ends early, at {name} = {own}{unit}, against the usual {whole}{unit}."
 
 

@@ -43,17 +43,24 @@ class Tally:
 
     @cached_property
     def is_chance(self) -> bool:
-        """Whether they are whole samples, only unusual, and no more than a good process gives."""
+        """Whether they are whole samples, just unusual, and no more than a good process gives."""
         judgements, count = self._judgements, len(self.wrong)
         if count > len(judgements.positions("unusual")):
             return False
         if count > 1 and special.bdtrc(count - 1, len(judgements), FALSE_FLAGS) < _SELDOM:
             return False
-        read = self.wrong[-_MOST_READ:].tolist()
         return not any(
-            judgements.at(at).resembles or self.analysis.unjudged_in(judgements.samples.take([at]))
-            for at in read
+            one.gross or one.resembles or self.analysis.unjudged_in(judgements.samples.take([at]))
+            for at, one in self._read
         )
+
+    @cached_property
+    def _read(self) -> list[tuple[int, Judgement]]:
+        return [(at, self._judgements.at(at)) for at in self.wrong[-_MOST_READ:].tolist()]
+
+    @property
+    def has_bad(self) -> bool:
+        return bool(len(self._judgements.positions("bad")))
 
     @property
     def counts(self) -> tuple[str, ...]:
@@ -70,9 +77,9 @@ class Tally:
 
     def example(self) -> tuple[str, Judgement]:
         """The latest with a named fault, or else the latest of the worst kind."""
-        read = [(at, self._judgements.at(at)) for at in self.wrong[-_MOST_READ:].tolist()]
         at, judgement = max(
-            read, key=lambda one: (bool(one[1].resembles), RESULTS.index(one[1].result), one[0])
+            self._read,
+            key=lambda one: (bool(one[1].resembles), RESULTS.index(one[1].result), one[1].gross, one[0]),
         )
         return self._judgements.samples.ids[at], judgement
 

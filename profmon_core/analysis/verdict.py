@@ -124,18 +124,20 @@ def _of_the_tally(
 ) -> tuple[list[_Concern], list[tuple[str, ...]]]:
     """What leads the verdict if it `is_alone` beside quiet charts, and what else is to be said."""
     data, (sample, judgement) = tally.analysis.data, tally.example()
-    told = told_singly(data, sample, judgement)
+    told, counts = told_singly(data, sample, judgement), tuple(f"{one}." for one in tally.counts)
     is_told = sample == data.ids[-1] and bool(status.broken or status.unjudged or not status.signalled)
     named = [] if is_told or not judgement.resembles else [_fullest_first(told, judgement)]
     if status.signalled:
         is_news = status.unusual and not (
             status.beyond or status.unjudged or (named and sample == data.ids[-1])
         )
-        return [], [*named, *([("The latest sample is unusual on its own.",)] if is_news else [])]
+        news = [("The latest sample is unusual on its own.",)] if is_news else []
+        # “Back in control” would otherwise pass for an all-clear.
+        is_over = status.now == "back" and tally.has_bad and not (named or status.broken)
+        return [], [*named, *news, *([counts] if is_over else [])]
     chance = [(chance_remark(data.sample_name),)] if tally.is_chance else []
     if is_told and len(tally.wrong) == 1:
         return [], chance
-    counts = tuple(f"{one}." for one in tally.counts)
     if not is_alone or not status.charted:
         return [], [counts, *named, *chance]
     if len(tally.wrong) == 1 and chance:

@@ -153,7 +153,10 @@ class MonitorResult(_Answer):
 
     @property
     def _not_ok(self) -> list[str]:
-        return Tally(self.analysis).lines(_MOST_LISTED)
+        """Without one that the verdict has explained."""
+        tally = Tally(self.analysis)
+        is_told = len(tally.wrong) == 1 and tally.example()[1].explanation in self.verdict
+        return [] if is_told else tally.lines(_MOST_LISTED)
 
     def _spelled(self, spelling: Spelling) -> Verdict:
         """With the options that would take its step."""

@@ -32,6 +32,7 @@ class Judgement:
     resembles: str | None = None  # a taught fault
     cases: int = 0  # how many examples of that fault were taught
     findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)  # the rules that it breaks
+    gross: bool = field(default=False, compare=False, repr=False)  # so unusual that no chance explains it
 
     @property
     def ok(self) -> bool:
@@ -139,7 +140,8 @@ class FreshJudgements(Judgements):
         reasons = (*(one.reason for one in broken), *(self.oddities.reasons(position) if odd else ()))
         likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
         if likeness is None or result == "unjudged":
-            return Judgement(result, reasons, features, findings=broken)
+            gross = self.oddities.gross is not None and bool(self.oddities.gross[position])
+            return Judgement(result, reasons, features, findings=broken, gross=gross)
         return Judgement(result, reasons, features, likeness.name, likeness.cases, broken)
 
 

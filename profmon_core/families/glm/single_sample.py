@@ -181,7 +181,7 @@ class GlmTests(SampleTests["GlmModel"]):
         """Such as "fail is 12 of 30, against the usual 3.1"."""
         name, out_of = self.data.y_names[0], "" if self.model.distribution.poisson else f" of {size:,.0f}"
         usual = f"{expected:,.0f}" if expected >= 10 else rounded(expected)
-        return f"the count of {name} is {events:,.0f}{out_of}, against {opening} {usual}"
+        return f"the count of {name} is {events:,.15g}{out_of}, against {opening} {usual}"
 
     def reading_words(self, point: int, response: int) -> str:
         return self._beside(self.data.y[point, 0], self.data.denominators[point], self._usual[point])

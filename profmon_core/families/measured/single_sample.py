@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 _CLEAR = 3.0  # standard errors, for a parameter to be named
 _MOST_NAMED = 2
 _ORDINARY = 6  # evidence, as a χ², that chance often gives
+_ROUNDING = 1e-24  # what rounding leaves of a sum of squares
 _DRAGGED = 4  # scatter moves a fit too, by up to this many times its variance
 
 
@@ -154,6 +155,7 @@ class MeasuredTests(SampleTests["MeasuredModel"]):
         is_moved = "fit" in failed
         is_rough = not {"scatter", "shape", "reading"}.isdisjoint(failed) and misfit.evidence > _ORDINARY
         is_rough = is_rough or not (is_moved or evidence(fit, q * p) > misfit.evidence)
+        is_rough = is_rough and squares > _ROUNDING * fit
         if is_rough and misfit.test != "shape" and fit / (q * p) < _DRAGGED * squares / freedom:
             is_moved = False
         moved = self._fit_reasons(position, "length" in failed) if is_moved or not is_rough else []
