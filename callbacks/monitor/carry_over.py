@@ -249,7 +249,7 @@ def _tell_exclusions(earlier: Work, followed: set[tuple[str | None, str]], accou
         (group, sample)
         for group, own in earlier.baselines.items()
         for sample, reason in own.excluded.items()
-        if reason not in (NOT_MARKED, TAUGHT)
+        if reason != NOT_MARKED and not reason.startswith(TAUGHT)
     }
     if kept := made & followed:
         account.add(counted(len(kept), "exclusion"))

@@ -90,7 +90,8 @@ def _model_uploaded(slot: str, arrived: int | None, key: str) -> None:
     if arrived:
         state, (name, content) = monitor_of(key), tab_of(key).take_upload()
         if slot == "model":
-            state.loaded = NamedModel(name, parse_model(content))
+            if state.load(NamedModel(name, parse_model(content))):
+                notify(f"The faults in “{name}” take the place of those that were taught here.")
         else:
             state.change(**{slot: NamedModel(name, parse_model(content))})
         refresh(tab_of(key))

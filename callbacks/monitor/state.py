@@ -237,16 +237,26 @@ class MonitorState:
             self.specification = name, requirements.specification
         self.rules, self.touched = rules, True
 
+    def load(self, loaded: NamedModel) -> bool:
+        """Whether rules that were set here have given way to those that the model carries."""
+        names, before = {rule.name for rule in rules_carried_by(loaded.model)}, self.rules
+        self.rules = {
+            group: tuple(one for one in own if one.name not in names) for group, own in before.items()
+        }
+        self.loaded = loaded
+        return self.rules != before
+
     def leave_out_examples(self, taught: TaughtFaults | None) -> None:
         """Of the baseline, wherever it is moved to. A sample whose mark is taken back returns to it."""
         data, before = self.source.data, self.baseline.excluded
         now = examples_among(taught, data)
         known = examples_among(taught_among(self.rules.get(self.source.group, ())), data)
-        after = dict.fromkeys((one for one in now if one not in known), TAUGHT)
-        after |= {one: why for one, why in before.items() if why != TAUGHT or one in now}
+        own = {one for one in known if before.get(one, "").startswith(TAUGHT)}
+        after = {one: f"{TAUGHT}{fault}" for one, fault in now.items() if one in own or one not in known}
+        after |= {one: why for one, why in before.items() if one not in own}
         self.exclude(after)
         span = self.analysis.baseline_span if self.analysis else range(0)
-        self.current &= (before.keys() ^ after.keys()).isdisjoint(data.ids[span.start : span.stop])
+        self.current &= all(before.get(one) == after.get(one) for one in data.ids[span.start : span.stop])
 
     def turn_to(self, group: str) -> None:
         if group != self.source.group:

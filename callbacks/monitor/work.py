@@ -15,7 +15,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.rules import Rule
 from profmon_core.specification import Specification
 
-TAUGHT = "an example of a taught fault"  # the reason of an exclusion
+TAUGHT = "an example of "  # with a fault's name, the reason of an exclusion
 
 _CELL_OVERHEAD = 5  # bytes in memory for each byte of a file, once it is split into cells
 _COPIES = 4  # of the points, in a source and its results

@@ -7,7 +7,7 @@ import numpy as np
 from dash import ALL, Input, callback, set_props
 
 from callbacks.parts.card import on, section, show_card
-from callbacks.parts.examples import mark_drawing
+from callbacks.parts.examples import mark_drawing, offer_drawing
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.places import Drawing
 from layouts.parts import samples
@@ -47,6 +47,7 @@ def drawings(host: Host) -> dict[str, Drawing]:
     shown = host.selected or (listed[0][0].ids[0] if listed else None)
     paging = rows, len(positions), not_ok_counts(judged), host.kept(Browsing).only
     return {
+        **({} if host.is_logged else {"offer": offer_drawing(host)}),  # a saved baseline is settled
         "lookup": (None, lambda: samples.lookup(host.analysis.data)),
         "list": (
             ([(one.ids, one.labels, judgement) for one, judgement in listed], shown),

@@ -74,7 +74,7 @@ def _note(tab: Tab, given: Given, monitor: int) -> None:
 def _acknowledge(tab: Tab, given: Given, monitor: int, seen: int, edition: int) -> None:
     store, by = saved_monitors(), signed(given["by"])
     if taught := store.acknowledge(
-        monitor, given["note"], seen, edition=edition, by=by, cause=given["fault"]
+        monitor, given["note"], seen, edition=edition, by=by, cause=given["fault"], only=given["ticked"] or ()
     ):
         samples = store.history(monitor).data.named(*taught)
         notify(f"Taught {samples} as {quoted(given['fault'].strip())}. Earlier judgements stay as they were.")

@@ -4,15 +4,14 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import alert, columns, note, row
 from layouts.fields import Form
 from layouts.parts import action, coded
-from layouts.parts.faults import faults_counted, figures, rule_facts
-from layouts.saved.dialogs import ANSWERS, FIRST, fault_field, foot, signed_foot
+from layouts.parts.faults import faults_counted, figures, forecast, rule_facts
+from layouts.saved.dialogs import ANSWERS, FIRST, fault_field, foot, sample_ticks, signed_foot
 from profmon_core.labels import label_text
 from profmon_core.problems import counted, sample_word, sentence_case
 from profmon_core.profiles import Profiles
@@ -39,14 +38,7 @@ def marking(
 ) -> list[Any]:
     """`others` are samples that are likely to be marked."""
     form, words = Form(ANSWERS, {"samples": sample}), sample_word(data.sample_name, several=True)
-    boxes = [dmc.Checkbox(value=one, label=shortened(one), size="xs") for one in others]
-    ticked = dmc.CheckboxGroup(
-        html.Div(boxes, className="fault-ticks"),
-        id=form.id("ticked"),
-        value=[],
-        label=f"Or tick some of the latest {words} that are not ok",
-        size="xs",
-    )
+    ticked = sample_ticks(others, f"Or tick some of the latest {words} that are not ok", ticked=False)
     return [
         *fault_field(faults, "Fault", "Such as “stripped thread”. Use the same name each time", **FIRST),
         form.text(
@@ -124,7 +116,7 @@ def limit_text(rule: FaultRule) -> str:
 
 def editing(data: Profiles, fault: KnownFault, by: str | None) -> list[Any]:
     name = Form(ANSWERS, {"name": fault.name}).text(
-        "name", "Name", "The name of another fault makes one of the two", **FIRST
+        "name", "Name", "Give it another fault's name to merge the two", **FIRST
     )
     rules = [_rule_fields(place, rule, fault.cases) for place, rule in enumerate(fault.rules)]
     advice = "Untick a rule to switch it off. A limit that you type stays until you empty its field."
@@ -162,7 +154,8 @@ def unmarking(data: Profiles, sample: str, fault: str, by: str | None) -> list[A
 
 def trading(data: Profiles, place: int, step: Expectation, present: Expectation, by: str | None) -> list[Any]:
     return [
-        html.P([html.Strong(f"{step.label}. "), step.sentence(data.sample_name)]),
-        note(f"At present: {present.label}. {figures(present)}."),
+        html.P([html.Strong(f"{step.label}: "), forecast(step, sample_word(data.sample_name, several=True))]),
+        note(step.sentence(data.sample_name)),
+        note(f"At present: {present.label}. {'. '.join(figures(present))}."),
         *_closing("Use it", "strictness", place, data, by),
     ]

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from layouts.components import alert, folded, note, row
 from layouts.parts import action, coded
 from layouts.saved import action as saved_action
-from profmon_core.problems import counted, counted_samples, listing, sample_word, sentence_case
+from profmon_core.problems import counted, counted_samples, listing, sample_word
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, shortened
 from profmon_core.rules.taught import Expectation, FaultRule, KnownFault, TaughtFaults
@@ -44,9 +44,7 @@ def faults_counted(counts: Mapping[str, int], data: Profiles) -> str:
 
 def offer(data: Profiles, column: str, counts: Mapping[str, int], *, is_logged: bool) -> Component:
     told = f"{quoted(column)} looks like a column of results. "
-    told += (
-        f"{'It' if is_logged else 'In the baseline, it'} gives {faults_counted(counts, data)}. profmon can "
-    )
+    told += f"It marks {faults_counted(counts, data)}{'' if is_logged else ' in the baseline'}. profmon can "
     told += "" if is_logged else "fit the baseline to the good ones alone, and "
     label = "Teach from it…" if is_logged else "Teach from it"
     return alert(f"{told}learn to catch such faults.", action(label, "take-offer", primary=True), kind="info")
@@ -74,16 +72,29 @@ def _take_back(label: str, data: Profiles, sample: str, **props: Any) -> Compone
     return action(label, "ask-unmark", coded(sample), **_SMALL | named | props)
 
 
-def figures(step: Expectation) -> str:
-    caught = f"catches {step.caught} of {step.examples}, " if step.examples else ""
-    return sentence_case(f"{caught}rejects {step.rejected} of {step.good}")
+def figures(step: Expectation) -> list[str]:
+    caught = [f"Caught {step.caught} of {step.examples} bad"] if step.examples else []
+    return [*caught, f"Rejected {step.rejected} of {step.good} good"]
+
+
+def forecast(step: Expectation, words: str) -> str:
+    """In round figures. Half a sample is added each way, so that a few trials promise no certainty."""
+    per_hundred = round(100 * (step.rejected + 0.5) / (step.good + 1))
+    rejects = f"to reject {f'about {per_hundred}' if per_hundred else 'fewer than 1'} in 100 good"
+    if not step.examples:
+        return (
+            f"profmon expects {rejects} {words}. It needs a second case to say how many bad ones it catches."
+        )
+    per_ten = round(10 * (step.caught + 0.5) / (step.examples + 1))
+    catches = {0: "fewer than 1", 10: "more than 9"}.get(per_ten, f"about {per_ten}")
+    return f"profmon expects to catch {catches} in 10 {words} with these faults, and {rejects} ones."
 
 
 def outlook(taught: TaughtFaults, data: Profiles, *, is_logged: bool) -> list[Component]:
     word, words = (sample_word(data.sample_name, several=several) for several in (False, True))
     steps = [
         html.Button(
-            [html.Strong(step.label), html.Span(figures(step))],
+            [html.Strong(step.label), *map(html.Span, figures(step))],
             id={"parts": "ask-strictness", "argument": place},
             **{"aria-pressed": str(place == taught.strictness).lower()},  # type: ignore[arg-type]
         )
@@ -96,7 +107,8 @@ def outlook(taught: TaughtFaults, data: Profiles, *, is_logged: bool) -> list[Co
     )
     group: dict[str, Any] = {"role": "group", "aria-label": "Reject fewer good ones, or catch more bad ones"}
     return [
-        html.P(taught.expected.sentence(data.sample_name), role="status"),
+        html.P(forecast(taught.expected, words), role="status"),
+        note(taught.expected.sentence(data.sample_name)),
         html.Div(steps, className="fault-steps", **group),
         note(scope),
     ]

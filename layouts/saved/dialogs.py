@@ -119,15 +119,30 @@ def fault_field(known: Sequence[str], label: str, help: str, **props: Any) -> li
     return [field, *([row(note("Earlier faults:"), *earlier)] if known else [])]
 
 
+def sample_ticks(samples: Sequence[str], label: str, *, ticked: bool) -> Component:
+    """The field "ticked"."""
+    boxes = [dmc.Checkbox(value=one, label=shortened(one), size="xs") for one in samples]
+    return dmc.CheckboxGroup(
+        html.Div(boxes, className="fault-ticks"),
+        id=Form(ANSWERS, {}).id("ticked"),
+        value=list(samples) if ticked else [],
+        label=label,
+        size="xs",
+    )
+
+
 def _cause_fields(history: History) -> list[Component]:
-    data, taught, samples = history.data, taught_among(history.rules), samples_of_signal(history)
-    word, known = sample_word(data.sample_name), [one.name for one in taught.known] if taught else []
-    if samples:
-        named = data.named(*samples, most=len(samples))
-        told = f"A name here teaches {named} as that fault. Earlier judgements stay as they were."
-    else:
-        told = f"A name here is only logged: this signal has no untaught {word} that is bad or unusual."
-    return fault_field(known, "Cause, if you know it", told)
+    name, taught, samples = history.columns.sample, taught_among(history.rules), samples_of_signal(history)
+    label, known = "Cause, if you know it", [one.name for one in taught.known] if taught else []
+    if not samples:
+        told = f"It is only logged: this signal has no untaught {sample_word(name)} that is bad or unusual"
+        return fault_field(known, label, told)
+    return [
+        *fault_field(known, label, "It is taught as a fault. Earlier judgements stay as they were"),
+        sample_ticks(
+            samples, f"The {sample_word(name, several=True)} that the cause is taught with", ticked=True
+        ),
+    ]
 
 
 def acknowledging(history: History, by: str) -> list[Any]:

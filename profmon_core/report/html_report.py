@@ -25,6 +25,7 @@ from profmon_core.labels import label_text
 from profmon_core.problems import sample_word
 from profmon_core.quotes import shortened
 from profmon_core.report.spreadsheets import profiles_csv
+from profmon_core.rules import taught_among
 from profmon_core.rules.judgement import RESULT_WORDS, Judgements
 from profmon_core.specification import Conformance, FeatureValues
 from profmon_core.version import __version__
@@ -136,6 +137,7 @@ def report_html(
             (one, values_figure(one.tolerance, analysis.data, analysis.baseline_span)) for one in features
         ],
         windows=_windows(analysis, features),
+        taught=taught_among(analysis.rules),
         broken=_broken(features),
         outside=conformance and conformance.outside_table(_MOST_OUTSIDE),
         hashed="the data file" if content else "the samples as CSV",

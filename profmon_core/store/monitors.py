@@ -1,6 +1,6 @@
 """Everything that can be done to saved monitors. `by` is the name that the log keeps."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from sqlite3 import Connection
 from typing import NamedTuple, TypeVar
@@ -351,11 +351,12 @@ class Store:
         edition: int | None = None,
         by: str | None = None,
         cause: str | None = None,
+        only: Collection[str] | None = None,
     ) -> list[str]:
         """Covers the first `seen` stored samples, so that a signal that nobody has seen stays open.
 
         `edition` is that of the chart that was looked at. A `cause` is the name of a fault: it is taught with
-        `teaching.samples_of_signal`, whose ids are returned.
+        `teaching.samples_of_signal`, or with `only` some of those, and their ids are returned.
         """
         fault = checked_fault_name(cause) if cause and cause.strip() else None
         note = checked_note(f"Cause: {fault}. {note}" if fault else note, "what you found, or what you did")
@@ -375,7 +376,9 @@ class Store:
             with self._mirror.open(monitor_id, writing=True) as opened:
                 cover(*opened)
             return []
-        revision = self._revise(monitor_id, lambda now: teaching.lesson_of_cause(now, fault, seen), by, cover)
+        revision = self._revise(
+            monitor_id, lambda now: teaching.lesson_of_cause(now, fault, seen, only), by, cover
+        )
         return [*revision.examples] if revision else []
 
     def restart(

@@ -1,6 +1,6 @@
 """Changes to a monitor's rules: what they are learnt from, and what the log says of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from profmon_core.analysis import Analysis
@@ -97,8 +97,8 @@ def lesson(history: History, examples: Mapping[str, str]) -> Revision | None:
     return found and found._replace(examples=tuple(examples))
 
 
-def lesson_of_cause(history: History, fault: str, seen: int) -> Revision | None:
-    examples = dict.fromkeys(samples_of_signal(history, seen), fault)
+def lesson_of_cause(history: History, fault: str, seen: int, only: Collection[str] | None) -> Revision | None:
+    examples = {one: fault for one in samples_of_signal(history, seen) if only is None or one in only}
     try:
         return lesson(history, examples)
     except InputError as error:
@@ -150,6 +150,11 @@ def _tolerance_changes(before: dict[str, str], after: dict[str, str]) -> list[st
 
 def _teaching_changes(before: TaughtFaults | None, after: TaughtFaults | None) -> list[str]:
     old, new = (one.examples if one else {} for one in (before, after))
+    if before and after and old != new and old.keys() == new.keys():
+        for gone in set(old.values()) - set(new.values()):
+            if len(names := {new[sample] for sample in old if old[sample] == gone}) == 1:
+                renamed = f"Renamed {quoted(gone)} to {quoted(name := names.pop())}."
+                return [renamed, *_teaching_changes(before.renamed(gone, name), after)]
     said = [
         f"{act} {quoted(fault)}: {listing(ids)}."
         for act, own, other in (("Forgot as", old, new), ("Taught as", new, old))
