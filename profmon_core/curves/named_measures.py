@@ -59,7 +59,7 @@ def named_measures(data: Profiles, edges: Floats) -> Floats:
     Readings beyond the outer `edges` are in no block.
     """
     x, owners, count = data.x[:, 0], data.owners, len(edges) - 1
-    columns = [_each(np.maximum, x, data) - _each(np.minimum, x, data)]
+    columns: list[Floats] = [_each(np.maximum, x, data) - _each(np.minimum, x, data)]
     inside = (x >= edges[0]) & (x <= edges[-1])
     cells = owners[inside] * count + np.searchsorted(edges[1:-1], x[inside], side="right")
     for y in data.y.T:

@@ -23,13 +23,13 @@ _MOST_FINDINGS = 10
 _PLAIN_RARITY = 6.0  # a level that is rarer than about 1 in 400 is told first
 
 
-def departures(model: "FreeModel", data: Profiles) -> list[Movement]:
-    """The strongest first, after a miss of the usual ends."""
+def departures(model: "FreeModel", data: Profiles, *, plainly: bool = False) -> list[Movement]:
+    """The strongest first, after a miss of the usual ends. `plainly` keeps to what is sure and simple."""
     placed = model.placed(data, to_show=True)
     curves, missed = placed.seen, list(_missed_end(model, data, placed))
     if placed.unseen.all():
         return missed
-    found = _stretches(model, curves, plainly=bool(missed))
+    found = _stretches(model, curves, plainly=plainly or bool(missed))
     widened = [] if missed else list(_width(model, curves, found[0].response))
 
     def moved_at(level: float | None) -> list[Movement]:
@@ -47,7 +47,7 @@ def departures(model: "FreeModel", data: Profiles) -> list[Movement]:
         moved = missed + [movement for _, movement in sorted(timing + shape, key=lambda pair: -pair[0])]
         return moved[:1] + widened + moved[1:]
 
-    return sure_and_fair(model, moved_at)
+    return moved_at(None) if plainly else sure_and_fair(model, moved_at)
 
 
 def _stretches(model: "FreeModel", curves: Floats, *, plainly: bool) -> list[OddStretch]:

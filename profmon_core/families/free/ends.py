@@ -15,7 +15,8 @@ from profmon_core.families.base.rank_scores import Tails
 
 _LEAST_SLACK, _MOST_SLACK = 0.025, 0.07
 _RARE = math.log(4000)  # no more than the chart's default limit, so that what signals is also put in words
-_WILD = 3.0  # times the miss that all but a fifth of the baseline stay within
+_WORTH_SAYING = math.log(40)
+_WILD = 3.0  # times the miss that all but an eighth of the baseline stay within
 
 
 class EndMiss(NamedTuple):
@@ -40,7 +41,7 @@ class Ends:
         """With the curves that miss so widely that they would hide the next such fault."""
         step = np.abs(x[[1, -1]] - x[[0, -2]]).max() / np.ptp(x)
         slack = float(np.clip(1.5 * step, _LEAST_SLACK, _MOST_SLACK))
-        wild = misses > max(slack, _WILD * np.quantile(misses, 0.8))
+        wild = misses > max(slack, _WILD * float(np.quantile(misses, 7 / 8, method="lower")))
         return cls(slack, Tails.of(misses[~wild, None] + slack)), wild
 
     def rarities(self, misses: Floats) -> Floats:
@@ -49,7 +50,15 @@ class Ends:
     @cached_property
     def leeway(self) -> float:
         """The largest ordinary miss."""
-        return max(self.slack, float(self.tails.values_at(_RARE)[0]) - self.slack)
+        return self._miss_at(_RARE)
+
+    @property
+    def notable(self) -> float:
+        """A curve that is short by more than this is said to be, if it is unusual for any cause."""
+        return self._miss_at(_WORTH_SAYING)
+
+    def _miss_at(self, rarity: float) -> float:
+        return max(self.slack, float(self.tails.values_at(rarity)[0]) - self.slack)
 
 
 def misses_along(x: Floats, usual: Floats) -> list[EndMiss]:

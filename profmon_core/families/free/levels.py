@@ -1,5 +1,6 @@
 """Plain measures of a curve's height, each in its own σ, so that a peak that moves cannot set their scale."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -15,8 +16,9 @@ from profmon_core.families.free.location import OddStretch, mean_where_seen
 
 _NEIGHBOURS = 3
 _LEAST_VALUES = 10
+_TOO_WIDE = 1.5  # in σ, the root mean square of a simulated median
 _UNKNOWN = 1e150  # the σ of a measure that too few curves have
-_LEAST_EXTREME = 4.0  # in σ
+_LEAST_EXTREME = 5.0  # in σ
 _EXTREME_POWER = 0.5  # the largest of many noisy readings has a long tail
 
 
@@ -56,6 +58,21 @@ class Levels:
 
     def rarities(self, departures: Floats) -> Floats:
         return self.tails.rarities(_largest(self.spread.z(_block_medians(departures))))
+
+    def matching(self, trial: Floats) -> Callable[[Floats], Floats] | None:
+        """What to add to simulated departures, if the `trial`'s medians stray more than real ones."""
+        tried, spread = _block_medians(trial), self.spread
+        wide, middle = (spread.z(tried) ** 2).mean(axis=0) > _TOO_WIDE**2, tried.mean(axis=0)
+        kept, sizes = (
+            spread.sigma / np.maximum(tried.std(axis=0), spread.sigma),
+            np.diff(_edges(trial.shape[2])),
+        )
+
+        def moves(departures: Floats) -> Floats:
+            own = _block_medians(departures)
+            return np.repeat(wide * (spread.centre + kept * (own - middle) - own), sizes, axis=2)
+
+        return moves if wide.any() else None
 
     def stretch(self, departures: Floats) -> OddStretch:
         """The blocks around the furthest, for as long as they lie off to the same side."""

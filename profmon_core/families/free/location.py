@@ -94,7 +94,7 @@ class _Departure:
 
     def findings(self, response: int, plainly: bool) -> list[OddStretch]:
         noise, broad, local = self.noise(response, NOTABLE), self._broad(response), []
-        if plainly and broad.strength > _PLAIN:
+        if plainly and broad.strength > _PLAIN and not noise:
             return [broad]
         for one in self._local(broad):
             whole = float((self.plain * self.scale)[response, one.points].mean())
@@ -122,7 +122,7 @@ class _Departure:
         """Or else the nearest point that is seen."""
         seen = np.flatnonzero(self.seen if self.seen.any() else ~self.seen)
         within = seen[(seen >= first) & (seen <= last)]
-        return within if len(within) else seen[np.abs(seen - first).argmin(keepdims=True)]
+        return within if len(within) else seen[np.argsort(np.abs(seen - first))[:1]]
 
     def _broad(self, response: int) -> OddStretch:
         plain, sigmas = self.plain[response], self.plain_sigmas[response]

@@ -112,7 +112,10 @@ class FreeModel(Model):
         return f"The curves are {listing(done)}." if done else ""
 
     def sentences(self, movements: Sequence[Movement], extent: Extent) -> list[str]:
-        return free_sentences(movements, extent, self.path, self.x_names[0], self.y_names)
+        stretched = self.placement.grid.stretched
+        return free_sentences(
+            movements, extent, self.path, self.x_names[0], self.y_names, stretched=stretched
+        )
 
     def skipped_notice(self, data: Profiles, skipped: Ints) -> Notice:
         return uncovered_notice(self.placement, data, skipped)
@@ -136,7 +139,7 @@ class FreeModel(Model):
 
     @cached_property
     def _variation(self) -> Variation:
-        return Variation(self.reference)
+        return Variation(self.reference, self.levels)
 
     @cached_property
     def loop_width(self) -> LoopWidth | None:
@@ -163,7 +166,7 @@ class FreeModel(Model):
     def placed(self, data: Profiles, *, to_show: bool = False) -> Placed:
         """Of samples that have readings. What is placed `to_show` is not for a chart."""
         whitener = self.reference.gauge.whitener
-        placed = self.placement.bounded.place(data) if to_show else self.placement.place(data, whitener)
+        placed = self.placement.place(data, None if to_show else whitener, to_show=to_show)
         low, high = (whitener.mean + side * FARTHEST * whitener.scale for side in (-1, 1))
         extremes = placed.extremes.clip(low.min(axis=1)[:, None], high.max(axis=1)[:, None])
         return placed._replace(curves=placed.curves.clip(low, high), extremes=extremes)

@@ -11,6 +11,7 @@ from profmon_core.families.base.oddities import GROSS, Oddities
 from profmon_core.families.base.parameters import Extent, Movement
 from profmon_core.families.free.departures import MissedEnd, departures
 from profmon_core.families.free.location import NOTABLE
+from profmon_core.families.free.placement import Placed
 from profmon_core.families.free.sentences import own_sentence, told_of
 from profmon_core.problems import name_and_unit, told_apart
 from profmon_core.profiles import Profiles
@@ -78,13 +79,15 @@ class _Curves:
     def gross(self) -> Flags:
         return np.asarray(np.maximum(self._rarity, self._extremes.max(axis=(1, 2))) > GROSS)
 
+    @cached_property
+    def _shown(self) -> Placed:
+        return self.model.placed(self.data, to_show=True)
+
     def reasons(self) -> list[str]:
         """Of the first sample, which must be the only one."""
         model, peak = self.model, self._extreme()
-        found = departures(model, self.data) if self._rare[0] or self.placed.astray[0] else []
-        told = [
-            one for one in told_of(found) if one.is_sure and (not one.where or one.where.strength > NOTABLE)
-        ]
+        found = departures(model, self.data, plainly=True) if self._rare[0] or self._shown.astray[0] else []
+        told = [one for one in told_of(found) if not one.where or one.where.strength > NOTABLE]
         sentences = [self._sentence(one) for one in told]
         ended = int(bool(told) and isinstance(told[0].parameter, MissedEnd))
         return [*sentences[:ended], *peak, *sentences[ended:]] or [_NO_ONE_STRETCH]
@@ -95,7 +98,7 @@ class _Curves:
         if self.model.extremes is None or shares[k, side] <= 1:
             return []
         name, unit = name_and_unit(self.model.y_names[k])
-        usual, own = told_apart(self.model.extremes.spread.centre[k, side], values[k, side])
+        usual, own = told_apart(float(self.model.extremes.spread.centre[k, side]), float(values[k, side]))
         which = "lowest" if side else "highest"
         return [f"Its {which} {name} is {own}{unit}, where good curves have about {usual}{unit}."]
 
@@ -104,7 +107,7 @@ class _Curves:
         if where is None:
             return model.sentences([movement], Extent(1, alone="it"))[0]
         at_its_stage = False
-        if not self.placed.cut[0] and (placement.grid.stretched or placement.template):
+        if not self._shown.cut[0] and (placement.grid.stretched or placement.template):
             movement, at_its_stage = self._at_own_x(movement)
         return own_sentence(movement, model.path, model.x_names[0], model.y_names, at_its_stage=at_its_stage)
 
@@ -114,7 +117,7 @@ class _Curves:
         assert where is not None
         sample = placement.unrolled(self.data)
         x, y = sample.x[:, 0], sample.y[:, where.response]
-        start, end = placement.own_x(x, self.placed.timing[0], np.array([where.start, where.end])).tolist()
+        start, end = placement.own_x(x, self._shown.timing[0], np.array([where.start, where.end])).tolist()
         legs = tuple(placement.loop.legs(start, end)) if placement.loop else ()
         movement = movement._replace(where=where._replace(start=start, end=end, legs=legs))
         if where.direction == "noisier" or not where.against_band:

@@ -94,20 +94,26 @@ class Placement:
             usable[others] = self.misses(data.take(others)) > self.ends.slack
         return usable
 
-    def _astray(self, misses: Floats, lengths: Floats) -> tuple[Flags, Flags]:
+    def _astray(self, misses: Floats, lengths: Floats, to_show: bool) -> tuple[Flags, Flags]:
         """`Placed.astray` and `Placed.cut`."""
         if self.ends is None:  # only a stretched model knows its baseline's lengths, and charts them
             short = lengths < (LEAST_LENGTH if self.grid.stretched else _NEARLY_WHOLE)
-            return short, lengths < (LEAST_LENGTH if self.grid.stretched else 0)
-        astray = (misses > self.ends.leeway) | (lengths < _LEAST_STRETCHED)
-        return astray, astray & ((lengths < 1) | (self.loop is not None))
+            return short, short & (to_show or self.grid.stretched)
+        short = (lengths < 1) | (self.loop is not None)
+        least = np.where(short & to_show, self.ends.notable, self.ends.leeway)
+        astray = (misses > least) | (lengths < _LEAST_STRETCHED)
+        return astray, astray & short
 
-    def place(self, data: Profiles, whitener: Whitener | None = None) -> Placed:
-        """Of samples that have readings. A `whitener` fills any gaps with what the rest predicts."""
-        misses, along, grid = self.misses(data), self.unrolled(data), self.grid
+    def place(self, data: Profiles, whitener: Whitener | None = None, *, to_show: bool = False) -> Placed:
+        """Of samples that have readings. A `whitener` fills any gaps with what the rest predicts.
+
+        `to_show` is for words and pictures, which need not repeat what is charted.
+        """
+        misses, along = self.misses(data), self.unrolled(data)
+        grid = self._bounded if to_show else self.grid
         lengths, on_path = np.zeros(len(data)), np.flatnonzero(along.sizes)
         lengths[on_path] = grid.lengths(along if len(on_path) == len(data) else along.take(on_path))
-        astray, cut = self._astray(misses, lengths)
+        astray, cut = self._astray(misses, lengths, to_show)
         curves, missing, beyond = grid.place(along)
         if grid.stretched and len(own := np.flatnonzero(cut)):
             curves[own], missing[own], beyond[own] = self._unstretched.place(along.take(own))
@@ -122,13 +128,12 @@ class Placement:
         return Placed(aligned, timing, unseen, misses, astray, cut, extremes_of(data))
 
     @cached_property
-    def bounded(self) -> "Placement":
-        """For words and pictures, which need not repeat what a model of format 1 charts."""
-        return self if self.grid.bounded else replace(self, grid=replace(self.grid, bounded=True))
+    def _bounded(self) -> CurveGrid:
+        return self.grid if self.grid.bounded else replace(self.grid, bounded=True)
 
     @cached_property
     def _unstretched(self) -> CurveGrid:
-        return replace(self.grid, stretched=False)
+        return replace(self._bounded, stretched=False)
 
     def whole(self, curves: Floats) -> Placed:
         """Simulated curves, which lie on the grid."""
@@ -159,6 +164,11 @@ class Placement:
             self.grid.lengths(data) < (1 - self.ends.leeway if self.ends else _NEARLY_WHOLE)
         )
 
+    def _uneven(self, data: Profiles) -> Ints:
+        """Of samples that lack the grid's x, those that are more than just cut short."""
+        everyone = np.arange(len(data))
+        return np.setdiff1d(everyone, self._cut_short(data)) if self.ends else everyone
+
     def unseen_part(self, sample: Profiles) -> Shortfall | None:
         """Of one sample. Where its length is charted, only the gaps between its readings go unseen."""
         grid, usable, along = self.grid, self.usable(sample)[0], self.unrolled(sample)
@@ -167,7 +177,7 @@ class Placement:
         off_the_grid = len(self._cut_short(along)) or len(self._running_over(along))
         if off_the_grid and not (usable and (grid.stretched or self.ends)):
             return other_range(along, grid.x[0], grid.x[-1])
-        if not usable or (self.ends and self.misses(sample)[0] > self.ends.leeway):
+        if (self.misses(sample)[0] > self.ends.leeway) if self.ends else not usable:
             return None
         _, missing, beyond = grid.place(along)
         if (share := (missing & ~beyond if self.ends else missing).mean()) <= 1 - _NEARLY_WHOLE:
@@ -191,12 +201,13 @@ class Placement:
             )
             found.append(Notice("stretched", message, (Remedy("stretch", False, "Do not stretch"),)))
         elif len(others):
-            message = (
-                f"Interpolated onto the baseline's {points}, since the x values differ or readings are "
-                f"missing: {others.named(*others.ids)}. Gaps are filled with the usual shape, so a fault "
-                "there is not seen."
-            )
-            found.append(Notice("interpolated", message))
+            if len(uneven := self._uneven(others)):
+                message = (
+                    f"Interpolated onto the baseline's {points}, since the x values differ or readings are "
+                    f"missing: {others.named(*others.take(uneven).ids)}. Gaps are filled with the usual "
+                    "shape, so a fault there is not seen."
+                )
+                found.append(Notice("interpolated", message))
             if len(beyond := self._running_over(others)):
                 message = (
                     f"Readings beyond the baseline's range of {name} are not judged: "

@@ -13,6 +13,7 @@ from profmon_core.families.free.location import NOTABLE
 from profmon_core.problems import name_and_unit, rounded, sentence_case, told_apart
 
 _WHOLE = 0.9  # of the range of x
+_ALL_ALONG = "along the whole curve"
 _MOST_SENTENCES = 2
 _EVENTS = {  # now, in the past, and what good curves do or how this differs
     "start": ("start", "started", "start at"),
@@ -32,8 +33,15 @@ def told_of(movements: Sequence[Movement]) -> list[Movement]:
 
 
 def free_sentences(
-    movements: Sequence[Movement], extent: Extent, x: Floats, x_name: str, y_names: tuple[str, ...]
+    movements: Sequence[Movement],
+    extent: Extent,
+    x: Floats,
+    x_name: str,
+    y_names: tuple[str, ...],
+    *,
+    stretched: bool,
 ) -> list[str]:
+    stretched &= not any(isinstance(one.parameter, MissedEnd) for one in movements)
     sentences: list[str] = []
     sample, verb = (
         extent.alone,
@@ -57,9 +65,9 @@ def free_sentences(
             subject = f"{'Also' if sentences else f'In {sample}'}, {name} {verb}"
         else:
             subject = f"It {verb} also" if sentences else f"{sentence_case(sample)} {verb}"
-        sentences.append(
-            f"{subject} {_departure(movement, movement.where, _place(movement.where, x, x_name), unit)}"
-        )
+        place = _place(movement.where, x, x_name)
+        place += " of the stretched curve" if stretched and place != _ALL_ALONG else ""
+        sentences.append(f"{subject} {_departure(movement, movement.where, place, unit)}")
     return sentences
 
 
@@ -88,18 +96,20 @@ def _missed_end(miss: EndMiss, extent: Extent, x_name: str) -> str:
         subject = f"The curves {past}" if extent.is_over else f"The curves now {now}"
     if miss.event in ("return", "repeat", "reverse"):
         return f"{subject} {good.format(name)}."
-    usual, own = (
-        f"{float(f'{value:.3g}' if abs(value) < 100 else f'{value:.0f}') + 0.0:,.15g}".replace("-", "−")
-        for value in (miss.usual, miss.at)
-    )
-    if usual == own or abs(miss.usual - miss.at) < 0.02 * abs(miss.usual):
-        usual, own = told_apart(miss.usual, miss.at)
-    place = f"at {'' if extent.alone else 'about '}{'' if unit else f'{name} = '}{own}{unit}"
+    usual, own = _places_apart(miss.usual, miss.at)
+    about = "" if extent.alone else "about "
+    place = f"at {about}{own}{unit}" if unit else f"at {name} = {own}"
     place += f" on the {miss.branch}" if miss.branch and miss.event != "turn" else ""
     sentence = f"{subject} {'early' if miss.share < 0 else 'late'}, {place}"
     if miss.event == "end" and miss.branch and miss.share < 0:
         return f"{sentence}, before the loop was complete."
     return f"{sentence}, where good ones {good} {usual}{unit}."
+
+
+def _places_apart(usual: float, own: float) -> list[str]:
+    """With one more digit than tells them apart, and no zeros at the end."""
+    decimals = max(1 - math.floor(math.log10(abs(usual - own) or 1)), 0)
+    return [f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (usual, own)]
 
 
 def _width(movement: Movement, extent: Extent, y_names: tuple[str, ...]) -> str:
@@ -125,7 +135,7 @@ def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str
 
 def _place(where: Stretch, x: Floats, x_name: str) -> str:
     if where.end - where.start >= _WHOLE * np.ptp(x):
-        return "along the whole curve"
+        return _ALL_ALONG
     step = float(np.median(np.diff(x)))
     if len(where.legs) > 2:
         return f"from the {where.legs[0].branch} to the {where.legs[-1].branch}"

@@ -7,17 +7,19 @@ import numpy as np
 from numpy.random import Generator
 
 from profmon_core.arrays import Floats
+from profmon_core.families.free.levels import Levels
 from profmon_core.families.free.reference import Reference
 
 _SHOWN_MODES = 3
 _LEAST_SHOWN_SHARE = 0.03
 _TRIAL_NUMBERS = 200_000
+_LEAST_TRIED, _MOST_TRIED = 30, 200
 
 
 class Variation:
     """A curve is the mean, plus normal amounts of the modes, plus a remainder that is correlated along x."""
 
-    def __init__(self, reference: Reference) -> None:
+    def __init__(self, reference: Reference, levels: Levels | None) -> None:
         self._whitener = whitener = reference.gauge.whitener
         (responses, points), sigmas = whitener.mean.shape, reference.residual_sigmas
         self._amounts = reference.gauge.neighbours.std(axis=0) / np.sqrt(whitener.keep)
@@ -30,6 +32,8 @@ class Variation:
         trial = whitener.residual(self._remainders(np.random.default_rng(0), count))
         lacking = reference.usual_energy - ((self._amounts * whitener.keep) ** 2).sum()
         self._remainder = self._remainder * math.sqrt(max(lacking, 0) / ((trial**2).sum() / count + 1e-300))
+        trial = self._departures(np.random.default_rng(0), min(max(count, _LEAST_TRIED), _MOST_TRIED))
+        self._matching = levels.matching(trial) if levels else None
 
     def _remainders(self, rng: Generator, count: int) -> Floats:
         noise, kept = (
@@ -44,12 +48,16 @@ class Variation:
         along = self._remainder**2 * scale + 1e-300
         return drawn - along * ((drawn * scale).sum(axis=2) / (along * scale).sum(axis=1))[..., None]
 
-    def curves(self, rng: Generator, count: int) -> Floats:
+    def _departures(self, rng: Generator, count: int) -> Floats:
         whitener = self._whitener
         modes = (rng.standard_normal((count, len(self._amounts))) * self._amounts) @ whitener.modes
-        return whitener.mean + whitener.scale * (
-            modes.reshape(count, *whitener.mean.shape) + self._remainders(rng, count)
-        )
+        return whitener.scale * (modes.reshape(count, *whitener.mean.shape) + self._remainders(rng, count))
+
+    def curves(self, rng: Generator, count: int) -> Floats:
+        departures = self._departures(rng, count)
+        if self._matching is not None:
+            departures += self._matching(departures)
+        return self._whitener.mean + departures
 
     def main_modes(self, sigma: Floats) -> tuple[Floats, Floats]:
         """At 1σ in the data's units, with their shares of the variance `sigma`². Responses count alike."""
