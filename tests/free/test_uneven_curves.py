@@ -21,8 +21,8 @@ GRIDS = {
     "replicates": (lambda rng: np.repeat(np.arange(11.0), 3), ["replicates-averaged"]),
     "the same x, in no order": (lambda rng: rng.permutation(X), []),
     "replicates, in no order": (lambda rng: rng.permutation(np.tile(X, 2)), ["replicates-averaged"]),
-    "out and back over the same x": (lambda rng: np.r_[X, X[::-1]], ["x-turns-back"]),
-    "out and back": (lambda rng: np.r_[X, X[::-1] + 0.01], ["x-turns-back"]),
+    "out and back over the same x": (lambda rng: np.r_[X, X[::-1]], ["replicates-averaged"]),
+    "out and back": (lambda rng: np.r_[X, X[::-1] + 0.01], []),
 }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.curves.loops import Loop
 from profmon_core.families.base.parameters import IN_SIGMAS, Parameter, Scale
 
 BUMP_PLACES = {"bump": 0.6, "early-bump": 0.3, "late-bump": 0.85}  # as shares of the range of x
@@ -38,7 +39,7 @@ _TIMING = Scale(
 
 
 def fault_parameters(
-    x: Floats, mean: Floats, sigma: Floats, x_name: str, y_names: tuple[str, ...]
+    x: Floats, mean: Floats, sigma: Floats, x_name: str, y_names: tuple[str, ...], loop: Loop | None
 ) -> list[Parameter]:
     found, several = [], len(y_names) > 1
     for k, name in enumerate(y_names):
@@ -48,8 +49,9 @@ def fault_parameters(
         )
         for role in list(BUMP_PLACES)[: 1 if several else None]:
             i = int(_bump(x, role).argmax())
+            branch, at, _ = loop.legs(x[i], x[i])[0] if loop else ("", x[i], x[i])
             label, scale = (
-                f"height of {name} near {x_name} = {x[i]:.3g} (a bump)",
+                f"height of {name} near {x_name} = {at:.3g}{branch and f' on the {branch}'} (a bump)",
                 _BUMP if role == "bump" else _BUMP._replace(hidden=None),
             )
             found.append(

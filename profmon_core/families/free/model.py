@@ -89,7 +89,9 @@ class FreeModel(Model):
 
     def mean(self, x: Floats) -> Floats:
         """On a loop, x must be one sample's, in the recorded order."""
-        at = x[:, 0] if self.loop is None else self.loop.nearest(x[:, 0])
+        at = x[:, 0]
+        if self.loop is not None:
+            at = self.path if np.array_equal(x, self.x) else self.loop.nearest(at)
         return np.column_stack([np.interp(at, self.path, row) for row in self.mean_curve])
 
     def equations(self) -> list[str]:
@@ -128,7 +130,9 @@ class FreeModel(Model):
 
     @cached_property
     def parameters(self) -> list[Parameter]:
-        return fault_parameters(self.path, self.mean_curve, self.sigma, self.x_names[0], self.y_names)
+        return fault_parameters(
+            self.path, self.mean_curve, self.sigma, self.x_names[0], self.y_names, self.loop
+        )
 
     def with_shift(self, parameter: Parameter, size: float) -> Self:
         if parameter.role == "noise" and size < 0:

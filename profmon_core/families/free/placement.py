@@ -18,6 +18,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.spans import READINGS_MISSING, Shortfall, other_range
 
 _NEARLY_WHOLE = 0.93  # of the usual length
+_OFF_THE_LOOP = 0.5  # of its range
 _LEAST_STRETCHED = 0.2  # of it, however much the lengths vary
 
 
@@ -172,10 +173,12 @@ class Placement:
     def unseen_part(self, sample: Profiles) -> Shortfall | None:
         """Of one sample. Where its length is charted, only the gaps between its readings go unseen."""
         grid, usable, along = self.grid, self.usable(sample)[0], self.unrolled(sample)
+        if self.loop and not usable and len(sample.x) and self.misses(sample)[0] > _OFF_THE_LOOP:
+            return other_range(sample, self.user_x.min(), self.user_x.max())
         if not len(along.x):
             return None
         off_the_grid = len(self._cut_short(along)) or len(self._running_over(along))
-        if off_the_grid and not (usable and (grid.stretched or self.ends)):
+        if off_the_grid and not self.loop and not (usable and (grid.stretched or self.ends)):
             return other_range(along, grid.x[0], grid.x[-1])
         if (self.misses(sample)[0] > self.ends.leeway) if self.ends else not usable:
             return None
@@ -188,11 +191,13 @@ class Placement:
         """What `place` does to these usable samples."""
         x, name, found, data = self.grid.x, data.x_names[0], [], self.unrolled(data)
         points = f"{len(x):,} points from {name} = {x[0]:.6g} to {x[-1]:.6g}"
+        points = f"{len(x):,} points around the loop" if self.loop else points
         irregular = data.take(np.flatnonzero(~self.grid.on_grid(data)))
         whole = self.grid.has_every_x(irregular)
         others, turning = irregular.take(np.flatnonzero(~whole)), _turning(irregular)
         if (irregular.sizes[whole] > len(x)).any() and not len(turning):
-            message = f"Readings at the same {name} are averaged, so their difference is not charted."
+            same = f"{name} of one branch, or at a turn," if self.loop else name
+            message = f"Readings at the same {same} are averaged, so their difference is not charted."
             found.append(Notice("replicates-averaged", message))
         if self.grid.stretched:
             message = (
@@ -213,21 +218,18 @@ class Placement:
                     f"Readings beyond the baseline's range of {name} are not judged: "
                     f"{others.named(*others.take(beyond).ids)}."
                 )
-                found.append(
-                    Notice(
-                        Codes.BEYOND_THE_GRID, message, (Remedy("stretch", True, "Stretch to one length"),)
-                    )
-                )
+                remedies = () if self.loop else (Remedy("stretch", True, "Stretch to one length"),)
+                found.append(Notice(Codes.BEYOND_THE_GRID, message, remedies))
             if len(short := self._cut_short(others)):
                 how = "on the length and" if self.ends else "only"
                 named = others.named(*others.take(short).ids)
                 message = f"Cut short, and judged {how} as far as measured: {named}."
                 found.append(Notice(Codes.CUT_SHORT, message))
-        if len(turning):
+        if len(turning) and not self.loop:
             message = (
                 f"{name} runs both up and down in {data.named(*irregular.take(turning).ids)}, and the "
-                "readings were put in its order. If the two ways differ, as in a loading loop, use time as "
-                "x."
+                "readings were put in its order. To keep the two ways apart, fit a free curve to a baseline "
+                "of such loops."
             )
             found.append(Notice("x-turns-back", message))
         return found
@@ -246,14 +248,14 @@ def _turning(data: Profiles) -> Ints:
 
 
 def uncovered_notice(placement: Placement, data: Profiles, skipped: Ints) -> Notice:
-    grid, name, first = placement.grid, data.x_names[0], placement.unrolled(data[int(skipped[0])])
+    grid, name, first, x = placement.grid, data.x_names[0], data[int(skipped[0])], placement.user_x
     share = LEAST_LENGTH if grid.stretched else LEAST_COVER
     needs = "have readings within" if placement.ends else f"cover {share:.0%} of"
     has = f"runs from {first.x.min():.6g} to {first.x.max():.6g}" if len(first.x) else "is empty"
     return Notice(
         "sample-skipped",
         f"Not judged: {data.named(*data.take(skipped).ids)}. A curve must {needs} the "
-        f"baseline's range, {name} = {grid.x[0]:.6g} to {grid.x[-1]:.6g}, with no wide gap, and "
+        f"baseline's range, {name} = {x.min():.6g} to {x.max():.6g}, with no wide gap, and "
         f"{data.named(*first.ids)} {has}. Check the units of {name}, and whether the process or the "
         "recording stopped early.",
     )

@@ -20,7 +20,7 @@ _EVENTS = {  # now, in the past, and what good curves do or how this differs
     "turn": ("turn back", "turned back", "turn at"),
     "end": ("end", "ended", "end at"),
     "return": ("end", "ended", "without the way back: {} never came back"),
-    "repeat": ("go on", "went on", "after the end of the usual loop, with further turns of {}"),
+    "repeat": ("turn back", "turned back", "more often along {} than good ones do"),
     "reverse": ("set out", "set out", "the other way along {}"),
 }
 
