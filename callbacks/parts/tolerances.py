@@ -190,19 +190,24 @@ def _preview(host: Host, draft: ToleranceDraft) -> Any:
     except InputError as error:
         return layout.problem(str(error))
     count = counted_samples(len(host.good), analysis.data.sample_name)
-    if len(host.good) and not len(good.known):
-        return layout.problem(f"None of the good ones has this feature. {good.reason(0)}")
+    if good.broken.any() and not len(good.known):
+        return layout.problem(
+            f"None of the good ones has this feature. {good.reason(int(good.broken.argmax()))}"
+        )
     if tolerance.can_be_broken:
-        told = f"Of the {count} that count as good, {np.count_nonzero(good.broken):,} would be outside."
+        told = f"Of the {count} that count as good, {_outside(good)} would be outside."
         if len(monitored := analysis.monitored):
-            outside = np.count_nonzero(tolerance.measure(monitored).broken)
-            told += f" Of the {len(monitored):,} monitored, {outside:,} would."
+            told += f" Of the {len(monitored):,} monitored, {_outside(tolerance.measure(monitored))} would."
     elif len(good.known) < FEWEST_VALUES:
         told = f"Limits are proposed from {FEWEST_VALUES} good values or more. Type your own."
     else:
         told = "Type a lower limit, an upper limit or both."
     figure = values_figure(tolerance, analysis.data, analysis.baseline_span, height=178)
     return layout.preview(good, figure, told)
+
+
+def _outside(measured: FeatureValues) -> str:
+    return f"{count:,}" if (count := np.count_nonzero(measured.broken)) else "none"
 
 
 def _typed() -> dict[str, Any]:
@@ -242,10 +247,11 @@ def window_dragged(selections: list[Any], key: str, *_: Any) -> None:
         return
     host, (left, right) = host_of(key), sorted(selections[0]["range"]["x"])
     draft, x = host.kept(ToleranceDraft), (host.good if len(host.good.x) else host.analysis.data).x[:, 0]
+    span = float(np.ptp(x)) if len(x) else right - left  # a hundredth of it is as fine as a hand can drag
     # An end that is dragged beyond the curves stays open, so that it holds for a longer curve too.
     window = {
-        "from": _rounded(left, right - left, 2) if not len(x) or left > x.min() else None,
-        "to": _rounded(right, right - left, 2) if not len(x) or right < x.max() else None,
+        "from": _rounded(left, span, 2) if not len(x) or left > x.min() else None,
+        "to": _rounded(right, span, 2) if not len(x) or right < x.max() else None,
     }
     host.card.section = "tolerances"
     if draft.is_open:
@@ -298,12 +304,13 @@ def _keep(host: Host, _: Any) -> None:
     if before and not (tolerance.name or before.is_named) and before.feature == tolerance.feature:
         tolerance = tolerance.model_copy(update={"name": before.name})  # scripts may know it by that
     tolerances[before.name if before else ""] = tolerance
-    _set(host, list(tolerances.values()), typed.get("by"))
+    _set(host, list(tolerances.values()), typed.get("by"), closing=True)
 
 
-def _set(host: Host, tolerances: list[Tolerance], by: str | None) -> None:
+def _set(host: Host, tolerances: list[Tolerance], by: str | None, *, closing: bool) -> None:
     draft = host.kept(ToleranceDraft)
-    was_open, draft.is_open = draft.is_open, False  # the page may draw the card before `set_rule` returns
+    was_open = draft.is_open
+    draft.is_open = was_open and not closing  # at once, since `set_rule` may draw the card
     try:
         host.set_rule(ToleranceRule, ToleranceRule(tolerances) if tolerances else None, by)
     except InputError:
@@ -323,7 +330,8 @@ def _remove(host: Host, _: Any) -> None:
         if (coded := host.kept(ToleranceDraft).removing) is None:
             raise InputError("The page shows other data by now. Cancel, and begin again.")
         gone = _named(host, coded).tolerance
-        _set(host, [one for one in _in_force(host) if one != gone], given["by"])
+        kept = [one for one in _in_force(host) if one != gone]
+        _set(host, kept, given["by"], closing=host.kept(ToleranceDraft).replaces == gone.name)
 
 
 @on("download-tolerances")

@@ -152,9 +152,7 @@ FEATURES: dict[FeatureName, CurveFeature] = {
     "x_at_peak": CurveFeature(x_at_peak, "Place of the peak", "{x} at the peak {y}", "{x}"),
     "end_x": CurveFeature(end_x, "Place of the end", "last {x}", "{x}"),
     "end_y": CurveFeature(end_y, "Last value", "last {y}", "{y}"),
-    "crossing": CurveFeature(
-        crossing, "Place where a level is reached", "{x} where {y} reaches {level}", "{x}"
-    ),
+    "crossing": CurveFeature(crossing, "Crossing of a level", "{x} where {y} reaches {level}", "{x}"),
 }
 
 

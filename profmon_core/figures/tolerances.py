@@ -35,6 +35,9 @@ def windows_figure(
     y_name = plain(good.y_names[response], 24)
     plot.titles(plain(good.x_names[0]), f"rate of {y_name}" if good.counts_events else y_name)
     if len(x := np.append(good.x[:, 0], others.x[:, 0])):
+        first = good if len(good.x) else others  # Plotly reports no drag on a plot of lines alone
+        height = first.y[:1, response] / first.denominators[:1]
+        plot.trace(x[:1], height, mode="markers", opacity=0, hoverinfo="skip")
         names: dict[tuple[float, float], list[str]] = {}
         for one in tolerances:
             if one.has_window and one.column_in(good) == response:
@@ -65,16 +68,14 @@ def _draw_curves(plot: Plot, data: Profiles, response: int, name: str, colour: s
         order = first + drawing_order(x[first:last])
         pieces.append(order[thinned(y[order], _MOST_POINTS)])
     points, gaps = np.concatenate(pieces), np.cumsum([len(one) for one in pieces])[:-1]
-    # Plotly reports no selection on a plot of lines alone, so a long curve has markers of no size.
-    marker = {"size": 4 if data.sizes.max() <= _MOST_MARKERS else 0, "color": colour}
     plot.trace(
         np.insert(x[points], gaps, np.nan),
         np.insert(shortened_values(y[points]), gaps, np.nan),
         name,
         legend=True,
-        mode="lines+markers",
+        mode="lines+markers" if data.sizes.max() <= _MOST_MARKERS else "lines",
         line=line_style(colour, 1),
-        marker=marker,
+        marker={"size": 4, "color": colour},
         opacity=0.6,
         hovertemplate="%{x:.6~g}, %{y:.6~g}<extra></extra>",
     )
@@ -112,8 +113,8 @@ def values_figure(tolerance: Tolerance, data: Profiles, baseline: range, *, heig
         plot.level(limit, written(limit, 7), beside=True)
     if shown := [*limits, *measured.known.tolist()]:
         room = 0.12 * ((max(shown) - min(shown)) or abs(shown[0]) or 1.0)
-        plot.y_axis["range"] = [min(shown) - room, max(shown) + room]
-    axis.dress(plot, ticks=6)
+        plot.y_axis["range"] = [min(shown) - room, max(shown) + (2.5 if len(baseline) else 1) * room]
+    axis.dress(plot, ticks=4)
     plot.titles(y=plain(measured.unit.strip(), 16) or None)
-    plot.y_axis["nticks"] = 4 if height < 150 else 6
+    plot.y_axis["nticks"] = 5
     return canvas.figure

@@ -20,7 +20,7 @@ from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
-from profmon_core.figures.tolerances import MOST_OTHERS, values_figure, windows_figure
+from profmon_core.figures.tolerances import MOST_GOOD, MOST_OTHERS, values_figure, windows_figure
 from profmon_core.labels import label_text
 from profmon_core.problems import sample_word
 from profmon_core.quotes import shortened
@@ -72,7 +72,8 @@ def _windows(analysis: Analysis, features: Sequence[FeatureValues]) -> list[Figu
     tolerances, figures = [one.tolerance for one in features], []
     for column in sorted({one.column for one in features if one.tolerance.has_window}):
         judged = analysis.judgements
-        good = analysis.baseline.data if analysis.baseline else judged.samples.take(judged.positions("ok"))
+        ok = judged.positions("ok")[:MOST_GOOD]
+        good = analysis.baseline.data if analysis.baseline else judged.samples.take(ok)
         not_ok = judged.samples.take(judged.positions("bad", "unusual")[-MOST_OTHERS:])
         figures.append(windows_figure(good, not_ok, column, tolerances))
     return figures
@@ -109,7 +110,7 @@ def report_html(
 ) -> str:
     """`content` is the file that was read, whose hash is printed; without it, the samples' CSV is hashed.
 
-    `verdict`, `chart` and `judgements` replace the analysis's own, where it is only the latest of several periods.
+    `verdict`, `chart` and `judgements` replace the analysis's own, if it is only the latest period.
     `conformance` adds sections on the specification and the tolerances.
     """
     baseline, charts = analysis.baseline, [result.calibrated for result in analysis.results]

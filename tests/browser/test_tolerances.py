@@ -32,8 +32,8 @@ def test_drag_add_reload_download_save_edit_upload_and_remove(page):
     press(page, "Tolerances")
     drag_window(page, 9, 11)
     expect(preview).to_contain_text("Peak force for stroke from")
-    assert abs(float(field(page, "From").input_value()) - 9) < 0.1
-    expect(preview).to_contain_text("good, 0 would be outside")
+    assert abs(float(field(page, "From").input_value()) - 9) <= 0.1
+    expect(preview).to_contain_text("good, none would be outside")
 
     type_in(page, "To (mm)", 5)
     expect(preview).to_contain_text("Swap the two")
@@ -57,6 +57,7 @@ def test_drag_add_reload_download_save_edit_upload_and_remove(page):
     expect(listed).to_have_count(1)
     (seat,) = read_requirements(download(page, "Download")[1]).tolerances
     assert (seat.name, seat.feature, seat.from_, seat.to, seat.upper) == (NAME, "slope", 9.5, 11, 0.25)
+    page.get_by_text("Expert settings").click()
     upload(page, "specification", "more.csv", "feature,lower,upper\nend_x,14,\n")
     expect(listed).to_have_count(2)
 
