@@ -14,8 +14,8 @@ from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.rules.protocol import Assessment, Resemblance, Rule
 from profmon_core.rules.taught.cases import Cases, checked_fault_name
-from profmon_core.rules.taught.held_out import Expectation, expectations
-from profmon_core.rules.taught.learning import SHAPE, STEPS, USUAL_STEP, Bound, learn, learners_of
+from profmon_core.rules.taught.held_out import Expectation, expectations, usual_step
+from profmon_core.rules.taught.learning import SHAPE, STEPS, Bound, learn, learners_of
 from profmon_core.rules.taught.shapes import FULL_SCORE, Shapes
 from profmon_core.rules.taught.stored_form import TaughtFile
 
@@ -61,12 +61,14 @@ class TaughtFaults(Rule):
     steps: tuple[Expectation, ...]  # what each strictness would give, from fewest rejects to most caught
 
     @classmethod
-    def learnt(cls, cases: Cases, strictness: int = USUAL_STEP, bounds: Iterable[Bound] = ()) -> Self:
+    def learnt(cls, cases: Cases, strictness: int | None = None, bounds: Iterable[Bound] = ()) -> Self:
         """Those of `bounds` that the user has changed are kept."""
         edits = [one for one in bounds if one.changed and one.fault in cases.counts]
         learners = learners_of(Shapes(cases))
         each = [learn(learners, step, edits) for step in STEPS]
-        return cls(cases, strictness, each[strictness], expectations(cases, each))
+        steps = expectations(cases, each)
+        strictness = usual_step(steps) if strictness is None else strictness
+        return cls(cases, strictness, each[strictness], steps)
 
     def __repr__(self) -> str:
         return (
@@ -121,7 +123,8 @@ class TaughtFaults(Rule):
                     reasons[key] = self._reason(bound, float(measured[place]), values[place])
 
         def resembles(position: int) -> Resemblance | None:
-            fault = self._shapes.resembled(values[position])
+            # A fault that no rule tells from good curves points nowhere.
+            fault = self._shapes.resembled(values[position], {one.fault for one in self.bounds})
             return None if fault is None else Resemblance(fault, self.cases.counts[fault])
 
         return Assessment([(key[0], reason) for key, reason in reasons.items()], resembles=resembles)

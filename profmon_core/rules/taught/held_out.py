@@ -11,10 +11,11 @@ from scipy.special import betaincinv
 
 from profmon_core.problems import sample_word
 from profmon_core.rules.taught.cases import Cases
-from profmon_core.rules.taught.learning import STEPS, Bound, learn, learners_of
+from profmon_core.rules.taught.learning import STEPS, USUAL_STEP, Bound, learn, learners_of
 from profmon_core.rules.taught.shapes import Shapes
 
 _FOLDS = 10
+_MOST_REJECTED = 0.02
 
 
 class Expectation(NamedTuple):
@@ -95,3 +96,11 @@ def expectations(cases: Cases, learnt: Sequence[Sequence[Bound]]) -> tuple[Expec
         Expectation(step.label, caught, dealt, rejected, len(cases.good))
         for step, (caught, rejected) in zip(STEPS, counts.tolist(), strict=True)
     )
+
+
+def usual_step(steps: Sequence[Expectation]) -> int:
+    """The middle one, or a stricter one where that rejects too many. One reject may be bad luck."""
+    fitting = (
+        at for at in range(USUAL_STEP, 0, -1) if steps[at].rejected <= max(_MOST_REJECTED * steps[at].good, 1)
+    )
+    return next(fitting, 0)

@@ -7,10 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import FiniteFloat
 
-from profmon_core.arrays import Flags, Floats
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.rules.taught.shapes import Shapes
 
 SHAPE = -1  # in place of a named measure: the whole curve's score
+_LEAST_SCORE = 20  # times `place`. Good samples may score so alike that a limit near them would be noise
 _MOST_LIMITS = 3  # for one fault, beside that on its shape
 
 
@@ -91,7 +92,13 @@ class Learner:
         values = np.vstack([cases.good, cases.examples[cases.of_fault(fault)]])[:, :named]
         table = np.column_stack([values, -values, shapes.held_out_scores(fault)])
         self._good, self._examples = np.split(table, [len(cases.good)])
-        self._faults, self._tails = len(cases.counts), _Tails(self._good)
+        self._share = math.sqrt(cases.counts[fault]) / sum(
+            map(math.sqrt, cases.counts.values())
+        )  # of the risks
+        self._tails = _Tails(self._good)
+        # They settle ties: for the column that parts the samples most clearly, and can be said in words.
+        self._doubts = 1e-3 * self._tails.risks(np.median(self._examples, axis=0)) ** 0.1
+        self._doubts[SHAPE] += 0.01
         self._usual = np.median(self._good, axis=0)
         sides: tuple[Literal[1, -1], ...] = (1, -1)
         self._bounds = [Bound(fault, measure, side, 0) for side in sides for measure in range(named)]
@@ -101,51 +108,58 @@ class Learner:
         lower = self._count_below(apart, "left")
         self._nearest_good = np.where(lower > 0, np.take_along_axis(self._ordered, lower - 1, 0), np.nan)
 
-    def _count_below(self, values: Floats, side: Literal["left", "right"]) -> Floats:
+    def _count_below(self, values: Floats, side: Literal["left", "right"]) -> Ints:
         pairs = zip(self._ordered.T, values.T, strict=True)
         return np.column_stack([good.searchsorted(own, side) for good, own in pairs])
 
     def bounds(self, step: Strictness, among: Collection[str] | None = None) -> list[Bound]:
-        """It takes the limit that gains most, again on the examples that are left, and so on.
-
-        Each example proposes a limit in each column. `among` has the keys of the only bounds allowed.
-        """
-        examples, tails, size = self._examples, self._tails, len(self._good)
+        """`among` has the keys of the only bounds allowed."""
+        examples, shape = self._examples, len(self._bounds) - 1
         allowed = np.array([among is None or one.key in among for one in self._bounds])
-        limits = self._nearest_good + step.place * (examples - self._nearest_good)
-        limits = np.minimum(limits, tails.limits(step.least_risk / self._faults))
-        lost = size - self._count_below(limits, "right")
-        risks = np.clip(tails.risks(limits), lost / (size + 1), (lost + 0.7) / (size + 1))
-        costs = step.price * math.sqrt(self._faults) * risks
-        costs += 1e-3 * tails.risks(np.median(examples, axis=0)) ** 0.1  # of equals, take the clearest
-        costs[:, SHAPE] += 0.01  # and one that can be said in words
-        costs[np.isnan(limits) | ~allowed] = np.inf
+        # Each example proposes a limit in each column.
+        safe, least_score = self._tails.limits(step.least_risk * self._share), _LEAST_SCORE * step.place
+        limits = np.minimum(self._nearest_good + step.place * (examples - self._nearest_good), safe)
+        limits[:, shape] = np.maximum(limits[:, shape], least_score)
+        limits[:, ~allowed] = np.nan
+        chosen = self._most_gainful(limits, step.price / self._share)
 
+        # Where the shape does all the work, a limit in words is added if it costs next to nothing.
+        caught = ((examples > safe) & allowed).sum(axis=0)[:shape]
+        if chosen.keys() == {shape} and 2 * caught.max() >= len(examples):
+            column = int((caught - self._doubts[:shape]).argmax())
+            chosen = {column: safe[column]} | chosen
+
+        # The shape catches cases that differ a little from the examples. A lone one has no held-out score.
+        limit = max(self._tails.limits(step.shape_risk * self._share)[shape], least_score)
+        if allowed[shape] and np.isfinite(limit) and (len(examples) == 1 or examples[:, shape].max() > limit):
+            chosen[shape] = min(chosen.pop(shape, limit), limit)
+        return [self._bound(column, float(limit)) for column, limit in chosen.items()]
+
+    def _most_gainful(self, limits: Floats, price: float) -> dict[int, float]:
+        """By column: the best of these limits, then the best for the examples that are left, and so on."""
+        examples, size = self._examples, len(self._good)
+        lost = size - self._count_below(limits, "right")
+        risks = np.clip(self._tails.risks(limits), lost / (size + 1), (lost + 0.7) / (size + 1))
+        # Among so many columns, some catch an example by luck.
+        luck = np.minimum(np.maximum(limits.shape[1] * risks, (len(examples) - 1) / 4), 1)
+        costs = np.where(np.isnan(limits), np.inf, price * risks + luck / len(examples) + self._doubts)
         breaks, left = examples[None] > limits[:, None], np.ones(len(examples), dtype=bool)
-        chance = min(1, (len(examples) - 1) / 4)  # among so many columns, some catch an example by luck
         chosen: dict[int, float] = {}
         for _ in range(_MOST_LIMITS):
-            gains = (breaks[:, left].sum(axis=1) - chance) / len(examples) - costs
+            gains = breaks[:, left].sum(axis=1) / len(examples) - costs
             row, column = divmod(int(gains.argmax()), gains.shape[1])
             if gains[row, column] <= 0:
                 break
             chosen[column] = limits[row, column]
             left &= ~breaks[row, :, column]
-
-        # The shape catches cases that differ a little from the examples. A lone one has no held-out score.
-        last, limit = len(self._bounds) - 1, tails.limits(step.shape_risk / self._faults)[SHAPE]
-        if allowed[SHAPE] and np.isfinite(limit) and (len(examples) == 1 or examples[:, SHAPE].max() > limit):
-            chosen[last] = min(chosen.pop(last, limit), limit)
-        return [self._bound(column, float(limit)) for column, limit in chosen.items()]
+        return chosen
 
     def _bound(self, column: int, limit: float) -> Bound:
         """With a round limit that parts the known samples in the same way."""
         room = min(np.abs(own[:, column] - limit).min() for own in (self._good, self._examples))
         room = min(room, abs(limit - self._usual[column]) / 20)
-        bound = self._bounds[column]
-        return bound._replace(
-            limit=bound.side * (round(limit, -math.floor(math.log10(room))) if room else limit)
-        )
+        bound, limit = self._bounds[column], round(limit, -math.floor(math.log10(room))) if room else limit
+        return bound._replace(limit=bound.side * limit)
 
 
 def learn(

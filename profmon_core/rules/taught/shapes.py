@@ -1,5 +1,6 @@
 """Whole curves against the examples: how far one leans towards a fault, and which fault it resembles."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from profmon_core.rules.taught.cases import Cases
 
 FULL_SCORE = 100  # of a curve that is like the examples. A good one scores about 0
 _NAMED_SHARE = 0.3  # the weight of all the named measures, against the copy of the curve
+_STEADY = 0.01  # times its value: the scale of a measure on which all good samples agree
 _SOFT = 3.0  # standard deviations, beyond which a value counts by its logarithm
 _SHRINKAGE = 2.0  # a way of varying is damped if it has more than this many times the mean variance
 _WIDTH, _RIDGE = 8.0, 0.03
@@ -44,7 +46,11 @@ class Shapes:
         copies = spread[named:].reshape(len(self.cases.gauge.y_names), -1)
         copies = np.hypot(copies, 0.3 * copies.mean(axis=1, keepdims=True))  # no quiet point may rule
         scales = np.append(np.where(robust > 0, robust, spread[:named]), copies)
-        return np.where(scales > 1e-12 * np.abs(self.cases.usual), scales, np.inf)
+        size = np.abs(self.cases.usual)
+        jumpy = np.zeros(len(scales), dtype=bool)  # a peak may move far for a slight cause
+        jumpy[:named] = [one.kind == "x_at_peak" for one in self.cases.gauge.measures]
+        scales = np.where(scales > 1e-12 * size, scales, np.where(jumpy, 0, _STEADY * size))
+        return np.where(scales > 0, scales, np.inf)
 
     def _standard(self, values: Floats) -> Floats:
         named = len(self.cases.gauge.measures)
@@ -120,13 +126,23 @@ class Shapes:
             found[fault] = (np.vstack([own, _unit(own.sum(axis=0))]), allowed)
         return found
 
-    def resembled(self, values: Floats) -> str | None:
-        """The fault that one sample's values point to. A direction is the same for a mild and a bad case."""
-        direction = _unit(self._placed(self.cases.filled(values[None]))[0])
+    def resembled(self, values: Floats, faults: Collection[str]) -> str | None:
+        """Which of these faults one sample's values point to. A mild and a bad case point the same way.
+
+        A faint fault's direction is mostly noise. There, a sample must score as the examples do, and lie no
+        further from the good ones.
+        """
+        placed = self._placed(self.cases.filled(values[None]))[0]
         near = [
             (angle, fault)
             for fault, (known, allowed) in self._directions.items()
-            if (angle := float(_degrees((known @ direction).max()))) <= allowed
+            if fault in faults and (angle := float(_degrees((known @ _unit(placed)).max()))) <= allowed
+        ]
+        near = near or [
+            (-float(score[0]), fault)
+            for fault, score in self.scores(values[None]).items()
+            if fault in faults and score[0] > FULL_SCORE / 2
+            if np.linalg.norm(placed) <= np.linalg.norm(self._examples[fault], axis=1).max()
         ]
         return min(near)[1] if near else None
 
