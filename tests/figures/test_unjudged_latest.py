@@ -18,10 +18,16 @@ def picture(latest):
 
 
 def test_its_readings_are_drawn_in_place_of_an_earlier_sample():
-    traces, caption = picture(CURVES[0, :30])
+    kept = np.abs(X - 3) > 2
+    traces, caption = picture(np.where(kept, CURVES[0], np.nan))
     assert [name for name in traces if "sample" in name] == ["sample 45, not judged"]
-    np.testing.assert_allclose(traces["sample 45, not judged"]["y"], CURVES[0, :30], atol=1e-5)
+    np.testing.assert_allclose(traces["sample 45, not judged"]["y"], CURVES[0, kept], atol=1e-5)
     assert "readings of sample 45" in caption
+
+
+def test_one_that_ends_early_is_drawn_only_as_far_as_it_went():
+    traces, _ = picture(CURVES[0, :30])
+    np.testing.assert_allclose(traces["sample 45"]["x"], X[:30])
 
 
 def test_without_readings_the_caption_says_so():
