@@ -84,7 +84,11 @@ def mark_branches(plot: Plot, band: BandView, *, named: bool = True) -> None:
     if (loop := band.loop) is None:
         return
     ends, few = loop.distances, len(loop.branches) <= _MOST_NAMED_BRANCHES
-    ticks = np.sort(np.r_[ends, (ends[1:] + ends[:-1]) / 2]) if few else ends[:: 1 + len(ends) // 12 * 2]
+    ticks = (
+        np.sort(np.r_[ends, (ends[1:] + ends[:-1]) / 2])
+        if few and named
+        else ends[:: 1 + len(ends) // 12 * 2]
+    )
     plot.x_axis.update(tickvals=ticks.tolist(), ticktext=list(map(loop.said, loop.x_at(ticks).tolist())))
     for end in ends[1:-1].tolist():
         plot.moment(end, colour=MUTED)

@@ -120,11 +120,9 @@ def _draw_items(plot: Plot, model: Model, shown: RateView, sample: Profiles) -> 
 def _band(model: Model, band: BandView, recent: Profiles) -> Canvas:
     """The first response over the baseline's band, and beneath it what the usual variation leaves."""
     reach = 3 * band.unexplained_sigma[0]
-    canvas = Canvas(2, row_height=80, shared_x=True, legend=True)
-    if band.loop:  # a loop needs the height, and its path is another x
-        canvas = Canvas(1, 2, row_height=170, legend=True)
-        canvas.plots[0].x_axis["domain"], canvas.plots[1].x_axis["domain"] = [0, 0.41], [0.59, 1]
-        canvas.plots[0].titles(plain(model.x_names[0], 30))
+    canvas = Canvas(2, row_height=80, shared_x=band.loop is None, legend=True)
+    if band.loop:  # each plot has ticks of its own
+        canvas.plots[0].y_axis["domain"], canvas.plots[1].y_axis["domain"] = [0.47, 1], [0, 0.35]
     whole, rest = canvas.plots
     draw_baseline_band(whole, band, 0, "good curves")
     draw_band(rest, band.x, -reach, reach, "good curves")
