@@ -46,6 +46,10 @@ def turning_points(x: Floats, least: float) -> Ints:
     return np.array([*found, len(x) - 1])
 
 
+def _own_turns(x: Floats) -> Ints:
+    return turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+
+
 def _branches(x: Floats, turns: Ints) -> list[Floats]:
     return [x[first : last + 1] for first, last in pairwise(turns)]
 
@@ -70,7 +74,7 @@ def runs_back(x: Floats) -> bool:
     """Whether one sample's x, in the recorded order, is plainly that of a loop."""
     if len(x) <= _MOST_STANDARDS:
         return False
-    turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+    turns = _own_turns(x)
     return _walks_both_ways(x, turns) and _is_sweep(x, turns)
 
 
@@ -91,14 +95,14 @@ def looping(data: Profiles) -> Flags:
 
 def goes_both_ways(x: Floats) -> bool:
     """As `runs_back`, but however few its readings are."""
-    return len(x) > 0 and _walks_both_ways(x, turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x))))
+    return len(x) > 0 and _walks_both_ways(x, _own_turns(x))
 
 
 def cycle_starts(x: Floats) -> Ints:
     """In an unbroken log of loops, the readings at which x sets out again as it first did."""
     if not goes_both_ways(x):
         return np.zeros(0, dtype=np.int64)
-    turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+    turns = _own_turns(x)
     onward = np.sign(x[turns[1]] - x[0]) * (x - x[0])
     past = (np.flatnonzero(onward[a:b] <= max(onward[a], 0)) + a for a, b in pairwise(turns[2:]))
     starts = np.array([own[-1] for own in list(past)[::2]], dtype=np.int64)
@@ -118,10 +122,16 @@ def branch_numbers(data: Profiles) -> Ints:
     """For each point, its sample's own branch: odd where x falls and even where it rises, from 0 or 1 on."""
 
     def numbers(x: Floats) -> Ints:
-        turns = turning_points(x, _LEAST_RETURNS[0] * float(np.ptp(x)))
+        turns = _own_turns(x)
         return int(x[turns[1]] < x[0]) + np.searchsorted(turns[1:-1], np.arange(len(x)))
 
     return np.concatenate([np.zeros(0, dtype=np.int64), *(numbers(x) for x in _each_x(data) if len(x))])
+
+
+def branch_name(x: Floats, reading: int) -> str:
+    """Of the branch of one sample that a reading lies on."""
+    turns = _own_turns(x)
+    return _names(np.diff(x[turns]))[int(np.searchsorted(turns[1:-1], reading))]
 
 
 def _gap(x: Floats, y: Floats, turns: Ints) -> Floats:
@@ -199,12 +209,7 @@ class Loop:
     @cached_property
     def branches(self) -> tuple[str, ...]:
         """Their names, such as "way back"."""
-        if len(self._signs) == 2:
-            return ("way out", "way back")
-        ways = ["way up" if sign > 0 else "way down" for sign in self._signs]
-        return tuple(
-            f"{_ordinal(i // 2 + 1)} {way}" if ways.count(way) > 1 else way for i, way in enumerate(ways)
-        )
+        return _names(self._signs)
 
     def course(self, x_name: str) -> str:
         """As in "travel runs from 0 to 10 and back to 0 mm"."""
@@ -331,6 +336,15 @@ def _jitter(x: Floats, turns: Ints) -> float:
     """The furthest that x slips back within a branch."""
     onward = (np.sign(own[-1] - own[0]) * own for own in _branches(x, turns))
     return max(float((np.maximum.accumulate(own) - own).max()) for own in onward)
+
+
+def _names(steps: Floats) -> tuple[str, ...]:
+    if len(steps) == 2:
+        return ("way out", "way back")
+    ways = ["way up" if step > 0 else "way down" for step in steps]
+    return tuple(
+        f"{_ordinal(i // 2 + 1)} {way}" if ways.count(way) > 1 else way for i, way in enumerate(ways)
+    )
 
 
 def _ordinal(number: int) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
-from profmon_core.curves.loops import branch_numbers, runs_back
+from profmon_core.curves.loops import branch_name, runs_back
 from profmon_core.problems import counted, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
@@ -33,7 +33,7 @@ class _Furthest(NamedTuple):
     y: float
     response: int
     limit: str  # "at most 5"
-    way: str  # on a loop, " on the way down"
+    way: str  # on a loop, such as " on the way back"
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,7 +157,7 @@ class Conformance:
         x, y = sample.x[point], sample.y[point, column]
         lower, upper = (limit[point] for limit in self.curves[column].at_readings(sample))
         limit = f"at least {lower:.6g}" if y < lower else f"at most {upper:.6g}"
-        way = (" on the way up", " on the way down")[branch_numbers(sample)[point] % 2]
+        way = f" on the {branch_name(sample.x[:, 0], point)}"
         on_loop = runs_back(sample.x[:, 0]) or self.curves[column].falling is not None
         return _Furthest(int(np.count_nonzero(own)), x[0], y, column, limit, way if on_loop else "")
 
