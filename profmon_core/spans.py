@@ -106,7 +106,7 @@ def missing_part(sample: Profiles, usual: Profiles, points: Floats | None) -> Sh
 
 def ended_early(x_name: str, end: float, usual: float) -> str:
     (name, unit), (own, whole) = name_and_unit(x_name), (f"{x:.5g}".replace("-", "−") for x in (end, usual))
-    return f"It ends early, at {name} = {own}{unit}, against the usual {whole}{unit}."
+    return f"It ended early, at {name} = {own}{unit}, where good ones end at {whole}{unit}."
 
 
 def other_range(sample: Profiles, first: float, last: float) -> Shortfall:

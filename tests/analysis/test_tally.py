@@ -107,9 +107,9 @@ def test_fail_on_bad_heeds_every_group_and_the_list_is_short(tmp_path):
         return CliRunner().invoke(app, ["monitor", *map(str, flags), "--model", str(model), "--limit", "1e9"])
 
     assert run(good, "--fail-on-bad").exit_code == 0
-    assert (plain := run(file)).exit_code == 0
-    assert plain.stdout.count("is unusual. It ends early") <= 6
-    assert (grouped := run(file, "--by", "press", "--fail-on-bad", "--json")).exit_code == 1
+    plain, grouped = run(file), run(file, "--by", "press", "--fail-on-bad", "--json")
+    assert (plain.exit_code, grouped.exit_code) == (0, 1)
+    assert plain.stdout.count("is unusual. It ended early") <= 6
     content = json.loads(grouped.stdout)
     assert content["headline"] == "Some samples are not ok in 1 of 2 groups."
     assert content["groups"]["B"]["judgements"]["21"]["result"] == "unusual"

@@ -42,11 +42,18 @@ def test_a_jam_or_a_dead_sensor_is_amber_until_a_sample_is_judged_again(key, tmp
         history = store.history(monitor)
         analysis = analyse(history.data, plan).keeping()
         expected = ("calm", "calm") if share == 1 else ("unsure", "warning")
+        if (
+            key == "press" and 0 < share < 1
+        ):  # a free curve's chart takes it, and only its limit keeps it quiet
+            expected = ("calm", "warning")
+            assert history.status.flags == ("Unusual sample",)
         for status in (status_of(analysis), history.status):
             assert (status.state, status.tone) == expected
             assert status.unjudged == receipt.monitor.status.unjudged
         assert receipt.monitor.state == verdict_of(analysis).state == expected[0]
-        assert share == 1 or history.status.unjudged.reason in str(verdict_of(analysis))
+        if (unjudged := history.status.unjudged) is not None:
+            reason = "It ended early" if unjudged.cause == "Cut short" else unjudged.reason
+            assert reason in str(verdict_of(analysis))
 
 
 def test_one_dead_sensor_of_several_in_a_file():
@@ -79,8 +86,8 @@ def test_what_a_free_curve_misses_is_said_in_the_users_units():
         )
     ]
     assert [one and (one.word, one.reason) for one in found] == [
-        ("Not judged", "It covers stroke from 0 to 9 mm, not 0 to 15 mm."),
-        ("Judged in part", "It covers stroke from 0 to 13 mm, not 0 to 15 mm."),
+        None,  # the chart judges where a curve ends
+        None,
         ("Judged in part", "It has no readings along 21% of its curve."),
         None,
     ]

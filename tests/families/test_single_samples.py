@@ -67,7 +67,7 @@ def test_the_reasons_are_in_the_users_units():
     def reasons(y, kept=x >= 0):
         return judged(STROKE, replace(whole, y=y[:, None]).with_points(kept)).at(0).reasons
 
-    usual, early = 3 + 2 * x, "It ends early, at travel = 12 mm, against the usual 20 mm."
+    usual, early = 3 + 2 * x, "It ended early, at travel = 12 mm, where good ones end at 20 mm."
     assert reasons(usual + 4) == ("The level of force (kN) is 27.0 kN, against the usual 23.0 kN.",)
     assert reasons(usual + 9 * (x == 5)) == (
         "One reading is far off: at travel = 5 mm, force is 22.0 kN, against the usual 13.0 kN.",
@@ -96,3 +96,9 @@ def test_a_released_model_file_judges(name):
     assert flagged(judgements_of(model, (), good)) < 1
     high = 3 * good.y + 1 if good.trials is None else good.trials[:, None]
     assert flagged(judgements_of(model, (), replace(good, y=high)[:20])) > 80
+
+
+def test_a_long_file_is_judged_as_its_samples_are():
+    data = pm.draw_profiles(STROKE.shifted("sigma", 1.5), 2500)
+    together = judged(STROKE, data)
+    assert all(together.at(at) == judged(STROKE, data[at]).at(0) for at in range(0, len(data), 53))

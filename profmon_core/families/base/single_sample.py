@@ -40,6 +40,7 @@ _SOME = 0.2  # of a baseline's samples
 _UNRECORDED = 1.5  # the allowance for a test of which an older model file has no record
 _LEAST_LACKING = 0.15  # of the usual range of x
 _MOST_BENDS = 6
+_BLOCK_POINTS = 20_000
 _SPLITTING = 4  # the evidence, as a χ², that a special cause needs over plain scatter
 
 
@@ -275,12 +276,34 @@ def _length_reason(span: XSpan, sample: Profiles) -> str:
 def formula_oddities(
     kind: type[SampleTests[Formula]], model: Formula, samples: Profiles, usual: Profiles
 ) -> Oddities:
-    data, failed = model.readable(samples), np.zeros((len(samples), len(_SHARES)), dtype=bool)
+    """In blocks, which the processor's cache holds, and of which one is enough to word a reason."""
+    data = model.readable(samples)
+    allowances = _allowances(kind(model, data), usual)
+    if len(data.x) <= _BLOCK_POINTS:
+        return _block_oddities(kind, model, data, allowances)
+    starts = np.unique(data.offsets[:-1] // _BLOCK_POINTS, return_index=True)[1]
+    blocks = [
+        _block_oddities(kind, model, data.take(own), allowances)
+        for own in np.split(np.arange(len(data)), starts[1:])
+    ]
+
+    def reasons(position: int) -> Sequence[str]:
+        block = int(np.searchsorted(starts, position, "right")) - 1
+        return blocks[block].reasons(position - int(starts[block]))
+
+    unusual, unjudged, gross = np.hstack([[one.unusual, one.unjudged, one.gross] for one in blocks])
+    return Oddities(unusual, unjudged, reasons, gross)
+
+
+def _block_oddities(
+    kind: type[SampleTests[Formula]], model: Formula, data: Profiles, allowances: Mapping[str, float]
+) -> Oddities:
+    failed = np.zeros((len(data), len(_SHARES)), dtype=bool)
     columns, present = {test: i for i, test in enumerate(_SHARES)}, np.flatnonzero(data.sizes)
     usable, gross = np.zeros((2, len(data)), dtype=bool)
     if len(present):
         own = data if len(present) == len(data) else data.take(present)
-        usable[present], allowances = model.usable(own), _allowances(kind(model, own), usual)
+        usable[present] = model.usable(own)
         short = _length_ratios(model, own) > _length_limits(model, own, allowances.get("length"))
         failed[present, columns["length"]] = short
         if usable.any():
@@ -303,7 +326,7 @@ def formula_oddities(
 
     def reasons(position: int) -> Sequence[str]:
         if not unusual[position]:
-            return [unjudged_reason(data, position)]
+            return [_unjudged_reason(data, position)]
         own, found = {test for test, fails in zip(_SHARES, failed[position], strict=True) if fails}, []
         if "length" in own and (span := _span(model)):
             found.append(_length_reason(span, data.take([position])))
@@ -318,7 +341,7 @@ def formula_oddities(
     return Oddities(unusual, ~usable, reasons, gross)
 
 
-def unjudged_reason(data: Profiles, position: int) -> str:
+def _unjudged_reason(data: Profiles, position: int) -> str:
     if size := int(data.offsets[position + 1] - data.offsets[position]):
         return (
             f"Its {size:,} readings are too few, or at too few x, for a fit."
