@@ -16,7 +16,7 @@ from profmon_core.rules import judgements_of
 from tests.free.curves import BASELINE, X, codes, peak, profiles
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "families"
-OPTIONS = [{}, {"align": True}, {"stretch": True}, {"serial": True}]
+OPTIONS = [{}, {"align": True}, {"stretch": True}, {"align": True, "stretch": True, "serial": True}]
 
 
 @cache

@@ -125,7 +125,9 @@ class Placement:
         unseen, (aligned, timing) = missing | beyond, self.timed(curves, lengths)
         if self.template is not None:
             aligned[cut], timing[cut, :2] = curves[cut], 0
-            unseen = warped(unseen[:, None].astype(float), timing)[:, 0] > 0.5 if unseen.any() else unseen
+            unseen = (
+                warped(unseen[:, None].astype(float), timing[:, :2])[:, 0] > 0.5 if unseen.any() else unseen
+            )
         return Placed(aligned, timing, unseen, misses, astray, cut, extremes_of(data))
 
     @cached_property
