@@ -37,6 +37,7 @@
   addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || event.isComposing || event.repeat) return;
     if (!event.target.matches(event.ctrlKey || event.metaKey ? "input, textarea" : "input:not([type=file])")) return;
+    if (event.target.matches("[role=combobox]")) return; // there, Enter picks an option
     const form = event.target.closest("#dialog-body, #saved-adding");
     const button = form?.querySelector(`${CONFIRM}, #saved-adding button`);
     if (!button) return;

@@ -47,7 +47,6 @@ def _teach(host: Host, examples: Mapping[str, str], by: str = "") -> None:
     marks = Marks(host.analysis.data, examples, host.good, is_baseline=host.analysis.baseline is not None)
     marks.cases(host.rule(TaughtFaults))  # refuses while the dialog is still open
     change_faults(host, marks.taught, by)
-    host.card.section = "faults"
 
 
 @on("ask-mark")
@@ -83,7 +82,7 @@ def _untaught(host: Host, choice: _Choice) -> dict[str, str]:
     data = host.analysis.data
     read = [place for place in choice.positions if data.sizes[place]]
     found = choice.column.examples(data, read) if choice.column else {}
-    marked = host.examples
+    marked = host.examples if found else {}
     return {sample: fault for sample, fault in found.items() if sample not in marked}
 
 
@@ -112,6 +111,7 @@ def _take_offer(host: Host, _: Any) -> None:
         _ask_column(host, None)
     elif examples := _untaught(host, _offered(host)):
         _teach(host, examples)
+        host.card.section = "faults"
 
 
 @on("ask-column")

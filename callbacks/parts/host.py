@@ -16,12 +16,13 @@ from profmon_core.profiles import Profiles
 from profmon_core.rules import Rule, TaughtFaults
 from profmon_core.rules.judgement import Judgements
 from profmon_core.rules.taught.marks import examples_among
+from server.jobs import Job
 from server.tabs import Tab
 
 Kept = TypeVar("Kept")
 AnyRule = TypeVar("AnyRule", bound=Rule)
 FaultChange = Callable[[TaughtFaults | None], TaughtFaults | None]
-Learning = Callable[[object], Callable[[], None]]  # a job, which gives what is left to do on the page
+Learning = Callable[[Job[Any]], Callable[[], None]]  # a job, which gives what is left to do on the page
 
 # The browser says which page and which monitor it shows, so the card outlasts a restart of the server.
 HOST = (TAB, *(State(name, "data", allow_optional=True) for name in ("parts-page", "saved-monitor")))

@@ -10,7 +10,7 @@ from profmon_core.problems import InputError
 from server.authors import usual_name
 
 _SLOTS: dict[str, JobSlot[Callable[[], None]]] = {
-    page: JobSlot(teaching_slot(page), lambda _, finish: finish(), retry="Nothing was taught.")
+    page: JobSlot(teaching_slot(page), lambda _, finish: finish(), retry="The faults are as they were.")
     for page in ("monitor", "saved")
 }
 

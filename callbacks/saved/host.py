@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 from callbacks.feedback import notify
 from callbacks.parts.host import FaultChange, Host, Learning
@@ -12,6 +13,7 @@ from profmon_core.rules import Judgements, Rule, TaughtFaults
 from profmon_core.store import History
 from profmon_core.store.teaching import good_samples
 from server.authors import signed
+from server.jobs import Job
 from server.services import saved_monitors
 
 
@@ -51,10 +53,13 @@ class SavedHost(Host):
     def teaching(self, change: FaultChange, by: str) -> Learning:
         store, monitor, by = saved_monitors(), self.history.summary.id, signed(by)
 
-        def work(_: object) -> Callable[[], None]:
-            store.change_rule(
-                monitor, TaughtFaults, change, by
-            )  # here, so that leaving the page loses nothing
+        def work(job: Job[Any]) -> Callable[[], None]:
+            def unless_cancelled(earlier: TaughtFaults | None) -> TaughtFaults | None:
+                changed = change(earlier)
+                return earlier if job.cancelled else changed
+
+            # Stored here, so that it is not lost if the user turns to another page.
+            store.change_rule(monitor, TaughtFaults, unless_cancelled, by)
             return lambda: notify("The change is in the log. Earlier judgements stay as they were.")
 
         return work

@@ -51,10 +51,8 @@ def marking(
 
 def values_of(data: Profiles, column: str) -> dict[str, int]:
     """With their counts, the commonest first. Empty where they are too many to be results."""
-    counts = Counter(filter(None, map(label_text, data.labels[column])))
-    if 2 * counts.total() < len(data):  # only the bad ones may be filled in
-        counts[_EMPTY] = len(data) - counts.total()
-    return dict(counts.most_common()) if 1 < len(counts) <= MOST_FAULTS + 1 else {}
+    counts = Counter(label_text(value) or _EMPTY for value in data.labels[column])
+    return dict(counts.most_common()) if 1 < len(counts) <= MOST_FAULTS + 1 + (_EMPTY in counts) else {}
 
 
 def no_column(data: Profiles) -> list[Any]:
