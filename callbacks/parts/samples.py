@@ -10,6 +10,7 @@ from callbacks.parts.card import on, section, show_card
 from callbacks.parts.examples import mark_drawing, offer_drawing
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.places import Drawing
+from layouts.components import graph
 from layouts.parts import samples
 from layouts.parts.card import not_ok_counts
 from profmon_core.arrays import Ints
@@ -17,7 +18,7 @@ from profmon_core.figures.one_sample import drawn_of, response_that_is_off, samp
 from profmon_core.problems import InputError
 from profmon_core.rules.judgement import RESULTS
 
-_ROWS = 6
+_ROWS = 5
 
 
 @dataclass
@@ -86,8 +87,8 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
         ),
         "mark": mark_drawing(host, shown),
         "drawn": (
-            (readings, response, drawn.ids, len(host.good), model.equations()),
-            lambda: samples.sample_drawing(sample_figure(model, drawn, sample, response), drawn, host.good),
+            (readings, response, drawn.ids, model.equations()),
+            lambda: graph(sample_figure(model, drawn, sample, response)),
         ),
     }
 

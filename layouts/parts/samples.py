@@ -7,12 +7,11 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import graph, icon, note, row, table
+from layouts.components import icon, note, row, table
 from layouts.parts import action
 from layouts.parts.card import RESULT_WORDS
-from profmon_core.figures.canvas import Figure
 from profmon_core.labels import label_text
-from profmon_core.problems import counted_samples, sample_word, sentence_case
+from profmon_core.problems import sample_word, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import shortened
 from profmon_core.rules.judgement import Judgement, JudgementResult
@@ -127,9 +126,3 @@ def sample_heading(sample: Profiles, judgement: Judgement, remark: str, response
         html.Div([row(*head), *([chooser] if len(sample.y_names) > 1 else [])], className="card-head"),
         html.P(told, role="status"),
     ]
-
-
-def sample_drawing(figure: Figure, drawn: Profiles, good: Profiles) -> list[Component]:
-    count = counted_samples(len(good), good.sample_name)
-    some = note(f"The grey ones are {len(drawn)}, spread over the {count} that count as good.")
-    return [graph(figure), *([some] if len(drawn) < len(good) - 1 else [])]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from profmon_core.arrays import Floats
+from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.loops import drawing_order, runs_back
 from profmon_core.families import Model
 from profmon_core.families.base.views import BandView, RateView
@@ -56,7 +56,7 @@ def sample_figure(model: Model, good: Profiles, sample: Profiles, response: int 
     if sample.counts_events:
         good, sample = as_rates(good), as_rates(sample)
     usual, is_free = _usual(model, good), isinstance(shown, BandView)
-    canvas = Canvas(1, 1 if usual is None else 2, row_height=200, legend=True, headings=True)
+    canvas = Canvas(1, 1 if usual is None else 2, row_height=180, legend=True, headings=True)
     y_name = ("rate of " if sample.counts_events else "") + plain(sample.y_names[response], 24)
     for plot, centre in zip(canvas.plots, (None, usual), strict=False):
         for data in (good, sample):
@@ -111,7 +111,7 @@ def _draw(plot: Plot, data: Profiles, x: Floats, y: Floats, *, in_focus: bool) -
         return
     pieces = []
     for first, last in zip(data.offsets[:-1], data.offsets[1:], strict=True):
-        order = first + drawing_order(x[first:last])
+        order = first + _joining_order(x[first:last])
         order = order[np.isfinite(y[order])]
         pieces.append(order[thinned(y[order], _POINTS_IN_FOCUS if in_focus else _POINTS_OF_GOOD)])
     points, gaps = np.concatenate(pieces), np.cumsum([len(one) for one in pieces])[:-1]
@@ -129,13 +129,19 @@ def _draw(plot: Plot, data: Profiles, x: Floats, y: Floats, *, in_focus: bool) -
         plot.trace(x[-1:], y[-1:], name, mode="markers", **looks)
 
 
+def _joining_order(x: Floats) -> Ints:
+    """As recorded where x only slips back a little, since sorting would turn a spring-back into a zigzag."""
+    walks = len(x) > _MOST_MARKERS and np.abs(np.diff(x)).sum() < 1.5 * np.ptp(x)
+    return np.arange(len(x)) if walks else drawing_order(x)
+
+
 def _good_name(good: Profiles) -> str:
-    return f"good {sample_word(good.sample_name, several=True)}"
+    return f"{len(good)} good {sample_word(good.sample_name, several=len(good) != 1)}"
 
 
 def _items_figure(rates: RateView, good: Profiles, sample: Profiles) -> Figure:
     """Items that each have their own predictors make no curve."""
-    canvas = Canvas(1, 2, row_height=200, legend=True, headings=True)
+    canvas = Canvas(1, 2, row_height=180, legend=True, headings=True)
     (items, totals), paired = canvas.plots, len(sample.x_names) > 1
     name, event = plain(sample.named(*sample.ids), 40), plain(sample.y_names[0], 20)
     for data, own, colour, size in ((good, _good_name(good), MUTED, 4), (sample, name, HIGHLIGHT, 6)):
