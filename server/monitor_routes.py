@@ -85,9 +85,11 @@ def paged(monitor_id: int) -> Json:
 @monitor_routes.post("/monitors/<int:monitor_id>/samples")
 def appended(monitor_id: int) -> Json:
     store = saved_monitors()
-    with one_wait(), unattended().refusals.watching(store.summary(monitor_id)):
-        samples = samples_from_json(_json_body(), *store.design(monitor_id))
-        receipt = store.append(monitor_id, samples, same_labels=True)
+    with one_wait():
+        summary, columns, model = store.summary_and_design(monitor_id)
+        with unattended().refusals.watching(summary):
+            samples = samples_from_json(_json_body(), columns, model)
+            receipt = store.append(monitor_id, samples, same_labels=True)
     return receipt.as_json()
 
 

@@ -126,7 +126,7 @@ def script_card(history: History, root: str, *, needs_token: bool) -> list[Compo
     command = " \\\n  ".join(lines)
     caption = (
         "Put the instrument's readings in place of these examples. Sending a sample twice stores it once, so "
-        "a script can safely retry. The answer lists any signals."
+        "a script can safely retry. The answer judges each sample, and lists any signals."
         + " PROFMON_TOKEN is the token in your link."
         * needs_token
     )

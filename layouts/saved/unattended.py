@@ -56,7 +56,7 @@ def inbox_card(folder: Path, files: int, waiting: Sequence[str]) -> Component:
 
 
 def alerts_card(addresses: Sequence[Sequence[str]]) -> Component:
-    caption = "They are told of each monitor's signals, once for each spell out of control."
+    caption = "They are told of each monitor's signals and bad parts, once for each spell."
     states = table(["Address", "State"], addresses, "The addresses of alerts")
     return card("Alerts", note(caption), states, actions=[action("Send a test", "test-alerts", glyph="bolt")])
 

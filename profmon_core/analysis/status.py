@@ -122,6 +122,7 @@ class Status:
             *(words for obstacle, words in obstacles.items() if obstacle.refuses),
             *dict.fromkeys(finding.flag for finding in self.broken),
             *(["Unusual sample"] if self.unusual else []),
+            *([f"Resembles {self.latest.resembles}"] if self.latest and self.latest.resembles else []),
             *(words for one, words in obstacles.items() if not one.refuses and one is not Obstacle.SILENCE),
         ]
         return (*flags, "Still signalling") if self.acknowledged and self.beyond else tuple(flags)

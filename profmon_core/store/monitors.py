@@ -100,8 +100,12 @@ class Store:
 
     def design(self, monitor_id: int) -> tuple[Columns, Model]:
         """What new samples must match. Unlike `history`, it costs the same however many are stored."""
+        return self.summary_and_design(monitor_id)[1:]
+
+    def summary_and_design(self, monitor_id: int) -> tuple[Summary, Columns, Model]:
+        """In one transaction, since each adds to the time of a posted sample."""
         with self._mirror.open(monitor_id) as (_, monitor):
-            return monitor.columns, monitor.periods[-1].model
+            return monitor.summary(), monitor.columns, monitor.periods[-1].model
 
     def recent_sizes(self, monitor_id: int) -> list[int]:
         """How many points each of the latest samples has."""

@@ -23,6 +23,7 @@ from profmon_core.store.records import Act, Edition
 from profmon_core.store.texts import storable
 
 _MOST_GOOD = 500
+_MOST_LOGGED = 50  # ids of one fault
 _MOST_CAUSED = 10  # examples from one acknowledgement, so that one long spell does not outweigh all others
 _ACTS: dict[str, Act] = {ToleranceRule.name: "tolerances", TaughtFaults.name: "taught"}
 
@@ -156,7 +157,7 @@ def _teaching_changes(before: TaughtFaults | None, after: TaughtFaults | None) -
                 renamed = f"Renamed {quoted(gone)} to {quoted(name := names.pop())}."
                 return [renamed, *_teaching_changes(before.renamed(gone, name), after)]
     said = [
-        f"{act} {quoted(fault)}: {listing(ids)}."
+        f"{act} {quoted(fault)}: {listing(ids, _MOST_LOGGED)}."
         for act, own, other in (("Forgot as", old, new), ("Taught as", new, old))
         for fault in dict.fromkeys(own.values())
         if (ids := [sample for sample, name in own.items() if name == fault != other.get(sample)])

@@ -1,4 +1,4 @@
-"""Telling people of signals, through Apprise."""
+"""Telling people of signals and bad parts, through Apprise."""
 
 from server.alerts.addresses import addresses_of
 from server.alerts.courier import Courier

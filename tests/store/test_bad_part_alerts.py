@@ -10,7 +10,8 @@ from profmon_core.profiles import join_profiles
 from profmon_core.report.alerts import alert_message, bare_message
 from profmon_core.rules import Tolerance
 from profmon_core.store import StorageError, outbox
-from tests.monitors import OPTICAL, append, on_the_line, store_in
+from server.flask_app import build_server
+from tests.monitors import OPTICAL, append, as_request, on_the_line, store_in
 from tests.store.test_judgements import save_press, strokes
 from tests.store.test_outbox import correct, waiting
 
@@ -118,3 +119,18 @@ def test_a_signals_message_says_what_the_part_resembles(store):
     ((title, body, _),) = messages(store, monitor)
     assert title.startswith("Press: signal at sample 44") and title.endswith("(resembles burr Bcc: {x} <i>)")
     assert "Judgement: bad. Resembles burr Bcc: {x} <i> (3 earlier cases). " in body
+
+
+def test_the_tile_and_the_answers_name_the_fault_as_text(store, tmp_path, monkeypatch):
+    monkeypatch.delenv("PROFMON_TOKEN", raising=False)
+    append(store, monitor := save_press(store), strokes("bbb", 41))
+    store.teach(monitor, dict.fromkeys(["41", "42", "43"], "<i>burr"))
+    client, address = build_server(tmp_path).test_client(), f"/api/monitors/{monitor}"
+    posted = client.post(f"{address}/samples", json=as_request(strokes(".b", 44))).json["judgements"]
+    assert [(one["result"], one["resembles"]) for one in posted.values()] == [
+        ("ok", None),
+        ("bad", "<i>burr"),
+    ]
+    shown = client.get(address).json["judgements"]
+    assert (shown["43"]["result"], shown["45"]) == ("unusual", posted["45"])
+    assert "Taught fault · Resembles &lt;i&gt;burr" in client.get("/wall/board").text
