@@ -119,7 +119,9 @@ class Analysis:
     def conformance_of(self, samples: Profiles) -> Conformance | None:
         rule = next((one for one in self.rules if isinstance(one, SpecificationRule)), None)
         tolerances = tolerances_among(self.rules)
-        return judge(rule and rule.specification, samples, tolerances) if rule or tolerances else None
+        return (
+            judge(rule.specification if rule else None, samples, tolerances) if rule or tolerances else None
+        )
 
     @cached_property
     def unjudged(self) -> Unjudged | None:

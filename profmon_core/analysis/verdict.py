@@ -135,7 +135,7 @@ def _of_the_tally(
         # “Back in control” would otherwise pass for an all-clear.
         is_over = status.now == "back" and tally.has_bad and not (named or status.broken)
         return [], [*named, *news, *([counts] if is_over else [])]
-    chance = [(chance_remark(data.sample_name),)] if tally.is_chance else []
+    chance: list[tuple[str, ...]] = [(chance_remark(data.sample_name),)] if tally.is_chance else []
     if is_told and len(tally.wrong) == 1:
         return [], chance
     if not is_alone or not status.charted:
@@ -226,9 +226,9 @@ def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
         found.append(_Concern(wordings, step=step, remedies=remedies))
     likeness = [latest.resemblance] if latest.resembles and not status.unjudged else []
     for flag in dict.fromkeys(finding.flag for finding in status.broken):
-        own = [finding for finding in status.broken if finding.flag == flag]
-        where = f"{named(own[0].sample)}, the latest sample"
-        reasons, likeness = (*likeness, *(finding.reason for finding in own[:_MOST_REASONS])), []
+        alike = [finding for finding in status.broken if finding.flag == flag]
+        where = f"{named(alike[0].sample)}, the latest sample"
+        reasons, likeness = (*likeness, *(finding.reason for finding in alike[:_MOST_REASONS])), []
         if is_quiet and not found:
             flag = f"In control, but {flag[0].lower() + flag[1:] if flag[1:2].islower() else flag}"
         bare = "The latest sample breaks a rule."

@@ -32,12 +32,14 @@ def with_judgements(
     known = {sample: judgements.get(sample) for sample in set(ids)}
     own = [known[sample] for sample in ids]
     columns: dict[str, tuple[Label, ...]] = {
-        "judgement": tuple(one and one.result for one in own),
-        "reasons": tuple(one and " ".join(one.reasons) for one in own),
-        "resembles": tuple(one and one.resembles for one in own),
+        "judgement": tuple(one.result if one else None for one in own),
+        "reasons": tuple(" ".join(one.reasons) if one else None for one in own),
+        "resembles": tuple(one.resembles if one else None for one in own),
     }
     for name in dict.fromkeys(name for one in own if one for name in one.features):
-        columns[unique_names([*columns, name])[-1]] = tuple(one and one.features.get(name) for one in own)
+        columns[unique_names([*columns, name])[-1]] = tuple(
+            one.features.get(name) if one else None for one in own
+        )
     return with_labels(frame, columns, np.arange(len(own)))
 
 

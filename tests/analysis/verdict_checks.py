@@ -108,7 +108,7 @@ def _check_present(analysis, verdict, content):
     assert verdict.state in ("unsure", "calm" if now is None else "signal")
     assert ("back in control" in whole.lower()) == ("back in control" in present.lower()) == (now == "back")
     assert ("too early to tell if" in present) == (now == "unclear")
-    assert ("In control." in whole) == (verdict.state == "calm")
+    assert bool(re.search(r"In control(\.|, but)", whole)) == (verdict.state == "calm")
     if now == "out":
         assert re.search("[Oo]ut of control", present)
         assert "look as usual" not in evidence and "looks as usual" not in evidence

@@ -68,7 +68,7 @@ def test_the_reasons_are_in_the_users_units():
         return judged(STROKE, replace(whole, y=y[:, None]).with_points(kept)).at(0).reasons
 
     usual, early = 3 + 2 * x, "It ended early, at travel = 12 mm, where good ones end at 20 mm."
-    assert reasons(usual + 4) == ("The level of force (kN) is 27.0 kN, against the usual 23.0 kN.",)
+    assert reasons(usual + 4) == ("The level of force is 27.0 kN, against the usual 23.0 kN.",)
     assert reasons(usual + 9 * (x == 5)) == (
         "One reading is far off: at travel = 5 mm, force is 22.0 kN, against the usual 13.0 kN.",
     )

@@ -35,7 +35,7 @@ _WILDEST_EXCESS = 8  # times the median one, so that one bad baseline sample doe
 _HEAVY = 1.25  # a tail that reaches further is longer than an exponential one,
 _HEAVIER = 0.3  # and gets up to this share more
 _LEAST_LONG = 1.3  # the allowance for long tails of which a baseline has seen little
-_NORMALITY_LEVEL = 0.05
+_NORMALITY_LEVEL, _FEW_READINGS = 0.05, 120
 _SOME = 0.2  # of a baseline's samples
 _UNRECORDED = 1.5  # the allowance for a test of which an older model file has no record
 _LEAST_LACKING = 0.15  # of the usual range of x
@@ -210,7 +210,8 @@ def is_long_tailed(readings: Floats) -> bool:
     centred = readings - readings.mean(axis=0)
     z = centred / (centred.std(axis=0) + 1e-100)
     scores = len(z) * ((z**3).mean(axis=0) ** 2 / 6 + ((z**4).mean(axis=0) - 3).clip(0) ** 2 / 24)
-    return bool(special.chdtrc(2, scores.max()) < _NORMALITY_LEVEL / len(scores))
+    level = _NORMALITY_LEVEL * min(_FEW_READINGS / len(z), 1)  # many readings show a long tail plainly
+    return bool(special.chdtrc(2, scores.max()) < level / len(scores))
 
 
 def with_allowances(
@@ -317,7 +318,7 @@ def _block_oddities(
             failed[sparse, columns["reading"]] = (
                 tests.reading_ratios(tests.departures(), tests.estimated) > limit
             )
-    unusual = failed.any(axis=1)
+    unusual = np.asarray(failed.any(axis=1))
     told = np.flatnonzero(unusual & usable)
 
     @cache

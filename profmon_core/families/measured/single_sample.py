@@ -223,7 +223,8 @@ class MeasuredTests(SampleTests["MeasuredModel"]):
         for parameter, value in ((self.model.parameters[j], values[j]) for j in sorted(named)):
             if (unit := self.model.unit_of(parameter)) is not None:
                 usual, own = told_apart(parameter.value, value)
-                found.append(f"The {parameter.label} is {own}{unit}, against the usual {usual}{unit}.")
+                label = parameter.label.replace(f" ({unit.strip()})", "")  # its values carry the unit
+                found.append(f"The {label} is {own}{unit}, against the usual {usual}{unit}.")
         if found and len(found) == len(named):
             return found
         fitted, apart = self._fitted
