@@ -102,12 +102,15 @@ def _edges(points: int) -> Ints:
 
 def _block_medians(departures: Floats) -> Floats:
     """NaN where most of a block has no readings."""
-    medians = []
-    for block in np.split(departures, _edges(departures.shape[2])[1:-1], axis=2):
-        ordered, seen = np.sort(block, axis=2), (~np.isnan(block)).sum(axis=2, keepdims=True)
-        middle = np.take_along_axis(ordered, np.dstack([(seen - 1) // 2, seen // 2]), axis=2)
-        medians.append(np.where(2 * seen[..., 0] >= block.shape[2], middle.mean(axis=2), np.nan))
-    return np.stack(medians, axis=2)
+    edges = _edges(departures.shape[2])
+    sizes = np.diff(edges)
+    steps = np.arange(sizes.max())  # a shorter block is padded with NaN, which sorts last
+    blocks = np.where(
+        steps < sizes[:, None], departures.take(edges[:-1, None] + steps, 2, mode="clip"), np.nan
+    )
+    seen = (~np.isnan(blocks)).sum(axis=3)
+    middle = np.take_along_axis(np.sort(blocks), np.stack([(seen - 1) // 2, seen // 2], axis=3), axis=3)
+    return np.where(2 * seen >= sizes, middle.mean(axis=3), np.nan)
 
 
 def _middles(z: Floats) -> Floats:

@@ -26,16 +26,19 @@ _NO_ONE_STRETCH = "Its shape is unlike that of the baseline's curves, though no 
 
 def free_oddities(model: "FreeModel", samples: Profiles) -> Oddities:
     usable, unusual, gross = np.zeros((3, len(samples)), dtype=bool)
-    present = np.flatnonzero(samples.sizes)
+    present, only = np.flatnonzero(samples.sizes), None
     for first in range(0, len(present), _SAMPLES_AT_ONCE):
         own = present[first : first + _SAMPLES_AT_ONCE]
         curves = _Curves(model, samples.take(own))
         usable[own], unusual[own], gross[own] = curves.usable, curves.unusual, curves.gross
+        only = (
+            curves if len(samples) == 1 else None
+        )  # a posted sample need not be measured again for its words
 
     def reasons(position: int) -> list[str]:
         sample = samples[position]
         if unusual[position]:
-            return _Curves(model, sample).reasons()
+            return (only or _Curves(model, sample)).reasons()
         if not len(sample.x):
             return ["It has no readings."]
         lack = model.unseen_part(sample, sample)
