@@ -2,8 +2,9 @@
 
 python -m benchmarks.lesson_runs [--seeds 200] [LESSON ...]
 
-A run is typical if, at every pause, each chart's delay and false alarms lie in the middle half of all runs,
-and the diagnosis is the most common one. A lesson has the first such seed, counting from 1.
+A run is typical if, at every pause, each chart's delay and false alarms, and any counts of parts that are not
+ok, lie in the middle half of all runs, and the diagnosis is the most common one. A lesson has the first such
+seed, counting from 1.
 """
 
 import argparse
@@ -29,6 +30,7 @@ class Pause(NamedTuple):
     pattern: str
     moved: tuple[str, ...] = ()
     changes: int = 0
+    not_ok: tuple[int, ...] = ()  # in a lesson that judges them, the samples before its change and since
 
 
 def pauses(lesson: Lesson, charts: Sequence[CalibratedChart], seed: int) -> list[Pause]:
@@ -37,22 +39,24 @@ def pauses(lesson: Lesson, charts: Sequence[CalibratedChart], seed: int) -> list
         run.advance_to(stop)
         status = status_of(run)
         counts = (*(at or MOST_SAMPLES for at in status.signals), *status.false_alarms)
+        wrong = [not one.ok for one in run.judgements(lesson.rules)] if lesson.rules else []
+        change = status.shift.start - 1 if status.shift else 0
+        not_ok = (sum(wrong[:change]), sum(wrong[change:])) if wrong else ()
         if (analysis := analysis_of(run, status)) is None or (told := analysis.told) is None:
-            found.append(Pause(counts, "no signal"))
+            found.append(Pause(counts, "no signal", not_ok=not_ok))
             continue
         pattern = "drift" if told.change.drifts else told.pattern or "too early"  # as its sentence has it
-        found.append(
-            Pause(counts, pattern if pattern in PATTERNS else "another", tuple(told.moved), len(told.told))
-        )
+        pattern = pattern if pattern in PATTERNS else "another"
+        found.append(Pause(counts, pattern, tuple(told.moved), len(told.told), not_ok))
     return found
 
 
 def typical(runs: Sequence[Pause]) -> list[bool]:
-    counts = np.array([run.counts for run in runs])
+    counts = np.array([run.counts + run.not_ok for run in runs])
     low, high = np.quantile(counts, [0.25, 0.75], axis=0, method="inverted_cdf")
-    ((usual, _),) = Counter(run[1:] for run in runs).most_common(1)
+    ((usual, _),) = Counter(run[1:4] for run in runs).most_common(1)
     middling = ((low <= counts) & (counts <= high)).all(axis=1)
-    return [bool(within) and run[1:] == usual for within, run in zip(middling, runs, strict=True)]
+    return [bool(within) and run[1:4] == usual for within, run in zip(middling, runs, strict=True)]
 
 
 def main() -> None:
@@ -60,6 +64,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=200)
     parser.add_argument("lessons", nargs="*", default=list(LESSONS))
     options = parser.parse_args()
+    judged = []
     print_header("Lesson", "Pause", *PATTERNS, "Typical seed")
     for lesson in (LESSONS[key] for key in options.lessons):
         charts = lesson.scenario.calibrated()
@@ -69,6 +74,13 @@ def main() -> None:
         for stop, runs in zip(lesson.stops, by_stop, strict=True):
             shares = (f"{100 * sum(run.pattern == one for run in runs) / len(runs):.0f}" for one in PATTERNS)
             print_row(lesson.label, str(stop), *shares, str(seeds[0]) if len(seeds) else "none")
+        if lesson.rules:
+            before, since = np.array([run.not_ok for run in by_stop[-1]]).T
+            judged.append(
+                f"{lesson.label}: on average {before.mean():.1f} not ok before the change, and none in "
+                f"{np.mean(before == 0):.0%} of runs; {since.mean():.1f} since, and at most {since.max()}."
+            )
+    print("", *judged, sep="\n")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from profmon_core.families.registry import options_of
 from profmon_core.problems import InputError
 from profmon_core.report import profiles_csv
 from profmon_core.simulator import mystery
-from profmon_core.simulator.lessons import LESSONS
+from profmon_core.simulator.lessons import LESSONS, lesson_of
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scenario import Scenario, offered_settings
 from profmon_core.simulator.transfer import transfer_of
@@ -137,7 +137,8 @@ def _monitor(tab: Tab, state: SimulatorState, _: str) -> None:
     scenario, (data, model, charts, summary) = state.scenario, transfer_of(_drawn_run(state))
     is_true = scenario.own_model is not None or model is scenario.model
     given = NamedModel(f"The model that {'was simulated' if is_true else 'the chart assumed'}", model)
-    source = Source("Simulated run", data, summary, given, scenario.published_limits)
+    rules = lesson.rules if (lesson := lesson_of(scenario)) else ()
+    source = Source("Simulated run", data, summary, given, scenario.published_limits, rules=rules)
     values = {name: scenario.settings.values()[name] for name in offered_settings()}
     values |= options_of(model) if charts[0].learns else {}
     hand_to_monitor(tab, Handover(tuple(chart.name for chart in charts), values, source))

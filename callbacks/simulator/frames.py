@@ -19,6 +19,7 @@ from profmon_core import outside_input
 from profmon_core.figures.newest_sample import RECENT, newest_figure
 from profmon_core.figures.simulator_charts import WINDOW, extension, live_figure
 from profmon_core.problems import InputError
+from profmon_core.simulator.lessons import lesson_of
 from profmon_core.simulator.links import link_of, why_unlinkable
 from profmon_core.simulator.run import Run
 from profmon_core.simulator.scoreboard import scoreboard
@@ -85,6 +86,7 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
         cells = scoreboard(run.charts, status, averages.found)
         return results.scoreboard_table(run.charts, cells, averages.remark)
 
+    rules = lesson.rules if (lesson := lesson_of(scenario)) else ()
     evidence: Drawing = (
         stamp(status.diagnosed_at),
         lambda: results.diagnosis(analysis(), hidden=status.hidden),
@@ -98,6 +100,10 @@ def _frame(tab: Tab, request: Request, halted: bool) -> dict[str, Any]:
             "verdict": (
                 stamp(status, diagnosed_at, diagnosed_at and request.playing),
                 lambda: verdict_text(live_verdict(scenario, status, analysis(), playing=request.playing)),
+            ),
+            "parts": (
+                stamp(rules and count),
+                lambda: results.parts_line(scenario, run.judgements(rules)) if rules else None,
             ),
             "scoreboard": (stamp(status._replace(diagnosed_at=None), averages), board),
             "evidence": evidence,

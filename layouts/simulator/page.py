@@ -29,6 +29,7 @@ def simulator_page(side: list[Any], edition: int, problem: str | None) -> Compon
         html.Div(id="simulator-unused"),
         html.Div(id="simulator-story"),
         html.Div(waiting("Preparing the charts…"), id="simulator-verdict"),
+        html.Div(id="simulator-parts"),
         html.Div(stage, className="stage"),
     ]
     results = [html.Div(screen, className="screen"), html.Div(id="simulator-evidence", className="stack")]

@@ -1,6 +1,8 @@
 """What the Simulator says about a run."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -10,6 +12,8 @@ from layouts.findings import equations, evidence, method_link
 from profmon_core.analysis import Analysis
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.figures.evidence import answer_panels, evidence_panels
+from profmon_core.figures.simulator_charts import WINDOW
+from profmon_core.rules import Judgement
 from profmon_core.simulator import mystery
 from profmon_core.simulator.lessons import lesson_of
 from profmon_core.simulator.links import is_shareable
@@ -22,6 +26,7 @@ _MYSTERY = (
     "side panel."
 )
 _MOST_EQUATIONS = 3
+_MARKS = {"ok": "•", "unjudged": "?", "unusual": "!", "bad": "×"}
 
 
 def story(scenario: Scenario, debrief: str | None) -> Component:
@@ -38,6 +43,29 @@ def story(scenario: Scenario, debrief: str | None) -> Component:
 
 def _told(title: str, text: str) -> Component:
     return html.Div(html.P([html.Strong(f"{title}. "), text]), className="story")
+
+
+def parts_line(scenario: Scenario, judgements: Sequence[Judgement]) -> Component:
+    """A lesson's count on each side of its change, the latest reason, and a mark for each recent part."""
+    change, first = scenario.shifts[0].start - 1, max(len(judgements) - WINDOW, 0)
+    sides = {"before the change": judgements[:change], "since": judgements[change:]}
+    counts = [
+        f"{sum(not one.ok for one in own)} of {len(own):,} {side}" for side, own in sides.items() if own
+    ]
+    told = f"Not ok: {', and '.join(counts)}." if counts else "No part has been made yet."
+    if wrong := next(
+        (number for number in range(len(judgements), 0, -1) if not judgements[number - 1].ok), 0
+    ):
+        told += f" Part {wrong}: {judgements[wrong - 1].reasons[0]}"
+    marks = [
+        html.Span(_MARKS[result] * len(list(own)), className=f"result {result}{' since' if since else ''}")
+        for (result, since), own in groupby(
+            (one.result, position >= change) for position, one in enumerate(judgements[first:], first)
+        )
+    ]
+    hidden: dict[str, Any] = {"aria-hidden": "true"}
+    words = html.P([html.Strong("Is each part good? "), told])
+    return html.Div([words, html.Div(marks, className="marks", **hidden)], className="conformance")
 
 
 def scoreboard_table(

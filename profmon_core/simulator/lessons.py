@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from profmon_core.analysis import ChartSettings
+from profmon_core.rules import Rule, Tolerance, tolerance_rules
 from profmon_core.shifts import Shift
 from profmon_core.simulator.scenario import Scenario
 
@@ -28,6 +29,7 @@ class Lesson:
     recipe: Recipe
     stops: tuple[int, ...]  # samples at which playing pauses
     speed: int = 5  # samples a second
+    rules: tuple[Rule, ...] = ()  # with any, each sample's judgement is shown
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -118,6 +120,17 @@ _ALL = (
         "strokes vary: it seldom signals until a bump appears at sample 61, and then says where it is.",
         Recipe("press", charts=("rank-mewma", "elr"), shifts=(Shift("bump", 1.5, 61),), seed=2),
         (75,),
+    ),
+    Lesson(
+        "good-parts",
+        "In control or good",
+        "In control is not the same as good",
+        "The chart asks whether the process has changed, and a tolerance whether this part is good. Up to "
+        "part 50 nothing changes, yet about 1 part in 14 peaks above the allowed 7.65 kN. Then the force "
+        "falls a little: the chart signals, although fewer parts are bad.",
+        Recipe("press", charts=("rank-mewma",), shifts=(Shift("level", -0.6, 51),)),
+        (90,),
+        rules=tolerance_rules([Tolerance(feature="peak", upper=7.65)]),
     ),
     Lesson(
         "intervals",

@@ -8,6 +8,7 @@ from profmon_core.charts.monitoring import CalibratedChart, Result
 from profmon_core.families import Model, draw_profiles
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.rules import Judgement, Rule, judgements_of
 from profmon_core.shifts import MOST_SAMPLES, Shift
 from profmon_core.simulator.live_chart import LiveChart
 from profmon_core.simulator.scenario import Scenario
@@ -25,6 +26,7 @@ class Run:
         self.live_charts = [LiveChart(chart) for chart in charts]
         self._event_after: int | None = None  # the samples drawn when Inject or Repair was last pressed
         self._samples: list[Profiles] = []
+        self._judgements: dict[tuple[Rule, ...], list[Judgement]] = {}
         self._ahead: list[Profiles] = []  # the rest of the latest block; an event throws it away
         self._truth: tuple[tuple[Shift | None, float], Model] = ((None, 0.0), scenario.model)
         trial = draw_profiles(scenario.model, 1)
@@ -111,6 +113,13 @@ class Run:
 
     def data(self, first: int = 1, last: int | None = None) -> Profiles:
         return join_profiles(self._samples[first - 1 : last] or [self._nothing])
+
+    def judgements(self, rules: tuple[Rule, ...]) -> list[Judgement]:
+        """Of every sample so far. Each is judged once, when it is first asked for."""
+        known = self._judgements.setdefault(rules, [])
+        if len(known) < len(self):
+            known += judgements_of(self.scenario.model, rules, self.data(len(known) + 1)).values()
+        return known
 
     def results(self, first: int = 1, last: int | None = None) -> tuple[Result, ...]:
         """Each chart over these samples, straight through any repair."""

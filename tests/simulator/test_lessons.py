@@ -86,6 +86,15 @@ def test_the_aec_lesson_raises_one_part_of_the_chart_and_then_the_other(stop, pa
         assert parts[part][-1] > parts[other][-1]
 
 
+def test_a_process_in_control_makes_bad_parts_and_the_changed_one_signals_with_fewer():
+    runs, rules = runs_of("good-parts"), LESSONS["good-parts"].rules
+    results = np.array([[one.result for one in run.judgements(rules)] for run in runs])
+    before, since = results[:, :50], results[:, 50:]
+    assert (before == "bad").mean() == pytest.approx(1 / 14, abs=3 * np.sqrt(1 / 14 / before.size))
+    assert (since != "ok").mean() < (before != "ok").mean()
+    assert all(status_of(run).signals[0] for run in runs)
+
+
 def test_variable_sampling_signals_in_less_time():
     (found,) = averages(LESSONS["intervals"].scenario)
     assert (found.time_to_signal, found.fixed_time) == pytest.approx((6.3, 10.5), rel=0.08)
