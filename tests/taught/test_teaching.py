@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ import pytest
 import profmon_core as pm
 from profmon_core.examples.press import STROKE, press_strokes
 from profmon_core.profiles import join_profiles
-from profmon_core.rules import rules_from_file, rules_to_file, teach
+from profmon_core.rules import rules_carried_by, rules_from_file, rules_to_file, teach
+from profmon_core.rules.taught.held_out import Expectation, usual_step
 
 CHIP, SCORE = (np.exp(-0.5 * ((STROKE - at) / 0.4) ** 2) for at in (10, 6))
 
@@ -204,3 +206,26 @@ def test_what_cannot_be_taught_is_refused():
     ):
         with pytest.raises(pm.InputError, match=message):
             teach(*arguments)
+
+
+def test_a_stored_rule_keeps_its_meaning():
+    """Its shape score is worked out anew from the stored samples."""
+    [stored] = rules_carried_by(
+        pm.read_model(Path(__file__).parents[1] / "fixtures/model-with-taught-faults.json")
+    )
+    x = np.arange(1, 13)
+    later = pm.Profiles.from_arrays(3 + 0.5 * x + np.array([[0], [0.4], [1]]) * (x > 8), x)
+    assert [(position, why.split(",")[0]) for position, why in sorted(stored.faults(later))] == [
+        (1, "The median strain from load = 7.875 to 9.25 is 7.450"),
+        (1, "The shape score is 65"),
+        (2, "The median strain from load = 7.875 to 9.25 is 7.75"),
+        (2, "The shape score is 103"),
+    ]
+    assert names(stored, later[1:]) == ["bent", "bent"]
+
+
+def test_teaching_starts_stricter_where_the_usual_step_rejects_too_many():
+    def starts_at(*rejected):
+        return usual_step([Expectation("", 9, 10, count, 100) for count in rejected])
+
+    assert [starts_at(0, 1, 2, 5, 9), starts_at(0, 2, 3, 5, 9), starts_at(4, 5, 6, 7, 9)] == [2, 1, 0]
