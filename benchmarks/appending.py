@@ -22,6 +22,7 @@ from profmon_core.store.samples import split
 from server.flask_app import build_server
 
 SIZES = (100, 10_000)
+POSTED_SIZES = (100, 9000)  # a monitor is full at 10,000 such curves
 APPENDS = 100
 CURVES, POINTS = 2000, 250
 CASES = (("optical", "elr"), ("line", "self-starting"), ("torque", "max-mewma"), ("aec", "ewma-glm"))
@@ -104,12 +105,12 @@ def judged_press(folder: Path, size: int) -> int:
 
 def posting(folder: Path) -> dict[str, list[np.ndarray]]:
     """By kind of curve and size: the median seconds of a whole request, by the clock and by the processor."""
-    monitors = [judged_press(folder, size) for size in SIZES]
+    monitors = [judged_press(folder, size) for size in POSTED_SIZES]
     server, medians = build_server(folder), {}
     server.extensions["profmon"]._store.outbox.open(["an address"], lambda: None)
     client = server.test_client()
     for kind, fault in (("A good curve", 0), ("A taught fault", 1)):
-        seconds: list[list[tuple[float, float]]] = [[] for _ in SIZES]
+        seconds: list[list[tuple[float, float]]] = [[] for _ in POSTED_SIZES]
         for step in range(APPENDS):
             one = strokes(1, 1_000_000 * (1 + fault) + step, fault)
             sample = {"id": one.ids[0], "x": one.x.ravel().tolist(), "y": one.y.ravel().tolist()}
@@ -133,7 +134,8 @@ def main() -> None:
                 f"| {chart} | {early * 1e3:.1f} ms | {late * 1e3:.1f} ms "
                 f"| {late / early:.2f} | {replay:.2f} s |"
             )
-        print(f"\n| Posted and judged | At sample {SIZES[0]:,} | At sample {SIZES[1]:,} |\n|---|---|---|")
+        early, late = POSTED_SIZES
+        print(f"\n| Posted and judged | At sample {early:,} | At sample {late:,} |\n|---|---|---|")
         for kind, medians in posting(Path(folder)).items():
             cells = [f"{clock * 1e3:.1f} ms ({used * 1e3:.1f} of processor)" for clock, used in medians]
             print(f"| {kind} | {' | '.join(cells)} |")
