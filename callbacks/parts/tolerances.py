@@ -337,4 +337,4 @@ def _remove(host: Host, _: Any) -> None:
 @on("download-tolerances")
 def _download(host: Host, _: Any) -> None:
     send_file(host.title, "-tolerances.csv", csv_bytes(tolerance_frame(_in_force(host))))
-    notify("This file can be loaded as a specification, or given to --spec.")
+    notify("This file can be loaded wherever a specification can.")

@@ -31,7 +31,15 @@ def proposed_limits(good: FeatureValues) -> tuple[float, float] | None:
     below, above = (max(room, max(rooms) / 3) for room in rooms)
     digits = 1 - math.floor(math.log10(min(below, above)))
     lower, upper = math.floor((median - below) * 10.0**digits), math.ceil((median + above) * 10.0**digits)
-    return round(lower / 10.0**digits, digits), round(upper / 10.0**digits, digits)
+    least, most = _possible(good)
+    return max(round(lower / 10.0**digits, digits), least), min(round(upper / 10.0**digits, digits), most)
+
+
+def _possible(good: FeatureValues) -> tuple[float, float]:
+    """A rate has bounds of its own."""
+    if not good.data.counts_events or FEATURES[good.tolerance.feature].unit != "{y}":
+        return -math.inf, math.inf
+    return 0.0, math.inf if good.data.trials is None else 1.0
 
 
 def _step(good: FeatureValues) -> float:

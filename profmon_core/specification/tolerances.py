@@ -211,7 +211,7 @@ class FeatureValues:
             told.append(f"Ppk {ppk_text(self.ppk)}.")
         if judged := int(np.count_nonzero(self.data.sizes)):
             outside, samples = np.count_nonzero(self.broken), counted_samples(judged, self.data.sample_name)
-            told.append(f"Outside: {f'{outside:,}' if outside else 'none'} of {samples}.")
+            told.append(f"Outside: {f'{outside:,}' if outside else 'none'} of the {samples} monitored.")
         return " ".join(told)
 
     def reason(self, position: int) -> str:

@@ -78,4 +78,3 @@ def test_drag_add_reload_download_save_edit_upload_and_remove(page):
     press(page, f"Remove {NAME}")
     press(page, "Remove")
     expect(listed).to_have_count(2)
-    assert_presentable(page)

@@ -95,7 +95,8 @@ def surface():
 def test_the_surface_is_the_recorded_one():
     recorded = set(Path(__file__).with_name("public_surface.txt").read_text(encoding="utf-8").splitlines())
     now = set(surface())
-    assert not recorded - now, "These promises are broken."
+    once = {line.removesuffix("…") for line in now}  # a flag that repeats may still be given once
+    assert not recorded - now - once, "These promises are broken."
     assert not now - recorded, "Record these additions."
 
 

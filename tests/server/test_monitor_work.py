@@ -10,7 +10,8 @@ from profmon_core.analysis.file_preview import inspect
 from profmon_core.examples import EXAMPLES
 from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
-from profmon_core.specification import read_specification
+from profmon_core.rules.tolerances import tolerances_among
+from profmon_core.specification import read_requirements, read_specification
 from server.tabs import Upload
 from tests.lots import as_csv, lots, machines
 
@@ -162,3 +163,12 @@ def test_work_that_was_replaced_outlasts_examples_and_counts_as_held():
     for seed in range(1, MOST_PUT_ASIDE + 3):
         state.open(source_of(lots(seed=seed), f"{seed}.csv"))
     assert [work.source.title for work in state.put_aside.values()] == ["2.csv", "3.csv", "4.csv", "5.csv"]
+
+
+def test_loaded_tolerances_join_each_groups_own_and_come_along_to_the_next_file():
+    state = worked_on(machines(A=30, B=30), by="machine")
+    for table in (b"feature,upper\npeak,20\nmean,14\n", b"feature,upper\npeak,21\n"):
+        state.require("tolerances.csv", read_requirements(table))
+    state.open(source_of(machines(B=40, A=40), "next.csv", by="machine"))
+    limits = {group: [one.upper for one in tolerances_among(own)] for group, own in state.rules.items()}
+    assert (limits, state.specification) == ({"A": [21, 14], "B": [21, 14]}, SPECIFICATION)

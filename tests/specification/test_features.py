@@ -140,4 +140,6 @@ def test_proposed_limits_pass_99_in_100_good_values_and_no_wild_one(draw, size):
 def test_limits_are_proposed_for_values_that_are_all_alike_but_not_for_too_few():
     data = curves(np.ones((6, 3)), [0, 0.5, 1])
     assert proposed_limits(measure(data, "end_x")) == (0.25, 1.75)
+    rates = replace(curves([[0], [3], [1], [4], [2]], [0]), trials=np.full(5, 4.0))
+    assert proposed_limits(measure(rates, "peak")) == (0, 1)
     assert proposed_limits(measure(data[:4], "end_x")) is None
