@@ -133,6 +133,18 @@ def test_a_column_of_results_brings_an_offer(profmon, written):
     assert profmon("monitor", written(long("A", "B")), *TYPED, "--json").json["offers"] == []
 
 
+def test_empty_cells_are_good_whatever_the_good_value(profmon, written):
+    answer = profmon("monitor", written(long(None)), *TYPED, *TEACH, "--json").json
+    assert list(bad_ones(answer)) == ["46", "49"]
+    assert "good-value-absent" in [one["code"] for one in answer["warnings"]]
+
+
+def test_each_group_learns_its_own_faults(profmon, written):
+    frame = pd.concat([long(-1, 1).assign(line="A"), long(-1, 2).assign(line="B")])
+    answer = profmon("monitor", written(frame), *TYPED, *TEACH[:3], -1, "--by", "line", "--json").json
+    assert {line: bad_ones(one)["46"] for line, one in answer["groups"].items()} == {"A": "1", "B": "2"}
+
+
 def test_a_baseline_without_faults_says_that_nothing_was_taught(profmon, written):
     answer = profmon("monitor", written(long("OK", "OK")), *TYPED, *TEACH, "--json").json
     assert "nothing-taught" in [one["code"] for one in answer["warnings"]]

@@ -169,7 +169,7 @@ def learn(
     among: Mapping[str, Collection[str]] | None = None,
 ) -> tuple[Bound, ...]:
     """The user's `edits` come on top of what is learnt, so that changing one rule changes no other."""
-    found = []
+    found: list[Bound] = []
     for fault, learner in learners.items():
         own = {bound.key: bound for bound in learner.bounds(step, (among or {}).get(fault))}
         for edit in (one for one in edits if one.fault == fault):

@@ -14,9 +14,9 @@ def taught_lines(taught: TaughtFaults | None, column: str) -> list[str]:
 
 
 def _line(fault: KnownFault) -> str:
-    rules = [f"({number}) {rule.sentence}" for number, rule in enumerate(fault.rules, 1) if rule.on]
+    rules = " ".join(f"({at}) {rule.sentence}" for at, rule in enumerate(fault.rules, 1) if rule.on)
     told = f"Taught fault {quoted(fault.name)}, from {counted(fault.cases, 'case')}."
-    return " ".join(filter(None, [told, rules and f"Bad if: {' '.join(rules)}", fault.caution]))
+    return " ".join(filter(None, [told, rules and f"Bad if: {rules}", fault.caution]))
 
 
 def taught_json(taught: TaughtFaults | None) -> dict[str, Any]:
