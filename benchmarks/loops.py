@@ -37,9 +37,8 @@ def main() -> None:
     parser.add_argument("--baselines", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    print(
-        f"Baselines of {BASELINE}.\n\n| Loop | Median ARL | Good, not ok | 50% wider, not ok |\n|---|---|---|---|"
-    )
+    print(f"Baselines of {BASELINE}.\n")
+    print("| Loop | Median ARL | Good, not ok | 50% wider, not ok |\n|---|---|---|---|")
     for kind in KINDS:
         rng = np.random.default_rng(arguments.seed)
         rates, rejected, caught = np.array([trial(kind, rng) for _ in range(arguments.baselines)]).T

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import profmon_core as pm
-from profmon_core.curves.loops import Loop, drawing_order
 from benchmarks.loop_pools import KINDS, cycles, through
+from profmon_core.curves.loops import Loop, drawing_order
 
 X = np.linspace(0, 10, 60)
 DOSES = np.array([0.0, 1, 2, 4, 6, 8, 10])
