@@ -10,7 +10,7 @@ from callbacks.feedback import close_dialog, fill
 from callbacks.forms import form_values
 from callbacks.workspace import Workspace
 from layouts.components import alert
-from layouts.saved.dialogs import ANSWERS
+from layouts.dialogs import ANSWERS
 from profmon_core.problems import InputError
 
 

@@ -16,10 +16,11 @@ from callbacks.monitor.page import look_at, open_source, refresh, show_change_of
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import Charted, Source
 from layouts.components import alert, note
+from layouts.dialogs import ANSWERS
 from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
 from layouts.monitor.results import kept_by_saving
-from layouts.saved.dialogs import ANSWERS, saving
+from layouts.saved.dialogs import saving
 from layouts.saved.side import monitor_address
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.doubts import SPAN

@@ -7,8 +7,8 @@ from callbacks.dispatch import Buttons
 from callbacks.feedback import fill
 from callbacks.parts.host import HOST, CardState, Host, card_state, host_on
 from callbacks.places import Drawing
+from layouts.dialogs import ANSWERS
 from layouts.parts import FORM, card
-from layouts.saved.dialogs import ANSWERS
 from server.tabs import Tab
 
 Drawings = Callable[[Host], Mapping[str, Drawing]]

@@ -14,10 +14,10 @@ from callbacks.parts.card import on
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.parts.teaching import change_faults, signer
 from callbacks.places import Drawing
+from layouts.dialogs import ANSWERS
 from layouts.fields import Form
 from layouts.parts import decoded, fault_dialogs, faults
 from layouts.parts.fault_dialogs import COLUMN, values_of
-from layouts.saved.dialogs import ANSWERS
 from profmon_core.problems import InputError, sample_word
 from profmon_core.profiles import Profiles
 from profmon_core.rules import TaughtFaults

@@ -7,8 +7,8 @@ from callbacks.feedback import open_dialog, send_file, send_statistics
 from callbacks.saved.events import offer, typed
 from callbacks.saved.page import look_at
 from callbacks.saved.state import BUSY, MONITOR, SavedState, monitor_id, shown_history
+from layouts.dialogs import ANSWERS
 from layouts.saved import dialogs
-from layouts.saved.dialogs import ANSWERS
 from layouts.saved.side import READINGS
 from profmon_core.report import profiles_csv
 from profmon_core.report.saved_monitor import monitor_report

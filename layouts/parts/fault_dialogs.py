@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import alert, columns, note, row
+from layouts.dialogs import ANSWERS, FIRST, foot, signed_foot
 from layouts.fields import Form
 from layouts.parts import action, coded
 from layouts.parts.faults import faults_counted, figures, forecast, rule_facts
-from layouts.saved.dialogs import ANSWERS, FIRST, fault_field, foot, sample_ticks, signed_foot
 from profmon_core.labels import label_text
 from profmon_core.problems import counted, sample_word, sentence_case
 from profmon_core.profiles import Profiles
@@ -22,6 +23,25 @@ from profmon_core.rules.taught.result_column import ResultColumn
 
 COLUMN = "fault-column"  # a form of its own, since the dialog follows each change to it
 _EMPTY = "(empty)"
+
+
+def fault_field(known: Sequence[str], label: str, help: str, **props: Any) -> list[Component]:
+    """The field "fault", with a button that fills it for each `known` one."""
+    field = Form(ANSWERS, {}).text("fault", label, help, **{"debounce": False} | props)
+    earlier = [action(shortened(name), "name-fault", coded(name), size="compact-xs") for name in known]
+    return [field, *([row(note("Earlier faults:"), *earlier)] if known else [])]
+
+
+def sample_ticks(samples: Sequence[str], label: str, *, ticked: bool) -> Component:
+    """The field "ticked"."""
+    boxes = [dmc.Checkbox(value=one, label=shortened(one), size="xs") for one in samples]
+    return dmc.CheckboxGroup(
+        html.Div(boxes, className="fault-ticks"),
+        id=Form(ANSWERS, {}).id("ticked"),
+        value=list(samples) if ticked else [],
+        label=label,
+        size="xs",
+    )
 
 
 def _closing(label: str, name: str, argument: str | int, data: Profiles, by: str | None) -> list[Any]:

@@ -7,9 +7,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import alert, graph, note, row
+from layouts.dialogs import foot, signed_foot
 from layouts.fields import Form
-from layouts.parts import FORM, action
-from layouts.saved.dialogs import foot, signed_foot
+from layouts.parts import FORM, action, coded
 from profmon_core.curves.features import FEATURES
 from profmon_core.figures.canvas import Figure
 from profmon_core.problems import name_and_unit, sample_word, sentence_case
@@ -104,7 +104,7 @@ def tolerance_list(listed: Sequence[tuple[FeatureValues, Figure]]) -> list[Compo
 
 
 def _listed(measured: FeatureValues, figure: Figure) -> Component:
-    name, title = measured.tolerance.name.encode().hex(), measured.title
+    name, title = coded(measured.tolerance.name), measured.title
     small: dict[str, Any] = {"size": "compact-xs"}
     buttons = row(
         action("Edit", "edit-tolerance", name, **small | {"aria-label": f"Edit {title}"}),

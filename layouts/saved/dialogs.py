@@ -3,22 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import alert, button_maker, columns, note, row, table
+from layouts.components import alert, button_maker, columns, note, table
+from layouts.dialogs import ANSWERS, FIRST, foot, signed_foot
 from layouts.fields import Form
 from layouts.findings import notice_list
-from layouts.parts import action as card_action
-from layouts.parts import coded
+from layouts.parts.fault_dialogs import fault_field, sample_ticks
 from layouts.saved import action
 from layouts.saved.label_fields import label_fields
 from layouts.saved.side import number
 from layouts.specification import specification_line
 from profmon_core.labels import label_table, label_text
 from profmon_core.problems import counted, listing, sample_word
-from profmon_core.quotes import shortened
 from profmon_core.rules import taught_among
 from profmon_core.specification import Conformance
 from profmon_core.store import History, Summary
@@ -28,24 +26,10 @@ from profmon_core.store.samples import Sample
 from profmon_core.store.teaching import samples_of_signal
 from profmon_core.store.texts import MAX_NAME
 
-ANSWERS = "answers"
-
-FIRST: dict[str, Any] = {"data-autofocus": True, "debounce": False}
 _USUAL_BASELINE = 25
 _POINTS_SHOWN = 8
 _FILES_SHOWN = 12
 _OTHER_GAPS = {"no-gap": "Never Silent", "learn-gap": "Learn it"}
-
-
-def foot(*buttons: Component) -> list[Any]:
-    """assets/saved.js presses the last one on Enter, and keeps it from being pressed twice."""
-    group = dmc.Group(
-        [button_maker("dialog")("Cancel", "close"), *buttons],
-        justify="flex-end",
-        gap="xs",
-        className="saved-foot",
-    )
-    return [html.Div(id="saved-problem", className="stack"), group]
 
 
 def _subject(summary: Summary) -> Component:
@@ -61,14 +45,6 @@ def _note_field(label: str, **props: Any) -> Component:
     help = "Kept in the log, and printed in the report"
     typing = {"debounce": False, "minRows": 2}
     return Form(ANSWERS, {}).lines("note", label, help, **typing | props)
-
-
-def signed_foot(confirm: Component, by: str, others: Sequence[Component] = ()) -> list[Any]:
-    """For an act that the log keeps. `by` is the name to suggest."""
-    field = Form(ANSWERS, {"by": by}).text(
-        "by", "Done by", "Your name or initials, for the log", debounce=False
-    )
-    return [field, *foot(*others, confirm)]
 
 
 def _name_field(name: str) -> Component:
@@ -110,25 +86,6 @@ def noting(summary: Summary, by: str) -> list[Any]:
         _note_field("Note", **FIRST),
         *signed_foot(_confirm("Add the note", "note", summary), by),
     ]
-
-
-def fault_field(known: Sequence[str], label: str, help: str, **props: Any) -> list[Component]:
-    """The field "fault", with a button that fills it for each `known` one."""
-    field = Form(ANSWERS, {}).text("fault", label, help, **{"debounce": False} | props)
-    earlier = [card_action(shortened(name), "name-fault", coded(name), size="compact-xs") for name in known]
-    return [field, *([row(note("Earlier faults:"), *earlier)] if known else [])]
-
-
-def sample_ticks(samples: Sequence[str], label: str, *, ticked: bool) -> Component:
-    """The field "ticked"."""
-    boxes = [dmc.Checkbox(value=one, label=shortened(one), size="xs") for one in samples]
-    return dmc.CheckboxGroup(
-        html.Div(boxes, className="fault-ticks"),
-        id=Form(ANSWERS, {}).id("ticked"),
-        value=list(samples) if ticked else [],
-        label=label,
-        size="xs",
-    )
 
 
 def _cause_fields(history: History) -> list[Component]:
