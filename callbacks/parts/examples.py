@@ -57,7 +57,7 @@ def _ask_mark(host: Host, coded: str) -> None:
     others = [one for one in odd if one != sample and one not in marked][:_MOST_TICKS]
     names = [fault.name for fault in taught.known] if taught else []
     title = f"Mark {sample_word(data.sample_name, several=True)} as a fault"
-    open_dialog(title, *fault_dialogs.marking(data, sample, others, names, signer(host)))
+    open_dialog(title, *fault_dialogs.marking(judged, sample, others, names, signer(host)))
 
 
 @on("name-fault")

@@ -1,5 +1,6 @@
 """The card's Faults tab, and changing what has been taught. New examples come in `examples.py`."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ from callbacks.parts.host import Host
 from callbacks.parts.teaching import change_faults, signer
 from callbacks.places import Drawing
 from layouts.parts import decoded, fault_dialogs, faults
-from profmon_core.numerals import parse_numbers
+from profmon_core.numerals import is_ambiguous, proven_mark, to_number
 from profmon_core.problems import InputError
 from profmon_core.quotes import quoted
 from profmon_core.rules import TaughtFaults
@@ -141,6 +142,9 @@ def _limit(rule: FaultRule, typed: Any) -> float | None:
         return None
     if text == fault_dialogs.limit_text(rule):
         return rule.limit if rule.edited else None
-    if len(numbers := parse_numbers(text)) != 1:
-        raise InputError(f"Type one number as the limit of {quoted(rule.subject)}, or leave it empty.")
-    return numbers[0]
+    number = None if "," in text and is_ambiguous(text) else to_number(text, proven_mark([text]) or ".")
+    if number is None or not math.isfinite(number):
+        raise InputError(
+            f"{quoted(text)} cannot be used as a limit. Type one number, such as 1250.5, or empty the field."
+        )
+    return number

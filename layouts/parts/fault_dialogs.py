@@ -17,6 +17,7 @@ from profmon_core.labels import label_text
 from profmon_core.problems import counted, sample_word, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, shortened
+from profmon_core.rules import Judgements
 from profmon_core.rules.taught import Expectation, FaultRule, KnownFault
 from profmon_core.rules.taught.cases import MOST_FAULTS
 from profmon_core.rules.taught.result_column import ResultColumn
@@ -32,9 +33,13 @@ def fault_field(known: Sequence[str], label: str, help: str, **props: Any) -> li
     return [field, *([row(note("Earlier faults:"), *earlier)] if known else [])]
 
 
-def sample_ticks(samples: Sequence[str], label: str, *, ticked: bool) -> Component:
-    """The field "ticked"."""
-    boxes = [dmc.Checkbox(value=one, label=shortened(one), size="xs") for one in samples]
+def sample_ticks(samples: Sequence[str], judged: Judgements, label: str, *, ticked: bool) -> Component:
+    """The field "ticked". It says what each resembles, since they may have different faults."""
+    hints = [(fault := judged[one].resembles) and f"Like {shortened(fault)}" for one in samples]
+    boxes = [
+        dmc.Checkbox(value=one, label=shortened(one), description=hint, size="xs")
+        for one, hint in zip(samples, hints, strict=True)
+    ]
     return dmc.CheckboxGroup(
         html.Div(boxes, className="fault-ticks"),
         id=Form(ANSWERS, {}).id("ticked"),
@@ -54,11 +59,12 @@ def _closing(label: str, name: str, argument: str | int, data: Profiles, by: str
 
 
 def marking(
-    data: Profiles, sample: str | None, others: Sequence[str], faults: Sequence[str], by: str | None
+    judged: Judgements, sample: str | None, others: Sequence[str], faults: Sequence[str], by: str | None
 ) -> list[Any]:
     """`others` are samples that are likely to be marked."""
+    data = judged.samples
     form, words = Form(ANSWERS, {"samples": sample}), sample_word(data.sample_name, several=True)
-    ticked = sample_ticks(others, f"Or tick some of the latest {words} that are not ok", ticked=False)
+    ticked = sample_ticks(others, judged, f"Or tick some of the latest {words} that are not ok", ticked=False)
     return [
         *fault_field(faults, "Fault", "Such as “stripped thread”. Use the same name each time", **FIRST),
         form.text(

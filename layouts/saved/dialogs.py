@@ -97,7 +97,7 @@ def _cause_fields(history: History) -> list[Component]:
     return [
         *fault_field(known, label, "It is taught as a fault. Earlier judgements stay as they were"),
         sample_ticks(
-            samples, f"The {sample_word(name, several=True)} that the cause is taught with", ticked=True
+            samples, history.judgements, f"Teach it with these {sample_word(name, several=True)}", ticked=True
         ),
     ]
 
