@@ -28,6 +28,7 @@ class Browsing:
         None  # the first row's position, so that new samples leave the page alone. None follows them
     )
     response: tuple[str, int] | None = None  # the one that the user chose, and for which sample
+    drawn: tuple[str, int] | None = None  # the sample and the response on view
 
 
 def _listed(host: Host) -> tuple[Ints, range]:
@@ -79,6 +80,7 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
         response = chosen[1]
     else:
         response = response_that_is_off(model, drawn, sample, judgement.reasons)
+    host.kept(Browsing).drawn = shown, response
     readings = shown, sample.x.tobytes(), sample.y.tobytes()
     return {
         "told": (
@@ -138,8 +140,8 @@ def response_chosen(chosen: list[str], key: str, *_: Any) -> None:
     if not chosen:
         return
     host = host_of(key)
-    shown, *_, response = host.card.places.origins.get("told") or (None, None)
-    if shown is not None and response != int(chosen[0]):  # the field also reports when it is drawn
-        host.select(shown)
-        host.kept(Browsing).response = shown, int(chosen[0])
+    browsing = host.kept(Browsing)
+    if browsing.drawn and browsing.drawn[1] != int(chosen[0]):  # the field also reports when it appears
+        host.select(browsing.drawn[0])
+        browsing.response = browsing.drawn[0], int(chosen[0])
         show_card(host)

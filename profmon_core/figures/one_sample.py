@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -93,7 +94,7 @@ def _usual(model: Model, good: Profiles) -> Usual | None:
     if not curves or any(runs_back(one.x[:, 0]) for one in curves):
         return None
     grid = np.unique(good.x[:, 0])
-    grid = grid if len(grid) <= 4 * _POINTS_IN_FOCUS else spread_over(grid, _POINTS_IN_FOCUS)  # type: ignore[arg-type,assignment]
+    grid = grid[spread_over(np.arange(len(grid)), 4 * _POINTS_IN_FOCUS)]
 
     def at(x: Floats, known: Floats, values: Floats) -> Floats:
         order = np.argsort(known, kind="stable")
@@ -115,16 +116,16 @@ def _draw(plot: Plot, data: Profiles, x: Floats, y: Floats, *, in_focus: bool) -
         order = order[np.isfinite(y[order])]
         pieces.append(order[thinned(y[order], _POINTS_IN_FOCUS if in_focus else _POINTS_OF_GOOD)])
     points, gaps = np.concatenate(pieces), np.cumsum([len(one) for one in pieces])[:-1]
-    drawn = [np.insert(own, gaps, np.nan) for own in (x[points], shortened_values(y[points]))]
+    along, heights = (np.insert(own, gaps, np.nan) for own in (x[points], shortened_values(y[points])))
     if not in_focus:
-        looks = {"line": line_style(MUTED, 1), "opacity": 0.55, "hoverinfo": "skip"}
+        looks: dict[str, Any] = {"line": line_style(MUTED, 1), "opacity": 0.55, "hoverinfo": "skip"}
         mode = "lines" if data.sizes.max() > 1 else "markers"
-        plot.trace(*drawn, _good_name(data), legend=True, mode=mode, **looks)  # type: ignore[call-arg]
+        plot.trace(along, heights, _good_name(data), legend=True, mode=mode, **looks)
         return
     name, marker = plain(data.named(*data.ids), 40), {"size": 7, "color": HIGHLIGHT}
     looks = {"line": line_style(HIGHLIGHT, 2.2), "marker": marker, "hovertemplate": _HOVER}
     is_sparse = len(points) <= _MOST_MARKERS
-    plot.trace(*drawn, name, legend=True, mode="lines+markers" if is_sparse else "lines", **looks)
+    plot.trace(along, heights, name, legend=True, mode="lines+markers" if is_sparse else "lines", **looks)
     if not is_sparse and np.isfinite(y[-1]):
         plot.trace(x[-1:], y[-1:], name, mode="markers", **looks)
 
@@ -147,7 +148,11 @@ def _items_figure(rates: RateView, good: Profiles, sample: Profiles) -> Figure:
     for data, own, colour, size in ((good, _good_name(good), MUTED, 4), (sample, name, HIGHLIGHT, 6)):
         points = spread_over(np.arange(len(data.x)), _POINTS_IN_FOCUS)
         heights = data.x[:, 1] if paired else as_rates(data).y[:, 0]
-        dots = {"mode": "markers", "hovertemplate": _HOVER, "opacity": 0.55 if data is good else 1}
+        dots: dict[str, Any] = {
+            "mode": "markers",
+            "hovertemplate": _HOVER,
+            "opacity": 0.55 if data is good else 1,
+        }
         items.trace(
             data.x[points, 0],
             heights[points],
