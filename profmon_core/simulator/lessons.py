@@ -128,7 +128,7 @@ _ALL = (
         "The chart asks whether the process has changed, and a tolerance whether this part is good. Up to "
         "part 50 nothing changes, yet about 1 part in 14 peaks above the allowed 7.65 kN. Then the force "
         "falls a little: the chart signals, although fewer parts are bad.",
-        Recipe("press", charts=("rank-mewma",), shifts=(Shift("level", -0.6, 51),)),
+        Recipe("press", charts=("rank-mewma",), shifts=(Shift("level", -0.6, 51),), seed=3),
         (90,),
         rules=tolerance_rules([Tolerance(feature="peak", upper=7.65)]),
     ),
