@@ -15,7 +15,7 @@ from callbacks.forms import form_values, number
 from callbacks.parts.card import on, section, show_card
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.places import Drawing
-from layouts.parts import FORM
+from layouts.parts import FORM, decoded
 from layouts.parts import tolerances as layout
 from layouts.parts.tolerances import PREFIX
 from profmon_core.figures.tolerances import MOST_GOOD, MOST_OTHERS, values_figure, windows_figure
@@ -101,7 +101,7 @@ def _measured(host: Host) -> tuple[FeatureValues, ...]:
 
 
 def _named(host: Host, coded: str) -> FeatureValues:
-    name = bytes.fromhex(coded).decode()
+    name = decoded(coded)
     if found := [one for one in _measured(host) if one.tolerance.name == name]:
         return found[0]
     raise InputError(f"The tolerance {quoted(name)} has been removed meanwhile.")
