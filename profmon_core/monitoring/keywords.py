@@ -26,7 +26,11 @@ from profmon_core.settings import Setting, UnknownKeyword, refuse_unknown
 from profmon_core.specification import Requirements, Specification, Tolerance, read_requirements
 
 _LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True)
-_ONLY_FLAGS = {"json": "call the result's to_json()", "fail_on_signal": "read the result's state"}
+_ONLY_FLAGS = {
+    "json": "call the result's to_json()",
+    "fail_on_signal": "read the result's state",
+    "fail_on_bad": "read the judgements in the result's to_json()",
+}
 _KINDS = {
     int: "a whole number",
     float: "a number",

@@ -27,7 +27,7 @@ def up_to(sample, share):
 def quiet(key):
     """Samples with no change, and a plan under whose limit none signals."""
     example = EXAMPLES[key]
-    data = example.data[: (example.baseline or 0) + 6]
+    data = example.data[: example.baseline + 5 if example.baseline else 6]
     return data, replace(Plan.of_example(example), charts=(CHART_OF[key],), settings=NEVER)
 
 

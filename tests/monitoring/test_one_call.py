@@ -46,7 +46,7 @@ def test_every_flag_is_a_keyword_with_its_default_and_is_a_flag_of_save():
     assert flags.keys() <= {one.opts[0] for one in commands["save"].params}
     words = {flag[2:].replace("-", "_"): default for flag, default in flags.items()}
     wanted = {f"{word}_" if keyword.iskeyword(word) else word: default for word, default in words.items()}
-    for word in ("json", "fail_on_signal"):
+    for word in ("json", "fail_on_signal", "fail_on_bad"):
         del wanted[word]
         with pytest.raises(TypeError, match="Only the command takes"):
             pm.monitor(OPTICAL_CSV, **{word: True})

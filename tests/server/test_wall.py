@@ -84,7 +84,7 @@ def test_an_unsure_monitor_is_never_shown_as_confident(store, tiles):
     assert [history_verdict(store.history(one)).state for one in (sound, unsure)] == ["calm", "unsure"]
     assert tiles() == [("warning", "B", "No safe verdict"), ("calm", "A", "In control")]
     append(store, unsure, replace(day := calm_days(1, 23), y=day.y + 50))
-    assert tiles()[0] == ("signal", "B", "Signal", "No safe verdict")
+    assert tiles()[0] == ("signal", "B", "Signal", "No safe verdict · Unusual sample")
 
 
 def test_silence_is_judged_by_the_monitors_own_pace(store, tiles):
