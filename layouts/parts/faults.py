@@ -6,9 +6,8 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import alert, folded, note, row
+from layouts.components import alert, button_maker, folded, note, row
 from layouts.parts import action, coded
-from layouts.saved import action as saved_action
 from profmon_core.problems import counted, counted_samples, listing, sample_word
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, shortened
@@ -53,7 +52,7 @@ def offer(data: Profiles, column: str, counts: Mapping[str, int], *, is_logged: 
 def still_in_baseline(data: Profiles, ids: Sequence[str]) -> Component:
     """On Saved, where only a new baseline changes the model."""
     told = f"The baseline still has {data.named(*ids)}, taught as bad. The chart takes such curves as normal."
-    return alert(told, saved_action("Fit it again…", "ask", "refit"), kind="warning")
+    return alert(told, button_maker("saved")("Fit it again…", "ask", "refit"), kind="warning")
 
 
 def mark_line(data: Profiles, sample: str, fault: str | None, *, is_logged: bool) -> Component:
