@@ -155,8 +155,8 @@ def rebasing(history: History, by: str, without: Sequence[str] = ()) -> list[Any
     return [
         _subject(history.summary),
         html.P(
-            "Do this when the change is permanent. A new model is fitted, and its limits apply from "
-            "the next sample. Earlier points keep their own limits."
+            f"{'' if without else 'Do this when the change is permanent. '}A new model is fitted, and its "
+            "limits apply from the next sample. Earlier points keep their own limits."
         ),
         columns(form.text("first", f"From {name}", **FIRST), form.text("last", f"To {name}", debounce=False)),
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),
