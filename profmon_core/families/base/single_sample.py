@@ -292,7 +292,7 @@ def formula_oddities(
         block = int(np.searchsorted(starts, position, "right")) - 1
         return blocks[block].reasons(position - int(starts[block]))
 
-    unusual, unjudged, gross = np.hstack([[one.unusual, one.unjudged, one.gross] for one in blocks])
+    unusual, unjudged, gross = np.hstack([np.array([one.unusual, one.unjudged, one.gross]) for one in blocks])
     return Oddities(unusual, unjudged, reasons, gross)
 
 

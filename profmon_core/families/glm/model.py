@@ -15,16 +15,13 @@ from profmon_core.curves.log_x import off_scale, scale_names
 from profmon_core.curves.polynomial import sum_of_terms
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.fitted_ranks import rank_forms
-from profmon_core.families.base.model import Model, ModelFile
-from profmon_core.families.base.oddities import Oddities
+from profmon_core.families.base.model import ModelFile
 from profmon_core.families.base.parameters import IN_SIGMAS, Parameter
 from profmon_core.families.base.serial import predictions
-from profmon_core.families.base.single_sample import formula_oddities
 from profmon_core.families.base.standard_forms import OutcomeForm, Points, StandardForm
 from profmon_core.families.base.views import RateView
 from profmon_core.families.glm.process import GlmProcess
-from profmon_core.families.glm.regression import GlmRegression
-from profmon_core.families.glm.single_sample import GlmTests
+from profmon_core.families.glm.single_sample import JudgedEvents
 from profmon_core.families.glm.stand_in import GlmStandIn
 from profmon_core.profiles import Profiles
 
@@ -48,7 +45,7 @@ class GlmFile(ModelFile):
     overdispersion: FiniteFloat = 0
 
 
-class GlmModel(GlmRegression, Model):
+class GlmModel(JudgedEvents):
     """Its effects are the link at the usual predictors, and then its slopes."""
 
     link_name: ClassVar[str]
@@ -216,9 +213,6 @@ class GlmModel(GlmRegression, Model):
     def usable(self, data: Profiles) -> Flags:
         columns = np.column_stack([np.ones(len(data.x)), self.standard_x(data.x)])
         return SampleDesigns(columns, data.offsets, columns.shape[1]).usable
-
-    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
-        return formula_oddities(GlmTests, self, samples, usual)
 
     def same_design(self, other: Self) -> bool:
         return len({(len(one.coefficients), one.points, one.trials, one.log_x) for one in (self, other)}) == 1

@@ -152,9 +152,12 @@ class GlmRegression:
             x = self.standard_x(self.x)
         columns = np.column_stack([np.ones(len(x)), x])
         rates = self.distribution.rate(columns @ self.standard_coefficients)
-        variances = self.trials * self.distribution.variance(rates)
-        variances /= self.inflation(rates, np.full(len(x), self.trials))
-        return np.linalg.inv(steadied(columns.T * variances @ columns * self.points / len(x)))
+        weights = (
+            self.trials
+            * self.distribution.variance(rates)
+            / self.inflation(rates, np.full(len(x), self.trials))
+        )
+        return np.linalg.inv(steadied(columns.T * weights @ columns * self.points / len(x)))
 
     def widened(self, information: Floats, samples: float = 1) -> Floats:
         """The information of so many samples, once their own coefficients vary."""

@@ -3,27 +3,28 @@
 import math
 from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.curves.log_x import off_scale
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.single_sample import (
     OwnResiduals,
     SampleTests,
     bends_of,
     evidence,
+    formula_oddities,
     independent_samples,
     limit_of,
     place_of,
     places_among,
 )
+from profmon_core.families.glm.regression import GlmRegression
 from profmon_core.problems import name_and_unit, rounded, told_apart
-
-if TYPE_CHECKING:
-    from profmon_core.families.glm.model import GlmModel
+from profmon_core.profiles import Profiles
 
 _ROUNDS, _LONGEST_STEP, _SETTLED = 30, 2.0, 1e-3  # of a fit; the last two on the scale of the link
 _VAGUE = 400.0  # a prior variance that only keeps a fit finite
@@ -32,9 +33,14 @@ _LEAST_VARIANCE = 1.0  # of a count that can show scatter
 _ORDINARY = 6  # evidence, as a χ², that chance often gives
 
 
-class GlmTests(SampleTests["GlmModel"]):
-    model: "GlmModel"
+class JudgedEvents(GlmRegression, Model):
+    """The part of a GLM that judges one sample."""
 
+    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
+        return formula_oddities(GlmTests, self, samples, usual)
+
+
+class GlmTests(SampleTests[JudgedEvents]):
     def _sums(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.data.offsets[:-1])
 

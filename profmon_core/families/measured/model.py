@@ -11,19 +11,14 @@ from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.weights import FLOOR_RULE, WEIGHT_RULES
 from profmon_core.families.base.between_samples import root_of
 from profmon_core.families.base.fitted_ranks import rank_forms
-from profmon_core.families.base.model import Model
-from profmon_core.families.base.oddities import Oddities
-from profmon_core.families.base.parameters import Parameter
-from profmon_core.families.base.single_sample import formula_oddities
 from profmon_core.families.base.standard_forms import StandardForm
-from profmon_core.families.measured.regression import CurveRegression
-from profmon_core.families.measured.single_sample import MeasuredTests
+from profmon_core.families.measured.single_sample import JudgedCurve
 from profmon_core.families.measured.standard_units import fit_samples, sample_designs, summary_form
 from profmon_core.problems import counted, listing
 from profmon_core.profiles import Profiles
 
 
-class MeasuredModel(CurveRegression, Model):
+class MeasuredModel(JudgedCurve):
     """Its parameters are the effects, in the order of flattened U, then each σ, then any correlations."""
 
     term_words = ("level", "slope")  # for its first two coefficients
@@ -31,21 +26,6 @@ class MeasuredModel(CurveRegression, Model):
     @abstractmethod
     def departures(self, changes: Floats) -> Floats:
         """Samples × points × responses, from each sample's change of the coefficients."""
-
-    @abstractmethod
-    def effects_after(self, changes: Floats) -> Floats:
-        """Samples × effects, from each sample's change of the coefficients."""
-
-    @abstractmethod
-    def unit_of(self, parameter: Parameter) -> str | None:
-        """What follows an effect's value in a sentence. None where the value would tell a reader nothing."""
-
-    def loosened(self) -> Self:
-        """A model that fits each sample by its own curve, however far that is from this one."""
-        return self
-
-    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
-        return formula_oddities(MeasuredTests, self, samples, usual)
 
     def facts(self) -> list[str]:
         values = [f"{x:g}".replace("-", "−") for x in np.unique(self.x[:, 0])]

@@ -1,29 +1,33 @@
 """One sample of measurements on its own: its fit, its scatter, its shape and its wildest reading."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Self
 
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.families.base.model import Model
+from profmon_core.families.base.oddities import Oddities
+from profmon_core.families.base.parameters import Parameter
 from profmon_core.families.base.single_sample import (
     OwnResiduals,
     SampleTests,
     bends_of,
     evidence,
+    formula_oddities,
     independent_samples,
     limit_of,
     place_of,
     places_among,
 )
 from profmon_core.families.base.validation import FARTHEST
+from profmon_core.families.measured.regression import CurveRegression
 from profmon_core.families.measured.standard_units import SampleFits, fit_samples
 from profmon_core.problems import name_and_unit, rounded, told_apart
-
-if TYPE_CHECKING:
-    from profmon_core.families.measured.model import MeasuredModel
+from profmon_core.profiles import Profiles
 
 _CLEAR = 3.0  # standard errors, for a parameter to be named
 _MOST_NAMED = 2
@@ -32,9 +36,26 @@ _ROUNDING = 1e-24  # what rounding leaves of a sum of squares
 _DRAGGED = 4  # scatter moves a fit too, by up to this many times its variance
 
 
-class MeasuredTests(SampleTests["MeasuredModel"]):
-    model: "MeasuredModel"
+class JudgedCurve(CurveRegression, Model):
+    """The part of a least-squares model that judges one sample."""
 
+    @abstractmethod
+    def effects_after(self, changes: Floats) -> Floats:
+        """Samples × effects, from each sample's change of the coefficients."""
+
+    @abstractmethod
+    def unit_of(self, parameter: Parameter) -> str | None:
+        """What follows an effect's value in a sentence. None where the value would tell a reader nothing."""
+
+    def loosened(self) -> Self:
+        """A model that fits each sample by its own curve, however far that is from this one."""
+        return self
+
+    def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
+        return formula_oddities(MeasuredTests, self, samples, usual)
+
+
+class MeasuredTests(SampleTests[JudgedCurve]):
     @cached_property
     def _fits(self) -> SampleFits:
         return fit_samples(self.model, self.data)
