@@ -65,7 +65,7 @@ class Export(Record):
                 raise ValueError("a baseline must end before its period starts")
         if any(entry.samples > count for entry in self.log):
             raise ValueError("the log refers to samples that are not there")
-        if any(one.start > count for one in (*self.rules, *self.specifications)):
+        if any(one.start > count for table in (self.rules, self.specifications) for one in table):
             raise ValueError("a rule starts at a sample that is not there")
         for one in self.corrections:
             if one.sample not in ids or any(refit.period >= len(self.periods) for refit in one.refits):

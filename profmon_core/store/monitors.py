@@ -1,9 +1,8 @@
 """Everything that can be done to saved monitors. `by` is the name that the log keeps."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from sqlite3 import Connection
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from profmon_core.analysis import Analysis, ChartSettings, verdict_of
 from profmon_core.families import Model
@@ -11,14 +10,10 @@ from profmon_core.problems import InputError
 from profmon_core.reading import ReadOptions
 from profmon_core.rules import (
     Judgement,
-    Rule,
     SpecificationRule,
-    Tolerance,
-    ToleranceRule,
     findings_of,
 )
 from profmon_core.rules.judgement import Ruling
-from profmon_core.rules.taught import checked_fault_name
 from profmon_core.runlength.engine import Engine
 from profmon_core.specification import Specification
 from profmon_core.store import corrections, earlier_files, teaching
@@ -33,18 +28,17 @@ from profmon_core.store.mirror import Mirror
 from profmon_core.store.outbox import Outbox
 from profmon_core.store.pages import SamplePage, SamplesQuery, page_of
 from profmon_core.store.periods import period_of
-from profmon_core.store.records import Columns, Gap, GapChange, Period, SpecificationChange, now
+from profmon_core.store.records import Columns, Gap, GapChange, Period, now
 from profmon_core.store.replay.arrivals import silence_rule
 from profmon_core.store.replay.editions import rules_in
 from profmon_core.store.replay.running_monitor import RunningMonitor
+from profmon_core.store.rule_keeper import RuleKeeper, checked_change
 from profmon_core.store.samples import Sample, joined, split
 from profmon_core.store.texts import checked_author, checked_name, checked_note, storable
 
 MAX_MONITORS = 200
 
 _RECENT_SIZES = 30
-
-AnyRule = TypeVar("AnyRule", bound=Rule)
 
 
 class Receipt(NamedTuple):
@@ -71,11 +65,11 @@ class Receipt(NamedTuple):
         return {key: getattr(self, key) for key in keys} | own
 
 
-class Store:
+class Store(RuleKeeper):
     """The monitors of one database file. Threads may share it, and other processes the file."""
 
     def __init__(self, path: Path) -> None:
-        self._mirror = Mirror(path)
+        super().__init__(Mirror(path))
         self.outbox = Outbox(self._mirror)
         self.folder_lister: FolderLister | None = None  # an inbox sets it
 
@@ -145,7 +139,7 @@ class Store:
         entry = entry_of(len(samples), "saved", storable(origin), by)
         own = (rule.specification for rule in analysis.rules if isinstance(rule, SpecificationRule))
         specification = specification or next(own, None)
-        limits = [_checked_change(specification, columns)] if specification else []
+        limits = [checked_change(specification, columns)] if specification else []
         rows = teaching.first_rows(analysis, len(samples), by)
         rows = rows._replace(samples=samples, periods=[period], log=[entry, *rows.log], specifications=limits)
         return self._create(Contents(name, columns, rows))
@@ -161,7 +155,7 @@ class Store:
         try:  # nothing is stored that could not be shown
             trial = RunningMonitor(0, columns)
             trial.extend(rows)
-            _checked_change(trial.ledger.specification, columns)
+            checked_change(trial.ledger.specification, columns)
             for edition in rows.rules:
                 findings_of(rules_in(edition), joined(trial.samples[-1:], columns))
             for period in trial.history().periods:
@@ -291,99 +285,9 @@ class Store:
                         )
                     return monitor.summary()
 
-    def specify(self, monitor_id: int, specification: Specification | None, note: str, by: str) -> None:
-        """Sets the specification, or with None removes it."""
-        with self._mirror.open(monitor_id, writing=True) as (database, monitor):
-            change = _checked_change(specification, monitor.columns, len(monitor.ledger.samples))
-            log_act(database, monitor, "specified", storable(note), by, Rows(specifications=[change]))
-
-    def change_rule(
-        self,
-        monitor_id: int,
-        kind: type[AnyRule],
-        change: Callable[[AnyRule | None], AnyRule | None],
-        by: str | None = None,
-    ) -> None:
-        """From the next sample on, `change(the present rule)` holds in its place. None stands for no rule.
-
-        For example `lambda faults: faults.forgetting("burr")`. The log says what differs.
-        """
-        self._revise(monitor_id, lambda history: teaching.revision(history, kind, change), by)
-
-    def set_tolerances(self, monitor_id: int, tolerances: Iterable[Tolerance], by: str | None = None) -> None:
-        """In place of all that it has."""
-        rule = ToleranceRule(tolerances)
-        self.change_rule(monitor_id, ToleranceRule, lambda _: rule if rule.tolerances else None, by)
-
-    def teach(self, monitor_id: int, examples: Mapping[str, str], by: str | None = None) -> None:
-        """`examples` are samples' ids, each with its fault's name."""
-        self._revise(monitor_id, lambda history: teaching.lesson(history, examples), by)
-
-    def _revise(
-        self,
-        monitor_id: int,
-        work: Callable[[History], teaching.Revision | None],
-        by: str | None,
-        first: Callable[[Connection, RunningMonitor], None] = lambda *_: None,
-    ) -> teaching.Revision | None:
-        """The work is done outside any turn, so that appends go on. `first` shares its transaction."""
-        while True:
-            with self._mirror.open(monitor_id) as (_, monitor):
-                history, editions = monitor.history(), len(monitor.ledger.rules)
-            revision = work(history)
-            with self._mirror.open(monitor_id, writing=True) as (database, monitor):
-                if (monitor.summary().edition, len(monitor.ledger.rules)) == (
-                    history.summary.edition,
-                    editions,
-                ):
-                    first(database, monitor)
-                    if revision is not None:
-                        count = len(monitor.ledger.samples)
-                        add_within_limits(database, monitor, revision.rows(count, count, by))
-                    return revision
-
     def note(self, monitor_id: int, note: str, *, by: str | None = None) -> None:
         with self._mirror.open(monitor_id, writing=True) as (database, monitor):
             log_act(database, monitor, "noted", checked_note(note, "the note"), by)
-
-    def acknowledge(
-        self,
-        monitor_id: int,
-        note: str,
-        seen: int,
-        *,
-        edition: int | None = None,
-        by: str | None = None,
-        cause: str | None = None,
-        only: Collection[str] | None = None,
-    ) -> list[str]:
-        """Covers the first `seen` stored samples, so that a signal that nobody has seen stays open.
-
-        `edition` is that of the chart that was looked at. A `cause` is the name of a fault: it is taught with
-        `teaching.samples_of_signal`, or with `only` some of those, and their ids are returned.
-        """
-        fault = checked_fault_name(cause) if cause and cause.strip() else None
-        note = checked_note(f"Cause: {fault}. {note}" if fault else note, "what you found, or what you did")
-
-        def cover(database: Connection, monitor: RunningMonitor) -> None:
-            if edition not in (None, monitor.summary().edition):
-                raise InputError(
-                    "The chart has been corrected or restarted meanwhile. Cancel, and look again."
-                )
-            count = min(seen, len(monitor.ledger.samples))
-            covered = range(monitor.acknowledged, monitor.ledger.numbering.shown(count))
-            if not (monitor.uncovered or any(place in covered for place in monitor.periods[-1].signals)):
-                raise InputError("There is no signal left to acknowledge. Add a note instead.")
-            add_within_limits(database, monitor, Rows(log=[entry_of(count, "acknowledged", note, by)]))
-
-        if fault is None:
-            with self._mirror.open(monitor_id, writing=True) as opened:
-                cover(*opened)
-            return []
-        revision = self._revise(
-            monitor_id, lambda now: teaching.lesson_of_cause(now, fault, seen, only), by, cover
-        )
-        return [*revision.examples] if revision else []
 
     def restart(
         self, monitor_id: int, reason: str, new_baseline: Period | None = None, *, by: str | None = None
@@ -410,11 +314,3 @@ class Store:
             earlier_files.begin_survey(database, monitor.id, self.folder_lister)
             add_within_limits(database, monitor, contents.rows)
         return monitor.id
-
-
-def _checked_change(
-    specification: Specification | None, columns: Columns, start: int = 0
-) -> SpecificationChange:
-    if specification is not None:
-        specification.by_response(joined([], columns))
-    return SpecificationChange(specification=specification, start=start)
