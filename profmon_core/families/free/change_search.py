@@ -8,7 +8,8 @@ from scipy.special import log_ndtr
 from profmon_core.arrays import Floats, Ints
 from profmon_core.families.base.change_search import Course, rate_of
 from profmon_core.families.base.parameters import Movement
-from profmon_core.families.free.departures import MissedEnd, departures
+from profmon_core.families.free.departures import departures
+from profmon_core.families.free.ends import MissedEnd
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.reference import Reference
 from profmon_core.profiles import Profiles

@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -11,19 +10,17 @@ from scipy.special import ndtri
 from profmon_core.arrays import Floats
 from profmon_core.families.base.change_search import sure_and_fair
 from profmon_core.families.base.parameters import Movement, Parameter, Stretch
-from profmon_core.families.free.ends import EndMiss
+from profmon_core.families.free.ends import MissedEnd
 from profmon_core.families.free.location import NOTABLE, OddStretch, locate, locate_noise, mean_where_seen
+from profmon_core.families.free.measuring_model import MeasuringModel
 from profmon_core.families.free.placement import Placed
 from profmon_core.profiles import Profiles
-
-if TYPE_CHECKING:
-    from profmon_core.families.free.model import FreeModel
 
 _MOST_FINDINGS = 10
 _PLAIN_RARITY = 6.0  # a level that is rarer than about 1 in 400 is told first
 
 
-def departures(model: "FreeModel", data: Profiles, *, plainly: bool = False) -> list[Movement]:
+def departures(model: MeasuringModel, data: Profiles, *, plainly: bool = False) -> list[Movement]:
     """The strongest first, after a miss of the usual ends. `plainly` keeps to what is sure and simple."""
     placed = model.placed(data, to_show=True)
     curves, missed = placed.seen, list(_missed_end(model, data, placed))
@@ -50,7 +47,7 @@ def departures(model: "FreeModel", data: Profiles, *, plainly: bool = False) -> 
     return moved_at(None) if plainly else sure_and_fair(model, moved_at)
 
 
-def _stretches(model: "FreeModel", curves: Floats, *, plainly: bool) -> list[OddStretch]:
+def _stretches(model: MeasuringModel, curves: Floats, *, plainly: bool) -> list[OddStretch]:
     found, off = locate(model.reference, curves, plainly=plainly), curves - model.mean_curve
     if model.levels is None or model.levels.rarities(mean_where_seen(off)[None])[0] < _PLAIN_RARITY:
         return found
@@ -60,7 +57,7 @@ def _stretches(model: "FreeModel", curves: Floats, *, plainly: bool) -> list[Odd
     return [level, *(one for one in found if one.response != level.response or not one.overlaps(level))]
 
 
-def _movement(model: "FreeModel", found: OddStretch, curves: Floats) -> Movement:
+def _movement(model: MeasuringModel, found: OddStretch, curves: Floats) -> Movement:
     k, own = found.response, mean_where_seen(curves[:, found.response, found.points])
     x, seen = model.path[found.points], ~np.isnan(own)
     usual = float(model.mean_curve[k, found.points][seen].mean())
@@ -76,7 +73,7 @@ def _movement(model: "FreeModel", found: OddStretch, curves: Floats) -> Movement
     return Movement(parameter, before, after, where)
 
 
-def _timing(model: "FreeModel", timing: Floats, least: float) -> Iterator[tuple[float, Movement]]:
+def _timing(model: MeasuringModel, timing: Floats, least: float) -> Iterator[tuple[float, Movement]]:
     """Each with its strength, which is above `least`."""
     reference, length = model.reference, float(np.ptp(model.path))
     late, step = timing.mean(axis=0) - reference.usual_timing, length / (len(model.x) - 1)
@@ -91,7 +88,7 @@ def _timing(model: "FreeModel", timing: Floats, least: float) -> Iterator[tuple[
             yield strength, Movement(parameter, before, before + change)
 
 
-def _width(model: "FreeModel", curves: Floats, response: int) -> Iterator[Movement]:
+def _width(model: MeasuringModel, curves: Floats, response: int) -> Iterator[Movement]:
     error = math.sqrt(1 / len(curves) + 1 / model.reference.tails.samples)
     if (usual := model.loop_width) and (widths := usual.change(mean_where_seen(curves), response, error)):
         sigma = float(usual.sigmas[response])
@@ -99,12 +96,7 @@ def _width(model: "FreeModel", curves: Floats, response: int) -> Iterator[Moveme
         yield Movement(parameter, *widths)
 
 
-@dataclass(frozen=True, kw_only=True)
-class MissedEnd(Parameter):
-    miss: EndMiss
-
-
-def _missed_end(model: "FreeModel", data: Profiles, placed: Placed) -> Iterator[Movement]:
+def _missed_end(model: MeasuringModel, data: Profiles, placed: Placed) -> Iterator[Movement]:
     """The middle one of those that miss, if half of the curves do. Stretching tells of a long one."""
     missing = np.flatnonzero(placed.cut if model.placement.grid.stretched else placed.astray)
     if 2 * len(missing) >= len(data):

@@ -11,6 +11,7 @@ from pydantic import FiniteFloat
 
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.loops import Loop
+from profmon_core.families.base.parameters import Parameter
 from profmon_core.families.base.rank_scores import Tails
 
 _LEAST_SLACK, _MOST_SLACK = 0.025, 0.07
@@ -27,6 +28,11 @@ class EndMiss(NamedTuple):
     at: float
     usual: float
     branch: str = ""  # of a loop
+
+
+@dataclass(frozen=True, kw_only=True)
+class MissedEnd(Parameter):
+    miss: EndMiss
 
 
 @dataclass(frozen=True, eq=False)

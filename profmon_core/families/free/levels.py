@@ -23,7 +23,7 @@ _EXTREME_POWER = 0.5  # the largest of many noisy readings has a long tail
 
 
 @dataclass(frozen=True, eq=False)
-class Spread:
+class UsualSpread:
     """The mean and σ of some measures. A curve that lacks one has NaN, which counts as usual."""
 
     centre: Packed
@@ -48,12 +48,12 @@ class Spread:
 class Levels:
     """The medians of a curve's departures in blocks of x. A fault must hold for two of three neighbours."""
 
-    spread: Spread  # responses × blocks
+    spread: UsualSpread  # responses × blocks
     tails: Tails
 
     @classmethod
     def of(cls, departures: Floats, rounding: Floats) -> Self:
-        spread, z = Spread.of(_block_medians(departures), rounding * 3**0.5)  # half a step of the gauge
+        spread, z = UsualSpread.of(_block_medians(departures), rounding * 3**0.5)  # half a step of the gauge
         return cls(spread, Tails.of(_largest(z)[:, None]))
 
     def rarities(self, departures: Floats) -> Floats:
@@ -125,12 +125,12 @@ def _largest(z: Floats) -> Floats:
 class Extremes:
     """Each response's highest and lowest reading, wherever it lies. Arrays end in responses × those two."""
 
-    spread: Spread
+    spread: UsualSpread
     tails: Tails
 
     @classmethod
     def of(cls, extremes: Floats, least: Floats) -> Self:
-        spread, z = Spread.of(extremes, least)
+        spread, z = UsualSpread.of(extremes, least)
         return cls(spread, Tails.of(np.maximum(np.abs(z).max(axis=(1, 2)), 1)[:, None] ** _EXTREME_POWER))
 
     @cached_property

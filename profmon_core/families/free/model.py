@@ -12,21 +12,20 @@ from pydantic import FiniteFloat, TypeAdapter
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord
-from profmon_core.families.base.model import BaselineSize, Model
+from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.parameters import Extent, Movement, Parameter
 from profmon_core.families.base.rank_scores import Ranking, RankProcess
 from profmon_core.families.base.standard_forms import Ranked, RankForm, StandardForm
-from profmon_core.families.base.validation import FARTHEST
 from profmon_core.families.base.views import BandView
 from profmon_core.families.free.faults import fault, fault_parameters
 from profmon_core.families.free.levels import Extremes, Levels
 from profmon_core.families.free.location import locate, unexplained
 from profmon_core.families.free.loop_width import LoopWidth
-from profmon_core.families.free.measures import STATISTICS
+from profmon_core.families.free.measuring_model import MeasuringModel
 from profmon_core.families.free.oddities import free_oddities
-from profmon_core.families.free.placement import Placed, Placement, uncovered_notice
+from profmon_core.families.free.placement import Placement, uncovered_notice
 from profmon_core.families.free.reference import Reference
 from profmon_core.families.free.sentences import free_sentences
 from profmon_core.families.free.variation import Variation
@@ -40,7 +39,7 @@ _MOST_POOLS = 64
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FreeModel(Model):
+class FreeModel(MeasuringModel):
     """A baseline's own mean curve, with the ways in which its curves vary. `fit_baseline` makes it."""
 
     kind = "free"
@@ -73,15 +72,6 @@ class FreeModel(Model):
     def runs_one_way(self) -> bool:
         """A model file of format 1 may hold the average of a loop."""
         return self.loop is None and self.placement.ends is not None
-
-    @property
-    def path(self) -> Floats:
-        """The points as a rising scale: their x, or the distance along a loop."""
-        return self.placement.grid.x
-
-    @property
-    def mean_curve(self) -> Floats:
-        return self.reference.gauge.whitener.mean
 
     @property
     def sigma(self) -> Floats:
@@ -166,35 +156,6 @@ class FreeModel(Model):
 
     def usable(self, data: Profiles) -> Flags:
         return self.placement.usable(data)
-
-    def placed(self, data: Profiles, *, to_show: bool = False) -> Placed:
-        """Of samples that have readings. What is placed `to_show` is not for a chart."""
-        whitener = self.reference.gauge.whitener
-        placed = self.placement.place(data, None if to_show else whitener, to_show=to_show)
-        low, high = (whitener.mean + side * FARTHEST * whitener.scale for side in (-1, 1))
-        extremes = placed.extremes.clip(low.min(axis=1)[:, None], high.max(axis=1)[:, None])
-        return placed._replace(curves=placed.curves.clip(low, high), extremes=extremes)
-
-    @cached_property
-    def _rarity_names(self) -> tuple[str, ...]:
-        """A stretched curve's length is among its timing."""
-        names, placement = (*STATISTICS, *self.placement.timing_names), self.placement
-        names += ("level",) if self.levels else ()
-        return (*names, "length") if placement.ends and not placement.grid.stretched else names
-
-    def measured(self, placed: Placed) -> tuple[Floats, Floats]:
-        """The curves' features, and their rarities."""
-        features, rarities = self.reference.measured(placed.curves, placed.timing)
-        columns, ends = [rarities], self.placement.ends
-        if self.levels is not None:
-            columns.append(self.levels.rarities(placed.seen - self.mean_curve))
-        if ends is not None and not self.placement.grid.stretched:
-            columns.append(ends.rarities(placed.misses))
-        return features, np.column_stack(columns)
-
-    def rarity_limit(self, rate: float, guarantee: float) -> float:
-        tails = self.reference.tails
-        return tails.limit(rate * (len(tails.starts) / len(self._rarity_names)), guarantee)
 
     @cached_property
     def _ranking(self) -> Ranking:

@@ -1,7 +1,6 @@
 """Why a curve is unusual on its own, in words that hold for its readings at its own x."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,22 +8,21 @@ from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.named_measures import extremes_of
 from profmon_core.families.base.oddities import GROSS, Oddities
 from profmon_core.families.base.parameters import Extent, Movement
-from profmon_core.families.free.departures import MissedEnd, departures
+from profmon_core.families.free.departures import departures
+from profmon_core.families.free.ends import MissedEnd
 from profmon_core.families.free.location import NOTABLE
+from profmon_core.families.free.measuring_model import MeasuringModel
 from profmon_core.families.free.placement import Placed
 from profmon_core.families.free.sentences import own_sentence, told_of
 from profmon_core.problems import name_and_unit, told_apart
 from profmon_core.profiles import Profiles
-
-if TYPE_CHECKING:
-    from profmon_core.families.free.model import FreeModel
 
 _RATE = 0.003  # of the false flags, what the peaks and the ends leave. The chart's default is rarer
 _SAMPLES_AT_ONCE = 2000
 _NO_ONE_STRETCH = "Its shape is unlike that of the baseline's curves, though no one stretch stands out."
 
 
-def free_oddities(model: "FreeModel", samples: Profiles) -> Oddities:
+def free_oddities(model: MeasuringModel, samples: Profiles) -> Oddities:
     usable, unusual, gross = np.zeros((3, len(samples)), dtype=bool)
     present, only = np.flatnonzero(samples.sizes), None
     for first in range(0, len(present), _SAMPLES_AT_ONCE):
@@ -50,7 +48,7 @@ def free_oddities(model: "FreeModel", samples: Profiles) -> Oddities:
 class _Curves:
     """Samples that have readings. One that the chart skips is still judged on what is there."""
 
-    def __init__(self, model: "FreeModel", data: Profiles) -> None:
+    def __init__(self, model: MeasuringModel, data: Profiles) -> None:
         self.model, self.data, self.placed = model, data, model.placed(data)
         self.usable = model.usable(data)
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families.base.parameters import Extent, Movement, Stretch
-from profmon_core.families.free.departures import MissedEnd
-from profmon_core.families.free.ends import EndMiss
+from profmon_core.families.free.ends import EndMiss, MissedEnd
 from profmon_core.families.free.location import NOTABLE
 from profmon_core.problems import name_and_unit, rounded, sentence_case, told_apart
 
