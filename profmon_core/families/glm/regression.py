@@ -147,7 +147,7 @@ class GlmRegression:
     def sampling_covariance(self) -> Floats:
         """Of a usual sample's standard coefficients, without `between`."""
         if self.x is None:
-            x = np.random.default_rng(0).standard_normal((_STANDING_IN, len(self.x_names)))
+            x: Floats = np.random.default_rng(0).standard_normal((_STANDING_IN, len(self.x_names)))
         else:
             x = self.standard_x(self.x)
         columns = np.column_stack([np.ones(len(x)), x])
