@@ -59,6 +59,7 @@ def test_a_full_disk(respawner, folder):
     def is_ok():
         return ask(child.port, "/healthz").status == 200
 
+    stored = (folder / "monitors.sqlite").stat().st_size
     with respawner.serving(folder) as child:
         assert is_ok()
         leave_room(0)
@@ -68,7 +69,7 @@ def test_a_full_disk(respawner, folder):
         assert tiles_in(ask(child.port, "/wall").text) == [refused("Disk full")] * 2
         assert ask(child.port, SAMPLES, good("a")).status == 503
 
-        leave_room(200_000)
+        leave_room(stored + 90_000)
         until(is_ok)
         assert ask(child.port, SAMPLES, good("b", 5000)).status == 503
         assert not is_ok()  # a small trial would fit, and that batch would not
