@@ -108,7 +108,7 @@ def from_column(
         sample_word(data.sample_name, several=True),
     )
     options = {name: shortened(name) for name in names}
-    chooser = form.choice("column", "Column of results", options, **{"data-autofocus": True})
+    chooser = form.choice("column", "Column of results", options, None, **{"data-autofocus": True})
     help = "Their own judgements then prove nothing about the rules" if by is None else None
     return [
         html.P("Each other value is taught as the fault of that name. An empty cell is no fault."),
