@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from functools import cache, cached_property, wraps
-from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_type_hints
+from typing import Annotated, Any, Self, TypeVar, cast, get_args, get_origin, get_type_hints
 
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
@@ -42,6 +42,11 @@ class Setting:
             own = get_args(own)[0]
         return own if isinstance(own, type) else type(own)
 
+    @property
+    def repeats(self) -> bool:
+        """Whether it takes any number of values."""
+        return get_origin(self.annotation) is tuple and get_args(self.annotation)[-1] is Ellipsis
+
     @cached_property
     def _adapter(self) -> TypeAdapter[Any]:
         bounds = Field(gt=self.above, ge=self.least, le=self.most)
@@ -52,6 +57,8 @@ class Setting:
         """The value in the declared type. None is the default. Only a link or a form sends it `as_text`."""
         if value is None:
             return self.default
+        if self.repeats and isinstance(value, str):
+            value = (value,)
         with suppress(ValidationError):
             if as_text or self.kind is str or not isinstance(value, str):
                 return self._adapter.validate_python(value)
@@ -64,6 +71,8 @@ class Setting:
         return f"{100 * number:g}%" if self.percent else f"{number:,.10g}"
 
     def _allowed(self) -> str:
+        if self.repeats:
+            return "a name, or a list of names"
         if self.kind not in (int, float):
             named = " or ".join(f"“{value}”" for value in self.choices if value is not None)
             return "true or false" if self.kind is bool else named or f"a {self.kind.__name__}"

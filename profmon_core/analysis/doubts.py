@@ -89,7 +89,8 @@ def _borrowed_signal(analysis: Analysis, baseline: Baseline) -> Doubt | None:
     if not odd or (model := _model_without(analysis, odd)) is None:
         return None
     charts = (replace(one.calibrated, chart=replace(one.chart, model=model)) for one in signalling)
-    if any(chart.run(analysis.monitored).signalled.any() for chart in charts):
+    monitored = analysis.adjusted.part(len(analysis.data) - len(analysis.monitored))
+    if any(chart.start().feed(*monitored).signalled.any() for chart in charts):
         return None
     named, one = analysis.data.named(*odd, most=3), len(odd) == 1
     return Doubt(
@@ -106,7 +107,7 @@ def _dwarfs_step(analysis: Analysis, baseline: Baseline) -> bool:
     if first is None or baseline.change_after is None:
         return False
     model = baseline.model
-    signalled = model.readable(analysis.data[first : first + SAMPLES_WEIGHED])
+    signalled = model.readable(analysis.adjusted.samples[first : first + SAMPLES_WEIGHED])
     signalled = signalled.take(np.flatnonzero(model.usable(signalled)))
     if not len(signalled):
         return False

@@ -161,7 +161,7 @@ def _unjudged(analysis: Analysis) -> list[str]:
         notice.message for notice in result.notices if notice.code in (Codes.CUT_SHORT, Codes.BEYOND_THE_GRID)
     ]
     partly += [notice.message for notice in analysis.notices if notice.code == Codes.PARTIAL_SAMPLE]
-    skipped = result.data.take(result.skipped).ids
+    skipped = result.data.take(result.skipped[~result.adjusted.withheld[result.skipped]]).ids
     return (
         [f"Not judged, for too few usable readings: {result.data.named(*skipped)}."] if skipped else []
     ) + partly

@@ -11,7 +11,7 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.diagnosis import Diagnosis
 from profmon_core.diagnosis.changes import Change
-from profmon_core.families import model_to_dict
+from profmon_core.families.model_files import whole_model_dict
 from profmon_core.problems import Notice
 from profmon_core.rules.taught import taught_among, taught_json
 from profmon_core.runlength.simulation import RunLengths
@@ -83,7 +83,7 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
         "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
         "hindsight": diagnosis_json(analysis.hindsight, result.chart),
         "judgements": analysis.judgements.as_json(),
-        "model": model_to_dict(analysis.model),
+        "model": whole_model_dict(analysis.model),
         "parameters": analysis.model.named_values(),
         "warnings": warnings_json(analysis.notices),
     }
@@ -100,7 +100,7 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
 
 def fit_json(baseline: Baseline, notices: tuple[Notice, ...]) -> Json:
     return {
-        "model": model_to_dict(baseline.model),
+        "model": whole_model_dict(baseline.model),
         "parameters": baseline.model.named_values(),
         "flagged": list(baseline.flagged),
         "change_after": baseline.change_after,

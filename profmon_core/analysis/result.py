@@ -7,14 +7,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from profmon_core.adjusting import Adjusted
 from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis, diagnose, diagnosis_at
 from profmon_core.families import Model
 from profmon_core.families.base.checks import Check
+from profmon_core.families.model_files import ADJUSTMENTS
 from profmon_core.problems import Notice
-from profmon_core.profiles import Profiles
+from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.rules import (
     Finding,
     Judgement,
@@ -35,7 +37,7 @@ from profmon_core.specification import Conformance, judge
 class Analysis:
     """Charts run on the same data. Each result holds the end of `data`, from its `offset` on."""
 
-    data: Profiles
+    data: Profiles  # as they were measured
     results: tuple[Result, ...]
     baseline: Baseline | None = None
     baseline_span: range = range(0)  # positions in `data`
@@ -55,6 +57,25 @@ class Analysis:
     @property
     def model(self) -> Model:
         return self.lead.chart.model
+
+    @property
+    def adjusts(self) -> bool:
+        return ADJUSTMENTS in self.model.carried
+
+    @cached_property
+    def adjusted(self) -> Adjusted:
+        """`data` as the model saw them. One that it neither was fitted to nor monitors stays as it was."""
+        if not self.adjusts:
+            return Adjusted(self.data)
+        first, result = self._first_monitored, self.results[0]
+        monitored, before = result.adjusted.part(first - self.offset(result)), self.data[:first]
+        if self.baseline is not None:
+            order = np.arange(first)
+            order[self.baseline_positions] = first + np.arange(len(self.baseline.data))
+            before = join_profiles([before, self.baseline.data]).take(order)
+        both = join_profiles([before, monitored.samples])
+        samples = replace(self.data, offsets=both.offsets, x=both.x, y=both.y, weights=both.weights)
+        return Adjusted(samples, {at + first: one for at, one in monitored.reservations.items()})
 
     @property
     def by_ranks(self) -> bool:
@@ -88,13 +109,13 @@ class Analysis:
 
     def _judgements_from(self, first: int) -> Judgements:
         if self.recorded is None:
-            return self.judgements_of(self.data[first:])
+            return self.judgements_of(self.data[first:], self.adjusted.part(first) if self.adjusts else None)
         return RecordedJudgements(self.data[first:], self.recorded(range(first, len(self.data))))
 
-    def judgements_of(self, samples: Profiles) -> Judgements:
+    def judgements_of(self, samples: Profiles, adjusted: Adjusted | None = None) -> Judgements:
         """Of any samples, by this model and these rules."""
         return judgements_of(
-            self.model, self.rules, samples, self.data.take(self.baseline_span[:USUAL_SAMPLES])
+            self.model, self.rules, samples, self.data.take(self.baseline_span[:USUAL_SAMPLES]), adjusted
         )
 
     @cached_property
@@ -130,7 +151,9 @@ class Analysis:
 
     def unjudged_in(self, sample: Profiles) -> Unjudged | None:
         usual = (self.baseline_span or range(len(self.data)))[:USUAL_SAMPLES]
-        return unjudged_of(self.model, sample, self.data.take(usual))
+        reservations = self.adjusted.reservations
+        reservation = reservations.get(self.data.position(sample.ids[0])) if reservations else None
+        return unjudged_of(self.model, sample, self.data.take(usual), reservation)
 
     def offset(self, result: Result) -> int:
         return len(self.data) - len(result.data)
@@ -190,6 +213,6 @@ class Analysis:
         """A copy that need not judge the samples again."""
         copy = replace(self, **changes)
         vars(copy).update(
-            {name: vars(self)[name] for name in {"judgements", "conformance"} & vars(self).keys()}
+            {name: vars(self)[name] for name in {"judgements", "conformance", "adjusted"} & vars(self).keys()}
         )
         return copy

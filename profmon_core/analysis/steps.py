@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 
+from profmon_core.adjusting import AdjustingStream, adjustments_of, with_adjustments
 from profmon_core.analysis.doubts import stable_stretch
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.settings import BaselineSettings, Plan
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.families import family_of
+from profmon_core.families.base.checks import Check
 from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.problems import Codes
-from profmon_core.profiles import Profiles
+from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.rules import Rule, rules_carried_by
 from profmon_core.runlength.engine import Engine
 
@@ -26,13 +28,27 @@ def analyse(data: Profiles, plan: Plan, engine: Engine | None = None) -> Analysi
         data, own = aligned(data, source), rules_carried_by(source)
         data = replace(data, notices=(*data.notices, *renaming_notices(data, source)))
         model = replace(source, x_names=data.x_names, y_names=data.y_names)  # results use the user's words
-    results = []
+        model = with_adjustments(model, adjustments_of(source))
+    adjusting, results = AdjustingStream(model), []
+    monitored, reservations = adjusting.feed(data[span.stop :] if baseline else data)
     for chart in settings.calibrated_all(plan.charts_for(model), model, engine):
-        starters = baseline.positions_in(data, span) if baseline and chart.chart.learns else []
-        charted = data.take([*starters, *range(span.stop, len(data))]) if baseline else data
-        results.append(chart.start().feed(charted))
+        charted = monitored
+        if baseline and chart.chart.learns:
+            starters = (
+                baseline.data if adjusting.adjustments else data.take(baseline.positions_in(data, span))
+            )
+            charted = replace(join_profiles([starters, monitored]), notices=data.notices, marked=data.marked)
+        lead = len(charted) - len(monitored)
+        results.append(chart.start().feed(charted, {at + lead: one for at, one in reservations.items()}))
     rules = (*plan.rules, *(rule for rule in own if all(rule.name != given.name for given in plan.rules)))
     return analysis_of(data, tuple(results), baseline, span, plan.charts).held_to(rules)
+
+
+def _given_model_checks(analysis: Analysis) -> tuple[Check, ...]:
+    model, data = analysis.model, analysis.data
+    if analysis.adjusts:
+        data = analysis.lead.data.take(analysis.lead.positions)
+    return tuple(filter(None, family_of(model).given_model_checks(model, data)))
 
 
 def analysis_of(
@@ -41,12 +57,14 @@ def analysis_of(
     baseline: Baseline | None,
     span: range,
     asked: tuple[str, ...] = (),
+    resumed: int = 0,
 ) -> Analysis:
     """Charts that have been run, with the checks and warnings that go with them. `asked` are the user's."""
     model = results[0].chart.model
     family = family_of(model)
-    checks = baseline.checks if baseline else tuple(filter(None, family.given_model_checks(model, data)))
-    analysis = Analysis(data, results, baseline, span, checks)
+    analysis = Analysis(data, results, baseline, span, resumed=resumed)
+    checks = baseline.checks if baseline else _given_model_checks(analysis)
+    analysis = replace(analysis, checks=checks)
     found = [check.notice for check in checks if check.failed]
     if baseline is not None:
         offer = tuple(filter(None, [stable_stretch(analysis, asked)]))

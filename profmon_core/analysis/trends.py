@@ -32,7 +32,7 @@ def trends_of(result: Result, model: Model) -> list[Trend]:
     if smooths and not chart_type(name).distribution_free:
         smoothing = min(result.chart.memory, _MOST_SMOOTHING)
         smoother = build_chart(name, model.without_serial(), smoothing=smoothing)
-        result = CalibratedChart(smoother, Limits((np.inf,))).start().feed(result.data)
+        result = CalibratedChart(smoother, Limits((np.inf,))).start().feed(*result.adjusted)
     series, trends = family.trends(model, result.data, result.positions, result.components), []
     for parameter in model.parameters:
         if (name := trend_name(parameter.key)) in series:

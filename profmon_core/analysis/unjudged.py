@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from profmon_core.adjusting import Reservation
 from profmon_core.families import Model
 from profmon_core.profiles import Profiles
 from profmon_core.spans import READINGS_MISSING, Shortfall, ran_back
@@ -24,7 +25,9 @@ class Unjudged(NamedTuple):
         return "Judged in part" if self.in_part else "Not judged"
 
 
-def unjudged_of(model: Model, sample: Profiles, usual: Profiles) -> Unjudged | None:
+def unjudged_of(
+    model: Model, sample: Profiles, usual: Profiles, reservation: Reservation | None = None
+) -> Unjudged | None:
     """Of one sample. `usual` are the first `USUAL_SAMPLES` of the baseline, or else of all."""
     sample = model.readable(sample)
     if not len(sample.x):
@@ -34,4 +37,6 @@ def unjudged_of(model: Model, sample: Profiles, usual: Profiles) -> Unjudged | N
         unseen = ran_back(sample.x_names[0])
     if not model.usable(sample)[0]:
         return Unjudged(sample.ids[0], *(unseen or _TOO_FEW))
+    if reservation and reservation.withheld:
+        return Unjudged(sample.ids[0], reservation.cause, reservation.reason)
     return Unjudged(sample.ids[0], *unseen, in_part=True) if unseen else None

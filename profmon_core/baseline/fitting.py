@@ -1,10 +1,12 @@
 """From samples and options to a baseline."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from profmon_core.adjusting.registry import fitted_adjustments, with_adjustments
 from profmon_core.baseline.automatic import chosen_baseline
 from profmon_core.baseline.screened import Baseline, fitted_baseline
 from profmon_core.families.registry import AUTO, baseline_options
@@ -42,7 +44,18 @@ def fit_baseline(
     data = data.take(np.setdiff1d(np.arange(len(data)), [data.position(sample) for sample in reasons]))
     if not len(data):
         raise InputError("The baseline has no samples. Choose at least one, and exclude fewer.")
-    return (chosen_baseline if values.get("curve") == AUTO else fitted_baseline)(data, values, reasons)
+    adjustments, held_out, notices = fitted_adjustments(data, values)
+    fit = chosen_baseline if values.get("curve") == AUTO else fitted_baseline
+    baseline = fit(held_out, values, reasons)
+    if not adjustments:
+        return baseline
+    return replace(
+        baseline,
+        model=with_adjustments(baseline.model, adjustments),
+        options=baseline.options | {one.option: one.asked for one in adjustments},
+        skipped=(*notices, *baseline.skipped),
+        _readings=data.take(np.flatnonzero(np.isin(data.ids, baseline.data.ids))),
+    )
 
 
 show_as_keywords(fit_baseline, baseline_options().values())

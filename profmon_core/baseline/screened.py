@@ -14,7 +14,14 @@ from profmon_core.families.base.checks import Check, centred_by_segment, loop_ch
 from profmon_core.families.base.outliers import beyond_a_gap
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.base.serial import innovations, lag_correlations
-from profmon_core.families.registry import AUTO, FAMILIES, CommonOptions, baseline_options, family_for
+from profmon_core.families.registry import (
+    AUTO,
+    FAMILIES,
+    AdjustingOptions,
+    CommonOptions,
+    baseline_options,
+    family_for,
+)
 from profmon_core.problems import Codes, InputError, Notice, Remedy, counted, listing
 from profmon_core.profiles import Profiles
 from profmon_core.settings import settings_of, unused
@@ -52,12 +59,18 @@ class Baseline:
     """
 
     model: Model
-    data: Profiles
+    data: Profiles  # as the family saw them: adjusted, where the model adjusts
     excluded: dict[str, str]  # id → reason
     options: dict[str, Any]  # all that applied
     skipped: tuple[Notice, ...]
     _judged: tuple[Model, Profiles]  # what screening and checks read: the same, unless a reading is absurd
     choice: Choice | None = None
+    _readings: Profiles | None = None
+
+    @property
+    def readings(self) -> Profiles:
+        """The samples of `data`, as they were measured."""
+        return self.data if self._readings is None else self._readings
 
     @property
     def false_alarm_rate(self) -> float:
@@ -225,7 +238,10 @@ class Baseline:
 
 
 def fitted_baseline(data: Profiles, values: Mapping[str, Any], excluded: dict[str, str]) -> Baseline:
-    """`values` are checked options, and the `excluded` samples have been taken out."""
+    """`values` are checked options, and the `excluded` samples have been taken out.
+
+    It fits the family alone: the data are adjusted already, and the model carries no adjustment.
+    """
     family, common, own = _sorted_options(data, values)
     data = family.readable(replace(data, notices=()), own)
     usable = family.fittable(data, own)
@@ -240,7 +256,8 @@ def _sorted_options(data: Profiles, values: Mapping[str, Any]) -> tuple[Family[A
     common = CommonOptions.among(values)
     family = family_for(data, common.curve)
     own = family.options_type.among(values)
-    for extra in unused(baseline_options(), values, common.settings() | own.settings()):
+    used = common.settings() | own.settings() | settings_of(AdjustingOptions)
+    for extra in unused(baseline_options(), values, used):
         owners = (other for other in FAMILIES.values() if extra.name in settings_of(other.options_type))
         owner = min(owners, key=lambda other: other.model_type.data_kind != data.kind)
         if owner.model_type.data_kind != data.kind:

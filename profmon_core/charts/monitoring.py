@@ -1,15 +1,19 @@
 """Running a chart with its limits over samples, all at once or as they arrive."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from profmon_core.adjusting.protocol import NO_RESERVATIONS, Adjusted, Reservations
+from profmon_core.adjusting.stream import AdjustingStream
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Bounds, Chart, Series, Smoothed, State
 from profmon_core.charts.limits import Limits
 from profmon_core.deferred import pd
+from profmon_core.families import Model
 from profmon_core.families.base.column_order import aligned, renaming_notices
 from profmon_core.problems import Notice, counted
 from profmon_core.profiles import Profiles, join_profiles, with_labels
@@ -69,27 +73,32 @@ class Stream:
         self._calibrated = calibrated
         self._state = calibrated.chart.start()
         self._seen = 0
+        self._adjusting: AdjustingStream | None = None
 
     def update(self, data: Profiles) -> "Result":
         """Take one or more new samples, and return the result for those alone."""
         model = self._calibrated.chart.model
-        result = self.feed(data := aligned(data, model))
+        adjusting = copy(self._adjusting) if self._adjusting else AdjustingStream(model)
+        result = self.feed(*adjusting.feed(data := aligned(data, model)))
+        self._adjusting = adjusting
         return replace(result, notices=(*renaming_notices(data, model), *result.notices))
 
-    def feed(self, data: Profiles) -> "Result":
-        """As `update`, for data whose columns are already in the model's order."""
+    def feed(self, data: Profiles, reservations: Reservations = NO_RESERVATIONS) -> "Result":
+        """As `update`, for data that are already adjusted, with their columns in the model's order."""
         chart, limits = self._calibrated.chart, self._calibrated.limits
         data = chart.model.readable(data)
         state = replace(self._state, values=self._state.values.copy())  # refused data must leave no trace
-        flags, outs = zip(*(self._advance(state, piece) for piece in _pieces(data)), strict=True)
-        self._state, usable, out = state, np.concatenate(flags), np.hstack(outs)
+        usable = ~Adjusted(data, reservations).withheld
+        offered = data if usable.all() else data.take(np.flatnonzero(usable))
+        flags, outs = zip(*(self._advance(state, piece) for piece in _pieces(offered)), strict=True)
+        usable[usable.copy()] = np.concatenate(flags)
+        self._state, out = state, np.hstack(outs)
         positions = np.flatnonzero(usable)
         notices = chart.caveats(data if usable.all() else data.take(positions)) if len(positions) else []
         silent = max(chart.lead_in - self._seen, 0)
         earlier, self._seen = self._seen, self._seen + len(positions)
         out, skipped = out[:, silent:], np.flatnonzero(~usable)
-        if len(skipped):
-            notices.append(chart.model.skipped_notice(data, skipped))
+        notices += skipping_notices(chart.model, Adjusted(data, reservations), skipped)
         signalled = np.asarray(np.greater(out[: len(limits.values)].T, limits.values).any(axis=1))
         statistics, components = chart.series(out)
         return Result(
@@ -102,6 +111,7 @@ class Stream:
             skipped,
             tuple(notices),
             earlier,
+            reservations,
         )
 
     def _advance(self, state: State, data: Profiles) -> tuple[Flags, Floats]:
@@ -117,6 +127,12 @@ class Stream:
             block = chart.form.standardise(_after(state.previous, data)).last(len(data))
         state.previous = None if chart.model.serial is None else data[-1]
         return usable, chart.advance(state, block, detailed=True)[:, :, 0].T
+
+
+def skipping_notices(model: Model, adjusted: Adjusted, skipped: Ints) -> list[Notice]:
+    unusable = skipped[~adjusted.withheld[skipped]]
+    too_few = [model.skipped_notice(adjusted.samples, unusable)] if len(unusable) else []
+    return [*too_few, *adjusted.notices()]
 
 
 def _after(previous: Profiles, data: Profiles) -> Profiles:
@@ -157,7 +173,7 @@ class Result:
     """
 
     calibrated: CalibratedChart
-    data: Profiles
+    data: Profiles  # as they were charted: adjusted, where the model adjusts
     positions: Ints  # of the charted samples in `data`
     statistics: Series
     components: Series
@@ -165,6 +181,11 @@ class Result:
     skipped: Ints  # positions in `data`
     notices: tuple[Notice, ...]
     earlier: int = 0  # samples that its stream had taken before these
+    reservations: Reservations = field(default_factory=dict)  # by position in `data`
+
+    @property
+    def adjusted(self) -> Adjusted:
+        return Adjusted(self.data, self.reservations)
 
     @property
     def chart(self) -> Chart:

@@ -21,12 +21,13 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON in place of a summary
 def _flag(one: Setting, unset: bool) -> Parameter:
     flag, help = flag_of(one.name), f"{one.label}. {one.help}."
     kind: Any = Path if one.kind is Model else str if one.kind is str else one.annotation
+    kind = list[str] if one.repeats else kind
     named = "|".join(str(value) for value in one.choices if value is not None) if one.kind is str else ""
     if one.kind is bool:
         both = one.default is not False and not one.ignorable
         option, unset = Option(f"{flag}/--no-{flag[2:]}" if both else flag, help=help), True
     else:
-        help += f"  [default: {one.default}]" * (unset and one.default is not None)
+        help += f"  [default: {one.default}]" * (unset and one.default not in (None, ()))
         option = Option(
             flag, metavar=one.metavar or named or ("MODEL.json" if kind is Path else None), help=help
         )

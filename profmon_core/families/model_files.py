@@ -14,7 +14,9 @@ from profmon_core.outside_input import check_nesting
 from profmon_core.problems import InputError
 
 FORMAT_VERSION = 1
-CARRIED_PARTS = ("rules",)  # what a model may carry. A file with another part is refused, not half used
+ADJUSTMENTS = "adjustments"
+CARRIED_PARTS = ("rules", ADJUSTMENTS)  # a file that carries another part is refused, not half used
+_ADJUSTED_FORMAT = 2  # a profmon that reads only format 1 would chart such a model's samples unadjusted
 MAX_MODEL_BYTES = 250_000_000  # a free curve of 10,000 points and 50 responses needs most of this
 
 
@@ -23,9 +25,11 @@ def model_from_dict(content: object) -> Model:
         kinds = " or ".join(map(json.dumps, FAMILIES))
         raise InputError(f'This is no model file: it needs a "kind" of {kinds}.')
     version, model_type = content.get("version", FORMAT_VERSION), FAMILIES[content["kind"]].model_type
-    if isinstance(version, int | float) and version > model_type.newest_format:
+    carried = content.get("carried", {})
+    least = _ADJUSTED_FORMAT if isinstance(carried, dict) and ADJUSTMENTS in carried else FORMAT_VERSION
+    if isinstance(version, int | float) and version > max(model_type.newest_format, least):
         raise InputError(f"This model file has format {version}, from a newer profmon. Upgrade to open it.")
-    if not isinstance(carried := content.get("carried", {}), dict) or carried.keys() - {*CARRIED_PARTS}:
+    if not isinstance(carried, dict) or carried.keys() - {*CARRIED_PARTS}:
         raise InputError(
             "This profmon cannot read what the model file has under “carried”. Upgrade to open it."
         )
@@ -39,7 +43,10 @@ def model_from_dict(content: object) -> Model:
 
 def whole_model_dict(model: Model) -> dict[str, Any]:
     """The content of its file."""
-    return model_to_dict(model) | ({"carried": dict(model.carried)} if model.carried else {})
+    content = model_to_dict(model) | ({"carried": dict(model.carried)} if model.carried else {})
+    if ADJUSTMENTS in model.carried:
+        content["version"] = max(content["version"], _ADJUSTED_FORMAT)
+    return content
 
 
 def model_to_dict(model: Model) -> dict[str, Any]:

@@ -44,6 +44,11 @@ class CommonOptions(HasSettings):
     )
 
 
+@dataclass(frozen=True)
+class AdjustingOptions(HasSettings):
+    """Each asks for a kind of adjustment, which comes before any family. `adjusting/` has the kinds."""
+
+
 def family_of(model: Model) -> Family[Any, Any]:
     return FAMILIES[model.kind]
 
@@ -66,7 +71,7 @@ def family_for(data: Profiles, curve: str) -> Family[Any, Any]:
 def baseline_options(curve: str | None = None) -> dict[str, Setting]:
     """The common options, and those of every family or of one curve's families."""
     families = (family for family in FAMILIES.values() if curve in (None, family.curve))
-    return all_settings([CommonOptions, *(family.options_type for family in families)])
+    return all_settings([CommonOptions, AdjustingOptions, *(family.options_type for family in families)])
 
 
 def options_of(model: Model) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from profmon_core.adjusting import adjusting_options
 from profmon_core.analysis import Analysis, BaselineSettings, Plan, analyse
 from profmon_core.analysis.groups import for_each_group, with_own_baseline, worst_first
 from profmon_core.analysis.status import status_of
@@ -166,11 +167,13 @@ def _given_model(given: Path | Model, asked: MonitorFlags, spelling: Spelling) -
     """The model decides how it is fitted, so an option that says otherwise is refused, not ignored."""
     model, where = (read_model(given), f" in “{given}”") if isinstance(given, Path) else (given, "")
     declared, fitting = baseline_options(), asked.fitting
-    has = {name: one.default for name, one in declared.items()} | options_of(model)
+    has = {name: one.default for name, one in declared.items()} | options_of(model) | adjusting_options(model)
     has |= {"weights": model.weights_column} if model.weights_column else {}
-    conflicts = [
-        name for name, one in fitting.given.items() if one != has[name] and not declared[name].ignorable
-    ]
+    said = {
+        name: declared[name].checked(one) if declared[name].repeats else one
+        for name, one in fitting.given.items()
+    }
+    conflicts = [name for name, one in said.items() if one != has[name] and not declared[name].ignorable]
     for name in [*conflicts, *(["exclude"] if fitting.exclude else [])]:
         raise InputError(
             f"{spelling.option(name)} does not agree with the model{where}. Leave it out, or use "

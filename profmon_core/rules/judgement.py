@@ -9,6 +9,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
+from profmon_core.adjusting import Adjusted, AdjustingStream
 from profmon_core.arrays import Flags, Ints
 from profmon_core.families import Model
 from profmon_core.families.base.oddities import Oddities
@@ -190,10 +191,32 @@ def _with_stray_loops(found: Oddities, stray: Flags, samples: Profiles) -> Oddit
     return found._replace(unusual=found.unusual | stray, reasons=reasons)
 
 
+def _with_reservations(found: Oddities, adjusted: Adjusted) -> Oddities:
+    """Of a withheld sample, only what is gross stands."""
+    if not (withheld := adjusted.withheld).any():
+        return found
+    unusual = found.unusual & (~withheld if found.gross is None else ~withheld | found.gross)
+
+    def reasons(position: int) -> Sequence[str]:
+        own = found.reasons(position) if unusual[position] or found.unjudged[position] else ()
+        return [*own, adjusted.reservations[position].reason] if withheld[position] else own
+
+    return found._replace(unusual=unusual, unjudged=found.unjudged | withheld, reasons=reasons)
+
+
 def judgements_of(
-    model: Model, rules: Sequence[Rule], samples: Profiles, usual: Profiles | None = None
+    model: Model,
+    rules: Sequence[Rule],
+    samples: Profiles,
+    usual: Profiles | None = None,
+    adjusted: Adjusted | None = None,
 ) -> FreshJudgements:
-    """`usual` are samples of the model's baseline, where they are at hand."""
+    """`usual` are samples of the model's baseline, where they are at hand.
+
+    The rules judge `samples`, and the model their `adjusted` form: by default, that from a fresh start.
+    """
     usual = samples[:0] if usual is None else usual
-    oddities = _with_stray_loops(model.oddities(samples, usual), model.stray_loops(samples, usual), samples)
+    adjusted = adjusted or AdjustingStream(model).feed(samples)
+    oddities = _with_reservations(model.oddities(adjusted.samples, usual), adjusted)
+    oddities = _with_stray_loops(oddities, model.stray_loops(samples, usual), samples)
     return FreshJudgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))

@@ -87,7 +87,8 @@ class Scenario:
 
     @property
     def model(self) -> Model:
-        return (self.own_model or PROCESSES[self.process].model).without_serial()  # as its samples are drawn
+        model = self.own_model or PROCESSES[self.process].model
+        return model.without_serial().carrying({})  # as its samples are drawn: independent, and adjusted
 
     @property
     def title(self) -> str:

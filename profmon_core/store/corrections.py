@@ -1,5 +1,7 @@
 """Working out a correction. It may have to fit a baseline again, so it is done outside any transaction."""
 
+from profmon_core.adjusting.registry import labels_read_by
+from profmon_core.families import model_from_dict
 from profmon_core.problems import InputError, named, sentence_case
 from profmon_core.runlength.engine import Engine
 from profmon_core.store.ledger import Ledger, Rows
@@ -46,10 +48,13 @@ def correction_of(
 
 
 def needs_refits(ledger: Ledger, sample_id: str, replacement: Sample | None) -> bool:
-    """A model rests on the points alone, so a new label or time leaves the limits as they are."""
-    current = ledger.current(sample_id)
-    same_points = current is not None and replacement is not None and replacement.repeats(current)
-    return not same_points and bool(periods_resting_on(ledger, sample_id))
+    """A model rests on the points, and on the labels that it adjusts for. Others leave the limits alone."""
+    current, resting = ledger.current(sample_id), periods_resting_on(ledger, sample_id)
+    if current is None or replacement is None or not replacement.repeats(current):
+        return bool(resting)
+    changed = {name for name, value in replacement.labels.items() if current.labels.get(name) != value}
+    models = (model_from_dict(ledger.period(number).model) for number in resting if changed)
+    return any(changed.intersection(labels_read_by(model)) for model in models)
 
 
 def periods_resting_on(ledger: Ledger, sample_id: str) -> list[int]:

@@ -71,8 +71,10 @@ class ChartedPeriod:
     @cached_property
     def analysis(self) -> Analysis:
         """Whoever freezes a baseline is told of its flagged samples, and so has chosen to keep them."""
-        analysis = analysis_of(self.data, self.results, self.baseline(), self.baseline_span)
-        return replace(analysis, rules=self.rules, resumed=self.record.start, recorded=self.rulings).keeping()
+        analysis = analysis_of(
+            self.data, self.results, self.baseline(), self.baseline_span, resumed=self.record.start
+        )
+        return replace(analysis, rules=self.rules, recorded=self.rulings).keeping()
 
     def explaining(self, sample: str) -> Analysis | None:
         """The analysis of this sample's signal, if it gave one in this period."""

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from profmon_core.adjusting import adjusting_options
 from profmon_core.analysis import Analysis, BaselineSettings, ChartSettings, Plan, analyse
-from profmon_core.families import model_to_dict
+from profmon_core.families.model_files import whole_model_dict
 from profmon_core.families.registry import options_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
@@ -23,7 +24,7 @@ def period_of(analysis: Analysis, settings: ChartSettings) -> Period:
         choice = BaselineSettings(span.stop, span.start, baseline.excluded, options)
     return Period(
         start=span.stop,
-        model=model_to_dict(analysis.model),
+        model=whole_model_dict(analysis.model),
         charts=tuple(FrozenChart.of(result.calibrated) for result in analysis.results),
         aims=Aims(**settings.settings()),
         baseline=choice,
@@ -37,7 +38,11 @@ def baseline_between(history: History, first: str, last: str, exclude: Mapping[s
     if not span:
         raise InputError(f"“{last}” comes before “{first}”. Swap the two.")
     earlier = history.periods[-1].record.baseline
-    options = {**(earlier.options if earlier else {}), **options_of(history.model)}
+    options = {
+        **(earlier.options if earlier else {}),
+        **options_of(history.model),
+        **adjusting_options(history.model),
+    }
     baseline = BaselineSettings(span.stop, span.start, exclude, options)
     baseline.fit(history.data)
     return baseline

@@ -22,12 +22,13 @@ from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.charts.registry import build_chart
 from profmon_core.families import Model, model_from_dict
 from profmon_core.families.model_files import as_json
-from profmon_core.families.registry import CommonOptions, baseline_options
+from profmon_core.families.registry import AdjustingOptions, CommonOptions, baseline_options
 from profmon_core.outside_input import Input
 from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.calibration import Aims
+from profmon_core.settings import settings_of
 from profmon_core.specification import Specification
 
 FORMAT_VERSION = 3
@@ -146,6 +147,9 @@ def _flat(baseline: BaselineSettings) -> dict[str, Any]:
     options = {name: baseline.options.get(name, one.default) for name, one in declared.items()}
     if curve == CommonOptions.curve:
         del options["curve"]
+    for name in settings_of(AdjustingOptions):
+        if not options[name]:
+            del options[name]
     return {"start": baseline.start, "stop": baseline.stop, "exclude": dict(baseline.exclude), **options}
 
 

@@ -7,10 +7,12 @@ from functools import cache
 
 import numpy as np
 
+from profmon_core.adjusting import Adjusted, AdjustingStream
 from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
 from profmon_core.arrays import Floats
 from profmon_core.baseline import Baseline
-from profmon_core.charts.monitoring import CalibratedChart, Result
+from profmon_core.charts.monitoring import CalibratedChart, Result, skipping_notices
+from profmon_core.families.base.column_order import aligned
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.rules import Rule
@@ -27,13 +29,13 @@ _RECENT = 40
 class _RunningChart:
     def __init__(self, calibrated: CalibratedChart, starters: Profiles) -> None:
         self._stream = calibrated.start()
-        self._joined = self._stream.update(starters if calibrated.chart.learns else starters[:0])
+        self._joined = self._stream.feed(starters if calibrated.chart.learns else starters[:0])
         self._blocks: list[Result] = []
         self._pieces: list[Result] = []
         self.beyond = False  # its latest charted sample signals
 
-    def feed(self, data: Profiles) -> Result:
-        result = self._stream.update(data)
+    def feed(self, adjusted: Adjusted) -> Result:
+        result = self._stream.feed(*adjusted)
         self._pieces.append(result)
         if len(result.signalled):
             self.beyond = bool(result.signalled[-1])
@@ -55,6 +57,7 @@ def _join_results(parts: Sequence[Result]) -> Result:
     skipped = np.concatenate([part.skipped + start for part, start in placed])
     usable = data.take(np.delete(np.arange(len(data)), skipped))
     notices = first.chart.caveats(usable) if len(usable) else []
+    reservations = {at + int(start): one for part, start in placed for at, one in part.reservations.items()}
     return Result(
         first.calibrated,
         data,
@@ -63,7 +66,8 @@ def _join_results(parts: Sequence[Result]) -> Result:
         {name: np.concatenate([part.components[name] for part in parts]) for name in first.components},
         np.concatenate([part.signalled for part in parts]),
         skipped,
-        (*notices, *([first.chart.model.skipped_notice(data, skipped)] if len(skipped) else [])),
+        (*notices, *skipping_notices(first.chart.model, Adjusted(data, reservations), skipped)),
+        reservations=reservations,
     )
 
 
@@ -89,8 +93,8 @@ class RunningPeriod:
         self.next_interval: float | None = None
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
         self.model = charts[0].chart.model
-        self.rulings = PeriodJudge(record, self.model, samples, columns, editions).rulings
-        self._charts = [_RunningChart(calibrated, starters) for calibrated in charts]
+        self._judge = PeriodJudge(record, self.model, samples, columns, editions)
+        self.rulings, self._adjusting = self._judge.rulings, AdjustingStream(self.model)
 
         @cache
         def baseline() -> Baseline | None:
@@ -100,6 +104,9 @@ class RunningPeriod:
             fitted = record.baseline.fit(joined(samples[: record.baseline.stop], columns))
             return replace(fitted, model=self.model)
 
+        if len(starters) and self._adjusting.adjustments and (fitted := baseline()):
+            starters = fitted.data
+        self._charts = [_RunningChart(calibrated, aligned(starters, self.model)) for calibrated in charts]
         self._baseline = baseline
         self._samples, self._columns = samples, columns  # the monitor's own list, which grows
         self._usual = starters[:0]
@@ -109,13 +116,15 @@ class RunningPeriod:
         return any(chart.beyond for chart in self._charts)
 
     def unjudged(self, sample: Profiles) -> Unjudged | None:
+        """Of its latest sample."""
         span = self.record.baseline.span if self.record.baseline else range(len(self._samples))
         if len(usual := span[:USUAL_SAMPLES]) > len(self._usual):
             self._usual = joined([self._samples[i] for i in usual], self._columns)
-        return unjudged_of(self.model, sample, self._usual)
+        return unjudged_of(self.model, sample, self._usual, self._judge.reservations.get(self.stop - 1))
 
     def feed(self, data: Profiles) -> list[Result]:
-        results = [chart.feed(data) for chart in self._charts]
+        adjusted = self._adjusting.feed(aligned(data, self.model))
+        results = [chart.feed(adjusted) for chart in self._charts]
         for result in results:
             if not all(np.isfinite(values).all() for values in result.statistics.values()):
                 raise InputError("These values are too extreme to chart. Check their units and their x.")
@@ -123,6 +132,8 @@ class RunningPeriod:
         found = np.unique(np.concatenate([result.positions[result.signalled] for result in results]))
         self.signals += (found + self.stop).tolist()
         self.recent.extend(_nearness(results)[-_RECENT:].tolist())
+        if self._adjusting.adjustments:
+            self._judge.add(adjusted)
         self.stop += len(data)
         return results
 

@@ -1,0 +1,75 @@
+"""Every kind of adjustment, and how a model carries its own."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from profmon_core.adjusting.protocol import Adjustment
+from profmon_core.families import Model
+from profmon_core.families.model_files import ADJUSTMENTS
+from profmon_core.outside_input import FIRST_FAULT
+from profmon_core.problems import InputError, Notice
+from profmon_core.profiles import Profiles
+
+KINDS: tuple[type[Adjustment], ...] = ()
+
+
+def fitted_adjustments(
+    baseline: Profiles, options: Mapping[str, Any]
+) -> tuple[list[Adjustment], Profiles, list[Notice]]:
+    """Those that the options ask for, with the baseline's held-out samples after all of them."""
+    adjustments, notices = [], []
+    for kind in KINDS:
+        if asked := options.get(kind.option):
+            adjustment, baseline, told = kind.fit(baseline, asked)
+            adjustments.append(adjustment)
+            notices += told
+    return adjustments, baseline, notices
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(Annotated[kind, FIRST_FAULT])
+
+
+def with_adjustments(model: Model, adjustments: Sequence[Adjustment]) -> Model:
+    """Carrying these in place of any that it had."""
+    entries = {one.option: _adapter(type(one)).dump_python(one, mode="json") for one in adjustments}
+    return model.carrying({**model.carried, ADJUSTMENTS: entries})
+
+
+def adjustments_of(model: Model) -> tuple[Adjustment, ...]:
+    """In the order in which they apply. Raises `InputError` for any that cannot be used whole."""
+    entries = model.carried.get(ADJUSTMENTS, {})
+    if not isinstance(entries, dict) or entries.keys() - {kind.option for kind in KINDS}:
+        raise InputError("This profmon cannot read how the model adjusts its samples. Upgrade to open it.")
+    return tuple(_from_file(kind, entries[kind.option], model) for kind in KINDS if kind.option in entries)
+
+
+def _from_file(kind: Any, entry: object, model: Model) -> Adjustment:
+    try:
+        adjustment: Adjustment = _adapter(kind).validate_python(entry)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, [kind.option, *fault["loc"]]))
+        raise InputError(
+            f"In the model file, “{place}” is wrong: {fault['msg'].lower()}. Fit the model again."
+        ) from None
+    if not adjustment.suits(model):
+        raise InputError(f"In the model file, “{kind.option}” belongs to another model. Fit the model again.")
+    return adjustment
+
+
+def adjusting_options(model: Model) -> dict[str, Any]:
+    """The options that adjust another baseline as this model's was."""
+    return {one.option: one.asked for one in adjustments_of(model)}
+
+
+def adjusting_facts(model: Model) -> list[str]:
+    return [fact for one in adjustments_of(model) for fact in one.facts(model)]
+
+
+def labels_read_by(model: Model) -> tuple[str, ...]:
+    return tuple(name for one in adjustments_of(model) for name in one.labels)
