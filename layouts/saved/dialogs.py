@@ -105,21 +105,17 @@ def _cause_fields(history: History) -> list[Component]:
 def acknowledging(history: History, by: str) -> list[Any]:
     data = history.data
     signals = data.named(*(data.ids[position] for position in history.open_signals))
+    confirm = _confirm(
+        "Acknowledge", "acknowledge", history.summary, len(history.stored_ids), history.summary.edition
+    )
+    signature, *closing = signed_foot(confirm, by)
     return [
         _subject(history.summary),
         html.P(f"This records that you have seen the signal at {signals}. The chart carries on unchanged."),
         _note_field("What you found, or what you did", **FIRST),
+        signature,  # next to the note, so that initials typed by habit do not name a fault
         *_cause_fields(history),
-        *signed_foot(
-            _confirm(
-                "Acknowledge",
-                "acknowledge",
-                history.summary,
-                len(history.stored_ids),
-                history.summary.edition,
-            ),
-            by,
-        ),
+        *closing,
     ]
 
 
