@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from profmon_core.families.linear.model import LinearModel as LinearModel
     from profmon_core.families.model_files import read_model as read_model
     from profmon_core.families.model_files import write_model as write_model
+    from profmon_core.monitoring.comparison import compare as compare
     from profmon_core.monitoring.keywords import monitor as monitor
     from profmon_core.problems import InputError as InputError
     from profmon_core.profiles import Profiles as Profiles
@@ -64,6 +65,7 @@ _HOMES = {
     "SelfStarting": "charts.self_starting",
     "ShewhartGLM": "charts.shewhart_glm",
     "calibrate": "runlength.calibration",
+    "compare": "monitoring.comparison",
     "diagnose": "diagnosis",
     "draw_profiles": "families.base.model",
     "fit_baseline": "baseline",

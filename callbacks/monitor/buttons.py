@@ -11,6 +11,7 @@ from callbacks.feedback import close_dialog, go_to, notify, open_dialog, send_fi
 from callbacks.forms import field_values, form_values
 from callbacks.monitor import import_dialog
 from callbacks.monitor.carry_over import CarriedOver
+from callbacks.monitor.comparison import compare_groups, send_comparison
 from callbacks.monitor.form import model_settings
 from callbacks.monitor.page import look_at, open_source, refresh, show_change_of_data, show_group
 from callbacks.monitor.state import MonitorState
@@ -81,6 +82,16 @@ def _group(tab: Tab, state: MonitorState, place: int) -> None:
     if state.shows_other_data:
         _in_hand(state)
     show_group(tab, list(state.groups)[place])
+
+
+@BUTTONS.on("compare")
+def _compare(tab: Tab, _: MonitorState, __: Any) -> None:
+    compare_groups(tab)
+
+
+@BUTTONS.on("comparison-report")
+def _comparison_report(tab: Tab, _: MonitorState, __: Any) -> None:
+    send_comparison(tab)
 
 
 @BUTTONS.on("share-range")

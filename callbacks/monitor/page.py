@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from callbacks.feedback import fill
 from callbacks.forms import TAB, field_values, tab_of, when_shown
 from callbacks.job_slot import JobSlot
+from callbacks.monitor.comparison import ComparisonState, show_comparison
 from callbacks.monitor.form import (
     NotReady,
     chosen_charts,
@@ -57,7 +58,7 @@ def render(tab: Tab, query: str) -> Component:
     state.places.origins.clear()
     forget_card(tab, MonitorHost.page)
     state.baseline_shown = False
-    return monitor_page(_side_panel(state))
+    return monitor_page(_side_panel(state), comparing=tab.state(ComparisonState).is_open)
 
 
 @when_shown("monitor-opened")
@@ -233,6 +234,7 @@ def show_evidence(answered: float | None, key: str) -> None:
             }
         )
         show_baseline(state)
+        show_comparison(tab_of(key))
     services().page_shown.set()
 
 

@@ -6,8 +6,9 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import alert, graph, icon, note
+from layouts.components import alert, graph, icon, note, row
 from layouts.monitor import action
+from layouts.monitor.comparison import comparison_link
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.groups import groups_verdict
 from profmon_core.figures.control import analysis_figure
@@ -23,7 +24,8 @@ def group_cards(
     if not groups:
         return []
     save = [action("Save each as a monitor", "ask-save-groups", glyph="save")] * can_save
-    head = html.Div([html.H2(str(groups_verdict(by, groups)), role="status"), *save], className="card-head")
+    actions = row(*([comparison_link()] if len(groups) > 1 else []), *save)
+    head = html.Div([html.H2(str(groups_verdict(by, groups)), role="status"), actions], className="card-head")
     cards = [
         _card(named(by, [value]), outcome, place, value == shown)
         for place, (value, outcome) in enumerate(groups.items())

@@ -6,10 +6,11 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import dialog, job_status, page, waiting
+from layouts.monitor.comparison import comparison_fold
 from layouts.parts.card import parts_card
 
 
-def monitor_page(side: list[Any]) -> Component:
+def monitor_page(side: list[Any], *, comparing: bool = False) -> Component:
     reading = dialog(
         "Check how the file is read", "import", job_status("reading"), html.Div(id="import-form"), size=1120
     )
@@ -48,6 +49,7 @@ def monitor_page(side: list[Any]) -> Component:
         html.Details(
             [baseline_title, place["baseline"]], id="monitor-baseline-fold", className="more", hidden=True
         ),
+        comparison_fold(comparing),
     ]
     frame = page("Monitor", [html.Div(side, id="monitor-side")], results)
     signals = ("opened", "answered", "drawn", "days", "first-day-typed", "last-day-typed")

@@ -18,6 +18,7 @@ Outcome = TypeVar("Outcome")
 
 _WORST_FIRST = ("signal", "unsure", "waiting", "calm")
 _MOST_NAMED = 8
+_OWN_BASELINES = "Each is judged against its own baseline, so they may still differ from each other."
 # How a group stands, the worst first: its words before their names, and before their count.
 _STANDINGS = {
     "out": ("Out of control", "Out of control now in"),
@@ -100,7 +101,12 @@ def groups_verdict(by: str, outcomes: Mapping[str, Analysis | InputError]) -> Ve
             for key, values in found.items()
         ]
 
-    findings = fullest_within(VERDICT_WORDS - words_in(headline), map(lists, range(_MOST_NAMED, -1, -1)))
+    steady = [
+        outcomes[value] for value, key in standings.items() if key in ("calm", "chance", "not ok", "back")
+    ]
+    caution = [_OWN_BASELINES] if sum(bool(getattr(one, "baseline", None)) for one in steady) > 1 else []
+    room = VERDICT_WORDS - words_in(" ".join([headline, *caution]))
+    findings = (*fullest_within(room, map(lists, range(_MOST_NAMED, -1, -1))), *caution)
     states = {status_of(one).state if isinstance(one, Analysis) else "unsure" for one in outcomes.values()}
     state = min(states, key=_WORST_FIRST.index)
     is_amber = state == "calm" and worst in ("broken", "not ok")

@@ -19,6 +19,7 @@ SETTINGS: dict[str, Any] = {
 _COMMANDS = {
     "monitor": ("monitor", "Chart samples, and say when the process changed and what moved."),
     "save": ("save", "Chart a file as monitor does, and save it as a monitor that takes new samples."),
+    "compare": ("comparison", "Say whether groups of samples differ, and where and by how much."),
     "fit": ("fit", "Estimate the in-control model from a baseline, screen it and check it."),
     "limit": ("design_commands", "Find the limits for an in-control ARL, or the ARL of your own --limit."),
     "arl": ("design_commands", "Simulate the average run length (ARL): the samples until a signal."),

@@ -259,7 +259,11 @@ class GroupedResult(_Answer):
             for value, one in self.groups.items()
         }
         overall = {"headline": self.headline, "verdict": self.verdict, "state": self.state}
-        return overall | {"by": self.by, "groups": groups}
+        return overall | {"by": self.by, "groups": groups, "offers": warnings_json(self._offers(FLAGS))}
+
+    def _offers(self, spelling: Spelling) -> list[Notice]:
+        message = f"To see whether the groups differ from each other, use {spelling.compare_call}."
+        return [Notice("compare-groups", message)] if len(self.groups) > 1 else []
 
     def to_frame(self) -> "pd.DataFrame":
         """The groups' frames, one after another. The group is the first level of the index."""
@@ -278,7 +282,7 @@ class GroupedResult(_Answer):
         return [output.write(value, one.report) for value, one in self.charted.items()]
 
     def lines(self, spelling: Spelling) -> list[str | None]:
-        lines: list[str | None] = [self.verdict]
+        lines: list[str | None] = [self.verdict, *offer_lines(self._offers(spelling))]
         for value, one in self.groups.items():
             own = [refusal_line(one, spelling)] if isinstance(one, InputError) else one.lines(spelling)
             lines += [*group_heading(self.by, value), *own]

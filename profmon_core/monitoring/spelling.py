@@ -30,6 +30,7 @@ class Spelling:
     """Options as flags."""
 
     fit_call = "“profmon fit”"
+    compare_call = "“profmon compare”"
     separator = " "
 
     def option(self, name: str, placeholder: str = "") -> str:
@@ -52,6 +53,7 @@ class Spelling:
 
 class KeywordSpelling(Spelling):
     fit_call = "fit_baseline"
+    compare_call = "compare(data, by=…)"
     separator = ", "
 
     def option(self, name: str, placeholder: str = "") -> str:

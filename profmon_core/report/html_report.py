@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
@@ -15,14 +15,15 @@ from profmon_core.analysis.baseline_words import baseline_span, screening_summar
 from profmon_core.analysis.tally import Tally
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.figures.baseline import check_figure, held_out_panel
-from profmon_core.figures.canvas import Figure
+from profmon_core.figures.canvas import Figure, Panel
 from profmon_core.figures.control import analysis_figure
 from profmon_core.figures.evidence import answer_panels, evidence_panels
 from profmon_core.figures.specification import specification_figure
 from profmon_core.figures.style import CONFIG
 from profmon_core.figures.tolerances import MOST_GOOD, MOST_OTHERS, values_figure, windows_figure
 from profmon_core.labels import label_text
-from profmon_core.problems import sample_word
+from profmon_core.problems import Notice, sample_word
+from profmon_core.profiles import Profiles
 from profmon_core.quotes import shortened
 from profmon_core.report.spreadsheets import profiles_csv
 from profmon_core.rules import taught_among
@@ -91,9 +92,9 @@ def _broken(features: Sequence[FeatureValues]) -> Section | None:
 
 
 @cache
-def _template() -> Template:
+def _template(name: str = "report.html") -> Template:
     loader = PackageLoader("profmon_core.report")
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template("report.html")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template(name)
 
 
 def report_html(
@@ -141,11 +142,25 @@ def report_html(
         taught=taught_among(analysis.rules),
         broken=_broken(features),
         outside=conformance and conformance.outside_table(_MOST_OUTSIDE),
-        hashed="the data file" if content else "the samples as CSV",
-        digest=hashlib.sha256(content or profiles_csv(analysis.data)).hexdigest(),
-        made=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
-        version=__version__,
-        config=CONFIG | {"displayModeBar": False},
-        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
-        labels=(files("profmon_core.figures") / "labels.js").read_text(encoding="utf-8"),
+        **report_frame(analysis.data, content),
     )
+
+
+def comparison_html(
+    verdict: Verdict, notices: Sequence[Notice], panels: Sequence[Panel], **frame: Any
+) -> str:
+    """`frame` holds the title, the summary and what `report_frame` gives."""
+    return _template("comparison.html").render(verdict=verdict, notices=notices, panels=panels, **frame)
+
+
+def report_frame(data: Profiles, content: bytes | None) -> dict[str, Any]:
+    """What every report holds: its scripts, and when and from what it was made."""
+    return {
+        "hashed": "the data file" if content else "the samples as CSV",
+        "digest": hashlib.sha256(content or profiles_csv(data)).hexdigest(),
+        "made": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z"),
+        "version": __version__,
+        "config": CONFIG | {"displayModeBar": False},
+        "plotly": (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        "labels": (files("profmon_core.figures") / "labels.js").read_text(encoding="utf-8"),
+    }

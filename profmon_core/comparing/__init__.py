@@ -1,0 +1,1 @@
+"""Whether groups of samples differ in their mean curve or their spread. No model is fitted."""

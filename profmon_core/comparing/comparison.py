@@ -1,0 +1,87 @@
+"""Groups of samples in, and all that was found about them out."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from profmon_core.comparing.dependence import serial_correlation
+from profmon_core.comparing.means import MeanCurves
+from profmon_core.comparing.permutation import least_chance
+from profmon_core.comparing.readings import CommonReadings, no_common_x
+from profmon_core.comparing.split import GroupSplit
+from profmon_core.comparing.spreads import GroupSpreads
+from profmon_core.problems import name_and_unit
+
+# They add up to 1%. The curve's share is the least that five samples against five can reach.
+_CURVE_RISK, _SPREAD_RISK = 0.008, 0.002
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    split: GroupSplit
+    readings: CommonReadings
+    means: MeanCurves
+    spreads: GroupSpreads
+    correlation: float | None  # of successive samples, where it undermines the 1%
+
+    @classmethod
+    def of(cls, split: GroupSplit) -> Self:
+        readings, least = CommonReadings.of(split), least_chance(split.sizes)
+        curve_risk, spread_risk = (risk if least <= risk else None for risk in (_CURVE_RISK, _SPREAD_RISK))
+        spreads = GroupSpreads.of(split, readings, spread_risk)
+        means = MeanCurves.of(split, readings.curves, curve_risk, spread_differs=bool(spreads.gaps))
+        if np.isnan(means.contrast.difference).all():
+            raise no_common_x(name_and_unit(readings.x_name)[0])
+        return cls(split, readings, means, spreads, serial_correlation(readings.curves, split.codes))
+
+    @property
+    def too_small(self) -> bool:
+        return bool(np.isinf(self.means.limit))
+
+    @property
+    def differing(self) -> list[int]:
+        """The groups that differ from the reference, the clearest first."""
+        return list(
+            dict.fromkeys([gap.group for gap in self.means.gaps] + [gap.group for gap in self.spreads.gaps])
+        )
+
+    @property
+    def spread(self) -> dict[str, float | None]:
+        """Relative to the first group's. None where that group does not scatter at all."""
+        first, *others = self.spreads.overall.tolist()
+        ratios = [own / first if first > 0 and own >= 0 else 1.0 if own == first else None for own in others]
+        return dict(zip(self.split.values, [1.0, *ratios], strict=True))
+
+    @property
+    def where(self) -> list[dict[str, Any]]:
+        """The mean curve's stretches, the strongest first, and then the spread's."""
+        found = [
+            (
+                gap.group,
+                gap.response,
+                gap.first,
+                gap.last,
+                "higher" if gap.size > 0 else "lower",
+                {"difference": gap.size},
+            )
+            for gap in self.means.gaps
+        ]
+        found += [
+            (gap.group, *gap.scatter[:3], "noisier" if gap.ratio > 1 else "steadier", {})
+            for gap in self.spreads.gaps
+        ]
+        values, names = self.split.values, self.split.data.y_names
+        return [
+            {
+                "group": values[group],
+                "response": names[response],
+                "from": low,
+                "to": high,
+                "direction": direction,
+            }
+            | size
+            | ({"branch": branch} if branch else {})
+            for group, response, first, last, direction, size in found
+            for branch, low, high in self.readings.legs(first, last)
+        ]
