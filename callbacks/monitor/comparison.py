@@ -1,6 +1,7 @@
 """Comparing groups on the Monitor page. Nothing is worked out while its fold is closed."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -19,7 +20,7 @@ from layouts.monitor.comparison import (
     comparison_fields,
     comparison_result,
 )
-from profmon_core.comparing.split import grouping_labels
+from profmon_core.comparing.split import group_values, grouping_labels
 from profmon_core.comparing.wording import comparison_notices
 from profmon_core.monitoring.comparison import ComparisonResult
 from profmon_core.problems import InputError, sample_word
@@ -59,32 +60,31 @@ def show_comparison(tab: Tab) -> None:
     labels, ids = _labels(source), source.data.ids
     own.values.setdefault("groups", f"{BY_LABEL}{labels[0]}" if labels else AT_A_SAMPLE)
     own.values.setdefault("after", ids[(len(ids) - 1) // 2])
-    state.places.draw(
-        {
-            "comparison-fields": (
-                (source, own.values["groups"]),
-                lambda: comparison_fields(own.values, labels, source.data, source.group_name),
-            )
-        }
-    )
-    if state.places.update("comparison", (source, own.values["groups"], own.values["after"])):
+    chosen = own.values["groups"]
+    groups = () if chosen == AT_A_SAMPLE else group_values(_whole(source), chosen.removeprefix(BY_LABEL))
+    if own.values.get("reference") not in groups:
+        own.values["reference"] = groups[0] if groups else None
+    fields = partial(comparison_fields, own.values, labels, groups, source.data, source.group_name)
+    state.places.draw({"comparison-fields": ((source, chosen), fields)})
+    if state.places.update("comparison", (source, dict(own.values))):
         _start(tab, source, own)
 
 
 def _start(tab: Tab, source: Source, own: ComparisonState) -> None:
-    groups, after, origin = own.values["groups"], str(own.values["after"] or "").strip(), source.origin
+    chosen, after, origin = own.values["groups"], str(own.values["after"] or "").strip(), source.origin
     own.result = None
     fill(f"{FOLD}-result", None)
-    if groups != AT_A_SAMPLE:
-        data, by = _whole(source), groups.removeprefix(BY_LABEL)
-        COMPARISON.start(tab, "Comparing the groups.", lambda _: ComparisonResult.of(data, origin, by, None))
+    if chosen != AT_A_SAMPLE:
+        by, reference = chosen.removeprefix(BY_LABEL), own.values["reference"]
+        work = partial(ComparisonResult.of, _whole(source), origin, by=by, reference=reference)
     elif after:
         origin = origin.of_group(source.group, source.group_name) if source.group else origin
-        COMPARISON.start(tab, "Comparing.", lambda _: ComparisonResult.of(source.data, origin, None, after))
+        work = partial(ComparisonResult.of, source.data, origin, after=after)
     else:
-        COMPARISON.stop(
-            tab, f"Type the last {sample_word(source.data.sample_name)} before the change.", "info"
-        )
+        word = sample_word(source.data.sample_name)
+        COMPARISON.stop(tab, f"Type the last {word} before the change.", "info")
+        return
+    COMPARISON.start(tab, "Comparing the groups.", lambda _: work())
 
 
 def _finished(tab: Tab, result: ComparisonResult) -> None:

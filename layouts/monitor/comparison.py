@@ -32,17 +32,21 @@ def comparison_link() -> Component:
     return html.A("Compare the groups", href=f"#{FOLD}", id={"monitor": "compare", "argument": ""})
 
 
-def comparison_fields(values: Values, labels: Sequence[str], data: Profiles, group: str) -> Component:
-    """`data` are those of the `group` that is shown, if the file has groups."""
+def comparison_fields(
+    values: Values, labels: Sequence[str], groups: Sequence[str], data: Profiles, shown: str
+) -> Component:
+    """`groups` are those of the chosen label. If the file is split, `data` are those of the `shown` group."""
     form, word = Form(FORM, values), sample_word(data.sample_name)
-    options = {f"{BY_LABEL}{name}": f"Each {name}" for name in labels}
-    options[AT_A_SAMPLE] = f"Before and after a {word}{f' of {group}' if group else ''}"
+    options = {f"{BY_LABEL}{name}": f"By {name}" for name in labels}
+    options[AT_A_SAMPLE] = f"Before and after one {word}{f' of {shown}' if shown else ''}"
     help = None if labels else "A column such as machine or lot would give groups too."
-    fields = [form.choice("groups", "Groups to compare", options, help)]
+    first = form.choice("groups", "Groups to compare", options, help)
     if values["groups"] == AT_A_SAMPLE:
-        help = f"From {data.ids[0]} to {data.ids[-1]}. Choose it by when the change was made, and not by the chart."
-        fields.append(form.text("after", f"Last {word} before the change", help))
-    return card(None, columns(*fields))
+        help = f"From {data.ids[0]} to {data.ids[-1]}. Go by when the change was made, and not by the chart."
+        second = form.text("after", f"Last {word} before the change", help)
+    else:
+        second = form.choice("reference", "Compare the others with", dict(zip(groups, groups, strict=True)))
+    return card(None, columns(first, second))
 
 
 def comparison_result(

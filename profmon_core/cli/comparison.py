@@ -23,6 +23,10 @@ After = Annotated[
         help="In place of --by: compare the samples after this one with the rest.",
     ),
 ]
+Reference = Annotated[
+    str | None,
+    Option("--reference", metavar="GROUP", help="Compare the others with this group.  [default: the first]"),
+]
 Report = Annotated[Path | None, Option("--report", metavar="OUT.html", help="Write a report.")]
 
 
@@ -31,6 +35,7 @@ def compare(
     file: DataFiles,
     *,
     after: After = None,
+    reference: Reference = None,
     columns: ColumnFlags,
     report: Report = None,
     as_json: AsJson = False,
@@ -39,7 +44,7 @@ def compare(
     output, how_read = Output(report, REPORT, origin.paths, ()), reading_line(data, origin)
     say(how_read if as_json else None, aside=True)
     try:
-        result = ComparisonResult.of(data, origin, columns.by, after)
+        result = ComparisonResult.of(data, origin, by=columns.by, after=after, reference=reference)
     except InputError:
         say(None if as_json else how_read)  # a guess may be the cause
         raise

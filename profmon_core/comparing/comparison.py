@@ -15,6 +15,7 @@ from profmon_core.problems import name_and_unit
 
 # They add up to 1%. The curve's share is the least that five samples against five can reach.
 _CURVE_RISK, _SPREAD_RISK = 0.008, 0.002
+_BEYOND_WANDER = 8  # standard deviations; a steady drift puts its two halves 3.5 apart
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,22 @@ class Comparison:
     @property
     def too_small(self) -> bool:
         return bool(np.isinf(self.means.limit))
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether slow wander could explain what was found."""
+        clear = {gap.group for gap in self.means.gaps if self.means.separation(gap) > _BEYOND_WANDER}
+        return self.correlation is not None and not clear
+
+    @property
+    def apart(self) -> list[int]:
+        """The groups that share no x with the reference."""
+        return [group for group in self.split.others if np.isnan(self.means.band(group, 0)[0]).all()]
+
+    @property
+    def alike(self) -> list[int]:
+        """The groups that were compared with the reference, and in which nothing was found."""
+        return [group for group in self.split.others if group not in (*self.differing, *self.apart)]
 
     @property
     def differing(self) -> list[int]:

@@ -1,6 +1,6 @@
 """The mean curves: their difference with its band, and the stretches in which they differ.
 
-Each point is tested, and so are the means of ever longer windows, which find a small, wide difference in noisy
+Each point is tested. So are the means of ever longer windows, which find a small, wide difference in noisy
 curves. So is each window less its flanks, which finds a small bump where whole curves move up and down.
 """
 
@@ -101,11 +101,20 @@ class MeanCurves:
         own = self.split.others.index(group), response, slice(self.points)
         return self.contrast.difference[own], self._margins[own]
 
-    def bounds(self, response: int) -> tuple[float, float]:
-        """The largest true difference that fits the data: in the whole curve's level, and at a typical point."""
-        reach = (np.abs(self.contrast.difference) + self._margins)[:, response, : self.points + 1]
+    def bounds(self, response: int, groups: list[int]) -> tuple[float, float]:
+        """The largest true difference that fits the data: in the curve's level, and at a typical point."""
+        places = [self.split.others.index(group) for group in groups]
+        reach = (np.abs(self.contrast.difference) + self._margins)[places, response, : self.points + 1]
         worst = np.fmax.reduce(reach, axis=0)
         return float(worst[-1]), float(np.nanmedian(worst[:-1]))
+
+    def separation(self, gap: Gap) -> float:
+        """The stretch's largest difference, in standard deviations of single samples."""
+        variance = self.moments.variance[[gap.group, self.split.reference], gap.response, gap.points].max(
+            axis=0
+        )
+        difference = self.band(gap.group, gap.response)[0][gap.points]
+        return float(np.fmax.reduce(np.abs(difference) / np.sqrt(variance + 1e-300)))
 
     @cached_property
     def gaps(self) -> list[Gap]:

@@ -1,7 +1,7 @@
 """Each group against a reference, in many columns at once, with a limit from shuffling the samples."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -9,9 +9,11 @@ import numpy as np
 
 from profmon_core.arrays import Floats, Ints
 
-_SHUFFLES = (1999, 4999)  # the fewest and the most
-_WORK = 5e8  # products of a sample and a column, over all the shuffles
-_CHUNK = 100_000  # values worked on at once, so that they stay in the processor's cache
+_LEAST_SHUFFLES = 2000
+_BEYOND = 10  # shuffles that pass the limit, at least
+_MOST_LISTED = 5000  # splits; up to so many, every one is tried
+_BATCH = 125  # shuffles
+_CHUNK = 30_000  # values worked on at once, so that they stay in the processor's cache
 _MOST_DENSE = 8  # groups; with more, sparse sums are faster
 _PRIOR_SAMPLES = 3
 _TINY = 1e-12  # of a column's variance
@@ -132,7 +134,11 @@ class Shuffling:
         present, values = ~np.isnan(columns), np.nan_to_num(columns).astype(np.float32)
         parts = [values, values**2] if present.all() else [values, values**2, present.astype(np.float32)]
         table, width, largest = np.hstack(parts), columns.shape[1], []
-        shuffles, complete = _shuffles(self._codes, table.size * (len(sizes) - 1))
+        every = _every_split(self._codes)
+        rounds = max(_LEAST_SHUFFLES, round(_BEYOND / risk))
+        # Random shuffles lack the real split, which counts as one more.
+        beyond = int(risk * rounds) - 1 if every is None else int(risk * len(every))
+        shuffles = _shuffles(self._codes, rounds - 1) if every is None else [every]
         for sums in _group_sums(table, shuffles, len(sizes)):
             count = sums[..., 2 * width :] if len(parts) > 2 else sizes.astype(np.float32)[:, None, None]
             count = np.where(count > 1, count, np.nan)
@@ -142,31 +148,33 @@ class Shuffling:
                 mean, variance = mean * scales, variance * scales**2
             scores = np.abs(self._contrast(GroupMoments(count, mean, variance)).score)
             largest.append(np.fmax.reduce(scores, axis=(0, 2), initial=0))
-        # Random shuffles lack the real split, which counts as one more.
-        beyond = int(risk * len(shuffles)) if complete else int(risk * (len(shuffles) + 1)) - 1
         return float(np.sort(np.concatenate(largest))[-1 - beyond]) + _TIE
 
 
-def _shuffles(codes: Ints, cost: int) -> tuple[Ints, bool]:
-    """Each row gives every sample a group. Also, whether these are all the rows that there are."""
+def _every_split(codes: Ints) -> Ints | None:
+    """Where there are few. Each row gives every sample a group."""
     total, second = len(codes), int(np.count_nonzero(codes))
-    if codes.max() == 1 and math.comb(total, min(second, total - second, 50)) <= _SHUFFLES[1]:
-        chosen = np.array(list(combinations(range(total), second)))
-        rows = np.zeros((len(chosen), total), dtype=np.int8)
-        np.put_along_axis(rows, chosen, 1, axis=1)
-        return rows, True
-    count = int(np.clip(_WORK / cost // 1000 * 1000 - 1, *_SHUFFLES))
-    return np.random.default_rng(0).permuted(np.tile(codes.astype(np.int8), (count, 1)), axis=1), False
+    if codes.max() > 1 or math.comb(total, min(second, total - second, 50)) > _MOST_LISTED:
+        return None
+    chosen = np.array(list(combinations(range(total), second)))
+    rows = np.zeros((len(chosen), total), dtype=np.int64)
+    np.put_along_axis(rows, chosen, 1, axis=1)
+    return rows
 
 
-def _group_sums(table: Floats, shuffles: Ints, groups: int) -> Iterator[Floats]:
+def _shuffles(codes: Ints, count: int) -> Iterator[Ints]:
+    rng = np.random.default_rng(0)
+    for start in range(0, count, _BATCH):
+        yield rng.permuted(np.tile(codes, (min(_BATCH, count - start), 1)), axis=1)
+
+
+def _group_sums(table: Floats, shuffles: Iterable[Ints], groups: int) -> Iterator[Floats]:
     """Groups × shuffles × columns, for a few shuffles at a time."""
     from scipy.sparse import csr_array
 
-    total, few = table.sum(axis=0), max(2 * _CHUNK // (table.shape[1] * (groups - 1)), 1)
-    many = few if groups > _MOST_DENSE else max(few, 128)
-    for start in range(0, len(shuffles), many):
-        rows = shuffles[start : start + many]
+    total, few = table.sum(axis=0), max(_CHUNK // (table.shape[1] * (groups - 1)), 1)
+    step = few if groups > _MOST_DENSE else max(few, _BATCH)
+    for rows in (batch[start : start + step] for batch in shuffles for start in range(0, len(batch), step)):
         members = (rows == np.arange(1, groups)[:, None, None]).reshape(-1, len(table)).astype(np.float32)
         sums = (csr_array(members) if groups > _MOST_DENSE else members) @ table
         sums = sums.reshape(groups - 1, len(rows), -1)

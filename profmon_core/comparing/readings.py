@@ -73,8 +73,8 @@ def _with_one_x(data: Profiles) -> tuple[Profiles, tuple[Notice, ...]]:
     points, numbers = np.unique(data.x, axis=0, return_inverse=True)
     if len(points) > min(_MOST_SET_POINTS, 2 * data.sizes.max()):
         raise InputError(
-            f"The samples do not share their values of {listing(data.x_names)}, so they have no common curve. "
-            "Compare them along one of these columns.",
+            f"The samples do not share their values of {listing(data.x_names)}, so they have no common "
+            "curve. Compare them along one of these columns.",
             Remedy("x"),
         )
     told = [f"{i} is ({', '.join(f'{x:g}' for x in point)})" for i, point in enumerate(points, 1)]

@@ -11,7 +11,7 @@ from profmon_core.arrays import Ints
 from profmon_core.labels import label_text
 from profmon_core.problems import InputError, Notice, Remedy, counted_samples, named, sample_word
 from profmon_core.profiles import Profiles
-from profmon_core.quotes import quoted, shortened
+from profmon_core.quotes import quoted, quoted_listing, shortened
 from profmon_core.reading.roles.groups import MOST_GROUPS, check_group_count
 
 _LEAST_REFERENCE = 5  # samples; with fewer, no other group could be told from it
@@ -27,11 +27,11 @@ class GroupSplit:
     notices: tuple[Notice, ...] = ()
 
     @classmethod
-    def by_label(cls, data: Profiles, by: str) -> Self:
+    def by_label(cls, data: Profiles, by: str, reference: str | None = None) -> Self:
+        """The groups stand in the order in which they first appear, unless a `reference` is put first."""
         own = [label_text(value).strip() for value in data.labels[by]]
         check_group_count(by, len(set(own) - {""}))
-        counts = Counter(value for value, size in zip(own, data.sizes, strict=True) if value and size)
-        values = tuple(value for value, count in counts.items() if count > 1)
+        values = group_values(data, by)
         lone = [value for value in dict.fromkeys(own) if value and value not in values]
         word, words = sample_word(data.sample_name), sample_word(data.sample_name, several=True)
         if len(values) + len(lone) < 2:
@@ -47,6 +47,12 @@ class GroupSplit:
                 f"There is only one {word} with readings for {named(by, lone)}, and one {word} cannot show "
                 f"how much a group varies. Give at least two {words} in each group, and better ten."
             )
+        if reference is not None and reference not in values:
+            raise InputError(
+                f"{quoted(reference)} is no group of {quoted(by)} with at least two {words}. As the "
+                f"reference, choose one of {quoted_listing(values)}."
+            )
+        values = tuple(sorted(values, key=lambda value: value != reference))
         notices = []
         if lone:
             message = f"Left out {named(by, lone)}: a group needs at least two {words} with readings."
@@ -79,6 +85,8 @@ class GroupSplit:
     @cached_property
     def reference(self) -> int:
         """The group that each other one is compared with: the first, unless that is too small."""
+        if len(self.values) == 2:
+            return 0
         return int(np.argmax(self.sizes >= min(_LEAST_REFERENCE, self.sizes.max())))
 
     @cached_property
@@ -86,21 +94,21 @@ class GroupSplit:
         return [group for group in range(len(self.values)) if group != self.reference]
 
     def name(self, *groups: int) -> str:
-        """As in "machine A and B", or "the curve after part 60"."""
+        """As in "machine A and B", or "after part 60"."""
         if self.after is None:
             return named(self.by or "group", [shortened(self.values[group]) for group in groups], 4)
-        return f"the process {'after' if groups[0] else 'up to'} {self.data.named(self.after)}"
+        return f"{'after' if groups[0] else 'up to'} {self.data.named(shortened(self.after))}"
 
-    def short_name(self, group: int) -> str:
-        return self.name(group).removeprefix("the process ") if self.after is not None else self.name(group)
+
+def group_values(data: Profiles, by: str) -> tuple[str, ...]:
+    """The label's values that at least two samples with readings have."""
+    own = zip(data.labels[by], data.sizes.tolist(), strict=True)
+    counts = Counter(label_text(value).strip() for value, size in own if size)
+    return tuple(value for value, count in counts.items() if value and count > 1)
 
 
 def grouping_labels(data: Profiles) -> list[str]:
-    """Those that make groups which can be compared."""
-    counts = {name: Counter(own) for name, own in data.labels.items()}
-    return [
-        name
-        for name, own in counts.items()
-        if len(own) <= min(MOST_GROUPS, len(data) / 2)
-        and sum(count > 1 for value, count in own.items() if value is not None) > 1
-    ]
+    """Those that make groups which can be compared, with the fewest groups first."""
+    counts = {name: len(set(own) - {None}) for name, own in data.labels.items()}
+    few = [name for name, count in counts.items() if count <= min(MOST_GROUPS, len(data) / 2)]
+    return sorted((name for name in few if len(group_values(data, name)) > 1), key=counts.__getitem__)

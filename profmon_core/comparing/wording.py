@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from profmon_core.analysis.status import VerdictState
 from profmon_core.analysis.verdict import Verdict
 from profmon_core.comparing.comparison import Comparison
 from profmon_core.comparing.means import Gap
@@ -20,100 +21,133 @@ from profmon_core.problems import (
 _MOST_TOLD = 3  # stretches, or groups, in the verdict itself
 _MOST_DETAILS = 12
 _NEARLY_ALL = 0.9  # of the points
+_OTHER_RANGE = 0.1  # of the whole range
 _PEAKED = 1.3  # times the mean difference, for the largest to be worth telling
 
 
 def comparison_verdict(found: Comparison) -> Verdict:
-    split, differing = found.split, found.differing
-    reference, words = split.name(split.reference), sample_word(split.data.sample_name, several=True)
-    sizes = [
-        f"{size:,} {'for ' if split.by else ''}{split.short_name(i)}" for i, size in enumerate(split.sizes)
-    ]
+    split, words = found.split, _samples(found)
+    sizes = [f"{size:,} {_of_group(found, group)}" for group, size in enumerate(split.sizes)]
     details = [f"{sentence_case(words)} compared: {listing(sizes, 8)}."]
     if found.too_small:
-        headline = (
-            f"There are too few {words} to tell whether {split.name(*split.others)} and {reference} differ."
+        advice = (
+            "With so few, even the largest difference could be chance at the 1% level. Take at least five "
+            f"{words} in each group, and better ten."
         )
-        advice = f"With so few, even the largest difference could be chance at the 1% level. Take at least five {words} in each group, and better ten."
-        return Verdict("unsure", headline, (advice,), tuple(details))
-    gaps, spread_gaps = found.means.gaps, found.spreads.gaps
-    told = _first_of_each(gaps)
-    findings = [_gap_sentence(found, gap) for gap in told]
-    rest = [_gap_sentence(found, gap) for gap in gaps if gap not in told]
-    if not gaps:
-        findings.append(_could_be_missed(found))
-    spreads = [_spread_sentence(found, gap) for gap in spread_gaps]
-    findings = [*findings, *spreads[:1]] if gaps else [*spreads[:_MOST_TOLD], *findings]
-    rest += spreads[1 if gaps else _MOST_TOLD :]
-    if not spreads:
-        findings.append(_like_spread(found))
+        return Verdict("unsure", _headline(found), (advice,), tuple(details))
+    findings, rest = _findings(found)
     details += rest[:_MOST_DETAILS]
     if len(rest) > _MOST_DETAILS:
-        details.append(f"There are {len(rest) - _MOST_DETAILS:,} weaker findings too.")
-    if differing and (alike := [group for group in split.others if group not in differing]):
-        findings.append(f"No difference was found for {split.name(*alike)}.")
+        details.append(f"Not listed: {counted(len(rest) - _MOST_DETAILS, 'weaker finding')}.")
     details.append(
         "Groups from one process are called different 1% of the time at most, for the whole curve and the "
         f"spread together, if the {words} are independent."
     )
-    if not differing:
-        headline = f"No difference was found between {split.name(*split.others)} and {reference}."
-        if len(split.others) > 1:
-            headline = f"No difference from {reference} was found for {split.name(*split.others)}."
-        if found.correlation:
-            findings.append(
-                f"Successive {words} resemble each other, so larger differences could be missed too."
-            )
-        return Verdict("waiting", headline, tuple(findings), tuple(details))
-    verb = ("seem" if len(differing) > 1 else "seems") + " to differ" if found.correlation else ""
-    verb = verb or ("differ" if len(differing) > 1 else "differs")
-    what = "" if gaps else " in spread"
-    headline = f"{sentence_case(split.name(*sorted(differing)))} {verb}{what} from {reference}."
+    state: VerdictState = "unsure" if found.is_doubtful else "signal" if found.differing else "waiting"
+    return Verdict(state, _headline(found), tuple(findings), tuple(details))
+
+
+def _samples(found: Comparison) -> str:
+    return sample_word(found.split.data.sample_name, several=True)
+
+
+def _of_group(found: Comparison, *groups: int) -> str:
+    return f"{'for ' if found.split.by else ''}{found.split.name(*groups)}"
+
+
+def _headline(found: Comparison) -> str:
+    split, words = found.split, _samples(found)
+    groups = sorted(found.differing) or found.alike
+    them, reference = split.name(*groups), split.name(split.reference)
+    if not split.by:
+        them, reference = f"the {words} {them}", "the earlier ones"
+    if found.too_small:
+        return f"There are too few {words} to compare {them} with {reference}."
+    if not found.differing:
+        pair = f"between {them} and {reference}" if len(groups) == 1 else f"from {reference} for {them}"
+        return f"No difference was found {pair}."
+    ending = "s" if split.by and len(groups) == 1 else ""
+    verb = f"seem{ending} to differ" if found.is_doubtful else f"differ{ending}"
+    return f"{sentence_case(them)} {verb}{'' if found.means.gaps else ' in spread'} from {reference}."
+
+
+def _findings(found: Comparison) -> tuple[list[str], list[str]]:
+    """Those for the verdict, and those for its evidence."""
+    gaps, spreads = found.means.gaps, [_spread_sentence(found, gap) for gap in found.spreads.gaps]
+    chosen = _first_of_each(gaps)
+    rest = [_gap_sentence(found, gap) for gap in gaps if gap not in chosen]
+    if gaps:
+        told = [*(_gap_sentence(found, gap) for gap in chosen), *(spreads[:1] or [_like_spread(found)])]
+        rest = spreads[1:] + rest
+        if found.alike:
+            start = f"No difference was found {_of_group(found, *found.alike)}, though one"
+            told.append(_could_be_missed(found, start, found.alike))
+    elif spreads:
+        start = "The mean curves show no difference, though one"
+        told = [*spreads[:_MOST_TOLD], _could_be_missed(found, start, found.split.others)]
+        rest = spreads[_MOST_TOLD:]
+    else:
+        told = [_could_be_missed(found, "A difference", found.alike), _like_spread(found)]
     if found.correlation:
-        findings.append(
-            f"Successive {words} resemble each other, so slow wander alone could have given this."
-        )
-    return Verdict("unsure" if found.correlation else "signal", headline, tuple(findings), tuple(details))
+        effect = "so larger differences could be missed too"
+        if found.differing:
+            effect = "so slow wander alone could have given this"
+        if not found.is_doubtful:
+            effect = "but the largest difference is far more than that explains"
+        told.append(f"Successive {_samples(found)} resemble each other, {effect}.")
+    return told, rest
 
 
 def comparison_notices(found: Comparison) -> tuple[Notice, ...]:
-    split, notices = found.split, [*found.split.notices, *found.readings.notices]
-    name = split.data.sample_name
+    split, name = found.split, found.split.data.sample_name
+    messages, reference = {}, split.name(split.reference)
     if found.correlation:
-        fix = "Let the groups take turns, or take" if split.by else "Take"
-        message = (
-            f"Each {sample_word(name)} resembles the one before it (correlation {found.correlation:.2f}), so "
-            f"the risk of a false difference is above 1%, and the band is too narrow. {fix} "
-            f"{sample_word(name, several=True)} that lie further apart in time."
+        messages["serial-correlation"] = (
+            f"Each {sample_word(name)} resembles the one before it (serial correlation "
+            f"{found.correlation:.2f}), so the risk of a false difference is above 1%, and the band is too "
+            f"narrow. {'Let the groups take turns, or take' if split.by else 'Take'} {_samples(found)} that "
+            "lie further apart in time."
         )
-        notices.append(Notice("serial-correlation", message))
     if found.too_small:
-        message = f"With only {counted_samples(len(split.data), name)} in {counted(len(split.values), 'group')}, no test can reach 1%."
-        notices.append(Notice("too-few-samples", message))
-    if split.reference:
-        message = f"The groups are compared with {split.name(split.reference)}, since {split.name(0)} is too small for that."
-        notices.append(Notice("other-reference", message))
-    if apart := [one for one in split.others if np.isnan(found.means.band(one, 0)[0]).all()]:
-        message = f"Nothing could be compared for {split.name(*apart)}, which shares no x with {split.name(split.reference)}."
-        notices.append(Notice("no-common-x", message))
-    x = split.data.x[:, 0]
-    if found.readings.x_name in split.data.x_names and not found.readings.loop:
-        ends = np.array(
-            [
-                (own.min(), own.max())
-                for i in range(len(split.values))
-                for own in [x[split.codes[split.data.owners] == i]]
-            ]
+        messages["too-few-samples"] = (
+            f"With only {counted_samples(len(split.data), name)} in {counted(len(split.values), 'group')}, "
+            "the test cannot reach 1%."
         )
-        if np.ptp(ends, axis=0).max() > 0.25 * np.ptp(x):
-            unit = name_and_unit(found.readings.x_name)[1]
-            ranges = [
-                f"{_number(low)} to {_number(high)}{unit} for {split.short_name(i)}"
-                for i, (low, high) in enumerate(ends)
-            ]
-            message = f"The groups cover different ranges: {listing(ranges, 4)}. Only what two groups share is compared."
-            notices.append(Notice("different-ranges", message))
-    return tuple(notices)
+    if split.reference:
+        messages["other-reference"] = (
+            f"The groups are compared with {reference}, since {split.name(0)} is too small for that."
+        )
+    if found.apart:
+        messages["no-common-x"] = (
+            f"Nothing could be compared {_of_group(found, *found.apart)}, since {reference} has no readings "
+            "at the same x."
+        )
+    messages["different-ranges"] = _ranges(found)
+    own = [Notice(code, message) for code, message in messages.items() if message]
+    return (*own, *split.notices, *found.readings.notices)
+
+
+def _ranges(found: Comparison) -> str:
+    """Where the groups' curves mostly start or end at other x. The test is blind to that."""
+    split, (name, unit) = found.split, name_and_unit(found.readings.x_name)
+    if len(split.data.x_names) > 1:
+        return ""
+    x, starts = split.data.x[:, 0], split.data.offsets[:-1]
+    ends = np.column_stack([np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)])
+    low, usual, high = np.array(
+        [np.quantile(ends[split.codes == i], [0.1, 0.5, 0.9], axis=0) for i in range(len(split.values))]
+    ).swapaxes(0, 1)
+    clear = (low.max(axis=0) > usual.min(axis=0)) | (high.min(axis=0) < usual.max(axis=0))
+    if not (clear & (np.ptp(usual, axis=0) > _OTHER_RANGE * np.ptp(usual)) & (split.sizes.min() >= 5)).any():
+        return ""
+    ranges = [
+        f"{_x(found, first)} to {_x(found, last)}{unit} {_of_group(found, group)}"
+        for group, (first, last) in enumerate(usual.tolist())
+    ]
+    return (
+        f"The groups cover different ranges of {name}: typically {listing(ranges, 4)}. They are compared "
+        "only where both have readings."
+    )
 
 
 def response_words(found: Comparison, response: int) -> tuple[str, str]:
@@ -175,14 +209,15 @@ def _amount(found: Comparison, response: int, size: float, points: slice | None 
 
 
 def _subject(found: Comparison, group: int) -> str:
-    return sentence_case(f"{'for ' if found.split.by else ''}{found.split.short_name(group)}")
+    return sentence_case(_of_group(found, group))
 
 
 def _gap_sentence(found: Comparison, gap: Gap) -> str:
     name, direction = response_words(found, gap.response)[0], "higher" if gap.size > 0 else "lower"
     start, place = f"{_subject(found, gap.group)}, {name} is", _place(found, gap.first, gap.last)
     if gap.flanked:
-        return f"{start} about {_amount(found, gap.response, gap.size)} {direction} {place}, relative to the curve beside that."
+        amount = _amount(found, gap.response, gap.size)
+        return f"{start} about {amount} {direction} {place}, relative to the curve on either side."
     difference, margin = found.means.band(gap.group, gap.response)
     own = np.sign(gap.size) * difference[gap.points]
     if len(own) > 1 and np.isfinite(own).sum() >= _NEARLY_ALL * np.isfinite(difference).sum():
@@ -213,20 +248,18 @@ def _like_spread(found: Comparison) -> str:
     if not (found.spreads.overall > 0).any():
         return "The curves within each group do not vary."
     if not bound < 10:
-        return f"There are too few {sample_word(found.split.data.sample_name, several=True)} to compare the spread."
+        return f"There are too few {_samples(found)} to compare the spread."
     size = f"{rounded(bound)} times" if bound >= 1.95 else f"{rounded(100 * (bound - 1))}%"
     return f"No difference in spread was found, though one of up to {size} could have been missed."
 
 
-def _could_be_missed(found: Comparison) -> str:
+def _could_be_missed(found: Comparison, start: str, groups: list[int]) -> str:
     count, sizes = len(found.split.data.y_names), []
     for response in range(min(count, _MOST_TOLD)):
-        level, point = found.means.bounds(response)
-        name, whole = response_words(found, response)[0], _amount(found, response, level, slice(None))
+        level, point = found.means.bounds(response, groups)
+        name = response_words(found, response)[0]
+        size = f"{_amount(found, response, level, slice(None))} in the level of {name}"
         sizes.append(
-            f"{whole} in the level of {name}, or {_amount(found, response, point)} at a typical point"
-            if count == 1
-            else f"{whole} in the level of {name}"
+            f"{size}, or {_amount(found, response, point)} at a typical point," if count == 1 else size
         )
-    start = "The mean curves show no difference, though one" if found.spreads.gaps else "A difference"
-    return f"{start} of up to {listing(sizes)}{',' if count == 1 else ''} could have been missed."
+    return f"{start} of up to {listing(sizes)} could have been missed."

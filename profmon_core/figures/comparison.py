@@ -55,13 +55,13 @@ def _figure(found: Comparison, response: int, groups: list[int]) -> dict[str, ob
     name = response_words(found, response)[0] if data.counts_events else data.y_names[response]
     top.heading(plain(f"Mean of {name}{'' if data.trials is None else ', %'}"))
     for place, group in enumerate([split.reference, *groups]):
-        label = plain(f"{sentence_case(split.short_name(group))} (n = {split.sizes[group]:,})")
+        label = plain(f"{sentence_case(split.name(group))} (n = {split.sizes[group]:,})")
         mean = scale * found.means.moments.mean[group, response]
         _curve(found, top, mean, label, SERIES[place], DASHES[place % len(DASHES)], legend=True)
     for plot, group, colour in zip(below, groups, SERIES[1:], strict=False):
         difference, margin = (scale * own for own in found.means.band(group, response))
         unit = response_words(found, response)[1].strip()
-        minus = f"{split.short_name(group)} minus {split.short_name(split.reference)}"
+        minus = f"{split.name(group)} minus {split.name(split.reference)}"
         plot.heading(plain(sentence_case(f"{minus}, {unit}" if unit else minus), 100))
         _band(plot, path, difference, margin, colour)
         _curve(found, plot, difference, "Difference", colour)

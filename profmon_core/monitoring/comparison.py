@@ -13,12 +13,11 @@ from profmon_core.comparing.split import GroupSplit, grouping_labels
 from profmon_core.comparing.wording import comparison_notices, comparison_verdict
 from profmon_core.labels import label_text
 from profmon_core.monitoring.inputs import Origin, read_data
+from profmon_core.monitoring.keywords import read_options
 from profmon_core.monitoring.outputs import REPORT, Output
 from profmon_core.monitoring.spelling import FLAGS, KEYWORDS, Spelling, warning_lines
 from profmon_core.problems import InputError, Notice, Remedy, sample_word
 from profmon_core.profiles import Profiles
-from profmon_core.quotes import quoted_listing
-from profmon_core.reading.sources import checked_options
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -28,7 +27,9 @@ if TYPE_CHECKING:
 _ON_CHARTING = ("groups-differ",)  # the reader's advice, which does not bear on a comparison
 
 
-def compare(data: Any, *, by: str | None = None, after: object = None, **reading: Any) -> "ComparisonResult":
+def compare(
+    data: Any, *, by: str | None = None, after: object = None, reference: object = None, **reading: Any
+) -> "ComparisonResult":
     """Say whether groups of samples differ, in their mean curve or their spread, and where and by how much.
 
     This is what `profmon compare` does. Each group is compared with the first. Groups from one process are
@@ -38,7 +39,8 @@ def compare(data: Any, *, by: str | None = None, after: object = None, **reading
         data: `Profiles`, or anything that `read_profiles` takes, such as a path or a data frame.
         by: The label that names each sample's group. Data that were read with `by` need none.
         after: In place of `by`, a sample's id. The samples after it are compared with those up to it.
-        reading: For a file, the other keywords of `read_profiles`.
+        reference: The group that the others are compared with, in place of the first.
+        reading: For a file, the keywords of `monitor` that say how to read it, such as `x` and `y`.
 
     Returns:
         A result with `differ`, `headline`, `verdict`, `where`, `spread`, `to_json()`, `figure()` and
@@ -50,26 +52,28 @@ def compare(data: Any, *, by: str | None = None, after: object = None, **reading
         'higher'
     """
     try:
-        profiles, origin = read_data(data, checked_options(by=by, **reading), None)
-        sample = label_text(after) if isinstance(after, float) else None if after is None else str(after)
-        return ComparisonResult.of(profiles, origin, by, sample)
+        profiles, origin = read_data(data, read_options({"by": by, **reading}), None)
+        return ComparisonResult.of(profiles, origin, by=by, after=_text(after), reference=_text(reference))
     except InputError as error:
         error.args = (KEYWORDS.message(str(error), error.remedies),)
         raise
 
 
-def _split(data: Profiles, by: str | None, after: str | None) -> GroupSplit:
+def _text(value: object) -> str | None:
+    return None if value is None else label_text(value) if isinstance(value, float) else str(value)
+
+
+def _split(data: Profiles, by: str | None, after: str | None, reference: str | None) -> GroupSplit:
     if after is not None:
-        if by:
+        if by or reference:
             raise InputError("Take the groups from a label, or split at a sample, and not both.")
         return GroupSplit.at_sample(data, after)
     if label := by if by in data.labels else data.by:  # the reader allows for another spelling
-        return GroupSplit.by_label(data, label)
-    labels = grouping_labels(data)
+        return GroupSplit.by_label(data, label, reference)
+    labels, word = grouping_labels(data), sample_word(data.sample_name)
     raise InputError(
-        f"Say which groups to compare: name their column{f', such as {quoted_listing(labels[:1])}' if labels else ''}, or the last "
-        f"{sample_word(data.sample_name)} before a change.",
-        Remedy("by"),
+        f"Say which groups to compare. Name the column that holds them, or the last {word} before a change.",
+        Remedy("by", labels[0] if labels else None),
         Remedy("after"),
     )
 
@@ -88,8 +92,16 @@ class ComparisonResult:
     origin: Origin
 
     @classmethod
-    def of(cls, data: Profiles, origin: Origin, by: str | None, after: str | None) -> Self:
-        return cls(Comparison.of(_split(data, by, after)), origin)
+    def of(
+        cls,
+        data: Profiles,
+        origin: Origin,
+        *,
+        by: str | None = None,
+        after: str | None = None,
+        reference: str | None = None,
+    ) -> Self:
+        return cls(Comparison.of(_split(data, by, after, reference)), origin)
 
     @cached_property
     def told(self) -> Verdict:

@@ -16,11 +16,12 @@ from profmon_core.deferred import pd
 from profmon_core.families import Model, read_model
 from profmon_core.families.registry import AUTO
 from profmon_core.monitoring.engines import engine_on
-from profmon_core.monitoring.options import MonitorFlags, SettingFlags
+from profmon_core.monitoring.options import ColumnFlags, MonitorFlags, SettingFlags
 from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.monitoring.spelling import KEYWORDS, keyword_of
 from profmon_core.monitoring.use_case import MonitorRequest
 from profmon_core.problems import InputError
+from profmon_core.reading import ReadOptions
 from profmon_core.rules import ToleranceRule
 from profmon_core.settings import Setting, UnknownKeyword, refuse_unknown
 from profmon_core.specification import Requirements, Specification, Tolerance, read_requirements
@@ -82,6 +83,13 @@ def monitor(data: Any, **keywords: Any) -> MonitorResult | GroupedResult:
         error.args = (KEYWORDS.message(str(error), error.remedies),)
         raise
     return result
+
+
+def read_options(keywords: Mapping[str, Any]) -> ReadOptions:
+    """From those keywords of `monitor` that say how to read a file."""
+    refuse_unknown(keywords, [one.option for one in _keywords(ColumnFlags)])
+    given = {word: value for word, value in keywords.items() if value is not None}
+    return _filled(ColumnFlags, given).options(None)
 
 
 def _keywords(group: Any = MonitorFlags) -> Iterator[Keyword]:
