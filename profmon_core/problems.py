@@ -16,6 +16,7 @@ _NOTES = (
     "baseline-evidence",
     "zero-left-out",
     "maybe-counts",
+    "condition-extrapolated",
 )
 _THINGS = (
     *("batch", "board", "cell", "curve", "cycle", "day", "joint", "lot", "month", "part", "piece", "plate"),

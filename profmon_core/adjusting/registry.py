@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from profmon_core.adjusting.conditions.adjustment import KnownConditions
 from profmon_core.adjusting.protocol import Adjustment
 from profmon_core.families import Model
 from profmon_core.families.model_files import ADJUSTMENTS
@@ -13,7 +14,7 @@ from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
 
-KINDS: tuple[type[Adjustment], ...] = ()
+KINDS: tuple[type[Adjustment], ...] = (KnownConditions,)
 
 
 def fitted_adjustments(

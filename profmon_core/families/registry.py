@@ -48,6 +48,14 @@ class CommonOptions(HasSettings):
 class AdjustingOptions(HasSettings):
     """Each asks for a kind of adjustment, which comes before any family. `adjusting/` has the kinds."""
 
+    adjust_for: tuple[str, ...] = setting(
+        (),
+        "Adjust for",
+        "Chart what a known condition, such as the temperature or the cavity, does not explain; repeats",
+        metavar="COL",
+        expert=False,
+    )
+
 
 def family_of(model: Model) -> Family[Any, Any]:
     return FAMILIES[model.kind]

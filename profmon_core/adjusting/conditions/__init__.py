@@ -1,0 +1,1 @@
+"""Charting what known conditions, such as the ambient temperature or the cavity, do not explain."""
