@@ -130,6 +130,13 @@ class StatusAnswer(BaseModel):
     flags: list[str] = Field(description="What else is wrong")
 
 
+class ForecastAnswer(BaseModel):
+    samples: int = Field(description="After the latest; 0 if the limit has been reached")
+    range: tuple[int, int] = Field(description="With 90% confidence")
+    open_ended: bool = Field(description="The range ends only because profmon looks no further")
+    limit: float
+
+
 class Findings(Changed):
     """What `profmon monitor --json` prints, for the latest period. Some charts add further keys."""
 
@@ -148,6 +155,7 @@ class Findings(Changed):
     judgements: dict[str, JudgementAnswer] = Field(description="By id")
     diagnosis: dict[str, Any] | None
     hindsight: dict[str, Any] | None
+    forecast: ForecastAnswer | None = Field(description="When a drift will reach a limit")
     model: dict[str, Any]
     parameters: dict[str, float]
     warnings: list[NoticeAnswer]

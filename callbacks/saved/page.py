@@ -157,7 +157,7 @@ def _draw_monitor(places: Places, history: History, sample: str | None) -> None:
             "troubles": (troubles, lambda: trouble_list(troubles)),
             "acts": (possible, lambda: results.acts(*possible)),
             "picture": (
-                _charted(history, sample),
+                (_charted(history, sample), history.rules),  # a forecast follows the limits
                 lambda: findings.answer_cards(looked_at or history.analysis),
             ),
             "chart": ((period, sample), lambda: results.chart_card(history, looked_at)),

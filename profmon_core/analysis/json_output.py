@@ -7,7 +7,6 @@ from profmon_core.analysis.account import account_of
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.verdict import Verdict, verdict_of
 from profmon_core.baseline import Baseline
-from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import CalibratedChart
 from profmon_core.diagnosis import Diagnosis
 from profmon_core.diagnosis.changes import Change
@@ -37,7 +36,7 @@ def _movements_json(change: Change) -> list[Json]:
     ]
 
 
-def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
+def diagnosis_json(diagnosis: Diagnosis | None, analysis: Analysis) -> Json | None:
     if diagnosis is None:
         return None
     return {
@@ -50,6 +49,7 @@ def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
         "parts": diagnosis.parts,
         "moved": diagnosis.moved,
         "perhaps": diagnosis.perhaps,
+        "coincides": [one.label for one in analysis.coincidences(diagnosis)],
         "movements": _movements_json(diagnosis.change),
         "other_changes": [
             {
@@ -61,7 +61,7 @@ def diagnosis_json(diagnosis: Diagnosis | None, chart: Chart) -> Json | None:
             for one in diagnosis.changes
             if one is not diagnosis.change
         ],
-    } | ({"where": diagnosis.where} if chart.finds_odd_samples else {})
+    } | ({"where": diagnosis.where} if analysis.lead.chart.finds_odd_samples else {})
 
 
 def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
@@ -80,8 +80,9 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
         "limits": bounds_json(result.calibrated),
         "components": {name: values.tolist() for name, values in result.components.items()},
         "signals": result.signals,
-        "diagnosis": diagnosis_json(analysis.diagnosis, result.chart),
-        "hindsight": diagnosis_json(analysis.hindsight, result.chart),
+        "diagnosis": diagnosis_json(analysis.diagnosis, analysis),
+        "hindsight": diagnosis_json(analysis.hindsight, analysis),
+        "forecast": analysis.wear.forecast and analysis.wear.forecast.as_json(),
         "judgements": analysis.judgements.as_json(),
         "model": whole_model_dict(analysis.model),
         "parameters": analysis.model.named_values(),

@@ -9,9 +9,12 @@ import numpy as np
 
 from profmon_core.adjusting import Adjusted
 from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
+from profmon_core.analysis.wear import Wear
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis, diagnose, diagnosis_at
+from profmon_core.diagnosis.changes import Change
+from profmon_core.diagnosis.coincidence import Coincidence, coincidences
 from profmon_core.families import Model
 from profmon_core.families.base.checks import Check
 from profmon_core.families.model_files import ADJUSTMENTS
@@ -195,6 +198,17 @@ class Analysis:
         """The one that the sentences and the figures show."""
         return self.hindsight if self.at is None else self.diagnosis
 
+    def coincidences(self, diagnosis: Diagnosis, change: Change | None = None) -> list[Coincidence]:
+        """The labels that changed with one of its changes; by default, with its main one."""
+        if not diagnosis.signalled:
+            return []
+        offset = len(self.data) - len(diagnosis.data)
+        return coincidences(self.data.labels, change or diagnosis.change, offset, offset + diagnosis.position)
+
+    @cached_property
+    def wear(self) -> Wear:
+        return Wear(self.data, self.model, self.rules, self.baseline_span, self.resumed)
+
     def keeping(self, samples: Iterable[str] | None = None) -> Self:
         """With these baseline samples knowingly kept; by default, all that are flagged."""
         flagged = self.baseline.flagged if self.baseline else {}
@@ -213,6 +227,9 @@ class Analysis:
         """A copy that need not judge the samples again."""
         copy = replace(self, **changes)
         vars(copy).update(
-            {name: vars(self)[name] for name in {"judgements", "conformance", "adjusted"} & vars(self).keys()}
+            {
+                name: vars(self)[name]
+                for name in {"judgements", "conformance", "adjusted", "wear"} & vars(self).keys()
+            }
         )
         return copy

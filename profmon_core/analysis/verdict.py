@@ -20,6 +20,8 @@ from profmon_core.analysis.word_limits import (
     words_in,
 )
 from profmon_core.charts.monitoring import CalibratedChart
+from profmon_core.diagnosis.coincidence import coincidence_wordings
+from profmon_core.diagnosis.wording import moment
 from profmon_core.problems import Remedy, counted, sample_word
 from profmon_core.rules.judgement import RESULT_WORDS, Judgement
 from profmon_core.spans import CUT_SHORT
@@ -112,11 +114,36 @@ def verdict_of(
         _after(opening, one) for one in outlook.wordings[:-1] for opening in ("", caveat)
     }
     free = room - words_in(headline, step, *said)
-    findings, rest = _findings(analysis, status, account, free, is_named=bool(is_named))
+    closing: list[str] = []
+    for wordings, findings_need in _closing_remarks(analysis, account, with_details=with_details):
+        fitting = fullest_within(free - findings_need - words_in(*closing), [[one] for one in wordings])
+        closing += fitting
+        left_out += [] if fitting == wordings[:1] else wordings[:1]
+    findings, rest = _findings(analysis, status, account, free - words_in(*closing), is_named=bool(is_named))
+    findings = (*findings, *closing)
     if with_details:
         left_out += filter(None, [tally.summary()]) if tally and status.signalled else []
         left_out += [*evidence_of(analysis, account, findings), *rest]
     return Verdict(status.state, headline, (*said, *findings), tuple(left_out), step, *lead.remedies, tone)
+
+
+def _closing_remarks(
+    analysis: Analysis, account: Account | None, *, with_details: bool
+) -> list[tuple[tuple[str, ...], int]]:
+    """What changed with the process, and its wear. Each comes with the words to leave for the findings."""
+    story = told_story(analysis) if analysis.at is not None else account and account.story
+    remarks = []
+    for change in story.shown[::-1] if story else ():
+        assert story is not None
+        found = analysis.coincidences(story.diagnosis, change)
+        subject = f"The change {moment(story.diagnosis.data, change.start.split)}"
+        wordings = coincidence_wordings(found, subject if story.notable[1:] else "The change")
+        remarks.append((wordings, _LEAST_FINDINGS if change is story.subject else VERDICT_WORDS))
+    remarks.append((analysis.wear.forecast_wordings, _LEAST_FINDINGS))
+    if with_details:  # a diagnosis says what moved, so beside one the distance is only evidence
+        need = VERDICT_WORDS if account else _LEAST_FINDINGS
+        remarks += [((one,), need) for one in analysis.wear.distance_sentences]
+    return [one for one in remarks if one[0]]
 
 
 def _of_the_tally(

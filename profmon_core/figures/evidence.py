@@ -11,7 +11,7 @@ from profmon_core.figures.change import change_panel
 from profmon_core.figures.curves import curve_panels
 from profmon_core.figures.rates import rate_panels
 from profmon_core.figures.recovery import recovery_panels
-from profmon_core.figures.trends import parts_panel, trend_panel
+from profmon_core.figures.trends import parts_panel, trend_panel, wear_panel
 from profmon_core.figures.viewpoint import Viewpoint
 
 _SAMPLE_PANELS: dict[type, Callable[[Viewpoint, Any], list[Panel]]] = {
@@ -37,9 +37,7 @@ def evidence_panels(analysis: Analysis) -> list[Panel]:
 
 def answer_panels(analysis: Analysis) -> list[Panel]:
     """The picture that goes with the verdict's sentence, where the sentence points at a place."""
-    shown = analysis.model.view()
-    return (
-        [band_panel(Viewpoint(analysis), shown)]
-        if isinstance(shown, BandView) and len(analysis.lead.positions)
-        else []
-    )
+    shown, panels = analysis.model.view(), []
+    if isinstance(shown, BandView) and len(analysis.lead.positions):
+        panels.append(band_panel(Viewpoint(analysis), shown))
+    return [*panels, *filter(None, [wear_panel(analysis.wear)])]

@@ -1,13 +1,27 @@
-"""Panels against the samples: a statistic's parts, and each parameter's trend."""
+"""Panels against the samples: a statistic's parts, each parameter's trend, and wear."""
 
 import numpy as np
 
 from profmon_core.analysis.trends import Trend, trends_of
+from profmon_core.analysis.wear import Forecast, Wear
+from profmon_core.analysis.wear.distance import Distance
+from profmon_core.analysis.wear.forecast import Gauge
 from profmon_core.families import family_of
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
-from profmon_core.figures.style import DASHES, HIGHLIGHT, number, plain, series_colour
+from profmon_core.figures.sample_axis import unhidden
+from profmon_core.figures.style import (
+    ACCENT,
+    ACCENT_SHADE,
+    DASHES,
+    HIGHLIGHT,
+    MUTED,
+    number,
+    plain,
+    series_colour,
+)
 from profmon_core.figures.viewpoint import Viewpoint
-from profmon_core.problems import sentence_case
+from profmon_core.problems import sample_word, sentence_case
+from profmon_core.profiles import Profiles
 
 _MOST_TRENDS = 12
 
@@ -91,3 +105,67 @@ def _heading(trend: Trend, moved: bool) -> str:
         label = "variance ratio" + (label.removeprefix("scatter") if label.startswith("scatter of") else "")
     text = plain(sentence_case(label), 36) + (f" ({trend.symbol})" if trend.symbol else "")
     return f"<b>{text} · moved</b>" if moved else text
+
+
+def wear_panel(wear: Wear) -> Panel | None:
+    """The latest curve beside the baseline's, and the way there, with any forecast."""
+    distance, forecast = wear.distance, wear.forecast
+    if (gauge := forecast.gauge if forecast else distance and distance.gauge) is None:
+        return None
+    has_curves = distance is not None and len(distance.curves[0].branch.x) > 1
+    canvas = Canvas(1, 1 + has_curves, row_height=130, headings=True, legend=has_curves)
+    if distance and has_curves:
+        _draw_mean_curves(canvas.plots[0], distance, wear.data)
+    _draw_gauge(plot := canvas.plots[-1], gauge, wear.stretch)
+    told = [*wear.distance_sentences, *wear.forecast_wordings[:1]]
+    if forecast:
+        _draw_forecast(plot, forecast)
+        if forecast.is_afresh:
+            told.append(
+                f"It starts afresh from a jump at {wear.stretch.named(wear.stretch.ids[forecast.first])}."
+            )
+        told += ["The band holds 90% of the likely courses of the mean."] if forecast.passage.samples else []
+    elif distance:
+        plot.level(distance.before, "baseline", dash="dot", beside=True)
+    return Panel("wear", "Wear", " ".join(told), canvas.figure, wide=True)
+
+
+def _draw_mean_curves(plot: Plot, distance: Distance, data: Profiles) -> None:
+    latest = f"latest {distance.count} {sample_word(data.sample_name, several=True)}"
+    for one in distance.curves:
+        for y, name, colour in ((one.before, "baseline", MUTED), (one.now, latest, ACCENT)):
+            plot.trace(one.branch.x, y, name, legend=True, mode="lines", line=line_style(colour))
+    plot.heading(plain(sentence_case(f"typical {data.y_names[distance.response]}"), 40))
+    plot.titles(x=plain(data.x_names[0]))
+
+
+def _draw_gauge(plot: Plot, gauge: Gauge, data: Profiles) -> None:
+    known = np.flatnonzero(np.isfinite(gauge.values))
+    known = known[unhidden(known, gauge.values[known])]
+    plot.trace(
+        known - (len(data) - 1),
+        gauge.values[known],
+        mode="markers",
+        marker={"size": 3, "color": ACCENT, "opacity": 0.6},
+        text=[plain(data.named(data.ids[at])) for at in known.tolist()],
+        hovertemplate="%{text}<br>%{y:.6~g}<extra></extra>",
+    )
+    plot.heading(plain(sentence_case(gauge.subject.removeprefix("the ")), 48))
+    plot.titles(
+        f"{sample_word(data.sample_name, several=True)} from now", plain(gauge.unit.strip(), 16) or None
+    )
+
+
+def _draw_forecast(plot: Plot, forecast: Forecast) -> None:
+    passage, values = forecast.passage, forecast.gauge.values
+    plot.level(forecast.limit, f"limit {number(forecast.limit, 7)}", beside=True)
+    low, high = np.nanquantile(values, [0.01, 0.99])  # one absurd part must not flatten the rest
+    low, high = min(low, forecast.limit), max(high, forecast.limit)
+    plot.y_axis["range"] = [float(low - 0.12 * (high - low)), float(high + 0.12 * (high - low))]
+    if not passage.samples:
+        return
+    ahead = np.linspace(0, 1.05 * min(passage.high, 3 * passage.samples), 40)
+    least, middle, most = np.quantile(forecast.drift.means(ahead), [0.05, 0.5, 0.95], axis=0)
+    around, edge = np.append(ahead, ahead[::-1]), np.append(least, most[::-1])
+    plot.trace(around, edge, mode="none", fill="toself", fillcolor=ACCENT_SHADE, hoverinfo="skip")
+    plot.trace(ahead, middle, "forecast", mode="lines", line=line_style(HIGHLIGHT), hoverinfo="skip")

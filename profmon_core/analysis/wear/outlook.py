@@ -1,0 +1,91 @@
+"""The stretch of samples in which wear is looked for, and all that is said of it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from profmon_core.adjusting import Adjusted, Adjustment, adjusting_options, adjustments_of
+from profmon_core.analysis.wear.distance import Distance, distance_of
+from profmon_core.analysis.wear.forecast import Forecast, forecast_of
+from profmon_core.families import Model
+from profmon_core.problems import listing, name_and_unit
+from profmon_core.profiles import Profiles
+from profmon_core.rules import Rule, SpecificationRule
+from profmon_core.rules.tolerances import tolerances_among
+
+MOST_SAMPLES, _MOST_READINGS = 3000, 2_000_000
+_MOST_USUAL = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Wear:
+    """It reads the samples as they were measured, less any known conditions. Nothing is done until asked."""
+
+    data: Profiles
+    model: Model
+    rules: tuple[Rule, ...]
+    baseline_span: range
+    resumed: int  # the position at which a saved monitor's period starts
+
+    @cached_property
+    def _conditions(self) -> list[Adjustment]:
+        return [one for one in adjustments_of(self.model) if one.labels]
+
+    def _less_conditions(self, samples: Profiles) -> Profiles:
+        piece = Adjusted(samples)
+        for adjustment in self._conditions:
+            piece, _ = adjustment.apply(piece, None, self.model)
+        samples = piece.samples
+        return samples.with_points(~piece.withheld[samples.owners]) if piece.reservations else samples
+
+    @cached_property
+    def first(self) -> int:
+        """The position of the first sample that is looked at. A restart leaves the earlier ones behind."""
+        data, span = self.data, self.baseline_span
+        start = self.resumed if self.resumed > span.stop else span.start
+        affordable = int(np.searchsorted(data.offsets, data.offsets[-1] - _MOST_READINGS))
+        return max(start, len(data) - MOST_SAMPLES, affordable)
+
+    @cached_property
+    def stretch(self) -> Profiles:
+        return self._less_conditions(self.data.take(np.arange(self.first, len(self.data))))
+
+    @property
+    def _monitored(self) -> int:
+        return len(self.data) - max(self.first, self.baseline_span.stop)
+
+    @property
+    def _proviso(self) -> str:
+        names = [name_and_unit(name)[0] for one in self._conditions for name in one.labels]
+        return f", adjusted for {listing(names, 3)}" if names else ""
+
+    @cached_property
+    def forecast(self) -> Forecast | None:
+        rule = next((one for one in self.rules if isinstance(one, SpecificationRule)), None)
+        tolerances = tolerances_among(self.rules)
+        if not (rule or tolerances) or self._monitored < 1:
+            return None
+        with np.errstate(all="ignore"):  # an absurd reading is an outlier like any other
+            return forecast_of(self.stretch, rule.specification if rule else None, tolerances)
+
+    @cached_property
+    def distance(self) -> Distance | None:
+        """Only where it is news: the chart follows the curve, and so cannot show it, or there is a forecast."""
+        if "follow" not in adjusting_options(self.model) and self.forecast is None:
+            return None
+        if span := self.baseline_span:
+            usual = self._less_conditions(self.data.take(span[:: -(-len(span) // _MOST_USUAL)]))
+        else:
+            usual = self.model.usual_sample()
+        with np.errstate(all="ignore"):
+            return distance_of(usual, self.stretch, self._monitored, self._proviso)
+
+    @property
+    def forecast_wordings(self) -> tuple[str, ...]:
+        """The fullest first; none without a forecast."""
+        return self.forecast.wordings(self.data.sample_name, self._proviso) if self.forecast else ()
+
+    @property
+    def distance_sentences(self) -> tuple[str, ...]:
+        return self.distance.sentences if self.distance else ()
