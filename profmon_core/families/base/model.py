@@ -16,7 +16,7 @@ from profmon_core.curves.log_x import without_zero
 from profmon_core.curves.loops import Loop, looping
 from profmon_core.families.base.baseline_record import BaselineRecord, record_entry, serial_of
 from profmon_core.families.base.oddities import Oddities
-from profmon_core.families.base.parameters import Extent, Movement, Parameter
+from profmon_core.families.base.parameters import Calming, Extent, Movement, Parameter
 from profmon_core.families.base.standard_forms import StandardForm
 from profmon_core.families.base.views import View
 from profmon_core.outside_input import Input
@@ -195,6 +195,10 @@ class Model(ABC):
         return Oddities(
             np.zeros_like(unusable), unusable, lambda _: ["It has too few readings to be judged."]
         )
+
+    def calming(self, samples: Profiles) -> Calming | None:
+        """A fall in variation up to the last of these usable samples, where its charts cannot see one."""
+        return None
 
     def summary(self) -> str:
         size = [f"Estimated from {counted(self.baseline.samples, 'sample')}."] if self.baseline else []

@@ -88,6 +88,15 @@ class Stretch(NamedTuple):
         return self.legs or (Leg("", self.start, self.end),)
 
 
+class Calming(NamedTuple):
+    """The latest samples vary less than the baseline's did."""
+
+    samples: int
+    response: int
+    share: float  # of the baseline's variation
+    of_noise: bool  # only the noise along each curve is known to have fallen
+
+
 class Extent(NamedTuple):
     """The samples that a change is in, as far as its sentences depend on them."""
 

@@ -1,7 +1,8 @@
 """Features of any distribution as normal scores, from their ranks among a baseline's held-out values."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -20,6 +21,11 @@ _SIMULATED_SLACK = 0.03
 _LARGEST_SIMULATED_BASELINE = 500
 _POOL, _KNOWN_POOL = 400, 20_000
 _STRATUM = 100
+_NORMAL_BASELINES, _GAIN_STEPS = 16, 6
+_FOLD_GAIN = 1.02  # a fold's fit has seen fewer curves, so new ones spread a little less than held-out ones
+_MOST_GAIN = 1.3  # where most scores tie, the few that do not must not signal at once
+_LIMIT_SIGMAS = 3.5  # about where a limit lies, above the statistic's mean
+_OWN_SHARE = 0.22  # λ²(2 − λ)²/(1 − (1 − λ)⁴) at the usual λ: what an EWMA keeps of a fourth cumulant
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,39 @@ class Ranking:
 
     def scores(self, features: Floats) -> Floats:
         return _capped(_normal_scores(self.held_out, self.slack, features) @ self.mixing) * self.weights
+
+    def amplified(self, gain: float) -> Self:
+        return replace(self, mixing=gain * self.mixing)
+
+    def gain_for(self, held_out: Floats) -> float:
+        """What makes a MEWMA of these rows, resampled, reach as far as one of normal features.
+
+        Limits are simulated on normal features, which serves any false-alarm rate. Real scores are more
+        often capped or tied, and so would signal too seldom. It is at least 1, so it never slows a chart.
+        """
+        count = min(len(held_out), _LARGEST_SIMULATED_BASELINE)
+        wanted, gain = _normal_reach(count, tuple(self.weights.tolist())), 1.0
+        scores = _normal_scores(self.held_out, self.slack, held_out) @ self.mixing
+        for _ in range(_GAIN_STEPS):
+            gain *= math.sqrt(wanted / max(_reach(_capped(gain * scores) * self.weights), wanted / 4))
+        return float(np.clip(_FOLD_GAIN * gain, 1, _MOST_GAIN))
+
+
+def _reach(scores: Floats) -> float:
+    """How high a MEWMA goes on rows that are drawn from these at random, from its exact mean and variance."""
+    centred = scores - scores.mean(axis=0)
+    lengths, covariance = (centred**2).sum(axis=1), centred.T @ centred / len(scores)
+    variance = (1 - _OWN_SHARE) * 2 * (covariance**2).sum() + _OWN_SHARE * lengths.var()
+    return float(lengths.mean() + _LIMIT_SIGMAS * math.sqrt(variance))
+
+
+@lru_cache(maxsize=64)
+def _normal_reach(count: int, weights: tuple[float, ...]) -> float:
+    baselines = np.random.default_rng(0).standard_normal((_NORMAL_BASELINES, count, len(weights)))
+    slack = np.full(len(weights), _SIMULATED_SLACK)
+    return float(
+        np.mean([_reach(Ranking.of(own, slack, np.array(weights)).scores(own)) for own in baselines])
+    )
 
 
 def _normal_scores(ordered: Floats, slack: Floats, features: Floats) -> Floats:

@@ -17,6 +17,7 @@ from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel
 from profmon_core.families.free.placement import Placement
 from profmon_core.families.free.reference import LEAST_CURVES, fit_reference
+from profmon_core.families.free.steadiness import Steadiness
 from profmon_core.families.free.timing import Template
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.profiles import Profiles
@@ -113,6 +114,8 @@ def estimate_free(data: Profiles, options: FreeOptions) -> FreeModel:
         record=BaselineRecord.of(features, features) if options.serial else None,
         levels=Levels.of(placed.seen[distinct] - gauge.whitener.mean, gauge.rounding),
         extremes=Extremes.of(placed.extremes[distinct], np.median(band[2], axis=1, keepdims=True)),
+        gain=reference.ranking.gain_for(features),
+        steadiness=Steadiness.of(placed.seen[distinct], data.sizes),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import FiniteFloat, TypeAdapter
+from pydantic import Field, FiniteFloat, TypeAdapter
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.loops import Loop
@@ -15,7 +15,7 @@ from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.oddities import Oddities
 from profmon_core.families.base.packed_arrays import Packed
-from profmon_core.families.base.parameters import Extent, Movement, Parameter
+from profmon_core.families.base.parameters import Calming, Extent, Movement, Parameter
 from profmon_core.families.base.rank_scores import Ranking, RankProcess
 from profmon_core.families.base.standard_forms import Ranked, RankForm, StandardForm
 from profmon_core.families.base.views import BandView
@@ -28,6 +28,7 @@ from profmon_core.families.free.oddities import free_oddities
 from profmon_core.families.free.placement import Placement, uncovered_notice
 from profmon_core.families.free.reference import Reference
 from profmon_core.families.free.sentences import free_sentences
+from profmon_core.families.free.steadiness import MOST_WEIGHED, Steadiness
 from profmon_core.families.free.variation import Variation
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice, listing
@@ -43,7 +44,7 @@ class FreeModel(MeasuringModel):
     """A baseline's own mean curve, with the ways in which its curves vary. `fit_baseline` makes it."""
 
     kind = "free"
-    newest_format = 2  # format 1 has no levels, extremes or ends
+    newest_format = 2  # format 1 has no levels, extremes, ends, gain or steadiness
 
     x_names: tuple[str]
     y_names: tuple[str, ...]
@@ -56,6 +57,8 @@ class FreeModel(MeasuringModel):
     record: BaselineRecord | None = None  # only with serial correlation, since the reference ranks
     levels: Levels | None = None
     extremes: Extremes | None = None  # not charted, since simulated curves do not have real ones' peaks
+    gain: Annotated[float, Field(ge=1, le=2)] | None = None  # on the chart's scores; see `Ranking.gain_for`
+    steadiness: Steadiness | None = None
 
     def __repr__(self) -> str:
         return f"<FreeModel: {self.equations()[0]}; {len(self.x):,} points>"
@@ -118,6 +121,12 @@ class FreeModel(MeasuringModel):
     def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
         return free_oddities(self, samples)
 
+    def calming(self, samples: Profiles) -> Calming | None:
+        if self.steadiness is None or len(samples) < 2:
+            return None
+        latest = samples[max(len(samples) - MOST_WEIGHED, 0) :]
+        return self.steadiness.calming(self.placed(latest).seen, latest.sizes)
+
     @cached_property
     def parameters(self) -> list[Parameter]:
         return fault_parameters(
@@ -162,9 +171,10 @@ class FreeModel(MeasuringModel):
         """Of the features, or of what their predecessors do not predict."""
         own, record = self.reference.ranking, self.record
         if record is None:
-            return own
+            return own.amplified(self.gain) if self.gain else own
         slack = record.standardised(own.slack) - record.standardised(0 * own.slack)
-        return Ranking.of(record.surprises(record.features), slack, own.weights)
+        ranking = Ranking.of(surprises := record.surprises(record.features), slack, own.weights)
+        return ranking.amplified(ranking.gain_for(surprises)) if self.gain else ranking
 
     def _ranked(self, data: Profiles) -> Ranked:
         features, rarities = self.measured(self.placed(data))
@@ -243,6 +253,7 @@ class FreeModel(MeasuringModel):
                 model._ranked(sample)
                 model.view().departures(model.placed(sample).curves)
                 model.oddities(sample, sample)
+                model.calming(sample.take([0, 0]))
         except (ValueError, LookupError, ArithmeticError):
             raise InputError(
                 "The parts of this model file do not fit together. Fit the model again."
