@@ -12,7 +12,7 @@ It then reaches the flags, the baseline, the model file, the charts, the judgeme
 """
 
 from profmon_core.adjusting.protocol import Adjusted, Adjustment, AdjustmentFit, Reservation
-from profmon_core.adjusting.registry import adjusting_options, adjustments_of, with_adjustments
+from profmon_core.adjusting.registry import adjusting_options, adjustments_of, follows, with_adjustments
 from profmon_core.adjusting.stream import AdjustingStream
 
 __all__ = [
@@ -23,5 +23,6 @@ __all__ = [
     "Reservation",
     "adjusting_options",
     "adjustments_of",
+    "follows",
     "with_adjustments",
 ]

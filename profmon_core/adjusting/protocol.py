@@ -21,6 +21,7 @@ class Reservation(NamedTuple):
     reason: str  # a sentence, which does not name the sample
     advice: str  # a sentence, for the notice
     withheld: bool = True  # no chart takes the sample, and it is not judged unless it is grossly unusual
+    opening: str = ""  # of the notice, where the sample is judged as usual and marks an event
 
 
 Reservations = Mapping[int, Reservation]  # by position
@@ -51,8 +52,9 @@ class Adjusted(NamedTuple):
         for positions in causes.values():
             one, ids = self.reservations[positions[-1]], [self.samples.ids[at] for at in positions]
             opening = "Not judged" if one.withheld else "Judged with wider limits"
+            named = self.samples.named(*ids)
             latest = f"At {self.samples.named(ids[-1])}: " if len(ids) > 1 else ""
-            message = f"{opening}: {self.samples.named(*ids)}. {latest}{one.reason} {one.advice}"
+            message = f"{one.opening or f'{opening}:'} {named}. {latest}{one.reason} {one.advice}"
             notices.append(Notice(one.code, message))
         return notices
 
@@ -69,6 +71,7 @@ class Adjustment(ABC):
     """A frozen dataclass. `__post_init__` raises ValueError where a file's fields do not fit together."""
 
     option: ClassVar[str]  # the field of `AdjustingOptions` that asks for it, and its name in a model file
+    further_options: ClassVar[tuple[str, ...]] = ()  # each is a keyword of `fit`, and one of its fields
 
     @classmethod
     @abstractmethod
@@ -80,11 +83,19 @@ class Adjustment(ABC):
     def asked(self) -> Any:
         """The value of its option that fits another baseline in the same way."""
 
+    @property
+    def options(self) -> dict[str, Any]:
+        return {self.option: self.asked} | {name: getattr(self, name) for name in self.further_options}
+
+    def restarted(self) -> Any:
+        """The state from which it starts where the user has restarted a monitor."""
+        return None
+
     @abstractmethod
     def apply(self, piece: Adjusted, state: Any, model: Model) -> tuple[Adjusted, Any]:
         """The same samples adjusted, with the piece's reservations and its own; and the state after them.
 
-        `state` is None at a fresh start, and is never changed in place. Pieces of any size, empty ones too,
+        `state` is None after the baseline, and is never changed in place. Pieces of any size, empty ones too,
         must give the same result. A sample may have no points. `model.oddities` says whether an adjusted
         sample is unusual.
         """

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from pydantic import TypeAdapter, ValidationError
 
 from profmon_core.adjusting.conditions.adjustment import KnownConditions
+from profmon_core.adjusting.following.adjustment import Following
 from profmon_core.adjusting.protocol import Adjustment
 from profmon_core.families import Model
 from profmon_core.families.model_files import ADJUSTMENTS
@@ -14,7 +15,7 @@ from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
 
-KINDS: tuple[type[Adjustment], ...] = (KnownConditions,)
+KINDS: tuple[type[Adjustment], ...] = (KnownConditions, Following)
 
 
 def fitted_adjustments(
@@ -23,8 +24,9 @@ def fitted_adjustments(
     """Those that the options ask for, with the baseline's held-out samples after all of them."""
     adjustments, notices = [], []
     for kind in KINDS:
-        if asked := options.get(kind.option):
-            adjustment, baseline, told = kind.fit(baseline, asked)
+        further = {name: options[name] for name in kind.further_options if options.get(name)}
+        if (asked := options.get(kind.option)) or further:
+            adjustment, baseline, told = kind.fit(baseline, asked, **further)
             adjustments.append(adjustment)
             notices += told
     return adjustments, baseline, notices
@@ -65,7 +67,12 @@ def _from_file(kind: Any, entry: object, model: Model) -> Adjustment:
 
 def adjusting_options(model: Model) -> dict[str, Any]:
     """The options that adjust another baseline as this model's was."""
-    return {one.option: one.asked for one in adjustments_of(model)}
+    return {name: value for one in adjustments_of(model) for name, value in one.options.items()}
+
+
+def follows(model: Model) -> bool:
+    """Whether it judges each sample against the recent good ones."""
+    return Following.option in model.carried.get(ADJUSTMENTS, ())
 
 
 def adjusting_facts(model: Model) -> list[str]:

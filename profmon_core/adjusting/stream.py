@@ -11,9 +11,11 @@ from profmon_core.profiles import Profiles
 class AdjustingStream:
     """A model's adjustments from a fresh start. A shallow copy goes on from the same point, on its own."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, *, restarted: bool = False) -> None:
         self._model, self.adjustments = model, adjustments_of(model)
-        self.states: tuple[Any, ...] = (None,) * len(self.adjustments)
+        self.states: tuple[Any, ...] = tuple(
+            one.restarted() if restarted else None for one in self.adjustments
+        )
 
     def feed(self, samples: Profiles) -> Adjusted:
         """Their columns are in the model's order. A model with no adjustment leaves them as they are."""

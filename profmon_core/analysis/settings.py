@@ -8,7 +8,14 @@ from profmon_core.baseline import Baseline, fit_baseline
 from profmon_core.charts.base import Chart
 from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.charts.registry import CHARTS, build_chart, chart_settings, chart_type, charts_for
+from profmon_core.charts.registry import (
+    CHARTS,
+    build_chart,
+    chart_settings,
+    chart_type,
+    charts_for,
+    fixed_settings,
+)
 from profmon_core.examples import Example
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Remedy, counted
@@ -59,7 +66,7 @@ class ChartSettings(Aims):
         return {name: one.default for name, one in chart_settings().items()} | {**self.own, **self.settings()}
 
     def chart(self, name: str, model: Model) -> Chart:
-        return build_chart(name, model, **self.own)
+        return build_chart(name, model, **{**self.own, **fixed_settings(model)})
 
     def calibrated(self, name: str, model: Model, engine: Engine | None = None) -> CalibratedChart:
         chart = self.chart(name, model)
@@ -156,6 +163,12 @@ class Plan:
             owner = next(chart for chart in CHARTS.values() if extra.name in settings_of(chart))
             message = f"Only {owner.title} takes “{extra.label}”. Leave it out, or choose that chart."
             raise InputError(message, Remedy("chart", owner.name))
+        fixed = fixed_settings(model)
+        for name in () if self.lenient else fixed.keys() & self.settings.own.keys():
+            if self.settings.own[name] != fixed[name]:
+                label = chart_settings()[name].label
+                message = f"While slow wander is followed, “{label}” is {fixed[name]:g}. Leave it out."
+                raise InputError(message, Remedy(name))
         return names
 
 

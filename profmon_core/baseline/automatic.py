@@ -32,6 +32,8 @@ def chosen_baseline(data: Profiles, values: Mapping[str, Any], excluded: dict[st
     """The options that are given are kept."""
     declared = baseline_options()
     given = {name: one for name, one in values.items() if name != "curve" and one is not None}
+    if given.get("follow") or given.get("tool_change"):  # the recent samples have been allowed for already
+        given.setdefault("serial", False)
     chooser = _Chooser(data, given, excluded)
     baseline, shape_reason = chooser.shaped()
     baseline = chooser.with_allowances(baseline, ["weights"])

@@ -52,7 +52,8 @@ def fit_baseline(
     return replace(
         baseline,
         model=with_adjustments(baseline.model, adjustments),
-        options=baseline.options | {one.option: one.asked for one in adjustments},
+        options=baseline.options
+        | {name: value for one in adjustments for name, value in one.options.items()},
         skipped=(*notices, *baseline.skipped),
         _readings=data.take(np.flatnonzero(np.isin(data.ids, baseline.data.ids))),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from profmon_core.adjusting import follows
 from profmon_core.charts.base import Chart
 from profmon_core.charts.elr import ELR, ELRT
 from profmon_core.charts.ewma_glm import EWMAGLM
@@ -57,6 +58,11 @@ def chart_settings(charts: Iterable[type[Chart]] | None = None) -> dict[str, Set
     return all_settings(CHARTS.values() if charts is None else charts)
 
 
+def fixed_settings(model: Model) -> dict[str, Any]:
+    """A centre that follows lags behind any drift, and a chart with a memory would add that lag up."""
+    return {"smoothing": 1.0} if follows(model) else {}
+
+
 def build_chart(name: str, model: Model, **settings: Any) -> Chart:
     """The named chart, with those of the settings that it has. One that no chart has is refused."""
     kind, checked = chart_type(name), checked_values(chart_settings(), settings)
@@ -76,4 +82,4 @@ def recommended_chart(model: Model) -> Chart:
         >>> recommended_chart(read_model("line.json"))
         ELR(smoothing=0.2)
     """
-    return charts_for(model)[0](model)
+    return build_chart(charts_for(model)[0].name, model, **fixed_settings(model))

@@ -55,6 +55,19 @@ class AdjustingOptions(HasSettings):
         metavar="COL",
         expert=False,
     )
+    follow: bool = setting(
+        False,
+        "Follow slow wander",
+        "Judge each sample against the recent good ones. Slow drift then gives no signal",
+        expert=False,
+    )
+    tool_change: str | None = setting(
+        None,
+        "Start afresh at a new",
+        "Follow slow wander, and start afresh whenever this label, such as the tool's number, changes",
+        metavar="COL",
+        expert=False,
+    )
 
 
 def family_of(model: Model) -> Family[Any, Any]:

@@ -94,7 +94,8 @@ class RunningPeriod:
         starters, charts = joined([samples[i] for i in record.starters], columns), record.calibrated()
         self.model = charts[0].chart.model
         self._judge = PeriodJudge(record, self.model, samples, columns, editions)
-        self.rulings, self._adjusting = self._judge.rulings, AdjustingStream(self.model)
+        restarted = record.start > (record.baseline.stop if record.baseline else 0)
+        self.rulings, self._adjusting = self._judge.rulings, AdjustingStream(self.model, restarted=restarted)
 
         @cache
         def baseline() -> Baseline | None:

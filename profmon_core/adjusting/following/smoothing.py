@@ -1,0 +1,84 @@
+"""How far the centre moves towards a good sample: fast in the ways that the baseline wandered, else slowly."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field
+
+from profmon_core.arrays import Flags, Floats
+from profmon_core.families.base.packed_arrays import Packed
+from profmon_core.families.free.whitener import principal_components
+
+_WEIGHTS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0])
+_MOST_MODES = 4
+_SPIKE = 3  # times the step between neighbours that most stay within
+_WINDOW = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Smoother:
+    """An EWMA of rows, with a weight of its own along each of a few modes."""
+
+    scale: Packed
+    modes: Packed  # orthonormal rows, over scaled rows
+    weights: Packed  # of the newest sample, along each mode
+    weight: Annotated[float, Field(gt=0, le=1)]  # the same in all other directions
+
+    @classmethod
+    def of(cls, rows: Floats) -> Self:
+        """With the weights that predict these rows best. They are whole, good, and in order of time."""
+        scale = _scale_of(rows)
+        scaled = (rows - rows.mean(axis=0)) / scale
+        modes = principal_components(scaled, min(_MOST_MODES, len(rows) // 10))[1]
+        along = scaled @ modes.T
+        weight = float(_WEIGHTS[_errors(scaled - along @ modes).sum(axis=1).round(9).argmin()])
+        weights = _WEIGHTS[_errors(along).argmin(axis=0)]
+        return cls(scale, modes[weights > weight], weights[weights > weight], weight)
+
+    def moved(self, centre: Floats, row: Floats, count: int) -> Floats:
+        """The centre rests on `count` samples. While they are few, it is their mean."""
+        weight, surprise = max(self.weight, 1 / (count + 1)), np.nan_to_num(row - centre)
+        faster = np.maximum(self.weights - weight, 0) * (self.modes @ (surprise / self.scale))
+        return centre + weight * surprise + faster @ self.modes * self.scale
+
+    def certainty(self, count: int) -> float:
+        """The σ of a surprise, as a share of what it is while the centre rests on only `count` samples."""
+        return min(1.0, float(np.sqrt(2 / (2 - self.weight) / (1 + 1 / count))))
+
+
+def _scale_of(rows: Floats) -> Floats:
+    """Of each column's steps from one row to the next. One that never moves counts for nothing."""
+    scale = np.sqrt((np.diff(rows, axis=0) ** 2).mean(axis=0) / 2)
+    return np.where(scale > 1e-9 * np.median(scale), scale, np.inf).clip(max=1e150)
+
+
+def _sizes(scaled: Floats) -> Floats:
+    return np.sqrt((scaled**2).mean(axis=-1))
+
+
+def _errors(scaled: Floats) -> Floats:
+    """Weights × columns: the mean square of what each leaves unpredicted."""
+    centres, total = np.tile(scaled[0], (len(_WEIGHTS), 1)), np.zeros((len(_WEIGHTS), scaled.shape[1]))
+    for count, row in enumerate(scaled[1:], 1):
+        total += (surprises := row - centres) ** 2
+        centres += np.maximum(_WEIGHTS, 1 / (count + 1))[:, None] * surprises
+    return total / len(scaled)
+
+
+def filled(rows: Floats) -> Floats:
+    """With each gap bridged from the rows before and after it."""
+    whole, order = np.nan_to_num(rows), np.arange(len(rows))
+    for column in np.flatnonzero(np.isnan(rows).any(axis=0) & ~np.isnan(rows).all(axis=0)).tolist():
+        seen = ~np.isnan(rows[:, column])
+        whole[:, column] = np.interp(order, order[seen], rows[seen, column])
+    return whole
+
+
+def spikes(rows: Floats) -> Flags:
+    """The whole rows that stand far from their neighbours on both sides. A step has none."""
+    starts = (np.arange(len(rows)) - _WINDOW // 2).clip(0, len(rows) - _WINDOW)
+    around = np.array([np.median(rows[start : start + _WINDOW], axis=0) for start in starts])
+    scale = np.maximum(np.quantile(np.abs(np.diff(rows, axis=0)), 0.8, axis=0), 0.2 * _scale_of(rows))
+    steps = _sizes(np.diff(rows, axis=0) / scale)
+    return _sizes((rows - around) / scale) > _SPIKE * np.quantile(steps, 0.85, method="lower")
