@@ -15,6 +15,7 @@ from profmon_core.problems import name_and_unit
 
 # They add up to 1%. The curve's share is the least that five samples against five can reach.
 _CURVE_RISK, _SPREAD_RISK = 0.008, 0.002
+_MANY_TURNS = 30
 _BEYOND_WANDER = 8  # standard deviations; a steady drift puts its two halves 3.5 apart
 
 
@@ -43,8 +44,14 @@ class Comparison:
     @property
     def is_doubtful(self) -> bool:
         """Whether slow wander could explain what was found."""
-        clear = {gap.group for gap in self.means.gaps if self.means.separation(gap) > _BEYOND_WANDER}
-        return self.correlation is not None and not clear
+        if self.correlation is None:
+            return False
+        if any(self.means.separation(gap) > _BEYOND_WANDER for gap in self.means.gaps):
+            return False
+        # Groups that take many turns see many independent moments, so the correlation bounds the harm.
+        widening = np.sqrt((1 + self.correlation) / (1 - self.correlation))
+        clear = any(gap.score > 2 * widening * self.means.limit for gap in self.means.gaps)
+        return not (clear and np.count_nonzero(np.diff(self.split.codes)) >= _MANY_TURNS)
 
     @property
     def apart(self) -> list[int]:

@@ -15,6 +15,7 @@ from profmon_core.comparing.permutation import Contrast, GroupMoments, Shuffling
 from profmon_core.comparing.split import GroupSplit
 
 _CLEARLY_BETTER = 0.5  # in score, for a window to tell more than its best point
+_CAUTION = 4  # with unequal spreads the test is not exact, and the residuals understate a skewed tail
 _BRIDGED = 0.03  # of the curve: a gap between two stretches that makes them one
 
 
@@ -84,7 +85,8 @@ class MeanCurves:
         limit = np.inf if risk is None else test.limit(risk)
         if risk is not None and (spread_differs or (np.abs(test.observed.score) > limit).any()):
             responses = np.repeat(np.arange(curves.shape[1]), len(windows))
-            limit = max(limit, test.limit_despite_differences(risk, responses))
+            own = risk / _CAUTION if spread_differs else risk
+            limit = max(limit, test.limit_despite_differences(own, responses))
         contrast = Contrast(*(own.reshape(-1, *columns.shape[1:]) for own in test.observed))
         return cls(split, moments, windows, contrast, limit)
 
@@ -171,8 +173,18 @@ class MeanCurves:
     def _bump(self, place: int, response: int, scores: Floats) -> list[Gap]:
         """Only the strongest, since its flanks would pass for bumps in the other direction."""
         window = int(np.abs(scores).argmax())
-        start, stop, flanked = self.windows[window].tolist()
-        size = float(self.contrast.difference[place, response, window])
-        return [
-            Gap(self.split.others[place], response, start, stop - 1, size, abs(scores[window]), bool(flanked))
-        ]
+        (start, stop, _), sign = self.windows[window].tolist(), np.sign(scores[window])
+        difference = self.contrast.difference[place, response, : self.points]
+        near = np.arange(max(2 * start - stop, 0), min(2 * stop - start, self.points))
+        near = near[~np.isnan(difference[near])]
+        if len(near) < 2:
+            return []
+        # The windows are few, so the bump is the run that stands out best from the rest of the near points.
+        sums = np.r_[0, np.cumsum(sign * (difference[near] - difference[near].mean()))]
+        firsts, stops = np.triu_indices(len(sums), 1)
+        firsts, stops = (own[stops - firsts < len(near)] for own in (firsts, stops))
+        totals, weights = sums[stops] - sums[firsts], (stops - firsts) * (1 - (stops - firsts) / len(near))
+        best = int((totals / np.sqrt(weights)).argmax())
+        first, last, size = near[firsts[best]], near[stops[best] - 1], sign * totals[best] / weights[best]
+        score = float(abs(scores[window]))
+        return [Gap(self.split.others[place], response, int(first), int(last), float(size), score, True)]

@@ -10,7 +10,7 @@ import numpy as np
 from profmon_core.arrays import Floats, Ints
 
 _LEAST_SHUFFLES = 2000
-_BEYOND = 10  # shuffles that pass the limit, at least
+_BEYOND = 8  # shuffles that pass the limit, at least
 _MOST_LISTED = 5000  # splits; up to so many, every one is tried
 _BATCH = 125  # shuffles
 _CHUNK = 30_000  # values worked on at once, so that they stay in the processor's cache

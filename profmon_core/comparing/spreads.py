@@ -51,7 +51,7 @@ class GroupSpreads:
             one for response, own in enumerate(units.swapaxes(0, 1)) for one in _scatters(response, own)
         ]
         if not scatters:
-            return cls(np.full(len(split.values), np.nan), [], np.inf)
+            return cls(np.zeros(len(split.values)), [], np.inf)
         blocks = _blocks(split.codes)
         columns = np.full((len(units), len(scatters)), np.nan)
         for column, (response, first, last, rough) in enumerate(scatters):

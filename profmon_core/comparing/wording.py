@@ -77,7 +77,12 @@ def _findings(found: Comparison) -> tuple[list[str], list[str]]:
     chosen = _first_of_each(gaps)
     rest = [_gap_sentence(found, gap) for gap in gaps if gap not in chosen]
     if gaps:
-        told = [*(_gap_sentence(found, gap) for gap in chosen), *(spreads[:1] or [_like_spread(found)])]
+        groups = [None, *(gap.group for gap in chosen)]
+        told = [
+            _gap_sentence(found, gap, again=gap.group == last)
+            for gap, last in zip(chosen, groups, strict=False)
+        ]
+        told += spreads[:1] or [_like_spread(found)]
         rest = spreads[1:] + rest
         if found.alike:
             start = f"No difference was found {_of_group(found, *found.alike)}, though one"
@@ -212,12 +217,16 @@ def _subject(found: Comparison, group: int) -> str:
     return sentence_case(_of_group(found, group))
 
 
-def _gap_sentence(found: Comparison, gap: Gap) -> str:
+def _gap_sentence(found: Comparison, gap: Gap, *, again: bool = False) -> str:
+    """`again` says that the sentence before it has named the group."""
     name, direction = response_words(found, gap.response)[0], "higher" if gap.size > 0 else "lower"
-    start, place = f"{_subject(found, gap.group)}, {name} is", _place(found, gap.first, gap.last)
+    start, place = (
+        f"{'Also' if again else _subject(found, gap.group)}, {name} is",
+        _place(found, gap.first, gap.last),
+    )
     if gap.flanked:
         amount = _amount(found, gap.response, gap.size)
-        return f"{start} about {amount} {direction} {place}, relative to the curve on either side."
+        return f"{start} about {amount} {direction} {place}, relative to the curve beside it."
     difference, margin = found.means.band(gap.group, gap.response)
     own = np.sign(gap.size) * difference[gap.points]
     if len(own) > 1 and np.isfinite(own).sum() >= _NEARLY_ALL * np.isfinite(difference).sum():
