@@ -108,6 +108,10 @@ class Adjustment(ABC):
     def suits(self, model: Model) -> bool:
         """Whether it can adjust this model's samples. A file may have been put together by hand."""
 
+    def levelled(self, samples: Profiles) -> Profiles:
+        """The readings less what known conditions did to them, and no more. Wear is measured on these."""
+        return samples
+
     @property
     def labels(self) -> tuple[str, ...]:
         """Those that it reads from each sample."""

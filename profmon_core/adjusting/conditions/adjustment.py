@@ -169,6 +169,13 @@ class KnownConditions(Adjustment):
         own = {at: one.reservation for at, one in enumerate(predictions) if one.reservation}
         return Adjusted(self._adjusted(piece.samples, predictions), {**own, **piece.reservations}), None
 
+    def levelled(self, samples: Profiles) -> Profiles:
+        """A sample whose conditions are not known well enough loses its readings."""
+        predictions = self._predictions(samples)
+        known = np.array([not one.reach.any() for one in predictions], dtype=bool)
+        unshrunk = [one._replace(uncertainty=Uncertainty(1, 1)) for one in predictions]
+        return self._adjusted(samples.with_points(known[samples.owners]), unshrunk)
+
     def _adjusted(self, data: Profiles, predictions: Sequence[_Prediction]) -> Profiles:
         """Each sample is worked out alone, so that its last bits do not depend on its neighbours."""
         y = data.y.copy()

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from profmon_core.adjusting import Adjusted, Adjustment, adjusting_options, adjustments_of
+from profmon_core.adjusting import adjusting_options, adjustments_of
 from profmon_core.analysis.wear.distance import Distance, distance_of
 from profmon_core.analysis.wear.forecast import Forecast, forecast_of
 from profmon_core.families import Model
@@ -29,23 +31,24 @@ class Wear:
     resumed: int  # the position at which a saved monitor's period starts
 
     @cached_property
-    def _conditions(self) -> list[Adjustment]:
-        return [one for one in adjustments_of(self.model) if one.labels]
+    def _options(self) -> dict[str, Any]:
+        return adjusting_options(self.model)
 
     def _less_conditions(self, samples: Profiles) -> Profiles:
-        piece = Adjusted(samples)
-        for adjustment in self._conditions:
-            piece, _ = adjustment.apply(piece, None, self.model)
-        samples = piece.samples
-        return samples.with_points(~piece.withheld[samples.owners]) if piece.reservations else samples
+        for adjustment in adjustments_of(self.model):
+            samples = adjustment.levelled(samples)
+        return samples
 
     @cached_property
     def first(self) -> int:
-        """The position of the first sample that is looked at. A restart leaves the earlier ones behind."""
+        """The position of the first sample that is looked at. A restart or a new tool is a fresh start."""
         data, span = self.data, self.baseline_span
         start = self.resumed if self.resumed > span.stop else span.start
         affordable = int(np.searchsorted(data.offsets, data.offsets[-1] - _MOST_READINGS))
-        return max(start, len(data) - MOST_SAMPLES, affordable)
+        start = max(start, len(data) - MOST_SAMPLES, affordable)
+        tools = data.labels.get(self._options.get("tool_change", ""), ())[start:]
+        named = [(at, tool) for at, tool in enumerate(tools, start) if tool is not None]
+        return max((at for (_, old), (at, new) in pairwise(named) if new != old), default=start)
 
     @cached_property
     def stretch(self) -> Profiles:
@@ -57,7 +60,7 @@ class Wear:
 
     @property
     def _proviso(self) -> str:
-        names = [name_and_unit(name)[0] for one in self._conditions for name in one.labels]
+        names = [name_and_unit(name)[0] for name in self._options.get("adjust_for", ())]
         return f", adjusted for {listing(names, 3)}" if names else ""
 
     @cached_property
@@ -71,8 +74,8 @@ class Wear:
 
     @cached_property
     def distance(self) -> Distance | None:
-        """Only where it is news: the chart follows the curve, and so cannot show it, or there is a forecast."""
-        if "follow" not in adjusting_options(self.model) and self.forecast is None:
+        """Only beside a forecast, or a chart that follows the curve and so cannot show it."""
+        if "follow" not in self._options and self.forecast is None:
             return None
         if span := self.baseline_span:
             usual = self._less_conditions(self.data.take(span[:: -(-len(span) // _MOST_USUAL)]))
