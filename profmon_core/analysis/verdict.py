@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from profmon_core.analysis.account import Account, account_of, told_story
+from profmon_core.analysis.baseline_words import good_news_wordings, short_baseline_wordings
 from profmon_core.analysis.doubts import doubt_of
 from profmon_core.analysis.evidence import evidence_of
 from profmon_core.analysis.narrative import Outlook, findings_of, in_full, outlook_of
@@ -115,7 +116,10 @@ def verdict_of(
     }
     free = room - words_in(headline, step, *said)
     closing: list[str] = []
-    for wordings, findings_need in _closing_remarks(analysis, account, with_details=with_details):
+    remarks = _closing_remarks(analysis, account, with_details=with_details)
+    if with_details and status.charted and not status.doubted:
+        remarks += _baseline_remarks(analysis, account)
+    for wordings, findings_need in remarks:
         fitting = fullest_within(free - findings_need - words_in(*closing), [[one] for one in wordings])
         closing += fitting
         left_out += [] if fitting == wordings[:1] else wordings[:1]
@@ -143,6 +147,16 @@ def _closing_remarks(
     if with_details:  # a diagnosis says what moved, so beside one the distance is only evidence
         need = VERDICT_WORDS if account else _LEAST_FINDINGS
         remarks += [((one,), need) for one in analysis.wear.distance_sentences]
+    return [one for one in remarks if one[0]]
+
+
+def _baseline_remarks(analysis: Analysis, account: Account | None) -> list[tuple[tuple[str, ...], int]]:
+    """Reasons for another baseline. Beside a clear change, a short one is only evidence."""
+    is_clear = account is not None and any(one.is_clear for one in account.story.changes)
+    remarks = [
+        (good_news_wordings(analysis, account), (3 if account else 1) * _LEAST_FINDINGS),
+        (short_baseline_wordings(analysis), VERDICT_WORDS if is_clear else 2 * _LEAST_FINDINGS),
+    ]
     return [one for one in remarks if one[0]]
 
 
