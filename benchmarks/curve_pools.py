@@ -42,6 +42,16 @@ def simulated_pools() -> dict[str, Floats]:
     }
 
 
+def awkward_pools() -> dict[str, Floats]:
+    """Simulated curves that are skewed, of two kinds, or now and then in another good state."""
+    rng, bow = np.random.default_rng(2), np.sin(np.linspace(0, 2 * np.pi, 100))
+    return {
+        "Simulated, skewed": np.exp(0.7 * correlated(rng, 1500)),
+        "Simulated, two kinds": correlated(rng, 1500) + 5 * bow * (rng.random((1500, 1, 1)) < 0.4),
+        "Simulated, 3% in another state": correlated(rng, 1500) + 8 * bow * (rng.random((1500, 1, 1)) < 0.03),
+    }
+
+
 def public_pools(folder: Path) -> dict[str, Floats]:
     def table(name: str) -> Floats:
         return pd.read_csv(folder / f"{name}.csv").iloc[:, 1:].to_numpy(float)

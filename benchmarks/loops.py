@@ -8,10 +8,8 @@ import argparse
 import numpy as np
 from numpy.random import Generator
 
-import profmon_core as pm
 from benchmarks.loop_pools import BASELINE, KINDS, cycles
-from benchmarks.shuffle import ARL, ENGINE
-from profmon_core.families.base.standard_forms import Ranked
+from benchmarks.shuffle import free_chart, signal_rate
 
 _GOOD, _WIDER, _ORDERS = 400, 20, 40
 
@@ -19,17 +17,11 @@ _GOOD, _WIDER, _ORDERS = 400, 20, 40
 def trial(kind: str, rng: Generator, count: int = _GOOD) -> tuple[float, float, float]:
     """For one baseline: signals for each good loop, and the shares of good and wider ones that are not ok."""
     baseline, good = cycles(kind, rng), cycles(kind, rng, count)
-    model = pm.fit_baseline(baseline, curve="free").model
-    limits = pm.calibrate(chart := pm.RankMEWMA(model), ARL, engine=ENGINE).limits.values
-    scores, rarities = (part[:, 0] for part in chart.form.standardise(good))
-    state, signals = chart.start(_ORDERS), 0
-    for picks in rng.permuted(np.tile(np.arange(count), (_ORDERS, 1)), axis=1).T:
-        out = chart.advance(state, Ranked(scores[picks][None], rarities[picks][None]))[0]
-        signalled = np.greater(out.T, limits).any(axis=1)
-        state.values[:, signalled], signals = 0, signals + signalled.sum()
+    chart = free_chart(baseline)
+    rate, model = signal_rate(chart, good, rng, _ORDERS), chart.chart.model
     found = (model.oddities(own, baseline) for own in (good, cycles(kind, rng, 0, [1.5] * _WIDER)))
     rejected, caught = (float((own.unusual | own.unjudged).mean()) for own in found)
-    return signals / (_ORDERS * count), rejected, caught
+    return rate, rejected, caught
 
 
 def main() -> None:

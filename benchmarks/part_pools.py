@@ -1,5 +1,6 @@
 """Real parts from the public data, good and bad, as their files have them."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import profmon_core as pm
-from benchmarks.curve_pools import as_profiles
+from benchmarks.curve_pools import as_profiles, etch_wafers, public_pools
 from profmon_core.arrays import Flags
 
 
@@ -60,3 +61,20 @@ def discharges(folder: Path) -> tuple[pm.Profiles, Flags]:
     """One cell's cycles in order, and which have a model-labelled fault."""
     data = pm.read_profiles(pd.read_csv(folder / "battery.csv.gz"), sample="cycle", x="seconds", y="voltage")
     return data, pd.read_csv(folder / "battery_labels.csv").fault.notna().to_numpy()
+
+
+def real_pools(folder: Path) -> Iterator[tuple[str, pm.Profiles]]:
+    """Good curves, in the order of their files."""
+    yield from ((f"`{name}`", as_profiles(curves)) for name, curves in public_pools(folder).items())
+    yield "Screws, first use", second_uses(folder).good
+    yield "Screws, later uses, OK", (screws := nok_screws(folder)).good
+    yield "Screws, later uses, NOK", screws.bad
+    cycles, faulty = discharges(folder)
+    yield "`battery`, the first 600", cycles.take(np.flatnonzero(~faulty[:600]))
+    table, labels = (pd.read_csv(folder / f"hydraulic_{name}") for name in ("sensors.csv.gz", "labels.csv"))
+    good = table[table.cycle.isin(labels.cycle[(labels.valve == 100) & (labels.pump == 0)])]
+    yield "`hydraulic_sensors`", pm.read_profiles(good, sample="cycle", x="second", y=list(table.columns[2:]))
+    table = pd.read_csv(folder / "nylon.csv")
+    tags, table["step"] = list(table.columns[2:]), table.groupby("batch_id").cumcount()
+    yield "`nylon`", pm.read_profiles(table, sample="batch_id", x="step", y=tags)
+    yield "`metal_etch`", etch_wafers(folder)[0]
