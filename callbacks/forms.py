@@ -118,6 +118,8 @@ def field_values(values: Values) -> dict[str, Any]:
     for name, value in values.items():
         one = declared[name]
         shown[name] = str(value) if one.choices else 100 * value if one.percent else value
+        if one.repeats:
+            shown[name] = list(value)
         if name == "intervals":
             shown |= {name: value is not None, **dict(zip(WAITS, value or _USUAL_WAITS, strict=True))}
     return shown
@@ -134,6 +136,8 @@ def _read(one: Setting, shown: Values) -> Any:
         return (
             [number(shown, name, f"the {label.lower()}") for name, label in WAITS.items()] if value else None
         )
+    if one.repeats:
+        return value
     if one.choices:
         return next((choice for choice in one.choices if str(choice) == value), value)
     if one.kind is Model:

@@ -99,6 +99,8 @@ class Form:
                 self.number(name, label, "× the usual interval", step=0.1) for name, label in WAITS.items()
             ]
             return html.Div([self.flag(one.name, one.label, one.help), columns(*waits)], className="reveals")
+        if one.repeats:
+            return self.choices(one.name, one.label, one.choices, one.help)
         if one.choices:
             options = {str(value): label for value, label in one.choices.items()}
             return self.choice(one.name, one.label, options, one.help)

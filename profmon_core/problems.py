@@ -16,6 +16,7 @@ _NOTES = (
     "baseline-evidence",
     "zero-left-out",
     "maybe-counts",
+    "adjust-for",
     "condition-extrapolated",
 )
 _THINGS = (

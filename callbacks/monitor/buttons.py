@@ -4,6 +4,7 @@ from pathlib import PurePath
 from typing import Any
 
 from dash import set_props
+from profmon_core.monitoring.offers import notices_and_offers
 
 from callbacks.dialogs import answers
 from callbacks.dispatch import Buttons
@@ -175,7 +176,7 @@ def _save(tab: Tab, state: MonitorState, _: Any) -> None:
 
 @BUTTONS.on("remedy")
 def _remedy(tab: Tab, state: MonitorState, number: int) -> None:
-    _take(tab, state, remedies_of(state.result().analysis.notices)[number])
+    _take(tab, state, remedies_of(notices_and_offers(state.result().analysis))[number])
 
 
 @BUTTONS.on("next-step")

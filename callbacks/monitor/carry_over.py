@@ -12,9 +12,10 @@ from profmon_core.analysis.baseline_spans import NOT_MARKED
 from profmon_core.analysis.file_preview import inspect
 from profmon_core.analysis.same_samples import same_ids, same_samples
 from profmon_core.families import Model
-from profmon_core.families.registry import AUTO, CommonOptions, baseline_options, family_for
+from profmon_core.families.registry import AUTO, UNCHOSEN, CommonOptions, baseline_options, family_for
 from profmon_core.problems import InputError, counted, listing
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted_listing
 from profmon_core.reading import ReadOptions
 from server.tabs import Upload
 
@@ -135,7 +136,7 @@ def _with_form(earlier: Work, fresh: Work, account: CarriedOver) -> Work:
     """The model's source and options, the charts and their settings."""
     before, data, usual = earlier.source.data, fresh.source.data, Work.fresh(earlier.source).form
     form, is_automatic = dict(earlier.form), earlier.form["curve"] == AUTO
-    options = list(CommonOptions().settings() if is_automatic else baseline_options())
+    options = list(UNCHOSEN if is_automatic else baseline_options())
     settings = ChartSettings.declared()
 
     def changed(names: list[str]) -> bool:
@@ -151,6 +152,8 @@ def _with_form(earlier: Work, fresh: Work, account: CarriedOver) -> Work:
     other_columns = "the columns are others" if _columns(before) != _columns(data) else None
     sizes = [(len(own.x_names), len(own.y_names)) for own in (before, data)]
     other_size = other_kind or ("the number of columns has changed" if sizes[0] != sizes[1] else None)
+    if lost := [name for name in form["adjust_for"] or () if name not in data.labels]:
+        carry(f"adjusting for {quoted_listing(lost)}", ["adjust_for"], "the file has no such label")
     carry("the model's options", options, other_kind)
     if form["model"] == "self-starting":
         family = family_for(data, CommonOptions.curve if form["curve"] == AUTO else form["curve"])

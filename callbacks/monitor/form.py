@@ -13,10 +13,11 @@ from profmon_core.charts.base import Chart
 from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
 from profmon_core.families import Model
 from profmon_core.families.base.typed_model import typed_rows
-from profmon_core.families.registry import AUTO, baseline_options, families_for
+from profmon_core.families.registry import AUTO, UNCHOSEN, baseline_options, families_for
 from profmon_core.monitoring.use_case import Task
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import shortened
 from profmon_core.rules import specification_rules
 from profmon_core.runlength.calibration import Aims
 from profmon_core.settings import Setting, settings_of
@@ -58,9 +59,16 @@ def model_settings(state: MonitorState) -> dict[str, Setting]:
         declared["curve"], choices=curves, help="Chosen from the baseline, unless you choose"
     )
     declared |= settings_of(family.options_type)
+    labels = [*(() if data.counts_events else data.labels), *(state.form.get("adjust_for") or ())]
+    declared["adjust_for"] = replace(
+        declared["adjust_for"],
+        choices={name: shortened(name) for name in labels},
+        help="Known conditions, such as the temperature or the cavity",
+    )
     names = {
         "baseline": [
             "curve",
+            *(["adjust_for"] if labels else []),
             *settings_of(family.options_type),
             "guarantee",
             "false_alarm_rate",
@@ -128,7 +136,7 @@ def _model_source(state: MonitorState) -> Model | BaselineSettings:
             span = state.baseline.span()
     options["curve"] = family.curve
     if state.is_automatic:
-        options = {"curve": AUTO, "false_alarm_rate": options["false_alarm_rate"]}
+        options = {name: options[name] for name in UNCHOSEN if name in options} | {"curve": AUTO}
     return _baseline_settings(state.baseline, source.data, span, options)
 
 

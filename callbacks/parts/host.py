@@ -100,7 +100,7 @@ class Host(ABC):
     def good(self) -> Profiles:
         """The baseline's samples. Where the model was given, the first that are ok."""
         if (baseline := self.analysis.baseline) is not None:
-            return baseline.data
+            return baseline.readings
         return self.judgements.samples.take(self.judgements.positions("ok")[:_MOST_GOOD])
 
     def rule(self, kind: type[AnyRule]) -> AnyRule | None:

@@ -13,6 +13,7 @@ from callbacks.places import Drawing
 from layouts.components import graph
 from layouts.parts import samples
 from layouts.parts.card import not_ok_counts
+from profmon_core.adjusting.registry import adjusting_remark
 from profmon_core.arrays import Ints
 from profmon_core.figures.one_sample import drawn_of, response_that_is_off, sample_figure
 from profmon_core.problems import InputError
@@ -75,7 +76,11 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
     elif shown not in judged:
         remark = "It came before the samples that are monitored."
     judgement = judged[shown] if shown in judged else analysis.judgements_of(sample)[shown]
-    drawn = drawn_of(host.good, sample)
+    good = host.good
+    if analysis.adjusts and shown in analysis.judgements:  # as the model saw it, since its band is drawn too
+        sample, remark = analysis.adjusted.samples[position], adjusting_remark(model)
+        good = analysis.adjusted.samples.take(np.flatnonzero(np.isin(analysis.data.ids, good.ids)))
+    drawn = drawn_of(good, sample)
     if chosen and chosen[0] == shown:
         response = chosen[1]
     else:

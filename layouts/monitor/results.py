@@ -5,6 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
+from profmon_core.monitoring.offers import notices_and_offers
 
 from layouts.components import alert, card, graph, note, row
 from layouts.findings import (
@@ -143,7 +144,7 @@ def _sample_chooser(analysis: Analysis) -> Component:
 
 
 def notices(analysis: Analysis, *, from_file: bool) -> list[Component]:
-    """Each warning, with the buttons that remedy it."""
+    """Each warning and each offer, with the buttons that take it up."""
 
     def button(remedy: Remedy, number: int) -> Component | None:
         label = remedy.label or "Change how the file is read…"
@@ -153,7 +154,7 @@ def notices(analysis: Analysis, *, from_file: bool) -> list[Component]:
             label if analysis.baseline else f"Estimate from a baseline: {label.lower()}", "remedy", number
         )
 
-    return notice_list(analysis.notices, button)
+    return notice_list(notices_and_offers(analysis), button)
 
 
 def model_card(analysis: Analysis) -> list[Component]:

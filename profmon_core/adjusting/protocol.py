@@ -113,6 +113,11 @@ class Adjustment(ABC):
         return samples
 
     @property
+    def remark(self) -> str:
+        """How its values differ from the readings, to follow "Values are"."""
+        return "adjusted"
+
+    @property
     def labels(self) -> tuple[str, ...]:
         """Those that it reads from each sample."""
         return ()

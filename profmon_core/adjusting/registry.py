@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any
+from weakref import WeakKeyDictionary
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -11,11 +12,14 @@ from profmon_core.adjusting.following.adjustment import Following
 from profmon_core.adjusting.protocol import Adjustment
 from profmon_core.families import Model
 from profmon_core.families.model_files import ADJUSTMENTS
+from profmon_core.labels import Label
 from profmon_core.outside_input import FIRST_FAULT
 from profmon_core.problems import InputError, Notice
 from profmon_core.profiles import Profiles
 
 KINDS: tuple[type[Adjustment], ...] = (KnownConditions, Following)
+
+_READ: WeakKeyDictionary[Model, tuple[Adjustment, ...]] = WeakKeyDictionary()
 
 
 def fitted_adjustments(
@@ -45,7 +49,15 @@ def with_adjustments(model: Model, adjustments: Sequence[Adjustment]) -> Model:
 
 def adjustments_of(model: Model) -> tuple[Adjustment, ...]:
     """In the order in which they apply. Raises `InputError` for any that cannot be used whole."""
-    entries = model.carried.get(ADJUSTMENTS, {})
+    if ADJUSTMENTS not in model.carried:
+        return ()
+    if model not in _READ:
+        _READ[model] = _all_from_file(model)
+    return _READ[model]
+
+
+def _all_from_file(model: Model) -> tuple[Adjustment, ...]:
+    entries = model.carried[ADJUSTMENTS]
     if not isinstance(entries, dict) or entries.keys() - {kind.option for kind in KINDS}:
         raise InputError("This profmon cannot read how the model adjusts its samples. Upgrade to open it.")
     return tuple(_from_file(kind, entries[kind.option], model) for kind in KINDS if kind.option in entries)
@@ -77,6 +89,18 @@ def follows(model: Model) -> bool:
 
 def adjusting_facts(model: Model) -> list[str]:
     return [fact for one in adjustments_of(model) for fact in one.facts(model)]
+
+
+def adjusting_remark(model: Model) -> str:
+    """A sentence for wherever adjusted values are told or drawn. Empty where the model adjusts none."""
+    remarks = [one.remark for one in adjustments_of(model)]
+    return f"Values are {', and '.join(remarks)}." if remarks else ""
+
+
+def usual_labels(model: Model) -> dict[str, Label]:
+    """A usual value for each label without which a sample is not judged."""
+    known = (one for one in adjustments_of(model) if isinstance(one, KnownConditions))
+    return {condition.name: condition.usual for one in known for condition in one.conditions}
 
 
 def labels_read_by(model: Model) -> tuple[str, ...]:

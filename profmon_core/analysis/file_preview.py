@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+from profmon_core.adjusting.registry import labels_read_by
 from profmon_core.families import Model
 from profmon_core.problems import InputError, Question, Remedy, remedies_of
 from profmon_core.reading import Reading, ReadOptions, Table, guess_options, interpret, read_table
@@ -75,6 +76,8 @@ def _reading_with(table: Table, options: ReadOptions, remedy: Remedy) -> Reading
 
 def _for_model(model: Model, table: Table, options: ReadOptions) -> ReadOptions:
     options = options.filled(kind=model.data_kind, expect=(len(model.x_names), len(model.y_names)))
+    conditions = tuple(one for name in labels_read_by(model) for one in _columns(table, (name,)))
+    options = options.replacing(conditions=conditions or options.conditions)
     x, y = _columns(table, model.x_names), _columns(table, model.y_names)
     if x and y and not (options.x or options.y) and options.layout in (None, "long"):
         options = options.replacing(x=x, y=y)

@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import typer
 from typer import Option
 
+from profmon_core.adjusting.registry import adjusting_facts
 from profmon_core.analysis.baseline_words import screening_summary
 from profmon_core.analysis.groups import for_each_group, with_own_baseline
 from profmon_core.analysis.json_output import Json, fit_json, warnings_json
@@ -17,6 +18,7 @@ from profmon_core.cli.terminal import BAD_INPUT, print_json, say
 from profmon_core.families import Model
 from profmon_core.families.model_files import model_text, whole_model_dict
 from profmon_core.monitoring.inputs import check_named, read_data
+from profmon_core.monitoring.offers import baseline_offers
 from profmon_core.monitoring.options import ColumnFlags, FitFlags
 from profmon_core.monitoring.outputs import MODEL, Output
 from profmon_core.monitoring.results import group_heading, refusal_json, refusal_line
@@ -50,7 +52,7 @@ def fit(
     columns: ColumnFlags,
     fitting: FitFlags,
 ) -> None:
-    data, origin = read_data(file, columns.options(fitting.weights_column), None)
+    data, origin = read_data(file, columns.options(fitting), None)
     say(reading_line(data, origin), aside=as_json)
     groups = data.groups
     models = Output(output, MODEL, file, groups)
@@ -88,11 +90,16 @@ def _account(found: _Fitted) -> tuple[list[str | None], Json]:
     """For people, and for scripts."""
     data, span, fitted, taught = found
     notices, model = FLAGS.notices(dict.fromkeys([*data.notices, *fitted.notices])), fitted.model
-    offers = FLAGS.notices(
-        filter(None, [None if taught else teaching_offer(data, fitted.positions_in(data, span))])
-    )
+    teaching = None if taught else teaching_offer(data, fitted.positions_in(data, span))
+    offers = FLAGS.notices(filter(None, [teaching, *baseline_offers(data, span, fitted)]))
     examples = taught.examples if taught else {}
-    lines = [*model.equations(), model.summary(), choice_line(fitted, FLAGS), screening_summary(fitted)]
+    lines = [
+        *model.equations(),
+        model.summary(),
+        *adjusting_facts(model),
+        choice_line(fitted, FLAGS),
+        screening_summary(fitted),
+    ]
     lines += [
         f"Excluded {data.named(sample)}: {reason}."
         for sample, reason in fitted.excluded.items()

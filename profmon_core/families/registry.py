@@ -70,6 +70,9 @@ class AdjustingOptions(HasSettings):
     )
 
 
+UNCHOSEN = tuple(all_settings([CommonOptions, AdjustingOptions]))  # the options that "auto" leaves alone
+
+
 def family_of(model: Model) -> Family[Any, Any]:
     return FAMILIES[model.kind]
 

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from profmon_core.adjusting.registry import adjusting_remark
 from profmon_core.analysis import Analysis
 from profmon_core.families.base.views import BandView, CurveView, RateView
+from profmon_core.figures.adjustments.conditions import condition_panels
 from profmon_core.figures.band import band_panel, variation_panels
 from profmon_core.figures.canvas import Panel
 from profmon_core.figures.change import change_panel
@@ -21,9 +23,15 @@ _SAMPLE_PANELS: dict[type, Callable[[Viewpoint, Any], list[Panel]]] = {
 }
 
 
+def _remarked(panel: Panel, analysis: Analysis) -> Panel:
+    remark = adjusting_remark(analysis.model)
+    return panel._replace(caption=f"{panel.caption} {remark}") if remark else panel
+
+
 def evidence_panels(analysis: Analysis) -> list[Panel]:
+    effects = condition_panels(analysis.model)
     if not len(analysis.lead.positions):
-        return []
+        return effects
     view = Viewpoint(analysis)
     shown = view.model.view()
     panels = [
@@ -32,12 +40,12 @@ def evidence_panels(analysis: Analysis) -> list[Panel]:
         change_panel(view),
         *_SAMPLE_PANELS[type(shown)](view, shown),
     ]
-    return [panel for panel in panels if panel is not None]
+    return [*(_remarked(panel, analysis) for panel in panels if panel is not None), *effects]
 
 
 def answer_panels(analysis: Analysis) -> list[Panel]:
     """The picture that goes with the verdict's sentence, where the sentence points at a place."""
     shown, panels = analysis.model.view(), []
     if isinstance(shown, BandView) and len(analysis.lead.positions):
-        panels.append(band_panel(Viewpoint(analysis), shown))
+        panels.append(_remarked(band_panel(Viewpoint(analysis), shown), analysis))
     return [*panels, *filter(None, [wear_panel(analysis.wear)])]

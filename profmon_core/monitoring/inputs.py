@@ -68,6 +68,7 @@ def _as_asked(data: Profiles, options: ReadOptions) -> Profiles:
     settled = {
         "by": options.by,
         "fault_column": options.fault_column,
+        "conditions": options.conditions,
         "kind": data.kind,
         "x": data.x_names,
         "y": data.y_names,

@@ -72,11 +72,12 @@ class ColumnFlags:
     def fault_column(self) -> str | None:
         return self.roles.get("fault_column")
 
-    def options(self, column: str | None) -> ReadOptions:
-        """`column` holds the weights."""
+    def options(self, fitting: "FitFlags | None" = None) -> ReadOptions:
+        """`fitting` names the columns of weights and of conditions."""
         given = {name: value for name, value in vars(self).items() if value is not None}
         given |= given.pop("roles")
-        return checked_options(**given | {"x_values": parse_numbers(self.x_values or ""), "weights": column})
+        given |= {"weights": fitting.weights_column, "conditions": fitting.conditions} if fitting else {}
+        return checked_options(**given | {"x_values": parse_numbers(self.x_values or "")})
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,10 @@ class FitFlags:
     @property
     def weights_column(self) -> str | None:
         return None if self.given.get("weights") in WEIGHT_RULES else self.given.get("weights")
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        return tuple(baseline_options()["adjust_for"].checked(self.given.get("adjust_for")))
 
     @property
     def options(self) -> dict[str, Any]:

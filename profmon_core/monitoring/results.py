@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
+from profmon_core.adjusting.registry import adjusting_facts
 from profmon_core.analysis import Analysis, ChartSettings, Verdict, verdict_of
 from profmon_core.analysis.baseline_words import baseline_span
 from profmon_core.analysis.groups import groups_verdict
@@ -17,6 +18,7 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
 from profmon_core.families.model_files import whole_model_dict
 from profmon_core.monitoring.inputs import Origin
+from profmon_core.monitoring.offers import option_offers
 from profmon_core.monitoring.outputs import REPORT, Output
 from profmon_core.monitoring.spelling import (
     FLAGS,
@@ -100,9 +102,9 @@ class MonitorResult(_Answer):
     def offers(self) -> tuple[Notice, ...]:
         """What profmon could do as well, if it were asked."""
         analysis = self.analysis
-        if analysis.baseline is None or taught_among(analysis.rules):
-            return ()
-        return tuple(filter(None, [teaching_offer(analysis.data, analysis.baseline_positions)]))
+        teachable = analysis.baseline is not None and not taught_among(analysis.rules)
+        teaching = teaching_offer(analysis.data, analysis.baseline_positions) if teachable else None
+        return tuple(filter(None, [teaching, *option_offers(analysis)]))
 
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""
@@ -169,6 +171,7 @@ class MonitorResult(_Answer):
         lines = [
             *self._verdict.details,
             str(analysis.conformance) if analysis.conformance else None,
+            *adjusting_facts(analysis.model),
             *taught_lines(taught_among(analysis.rules), analysis.data.sample_name),
             f"{chart.title}. {chart.limits.describe()}",
             baseline_cost(chart),

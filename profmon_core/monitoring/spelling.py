@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from profmon_core.adjusting import adjusting_options
 from profmon_core.analysis import ChartSettings
 from profmon_core.analysis.doubts import KEEP, SPAN
 from profmon_core.baseline import Baseline
@@ -37,7 +38,7 @@ class Spelling:
         return f"{flag_of(name)} {placeholder}".strip()
 
     def remedies(self, remedies: Sequence[Remedy]) -> list[str]:
-        return [_as_flag(_quoted(remedy)) for remedy in remedies]
+        return [" ".join(_as_flag(_quoted(one)) for one in _singly(remedy)) for remedy in remedies]
 
     def message(self, message: str, remedies: Sequence[Remedy]) -> str:
         """A library message, followed by the options that would mend its problem."""
@@ -67,12 +68,20 @@ class KeywordSpelling(Spelling):
                 return "baseline_from={}, baseline={}".format(*value)
             if value is not None and option in (*_REPEATING, KEEP):
                 value = [one.value for one in remedies if one.option == option and one.value is not None]
+            value = list(value) if isinstance(value, tuple) else value
             return self.option(option, "…" if value is None else repr(value))
 
         return list(dict.fromkeys(written(one.option, one.value) for one in remedies))
 
 
 FLAGS, KEYWORDS = Spelling(), KeywordSpelling()
+
+
+def _singly(remedy: Remedy) -> list[Remedy]:
+    """A flag that repeats is written once for each value."""
+    declared = baseline_options().get(remedy.option)
+    repeats = declared and declared.repeats and remedy.value
+    return [remedy._replace(value=one) for one in remedy.value] if repeats else [remedy]
 
 
 def _as_flag(remedy: Remedy) -> str:
@@ -94,6 +103,7 @@ def _chosen(baseline: Baseline, chart: str | None) -> list[Remedy]:
     """The options that repeat an automatic choice. Only a call that runs a `chart` takes its option."""
     model = baseline.model
     chosen = dict(baseline.choice.options if baseline.choice else {})
+    chosen |= adjusting_options(model)
     chosen |= {"weights": model.weights_column} if model.weights_column else {}
     chosen |= {"chart": chart} if chart and model.record and model.record.chart else {}
     return [Remedy(name, value) for name, value in chosen.items()]
@@ -103,11 +113,12 @@ def choice_json(baseline: Baseline | None, chart: str | None = None) -> dict[str
     """What the curve “auto” chose, if it was asked to."""
     if baseline is None or baseline.choice is None:
         return {}
+    flags = [_as_flag(one) for remedy in _chosen(baseline, chart) for one in _singly(remedy)]
     choice = {
         "curve": baseline.choice.options["curve"],
         "degree": options_of(baseline.model).get("degree"),
         "chart": chart or recommended_chart(baseline.model).name,
-        "flags": [word for one in _chosen(baseline, chart) for word in _as_flag(one).split(maxsplit=1)],
+        "flags": [word for flag in flags for word in flag.split(maxsplit=1)],
         "reasons": list(baseline.choice.reasons),
     }
     return {"choice": choice}

@@ -79,7 +79,7 @@ class MonitorRequest:
         grouped = columns.by or (isinstance(data, Profiles) and data.by)
         model = (_model_of_a_group(asked.model) if grouped else None) or asked.model
         known = None if model is None else _given_model(model, asked, spelling)
-        profiles, origin = read_data(data, columns.options(fitting.weights_column), known)
+        profiles, origin = read_data(data, columns.options(fitting), known)
         others = [one for one in (asked.model, *(asked.spec or ())) if isinstance(one, Path)]
         return cls(profiles, replace(origin, paths=(*origin.paths, *others)), asked, spelling, known)
 

@@ -1,9 +1,10 @@
 """The choices that say how a file is read."""
 
 from dataclasses import dataclass, replace
+from operator import not_
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
+from pydantic import ConfigDict, Field, FiniteFloat, NonNegativeInt, PositiveInt, field_validator
 
 from profmon_core.numerals import DecimalMark
 from profmon_core.outside_input import Input
@@ -126,6 +127,8 @@ class ReadOptions(Input):
     baseline_column: Annotated[str | None, _BASELINE] = None
     fault_column: Annotated[str | None, _FAULTS] = None
     by: Annotated[str | None, _BY] = None
+    # Labels that a model adjusts for, which are never guessed to be anything else.
+    conditions: tuple[str, ...] = Field((), exclude_if=not_)
     group: str | None = None  # the one value of `by` to keep
     split_runs: bool | None = None  # a new sample starts wherever x starts again
     order: Order | None = None  # of the samples
@@ -168,7 +171,9 @@ class ReadOptions(Input):
     @property
     def roles(self) -> list[str]:
         """The names of the columns that have one."""
-        return [name for name in (*(name for _, name in self.chosen), *self.x, *self.y) if name]
+        return [
+            name for name in (*(name for _, name in self.chosen), *self.x, *self.y, *self.conditions) if name
+        ]
 
     @property
     def chosen(self) -> list[tuple[Role, str]]:

@@ -74,7 +74,7 @@ def _windows(analysis: Analysis, features: Sequence[FeatureValues]) -> list[Figu
     for column in sorted({one.column for one in features if one.tolerance.has_window}):
         judged = analysis.judgements
         ok = judged.positions("ok")[:MOST_GOOD]
-        good = analysis.baseline.data if analysis.baseline else judged.samples.take(ok)
+        good = analysis.baseline.readings if analysis.baseline else judged.samples.take(ok)
         not_ok = judged.samples.take(judged.positions("bad", "unusual")[-MOST_OTHERS:])
         figures.append(windows_figure(good, not_ok, column, tolerances))
     return figures

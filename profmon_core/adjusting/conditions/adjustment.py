@@ -27,6 +27,7 @@ from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.validation import check_magnitude
 from profmon_core.labels import Label
 from profmon_core.profiles import Profiles
+from profmon_core.quotes import quoted_listing
 
 # An extrapolation errs alike from sample to sample, and a chart with the usual λ = 0.2 averages this many.
 _REMEMBERED = 9
@@ -126,6 +127,10 @@ class KnownConditions(Adjustment):
     @property
     def asked(self) -> tuple[str, ...]:
         return self.labels
+
+    @property
+    def remark(self) -> str:
+        return f"adjusted for {quoted_listing(self.labels, 2)}"
 
     def suits(self, model: Model) -> bool:
         columns = len(model.x_names), len(model.y_names)

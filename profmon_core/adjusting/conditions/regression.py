@@ -171,7 +171,7 @@ class ResponseFit:
             own = samples[rows[0]][0]
             gram += np.kron(terms[rows].T @ terms[rows], own @ own.T)
         sums = terms.T @ np.array([own @ off for own, off in samples])
-        ridge = 1e-10 * np.trace(gram) / size + 1e-300
+        ridge = 1e-10 * np.trace(gram) / max(size, 1) + 1e-300
         found = np.linalg.solve(gram + ridge * np.eye(size), sums.ravel()).reshape(sums.shape)
         return found, [off - row @ found @ own for (own, off), row in zip(samples, terms, strict=True)]
 

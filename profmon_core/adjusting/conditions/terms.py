@@ -103,7 +103,7 @@ class Condition:
             return []
         counts = Counter(number_of(value) for value in values)
         forms = [replace(self, bends=True)] if len(counts) > 2 else []
-        few = 3 < len(counts) <= _MOST_CODES and min(counts.values()) >= LEAST_IN_CATEGORY
+        few = len(counts) > 3 and min(counts.values()) >= LEAST_IN_CATEGORY
         if few and all(one is not None and one.is_integer() for one in counts):
             forms += filter(None, [self.of_categories(self.name, values)])
         return forms
@@ -133,6 +133,10 @@ class Condition:
         reach = 1.0 if within else _LARGEST_TERM
         scaled = min(max(2 * (number - self.low) / (self.high - self.low) - 1, -reach), reach)
         return np.array([scaled, scaled**2][: self.width])
+
+    @property
+    def usual(self) -> Label:
+        return self.categories[0] if self.categories else float(f"{(self.low + self.high) / 2:.6g}")
 
     @property
     def span(self) -> str:

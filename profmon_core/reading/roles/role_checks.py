@@ -2,6 +2,7 @@
 
 from profmon_core.problems import InputError, Remedy, listing
 from profmon_core.quotes import quoted
+from profmon_core.reading import names
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.tables.table import Table
 
@@ -19,6 +20,12 @@ def check_roles(table: Table, options: ReadOptions) -> None:
             both = f"twice as {role}" if roles[name] == role else f"as both {roles[name]} and {role}"
             raise InputError(f"Column {quoted(name)} is chosen {both}. Choose each column once.")
         roles[name] = role
+    for name in (name for wanted in options.conditions for name in names.matches(wanted, list(roles))):
+        if roles[name] in ("x", "y") or name == options.sample:
+            raise InputError(
+                f"Column {quoted(name)} is {roles[name]}, so it cannot be adjusted for. A condition is a further "
+                "column with one value for each sample, such as a temperature or a cavity."
+            )
     per_point = ["pass/fail data"] if options.is_pass_fail else []
     per_point += [role.noun for role, _ in options.chosen if role.per_point]
     if options.is_wide and per_point:

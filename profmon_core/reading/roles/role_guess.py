@@ -50,7 +50,11 @@ def weigh_readings(table: Table, options: ReadOptions) -> Guess:
 
 def _guess_roles(table: Table, options: ReadOptions) -> Guess:
     """With one row a point."""
-    options, for_sample = guess_sample(table, options) if options.sample is None else Guess(options)
+    is_open = options.sample is None
+    options, for_sample = guess_sample(table, options) if is_open else Guess(options)
+    if options.conditions and is_open and not options.sample:  # the ids themselves may have been named
+        ids = guess_sample(table, options.replacing(conditions=(), sample=None)).options.sample
+        options = options.replacing(sample=ids)
     head, samples = _weighed_samples(table, options)
     options, for_time = guess_time(head, options, samples)
     options, for_kind = guess_kind(head, options, samples)

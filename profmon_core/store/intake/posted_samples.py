@@ -18,6 +18,7 @@ from pydantic import (
     ValidationError,
 )
 
+from profmon_core.adjusting.registry import usual_labels
 from profmon_core.arrays import Floats
 from profmon_core.families import Model
 from profmon_core.labels import Label, checked_labels
@@ -213,7 +214,9 @@ def example_request(history: History) -> str:
     if extra := history.columns.extra:
         own = usual.denominators if usual.weights is None else usual.weights
         values[extra] = own.astype(int if extra == "trials" else float)[:, None]
-    return json.dumps({"samples": [{"id": next_id(history), **_as_lists(values)}]})
+    needed = usual_labels(history.model)
+    labels = {"labels": needed} if needed else {}
+    return json.dumps({"samples": [{"id": next_id(history), **_as_lists(values), **labels}]})
 
 
 def _rounded(rows: Floats) -> Floats:

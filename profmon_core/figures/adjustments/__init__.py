@@ -1,0 +1,1 @@
+"""What a model's adjustments do to its samples."""
