@@ -1,6 +1,6 @@
 """How often `compare` calls groups different: when they are not, and when they are.
 
-python benchmarks/group_comparison.py [--runs 400] [--public FOLDER]
+python benchmarks/group_comparison.py [--runs 200] [--public FOLDER]
 """
 
 import argparse
@@ -73,7 +73,7 @@ def with_levels(rng: Generator, count: int) -> Floats:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--public", type=Path)
     asked = parser.parse_args()
     runs, few = asked.runs, asked.runs // 4

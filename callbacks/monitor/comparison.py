@@ -21,7 +21,7 @@ from layouts.monitor.comparison import (
     comparison_result,
 )
 from profmon_core.comparing.split import group_values, grouping_labels
-from profmon_core.comparing.wording import comparison_notices
+from profmon_core.comparing.wording import TOO_FEW, comparison_notices
 from profmon_core.monitoring.comparison import ComparisonResult
 from profmon_core.problems import InputError, sample_word
 from profmon_core.profiles import Profiles
@@ -92,7 +92,8 @@ def _finished(tab: Tab, result: ComparisonResult) -> None:
         tab.state(MonitorState).places.origins.pop("comparison", None)
         return
     own.result = result
-    fill(f"{FOLD}-result", comparison_result(result.told, comparison_notices(result.found), result.panels()))
+    notices = [one for one in comparison_notices(result.found) if one.code != TOO_FEW]
+    fill(f"{FOLD}-result", comparison_result(result.told, notices, result.panels()))
 
 
 COMPARISON = JobSlot(FORM, _finished, retry="Choose the groups again to start anew.")

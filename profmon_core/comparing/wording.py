@@ -18,6 +18,7 @@ from profmon_core.problems import (
     sentence_case,
 )
 
+TOO_FEW = "too-few-samples"  # a notice for programs; the verdict says it too
 _MOST_TOLD = 3  # stretches, or groups, in the verdict itself
 _MOST_DETAILS = 12
 _NEARLY_ALL = 0.9  # of the points
@@ -43,7 +44,8 @@ def comparison_verdict(found: Comparison) -> Verdict:
         "Groups from one process are called different 1% of the time at most, for the whole curve and the "
         f"spread together, if the {words} are independent."
     )
-    state: VerdictState = "unsure" if found.is_doubtful else "signal" if found.differing else "waiting"
+    # A difference may be the good news that was hoped for, so it gets the neutral look and not a signal's.
+    state: VerdictState = "unsure" if found.is_doubtful else "waiting" if found.differing else "calm"
     return Verdict(state, _headline(found), tuple(findings), tuple(details))
 
 
@@ -60,7 +62,7 @@ def _headline(found: Comparison) -> str:
     groups = sorted(found.differing) or found.alike
     them, reference = split.name(*groups), split.name(split.reference)
     if not split.by:
-        them, reference = f"the {words} {them}", "the earlier ones"
+        them, reference = f"those {them}" if found.too_small else f"the {words} {them}", "the earlier ones"
     if found.too_small:
         return f"There are too few {words} to compare {them} with {reference}."
     if not found.differing:
@@ -114,7 +116,7 @@ def comparison_notices(found: Comparison) -> tuple[Notice, ...]:
             "lie further apart in time."
         )
     if found.too_small:
-        messages["too-few-samples"] = (
+        messages[TOO_FEW] = (
             f"With only {counted_samples(len(split.data), name)} in {counted(len(split.values), 'group')}, "
             "the test cannot reach 1%."
         )
@@ -269,6 +271,8 @@ def _could_be_missed(found: Comparison, start: str, groups: list[int]) -> str:
         name = response_words(found, response)[0]
         size = f"{_amount(found, response, level, slice(None))} in the level of {name}"
         sizes.append(
-            f"{size}, or {_amount(found, response, point)} at a typical point," if count == 1 else size
+            f"{size}, or {_amount(found, response, point)} at a typical point,"
+            if count == 1 and not found.means.gaps
+            else size
         )
     return f"{start} of up to {listing(sizes)} could have been missed."

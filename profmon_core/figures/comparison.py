@@ -6,12 +6,13 @@ from profmon_core.arrays import Floats
 from profmon_core.comparing.comparison import Comparison
 from profmon_core.comparing.wording import response_words
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
-from profmon_core.figures.style import DASHES, MUTED, SERIES, plain
+from profmon_core.figures.style import DASHES, HIGHLIGHT, MUTED, SERIES, plain
 from profmon_core.problems import counted, sentence_case
 
 _MOST_RESPONSES, _MOST_GROUPS = 6, 5
 _MOST_MARKED = 30  # points
 _MARK = "rgba(240,140,0,0.16)"
+_COLOURS = [colour for colour in SERIES if colour != HIGHLIGHT]  # which marks the stretches
 _LOG_STEPS = 30  # the ratio of x's longest step to its shortest
 
 
@@ -49,7 +50,7 @@ def comparison_panels(found: Comparison) -> list[Panel]:
 
 def _figure(found: Comparison, response: int, groups: list[int]) -> dict[str, object]:
     split, data, path = found.split, found.split.data, found.readings.path
-    height = 190 if len(groups) == 1 else 130
+    height = 190 if len(groups) == 1 else 150
     canvas = Canvas(1 + len(groups), row_height=height, shared_x=True, headings=True, legend=True)
     (top, *below), scale = canvas.plots, 1 if data.trials is None else 100
     name = response_words(found, response)[0] if data.counts_events else data.y_names[response]
@@ -57,8 +58,8 @@ def _figure(found: Comparison, response: int, groups: list[int]) -> dict[str, ob
     for place, group in enumerate([split.reference, *groups]):
         label = plain(f"{sentence_case(split.name(group))} (n = {split.sizes[group]:,})")
         mean = scale * found.means.moments.mean[group, response]
-        _curve(found, top, mean, label, SERIES[place], DASHES[place % len(DASHES)], legend=True)
-    for plot, group, colour in zip(below, groups, SERIES[1:], strict=False):
+        _curve(found, top, mean, label, _COLOURS[place], DASHES[place % len(DASHES)], legend=True)
+    for plot, group, colour in zip(below, groups, _COLOURS[1:], strict=False):
         difference, margin = (scale * own for own in found.means.band(group, response))
         unit = response_words(found, response)[1].strip()
         minus = f"{split.name(group)} minus {split.name(split.reference)}"

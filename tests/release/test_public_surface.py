@@ -19,6 +19,7 @@ from profmon_core.charts.limits import Limits
 from profmon_core.charts.monitoring import Stream
 from profmon_core.charts.registry import CHARTS
 from profmon_core.cli import app
+from profmon_core.monitoring.comparison import ComparisonResult
 from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.problems import Notice
 from tests.release.checkout import run
@@ -28,6 +29,7 @@ from tests.serving import ROOT
 RESULTS = {
     MonitorResult: "state headline verdict to_json to_frame figure write_report",
     GroupedResult: "groups",
+    ComparisonResult: "differ headline verdict where spread to_json figure write_report",
     pm.Profiles: "ids kind x y trials exposure sizes labels notices groups to_frame from_arrays",
     pm.Baseline: "model flagged excluded change_after notices",
     pm.CalibratedChart: "chart limits bounds run start",
