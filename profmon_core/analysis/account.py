@@ -9,6 +9,7 @@ from profmon_core.analysis.present import Present, chance_out, long_quiet, prese
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import Diagnosis
+from profmon_core.diagnosis.chance_signals import SignalCount
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.diagnosis.tracing import last_run
@@ -32,6 +33,7 @@ class Story:
     spell: tuple[Change, ...]  # the unbroken run of changes that the verdict is about
     going_on: Change | None  # the one that is there in the last sample, or may be
     may_have_ended: bool = False  # `going_on` may
+    scattered: SignalCount | None = None  # the signals of a long run in which no lasting change stands out
 
     @classmethod
     def of(cls, diagnosis: Diagnosis, result: Result, present: Present | None, *, of_alarm: bool) -> Self:
@@ -53,6 +55,22 @@ class Story:
         is_new = present == "out" and going_on is None and not of_alarm  # no change explains the signal yet
         spell = () if is_new else _spell_around(anchor, changes, result)
         return cls(diagnosis, result, tuple(changes), spell, going_on, present == "unclear")
+
+    def of_long_run(self, present: Present) -> Self:
+        """Among many false alarms the first is no news, so it is not told as a change."""
+        if any(one.is_clear and len(one.positions) > 1 for one in self.changes):
+            return self
+        if (count := SignalCount.of(self.result)) is None:
+            return self
+        if present != "back" and not self.spell:  # no change explains the latest signal yet
+            return self
+        spell = tuple(one for one in self.spell if one.is_clear or present != "back")
+        return replace(self, spell=spell, scattered=count)
+
+    @property
+    def is_all_scatter(self) -> bool:
+        """Whether it has only scattered signals to tell of."""
+        return self.scattered is not None and not self.notable
 
     @property
     def subject(self) -> Change | None:
@@ -197,6 +215,8 @@ def account_of(analysis: Analysis, *, of_alarm: bool = False) -> Account | None:
         return None
     present = present_at(chance)
     story = Story.of(seen.hindsight, seen.lead, present, of_alarm=of_alarm)
+    if seen.alarm is None and not of_alarm:  # or else the story leaves out the earlier signals
+        story = story.of_long_run(present)
     signals = any(result.signalled[-1:].any() for result in seen.results)
     is_sure = chance <= 1 - SURE or (chance >= SURE and signals)
     alarm = seen.alarm if of_alarm and seen.alarm else _alarm(seen, story, present)

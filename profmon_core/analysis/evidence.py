@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from profmon_core.analysis.account import Account, Story
-from profmon_core.analysis.narrative import in_full, what, when
+from profmon_core.analysis.narrative import in_full, scattered_signals, what, when
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
 from profmon_core.diagnosis import wording
@@ -23,6 +23,7 @@ def evidence_of(analysis: Analysis, account: Account | None, findings: Sequence[
         sentences += [_signals(result) for result in analysis.results]
         sentences += [*_untold(account, findings), *_doubts(account.story), *_later_samples(account)]
         sentences += [*_memory(account), *_later_alarms(account), *_chance_alarm(account)]
+        sentences += [one for one in scattered_signals(account.story) if one not in findings]
     return [*sentences, *_unjudged(analysis), *filter(None, map(next_sample, analysis.results))]
 
 
@@ -108,7 +109,7 @@ def _agree(early: Change, late: Change) -> bool:
 def _signals_since(account: Account) -> tuple[list[str], list[str]]:
     """After the last change of a process that is back: the unbroken signals, and then the others."""
     result = account.analysis.lead
-    if account.present != "back":
+    if account.present != "back" or account.story.scattered:
         return [], []
     after = result.positions > max(change.last for change in account.story.notable)
     positions, signalled = result.positions[after], result.signalled[after]
@@ -143,7 +144,7 @@ def _chance_alarm(account: Account) -> list[str]:
     """In a long series some signal is to be expected, which the reader should know."""
     result = account.analysis.earliest
     arl0 = result.calibrated.limits.arl0
-    if arl0 is None or account.story.diagnosis.change.is_clear:
+    if arl0 is None or account.story.scattered or account.story.diagnosis.change.is_clear:
         return []
     waited = int(result.signalled.argmax()) + 1
     chance = 1 - math.exp(-waited / arl0)

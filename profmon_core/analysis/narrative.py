@@ -29,6 +29,8 @@ def outlook_of(account: Account, *, is_current: bool = True) -> Outlook:
     if account.present == "back":
         if account.signals:
             why = "though the chart still signals from memory"
+        elif story.is_all_scatter and story.scattered and story.scattered.expected:
+            why = f"after signals that are {story.scattered.comparison}"
         elif story.notable == [story.subject] and story.notable[0].is_doubtful:
             why = "after a signal that may be a false alarm"
         elif account.long_quiet and not account.is_sure:
@@ -88,13 +90,22 @@ def in_full(story: Story, changes: Sequence[Change]) -> list[str]:
 
 def findings_of(story: Story, room: int, alarm: str | None = None) -> tuple[str, ...]:
     """As much as fits in `room` words. They open with the `alarm`, if one is given."""
+    scattered = scattered_signals(story)
+    if story.is_all_scatter:
+        return fullest_within(room, [scattered, scattered[:1], scattered[-1:]])
     earlier = _others(story)
     drafts = (
         [*(_opened(story, body, alarm) if alarm else body), *summary]
         for body in _bodies(story)
-        for summary in (earlier, [])
+        for summary in ([*earlier, *scattered], scattered or earlier, [])
     )
     return fullest_within(room, drafts)
+
+
+def scattered_signals(story: Story) -> list[str]:
+    if story.scattered is None:
+        return []
+    return [*story.scattered.sentences(), *([] if story.going_on else ["No lasting change shows."])]
 
 
 def _bodies(story: Story) -> Iterator[list[str]]:
@@ -140,7 +151,7 @@ def _others(story: Story) -> list[str]:
     start = story.spell[0].positions[0] if story.spell else len(data)
     if not others:
         doubtful = any(one.last < start for one in story.changes)
-        return ["An earlier signal may be a false alarm."] if doubtful else []
+        return ["An earlier signal may be a false alarm."] if doubtful and not story.scattered else []
     odd = [one for one in others if len(one.positions) == 1]
     if len(others) > 1:
         counts = ((len(others) - len(odd), "other change"), (len(odd), "odd sample"))

@@ -130,7 +130,8 @@ def _log_factors(course: Course, episodes: Episode) -> Floats:
     explained, cost = squares / mass * (1 - 1 / spread), free / 2 * np.log(spread)
     energy = running((course.scores**2).sum(axis=1))
     energy, half = (energy[stop] - energy[start])[:, None], ((stop - start) * size / 2)[:, None]
-    noisier = _log_factor_of_variance(energy, half, explained)
+    weight = course.tail_weight
+    noisier = _log_factor_of_variance(energy / weight, half / weight, explained / weight)
     chance = np.append(np.where(course.of_scatter, _NOISIER_WITH_SCATTER, _NOISIER), 0.5)
     direction = np.append(np.full(len(free) - 1, (1 - _ALL_AT_ONCE) / (len(free) - 1)), _ALL_AT_ONCE)
     either = np.logaddexp(explained / 2 + np.log1p(-chance), noisier + np.log(chance))

@@ -9,6 +9,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.diagnosis.episodes import SHORTEST_STEP, Candidates, Episode
 from profmon_core.diagnosis.knots import SHORT_SERIES, knots_of, landmarks_of
+from profmon_core.diagnosis.steady_start import steady_length
 from profmon_core.families.base.change_search import Course
 
 Pattern = Literal["step", "drift", "isolated", "ended"]
@@ -23,6 +24,7 @@ _FINE_PLACES = 4
 _PLAIN = 3.0  # standard errors
 _SELDOM = 0.15  # of the samples, for signals that a baseline's errors can explain
 _LEAST_SPREAD, _MOST_SPREAD = 0.5, 2.0
+_SHOW_TAILS = 200  # calm samples
 
 
 class PatternFit(NamedTuple):
@@ -104,13 +106,25 @@ def _recentred(course: Course, signalled: Flags, found: list[Episode], baseline:
         spread = abs(math.log((own**2).mean() + 1e-9)) / math.sqrt(2 / own.shape[1])
         quiet = stop - start >= QUIET and signalled[start:stop].mean() < _SELDOM
         calm[start:stop] = max(np.abs(own.mean(axis=0)).max(), spread) < (1 + 2 * quiet) * _PLAIN * error
+    # A small change would pull the centre towards it, and the samples before it would then seem changed.
+    places = np.flatnonzero(calm)
+    calm[places[steady_length(scores[places], course.samples_for_one) :]] = False
     count = calm.sum() + baseline
     centred = scores - scores[calm].sum(axis=0) / count
     if squares is not None:
         sums, freedoms = np.moveaxis(squares[calm].sum(axis=0) + baseline, -1, 0)
         squares = squares * np.stack([freedoms / sums, np.ones_like(sums)], axis=-1)
-    spreads = np.sqrt(((centred[calm] ** 2).sum(axis=0) + baseline) / count).clip(_LEAST_SPREAD, _MOST_SPREAD)
-    return course._replace(scores=centred / spreads, squares=squares)
+    variances = ((centred[calm] ** 2).sum(axis=0) + baseline) / count
+    divisors = variances.clip(_LEAST_SPREAD**2, _MOST_SPREAD**2)
+    # What the clipping leaves over is shared among all the scores. A long series would show even 1% of it.
+    scaled = centred / np.sqrt(divisors * (variances / divisors).mean())
+    return course._replace(scores=scaled, squares=squares, tail_weight=_tail_weight(scaled[calm]))
+
+
+def _tail_weight(calm: Floats) -> float:
+    if len(calm) < _SHOW_TAILS:
+        return 1.0
+    return max(float((calm**2).sum(axis=1).var()) / (2 * calm.shape[1]), 1.0)
 
 
 def _fits(candidates: Candidates, signalled: Flags, wanted: Sequence[int]) -> list[PatternFit]:

@@ -44,6 +44,9 @@ class Course(NamedTuple):
     # scales. Without them, a change of scatter is taken to scale all the scores alike.
     squares: Floats | None = None
     samples_for_one: float = 1.0  # correlated samples tell less, so their evidence is divided by this
+    # The variance of a calm sample's sum of squared scores, relative to that of normal scores. The evidence
+    # that the scores vary more or less is divided by this.
+    tail_weight: float = 1.0
 
     @classmethod
     def along(
