@@ -13,6 +13,7 @@ from profmon_core.figures.control import Band, Mark, Track, control_figure, diag
 from profmon_core.labels import Label, label_text
 from profmon_core.problems import counted, listing
 from profmon_core.report.html_report import Section, report_html
+from profmon_core.runlength.line_time import LineAim, pace_of
 from profmon_core.store.history import ChartedPeriod, History
 from profmon_core.store.records import Act
 
@@ -50,7 +51,10 @@ def overview(history: History) -> str:
     received = history.summary.received
     latest = f", the latest added {local_time(received)}" if received else ""
     curve = f"{listing(data.y_names)} against {listing(data.x_names)}"
-    return f"{curve} · {charts} · {counted(len(data), 'sample')}{latest}"
+    line = history.periods[-1].record.line or ((pace := pace_of(data)) and LineAim(pace))
+    meaning = line.meaning(history.charts, data.sample_name) if line else None
+    aim = f" · aiming at {meaning}" if meaning else ""
+    return f"{curve} · {charts} · {counted(len(data), 'sample')}{latest}{aim}"
 
 
 def history_verdict(history: History, troubles: Iterable[Trouble] = (), *, room: int = ROOM) -> Verdict:

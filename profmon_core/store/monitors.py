@@ -15,6 +15,7 @@ from profmon_core.rules import (
 )
 from profmon_core.rules.judgement import Ruling
 from profmon_core.runlength.engine import Engine
+from profmon_core.runlength.line_time import LineAim
 from profmon_core.specification import Specification
 from profmon_core.store import corrections, earlier_files, teaching
 from profmon_core.store.additions import add_within_limits, entry_of, log_act, sorted_out, unseen_of
@@ -127,14 +128,16 @@ class Store(RuleKeeper):
         reading: ReadOptions | None = None,
         empty: bool = False,
         specification: Specification | None = None,
+        line: LineAim | None = None,
         by: str | None = None,
     ) -> int:
         """A new monitor's id. `origin` opens its log, and `empty` leaves out the charted samples.
 
         `reading` is how its data were read. Without it, later files are guessed from the model.
-        The analysis's rules are kept, and `specification` replaces its own.
+        The analysis's rules are kept, and `specification` replaces its own. Its limits must be `aimed`
+        at `line` already.
         """
-        columns, period = Columns.of(analysis.data, reading), period_of(analysis, settings)
+        columns, period = Columns.of(analysis.data, reading), period_of(analysis, settings, line)
         samples = split(analysis.data[: period.start] if empty else analysis.data, columns)
         entry = entry_of(len(samples), "saved", storable(origin), by)
         own = (rule.specification for rule in analysis.rules if isinstance(rule, SpecificationRule))

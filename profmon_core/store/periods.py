@@ -1,6 +1,8 @@
 """How a period begins: from an analysis, or from a new baseline."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from profmon_core.adjusting import adjusting_options
@@ -9,13 +11,15 @@ from profmon_core.families.model_files import whole_model_dict
 from profmon_core.families.registry import options_of
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
-from profmon_core.runlength.calibration import Aims
+from profmon_core.runlength.calibration import Aims, calibrate
 from profmon_core.runlength.engine import Engine
+from profmon_core.runlength.line_time import LineAim
+from profmon_core.runlength.rare_limits import rarely_signalling
 from profmon_core.store.history import History
 from profmon_core.store.records import FrozenChart, Period
 
 
-def period_of(analysis: Analysis, settings: ChartSettings) -> Period:
+def period_of(analysis: Analysis, settings: ChartSettings, line: LineAim | None = None) -> Period:
     """The analysis's model and limits, frozen."""
     baseline, span = analysis.baseline, analysis.baseline_span
     choice, learns = None, any(result.chart.learns for result in analysis.results)
@@ -29,7 +33,29 @@ def period_of(analysis: Analysis, settings: ChartSettings) -> Period:
         aims=Aims(**settings.settings()),
         baseline=choice,
         starters=tuple(analysis.baseline_positions if learns else ()),
+        line=line,
     )
+
+
+def aimed(
+    analysis: Analysis, settings: ChartSettings, line: LineAim | None, engine: Engine | None
+) -> Analysis:
+    """Charted again, with limits for the line's aim. Several charts share its false alarms equally."""
+    if line is None or line.arl0 is None:
+        return analysis
+    results, count = [], len(analysis.results)
+    for result, part in zip(analysis.results, (engine or Engine()).shares([1] * count), strict=True):
+        calibrated_at = partial(
+            calibrate,
+            result.chart,
+            guarantee=settings.guarantee,
+            intervals=settings.intervals if result.chart.takes_intervals else None,
+            runs=settings.runs,
+            seed=settings.seed,
+            engine=part,
+        )
+        results.append(rarely_signalling(calibrated_at, line.arl0 * count).start().feed(*result.adjusted))
+    return replace(analysis, results=tuple(results), _hindsights={})
 
 
 def baseline_between(history: History, first: str, last: str, exclude: Mapping[str, str]) -> BaselineSettings:
@@ -69,4 +95,5 @@ def _fitted(
     own = {key: value for chart in charts for key, value in chart.settings().items()}
     settings = ChartSettings(own=own, **like.aims.settings(), **kept)
     plan = Plan(baseline, tuple(chart.name for chart in charts), settings)
-    return period_of(analyse(data[: baseline.stop], plan, engine), settings)
+    analysis = aimed(analyse(data[: baseline.stop], plan, engine), settings, like.line, engine)
+    return period_of(analysis, settings, like.line)

@@ -28,6 +28,7 @@ from profmon_core.problems import InputError
 from profmon_core.profiles import Kind, Profiles
 from profmon_core.reading import ReadOptions
 from profmon_core.runlength.calibration import Aims
+from profmon_core.runlength.line_time import LineAim
 from profmon_core.settings import settings_of
 from profmon_core.specification import Specification
 
@@ -167,6 +168,7 @@ class Period(Record):
     aims: Aims  # what the limits will be asked to achieve again after a new baseline
     baseline: StoredBaseline | None = None  # from which its checks are made again
     starters: tuple[NonNegativeInt, ...] = ()  # the positions that a chart that learns is given first
+    line: LineAim | None = Field(None, exclude_if=not_)  # its false alarms take the place of the aims' ARL
 
     def calibrated(self) -> tuple[CalibratedChart, ...]:
         model = model_from_dict(self.model)
