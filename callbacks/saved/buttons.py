@@ -10,6 +10,8 @@ from callbacks.saved.state import BUSY, MONITOR, SavedState, monitor_id, shown_h
 from layouts.dialogs import ANSWERS
 from layouts.saved import dialogs
 from layouts.saved.side import READINGS
+from profmon_core.monitoring.lengthening import lengthening_of
+from profmon_core.problems import InputError
 from profmon_core.report import profiles_csv
 from profmon_core.report.saved_monitor import monitor_report
 from profmon_core.rules import taught_among
@@ -44,6 +46,10 @@ def _ask(tab: Tab, state: SavedState, question: str) -> None:
         case "refit" if baseline := history.analysis.baseline:
             taught = [*examples_among(taught_among(history.rules), baseline.data)]
             open_dialog("Set a new baseline", *dialogs.rebasing(history, by, taught))
+        case "lengthen":
+            if (found := lengthening_of(history.periods[-1].analysis)) is None:
+                raise InputError("The latest samples speak against that. Use “New baseline…” to choose one.")
+            open_dialog("Set a new baseline", *dialogs.rebasing(history, by, [*found.left_out], found.span))
         case "look":
             open_dialog("Diagnose at a sample", *dialogs.looking(history))
         case "correct" if history.stored_ids:

@@ -34,7 +34,8 @@ _ANSWER = (
     *("adding", "title", "overview", "verdict", "conformance", "troubles", "acts", "picture", "chart"),
     *("notices", "log", "corrections"),
 )
-_EVIDENCE = ("specification", "evidence", "periods", "unattended", "script")
+_EVIDENCE = ("offers", "specification", "evidence", "periods", "unattended", "script")
+_OFFER_STEP = 25  # samples: an offer rests on hundreds, so it need not be sought again for each
 
 
 def render(tab: Tab, query: str) -> Component:
@@ -175,6 +176,10 @@ def _evidence(history: History, sample: str | None) -> dict[str, Drawing]:
         "specification": (
             (limits and charted, history.summary.id, limits),
             lambda: results.specification_cards(history),
+        ),
+        "offers": (
+            (history.summary.id, history.summary.edition, history.log, len(history.data) // _OFFER_STEP),
+            lambda: results.offers(history),
         ),
         "unattended": _unattended_cards(history.summary.id),
         "evidence": (charted, lambda: findings.evidence(evidence_panels(history.analysis_at(sample)))),

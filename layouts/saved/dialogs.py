@@ -51,12 +51,13 @@ def _name_field(name: str) -> Component:
     return Form(ANSWERS, {"name": name[:MAX_NAME]}).text("name", "Name", **FIRST)
 
 
-def saving(name: str, charted: int, by: str = "") -> list[Any]:
+def saving(name: str, charted: int, by: str = "", aim: Sequence[Component] = ()) -> list[Any]:
     help = "For a chart that was only tried out on these data"
     empty = Form(ANSWERS, {}).flag("empty", f"Leave out the {counted(charted, 'charted sample')}", help)
     return [
-        html.P("The model and the limits are frozen as they are now. New samples go on the Saved page."),
+        html.P("The model and the limits are frozen. New samples go on the Saved page."),
         _name_field(name),
+        *aim,
         *([empty] if charted else []),
         *signed_foot(button_maker("monitor")("Save", "save", primary=True), by),
     ]
@@ -131,28 +132,32 @@ def restarting(summary: Summary, by: str) -> list[Any]:
     ]
 
 
-def rebasing(history: History, by: str, without: Sequence[str] = ()) -> list[Any]:
-    """With samples to do `without`, it suggests the present baseline again."""
+def rebasing(
+    history: History, by: str, without: Sequence[str] = (), longer: range | None = None
+) -> list[Any]:
+    """With samples to do `without`, it suggests the present baseline again, or else a `longer` one."""
     ids, name, diagnosis = history.data.ids, history.columns.sample, history.analysis.hindsight
     first, why = ids[-_USUAL_BASELINE:][0], "the latest"
     if diagnosis is not None and not (change := diagnosis.changes[-1]).came_back:
         first, why = diagnosis.data.ids[change.positions[0]], "those since the change"
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
-    if without and (baseline := history.analysis.baseline):
-        span, why = history.analysis.baseline_span, "the present baseline, without the taught faults"
+    if (without or longer) and (baseline := history.analysis.baseline):
+        span = longer or history.analysis.baseline_span
+        change = "with the calm samples after it" if longer else "without the taught faults"
+        why = f"the present baseline, {change}"
         left_out = ", ".join([*baseline.excluded, *without])
         again = {
             "first": ids[span[0]],
             "last": ids[span[-1]],
             "exclude": left_out,
-            "note": "Taught as faults",
+            "note": "Lengthened with calm samples" if longer else "Taught as faults",
         }
         form = Form(ANSWERS, again)
     return [
         _subject(history.summary),
         html.P(
-            f"{'' if without else 'Do this when the change is permanent. '}A new model is fitted, and its "
-            "limits apply from the next sample. Earlier points keep their own limits."
+            f"{'' if without or longer else 'Do this when the change is permanent. '}A new model is "
+            "fitted, and its limits apply from the next sample. Earlier points keep their own limits."
         ),
         columns(form.text("first", f"From {name}", **FIRST), form.text("last", f"To {name}", debounce=False)),
         note(f"Suggested: {why}. Choose samples that you trust, and 20 or more if you have them."),

@@ -10,7 +10,10 @@ from layouts.parts.card import parts_card
 
 _POLL = 500  # ms
 _ABOVE = ("conformance", "troubles", "acts", "picture", "chart")
-_BELOW = ("notices", "log", "corrections", "specification", "evidence", "periods", "unattended", "script")
+_BELOW = (
+    *("notices", "offers", "log", "corrections", "specification", "evidence", "periods", "unattended"),
+    "script",
+)
 
 
 def saved_page(monitor_id: int | None) -> Component:

@@ -13,6 +13,7 @@ from layouts.saved.side import number
 from layouts.specification import specification_card
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.figures.canvas import Figure
+from profmon_core.monitoring.lengthening import lengthening_of
 from profmon_core.report.saved_monitor import correction_table, history_figure, log_table, period_table
 from profmon_core.store import History, Summary
 from profmon_core.store.intake.posted_samples import example_request
@@ -64,7 +65,20 @@ def chart_card(history: History, looked_at: Analysis | None) -> list[Component]:
     figure = graph(live_figure(history, looked_at), CHART)
     band = html.Div(band_note(looked_at or history.analysis), id="saved-band", className="stack")
     looking = [] if looked_at is None else [_looking(looked_at)]
-    return [card(None, head, *looking, figure, *limit_notes(history.charts), band)]
+    return [card(None, head, *looking, figure, *limit_notes(history.charts), *_shortfall(history), band)]
+
+
+def _shortfall(history: History) -> list[Component]:
+    line = history.periods[-1].record.line
+    if line is None or (shortfall := line.shortfall(history.charts, history.columns.sample)) is None:
+        return []
+    return [note(f"The limits aim at {line.meaning(history.charts, history.columns.sample)}. {shortfall}")]
+
+
+def offers(history: History) -> list[Component]:
+    if (found := lengthening_of(history.periods[-1].analysis)) is None:
+        return []
+    return [alert(found.offer.message, action("Lengthen the baseline…", "ask", "lengthen"), kind="info")]
 
 
 def live_figure(history: History, looked_at: Analysis | None) -> Figure:
