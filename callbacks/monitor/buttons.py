@@ -4,7 +4,6 @@ from pathlib import PurePath
 from typing import Any
 
 from dash import set_props
-from profmon_core.monitoring.offers import notices_and_offers
 
 from callbacks.dialogs import answers
 from callbacks.dispatch import Buttons
@@ -14,6 +13,7 @@ from callbacks.monitor import import_dialog
 from callbacks.monitor.carry_over import CarriedOver
 from callbacks.monitor.comparison import compare_groups, send_comparison
 from callbacks.monitor.form import model_settings
+from callbacks.monitor.line_aim import HOW_TO_GIVE_PACE, line_request
 from callbacks.monitor.page import look_at, open_source, refresh, show_change_of_data, show_group
 from callbacks.monitor.state import MonitorState
 from callbacks.workspace import Charted, Source
@@ -23,6 +23,7 @@ from layouts.monitor.baseline import exclusion_dialog
 from layouts.monitor.import_dialog import paste_dialog
 from layouts.monitor.results import kept_by_saving
 from layouts.saved.dialogs import saving
+from layouts.saved.line_aim import aim_fields
 from layouts.saved.side import monitor_address
 from profmon_core.analysis import Analysis, verdict_of
 from profmon_core.analysis.doubts import SPAN
@@ -32,13 +33,15 @@ from profmon_core.baseline.screened import AUTO_REMEDY, Baseline
 from profmon_core.examples import EXAMPLES
 from profmon_core.families.model_files import model_text
 from profmon_core.families.registry import baseline_options
+from profmon_core.monitoring.lengthening import lengthening_of
+from profmon_core.monitoring.offers import notices_and_offers
 from profmon_core.monitoring.results import GroupedResult, MonitorResult
 from profmon_core.monitoring.saving import not_saved, save_result
 from profmon_core.problems import InputError, Remedy, counted, named, remedies_of, sentence_case
 from profmon_core.report import profiles_csv
 from profmon_core.rules import with_rules
 from server.authors import signed, usual_name
-from server.services import saved_monitors
+from server.services import saved_monitors, services
 from server.tabs import Tab, Upload
 
 BUTTONS = Buttons("monitor", MonitorState, "paste", "exclusion", ANSWERS)
@@ -124,7 +127,9 @@ def _ask_save(tab: Tab, state: MonitorState, _: Any) -> None:
     source, analysis, _ = state.result()
     name = source.example.family if source.example else source.stem
     state.saving_groups = False
-    fields = saving(name, len(analysis.data) - analysis.baseline_span.stop, usual_name())
+    fields = saving(
+        name, len(analysis.data) - analysis.baseline_span.stop, usual_name(), aim_fields(analysis)
+    )
     open_dialog("Save as monitor", *kept_by_saving(analysis), *fields)
 
 
@@ -143,7 +148,7 @@ def _ask_save_groups(tab: Tab, state: MonitorState, _: Any) -> None:
         for value, one in state.groups.items()
         if isinstance(one, InputError)
     ]
-    fields = saving(PurePath(source.title).stem, count, usual_name())
+    fields = saving(PurePath(source.title).stem, count, usual_name(), aim_fields(state.result().analysis))
     odd = [
         warning
         for value, one in state.groups.items()
@@ -167,7 +172,9 @@ def _save(tab: Tab, state: MonitorState, _: Any) -> None:
                 source.groups,
             )
         store, by = saved_monitors(), signed(given["by"])
-        ids = save_result(store, result, given["name"], empty=bool(given["empty"]), by=by)
+        request = line_request(given["pace"], given["false-alarms"])
+        result, lines = request.applied(result, services().engine, HOW_TO_GIVE_PACE)
+        ids = save_result(store, result, given["name"], empty=bool(given["empty"]), by=by, lines=lines)
         if isinstance(result, GroupedResult):
             left_out = not_saved(result)
             notify(" ".join([f"Saved {counted(len(ids), 'monitor')}.", *left_out]), problem=bool(left_out))
@@ -183,6 +190,15 @@ def _remedy(tab: Tab, state: MonitorState, number: int) -> None:
 def _next_step(tab: Tab, state: MonitorState, _: Any) -> None:
     if remedy := verdict_of(state.result().analysis).remedy:
         _take(tab, state, remedy)
+
+
+@BUTTONS.on("lengthen")
+def _lengthen(tab: Tab, state: MonitorState, _: Any) -> None:
+    if (found := lengthening_of(_in_hand(state).analysis)) is None:
+        raise InputError("The samples after the baseline are not calm enough for that. Set its end yourself.")
+    state.take_span(found.span)
+    state.exclude({**state.baseline.excluded, **found.left_out})
+    refresh(tab, redraw_side=True)
 
 
 @BUTTONS.on("keep")

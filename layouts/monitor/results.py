@@ -5,7 +5,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
-from profmon_core.monitoring.offers import notices_and_offers
 
 from layouts.components import alert, card, graph, note, row
 from layouts.findings import (
@@ -26,6 +25,8 @@ from profmon_core.examples import EXAMPLES, Example
 from profmon_core.families.registry import baseline_options
 from profmon_core.figures.control import analysis_figure
 from profmon_core.labels import label_text
+from profmon_core.monitoring.lengthening import lengthening_of
+from profmon_core.monitoring.offers import notices_and_offers
 from profmon_core.problems import Remedy, counted, sentence_case
 from profmon_core.quotes import shortened
 
@@ -154,7 +155,12 @@ def notices(analysis: Analysis, *, from_file: bool) -> list[Component]:
             label if analysis.baseline else f"Estimate from a baseline: {label.lower()}", "remedy", number
         )
 
-    return notice_list(notices_and_offers(analysis), button)
+    listed = notice_list(notices_and_offers(analysis), button)
+    if (longer := lengthening_of(analysis)) is not None:  # its one button takes all of its remedies
+        listed.append(
+            alert(longer.offer.message, action(longer.offer.remedies[0].label, "lengthen"), kind="info")
+        )
+    return listed
 
 
 def model_card(analysis: Analysis) -> list[Component]:

@@ -341,6 +341,8 @@ def baseline_cost(calibrated: CalibratedChart) -> str | None:
     if size is None or calibrated.chart.learns or limits.arl0 is None:
         return None
     baseline = f"a baseline of {counted(size.samples, 'sample')}"
+    if limits.textbook_arl0 is None and limits.guarantee:  # they allow for it, at a cost that is not known
+        return None
     if limits.textbook_arl0 is None:
         return f"These limits treat the model as known, so with {baseline} false alarms will come more often."
     if limits.textbook_arl0 > 0.9 * limits.arl0:

@@ -18,6 +18,7 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
 from profmon_core.families.model_files import whole_model_dict
 from profmon_core.monitoring.inputs import Origin
+from profmon_core.monitoring.lengthening import lengthening_of
 from profmon_core.monitoring.offers import option_offers
 from profmon_core.monitoring.outputs import REPORT, Output
 from profmon_core.monitoring.spelling import (
@@ -104,7 +105,8 @@ class MonitorResult(_Answer):
         analysis = self.analysis
         teachable = analysis.baseline is not None and not taught_among(analysis.rules)
         teaching = teaching_offer(analysis.data, analysis.baseline_positions) if teachable else None
-        return tuple(filter(None, [teaching, *option_offers(analysis)]))
+        longer = lengthening_of(analysis)
+        return tuple(filter(None, [teaching, *option_offers(analysis), longer and longer.offer]))
 
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""
