@@ -154,6 +154,12 @@ def _with_form(earlier: Work, fresh: Work, account: CarriedOver) -> Work:
     other_size = other_kind or ("the number of columns has changed" if sizes[0] != sizes[1] else None)
     if lost := [name for name in form["adjust_for"] or () if name not in data.labels]:
         carry(f"adjusting for {quoted_listing(lost)}", ["adjust_for"], "the file has no such label")
+    if (tool := form["tool_change"]) not in (None, "", "None", *data.labels):
+        carry(
+            f"starting afresh at a new {quoted_listing([tool])}",
+            ["tool_change"],
+            "the file has no such label",
+        )
     carry("the model's options", options, other_kind)
     if form["model"] == "self-starting":
         family = family_for(data, CommonOptions.curve if form["curve"] == AUTO else form["curve"])

@@ -10,7 +10,7 @@ from callbacks.monitor.work import OwnBaseline
 from layouts.fields import by_prominence
 from profmon_core.analysis import BaselineSettings, ChartSettings, Plan
 from profmon_core.charts.base import Chart
-from profmon_core.charts.registry import CHARTS, chart_settings, charts_for
+from profmon_core.charts.registry import CHARTS, chart_settings, charts_for, fixed_settings
 from profmon_core.families import Model
 from profmon_core.families.base.typed_model import typed_rows
 from profmon_core.families.registry import AUTO, UNCHOSEN, baseline_options, families_for
@@ -43,7 +43,9 @@ def chosen_charts(state: MonitorState) -> list[type[Chart]]:
 
 
 def main_settings(state: MonitorState) -> list[Setting]:
-    return by_prominence(ChartSettings.declared(offered_charts(state) or None))[0]
+    fixed = fixed_settings(state.analysis.model) if state.analysis else {}
+    main = by_prominence(ChartSettings.declared(offered_charts(state) or None))[0]
+    return [one for one in main if one.name not in fixed]
 
 
 def expert_settings(charts: Sequence[type[Chart]]) -> list[Setting]:
@@ -65,10 +67,16 @@ def model_settings(state: MonitorState) -> dict[str, Setting]:
         choices={name: shortened(name) for name in labels},
         help="Known conditions, such as the temperature or the cavity",
     )
+    tools = {name: shortened(name) for name in data.labels}
+    declared["tool_change"] = replace(
+        declared["tool_change"], choices={None: "No label", **tools}, help="Such as the tool's number"
+    )
+    following = ["follow", *(["tool_change"] if tools and state.form.get("follow") else [])]
     names = {
         "baseline": [
             "curve",
             *(["adjust_for"] if labels else []),
+            *([] if data.counts_events else following),
             *settings_of(family.options_type),
             "guarantee",
             "false_alarm_rate",

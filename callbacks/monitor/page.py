@@ -329,7 +329,13 @@ def _fields(state: MonitorState) -> dict[str, Drawing]:
             ),
         ),
         "model-fields": (
-            (state.form["model"], family, loaded, state.choice and state.choice.options),
+            (
+                state.form["model"],
+                state.form["follow"],
+                family,
+                loaded,
+                state.choice and state.choice.options,
+            ),
             lambda: side.model_fields(form, family, model_settings(state), loaded),
         ),
         "charts": (offered, lambda: side.chart_fields(form, offered)),

@@ -115,9 +115,8 @@ class Story:
                 before = ids[charted[charted < first][-1]]
                 found[-1] = found[-1]._replace(last=last if self.is_alone(one) else before)
             if not self.is_alone(one):
-                found.append(
-                    LastingChange(ids[first], last, None if last is None and one.came_back else one.pattern)
-                )
+                pattern = None if last is None and one.came_back else one.pattern
+                found.append(LastingChange(ids[first], None if one.is_absorbed else last, pattern))
             reached = one if (goes_on or not self.is_alone(one)) and not one.came_back else None
         return found
 

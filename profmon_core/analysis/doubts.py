@@ -7,11 +7,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from profmon_core.adjusting.following.wander import FOLLOW
 from profmon_core.analysis.result import Analysis
+from profmon_core.analysis.wear.wander import beyond_wander
 from profmon_core.baseline.automatic import RANK_CHART
 from profmon_core.baseline.screened import AUTO_REMEDY, SHORT_BASELINE, Baseline, fitted_baseline
 from profmon_core.charts.registry import chart_type
 from profmon_core.families import Model, family_of
+from profmon_core.families.base.checks import OF_SEQUENCE
 from profmon_core.problems import Codes, InputError, Remedy, remedies_of
 
 SPAN = "baseline_span"  # a remedy's option, whose value is the numbers of the first and the last sample
@@ -47,6 +50,13 @@ def _first_doubt(analysis: Analysis) -> Doubt | None:
     unsafe = [check for check in baseline.failures(by_ranks=analysis.by_ranks) if check.doubt]
     if not any(result.chart.remembers for result in analysis.results):
         unsafe = [check for check in unsafe if check.spares_ranks or not check.remedies]
+    beyond = None
+    if any(result.signalled.any() for result in analysis.results):
+        beyond = beyond_wander(baseline, analysis.adjusted.samples[analysis.baseline_span.stop :])
+    if beyond and beyond.lasting:  # which no baseline of this process would have allowed for
+        unsafe = [check for check in unsafe if check.code not in OF_SEQUENCE]
+    elif beyond:
+        return _wander_doubt(analysis, beyond.alone)
     if (wander := next((check for check in unsafe if check.code == Codes.SLOW_WANDER), None)) is not None:
         return Doubt(wander.doubt, "Use a longer baseline.")
     wild = [] if analysis.by_ranks else baseline.distorting
@@ -61,7 +71,8 @@ def _first_doubt(analysis: Analysis) -> Doubt | None:
         return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
     if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
         return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
-    if baseline.change_after and _longer_side(analysis) and not _dwarfs_step(analysis, baseline):
+    has_step = baseline.change_after and not beyond and _longer_side(analysis)
+    if has_step and not _dwarfs_step(analysis, baseline):
         cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
         offers = remedies_of(one for one in analysis.notices if one.code == Codes.BASELINE_CHANGE)
         if not offers:
@@ -78,6 +89,14 @@ def _first_doubt(analysis: Analysis) -> Doubt | None:
     if not analysis.by_ranks and unsafe[0].spares_ranks:
         return Doubt(unsafe[0].doubt, f"{_RANKS.label}, and no other chart.", _RANKS)
     return Doubt(unsafe[0].doubt, "See the model checks.", next(iter(unsafe[0].remedies), None))
+
+
+def _wander_doubt(analysis: Analysis, faults: Sequence[str]) -> Doubt:
+    cause = "the baseline wanders, and the signals may be more of the same"
+    if faults:
+        named, s = analysis.data.named(*faults, most=3), "" if faults[1:] else "s"
+        cause = f"the baseline wanders, and only {named} lie{s} far beyond that wander"
+    return Doubt(cause, f"{FOLLOW.label}, if that is normal here.", FOLLOW)
 
 
 def _borrowed_signal(analysis: Analysis, baseline: Baseline) -> Doubt | None:

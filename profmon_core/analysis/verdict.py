@@ -13,6 +13,7 @@ from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.status import Status, Tone, VerdictState, status_of
 from profmon_core.analysis.tally import Tally, chance_remark, told_singly
+from profmon_core.analysis.wear.wander import centre_wordings, drift_wordings
 from profmon_core.analysis.word_limits import (
     HEADLINE_WORDS,
     VERDICT_WORDS,
@@ -136,7 +137,10 @@ def _closing_remarks(
 ) -> list[tuple[tuple[str, ...], int]]:
     """What changed with the process, and its wear. Each comes with the words to leave for the findings."""
     story = told_story(analysis) if analysis.at is not None else account and account.story
-    remarks = []
+    remarks = [
+        (centre_wordings(analysis.lead), _LEAST_FINDINGS),
+        (drift_wordings(analysis.lead, gives_values=bool(story)), _LEAST_FINDINGS),
+    ]
     for change in story.shown[::-1] if story else ():
         assert story is not None
         found = analysis.coincidences(story.diagnosis, change)
@@ -212,6 +216,12 @@ def _after(caveat: str, sentence: str) -> str:
 def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Outlook:
     if account is None:
         return Outlook(("In control." if status.charted else "No sample to judge yet.",))
+    steps = [one for one in account.story.changes if one.is_absorbed]
+    if steps and account.present == "back" and not status.acknowledged:
+        first = analysis.data.named(account.story.diagnosis.data.ids[steps[-1].positions[0]])
+        return Outlook(
+            (f"Steady again, but at a new level since {first}.", "Steady again, but at a new level.")
+        )
     if not status.acknowledged:
         return outlook_of(account, is_current=not (status.unjudged or status.refusing or status.silent))
     first = analysis.alarm or analysis.earliest.first_signal or account.alarm

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from profmon_core.adjusting import follows
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.baseline.step_test import find_step
 from profmon_core.families import Model, family_of
-from profmon_core.families.base.checks import Check, centred_by_segment, loop_check
+from profmon_core.families.base.checks import OF_SEQUENCE, Check, centred_by_segment, loop_check
 from profmon_core.families.base.outliers import beyond_a_gap
 from profmon_core.families.base.protocol import Family
 from profmon_core.families.base.serial import innovations, lag_correlations
@@ -83,6 +84,8 @@ class Baseline:
     @cached_property
     def _step(self) -> int | None:
         """A process that wanders would show many steps, so there it is sought in what is not predicted."""
+        if follows(self.model):  # a step in what the centre leaves is only a change in the pace of wander
+            return None
         scores = self.scores
         if self.model.serial is not None:
             scores = (scores - scores.mean(axis=0)) / (scores.std(axis=0) + 1e-300)
@@ -163,7 +166,8 @@ class Baseline:
         kept = ~np.isin(self.data.ids, flagged if self.are_few(flagged) else [])
         model, data = self._judged
         found = family_of(model).checks(model, data.take(np.flatnonzero(kept)), self._segments(kept))
-        return tuple(filter(None, [loop_check(model, data), *found]))
+        checks = filter(None, [loop_check(model, data), *found])
+        return tuple(one for one in checks if not (follows(self.model) and one.code in OF_SEQUENCE))
 
     @cached_property
     def distorting(self) -> list[str]:

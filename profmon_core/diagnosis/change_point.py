@@ -79,7 +79,8 @@ class Diagnosis:
 
     @property
     def ended_after(self) -> str | None:
-        return self.data.ids[self.change.last] if self.change.came_back else None
+        has_ended = self.change.came_back and not self.change.is_absorbed
+        return self.data.ids[self.change.last] if has_ended else None
 
     @property
     def movements(self) -> tuple[Movement, ...]:
@@ -137,7 +138,8 @@ class Diagnosis:
         return None if split < 0 else self.data.ids[split]
 
     def is_alone(self, change: Change) -> bool:
-        return change.pattern == "isolated" or (self.tells_of_samples and len(change.positions) == 1)
+        is_one = self.tells_of_samples and len(change.positions) == 1 and not change.is_absorbed
+        return change.pattern == "isolated" or is_one
 
     def when(self) -> str:
         if self.signalled:

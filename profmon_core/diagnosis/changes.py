@@ -40,6 +40,7 @@ class Change:
     follows: bool = False  # it began while another was under way
     fair_movements: tuple[Movement, ...] = ()  # of other parameters, for which the evidence is only fair
     is_traced: bool = True  # or else it stands for a stretch of changes whose movements were not sought
+    is_absorbed: bool = False  # it lasts, and `came_back` only in that a following centre has gone to it
 
     @property
     def last(self) -> int:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from profmon_core.adjusting import follows
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.charts.base import Chart
 from profmon_core.charts.monitoring import Result
@@ -14,6 +15,7 @@ from profmon_core.diagnosis.changes import Change, Start
 from profmon_core.diagnosis.episodes import Episode
 from profmon_core.diagnosis.patterns import PatternFit, confidence_set, fit_patterns
 from profmon_core.diagnosis.returns import held_to_the_chart
+from profmon_core.diagnosis.sudden import as_followed, runs_of_signals
 from profmon_core.families import Model, family_of
 from profmon_core.families.base.change_search import Search
 from profmon_core.families.base.serial import samples_for_one
@@ -44,6 +46,7 @@ class Tracer:
         self._used = np.setdiff1d(np.arange(position + 1), result.skipped, assume_unique=True)
         self._lead_in = int(np.searchsorted(self._used, result.positions[0]))
         self._signalled = result.signalled[result.positions <= position]
+        self._is_sudden = follows(self._model) and not self._lead_in and bool(self._signalled.any())
 
     def trace(self, about: int | None) -> Trace:
         """The main change is the one behind the signal at the position `about`, or else the latest."""
@@ -70,11 +73,13 @@ class Tracer:
                 before = search.model_before(int(np.searchsorted(self._used[kept], change.positions[0])))
                 parts = partial(self._step_parts, change, search, kept)
                 place, found = len(changes) - 1, (search, self._splits(kept[search.splits]), before, parts)
+        stretches = self._stretches(passed_over, fits)
+        if self._is_sudden:
+            changes, stretches = (
+                [as_followed(one, self._result, self._used) for one in own] for own in (changes, stretches)
+            )
         since = -1 if about is None else changes[place].start.split  # earlier signals have been dealt with
-        told, untraced = (
-            tuple(change for change in own if change.last >= since)
-            for own in (changes, self._stretches(passed_over, fits))
-        )
+        told, untraced = (tuple(one for one in own if one.last >= since) for own in (changes, stretches))
         return Trace(told, changes[place], *found, untraced)
 
     def _stretches(self, passed_over: list[PatternFit], fits: list[PatternFit]) -> list[Change]:
@@ -129,6 +134,8 @@ class Tracer:
         course = self._family.course(model, self._result.data.take(self._used[self._lead_in :]))
         if course is None:
             return [self._plain_step()]
+        if self._is_sudden:
+            return runs_of_signals(self._result, self._signalled, course.scores)
         if model.serial is not None:
             course = course._replace(samples_for_one=samples_for_one(float(model.serial.max())))
             size = size and max(round(size / course.samples_for_one), 1)

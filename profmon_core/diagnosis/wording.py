@@ -1,5 +1,6 @@
 """A change in sentences."""
 
+from profmon_core.adjusting.following.wording import against_recent
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.diagnosis.patterns import Pattern
 from profmon_core.families import Model
@@ -35,6 +36,8 @@ def when(
     noun = "drift" if change.drifts else "change"
     subject = f"{link} another {noun}" if link else f"{article or ('A' if change.drifts else 'The')} {noun}"
     began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"
+    if change.is_absorbed:
+        return f"{began}, and the centre has followed it."
     if change.came_back:
         return f"{began}, and {'probably ' * (change.lasts > 1 - SURE)}ended after {last}."
     if gives_way:
@@ -47,16 +50,18 @@ def when(
 def what(change: Change, data: Profiles, model: Model, *, alone: bool, is_over: bool) -> list[str]:
     """`alone` makes one sample the subject, and not the process."""
     sample = data.named(data.ids[change.last]) if alone else None
-    came_back = change.came_back or change.pattern == "isolated"
+    came_back = (change.came_back and not change.is_absorbed) or change.pattern == "isolated"
     extent = Extent(
         len(change.positions), sample, came_back, change.drifts, change.follows and not alone, is_over
     )
     ranked = all(one.reach and not one.curve for one in change.movements)  # a shape's terms are told as one
     if len(change.movements) <= _MOST_MOVEMENTS + 1 or not ranked:
-        return model.sentences(change.movements, extent)
+        return against_recent(model.sentences(change.movements, extent), model, data.sample_name)
     clearest = sorted(change.movements, key=lambda one: -abs(one.after - one.before) / one.reach)
     rest = f"{len(clearest) - _MOST_MOVEMENTS} more parameters moved less clearly."
-    return [*model.sentences(clearest[:_MOST_MOVEMENTS], extent), rest]
+    return against_recent(
+        [*model.sentences(clearest[:_MOST_MOVEMENTS], extent), rest], model, data.sample_name
+    )
 
 
 def what_else(change: Change, model: Model) -> list[str]:

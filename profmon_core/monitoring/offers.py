@@ -3,7 +3,8 @@
 from weakref import WeakKeyDictionary
 
 from profmon_core.adjusting.conditions.offer import conditions_offer
-from profmon_core.adjusting.registry import labels_read_by
+from profmon_core.adjusting.following.wander import following_offer
+from profmon_core.adjusting.registry import follows, labels_read_by
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
 from profmon_core.problems import Notice
@@ -21,7 +22,8 @@ def baseline_offers(data: Profiles, span: range, baseline: Baseline) -> list[Not
         adjusting = conditions_offer(
             baseline.data, data[span.stop :], labels_read_by(baseline.model), results
         )
-        _FOUND[baseline] = list(filter(None, [adjusting]))
+        following = None if follows(baseline.model) else following_offer(baseline.data)
+        _FOUND[baseline] = list(filter(None, [adjusting, following]))
     return _FOUND[baseline]
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from profmon_core.adjusting import Adjusted, AdjustingStream
+from profmon_core.adjusting.following.wording import against_recent
 from profmon_core.adjusting.registry import adjusting_remark
 from profmon_core.arrays import Flags, Ints
 from profmon_core.families import Model
@@ -192,16 +193,18 @@ def _with_stray_loops(found: Oddities, stray: Flags, samples: Profiles) -> Oddit
     return found._replace(unusual=found.unusual | stray, reasons=reasons)
 
 
-def _as_adjusted(found: Oddities, adjusted: Adjusted, remark: str) -> Oddities:
+def _as_adjusted(found: Oddities, adjusted: Adjusted, model: Model) -> Oddities:
     """Of a withheld sample, only what is gross stands. Its reasons say that its values are adjusted."""
-    if not remark:
+    if not (remark := adjusting_remark(model)):
         return found
     withheld = adjusted.withheld
     unusual = found.unusual & (~withheld if found.gross is None else ~withheld | found.gross)
 
     def reasons(position: int) -> Sequence[str]:
         own = found.reasons(position) if unusual[position] or found.unjudged[position] else ()
-        own = [*own, remark] if unusual[position] else own
+        own = (
+            [*against_recent(own, model, adjusted.samples.sample_name), remark] if unusual[position] else own
+        )
         return [*own, adjusted.reservations[position].reason] if withheld[position] else own
 
     return found._replace(unusual=unusual, unjudged=found.unjudged | withheld, reasons=reasons)
@@ -220,6 +223,6 @@ def judgements_of(
     """
     usual = samples[:0] if usual is None else usual
     adjusted = adjusted or AdjustingStream(model).feed(samples)
-    oddities = _as_adjusted(model.oddities(adjusted.samples, usual), adjusted, adjusting_remark(model))
+    oddities = _as_adjusted(model.oddities(adjusted.samples, usual), adjusted, model)
     oddities = _with_stray_loops(oddities, model.stray_loops(samples, usual), samples)
     return FreshJudgements(samples, oddities, tuple((rule, rule.assess(samples)) for rule in rules))

@@ -78,6 +78,10 @@ class Following(Adjustment):
     def labels(self) -> tuple[str, ...]:
         return (self.tool_change,) if self.tool_change else ()
 
+    @property
+    def remark(self) -> str:
+        return "given with the slow wander taken out"
+
     def suits(self, model: Model) -> bool:
         return model.data_kind == "linear" and self.frame.suits(len(model.x_names), len(model.y_names))
 

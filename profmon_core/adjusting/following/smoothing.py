@@ -1,9 +1,10 @@
-"""How far the centre moves towards a good sample: fast in the ways that the baseline wandered, else slowly."""
+"""How far the centre moves towards a good sample: fast where the baseline wandered, else slowly."""
 
 from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from profmon_core.arrays import Flags, Floats
@@ -28,12 +29,10 @@ class Smoother:
     @classmethod
     def of(cls, rows: Floats) -> Self:
         """With the weights that predict these rows best. They are whole, good, and in order of time."""
-        scale = _scale_of(rows)
-        scaled = (rows - rows.mean(axis=0)) / scale
-        modes = principal_components(scaled, min(_MOST_MODES, len(rows) // 10))[1]
+        scale, scaled, modes = main_modes(rows)
         along = scaled @ modes.T
-        weight = float(_WEIGHTS[_errors(scaled - along @ modes).sum(axis=1).round(9).argmin()])
-        weights = _WEIGHTS[_errors(along).argmin(axis=0)]
+        weight = float(_WEIGHTS[unpredicted(scaled - along @ modes).sum(axis=1).round(9).argmin()])
+        weights = _WEIGHTS[unpredicted(along).argmin(axis=0)]
         return cls(scale, modes[weights > weight], weights[weights > weight], weight)
 
     def moved(self, centre: Floats, row: Floats, count: int) -> Floats:
@@ -47,6 +46,12 @@ class Smoother:
         return min(1.0, float(np.sqrt(2 / (2 - self.weight) / (1 + 1 / count))))
 
 
+def main_modes(rows: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each column's scale, the rows scaled about their mean, and the ways in which those vary most."""
+    scaled = (rows - rows.mean(axis=0)) / (scale := _scale_of(rows))
+    return scale, scaled, principal_components(scaled, min(_MOST_MODES, len(rows) // 10))[1]
+
+
 def _scale_of(rows: Floats) -> Floats:
     """Of each column's steps from one row to the next. One that never moves counts for nothing."""
     scale = np.sqrt((np.diff(rows, axis=0) ** 2).mean(axis=0) / 2)
@@ -57,7 +62,7 @@ def _sizes(scaled: Floats) -> Floats:
     return np.sqrt((scaled**2).mean(axis=-1))
 
 
-def _errors(scaled: Floats) -> Floats:
+def unpredicted(scaled: Floats) -> Floats:
     """Weights × columns: the mean square of what each leaves unpredicted."""
     centres, total = np.tile(scaled[0], (len(_WEIGHTS), 1)), np.zeros((len(_WEIGHTS), scaled.shape[1]))
     for count, row in enumerate(scaled[1:], 1):
@@ -75,10 +80,14 @@ def filled(rows: Floats) -> Floats:
     return whole
 
 
+def neighbourhood(rows: Floats) -> Floats:
+    """The median of the rows around each. It keeps a step, and drops one or two odd rows."""
+    medians = np.median(sliding_window_view(rows, _WINDOW, axis=0), axis=2)
+    return np.pad(medians, ((_WINDOW // 2, _WINDOW // 2), (0, 0)), mode="edge")
+
+
 def spikes(rows: Floats) -> Flags:
     """The whole rows that stand far from their neighbours on both sides. A step has none."""
-    starts = (np.arange(len(rows)) - _WINDOW // 2).clip(0, len(rows) - _WINDOW)
-    around = np.array([np.median(rows[start : start + _WINDOW], axis=0) for start in starts])
     scale = np.maximum(np.quantile(np.abs(np.diff(rows, axis=0)), 0.8, axis=0), 0.2 * _scale_of(rows))
     steps = _sizes(np.diff(rows, axis=0) / scale)
-    return _sizes((rows - around) / scale) > _SPIKE * np.quantile(steps, 0.85, method="lower")
+    return _sizes((rows - neighbourhood(rows)) / scale) > _SPIKE * np.quantile(steps, 0.85, method="lower")

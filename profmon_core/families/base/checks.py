@@ -16,6 +16,7 @@ from profmon_core.profiles import Profiles
 # Five checks at this level, with the screening and the step test, warn on under 10% of clean baselines.
 LEVEL = 0.01
 FEWEST_IN_SEQUENCE = 8
+OF_SEQUENCE = ("autocorrelation", Codes.SLOW_WANDER)  # the codes of `sequence_check`
 _LEAST_INDEPENDENT, _ENOUGH_INDEPENDENT = 6, 10  # samples' worth, in a baseline that wanders
 _POINTS_SHOWN = 1000
 
