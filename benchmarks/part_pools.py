@@ -72,8 +72,11 @@ def real_pools(folder: Path) -> Iterator[tuple[str, pm.Profiles]]:
     cycles, faulty = discharges(folder)
     yield "`battery`, the first 600", cycles.take(np.flatnonzero(~faulty[:600]))
     table, labels = (pd.read_csv(folder / f"hydraulic_{name}") for name in ("sensors.csv.gz", "labels.csv"))
-    good = table[table.cycle.isin(labels.cycle[(labels.valve == 100) & (labels.pump == 0)])]
-    yield "`hydraulic_sensors`", pm.read_profiles(good, sample="cycle", x="second", y=list(table.columns[2:]))
+    rig = pm.read_profiles(table, sample="cycle", x="second", y=list(table.columns[2:]))
+    labels = labels.set_index("cycle").loc[list(map(int, rig.ids))]
+    sound = (labels.valve == 100) & (labels.pump == 0)
+    yield "`hydraulic_sensors`", rig.take(np.flatnonzero(sound))
+    yield "`hydraulic_sensors`, stable cycles", rig.take(np.flatnonzero(sound & (labels.unstable == 0)))
     table = pd.read_csv(folder / "nylon.csv")
     tags, table["step"] = list(table.columns[2:]), table.groupby("batch_id").cumcount()
     yield "`nylon`", pm.read_profiles(table, sample="batch_id", x="step", y=tags)

@@ -8,7 +8,7 @@ from profmon_core.baseline import Baseline
 from profmon_core.problems import counted, counted_samples, listing, name_and_unit, sample_word
 
 _SHORT_FOR_RANKS, _ENOUGH_FOR_RANKS = 50, 100  # samples
-_SHORT_SPREAD = 6  # the factor around the asked ARL that holds most such baselines; see docs/validation.md
+_SOONEST, _RAREST = 0.1, 5  # times the asked ARL, for most short baselines; see docs/validation.md
 _LATEST = 200  # samples that may show a fall in variation
 _RENEW = "Take a new baseline from them, to see smaller faults."
 
@@ -32,12 +32,13 @@ def screening_summary(baseline: Baseline) -> str:
 
 
 def short_baseline_wordings(analysis: Analysis) -> tuple[str, ...]:
-    """The fullest first. A free curve's limits cannot allow for good states that its baseline lacks."""
+    """A free curve's limits cannot allow for good states that its baseline lacks."""
     size, arl0 = analysis.model.baseline, analysis.lead.calibrated.limits.arl0
     if analysis.model.kind != "free" or size is None or size.samples >= _SHORT_FOR_RANKS or arl0 is None:
         return ()
     name = analysis.data.sample_name
-    low, high = (f"{float(f'{arl0 * _SHORT_SPREAD**side:.1g}'):,.0f}" for side in (-1, 1))
+    ends = np.clip(_SOONEST * arl0, 2, size.samples), _RAREST * arl0  # m curves prove no more than 1 in m
+    low, high = (f"{float(f'{end:.2g}'):,.0f}" for end in ends)
     opening = f"With a baseline of only {size.samples}, false alarms may come every {low} to {high}"
     return (
         f"{opening} {sample_word(name, several=True)}, not every {arl0:,.0f}. "

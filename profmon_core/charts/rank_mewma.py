@@ -69,7 +69,7 @@ class RankMEWMA(Smoothed, _RankChart):
         "Curves that follow no formula and differ from part to part, such as welds, press strokes and "
         "spectra; and fitted curves whose noise is skewed, heavy-tailed or correlated. It needs a baseline "
         "of 20 curves or more, and assumes no distribution.",
-        "It does not see a fall in noise. Samples that resemble the one before need the serial allowance. "
+        "A fall in noise gives no signal. Samples that resemble the one before need the serial allowance. "
         "With few baseline curves, the limit for one curve is an extrapolation, and often cautious.",
         "Each curve is divided by the ways in which good curves vary, and its features are ranked among "
         "those of held-out baseline curves. “lasting” is a MEWMA of the ranks' normal scores. “single” is "

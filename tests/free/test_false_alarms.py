@@ -4,11 +4,13 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 import profmon_core as pm
 from benchmarks.curve_pools import as_profiles, etch_wafers, public_pools, simulated_pools
 from benchmarks.shuffle import flagged_singly, shuffle_test
 from profmon_core.examples import PROCESSES
+from profmon_core.families.base.rank_scores import Ranking
 from tests.free.curves import chart_of
 
 BASELINES = 21
@@ -45,6 +47,23 @@ def test_curves_drawn_from_a_model_are_in_control_against_it(normalised):
     result = pm.calibrate(pm.RankMEWMA(model)).run(pm.draw_profiles(model, 6000))
     spells = np.diff(result.signalled.astype(int), prepend=0).clip(0).sum()
     assert spells < 6000 / 100
+
+
+def test_heavy_tails_get_a_gain_that_brings_their_statistic_nearer_to_a_normal_one():
+    rng, weights = np.random.default_rng(0), np.ones(14)
+
+    def gain_and_heights(freedom):
+        features = rng.standard_normal((4100, 14)) / np.sqrt(rng.chisquare(freedom, (4100, 1)) / freedom)
+        ranking = Ranking.of(features[:100], np.full(14, 0.03), weights)
+        gain = ranking.gain_for(features[:100])
+        scores = [one.scores(features[100:]) for one in (ranking, ranking.amplified(gain))]
+        return gain, *(
+            np.quantile((lfilter([1], [1, -0.8], own, axis=0) ** 2).sum(axis=1), 0.99) for own in scores
+        )
+
+    normal, heavy = (np.mean([gain_and_heights(freedom) for _ in range(20)], axis=0) for freedom in (1e6, 3))
+    assert normal[0] < 1.03 < 1.06 < heavy[0]
+    assert 1.03 * heavy[1] < heavy[2] < normal[2]
 
 
 def test_a_higher_guarantee_widens_both_limits():

@@ -85,4 +85,4 @@ def test_a_short_baseline_is_told_with_its_range_and_stays_green(size, is_short)
     rng = np.random.default_rng(5)
     verdict = verdict_of(monitored(peaks(rng, size), peaks(rng, 5, 0.8)).analysis)
     assert verdict.look == "calm"
-    assert ("every 30 to 1,000 samples, not every 200. Use 100" in str(verdict)) == is_short
+    assert ("every 20 to 1,000 samples, not every 200. Use 100" in str(verdict)) == is_short
