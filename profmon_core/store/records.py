@@ -60,7 +60,7 @@ Labels = dict[_Text, _Text | StrictFloat | None]
 LABELS = TypeAdapter(Labels, config=ConfigDict(allow_inf_nan=False))
 
 # These come from the model, or describe the baseline's file alone.
-_PASSING_OPTIONS = {"baseline_column", "kind", "event", "expect"}
+_PASSING_OPTIONS = {"baseline_column", "kind", "event", "expect", "conditions"}
 
 
 def now() -> datetime:

@@ -11,12 +11,11 @@ from profmon_core.adjusting.conditions import choosing
 from profmon_core.adjusting.conditions.effects import ConditionEffect
 from profmon_core.adjusting.conditions.places import Knots, Stencil
 from profmon_core.adjusting.conditions.regression import (
-    SELDOM,
     Frame,
     ResponseEffects,
-    ResponseFit,
     Uncertainty,
     leverages,
+    response_fits,
     restored,
 )
 from profmon_core.adjusting.conditions.terms import Condition, values_of
@@ -90,12 +89,12 @@ class KnownConditions(Adjustment):
         cls, data: Profiles, simplest: Sequence[Condition], knots: Knots, levelled: Floats
     ) -> tuple[Self, Floats]:
         """With the mean square residuals, samples × responses. `levelled` readings give the mean curve."""
-        stencils, terms = knots.stencils(data), choosing.centred_terms(data, simplest)
-        means = knots.mean_of(stencils, levelled)
-        fits = [ResponseFit(knots, stencils, y, terms, mean) for y, mean in zip(data.y.T, means, strict=True)]
-        conditions = _supported_forms(data, simplest, fits)
+        fits = response_fits(data, knots, choosing.centred_terms(data, simplest), levelled)
+        conditions = choosing.supported_forms(data, simplest, fits)
         raw = choosing.raw_terms(data, conditions)
         terms = raw - raw.mean(axis=0)
+        if conditions != [*simplest]:  # or a way of varying would hold part of an effect, and overfit it
+            fits = response_fits(data, knots, terms, levelled)
         responses, squares = zip(*(one.effects(terms) for one in fits), strict=True)
         others = (
             choosing.centred_terms(data, [one for one in conditions if one is not own]) for own in conditions
@@ -228,20 +227,6 @@ class KnownConditions(Adjustment):
 
     def facts(self, model: Model) -> list[str]:
         return [one.sentence for one in self.effects(model)]
-
-
-def _supported_forms(
-    data: Profiles, simplest: Sequence[Condition], fits: Sequence[ResponseFit]
-) -> list[Condition]:
-    conditions = list(simplest)
-    for place, condition in enumerate(simplest):
-        for form in condition.richer_forms(values_of(data, condition.name)):
-            tried = [*conditions[:place], form, *conditions[place + 1 :]]
-            fewer, more = choosing.centred_terms(data, conditions), choosing.centred_terms(data, tried)
-            possible = choosing.has_room(len(data), tried) and choosing.are_apart(more)
-            if possible and any(one.supports(fewer, more, SELDOM / len(fits)) for one in fits):
-                conditions = tried
-    return conditions
 
 
 def _less_what_may_be_effect(frame: Frame, departures: Floats, reach: Floats) -> Floats:

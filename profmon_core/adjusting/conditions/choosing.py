@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from profmon_core.adjusting.conditions.regression import SELDOM, ResponseFit
 from profmon_core.adjusting.conditions.terms import LEAST_IN_CATEGORY, Condition, number_of, values_of
 from profmon_core.arrays import Flags, Floats
 from profmon_core.families.base.column_order import KIND_WORDS
@@ -20,6 +21,7 @@ _SAMPLES_A_TERM = 3
 _FEWEST_SAMPLES = 8
 _MOST_TERMS = 40
 _LEAST_LEARNT = 0.7  # of the samples that have a value
+_BEND_BY_CHANCE = 0.02  # a needless bend only widens an extrapolation, and a missed one makes it signal
 _DUPLICATE = 0.995  # the share of one term that others explain
 
 
@@ -135,6 +137,22 @@ def _check_apart(data: Profiles, conditions: Sequence[Condition]) -> None:
                 f"In the baseline, {quoted_listing([one.name for one in group])} change together, so their "
                 "effects cannot be told apart. Leave one of them out."
             )
+
+
+def supported_forms(
+    data: Profiles, simplest: Sequence[Condition], fits: Sequence[ResponseFit]
+) -> list[Condition]:
+    """A number gets a bend, or becomes categories, where that predicts held-out samples better."""
+    conditions = list(simplest)
+    for place, condition in enumerate(simplest):
+        for form in condition.richer_forms(values_of(data, condition.name)):
+            tried = [*conditions[:place], form, *conditions[place + 1 :]]
+            fewer, more = centred_terms(data, conditions), centred_terms(data, tried)
+            level = (_BEND_BY_CHANCE if form.bends else SELDOM) / len(fits)
+            possible = has_room(len(data), tried) and are_apart(more)
+            if possible and any(one.supports(fewer, more, level) for one in fits):
+                conditions = tried
+    return conditions
 
 
 def counts_samples(data: Profiles, name: str) -> bool:

@@ -34,12 +34,18 @@ class ConditionEffect:
         return (terms - self.centre) @ self.effects
 
     @property
+    def _values(self) -> tuple[float, float, float]:
+        """The ends of a number's range, and a round value near its middle."""
+        low, high = self.condition.low, self.condition.high
+        return low, round((low + high) / 2, -math.floor(math.log10((high - low) / 4))), high
+
+    @property
     def curves(self) -> dict[str, Floats]:
         """`at` the ends and the middle of a range, or at the categories that differ most."""
         one = self.condition
         if not one.categories:
             unit = name_and_unit(one.name)[1]
-            return {f"{written(v)}{unit}": self.at(v) for v in (one.low, (one.low + one.high) / 2, one.high)}
+            return {f"{written(v)}{unit}": self.at(v) for v in self._values}
         drawn = sorted(one.categories, key=lambda value: -np.abs(self.at(value)).mean())[:_MOST_DRAWN]
         return {value: self.at(value) for value in one.categories if value in drawn}
 
@@ -59,20 +65,19 @@ class ConditionEffect:
             most = ", the two that differ most" if len(curves) > 2 else ""
             return f"{opening} {y} is {amount} higher for {quoted(a)} than for {quoted(b)}{place}{most}."
         if one.bends:
-            return f"{opening} {y} {self._bend(unit)}."
+            return f"{opening} {self._bend(y, unit)}."
         step = 10.0 ** math.floor(math.log10((one.high - one.low) / 2))
         size, amount, place = self._told(self.effects[0] * 2 * step / (one.high - one.low))
         each = f"each{unit}" if unit and step == 1 else f"each rise of {written(step)}{unit}"
         return f"{opening} {y} {_moves(size)} by {amount} for {each}{place}."
 
-    def _bend(self, unit: str) -> str:
-        low, high = self.condition.low, self.condition.high
-        middle = (low + high) / 2
-        first, second = (self._told(self.at(b) - self.at(a)) for a, b in ((low, middle), (middle, high)))
-        verb = "" if (first[0] > 0) == (second[0] > 0) else f"{_moves(second[0])} "
+    def _bend(self, y: str, unit: str) -> str:
+        low, middle, high = self._values
+        halves = (self._told(self.at(b) - self.at(a)) for a, b in ((low, middle), (middle, high)))
+        first, second = (f"{_moves(size)} by {amount}{place}" for size, amount, place in halves)
         return (
-            f"{_moves(first[0])} by {first[1]}{first[2]} from {written(low)} to {written(middle)}{unit}, and "
-            f"{verb}by {second[1]}{second[2]} from there to {written(high)}{unit}"
+            f"from {written(low)} to {written(middle)}{unit}, {y} {first}. From there to "
+            f"{written(high)}{unit}, it {second}"
         )
 
     def _told(self, change: Floats) -> tuple[float, str, str]:

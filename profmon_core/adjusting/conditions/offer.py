@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
 from profmon_core.adjusting.conditions import choosing
 from profmon_core.adjusting.conditions.places import Knots
-from profmon_core.adjusting.conditions.regression import SELDOM, ResponseFit, held_out_errors, supports
+from profmon_core.adjusting.conditions.regression import SELDOM, held_out_errors, response_fits, supports
 from profmon_core.adjusting.conditions.terms import Condition, number_of, values_of
 from profmon_core.arrays import Floats
 from profmon_core.problems import InputError, Notice, Remedy
@@ -83,12 +84,8 @@ def _is_read_off(data: Profiles, numbers: Sequence[float | None]) -> bool:
 
 class _Search:
     def __init__(self, data: Profiles) -> None:
-        knots, self._data = Knots.of(data), data
-        stencils, y = knots.stencils(data), data.y[:, :_MOST_RESPONSES]
-        fits = [
-            ResponseFit(knots, stencils, own, np.zeros((len(data), 0)), mean)
-            for own, mean in zip(y.T, knots.mean_of(stencils, y), strict=True)
-        ]
+        self._data, no_terms = data, np.zeros((len(data), 0))
+        fits = response_fits(data, Knots.of(data), no_terms, data.y[:, :_MOST_RESPONSES])
         self._leading = [one.scores for one in fits]
 
     def best_of(self, labels: Sequence[str]) -> tuple[list[str], float]:
@@ -110,9 +107,15 @@ class _Search:
         with suppress(InputError):
             conditions, kept = choosing.conditions_of(self._data, [*chosen, name])
             data = self._data.take(np.flatnonzero(kept))
-            fewer, more = (choosing.centred_terms(data, own) for own in (conditions[:-1], conditions))
-            for leading in self._leading:
-                if any(supports(own[kept], fewer, more, level / 2) for own in (leading[:, :1], leading)):
+            *earlier, last = conditions
+            forms = [last, *last.richer_forms(values_of(data, name))]
+            fewer = choosing.centred_terms(data, earlier)
+            roomy = (own for form in forms if choosing.has_room(len(data), own := [*earlier, form]))
+            for more, leading in product([choosing.centred_terms(data, own) for own in roomy], self._leading):
+                if any(
+                    supports(own[kept], fewer, more, level / 2 / len(forms))
+                    for own in (leading[:, :1], leading)
+                ):
                     whole, left, rest = (_error(leading[kept], terms) for terms in (more[:, :0], fewer, more))
                     shares.append((1 - rest / left, 1 - rest / whole))
         return max(shares)

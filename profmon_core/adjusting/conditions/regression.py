@@ -17,6 +17,7 @@ from scipy import special
 from profmon_core.adjusting.conditions.places import Knots, Stencil
 from profmon_core.arrays import Floats
 from profmon_core.families.base.packed_arrays import Packed
+from profmon_core.profiles import Profiles
 
 SELDOM = 0.002  # the chance that noise passes for an effect
 _MOST_MODES = 20
@@ -207,6 +208,13 @@ class ResponseFit:
             self.mean, self.spread, directions * self.spread, len(self._leading), effects, gains
         )
         return fitted, np.array([(own**2).mean() for own in residuals])
+
+
+def response_fits(data: Profiles, knots: Knots, terms: Floats, levelled: Floats) -> list[ResponseFit]:
+    """`levelled` readings give the mean curves, and say by their columns how many responses to fit."""
+    stencils = knots.stencils(data)
+    means = knots.mean_of(stencils, levelled)
+    return [ResponseFit(knots, stencils, y, terms, mean) for y, mean in zip(data.y.T, means, strict=False)]
 
 
 def _modes(curves: Floats, most: int) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from profmon_core.numerals import DecimalMark
+from profmon_core.reading import names
 from profmon_core.reading.formats.cells import Cells
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.axis_guess import guess_axes, guess_time
@@ -52,9 +53,10 @@ def _guess_roles(table: Table, options: ReadOptions) -> Guess:
     """With one row a point."""
     is_open = options.sample is None
     options, for_sample = guess_sample(table, options) if is_open else Guess(options)
-    if options.conditions and is_open and not options.sample:  # the ids themselves may have been named
+    if options.conditions and is_open and not names.has_word(options.sample or "", names.SAMPLE_WORDS):
         ids = guess_sample(table, options.replacing(conditions=(), sample=None)).options.sample
-        options = options.replacing(sample=ids)
+        if ids and (not options.sample or names.has_word(ids, names.SAMPLE_WORDS)):
+            options, for_sample = Guess(options.replacing(sample=ids))  # the ids were named as a condition
     head, samples = _weighed_samples(table, options)
     options, for_time = guess_time(head, options, samples)
     options, for_kind = guess_kind(head, options, samples)
