@@ -15,13 +15,13 @@ Drawings = Callable[[Host], Mapping[str, Drawing]]
 HostAction = Callable[[Host, Any], None]
 
 
-class Section(NamedTuple):
+class CardTab(NamedTuple):
     title: str
     drawings: Drawings
 
 
 _ORDER = ("samples", "tolerances", "faults")
-_SECTIONS: dict[str, Section] = {}
+_SECTIONS: dict[str, CardTab] = {}
 _BUTTONS = Buttons("parts", CardState, FORM, ANSWERS, states=HOST[1:])
 
 
@@ -29,7 +29,7 @@ def section(key: str, title: str) -> Callable[[Drawings], Drawings]:
     """Adds a tab. Its function gives the places in their order. Giving other places redraws them all."""
 
     def register(drawings: Drawings) -> Drawings:
-        _SECTIONS[key] = Section(title, drawings)
+        _SECTIONS[key] = CardTab(title, drawings)
         return drawings
 
     return register

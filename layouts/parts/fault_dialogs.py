@@ -18,7 +18,7 @@ from profmon_core.problems import counted, sample_word, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, shortened
 from profmon_core.rules import Judgements
-from profmon_core.rules.taught import Expectation, FaultRule, KnownFault
+from profmon_core.rules.taught import FaultRule, HeldOutCounts, KnownFault
 from profmon_core.rules.taught.cases import MOST_FAULTS
 from profmon_core.rules.taught.result_column import ResultColumn
 
@@ -176,7 +176,9 @@ def unmarking(data: Profiles, sample: str, fault: str, by: str | None) -> list[A
     return [html.P(told), *_closing("Take it back", "unmark", coded(sample), data, by)]
 
 
-def trading(data: Profiles, place: int, step: Expectation, present: Expectation, by: str | None) -> list[Any]:
+def trading(
+    data: Profiles, place: int, step: HeldOutCounts, present: HeldOutCounts, by: str | None
+) -> list[Any]:
     return [
         html.P([html.Strong(f"{step.label}: "), forecast(step, sample_word(data.sample_name, several=True))]),
         note(step.sentence(data.sample_name)),

@@ -11,7 +11,7 @@ from layouts.parts import action, coded
 from profmon_core.problems import counted, counted_samples, listing, sample_word
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, shortened
-from profmon_core.rules.taught import Expectation, FaultRule, KnownFault, TaughtFaults
+from profmon_core.rules.taught import FaultRule, HeldOutCounts, KnownFault, TaughtFaults
 
 _MOST_CASES = 60  # that are listed for one fault
 _SMALL: dict[str, Any] = {"size": "compact-xs"}
@@ -71,12 +71,12 @@ def _take_back(label: str, data: Profiles, sample: str, **props: Any) -> Compone
     return action(label, "ask-unmark", coded(sample), **_SMALL | named | props)
 
 
-def figures(step: Expectation) -> list[str]:
+def figures(step: HeldOutCounts) -> list[str]:
     caught = [f"Caught {step.caught} of {step.examples} bad"] if step.examples else []
     return [*caught, f"Rejected {step.rejected} of {step.good} good"]
 
 
-def forecast(step: Expectation, words: str) -> str:
+def forecast(step: HeldOutCounts, words: str) -> str:
     """In round figures. Half a sample is added each way, so that a few trials promise no certainty."""
     per_hundred = round(100 * (step.rejected + 0.5) / (step.good + 1))
     rejects = f"to reject {f'about {per_hundred}' if per_hundred else 'fewer than 1'} in 100 good"

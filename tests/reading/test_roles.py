@@ -21,7 +21,7 @@ def test_a_role_has_its_keyword_its_flag_its_field_and_its_checks(role):
     flags = [one.opts[0] for one in typer.main.get_command(app).commands["monitor"].params]
     assert f"--{role.name.replace('_', '-')}" in flags
     look = inspect_file(LONG, "parts.csv", ReadOptions(kind=role.kind_of_data))
-    assert f"label='{role.label}'" in repr(import_form("parts.csv", look))
+    assert (f"label='{role.label}'" in repr(import_form("parts.csv", look))) == role.in_dialog
     with pytest.raises(InputError, match=f"“x” is chosen as both .*{role.noun}"):
         read_profiles(LONG, x="x", y="y", **{role.name: "X"})
     with pytest.raises(InputError, match=role.noun):

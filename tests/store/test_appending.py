@@ -62,8 +62,8 @@ def test_appending_moves_no_limit_and_no_earlier_point(store, optical, monkeypat
 
 def test_the_chart_sees_only_the_new_sample(store, optical, monkeypatch):
     append(store, optical, calm_days(500))
-    sizes, update = [], Stream.update
-    monkeypatch.setattr(Stream, "update", lambda self, data: sizes.append(len(data)) or update(self, data))
+    sizes, feed = [], Stream.feed
+    monkeypatch.setattr(Stream, "feed", lambda self, *fed: sizes.append(len(fed[0])) or feed(self, *fed))
     append(store, optical, calm_days(1, 507))
     store.summaries()
     assert sizes == [1]

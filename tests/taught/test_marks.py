@@ -14,7 +14,7 @@ from profmon_core.examples.screws import screw_runs
 from profmon_core.profiles import join_profiles
 from profmon_core.report.html_report import report_html
 from profmon_core.rules import rules_from_file, rules_to_file, with_rules
-from profmon_core.rules.taught import Expectation
+from profmon_core.rules.taught import HeldOutCounts
 from profmon_core.rules.taught.marks import Marks, examples_among
 from tests.monitors import OPTICAL, SETTINGS, append, calm_days, on_the_line, raised, save_t2, store_in
 
@@ -82,7 +82,7 @@ def test_a_cause_is_taught_only_with_the_samples_that_are_ticked(tmp_path):
     ],
 )
 def test_few_trials_promise_no_certainty(counts, told):
-    assert told in forecast(Expectation("Balanced", *counts), "parts")
+    assert told in forecast(HeldOutCounts("Balanced", *counts), "parts")
 
 
 def test_only_a_label_with_a_few_values_can_be_a_column_of_results():

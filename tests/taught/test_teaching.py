@@ -11,7 +11,7 @@ import profmon_core as pm
 from profmon_core.examples.press import STROKE, press_strokes
 from profmon_core.profiles import join_profiles
 from profmon_core.rules import rules_carried_by, rules_from_file, rules_to_file, teach
-from profmon_core.rules.taught.held_out import Expectation, usual_step
+from profmon_core.rules.taught.held_out import HeldOutCounts, usual_step
 
 CHIP, SCORE = (np.exp(-0.5 * ((STROKE - at) / 0.4) ** 2) for at in (10, 6))
 
@@ -226,6 +226,6 @@ def test_a_stored_rule_keeps_its_meaning():
 
 def test_teaching_starts_stricter_where_the_usual_step_rejects_too_many():
     def starts_at(*rejected):
-        return usual_step([Expectation("", 9, 10, count, 100) for count in rejected])
+        return usual_step([HeldOutCounts("", 9, 10, count, 100) for count in rejected])
 
     assert [starts_at(0, 1, 2, 5, 9), starts_at(0, 2, 3, 5, 9), starts_at(4, 5, 6, 7, 9)] == [2, 1, 0]

@@ -2,14 +2,14 @@
 
 from profmon_core.rules.taught.cases import FEWEST_GOOD, checked_fault_name
 from profmon_core.rules.taught.faults import FaultRule, KnownFault, TaughtFaults, taught_among, teach
-from profmon_core.rules.taught.held_out import Expectation
+from profmon_core.rules.taught.held_out import HeldOutCounts
 from profmon_core.rules.taught.result_column import ResultColumn, likely_result_column, teaching_offer
 from profmon_core.rules.taught.summary import taught_json, taught_lines
 
 __all__ = [
     "FEWEST_GOOD",
-    "Expectation",
     "FaultRule",
+    "HeldOutCounts",
     "KnownFault",
     "ResultColumn",
     "TaughtFaults",

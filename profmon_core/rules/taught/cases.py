@@ -11,7 +11,7 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
-from profmon_core.rules.taught.gauge import Gauge
+from profmon_core.rules.taught.gauge import CurveGauge
 
 FEWEST_GOOD = 10
 MOST_GOOD = 300
@@ -31,14 +31,14 @@ def checked_fault_name(name: str) -> str:
 class Cases:
     """A value that a sample does not show is kept as the good samples' usual one, which teaches nothing."""
 
-    gauge: Gauge
+    gauge: CurveGauge
     good: Floats  # samples × the gauge's values
     examples: Floats
     ids: tuple[str, ...] = ()  # of the rows of `examples`
     names: Mapping[str, str] = field(default_factory=dict)  # each example's fault, also if it has no row
 
     @classmethod
-    def of_good(cls, good: Profiles, gauge: Gauge | None = None) -> Self:
+    def of_good(cls, good: Profiles, gauge: CurveGauge | None = None) -> Self:
         read = np.flatnonzero(good.sizes)
         if len(read) < FEWEST_GOOD:
             raise InputError(
@@ -46,7 +46,7 @@ class Cases:
                 f"baseline has {counted(len(read), 'good one')}. Choose a longer baseline."
             )
         good = good.take(read[np.linspace(0, len(read) - 1, min(len(read), MOST_GOOD)).astype(int)])
-        gauge = gauge or Gauge.of(good)
+        gauge = gauge or CurveGauge.of(good)
         values = gauge.values(good)
         values[:, np.isnan(values).all(axis=0)] = 0
         values = np.where(np.isnan(values), np.nanmedian(values, axis=0), values)

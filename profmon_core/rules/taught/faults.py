@@ -14,7 +14,7 @@ from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.rules.protocol import Assessment, Resemblance, Rule
 from profmon_core.rules.taught.cases import Cases, checked_fault_name
-from profmon_core.rules.taught.held_out import Expectation, expectations, usual_step
+from profmon_core.rules.taught.held_out import HeldOutCounts, expectations, usual_step
 from profmon_core.rules.taught.learning import SHAPE, STEPS, Bound, learn, learners_of
 from profmon_core.rules.taught.shapes import FULL_SCORE, Shapes
 from profmon_core.rules.taught.stored_form import TaughtFile
@@ -58,7 +58,7 @@ class TaughtFaults(Rule):
     cases: Cases
     strictness: int  # a position in `steps`
     bounds: tuple[Bound, ...]
-    steps: tuple[Expectation, ...]  # what each strictness would give, from fewest rejects to most caught
+    steps: tuple[HeldOutCounts, ...]  # what each strictness would give, from fewest rejects to most caught
 
     @classmethod
     def learnt(cls, cases: Cases, strictness: int | None = None, bounds: Iterable[Bound] = ()) -> Self:
@@ -80,7 +80,7 @@ class TaughtFaults(Rule):
         return Shapes(self.cases)
 
     @property
-    def expected(self) -> Expectation:
+    def expected(self) -> HeldOutCounts:
         return self.steps[self.strictness]
 
     @property

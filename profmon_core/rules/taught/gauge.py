@@ -19,7 +19,7 @@ _MOST_VALUES = 256  # of all the responses' copies together
 
 
 @dataclass(frozen=True)
-class Gauge:
+class CurveGauge:
     x_name: str
     y_names: tuple[str, ...]
     edges: tuple[FiniteFloat, ...]  # of the named measures' blocks

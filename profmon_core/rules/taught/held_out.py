@@ -18,7 +18,7 @@ _FOLDS = 10
 _MOST_REJECTED = 0.02
 
 
-class Expectation(NamedTuple):
+class HeldOutCounts(NamedTuple):
     """What the rules of one strictness did to held-out samples."""
 
     label: str  # the strictness's name
@@ -67,7 +67,7 @@ def _percent_range(shares: tuple[float, float]) -> str:
     return f"{low} to {high}%"
 
 
-def expectations(cases: Cases, learnt: Sequence[Sequence[Bound]]) -> tuple[Expectation, ...]:
+def expectations(cases: Cases, learnt: Sequence[Sequence[Bound]]) -> tuple[HeldOutCounts, ...]:
     """All the learning is repeated without each tenth of the samples. `learnt` has each step's bounds.
 
     A fault whose rules the user has changed keeps to their measures, or another would stand in for one
@@ -93,12 +93,12 @@ def expectations(cases: Cases, learnt: Sequence[Sequence[Bound]]) -> tuple[Expec
                 broken |= bound.broken(values, scores) & bound.on
             tally += [part.sum() for part in np.split(broken, [bad.sum()])]
     return tuple(
-        Expectation(step.label, caught, dealt, rejected, len(cases.good))
+        HeldOutCounts(step.label, caught, dealt, rejected, len(cases.good))
         for step, (caught, rejected) in zip(STEPS, counts.tolist(), strict=True)
     )
 
 
-def usual_step(steps: Sequence[Expectation]) -> int:
+def usual_step(steps: Sequence[HeldOutCounts]) -> int:
     """The middle one, or a stricter one where that rejects too many. One reject may be bad luck."""
     fitting = (
         at for at in range(USUAL_STEP, 0, -1) if steps[at].rejected <= max(_MOST_REJECTED * steps[at].good, 1)

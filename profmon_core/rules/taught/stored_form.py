@@ -8,8 +8,8 @@ from pydantic import AfterValidator, Field, model_validator
 from profmon_core.families.base.packed_arrays import Packed, single_precision
 from profmon_core.outside_input import Input
 from profmon_core.rules.taught.cases import FEWEST_GOOD, MOST_FAULTS, MOST_GOOD, Cases, checked_fault_name
-from profmon_core.rules.taught.gauge import Gauge
-from profmon_core.rules.taught.held_out import Expectation
+from profmon_core.rules.taught.gauge import CurveGauge
+from profmon_core.rules.taught.held_out import HeldOutCounts
 from profmon_core.rules.taught.learning import SHAPE, STEPS, Bound
 
 _SINGLE_RANGE = 1e30
@@ -18,16 +18,16 @@ _SINGLE_RANGE = 1e30
 class TaughtFile(Input):
     strictness: Annotated[int, Field(ge=0, lt=len(STEPS))]
     bounds: tuple[Bound, ...]
-    steps: Annotated[tuple[Expectation, ...], Field(min_length=len(STEPS), max_length=len(STEPS))]
+    steps: Annotated[tuple[HeldOutCounts, ...], Field(min_length=len(STEPS), max_length=len(STEPS))]
     names: dict[str, Annotated[str, AfterValidator(checked_fault_name)]]
     ids: Annotated[tuple[str, ...], Field(min_length=1, max_length=MOST_GOOD)]
-    gauge: Gauge
+    gauge: CurveGauge
     origin: Packed  # the first good sample's values
     rows: Packed  # the good samples and then the examples, less `origin`, so that half the digits do
 
     @classmethod
     def of(
-        cls, cases: Cases, strictness: int, bounds: tuple[Bound, ...], steps: tuple[Expectation, ...]
+        cls, cases: Cases, strictness: int, bounds: tuple[Bound, ...], steps: tuple[HeldOutCounts, ...]
     ) -> Self:
         rows = np.vstack([cases.good, cases.examples]) - cases.good[0]
         sizes = np.abs(rows[rows != 0])

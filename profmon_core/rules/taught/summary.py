@@ -5,7 +5,7 @@ from typing import Any
 from profmon_core.problems import counted
 from profmon_core.quotes import quoted
 from profmon_core.rules.taught.faults import KnownFault, TaughtFaults
-from profmon_core.rules.taught.held_out import Expectation
+from profmon_core.rules.taught.held_out import HeldOutCounts
 
 
 def taught_lines(taught: TaughtFaults | None, column: str) -> list[str]:
@@ -38,7 +38,7 @@ def _fault_json(fault: KnownFault) -> dict[str, Any]:
     }
 
 
-def _step_json(step: Expectation) -> dict[str, Any]:
+def _step_json(step: HeldOutCounts) -> dict[str, Any]:
     return step._asdict() | {
         "catch_rate": step.catch_rate,
         "catch_range": step.catch_range and list(step.catch_range),
