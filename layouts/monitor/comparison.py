@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from layouts.components import card, columns, graph, job_status, note
+from layouts.components import card, columns, folded, graph, job_status, note
 from layouts.fields import Form, Values
 from layouts.findings import notice_list, verdict_text
 from layouts.monitor import action
@@ -64,4 +64,5 @@ def comparison_result(
         )
         for place, panel in enumerate(panels)
     ]
-    return [verdict_text(verdict, folds=True), *notice_list(notices), *cards]
+    others = [folded("The other responses", *cards[1:], className="more")] if len(cards) > 1 else []
+    return [verdict_text(verdict, folds=True), *notice_list(notices), cards[0], *others]

@@ -23,7 +23,7 @@ _TIE = 1e-4  # single precision must not break a tie
 class GroupMoments(NamedTuple):
     """Each is groups × … × columns."""
 
-    count: Floats
+    number: Floats  # of values
     mean: Floats
     variance: Floats
 
@@ -66,7 +66,7 @@ def moments_of(columns: Floats, codes: Ints) -> GroupMoments:
 
 def pooled_variance(moments: GroupMoments) -> Floats:
     """Within the groups. It is 0 where no group has two values."""
-    freedom = np.maximum(moments.count - 1, 0)
+    freedom = np.maximum(moments.number - 1, 0)
     return np.nansum(freedom * moments.variance, axis=0) / np.maximum(freedom.sum(axis=0), 1)
 
 

@@ -15,6 +15,7 @@ from profmon_core.profiles import Profiles
 _MOST_POINTS = 1500
 _MOST_SET_POINTS = 100
 _REFITS = 3
+_COARSE = 20  # points
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +45,11 @@ class CommonReadings:
         assert grid is not None
         data = data.with_points(kept)
         cells = np.searchsorted((grid[1:] + grid[:-1]) / 2, data.x[:, 0])
-        values = data.y / data.denominators[:, None]
+        values: Floats = data.y / data.denominators[:, None]
         if not exact and len(grid) > 1:
             values = _moved_to(grid, cells, data, values)
         places, shape = data.owners * len(grid) + cells, (len(data), len(grid))
-        totals = np.bincount(places, data.denominators, shape[0] * shape[1])
+        totals = np.bincount(places, data.denominators, shape[0] * shape[1]).astype(float)
         sums = np.array([np.bincount(places, own * data.denominators, len(totals)) for own in values.T])
         curves = sums / np.where(totals > 0, totals, np.nan)
         singles = curves.copy()
@@ -106,14 +107,19 @@ def _typical_values(data: Profiles) -> Floats:
 
 def _moved_to(grid: Floats, cells: Ints, data: Profiles, values: Floats) -> Floats:
     """Each reading slides along the mean curve to its grid point, so it keeps all of its own noise."""
-    from scipy.interpolate import CubicSpline  # slow to import, and most data share their x
+    from scipy.interpolate import (
+        CubicSpline,
+        PchipInterpolator,
+    )  # slow to import, and most data share their x
 
     x, weights = data.x[:, 0], data.denominators
     totals, moved = np.bincount(cells, weights), values
-    knots = np.bincount(cells, weights * x) / totals
+    knots: Floats = np.bincount(cells, weights * x) / totals
+    # On a fine grid the points may crowd at a step, where a smooth spline would overshoot.
+    spline = CubicSpline if len(grid) <= _COARSE else PchipInterpolator
     for _ in range(_REFITS):
         means = np.column_stack([np.bincount(cells, weights * own) / totals for own in moved.T])
-        mean: Callable[[Floats], Floats] = CubicSpline(knots, means)
+        mean: Callable[[Floats], Floats] = spline(knots, means)
         moved, knots = values - mean(x) + mean(grid)[cells], grid
     return moved
 
@@ -124,7 +130,7 @@ def _other_x(data: Profiles, groups: Ints, grid: Floats) -> tuple[Notice, ...]:
     own = [x[groups == group] for group in np.unique(groups)]
     if min(map(np.max, own)) < max(map(np.min, own)) and len(own) == 2:
         raise no_common_x(name)
-    if len(grid) > 20 or any(len(np.unique(one)) > 2 * data.sizes.max() for one in own):
+    if len(grid) > _COARSE or any(len(np.unique(one)) > 2 * data.sizes.max() for one in own):
         return ()
     message = (
         f"The groups were read at different values of {name}, so the curve between the readings was "

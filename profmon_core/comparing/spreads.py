@@ -117,7 +117,7 @@ def _in_standard_units(split: GroupSplit, readings: CommonReadings) -> Floats:
         means = rates
     else:
         variances = pooled_variance(moments)
-    cover = moments.count / split.sizes[:, None, None]
+    cover = moments.number / split.sizes[:, None, None]
     alike = cover.min(axis=0) >= _LIKE_COVER * cover.max(axis=0)
     usable = (variances > (1e-12 * means) ** 2) & (alike | ~alike.any())
     return (readings.singles - means) / np.sqrt(np.where(usable, variances, np.nan))

@@ -1,16 +1,19 @@
 """Groups' mean curves, above each one's difference from the reference with its band."""
 
+from typing import Any
+
 import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.comparing.comparison import Comparison
 from profmon_core.comparing.wording import response_words
-from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
+from profmon_core.figures.canvas import Canvas, Figure, Panel, Plot, line_style
 from profmon_core.figures.style import DASHES, HIGHLIGHT, MUTED, SERIES, plain
 from profmon_core.problems import counted, sentence_case
 
 _MOST_RESPONSES, _MOST_GROUPS = 6, 5
 _MOST_MARKED = 30  # points
+_FEWEST_DRAWN = 5  # samples at a point, where most points have far more
 _MARK = "rgba(240,140,0,0.16)"
 _COLOURS = [colour for colour in SERIES if colour != HIGHLIGHT]  # which marks the stretches
 _LOG_STEPS = 30  # the ratio of x's longest step to its shortest
@@ -48,19 +51,22 @@ def comparison_panels(found: Comparison) -> list[Panel]:
     ]
 
 
-def _figure(found: Comparison, response: int, groups: list[int]) -> dict[str, object]:
+def _figure(found: Comparison, response: int, groups: list[int]) -> Figure:
     split, data, path = found.split, found.split.data, found.readings.path
     height = 190 if len(groups) == 1 else 150
     canvas = Canvas(1 + len(groups), row_height=height, shared_x=True, headings=True, legend=True)
     (top, *below), scale = canvas.plots, 1 if data.trials is None else 100
     name = response_words(found, response)[0] if data.counts_events else data.y_names[response]
+    counts = found.means.moments.number[:, response]
+    sparse = counts < np.minimum(_FEWEST_DRAWN, np.median(counts, axis=1, keepdims=True) / 4)
     top.heading(plain(f"Mean of {name}{'' if data.trials is None else ', %'}"))
     for place, group in enumerate([split.reference, *groups]):
         label = plain(f"{sentence_case(split.name(group))} (n = {split.sizes[group]:,})")
-        mean = scale * found.means.moments.mean[group, response]
+        mean = np.where(sparse[group], np.nan, scale * found.means.moments.mean[group, response])
         _curve(found, top, mean, label, _COLOURS[place], DASHES[place % len(DASHES)], legend=True)
     for plot, group, colour in zip(below, groups, _COLOURS[1:], strict=False):
-        difference, margin = (scale * own for own in found.means.band(group, response))
+        drawn = np.where(sparse[group] | sparse[split.reference], np.nan, scale)
+        difference, margin = (drawn * own for own in found.means.band(group, response))
         unit = response_words(found, response)[1].strip()
         minus = f"{split.name(group)} minus {split.name(split.reference)}"
         plot.heading(plain(sentence_case(f"{minus}, {unit}" if unit else minus), 100))
@@ -104,7 +110,13 @@ def _band(plot: Plot, x: Floats, difference: Floats, margin: Floats, colour: str
         return
     x, difference, margin = x[known], difference[known], margin[known]
     edge = np.r_[difference + margin, (difference - margin)[::-1]]
-    fill = {"fill": "toself", "fillcolor": colour, "opacity": 0.25, "line": {"width": 0}, "hoverinfo": "skip"}
+    fill: dict[str, Any] = {
+        "fill": "toself",
+        "fillcolor": colour,
+        "opacity": 0.25,
+        "line": {"width": 0},
+        "hoverinfo": "skip",
+    }
     plot.trace(np.r_[x, x[::-1]], edge, "99% band", mode="lines", **fill)
     if margin.max() > (usual := 3 * np.quantile(margin, 0.9)) > 0:
         kept = np.where(margin < usual, margin, 0)
