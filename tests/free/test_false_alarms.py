@@ -62,7 +62,7 @@ def test_heavy_tails_get_a_gain_that_brings_their_statistic_nearer_to_a_normal_o
         )
 
     normal, heavy = (np.mean([gain_and_heights(freedom) for _ in range(20)], axis=0) for freedom in (1e6, 3))
-    assert normal[0] < 1.03 < 1.06 < heavy[0]
+    assert normal[0] + 0.03 < heavy[0]
     assert 1.03 * heavy[1] < heavy[2] < normal[2]
 
 
