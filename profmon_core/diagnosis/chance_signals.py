@@ -14,6 +14,11 @@ _MEMORY = 10  # samples, within which a chart with memory repeats a signal
 _BASELINE_ERROR = 2  # the factor by which a sound baseline often misses its ARL
 
 
+def separate_signals(result: Result) -> int:
+    gaps = np.diff(np.flatnonzero(result.signalled), prepend=-_MEMORY - 1)
+    return int((gaps > (_MEMORY if result.chart.remembers else 0)).sum())
+
+
 class SignalCount(NamedTuple):
     result: Result
     separate: int
@@ -22,8 +27,7 @@ class SignalCount(NamedTuple):
     @classmethod
     def of(cls, result: Result) -> Self | None:
         """None unless the run is long enough for several false alarms, and has several signals."""
-        gaps = np.diff(np.flatnonzero(result.signalled), prepend=-_MEMORY - 1)
-        separate = int((gaps > (_MEMORY if result.chart.remembers else 0)).sum())
+        separate = separate_signals(result)
         arl0, count = result.calibrated.limits.arl0, len(result.positions)
         if min(separate, count / (arl0 or _USUAL_ARL)) < _FEWEST:
             return None
