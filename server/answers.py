@@ -67,7 +67,7 @@ class ReceiptAnswer(Changed):
     added: list[str]
     repeated: list[str] = Field(description="Stored before, with the same values")
     signals: list[str]
-    skipped: list[str] = Field(description="Stored, but with too few points to chart")
+    skipped: list[str] = Field(description="Stored, but not charted. Its judgement says why")
     next_interval: float | None
     judgements: dict[str, JudgementAnswer] = Field(
         description="By id, also of repeated and skipped samples. A void one or a baseline's has none"

@@ -77,7 +77,8 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
         remark = "It came before the samples that are monitored."
     judgement = judged[shown] if shown in judged else analysis.judgements_of(sample)[shown]
     good = host.good
-    if analysis.adjusts and shown in analysis.judgements:  # as the model saw it, since its band is drawn too
+    # As the model saw it, since the model's band is drawn too.
+    if analysis.adjusts and shown in analysis.judgements and not analysis.adjusted.withheld[position]:
         sample, remark = analysis.adjusted.samples[position], adjusting_remark(model)
         good = analysis.adjusted.samples.take(np.flatnonzero(np.isin(analysis.data.ids, good.ids)))
     drawn = drawn_of(good, sample)

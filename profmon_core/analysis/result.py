@@ -80,6 +80,16 @@ class Analysis:
         samples = replace(self.data, offsets=both.offsets, x=both.x, y=both.y, weights=both.weights)
         return Adjusted(samples, {at + first: one for at, one in monitored.reservations.items()})
 
+    @cached_property
+    def drawn(self) -> Profiles:
+        """As `adjusted`, but a withheld sample keeps its readings: its adjustment is only a guess."""
+        samples, withheld = self.adjusted.samples, self.adjusted.withheld
+        if not withheld.any():
+            return samples
+        own = np.arange(len(samples))
+        both = join_profiles([samples, self.data]).take(np.where(withheld, own + len(own), own))
+        return replace(samples, offsets=both.offsets, x=both.x, y=both.y, weights=both.weights)
+
     @property
     def by_ranks(self) -> bool:
         return all(result.chart.distribution_free for result in self.results)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from profmon_core.adjusting.registry import adjusting_remark, usual_labels
 from profmon_core.analysis.account import Account, account_of, told_story
 from profmon_core.analysis.baseline_words import good_news_wordings, short_baseline_wordings
 from profmon_core.analysis.doubts import doubt_of
@@ -140,6 +141,7 @@ def _closing_remarks(
     remarks = [
         (centre_wordings(analysis.lead), _LEAST_FINDINGS),
         (drift_wordings(analysis.lead, gives_values=bool(story)), _LEAST_FINDINGS),
+        (_adjusted_wordings(analysis) if story else (), 0),
     ]
     for change in story.shown[::-1] if story else ():
         assert story is not None
@@ -152,6 +154,11 @@ def _closing_remarks(
         need = VERDICT_WORDS if account else _LEAST_FINDINGS
         remarks += [((one,), need) for one in analysis.wear.distance_sentences]
     return [one for one in remarks if one[0]]
+
+
+def _adjusted_wordings(analysis: Analysis) -> tuple[str, ...]:
+    """Following has a remark of its own."""
+    return (adjusting_remark(analysis.model), "Values are adjusted.") if usual_labels(analysis.model) else ()
 
 
 def _baseline_remarks(analysis: Analysis, account: Account | None) -> list[tuple[tuple[str, ...], int]]:
@@ -335,6 +342,8 @@ def _seen_from(analysis: Analysis, room: int | None) -> Sequence[str]:
 
 
 def _why_waiting(analysis: Analysis) -> str:
+    if analysis.lead.adjusted.withheld.any():
+        return "No monitored sample has conditions under which it can be judged."
     if len(analysis.lead.skipped):
         return "No monitored sample has enough readings to be judged."
     if not len(analysis.data):

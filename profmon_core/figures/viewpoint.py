@@ -25,7 +25,7 @@ class Viewpoint:
 
     def __init__(self, analysis: Analysis) -> None:
         result, diagnosis = self.result, self.diagnosis = analysis.lead, analysis.told
-        self.data = analysis.model.readable(analysis.adjusted.samples)
+        self.data = analysis.model.readable(analysis.drawn)
         self.offset, self.axis = analysis.offset(result), SampleAxis(analysis.data)
         self.model = analysis.model if diagnosis is None else diagnosis.model
         self.charted = result.positions + self.offset

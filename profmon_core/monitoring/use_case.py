@@ -23,6 +23,7 @@ from profmon_core.monitoring.spelling import Spelling
 from profmon_core.problems import InputError, counted
 from profmon_core.profiles import Profiles
 from profmon_core.reading.formats.bundles import read_file
+from profmon_core.reading.names import matches
 from profmon_core.rules import required_rules
 from profmon_core.rules.taught import ResultColumn
 from profmon_core.runlength.engine import Engine
@@ -169,10 +170,10 @@ def _given_model(given: Path | Model, asked: MonitorFlags, spelling: Spelling) -
     declared, fitting = baseline_options(), asked.fitting
     has = {name: one.default for name, one in declared.items()} | options_of(model) | adjusting_options(model)
     has |= {"weights": model.weights_column} if model.weights_column else {}
-    said = {
-        name: declared[name].checked(one) if declared[name].repeats else one
-        for name, one in fitting.given.items()
-    }
+    said = dict(fitting.given)
+    if "adjust_for" in said:  # in any order, and spelt as loosely as when the model was fitted
+        meant = {next(iter(matches(one, has["adjust_for"])), one) for one in fitting.conditions}
+        said["adjust_for"] = has["adjust_for"] if meant == {*has["adjust_for"]} else tuple(meant)
     conflicts = [name for name, one in said.items() if one != has[name] and not declared[name].ignorable]
     for name in [*conflicts, *(["exclude"] if fitting.exclude else [])]:
         raise InputError(

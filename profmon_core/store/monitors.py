@@ -48,7 +48,7 @@ class Receipt(NamedTuple):
     added: list[str]
     repeated: list[str]  # stored already, with the same values
     signals: list[str]
-    skipped: list[str]  # stored, but with too few points to chart
+    skipped: list[str]  # stored, but not charted
     next_interval: float | None
     monitor: Summary
     rulings: dict[str, Ruling]  # of the monitored ones, new or repeated

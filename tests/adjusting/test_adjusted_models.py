@@ -52,6 +52,7 @@ def test_a_model_file_and_the_chart_classes_adjust_too(data, result, tmp_path):
     stream = pm.calibrate(pm.ELR(model), limit=1.75).start()
     signals = [one for at in range(BASELINE, COUNT) for one in stream.update(data[at]).signals]
     assert signals == result.to_json()["signals"] == ["33", "34", "35", "36"]
+    assert pm.monitor(data[BASELINE:], model=model, adjust_for="Heat", **CHART).state == "signal"
     with pytest.raises(InputError, match="adjust_for= does not agree"):
         pm.monitor(data, model=model, adjust_for="other")
 
@@ -110,6 +111,16 @@ def test_an_offer_names_its_flag_and_the_ids_are_no_condition(data):
     assert offer["message"].endswith("(--adjust-for heat).")
     with pytest.raises(InputError, match="“day” is the sample, so it cannot be adjusted for"):
         pm.monitor(data.to_frame(), baseline=BASELINE, adjust_for="day")
+
+
+def test_a_condition_may_flicker_within_a_sample_but_is_no_reading(data):
+    frame = data.to_frame()
+    frame["heat"] += np.tile([0, 0.1, -0.1, 0], COUNT)
+    assert (
+        pm.monitor(frame, baseline=BASELINE, adjust_for="heat", **CHART).analysis.data.labels == data.labels
+    )
+    with pytest.raises(InputError, match="“strain” changes within a sample"):
+        pm.monitor(frame, baseline=BASELINE, adjust_for="strain", x="load", y="heat")
 
 
 def test_a_saved_monitor_agrees_however_its_samples_come(data, result, tmp_path):

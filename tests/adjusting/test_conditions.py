@@ -179,6 +179,13 @@ def test_a_gross_fault_is_told_even_so(model):
     ]
 
 
+def test_a_verdict_says_that_its_values_are_adjusted_and_a_withheld_sample_is_drawn_as_measured(model):
+    assert "Values are adjusted for" in pm.monitor(later(20, 20.0, gain=0.9), model=model, runs=500).verdict
+    analysis = pm.monitor(data := later(45, 45.0), model=model, runs=500).analysis
+    assert (analysis.drawn[2].y == data[2].y).all()
+    assert (analysis.drawn[1].y != data[1].y).any()
+
+
 def test_the_limit_widens_beyond_the_range(model):
     def seen(ambient):
         good, weak = (

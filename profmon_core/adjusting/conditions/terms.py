@@ -169,7 +169,7 @@ class Condition:
         if far:
             advice = "Check that value, or take a baseline that covers it."
             return Reservation(OUT_OF_RANGE, "Condition out of range", reason, advice)
-        advice = "Small faults are seen later there. A baseline that covers such values would mend that."
+        advice = "There, a change is seen later and looks smaller than it is. A baseline that covers such values would mend that."
         return Reservation(EXTRAPOLATED, "Condition beyond the baseline", reason, advice, withheld=False)
 
 

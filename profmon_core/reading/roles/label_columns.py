@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from profmon_core.labels import EXACT_DIGITS, Label
 from profmon_core.numerals import DecimalMark, is_ambiguous, is_missing, proven_mark, to_number
 from profmon_core.problems import InputError, Remedy
@@ -14,6 +16,7 @@ from profmon_core.reading.tables.values import code_values
 
 _MOST_LABELS = 20
 _MOST_TRIED = 100
+_STEADY = 0.3  # a condition's spread within samples, as a share of its whole spread
 # 007, a long serial number, and 12E3
 _CODE = re.compile(rf"[+-]?0\d.*|[+-]?\d{{{EXACT_DIGITS + 1},}}|\d+[eE]\d+")
 
@@ -37,6 +40,27 @@ def read_results(
             Remedy("fault_column"),
         )
     return _values(column, samples, mark, missing)
+
+
+def read_condition(
+    column: Column, samples: Grouping, mark: DecimalMark | None, missing: Sequence[str], *, checked: bool
+) -> tuple[Label, ...]:
+    """Each sample's first value, since a logger may write a temperature anew on every row."""
+    if checked and not (is_fixed_within(column, samples) or _is_steady_within(column, samples)):
+        raise InputError(
+            f"Column {quoted(column.name)} changes within a sample, so it cannot be adjusted for. A condition "
+            "has one value for each sample, as a temperature or a cavity does."
+        )
+    return _values(column, samples, mark, missing)
+
+
+def _is_steady_within(column: Column, samples: Grouping) -> bool:
+    known = np.isfinite(column.rough) & (samples.owners >= 0)
+    if not (column.holds_numbers and known.any()):
+        return False
+    values, owners = column.rough[known], samples.owners[known]
+    means = np.bincount(owners, values) / np.bincount(owners).clip(1)
+    return bool((values - means[owners]).std() < _STEADY * values.std())
 
 
 def _values(

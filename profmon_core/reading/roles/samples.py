@@ -13,8 +13,9 @@ from profmon_core.reading import names
 from profmon_core.reading.options import ReadOptions
 from profmon_core.reading.roles.baseline_marks import marked_samples
 from profmon_core.reading.roles.coverage import split_runs
+from profmon_core.reading.roles.free_columns import named_column
 from profmon_core.reading.roles.groups import group_notice
-from profmon_core.reading.roles.label_columns import read_labels, read_results
+from profmon_core.reading.roles.label_columns import read_condition, read_labels, read_results
 from profmon_core.reading.roles.layouts import TablePoints, column_points, long_points, row_points
 from profmon_core.reading.roles.role_checks import check_roles
 from profmon_core.reading.roles.role_guess import number_columns
@@ -64,6 +65,11 @@ def gather(table: Table, options: ReadOptions, given: ReadOptions) -> Reading:
     unused = unused_columns(table, options)
     rows = None if options.layout == "columns" else _samples_of_rows(points, table)
     labels = read_labels(unused, rows, known_mark, options.missing) if rows else {}
+    for column in filter(None, (named_column(table, name) for name in options.conditions if rows)):
+        assert rows is not None
+        if column in unused:  # a known model's files are not refused: it says which samples it cannot judge
+            checked = options.expect is None
+            labels[column.name] = read_condition(column, rows, known_mark, options.missing, checked=checked)
     notices += [*points.notices, *_ignored_columns(unused, options, labels)]
     if rows and options.fault_column:
         results = table.column(options.fault_column)

@@ -14,10 +14,7 @@ NUMBERED = "x counts the readings"
 
 def unused_columns(table: Table, options: ReadOptions) -> list[Column]:
     readings = set(reading_columns(table, options) if options.is_wide else ())
-    others = [column for column in free_columns(table, options) if column not in readings]
-    spare = free_columns(table, options.replacing(conditions=()))
-    # The conditions come first, since only so many columns are kept as labels.
-    return [*(one for one in spare if one not in readings and one not in others), *others]
+    return [one for one in free_columns(table, options.replacing(conditions=())) if one not in readings]
 
 
 def summarise(table: Table, options: ReadOptions, data: Profiles) -> str:
