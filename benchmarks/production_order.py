@@ -6,7 +6,7 @@ Usage: python benchmarks/production_order.py [PART ...] [--seeds N]
 import argparse
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,9 +37,13 @@ class Press(NamedTuple):
         others = {"cavity": cavity + 1.0, "humidity": rng.uniform(30, 60, len(ambient))}
         return replace(data, labels={**data.labels, **{k: tuple(v.tolist()) for k, v in others.items()}})
 
-    def monitored(self, seed: int, count: int, loss: float = 0) -> dict[str, Any]:
-        data = self.strokes(seed, count, loss)
-        return pm.monitor(data, baseline=BASELINE, adjust_for=self.adjust_for).to_json()
+    def outcome(self, seed: int) -> tuple[float, float]:
+        """The share of good parts that are flagged, and the parts from the loss to its first signal."""
+        data = self.strokes(seed, LATER + WATCHED, LOSS)
+        analysis = pm.monitor(data, baseline=BASELINE, adjust_for=self.adjust_for).analysis
+        signalled = np.isin(analysis.monitored.ids, analysis.lead.signals)
+        flagged = signalled | (np.array(analysis.judgements.results) != "ok")
+        return flagged[:LATER].mean(), signalled[LATER:].argmax() + 1 if signalled[LATER:].any() else np.inf
 
 
 PRESSES = {
@@ -54,24 +58,13 @@ PRESSES = {
 }
 
 
-def flagged_share(answer: dict[str, Any]) -> float:
-    """Of the monitored samples: those that signal, or are not ok."""
-    wrong = {sample for sample, one in answer["judgements"].items() if one["result"] != "ok"}
-    return len(wrong | set(answer["signals"])) / len(answer["judgements"])
-
-
 def conditions(seeds: int) -> None:
     print(f"{'Simulated press':38} good flagged   median parts to signal   within six")
     for title, press in PRESSES.items():
-        shares, delays = [], []
-        for seed in range(seeds):
-            shares.append(flagged_share(press.monitored(seed, LATER)))
-            if press.adjust_for:
-                signals = [
-                    int(one) - BASELINE - 10 for one in press.monitored(seed, 10 + WATCHED, LOSS)["signals"]
-                ]
-                delays.append(min((one for one in signals if one > 0), default=np.inf))
-        found = f"{np.median(delays):18.1f} {np.mean(np.array(delays) <= 6):18.0%}" if delays else ""
+        shares, delays = zip(*(press.outcome(seed) for seed in range(seeds)), strict=True)
+        found = (
+            f"{np.median(delays):18.1f} {np.mean(np.array(delays) <= 6):18.0%}" if press.adjust_for else ""
+        )
         print(f"{title:38} {np.mean(shares):8.1%} {found}", flush=True)
 
 

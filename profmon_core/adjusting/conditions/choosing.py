@@ -80,8 +80,9 @@ def _condition(data: Profiles, label: str) -> Condition:
         )
     if len(distinct) > _LEAST_LEARNT * len(given):
         raise _refusal(
-            f"{name} has {len(distinct):,} different values in {samples}, such as {quoted(distinct[0])}, so it "
-            "names samples as an id does. Adjust for a plain number, or for a category that many samples share."
+            f"{name} has {len(distinct):,} different values in {samples}, such as {quoted(distinct[0])}, "
+            "so it names samples as an id does. Adjust for a plain number, or for a category that many "
+            "samples share."
         )
     raise _refusal(
         f"{name} has {len(distinct):,} categories, which is too many for a baseline of {samples}: each needs "
@@ -109,7 +110,8 @@ def _check_size(data: Profiles, conditions: Sequence[Condition]) -> None:
         )
     raise _refusal(
         f"Adjusting for {listed} needs a baseline of at least {_samples_needed(width)} samples with "
-        f"{'these values' if conditions[1:] else 'that value'}, and this one has {len(data)}. Take a longer one."
+        f"{'these values' if conditions[1:] else 'that value'}, and this one has {len(data)}. "
+        "Take a longer one."
     )
 
 
@@ -165,19 +167,19 @@ def counts_samples(data: Profiles, name: str) -> bool:
 def baseline_notices(data: Profiles, conditions: Sequence[Condition], kept: Flags) -> list[Notice]:
     notices = []
     if len(lacking := np.flatnonzero(~kept & (data.sizes > 0))):
+        either = " or ".join(quoted(one.name) for one in conditions)
         message = (
             f"Left out of the baseline: {data.named(*(data.ids[at] for at in lacking))}. "
-            f"{quoted_listing([one.name for one in conditions]).replace(' and ', ' or ')} is missing there, lies "
-            f"far from the other values, or is a category with fewer than {LEAST_IN_CATEGORY} samples. Fill it "
-            "in or correct it."
+            f"{either} is missing there, lies far from the other values, or is a category with fewer than "
+            f"{LEAST_IN_CATEGORY} samples. Fill it in or correct it."
         )
         notices.append(Notice("condition-left-out", message))
     for one in conditions:
         if not one.categories and counts_samples(data, one.name):
             message = (
-                f"{quoted(one.name)} moves one way through the whole baseline, as an id or a clock does, so any "
-                "drift is taken for its effect. If it goes on like that, later samples will soon be too far "
-                f"from {one.span} to be judged. Take a baseline that covers its whole range."
+                f"{quoted(one.name)} moves one way through the whole baseline, as an id or a clock does, "
+                "so any drift is taken for its effect. If it goes on like that, later samples will soon be "
+                f"too far from {one.span} to be judged. Take a baseline that covers its whole range."
             )
             notices.append(Notice("condition-counts-up", message))
     return notices

@@ -81,7 +81,7 @@ class ConditionEffect:
         )
 
     def _told(self, change: Floats) -> tuple[float, str, str]:
-        """Its signed size in y, that amount in words, and where, unless it scales or shifts the whole curve."""
+        """Its signed size, that amount in words, and where, unless it scales or shifts the whole curve."""
         unit, total = name_and_unit(self.y_name)[1], change @ change
         gain, shift = change @ self.mean / (self.mean @ self.mean + 1e-300), change.mean()
         as_gain, as_shift = (((change - own) ** 2).sum() for own in (gain * self.mean, shift))

@@ -49,9 +49,10 @@ def conditions_offer(
         return None
     listed, one = quoted_listing(chosen), len(chosen) == 1
     message = (
-        f"{listed} {'explains' if one else 'explain'} about {min(share, 0.99):.0%} of how the baseline's curves "
-        f"differ. If {'it is a condition' if one else 'these are conditions'} of the process, and no result of "
-        "it, profmon can chart only what is left. Small faults would then show sooner."
+        f"{listed} {'explains' if one else 'explain'} about {min(share, 0.99):.0%} of how the "
+        f"baseline's curves differ. If {'it is a condition' if one else 'these are conditions'} of the "
+        "process, and no result of it, profmon can chart only what is left. Small faults would then "
+        "show sooner."
     )
     remedy = Remedy(choosing.OPTION, (*adjusted_for, *chosen), f"Adjust for {listed}")
     return Notice("adjust-for", message, (remedy,))
@@ -102,7 +103,7 @@ class _Search:
         return chosen, explained
 
     def _shares(self, chosen: Sequence[str], name: str, level: float) -> tuple[float, float]:
-        """On held-out samples: what this label explains of what is left, and what all explain of the whole."""
+        """Held out: what this label explains of what is left, and what all explain of the whole."""
         shares = [(0.0, 0.0)]
         with suppress(InputError):
             conditions, kept = choosing.conditions_of(self._data, [*chosen, name])

@@ -165,11 +165,12 @@ class Condition:
         if beyond <= _WORTH_TELLING:
             return None
         far = beyond > _FAR
-        reason = f"Its {name} is {written(number)}, {'far outside' if far else 'beyond'} the baseline's {self.span}."
+        where = "far outside" if far else "beyond"
+        reason = f"Its {name} is {written(number)}, {where} the baseline's {self.span}."
         if far:
             advice = "Check that value, or take a baseline that covers it."
             return Reservation(OUT_OF_RANGE, "Condition out of range", reason, advice)
-        advice = "There, a change is seen later and looks smaller than it is. A baseline that covers such values would mend that."
+        advice = "There, a change is seen later, and looks smaller than it is. A wider baseline mends that."
         return Reservation(EXTRAPOLATED, "Condition beyond the baseline", reason, advice, withheld=False)
 
 

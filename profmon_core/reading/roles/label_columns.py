@@ -48,8 +48,8 @@ def read_condition(
     """Each sample's first value, since a logger may write a temperature anew on every row."""
     if checked and not (is_fixed_within(column, samples) or _is_steady_within(column, samples)):
         raise InputError(
-            f"Column {quoted(column.name)} changes within a sample, so it cannot be adjusted for. A condition "
-            "has one value for each sample, as a temperature or a cavity does."
+            f"Column {quoted(column.name)} changes within a sample, so it cannot be adjusted for. A "
+            "condition has one value for each sample, as a temperature or a cavity does."
         )
     return _values(column, samples, mark, missing)
 

@@ -23,8 +23,8 @@ def check_roles(table: Table, options: ReadOptions) -> None:
     for name in (name for wanted in options.conditions for name in names.matches(wanted, list(roles))):
         if roles[name] in ("x", "y") or name == options.sample:
             raise InputError(
-                f"Column {quoted(name)} is {roles[name]}, so it cannot be adjusted for. A condition is a further "
-                "column with one value for each sample, such as a temperature or a cavity."
+                f"Column {quoted(name)} is {roles[name]}, so it cannot be adjusted for. A condition is a "
+                "further column with one value for each sample, such as a temperature or a cavity."
             )
     per_point = ["pass/fail data"] if options.is_pass_fail else []
     per_point += [role.noun for role, _ in options.chosen if role.per_point]
