@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts.components import alert, card, folded, graph, icon, note, row
+from profmon_core.adjusting.registry import adjusting_facts
 from profmon_core.analysis import Analysis, Verdict
 from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.charts.monitoring import CalibratedChart
@@ -88,7 +89,8 @@ def download_buttons(action: Callable[..., Component]) -> list[Component]:
 def model_summary(analysis: Analysis, *actions: Any) -> Component:
     learns = all(result.chart.learns for result in analysis.results)
     title = "The fit of the starting samples" if learns else "The in-control model"
-    return card(title, equations(analysis.model.equations()), note(analysis.model.summary()), actions=actions)
+    facts = " ".join([analysis.model.summary(), *adjusting_facts(analysis.model)])
+    return card(title, equations(analysis.model.equations()), note(facts), actions=actions)
 
 
 def remedy_buttons(

@@ -69,7 +69,9 @@ def model_settings(state: MonitorState) -> dict[str, Setting]:
     )
     tools = {name: shortened(name) for name in data.labels}
     declared["tool_change"] = replace(
-        declared["tool_change"], choices={None: "No label", **tools}, help="Such as the tool's number"
+        declared["tool_change"],
+        choices={None: "No label", **tools},
+        help="Each new value of this label starts afresh",
     )
     following = ["follow", *(["tool_change"] if tools and state.form.get("follow") else [])]
     names = {

@@ -80,6 +80,7 @@ def _sample(host: Host, shown: str) -> dict[str, Drawing]:
     # As the model saw it, since the model's band is drawn too.
     if analysis.adjusts and shown in analysis.judgements and not analysis.adjusted.withheld[position]:
         sample, remark = analysis.adjusted.samples[position], adjusting_remark(model)
+        remark = "" if remark in judgement.reasons else remark
         good = analysis.adjusted.samples.take(np.flatnonzero(np.isin(analysis.data.ids, good.ids)))
     drawn = drawn_of(good, sample)
     if chosen and chosen[0] == shown:

@@ -226,9 +226,8 @@ def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Out
     steps = [one for one in account.story.changes if one.is_absorbed]
     if steps and account.present == "back" and not status.acknowledged:
         first = analysis.data.named(account.story.diagnosis.data.ids[steps[-1].positions[0]])
-        return Outlook(
-            (f"Steady again, but at a new level since {first}.", "Steady again, but at a new level.")
-        )
+        steady = "Steady again, but at a new level"
+        return Outlook((f"{steady} since {first}.", f"{steady}."), steps[-1] in account.story.spell)
     if not status.acknowledged:
         return outlook_of(account, is_current=not (status.unjudged or status.refusing or status.silent))
     first = analysis.alarm or analysis.earliest.first_signal or account.alarm

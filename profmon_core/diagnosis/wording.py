@@ -37,7 +37,7 @@ def when(
     subject = f"{link} another {noun}" if link else f"{article or ('A' if change.drifts else 'The')} {noun}"
     began = f"{subject}{' probably' * (change.start.chance < _EVEN_CHANCE)} began {start}"
     if change.is_absorbed:
-        return f"{began}, and the centre has followed it."
+        return f"{began}."
     if change.came_back:
         return f"{began}, and {'probably ' * (change.lasts > 1 - SURE)}ended after {last}."
     if gives_way:
@@ -51,6 +51,7 @@ def what(change: Change, data: Profiles, model: Model, *, alone: bool, is_over: 
     """`alone` makes one sample the subject, and not the process."""
     sample = data.named(data.ids[change.last]) if alone else None
     came_back = (change.came_back and not change.is_absorbed) or change.pattern == "isolated"
+    is_over &= not change.is_absorbed
     extent = Extent(
         len(change.positions), sample, came_back, change.drifts, change.follows and not alone, is_over
     )

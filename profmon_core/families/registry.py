@@ -63,7 +63,7 @@ class AdjustingOptions(HasSettings):
     )
     tool_change: str | None = setting(
         None,
-        "Start afresh at a new",
+        "Tool changes",
         "Follow slow wander, and start afresh whenever this label, such as the tool's number, changes",
         metavar="COL",
         expert=False,

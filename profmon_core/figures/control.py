@@ -130,7 +130,8 @@ def diagnosis_marks(analysis: Analysis, offset: int = 0) -> tuple[list[Mark], li
     for change in story.marked:
         start = change.start.split + offset + 0.5
         marks.append(Mark(start, "drift" if change.drifts else "change", right=start < no_room))
-        marks += [Mark(change.last + offset + 0.5, "end", right=True)] * change.came_back
+        ending = "followed" if change.is_absorbed else "end"
+        marks += [Mark(change.last + offset + 0.5, ending, right=True)] * change.came_back
         first, last = change.start.plausible[[0, -1]] + offset + 0.5
         if last > first and change is story.subject and not story.is_alone(change):
             bands.append(Band(first, last, colour=ACCENT_SHADE))

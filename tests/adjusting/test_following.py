@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -98,7 +99,7 @@ def test_wear_is_normal_and_a_sudden_fault_is_not_in_every_family(draw, curve):
     assert fixed.oddities(data[-15:], data[:0]).unusual.mean() > 0.5
 
     stream, cuts = AdjustingStream(model), [BASELINE, BASELINE, 61, 99, 100, 103, COUNT]
-    pieces = join_profiles([stream.feed(data[a:b]).samples for a, b in zip(cuts, cuts[1:], strict=False)])
+    pieces = join_profiles([stream.feed(data[a:b]).samples for a, b in pairwise(cuts)])
     assert (pieces.y == whole.y).all()
     assert (pieces.x == whole.x).all()
 
@@ -120,6 +121,7 @@ def test_the_centre_jumps_after_the_signal_and_the_verdict_keeps_the_step():
     assert result.state == "signal"
     assert result.headline == "Steady again, but at a new level since part 90."
     assert "The centre jumped after part 92" in result.verdict
+    assert "The level of y rose" in result.verdict
     assert result.to_json()["changes"] == [{"from": "90", "to": None, "pattern": "step"}]
     assert result.to_json()["hindsight"]["ended_after"] is None
 

@@ -51,8 +51,7 @@ def centre_wordings(result: Result) -> tuple[str, ...]:
             f"{jumped}, and went back at {data.named(data.ids[back[0]])}.",
             "The centre jumped, and went back.",
         )
-    later = f"so later {sample_word(data.sample_name, several=True)} are judged against the new level"
-    return (f"{jumped}, {later}.", f"{jumped}.", "The centre jumped to a new level.")
+    return (f"{jumped}.", "The centre jumped to a new level.")
 
 
 def drift_wordings(result: Result, *, gives_values: bool) -> tuple[str, ...]:
@@ -60,7 +59,7 @@ def drift_wordings(result: Result, *, gives_values: bool) -> tuple[str, ...]:
         return ()
     bare = "Slow drift is not charted"
     if gives_values and len(adjustments_of(result.chart.model)) == 1:
-        return (f"{bare}, and is taken out of these values.", f"{bare}.")
+        return (f"{bare} or counted in these values.", f"{bare}.")
     return (
         f"{bare}: each {sample_word(result.data.sample_name)} is judged against the recent ones.",
         f"{bare}.",

@@ -17,7 +17,7 @@ def test_following_is_offered_taken_up_and_saved(page):
     expect_verdict(page, "at a new level since sample 86", "The centre jumped after sample 88")
     side = page.locator("#monitor-side")
     expect(side.get_by_label("Follow slow wander")).to_be_checked()
-    expect(side).to_contain_text("Start afresh at a new")
+    expect(side).to_contain_text("Tool changes")
     expect(side).not_to_contain_text("Smoothing λ")
     assert_presentable(page)
     page.reload()
