@@ -26,7 +26,8 @@ def fitted_adjustments(
     baseline: Profiles, options: Mapping[str, Any]
 ) -> tuple[list[Adjustment], Profiles, list[Notice]]:
     """Those that the options ask for, with the baseline's held-out samples after all of them."""
-    adjustments, notices = [], []
+    adjustments: list[Adjustment] = []
+    notices: list[Notice] = []
     for kind in KINDS:
         further = {name: options[name] for name in kind.further_options if options.get(name)}
         if (asked := options.get(kind.option)) or further:

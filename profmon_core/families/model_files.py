@@ -43,7 +43,9 @@ def model_from_dict(content: object) -> Model:
 
 def whole_model_dict(model: Model) -> dict[str, Any]:
     """The content of its file."""
-    content = model_to_dict(model) | ({"carried": dict(model.carried)} if model.carried else {})
+    content: dict[str, Any] = model_to_dict(model) | (
+        {"carried": dict(model.carried)} if model.carried else {}
+    )
     if ADJUSTMENTS in model.carried:
         content["version"] = max(content["version"], _ADJUSTED_FORMAT)
     return content

@@ -128,7 +128,7 @@ class ReadOptions(Input):
     fault_column: Annotated[str | None, _FAULTS] = None
     by: Annotated[str | None, _BY] = None
     # Labels that a model adjusts for, which are never guessed to be anything else.
-    conditions: tuple[str, ...] = Field((), exclude_if=not_)
+    conditions: tuple[str, ...] = Field(default=(), exclude_if=not_)
     group: str | None = None  # the one value of `by` to keep
     split_runs: bool | None = None  # a new sample starts wherever x starts again
     order: Order | None = None  # of the samples

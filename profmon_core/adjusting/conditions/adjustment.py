@@ -72,7 +72,7 @@ class KnownConditions(Adjustment):
         knots = Knots.of(data)
         # A second fit takes its mean curve from adjusted samples, and leaves out any that are wild.
         first, squares = cls._estimated(data, conditions, knots, data.y)
-        tame = (squares <= _WILD * np.median(squares, axis=0) + 1e-12).all(axis=1)
+        tame = np.asarray((squares <= _WILD * np.median(squares, axis=0) + 1e-12).all(axis=1))
         terms = choosing.centred_terms(data.take(np.flatnonzero(tame)), conditions)
         if not (tame.mean() >= 0.8 and choosing.are_apart(terms) and leverages(terms).max() < 0.9):
             tame[:] = True
@@ -158,7 +158,7 @@ class KnownConditions(Adjustment):
                 reach[span] = _REACH * (1 if own is None else np.abs(own))
             else:
                 terms[span] = own - self.centre[span]
-                nearest[span] = one.terms(value, within=True) - self.centre[span]
+                nearest[span] = one.nearest_terms(own) - self.centre[span]
         worst = max(reservations, key=lambda one: one.withheld, default=None)
         if reach.any():
             return _Prediction(terms, _WITHHELD, reach, worst)

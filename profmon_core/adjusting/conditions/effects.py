@@ -83,7 +83,7 @@ class ConditionEffect:
     def _told(self, change: Floats) -> tuple[float, str, str]:
         """Its signed size, that amount in words, and where, unless it scales or shifts the whole curve."""
         unit, total = name_and_unit(self.y_name)[1], change @ change
-        gain, shift = change @ self.mean / (self.mean @ self.mean + 1e-300), change.mean()
+        gain, shift = float(change @ self.mean / (self.mean @ self.mean + 1e-300)), float(change.mean())
         as_gain, as_shift = (((change - own) ** 2).sum() for own in (gain * self.mean, shift))
         if as_gain < min(as_shift, (1 - _MOSTLY) * total) and self.mean.min() > -0.1 * self.mean.max():
             return gain, f"{rounded(100 * abs(gain))}%", ""

@@ -124,7 +124,8 @@ class Knots:
 
     def mean_of(self, stencils: list[Stencil], values: Floats) -> Floats:
         """From all the samples' readings × columns to columns × knots, by least squares."""
-        knots, shares = (np.concatenate([one[part] for one in stencils]) for part in (0, 1))
+        knots = np.concatenate([one.knots for one in stencils])
+        shares = np.concatenate([one.shares for one in stencils])
         count, level = len(self), values.mean(axis=0)
         if not self.is_line or count == 1:
             span = self._quadratic(self.at)

@@ -122,17 +122,21 @@ class Condition:
             return value is not None and _key(value) in self._places
         return (number := number_of(value)) is not None and self.low <= number <= self.high
 
-    def terms(self, value: Label, *, within: bool = False) -> Floats | None:
-        """None for a value that has none. `within` takes the nearest value of the baseline's range."""
+    def terms(self, value: Label) -> Floats | None:
+        """None for a value that has none."""
         if self.categories:
             if not self.has_seen(value):
                 return None
             return (np.arange(1, len(self.categories)) == self._places[_key(value)]).astype(float)
         if (number := number_of(value)) is None:
             return None
-        reach = 1.0 if within else _LARGEST_TERM
-        scaled = min(max(2 * (number - self.low) / (self.high - self.low) - 1, -reach), reach)
+        scaled = min(max(2 * (number - self.low) / (self.high - self.low) - 1, -_LARGEST_TERM), _LARGEST_TERM)
         return np.array([scaled, scaled**2][: self.width])
+
+    @staticmethod
+    def nearest_terms(terms: Floats) -> Floats:
+        """Those of the nearest value that the baseline had. Its own all lie from −1 to 1."""
+        return terms.clip(-1, 1)
 
     @property
     def usual(self) -> Label:
