@@ -11,7 +11,7 @@ def test_steady_machines_are_compared_and_then_one_before_and_after_a_lot(page):
     press(page, "Chart each machine by itself")
     expect(page.get_by_role("dialog")).to_contain_text("“machine” names the group")
     press(page, "Chart these data")
-    expect(page.locator("#monitor-groups")).to_contain_text("so they may still differ")
+    expect(page.locator(".group h3")).to_have_count(2)
     fold = page.locator("#monitor-comparison")
     expect(fold.locator(".verdict")).to_have_count(0)
     page.get_by_role("link", name="Compare the groups").click()
