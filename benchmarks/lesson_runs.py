@@ -59,6 +59,15 @@ def typical(runs: Sequence[Pause]) -> list[bool]:
     return [bool(within) and run[1:4] == usual for within, run in zip(middling, runs, strict=True)]
 
 
+def signal_shares(lesson: Lesson, charts: Sequence[CalibratedChart], seed: int) -> list[list[float]]:
+    """Each chart's, in the 30 samples before the fault, in its first 3, and in the 30 from its 31st on."""
+    run, fault = Run(replace(lesson.scenario, seed=seed), charts), lesson.scenario.shifts[0].start - 1
+    run.advance_to(fault + 60)
+    spans = slice(fault - 30, fault), slice(fault, fault + 3), slice(fault + 30, None)
+    before, onset, later = ([result.signalled[span] for result in run.results()] for span in spans)
+    return [[a.mean(), b.any(), c.mean()] for a, b, c in zip(before, onset, later, strict=True)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=200)
@@ -80,6 +89,15 @@ def main() -> None:
                 f"{lesson.label}: on average {before.mean():.1f} not ok before the change, and none in "
                 f"{np.mean(before == 0):.0%} of runs; {since.mean():.1f} since, and at most {since.max()}."
             )
+        if lesson.scenario.surroundings:
+            means = np.mean(
+                [signal_shares(lesson, charts, seed) for seed in range(1, options.seeds + 1)], axis=0
+            )
+            judged += [
+                f"{lesson.label}: {chart.title} signals at {before:.1%} of the 30 parts before the fault, "
+                f"within 3 parts of it in {caught:.0%} of runs, and at {later:.1%} of parts 31 to 60 after it."
+                for chart, (before, caught, later) in zip(charts, means, strict=True)
+            ]
     print("", *judged, sep="\n")
 
 

@@ -23,6 +23,8 @@ def averages_for(tab: Tab, status: RunProgress) -> Averages:
     state, shift = tab.state(SimulatorState), status.shift
     if shift is None:
         return Averages()
+    if state.scenario.surroundings:  # a delay then depends on the time of day, or on the tool's age
+        return Averages(())
     charts, since, wanted = (
         state.running.charts,
         shift.start - status.start,

@@ -70,6 +70,7 @@ def _mystery(tab: Tab, state: SimulatorState, _: str) -> None:
         repairs=(),
         mystery=True,
         any_form=True,
+        around="",
     )
     begin(tab, scenario, Takeover(opening=True, playing=True))
 

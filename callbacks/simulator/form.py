@@ -103,7 +103,7 @@ def scenario_of(tab: Tab, values: Values, current: Scenario) -> Scenario:
         raise InputError("No chart is chosen. Tick at least one.")
     second = number(values, "second_smoothing", "the second λ") if given(values, "second_smoothing") else None
     charts = tuple(values["charts"]), ChartSettings.of(**chosen), second
-    return Scenario(process, current.own_model, seed, *charts).with_events_of(current)
+    return Scenario(process, current.own_model, seed, *charts, around=current.around).with_events_of(current)
 
 
 def _monitored_model(tab: Tab) -> Model:

@@ -37,6 +37,7 @@ def story(scenario: Scenario, debrief: str | None) -> Component:
     if lesson := lesson_of(scenario):
         return _told(lesson.title, lesson.text_for(scenario.seed))
     facts = [note("Simulated from"), equations(scenario.model.equations()[:_MOST_EQUATIONS])]
+    facts += [note(scenario.surroundings.description)] if scenario.surroundings else []
     unshared = [] if is_shareable(scenario) else [note("This model is too large to fit in a link.")]
     return html.Div(row(html.H2(scenario.title), *facts, *unshared), className="story")
 

@@ -122,7 +122,7 @@ def wear_panel(wear: Wear) -> Panel | None:
         _draw_forecast(plot, forecast)
         if forecast.is_afresh:
             told.append(
-                f"It starts afresh from a jump at {wear.stretch.named(wear.stretch.ids[forecast.first])}."
+                f"The forecast starts from a jump at {wear.stretch.named(wear.stretch.ids[forecast.first])}."
             )
         told += ["The band holds 90% of the likely courses of the mean."] if forecast.passage.samples else []
     elif distance:

@@ -133,6 +133,29 @@ _ALL = (
         rules=tolerance_rules([Tolerance(feature="peak", upper=7.65)]),
     ),
     Lesson(
+        "conditions",
+        "A warm day",
+        "Known conditions",
+        "The hall warms from 20 to 30 °C, and each degree takes 0.8% of the force. The fixed chart takes "
+        "that for a fault. The adjusted one is told each part's temperature, and seldom signals until a "
+        "real loss of force begins at part 91.",
+        Recipe("press", charts=("rank-mewma",), shifts=(Shift("level", -1.5, 91),), around="warming", seed=2),
+        (110,),
+        speed=10,
+    ),
+    Lesson(
+        "wear",
+        "A wearing tool",
+        "Following wear",
+        "Wear adds 0.1% of force with each part, and the fixed chart soon signals for good. The following "
+        "one judges each part against the recent ones. It seldom signals until a bump appears at part 91, "
+        "but misses the wear itself, 9% by then. Play on after the pause: in most runs it soon takes the "
+        "bump for normal too.",
+        Recipe("press", charts=("rank-mewma",), shifts=(Shift("bump", 1.5, 91),), around="wear", seed=2),
+        (93,),
+        speed=10,
+    ),
+    Lesson(
         "intervals",
         "Variable sampling",
         "Variable sampling intervals",

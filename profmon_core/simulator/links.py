@@ -82,6 +82,7 @@ def link_of(scenario: Scenario) -> str:
         ("repairs", scenario.repairs),
         ("mystery", "1" * scenario.mystery),
         ("forms", "1" * (scenario.mystery and scenario.any_form)),
+        ("around", scenario.around),
         ("model", own and _packed(own)),
         ("omitted", None if own is None or _packed(own) else _fingerprint(own)),
     ]
@@ -102,6 +103,7 @@ class _Link(Input):
     repairs: Annotated[tuple[int, ...], _Listed] = ()
     mystery: bool = False
     forms: bool = False
+    around: str = ""
     model: Annotated[Any, BeforeValidator(_unpacked)] = None
     omitted: str = ""
 
@@ -142,4 +144,5 @@ def scenario_from(query: str) -> Scenario | None:
     shifts = _shifts(link)
     own = link.model if link.process == OWN else None
     charts = link.charts, ChartSettings.of(**values), link.second
-    return Scenario(link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery, link.forms)
+    events = shifts, link.repairs, link.mystery, link.forms
+    return Scenario(link.process, own, link.seed, *charts, *events, link.around)

@@ -50,7 +50,7 @@ class Run:
     def trusted(self) -> list[LiveChart]:
         """The charts to diagnose from: those with the true model, if any has it."""
         return [
-            live for live in self.live_charts if live.calibrated.chart.model is self.scenario.model
+            live for live in self.live_charts if live.calibrated.chart.model is self.scenario.trusted_model
         ] or self.live_charts
 
     @property
@@ -98,7 +98,11 @@ class Run:
         if self._truth[0] != (shift, share):
             self._truth = (shift, share), shift.applied(model, share) if shift else model
         rng = np.random.default_rng([self.scenario.seed, number])
-        return draw_profiles(self._truth[1], 1, seed=rng, first=number)
+        sample, scenario = draw_profiles(self._truth[1], 1, seed=rng, first=number), self.scenario
+        if scenario.surroundings is None:
+            return sample
+        age = number - scenario.period_start(scenario.period_of(number))
+        return scenario.surroundings.applied(sample, np.array([number]), np.array([age]))
 
     def inject(self, shift: Shift) -> None:
         if shift.start > self.capacity:

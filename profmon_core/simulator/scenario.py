@@ -20,6 +20,7 @@ from profmon_core.runlength.intervals import check_takes_intervals
 from profmon_core.settings import Setting, settle
 from profmon_core.shifts import MOST_SAMPLES, Shift
 from profmon_core.simulator.mystery import hidden_shift
+from profmon_core.simulator.surroundings import PRESS, SURROUNDINGS, NamedChart, Surroundings
 
 OWN = "own"  # the process whose model the user brought
 MOST_SEED = 999_999_999
@@ -56,12 +57,15 @@ class Scenario:
     repairs: tuple[int, ...] = ()
     mystery: bool = False
     any_form: bool = False  # of the mystery. Links that do not say so are of a step
+    around: str = ""  # a key of `SURROUNDINGS`. Each chart then runs twice: fixed, and allowing for them
 
     def __post_init__(self) -> None:
         if self.process == OWN and self.own_model is None:
             raise InputError("The process's model is missing. Chart it on the Monitor page, then choose it.")
         if self.process not in (OWN, *PROCESSES):
             raise InputError(f"There is no process “{self.process}”. Choose from {listing(list(PROCESSES))}.")
+        if self.around and (self.around not in SURROUNDINGS or self.process != PRESS):
+            raise InputError(f"Only the press has surroundings, and they are {listing(list(SURROUNDINGS))}.")
         if not 0 <= self.seed <= MOST_SEED:
             raise InputError(f"The seed must be a whole number from 0 to {MOST_SEED:,}.")
         names = dict.fromkeys(chart_type(name).name for name in self.charts)
@@ -91,6 +95,15 @@ class Scenario:
         return model.without_serial().carrying({})  # as its samples are drawn: independent, and adjusted
 
     @property
+    def surroundings(self) -> Surroundings | None:
+        return SURROUNDINGS.get(self.around)
+
+    @property
+    def trusted_model(self) -> Model:
+        """The one that is right about good samples."""
+        return self.surroundings.model if self.surroundings else self.model
+
+    @property
     def title(self) -> str:
         return "Your own model" if self.process == OWN else PROCESSES[self.process].title
 
@@ -114,6 +127,8 @@ class Scenario:
         line_ups = [(own, self.model, first)]
         if rival and rival[0].name in self.charts:
             line_ups = [(own, self.model, replace(first, intervals=None)), ([rival[0].name], rival[1], first)]
+        if self.surroundings:
+            line_ups.append((own, self.trusted_model, line_ups[0][2]))
         if self.second_smoothing in (None, first.values()["smoothing"]):
             return line_ups
         return line_ups + [
@@ -129,10 +144,16 @@ class Scenario:
         engine, line_ups = engine or Engine(), self._line_ups()
         parts = engine.shares([1] * len(line_ups))
         return tuple(
-            chart
+            self._named(chart)
             for (names, model, settings), part in zip(line_ups, parts, strict=True)
             for chart in settings.calibrated_all(names, model, part)
         )
+
+    def _named(self, one: CalibratedChart) -> CalibratedChart:
+        if self.surroundings is None:
+            return one
+        role = self.surroundings.role if one.chart.model is self.trusted_model else "fixed"
+        return NamedChart(one.chart, one.limits, role)
 
     def period_of(self, sample: int) -> int:
         return bisect_right(self.repairs, sample)

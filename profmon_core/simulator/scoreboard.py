@@ -17,7 +17,7 @@ class Scoreboard(NamedTuple):
 def scoreboard(
     charts: Sequence[CalibratedChart], status: RunProgress, expected: Sequence[Expectation] | None
 ) -> Scoreboard:
-    """`expected` is None until the averages are simulated."""
+    """`expected` is None until the averages are simulated, and empty if there will be none."""
     shift = status.shift
     if status.hidden:
         firsts: list[tuple[str, ...]] = [(f"sample {at}" if at else "none yet",) for at in status.signals]
@@ -31,6 +31,9 @@ def scoreboard(
         return Scoreboard(("False alarms", "On average"), list(zip(counts, rates, strict=True)), [hint])
     pending = "missed" if status.missed else "not yet" if status.begun else "–"
     delays = [str(at - shift.start + 1) if at else pending for at in status.signals]
+    if expected is not None and not expected:
+        note = "Each false signal is counted. A delay means nothing for a chart that was signalling anyway."
+        return Scoreboard(("Delay", "False alarms"), list(zip(delays, counts, strict=True)), [note])
     passes = shift.window is not None
     averages = [_average(found, passes) for found in expected] if expected else ["…"] * len(charts)
     meaning = (

@@ -53,7 +53,10 @@ def status_of(run: Run, *, playing: bool = False) -> RunProgress:
         shift,
         begun,
         tuple(live.catches.get(period) for live in live_charts),
-        tuple(len(live.false_alarms) for live in live_charts),
+        # A fixed chart in changing surroundings never stops signalling, which would count as one alarm.
+        tuple(
+            live.false_signals if scenario.surroundings else len(live.false_alarms) for live in live_charts
+        ),
         (latest, tuple(live.calibrated.title for live in alarmed)) if latest >= start else None,
         _diagnosed_at(run, playing),
         latest >= start and len(run) - latest < _FRESH,
@@ -122,7 +125,7 @@ def analysis_of(run: Run, status: RunProgress) -> Analysis | None:
         for result in run.results(first, status.diagnosed_at)
         if any(result.calibrated is live.calibrated for live in run.trusted)
     )
-    return Analysis(results[0].data, results)
+    return Analysis(run.data(first, status.diagnosed_at), results)
 
 
 def live_verdict(
@@ -149,6 +152,9 @@ def live_verdict(
     )
     if status.last_false_alarm is not None:
         sample, titles = status.last_false_alarm
+        is_by_chance = status.alarm_is_fresh and status.alarm_is_chance
+        if scenario.surroundings and status.false_alarms[0] and not is_by_chance:
+            return Verdict("calm", "In control.", (scenario.surroundings.mistake,), ahead)
         if not status.alarm_is_fresh:
             return Verdict("calm", "In control.", (f"The last false alarm was at sample {sample}.",), ahead)
         cause = "by chance" if status.alarm_is_chance else "because its model is wrong"

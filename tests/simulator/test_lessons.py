@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from benchmarks.lesson_runs import signal_shares
 from profmon_core.examples import PROCESSES
 from profmon_core.shifts import DRIFT_SAMPLES, FORMS, OUTLIER_ECHO, Shift
 from profmon_core.simulator import mystery
@@ -93,6 +94,19 @@ def test_a_process_in_control_makes_bad_parts_and_the_changed_one_signals_with_f
     assert (before == "bad").mean() == pytest.approx(1 / 14, abs=3 * np.sqrt(1 / 14 / before.size))
     assert (since != "ok").mean() < (before != "ok").mean()
     assert all(status_of(run).signals[0] for run in runs)
+
+
+@pytest.mark.parametrize(("key", "keeps_signalling"), [("conditions", True), ("wear", False)])
+def test_a_fixed_chart_cries_wolf_and_the_other_waits_for_the_fault(key, keeps_signalling):
+    lesson = LESSONS[key]
+    charts = lesson.scenario.calibrated(ENGINE)
+    fixed, (before, caught, later) = np.mean(
+        [signal_shares(lesson, charts, seed) for seed in range(4)], axis=0
+    )
+    assert fixed[0] > 0.9 and before < 0.1 and caught == 1
+    assert (
+        later > 0.9 if keeps_signalling else later < 0.75
+    )  # in a fifth of the runs the step is too large to follow
 
 
 def test_variable_sampling_signals_in_less_time():

@@ -16,7 +16,7 @@ from profmon_core.curves.jumps import jumps_in, without_outliers
 
 FEWEST = 20  # values
 _MOST_BLOCKS = 60
-_ODDS = 3  # on wear, against no change and against one step, before it is believed
+_ODDS_ON_NO_CHANGE, _ODDS_ON_A_STEP = 3, 5  # that wear must have against each, before it is believed
 _DRAWS = 2000
 _HORIZON = 30  # in lengths of the series
 _RATE_DOUBT = 0.12  # no data can show that the rate will stay as it is. This is the sd of its logarithm
@@ -159,7 +159,7 @@ def _drawn(time: Floats, y: Floats, looks: int) -> tuple[Floats, ...]:
     shaped = noise[:, None] - (blocks - 1) / 2 * np.log(left) - price
     wear, step = shaped[:, :wears] + _SHAPE_PRIOR, shaped[:, wears:] - np.log(steps.shape[1])
     weights, *others = (np.exp(one - max(shaped.max(), steady.max())) for one in (wear, step, steady))
-    if weights.sum() <= _ODDS * max(others[0].sum(), others[1].sum() * looks):
+    if weights.sum() <= max(_ODDS_ON_A_STEP * others[0].sum(), _ODDS_ON_NO_CHANGE * looks * others[1].sum()):
         return ()
 
     rng = np.random.default_rng(0)

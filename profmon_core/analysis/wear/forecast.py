@@ -9,7 +9,7 @@ import numpy as np
 from profmon_core.analysis.wear.extrapolation import FEWEST, Drift, Passage, since_last_jump
 from profmon_core.analysis.wear.heights import Branch, branches_of, response_words
 from profmon_core.arrays import Floats
-from profmon_core.problems import counted_samples, sample_word
+from profmon_core.problems import counted_samples
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted
 from profmon_core.specification import Specification, Tolerance
@@ -57,9 +57,9 @@ class Forecast(NamedTuple):
         what = f"reaches its {self.side} limit in about {about} (90% range {span})"
         what = what if samples else f"has drifted to its {self.side} limit already"
         subject = self.gauge.subject
-        several = sample_word(sample_name, several=True)
-        bare = f"in about {about}" if samples else f"already, in the average of the latest {several}"
-        return f"{subject[0].upper()}{subject[1:]} {what}{proviso}.", f"A drift reaches a limit {bare}."
+        bare = f"A drift reaches a limit in about {about} (90% range {span})."
+        bare = bare if samples else "A drift has reached a limit already."
+        return f"{subject[0].upper()}{subject[1:]} {what}{proviso}.", bare
 
     def as_json(self) -> dict[str, object]:
         samples, low, high, is_open = self.passage

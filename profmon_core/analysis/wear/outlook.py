@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from profmon_core.adjusting import adjusting_options, adjustments_of
+from profmon_core.adjusting.registry import follows
 from profmon_core.analysis.wear.distance import Distance, distance_of
 from profmon_core.analysis.wear.forecast import Forecast, forecast_of
 from profmon_core.families import Model
@@ -75,7 +76,7 @@ class Wear:
     @cached_property
     def distance(self) -> Distance | None:
         """Only beside a forecast, or a chart that follows the curve and so cannot show it."""
-        if "follow" not in self._options and self.forecast is None:
+        if not follows(self.model) and self.forecast is None:
             return None
         if span := self.baseline_span:
             usual = self._less_conditions(self.data.take(span[:: -(-len(span) // _MOST_USUAL)]))
