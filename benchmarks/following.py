@@ -1,6 +1,6 @@
 """What following slow wander gains on real lines in production order, and what it costs on steady ones.
 
-Usage: python benchmarks/following.py PUBLIC_DATA [lines] [price] [offers] [--seeds N]
+Usage: python -m benchmarks.following PUBLIC_DATA [lines] [price] [offers] [--seeds N]
 """
 
 import argparse

@@ -104,6 +104,17 @@ def test_wear_is_normal_and_a_sudden_fault_is_not_in_every_family(draw, curve):
     assert (pieces.x == whole.x).all()
 
 
+def test_gaps_and_readings_that_never_move_leave_the_centre_sound():
+    x, rng = np.arange(12.0), np.random.default_rng(0)
+    y = (x + 0.03 * ORDER[:, None] + rng.normal(0, 0.2, (COUNT, 12))).round(1)
+    y[:, 0], y[[0, 30, 70]], y[[9, 80], 4:6] = 0, np.nan, np.nan
+    data = pm.Profiles.from_arrays(y, x)
+    model = pm.fit_baseline(data[:BASELINE], curve="free", follow=True).model
+    adjusted = AdjustingStream(model).feed(data[BASELINE:]).samples
+    assert np.abs(adjusted.y - model.mean(adjusted.x)).max() < 6 * 0.2
+    assert (adjusted.y[adjusted.x == 0] == 0).all()
+
+
 def test_an_unusual_part_does_not_move_the_centre():
     calm, faulty = followed(WEAR), followed(WEAR + 30 * between(90, 91))
     assert calm.state == "calm"

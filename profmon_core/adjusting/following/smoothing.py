@@ -55,7 +55,7 @@ def main_modes(rows: Floats) -> tuple[Floats, Floats, Floats]:
 def _scale_of(rows: Floats) -> Floats:
     """Of each column's steps from one row to the next. One that never moves counts for nothing."""
     scale = np.sqrt((np.diff(rows, axis=0) ** 2).mean(axis=0) / 2)
-    return np.where(scale > 1e-9 * np.median(scale), scale, np.inf).clip(max=1e150)
+    return np.where(scale > 1e-12 * scale.max(), scale, scale.max() or 1)
 
 
 def _sizes(scaled: Floats) -> Floats:
