@@ -11,8 +11,9 @@ To add a kind of adjustment:
 It then reaches the flags, the baseline, the model file, the charts, the judgements and a saved monitor.
 """
 
+from profmon_core.adjusting.following.adjustment import follows
 from profmon_core.adjusting.protocol import Adjusted, Adjustment, AdjustmentFit, Reservation
-from profmon_core.adjusting.registry import adjusting_options, adjustments_of, follows, with_adjustments
+from profmon_core.adjusting.registry import adjusting_options, adjustments_of, with_adjustments
 from profmon_core.adjusting.stream import AdjustingStream
 
 __all__ = [

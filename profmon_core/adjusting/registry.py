@@ -83,11 +83,6 @@ def adjusting_options(model: Model) -> dict[str, Any]:
     return {name: value for one in adjustments_of(model) for name, value in one.options.items()}
 
 
-def follows(model: Model) -> bool:
-    """Whether it judges each sample against the recent good ones."""
-    return Following.option in model.carried.get(ADJUSTMENTS, ())
-
-
 def adjusting_facts(model: Model) -> list[str]:
     return [fact for one in adjustments_of(model) for fact in one.facts(model)]
 

@@ -71,8 +71,12 @@ def _first_doubt(analysis: Analysis) -> Doubt | None:
         return Doubt(cause, f"{exclude.label}, or correct its readings.", exclude)
     if unsafe and baseline.choice is None and not (analysis.model.record and analysis.model.record.chart):
         return Doubt(unsafe[0].doubt, f"{AUTO_REMEDY.label}.", AUTO_REMEDY)
-    has_step = baseline.change_after and not beyond and _longer_side(analysis)
-    if has_step and not _dwarfs_step(analysis, baseline):
+    if (
+        baseline.change_after
+        and not beyond
+        and _longer_side(analysis)
+        and not _dwarfs_step(analysis, baseline)
+    ):
         cause = f"the process changed within the baseline, after {analysis.data.named(baseline.change_after)}"
         offers = remedies_of(one for one in analysis.notices if one.code == Codes.BASELINE_CHANGE)
         if not offers:

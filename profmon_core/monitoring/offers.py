@@ -2,9 +2,10 @@
 
 from weakref import WeakKeyDictionary
 
+from profmon_core.adjusting import follows
 from profmon_core.adjusting.conditions.offer import conditions_offer
 from profmon_core.adjusting.following.wander import following_offer
-from profmon_core.adjusting.registry import follows, labels_read_by
+from profmon_core.adjusting.registry import labels_read_by
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
 from profmon_core.problems import Notice

@@ -15,6 +15,7 @@ from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families import Model
 from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.validation import check_magnitude
+from profmon_core.families.model_files import ADJUSTMENTS
 from profmon_core.labels import label_text
 from profmon_core.problems import InputError, Remedy, counted, listing, sample_word
 from profmon_core.profiles import Profiles
@@ -60,7 +61,7 @@ class Following(Adjustment):
             )
         steps = np.diff(rows, axis=0, prepend=rows[:1])
         unbroken = rows - np.cumsum(steps * np.diff(lives, prepend=0)[:, None], axis=0)
-        good = present.copy()
+        good = np.array(present)
         good[present] = ~spikes(unbroken[present])
         smoother, centres = Smoother.of(unbroken[good]), np.empty_like(rows)
         for life in range(lives[-1] + 1):
@@ -119,6 +120,11 @@ class Following(Adjustment):
             f"Slow wander is followed, with a weight of {weight} on the newest good sample.{length}",
             *fresh,
         ]
+
+
+def follows(model: Model) -> bool:
+    """Whether it judges each sample against the recent good ones."""
+    return Following.option in model.carried.get(ADJUSTMENTS, ())
 
 
 def _check(baseline: Profiles, tool_change: str | None) -> None:

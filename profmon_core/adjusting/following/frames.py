@@ -29,7 +29,7 @@ class GridFrame:
     def of(cls, data: Profiles) -> Self:
         if loop := Loop.of(data):
             return cls(CurveGrid.of(loop.unrolled(data), stretch=False), loop)
-        ranks = np.unique(np.subtract(*ends_of(data)), return_inverse=True)[1]
+        ranks = np.unique(np.subtract(*ends_of(data)), return_inverse=True)[1].astype(float)
         wanders = np.ptp(ranks) > 0 and lag_correlations(ranks[:, None])[0] > _SURE / len(data) ** 0.5
         return cls(CurveGrid.of(data, stretch=True if wanders else None))
 

@@ -9,10 +9,9 @@ from pydantic import Field
 
 from profmon_core.arrays import Flags, Floats
 from profmon_core.families.base.packed_arrays import Packed
-from profmon_core.families.free.whitener import principal_components
 
 _WEIGHTS = np.array([0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0])
-_MOST_MODES = 4
+_MOST_MODES, _MOST_SHAPING = 4, 250  # and the rows that shape them
 _SPIKE = 3  # times the step between neighbours that most stay within
 _WINDOW = 5
 
@@ -49,7 +48,8 @@ class Smoother:
 def main_modes(rows: Floats) -> tuple[Floats, Floats, Floats]:
     """Each column's scale, the rows scaled about their mean, and the ways in which those vary most."""
     scaled = (rows - rows.mean(axis=0)) / (scale := _scale_of(rows))
-    return scale, scaled, principal_components(scaled, min(_MOST_MODES, len(rows) // 10))[1]
+    _, strengths, modes = np.linalg.svd(scaled[:: 1 + len(rows) // _MOST_SHAPING], full_matrices=False)
+    return scale, scaled, modes[strengths > 1e-6][: min(_MOST_MODES, len(rows) // 10)]
 
 
 def _scale_of(rows: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from profmon_core.adjusting.registry import follows
+from profmon_core.adjusting.following.adjustment import follows
 from profmon_core.families import Model
 from profmon_core.problems import sample_word
 
