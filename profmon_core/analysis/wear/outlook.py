@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from profmon_core.adjusting import adjusting_options, adjustments_of
-from profmon_core.adjusting.registry import follows
+from profmon_core.adjusting import adjusting_options, adjustments_of, follows
 from profmon_core.analysis.wear.distance import Distance, distance_of
 from profmon_core.analysis.wear.forecast import Forecast, forecast_of
 from profmon_core.families import Model
