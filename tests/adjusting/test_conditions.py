@@ -133,7 +133,7 @@ def test_an_effect_at_one_place_is_removed_and_named():
     curves = baseline.data.y.reshape(100, -1)
     assert np.abs(curves[::2].mean(axis=0) - curves[1::2].mean(axis=0)).max() < 4 * NOISE / 5
     assert adjusting_facts(baseline.model)[1:] == [
-        "Adjusted for “die”: force is up to 0.3 kN higher for “old” than for “new” at stroke = 10 mm.",
+        "Adjusted for “die”: force is 0.3 kN higher for “old” than for “new” at stroke = 10 mm.",
         "Adjusted for “noise”: the baseline shows no clear effect of it, so it may be left out.",
     ]
 

@@ -218,6 +218,7 @@ class KnownConditions(Adjustment):
                         model.y_names[column],
                         self.knots,
                         response.mean,
+                        response.spread,
                         response.effects[span],
                         self.centre[span],
                         clear[column],

@@ -23,6 +23,7 @@ class ConditionEffect:
     y_name: str
     knots: Knots
     mean: Floats
+    spread: Floats  # of adjusted samples
     effects: Floats  # the condition's terms × knots
     centre: Floats  # of those terms
     is_clear: bool
@@ -89,10 +90,11 @@ class ConditionEffect:
             return gain, f"{rounded(100 * abs(gain))}%", ""
         if as_shift < (1 - _MOSTLY) * total:
             return shift, f"{rounded(abs(shift))}{unit}", ""
-        peak = int(np.abs(change).argmax())
+        plain = np.abs(change) / self.spread  # where good curves differ widely, a large estimate may be noise
+        peak = int((np.abs(change) * (plain >= plain.max() / 2)).argmax())
         x, x_unit = name_and_unit(self.x_names[0])
         place = f" at {shortened(x)} = {written(self.knots.x[peak])}{x_unit}"
-        return change[peak], f"up to {rounded(abs(change[peak]))}{unit}", place
+        return change[peak], f"{rounded(abs(change[peak]))}{unit}", place
 
 
 def _moves(size: float) -> str:
