@@ -1,16 +1,19 @@
 """False alarms and detection on curves in the order in which they were made.
 
-Usage: python benchmarks/production_order.py [PART ...] [--seeds N]
+PROFMON_PUBLIC_DATA=FOLDER python -m benchmarks.production_order [PART ...] [--seeds N]
 """
 
 import argparse
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import profmon_core as pm
+from benchmarks.part_pools import screws
 from profmon_core.examples.warm_press import AMBIENT, warm_strokes
 
 BASELINE, LATER, WATCHED = 100, 100, 30
@@ -68,12 +71,23 @@ def conditions(seeds: int) -> None:
         print(f"{title:38} {np.mean(shares):8.1%} {found}", flush=True)
 
 
-PARTS: dict[str, Callable[[int], None]] = {"conditions": conditions}
+def screw_uses(seeds: int) -> None:
+    """The first 700 screws that their controller passed. Nothing is drawn at random."""
+    data, labels = screws(Path(os.environ["PROFMON_PUBLIC_DATA"]))
+    data = replace(data, labels={"use": tuple(labels.use.astype(float))})
+    good = data.take(np.flatnonzero(labels.result == "OK")[:700])
+    for adjust_for in ((), ("use",)):
+        result = pm.monitor(good, baseline=200, adjust_for=adjust_for, curve="free", runs=300)
+        title = "adjusted for use" if adjust_for else "not adjusted"
+        print(f"Screws, {title}: {result.analysis.lead.signalled.mean():.1%} signal")
+
+
+PARTS: dict[str, Callable[[int], None]] = {"conditions": conditions, "screws": screw_uses}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--seeds", type=int, default=40)
+    parser.add_argument("--seeds", type=int, default=24)
     arguments = parser.parse_args()
     for part in arguments.parts or PARTS:
         PARTS[part](arguments.seeds)
