@@ -1,6 +1,6 @@
 """How often the label that changed with the process is named, and how often an unrelated one is.
 
-python -m benchmarks.coincidences [--runs 300]
+python -m benchmarks.coincidences [--runs 200]
 
 Each run has 200 lines, of which 60 are the baseline. The level steps at a sample from 80 to 160.
 """
@@ -77,7 +77,7 @@ def naming(analysis: Analysis, labels: dict[str, np.ndarray]) -> list[list[str]]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=300)
+    parser.add_argument("--runs", type=int, default=200)
     count, rng, chart = parser.parse_args().runs, np.random.default_rng(0), pm.calibrate(pm.MEWMA(MODEL))
     runs = {size: [stepped(chart, size, rng) for _ in range(count)] for size in (1, 2)}
     moments = [f"{size}σ, {when}" for size in runs for when in ("at the signal", "in hindsight")]

@@ -95,7 +95,7 @@ def main() -> None:
             )
             judged += [
                 f"{lesson.label}: {chart.title} signals at {before:.1%} of the 30 parts before the fault, "
-                f"within 3 parts of it in {caught:.0%} of runs, and at {later:.1%} of parts 31 to 60 after it."
+                f"within 3 parts of it in {caught:.0%} of runs, and at {later:.1%} of parts 31 to 60 after."
                 for chart, (before, caught, later) in zip(charts, means, strict=True)
             ]
     print("", *judged, sep="\n")

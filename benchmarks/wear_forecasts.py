@@ -1,6 +1,6 @@
 """How often a forecast is given, how often its 90% range covers the truth, and how wide that range is.
 
-python -m benchmarks.wear_forecasts [--runs 200]
+python -m benchmarks.wear_forecasts [--runs 100]
 
 Each simulated run has 300 lines of 5 readings, with noise σ on each line's level. The mean has worn by 3σ or
 8σ, and the limit is as far again. With PROFMON_PUBLIC_DATA set, a battery's cycles are forecast too.
@@ -95,7 +95,7 @@ def scores(trials: list[tuple[Passage | None, int]]) -> tuple[float, float, floa
         return 0.0, np.nan, np.nan, np.nan
     covered = np.mean([one.low <= truth <= one.high for one, truth in given])
     width, bias = np.median(
-        [(one.high / max(one.low, 1), one.samples / truth) for one, truth in given], axis=0
+        [(one.high / max(one.low, 1), one.samples / max(truth, 1)) for one, truth in given], axis=0
     )
     return len(given) / len(trials), float(covered), float(width), float(bias)
 
@@ -123,7 +123,7 @@ def battery(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--runs", type=int, default=100)
     runs, rng = parser.parse_args().runs, np.random.default_rng(0)
     if folder := os.environ.get("PROFMON_PUBLIC_DATA"):
         battery(Path(folder))
@@ -132,6 +132,7 @@ def main() -> None:
         for size in (3, 8):
             print_row(name, f"{size}σ", *_cells([trial(case, size, rng) for _ in range(runs)]))
     print_header("No wear towards the limit", "Given")
+    rng = np.random.default_rng(1)
     for name, case in NOT_WEARING.items():
         print_row(name, f"{scores([trial(case, 3, rng) for _ in range(runs)])[0]:.1%}")
 

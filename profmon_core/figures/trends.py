@@ -131,7 +131,7 @@ def wear_panel(wear: Wear) -> Panel | None:
 
 
 def _draw_mean_curves(plot: Plot, distance: Distance, data: Profiles) -> None:
-    latest = f"latest {distance.count} {sample_word(data.sample_name, several=True)}"
+    latest = f"latest {distance.latest} {sample_word(data.sample_name, several=True)}"
     for one in distance.curves:
         for y, name, colour in ((one.before, "baseline", MUTED), (one.now, latest, ACCENT)):
             plot.trace(one.branch.x, y, name, legend=True, mode="lines", line=line_style(colour))

@@ -144,5 +144,6 @@ def scenario_from(query: str) -> Scenario | None:
     shifts = _shifts(link)
     own = link.model if link.process == OWN else None
     charts = link.charts, ChartSettings.of(**values), link.second
-    events = shifts, link.repairs, link.mystery, link.forms
-    return Scenario(link.process, own, link.seed, *charts, *events, link.around)
+    return Scenario(
+        link.process, own, link.seed, *charts, shifts, link.repairs, link.mystery, link.forms, link.around
+    )

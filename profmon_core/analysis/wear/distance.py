@@ -32,7 +32,7 @@ class Distance(NamedTuple):
     curves: list[MeanCurves]
     gauge: Gauge  # the height at the place that moved most
     before: float  # the baseline's, there
-    count: int  # of the latest samples
+    latest: int  # how many samples the present curve is taken from
     sentences: tuple[str, ...]
 
 

@@ -5,6 +5,7 @@ begins at several times, each with serially correlated noise and a random walk o
 are drawn from those that are wear, so the range allows for not knowing which of them is right.
 """
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import product
 from typing import NamedTuple, Self
@@ -55,7 +56,7 @@ def _worn(time: Floats, onset: Floats, bend: Floats) -> Floats:
     return np.where(bend < 0, np.log1p(size * age) / np.log1p(size), quickening)
 
 
-def _combined(first: dict[float, float], second: dict[float, float]) -> tuple[Floats, Floats, Floats]:
+def _combined(first: Mapping[float, float], second: Mapping[float, float]) -> tuple[Floats, Floats, Floats]:
     """Every pair of values, with the logarithm of its prior chance."""
     pairs = np.array([(a, b, first[a] * second[b]) for a, b in product(first, second)])
     return pairs[:, 0], pairs[:, 1], np.log(pairs[:, 2] / pairs[:, 2].sum())

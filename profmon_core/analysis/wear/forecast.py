@@ -137,10 +137,9 @@ def _tightest_places(data: Profiles, response: int, branch: Branch, limits: Limi
             at = nearing[(sign * (limit - levels)[nearing] / (sign * slopes @ smoother)[nearing]).argmin()]
             values = np.full(len(data), np.nan)
             values[rows] = centre[at] + (table - centre) @ smoother[at]
-            sides = (float(limit[at]), None) if sign < 0 else (None, float(limit[at]))
-            yield Gauge(
-                f"the mean {name}{branch.place(columns[at], data)}", unit, values, *sides, basis.shape[1]
-            )
+            subject = f"the mean {name}{branch.place(columns[at], data)}"
+            gauge, bound = Gauge(subject, unit, values, looks=basis.shape[1]), float(limit[at])
+            yield gauge._replace(lower=bound) if sign < 0 else gauge._replace(upper=bound)
 
 
 def _filled(values: Floats) -> Floats:
