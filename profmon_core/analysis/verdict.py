@@ -137,7 +137,7 @@ def _closing_remarks(
     analysis: Analysis, account: Account | None, *, with_details: bool
 ) -> list[tuple[tuple[str, ...], int]]:
     """What changed with the process, and its wear. Each comes with the words to leave for the findings."""
-    story = told_story(analysis) if analysis.at is not None else account and account.story
+    story = told_story(analysis) if analysis.at is not None else account.story if account else None
     remarks = [
         (centre_wordings(analysis.lead), _LEAST_FINDINGS),
         (drift_wordings(analysis.lead, gives_values=bool(story)), _LEAST_FINDINGS),
