@@ -133,7 +133,8 @@ class KnownConditions(Adjustment):
 
     def suits(self, model: Model) -> bool:
         columns = len(model.x_names), len(model.y_names)
-        return model.data_kind == "linear" and columns == (self.knots.at.shape[1], len(self.responses))
+        is_measured = not model.usual_sample().counts_events
+        return is_measured and columns == (self.knots.at.shape[1], len(self.responses))
 
     @cached_property
     def _spans(self) -> list[slice]:
