@@ -60,12 +60,10 @@ def typical(runs: Sequence[Pause]) -> list[bool]:
 
 
 def signal_shares(lesson: Lesson, charts: Sequence[CalibratedChart], seed: int) -> list[list[float]]:
-    """Each chart's, in the 30 samples before the fault, in its first 3, and in the 30 from its 31st on."""
+    """For each chart, its share of signals in the 30 samples before the fault, and any in the next 3."""
     run, fault = Run(replace(lesson.scenario, seed=seed), charts), lesson.scenario.shifts[0].start - 1
-    run.advance_to(fault + 60)
-    spans = slice(fault - 30, fault), slice(fault, fault + 3), slice(fault + 30, None)
-    before, onset, later = ([result.signalled[span] for result in run.results()] for span in spans)
-    return [[a.mean(), b.any(), c.mean()] for a, b, c in zip(before, onset, later, strict=True)]
+    run.advance_to(fault + 3)
+    return [[one.signalled[fault - 30 : fault].mean(), one.signalled[fault:].any()] for one in run.results()]
 
 
 def main() -> None:
@@ -95,8 +93,8 @@ def main() -> None:
             )
             judged += [
                 f"{lesson.label}: {chart.title} signals at {before:.1%} of the 30 parts before the fault, "
-                f"within 3 parts of it in {caught:.0%} of runs, and at {later:.1%} of parts 31 to 60 after."
-                for chart, (before, caught, later) in zip(charts, means, strict=True)
+                f"and within 3 parts of it in {caught:.0%} of runs."
+                for chart, (before, caught) in zip(charts, means, strict=True)
             ]
     print("", *judged, sep="\n")
 

@@ -5,7 +5,7 @@ import numpy as np
 from profmon_core.analysis.trends import Trend, trends_of
 from profmon_core.analysis.wear import Forecast, Wear
 from profmon_core.analysis.wear.distance import Distance
-from profmon_core.analysis.wear.forecast import Gauge
+from profmon_core.analysis.wear.forecast import WearGauge
 from profmon_core.families import family_of
 from profmon_core.figures.canvas import Canvas, Panel, Plot, line_style
 from profmon_core.figures.sample_axis import unhidden
@@ -139,7 +139,7 @@ def _draw_mean_curves(plot: Plot, distance: Distance, data: Profiles) -> None:
     plot.titles(x=plain(data.x_names[0]))
 
 
-def _draw_gauge(plot: Plot, gauge: Gauge, data: Profiles) -> None:
+def _draw_gauge(plot: Plot, gauge: WearGauge, data: Profiles) -> None:
     known = np.flatnonzero(np.isfinite(gauge.values))
     known = known[unhidden(known, gauge.values[known])]
     plot.trace(

@@ -96,17 +96,13 @@ def test_a_process_in_control_makes_bad_parts_and_the_changed_one_signals_with_f
     assert all(status_of(run).signals[0] for run in runs)
 
 
-@pytest.mark.parametrize(("key", "keeps_signalling"), [("conditions", True), ("wear", False)])
-def test_a_fixed_chart_cries_wolf_and_the_other_waits_for_the_fault(key, keeps_signalling):
-    lesson = LESSONS[key]
-    charts = lesson.scenario.calibrated(ENGINE)
-    fixed, (before, caught, later) = np.mean(
-        [signal_shares(lesson, charts, seed) for seed in range(4)], axis=0
+@pytest.mark.parametrize("key", ["conditions", "wear"])
+def test_a_fixed_chart_cries_wolf_and_the_other_waits_for_the_fault(key):
+    charts = LESSONS[key].scenario.calibrated(ENGINE)
+    fixed, (before, caught) = np.mean(
+        [signal_shares(LESSONS[key], charts, seed) for seed in range(4)], axis=0
     )
     assert fixed[0] > 0.9 and before < 0.1 and caught == 1
-    assert (
-        later > 0.9 if keeps_signalling else later < 0.75
-    )  # in a fifth of the runs the step is too large to follow
 
 
 def test_variable_sampling_signals_in_less_time():

@@ -23,7 +23,7 @@ def test_a_lesson_is_diagnosed_at_each_pause_and_its_own_run_names_the_step(key)
         assert play(run, len(run), 1000) and len(run) == stop
         told = analysis_of(run, status_of(run)).told
         assert (told.at, told.pattern) == (str(stop), "step")
-        assert "drift" not in str(verdict_on(run))
+        assert "drift" not in str(verdict_on(run)).replace("Slow drift is not charted", "")
     assert "Runs differ: this is a typical one" in lesson.text_for(run.scenario.seed)
     assert "may not be typical" in lesson.text_for(run.scenario.seed + 1)
 

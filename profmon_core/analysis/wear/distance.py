@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.analysis.wear.extrapolation import since_last_jump
-from profmon_core.analysis.wear.forecast import Gauge
+from profmon_core.analysis.wear.forecast import WearGauge
 from profmon_core.analysis.wear.heights import Branch, branches_of, response_words
 from profmon_core.arrays import Floats
 from profmon_core.curves.features import feature_values
@@ -18,7 +18,7 @@ _CLEAR = 4.5  # standard errors, at the one place of many that moved most
 _SHORTER = 0.02  # of the range of x, before a curve's end is said to have moved
 
 
-class MeanCurves(NamedTuple):
+class TypicalCurves(NamedTuple):
     """The baseline's and the latest samples' median curves, on one branch."""
 
     branch: Branch
@@ -29,8 +29,8 @@ class MeanCurves(NamedTuple):
 
 class Distance(NamedTuple):
     response: int  # the one that moved most
-    curves: list[MeanCurves]
-    gauge: Gauge  # the height at the place that moved most
+    curves: list[TypicalCurves]
+    gauge: WearGauge  # the height at the place that moved most
     before: float  # the baseline's, there
     latest: int  # how many samples the present curve is taken from
     sentences: tuple[str, ...]
@@ -61,7 +61,7 @@ def _distance(
         return None
     at = int(most.clear.argmax() if most.clear.any() else np.nanargmax(gaps))
     (name, unit), place = response_words(data, response), most.branch.place(at, data)
-    gauge = Gauge(f"{name}{place}", unit, most.branch.heights(data, response)[:, at])
+    gauge = WearGauge(f"{name}{place}", unit, most.branch.heights(data, response)[:, at])
     before, now = float(most.before[at]), float(most.now[at])
     sentences = _moved_end(usual, latest) if len(branches) == 1 == len(data.x_names) else []
     if most.clear.any():
@@ -94,8 +94,10 @@ def _difference(earlier: Floats, later: Floats) -> tuple[Floats, Floats, Floats]
     return before, now, np.where(gaps > _CLEAR * error + 1e-9 * np.abs(before), gaps, 0.0)
 
 
-def _compared(usual: Profiles, latest: Profiles, branch: Branch, response: int) -> MeanCurves:
-    return MeanCurves(branch, *_difference(branch.heights(usual, response), branch.heights(latest, response)))
+def _compared(usual: Profiles, latest: Profiles, branch: Branch, response: int) -> TypicalCurves:
+    return TypicalCurves(
+        branch, *_difference(branch.heights(usual, response), branch.heights(latest, response))
+    )
 
 
 def _moved_end(usual: Profiles, latest: Profiles) -> list[str]:

@@ -22,7 +22,7 @@ _REACHED = 0.8  # a place counts if this share of the samples has a reading ther
 _USUAL = 50  # the latest samples, which show where the readings are
 
 
-class Gauge(NamedTuple):
+class WearGauge(NamedTuple):
     """One number for each sample, which may wear."""
 
     subject: str  # such as "the peak force"
@@ -34,7 +34,7 @@ class Gauge(NamedTuple):
 
 
 class Forecast(NamedTuple):
-    gauge: Gauge
+    gauge: WearGauge
     drift: Drift
     limit: float
     passage: Passage
@@ -80,7 +80,7 @@ def forecast_of(
     return min(found, key=lambda one: one.passage.samples, default=None)
 
 
-def _forecast(gauge: Gauge, rivals: int) -> Forecast | None:
+def _forecast(gauge: WearGauge, rivals: int) -> Forecast | None:
     positions, now = since_last_jump(gauge.values), len(gauge.values) - 1
     if not len(positions) or now - positions[-1] > FEWEST:  # the latest samples do not have the feature
         return None
@@ -103,13 +103,15 @@ def _rounded(passage: Passage) -> Passage:
     )
 
 
-def _feature(tolerance: Tolerance, data: Profiles) -> Gauge:
+def _feature(tolerance: Tolerance, data: Profiles) -> WearGauge:
     measured = tolerance.measure(data)
     subject = quoted(tolerance.name) if tolerance.is_named else f"the {measured.description}"
-    return Gauge(subject, measured.unit, measured.values, tolerance.lower, tolerance.upper)
+    return WearGauge(subject, measured.unit, measured.values, tolerance.lower, tolerance.upper)
 
 
-def _tightest_places(data: Profiles, response: int, branch: Branch, limits: LimitCurves) -> Iterator[Gauge]:
+def _tightest_places(
+    data: Profiles, response: int, branch: Branch, limits: LimitCurves
+) -> Iterator[WearGauge]:
     """For each side, the place at which the mean curve is on course to meet its limit first."""
     table = branch.heights(data, response)
     lower, upper = ((limits.falling or limits) if (branch.number or 0) % 2 else limits).at(branch.x)
@@ -138,7 +140,7 @@ def _tightest_places(data: Profiles, response: int, branch: Branch, limits: Limi
             values = np.full(len(data), np.nan)
             values[rows] = centre[at] + (table - centre) @ smoother[at]
             subject = f"the mean {name}{branch.place(columns[at], data)}"
-            gauge, bound = Gauge(subject, unit, values, looks=basis.shape[1]), float(limit[at])
+            gauge, bound = WearGauge(subject, unit, values, looks=basis.shape[1]), float(limit[at])
             yield gauge._replace(lower=bound) if sign < 0 else gauge._replace(upper=bound)
 
 
