@@ -17,7 +17,6 @@ _NOTES = (
     "zero-left-out",
     "maybe-counts",
     "adjust-for",
-    "condition-extrapolated",
 )
 _THINGS = (
     *("batch", "board", "cell", "curve", "cycle", "day", "joint", "lot", "month", "part", "piece", "plate"),

@@ -19,7 +19,7 @@ _CAUTION = 4  # with unequal spreads the test is not exact, and the residuals un
 _BRIDGED = 0.03  # of the curve: a gap between two stretches that makes them one
 
 
-class Gap(NamedTuple):
+class MeanGap(NamedTuple):
     """A stretch in which one group's mean curve differs from the reference's."""
 
     group: int
@@ -110,7 +110,7 @@ class MeanCurves:
         worst = np.fmax.reduce(reach, axis=0)
         return float(worst[-1]), float(np.nanmedian(worst[:-1]))
 
-    def separation(self, gap: Gap) -> float:
+    def separation(self, gap: MeanGap) -> float:
         """The stretch's largest difference, in standard deviations of single samples."""
         variance = self.moments.variance[[gap.group, self.split.reference], gap.response, gap.points].max(
             axis=0
@@ -119,7 +119,7 @@ class MeanCurves:
         return float(np.fmax.reduce(np.abs(difference) / np.sqrt(variance + 1e-300)))
 
     @cached_property
-    def gaps(self) -> list[Gap]:
+    def gaps(self) -> list[MeanGap]:
         """The strongest first."""
         scores = np.nan_to_num(self.contrast.score)
         found = [
@@ -130,7 +130,7 @@ class MeanCurves:
         ]
         return sorted(found, key=lambda gap: -gap.score)
 
-    def _plain_gaps(self, place: int, response: int, scores: Floats) -> list[Gap]:
+    def _plain_gaps(self, place: int, response: int, scores: Floats) -> list[MeanGap]:
         difference, at_points = (
             self.contrast.difference[place, response, : self.points],
             scores[: self.points],
@@ -159,7 +159,7 @@ class MeanCurves:
         runs = [(int(own[0]), int(own[-1])) for own in np.split(marked, breaks) if len(own)]
         group = self.split.others[place]
         return [
-            Gap(
+            MeanGap(
                 group,
                 response,
                 a,
@@ -170,7 +170,7 @@ class MeanCurves:
             for a, b in runs
         ]
 
-    def _bump(self, place: int, response: int, scores: Floats) -> list[Gap]:
+    def _bump(self, place: int, response: int, scores: Floats) -> list[MeanGap]:
         """Only the strongest, since its flanks would pass for bumps in the other direction."""
         window = int(np.abs(scores).argmax())
         (start, stop, _), sign = self.windows[window].tolist(), np.sign(scores[window])
@@ -187,4 +187,4 @@ class MeanCurves:
         best = int((totals / np.sqrt(weights)).argmax())
         first, last, size = near[firsts[best]], near[stops[best] - 1], sign * totals[best] / weights[best]
         score = float(abs(scores[window]))
-        return [Gap(self.split.others[place], response, int(first), int(last), float(size), score, True)]
+        return [MeanGap(self.split.others[place], response, int(first), int(last), float(size), score, True)]

@@ -5,7 +5,7 @@ import numpy as np
 from profmon_core.analysis.status import VerdictState
 from profmon_core.analysis.verdict import Verdict
 from profmon_core.comparing.comparison import Comparison
-from profmon_core.comparing.means import Gap
+from profmon_core.comparing.means import MeanGap
 from profmon_core.comparing.spreads import SpreadGap
 from profmon_core.problems import (
     Notice,
@@ -166,7 +166,7 @@ def response_words(found: Comparison, response: int) -> tuple[str, str]:
     return (f"{name} per {data.exposure_name}", "") if data.exposure_name else (name, unit)
 
 
-def _first_of_each(gaps: list[Gap]) -> list[Gap]:
+def _first_of_each(gaps: list[MeanGap]) -> list[MeanGap]:
     """Each group's strongest stretch, and then each response's, before any has a second."""
 
     def repeats(place: int) -> tuple[bool, bool]:
@@ -219,7 +219,7 @@ def _subject(found: Comparison, group: int) -> str:
     return sentence_case(_of_group(found, group))
 
 
-def _gap_sentence(found: Comparison, gap: Gap, *, again: bool = False) -> str:
+def _gap_sentence(found: Comparison, gap: MeanGap, *, again: bool = False) -> str:
     """`again` says that the sentence before it has named the group."""
     name, direction = response_words(found, gap.response)[0], "higher" if gap.size > 0 else "lower"
     start, place = (

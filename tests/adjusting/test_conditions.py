@@ -170,6 +170,14 @@ def test_a_sample_with_an_unknown_condition_gets_a_warning_and_no_verdict(model,
     assert "part 3" in warning["message"]
 
 
+def test_a_sample_a_little_beyond_the_range_is_named_and_still_judged(model):
+    answer = pm.monitor(later(26, 26.0), model=model, runs=500).to_json()
+    assert (answer["state"], answer["judgements"]["3"]["result"]) == ("calm", "ok")
+    [warning] = answer["warnings"]
+    assert warning["code"] == "condition-out-of-range"
+    assert warning["message"].startswith("Judged with wider limits: part 3.")
+
+
 def test_a_gross_fault_is_told_even_so(model):
     judgement = pm.monitor(later(20, None, gain=0.6), model=model, runs=500).to_json()["judgements"]["3"]
     assert judgement["result"] == "unusual"

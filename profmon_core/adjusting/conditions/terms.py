@@ -19,11 +19,11 @@ from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing
 from profmon_core.reading.names import folded
 
-OUT_OF_RANGE, EXTRAPOLATED = "condition-out-of-range", "condition-extrapolated"
+OUT_OF_RANGE = "condition-out-of-range"
 LEAST_IN_CATEGORY = 3
 
 _FAR = 1.0  # times the baseline's range, beyond either end of it
-_WORTH_TELLING = 0.15  # the same
+_WORTH_TELLING = 0.05  # the same
 _LARGEST_TERM = 1000.0
 _MOST_CODES = 16
 _MOSTLY = 0.9
@@ -175,7 +175,7 @@ class Condition:
             advice = "Check that value, or take a baseline that covers it."
             return Reservation(OUT_OF_RANGE, "Condition out of range", reason, advice)
         advice = "There, a change is seen later, and looks smaller than it is. A wider baseline mends that."
-        return Reservation(EXTRAPOLATED, "Condition beyond the baseline", reason, advice, withheld=False)
+        return Reservation(OUT_OF_RANGE, "Condition beyond the baseline", reason, advice, withheld=False)
 
 
 def _are_codes(numbers: Floats) -> bool:
