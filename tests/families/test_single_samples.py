@@ -12,6 +12,7 @@ from profmon_core.families import model_from_dict, model_to_dict
 from profmon_core.families.base.oddities import FALSE_FLAGS
 from profmon_core.profiles import join_profiles
 from profmon_core.rules import judgements_of
+from profmon_core.spans import Coverage
 
 CASES = cases()
 RELEASED = Path(__file__).parents[1] / "fixtures" / "families"
@@ -102,3 +103,52 @@ def test_a_long_file_is_judged_as_its_samples_are():
     data = pm.draw_profiles(STROKE.shifted("sigma", 1.5), 2500)
     together = judged(STROKE, data)
     assert all(together.at(at) == judged(STROKE, data[at]).at(0) for at in range(0, len(data), 53))
+
+
+def strokes(count, rng, jitter=0.0):
+    x = np.linspace(0, 15, 101) + jitter * rng.standard_normal((count, 101))
+    data = pm.Profiles.from_arrays(list(0.5 + 0.2 * x + 0.03 * rng.standard_normal(x.shape)), list(x))
+    return replace(data, x_names=("travel (mm)",))
+
+
+@pytest.mark.parametrize("jitter", [0, 0.02])
+@pytest.mark.parametrize(
+    ("kept", "result", "words"),
+    [
+        (np.r_[:88], "unusual", "It ended early, at travel = 13."),
+        (np.r_[8:101], "unusual", "It covers travel from 1."),
+        (np.r_[:14, 87:101], "unjudged", "It has no readings between travel = 1.9"),
+        (np.r_[:30, 60:101], "unjudged", "It has no readings between travel = 4.3"),
+        (np.r_[:101:4], "unjudged", "It has only 26 of the usual 101 points."),
+        (np.r_[1:40, 45:100], "ok", ""),
+    ],
+)
+def test_an_incomplete_part_does_not_pass(kept, result, words, jitter):
+    data = strokes(51, np.random.default_rng(0), jitter)
+    data = data.with_points((data.owners < 50) | np.isin(np.arange(len(data.x)) % 101, kept))
+    stored = model_from_dict(model_to_dict(pm.fit_baseline(data[:50]).model))
+    for found in (pm.monitor(data, baseline=50).to_json(), pm.monitor(data[50:], model=stored).to_json()):
+        [judgement] = found["judgements"].values()
+        assert judgement["result"] == result
+        assert " ".join(judgement["reasons"]).startswith(words)
+        assert (found["state"] == "calm") == (result == "ok")
+
+
+def test_a_plate_may_lack_replicates_or_one_dose():
+    rng, x = np.random.default_rng(0), np.repeat(10 ** np.arange(-2, 2.1, 0.5), 3)
+    data = pm.Profiles.from_arrays(0.1 + 2 / (1 + 1 / x) + 0.03 * rng.standard_normal((31, 27)), x)
+    model, place = pm.fit_baseline(data[:30], curve="4pl").model, np.arange(27)
+    for kept in (place > 0, place % 3 == 0, place < 24, place // 3 != 4):
+        assert judged(model, data[30].with_points(kept)).results == ["ok"]
+
+
+@pytest.mark.parametrize(("size", "points"), [(10, 8), (10, 100), (50, 30)])
+def test_a_random_x_is_whole(size, points):
+    rng, lacking = np.random.default_rng(0), []
+    for _ in range(10):
+        x = [rng.uniform(0, 10, points - rng.integers(2)) for _ in range(size + 200)]
+        coverage = Coverage.of((data := pm.Profiles.from_arrays(x, x))[:size], data[0].x)
+        lacking.append(
+            (coverage.falls_short(data[size:]).sum() + len(coverage.holes(data[size:], None))) / 200
+        )
+    assert np.mean(lacking) <= FALSE_FLAGS

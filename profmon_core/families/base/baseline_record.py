@@ -11,6 +11,7 @@ from profmon_core.arrays import Floats
 from profmon_core.families.base.packed_arrays import Packed, single_precision
 from profmon_core.families.base.serial import allowed_correlations, innovations, lasting_share
 from profmon_core.problems import InputError
+from profmon_core.spans import Coverage
 
 MOST_RECORDED = 1000  # samples, the latest
 LARGEST_FEATURE = 1e30
@@ -23,6 +24,7 @@ class BaselineRecord:
     chart: str | None = None  # the one that the checks call for, where it is not the family's usual one
     # By test of a single sample: how far this baseline's tails widen its limit. Older files have none.
     allowances: dict[str, Annotated[float, Field(ge=1, allow_inf_nan=False)]] | None = None
+    coverage: Coverage | None = None  # nor have they this
 
     @classmethod
     def of(cls, features: Floats, serial_scores: Floats | None) -> "BaselineRecord":

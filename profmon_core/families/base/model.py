@@ -183,7 +183,10 @@ class Model(ABC):
 
         `usual` are samples of the process, which show what is whole where the model has no points.
         """
-        return missing_part(sample, usual, self.x)
+        coverage = self.record.coverage if self.record else None
+        return missing_part(sample, usual, self.x) or (
+            coverage.shortfall(sample, self.x) if coverage else None
+        )
 
     def oddities(self, samples: Profiles, usual: Profiles) -> Oddities:
         """Why each sample is unusual on its own, or cannot be judged. No sample bears on another's answer.

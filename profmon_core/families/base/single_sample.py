@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy import special
 
-from profmon_core.arrays import Floats, Ints
+from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.least_squares import SampleDesigns
 from profmon_core.families.base.baseline_record import BaselineRecord
 from profmon_core.families.base.model import Model
@@ -24,7 +24,7 @@ from profmon_core.families.base.rank_scores import tail_size
 from profmon_core.families.base.serial import samples_for_one
 from profmon_core.problems import name_and_unit
 from profmon_core.profiles import Profiles
-from profmon_core.spans import XSpan, ended_early, other_range
+from profmon_core.spans import Coverage, XSpan, ended_early, other_range
 
 Formula = TypeVar("Formula", bound=Model)
 
@@ -36,9 +36,8 @@ _HEAVY = 1.25  # a tail that reaches further is longer than an exponential one,
 _HEAVIER = 0.3  # and gets up to this share more
 _LEAST_LONG = 1.3  # the allowance for long tails of which a baseline has seen little
 _NORMALITY_LEVEL, _FEW_READINGS = 0.05, 120
-_SOME = 0.2  # of a baseline's samples
 _UNRECORDED = 1.5  # the allowance for a test of which an older model file has no record
-_LEAST_LACKING = 0.15  # of the usual range of x
+_LEAST_LACKING, _LEAST_GAP = 0.15, 0.5  # of the range of x, where no baseline shows what is usual
 _MOST_BENDS = 6
 _BLOCK_POINTS = 20_000
 _SPLITTING = 4  # the evidence, as a χ², that a special cause needs over plain scatter
@@ -219,10 +218,10 @@ def with_allowances(
 ) -> BaselineRecord:
     """`tests` are of the baseline's samples, under a model that has this record."""
     found = {test: allowance_of(test, own, long_tailed=long_tailed) for test, own in tests.ratios().items()}
-    return replace(record, allowances=found | {"length": _length_allowance(tests.model, tests.data)})
+    return replace(record, allowances=found, coverage=Coverage.of(tests.data, tests.model.x))
 
 
-def _allowances(tests: SampleTests[Formula], usual: Profiles) -> Mapping[str, float]:
+def _allowances(tests: SampleTests[Formula]) -> Mapping[str, float]:
     model = tests.model
     if model.record is not None and model.record.allowances is not None:
         return model.record.allowances
@@ -233,43 +232,38 @@ def _allowances(tests: SampleTests[Formula], usual: Profiles) -> Mapping[str, fl
         found = {test: allowance_of(test, own, long_tailed=ranked) for test, own in recorded.items()}
         unrecorded = _UNRECORDED * found.get("scatter", found["fit"])
         found = dict.fromkeys(("scatter", "shape", "reading"), unrecorded) | found
-    if len(usual := model.readable(usual)):
-        found["length"] = _length_allowance(model, usual.take(np.flatnonzero(usual.sizes)))
     return found
 
 
-def _span(model: Model) -> XSpan | None:
-    if model.x is None or model.x.shape[1] > 1:
-        return None
-    return XSpan(np.unique(model.x), len(model.x))
+def _coverage(model: Model, usual: Profiles) -> Coverage | None:
+    """The baseline's, from the model's record or from its samples."""
+    if model.record is not None and model.record.coverage is not None:
+        return model.record.coverage
+    usual = model.readable(usual)
+    return Coverage.of(usual.take(np.flatnonzero(usual.sizes)), model.x) if len(usual.x) else None
 
 
-def _length_ratios(model: Model, data: Profiles) -> Floats:
-    span = _span(model)
-    return np.zeros(len(data)) if span is None or not len(data) else (1 - span.covered(data)) / _LEAST_LACKING
+def _assumed_coverage(model: Model) -> Coverage:
+    """Without a baseline, only a model's points say what is whole."""
+    if model.x is None or model.x.shape[1] > 1 or len(knots := np.unique(model.x)) < 2:
+        return Coverage(0, 0)
+    return Coverage(len(model.x), 0, tuple(knots.tolist()), gap=max(_LEAST_GAP, 2.2 / (len(knots) - 1)))
 
 
-def _length_allowance(model: Model, baseline: Profiles) -> float:
-    """A length that several of the baseline's samples have is usual, and so is a little less."""
-    ratios = np.sort(_length_ratios(model, baseline))
-    if not len(ratios) or np.mean(ratios > 1 / 3) > _SOME:  # x varies by nature
-        return max(allowance_of("length", ratios, long_tailed=True), 1.2 * ratios.max(initial=0))
-    shared = ratios[::-1][1 + len(ratios) // 200 :]
-    return round(max(1.0, 1.2 * float(shared.max(initial=0))), 4)
-
-
-def _length_limits(model: Model, data: Profiles, allowance: float | None) -> Floats | float:
+def _lacks_range(span: XSpan | None, data: Profiles) -> Flags:
     """Without a baseline, x may be random: then a narrow range of as many points as usual may be chance."""
-    if allowance is not None or (span := _span(model)) is None:
-        return allowance or 1.0
+    if span is None:
+        return np.zeros(len(data), dtype=bool)
     by_chance = 1 - special.betaincinv(max(span.points - 1, 1), 2, FALSE_FLAGS * _SHARES["length"])
-    return np.where(data.sizes < span.points, 1, max(by_chance / _LEAST_LACKING, 1))
+    return 1 - span.covered(data) > np.maximum(
+        np.where(data.sizes < span.points, 0, by_chance), _LEAST_LACKING
+    )
 
 
 def _length_reason(span: XSpan, sample: Profiles) -> str:
     x, reach = sample.x[:, 0], span.last - span.first
     start, end = (span.last, span.first) if x[-1] < x[0] else (span.first, span.last)
-    if abs(x[0] - start) <= _LEAST_LACKING / 3 * reach and x[-1] in (x.min(), x.max()):
+    if abs(x[0] - start) <= min(_LEAST_LACKING / 3 * reach, abs(x[-1] - end)) and x[-1] in (x.min(), x.max()):
         return ended_early(sample.x_names[0], float(x[-1]), end)
     return other_range(sample, span.first, span.last).reason
 
@@ -279,12 +273,12 @@ def formula_oddities(
 ) -> Oddities:
     """In blocks, which the processor's cache holds, and of which one is enough to word a reason."""
     data = model.readable(samples)
-    allowances = _allowances(kind(model, data), usual)
+    allowances, coverage = _allowances(kind(model, data)), _coverage(model, usual)
     if len(data.x) <= _BLOCK_POINTS:
-        return _block_oddities(kind, model, data, allowances)
+        return _block_oddities(kind, model, data, allowances, coverage)
     starts = np.unique(data.offsets[:-1] // _BLOCK_POINTS, return_index=True)[1]
     blocks = [
-        _block_oddities(kind, model, data.take(own), allowances)
+        _block_oddities(kind, model, data.take(own), allowances, coverage)
         for own in np.split(np.arange(len(data)), starts[1:])
     ]
 
@@ -297,16 +291,22 @@ def formula_oddities(
 
 
 def _block_oddities(
-    kind: type[SampleTests[Formula]], model: Formula, data: Profiles, allowances: Mapping[str, float]
+    kind: type[SampleTests[Formula]],
+    model: Formula,
+    data: Profiles,
+    allowances: Mapping[str, float],
+    known: Coverage | None,
 ) -> Oddities:
+    coverage, holes = known or _assumed_coverage(model), {}
     failed = np.zeros((len(data), len(_SHARES)), dtype=bool)
     columns, present = {test: i for i, test in enumerate(_SHARES)}, np.flatnonzero(data.sizes)
     usable, gross = np.zeros((2, len(data)), dtype=bool)
     if len(present):
         own = data if len(present) == len(data) else data.take(present)
         usable[present] = model.usable(own)
-        short = _length_ratios(model, own) > _length_limits(model, own, allowances.get("length"))
-        failed[present, columns["length"]] = short
+        short = known.falls_short(own) if known else _lacks_range(coverage.span, own)
+        failed[present, columns["length"]] = gross[present] = short
+        holes = {int(present[at]): hole.reason for at, hole in coverage.holes(own, model.x).items()}
         if usable.any():
             fitted = kind(model, data if usable.all() else data.take(np.flatnonzero(usable)))
             for test, ratios in fitted.ratios().items():
@@ -319,7 +319,8 @@ def _block_oddities(
                 tests.reading_ratios(tests.departures(), tests.estimated) > limit
             )
     unusual = np.asarray(failed.any(axis=1))
-    told = np.flatnonzero(unusual & usable)
+    told, unjudged = np.flatnonzero(unusual & usable), ~usable
+    unjudged[list(holes)] = True
 
     @cache
     def telling() -> SampleTests[Formula]:
@@ -327,9 +328,9 @@ def _block_oddities(
 
     def reasons(position: int) -> Sequence[str]:
         if not unusual[position]:
-            return [_unjudged_reason(data, position)]
+            return [holes[position] if usable[position] else _unjudged_reason(data, position)]
         own, found = {test for test, fails in zip(_SHARES, failed[position], strict=True) if fails}, []
-        if "length" in own and (span := _span(model)):
+        if "length" in own and (span := coverage.span):
             found.append(_length_reason(span, data.take([position])))
         if usable[position] and own != {"length"}:
             found += telling().reasons(int(np.searchsorted(told, position)), own)
@@ -339,7 +340,7 @@ def _block_oddities(
             found.append(f"At {place_of(tests.data, point)}, {tests.reading_words(point, response)}.")
         return found
 
-    return Oddities(unusual, ~usable, reasons, gross)
+    return Oddities(unusual, unjudged, reasons, gross)
 
 
 def _unjudged_reason(data: Profiles, position: int) -> str:
