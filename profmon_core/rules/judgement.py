@@ -18,7 +18,8 @@ from profmon_core.families.base.oddities import Oddities
 from profmon_core.problems import counted
 from profmon_core.profiles import Profiles
 from profmon_core.rules.protocol import Assessment, Finding, Rule, findings_in
-from profmon_core.spans import ran_back
+from profmon_core.rules.taught.faults import TaughtFaults
+from profmon_core.spans import ENDED_EARLY, ran_back
 
 JudgementResult = Literal["ok", "unjudged", "unusual", "bad"]  # each outranks those before it
 RESULTS: tuple[JudgementResult, ...] = get_args(JudgementResult)
@@ -30,7 +31,7 @@ class Judgement:
     """What is known of one sample, whatever came before it."""
 
     result: JudgementResult = "ok"
-    reasons: tuple[str, ...] = ()  # sentences, which do not name the sample. Broken rules come first
+    reasons: tuple[str, ...] = ()  # sentences, which do not name the sample. The plainest come first
     features: Mapping[str, float | None] = field(default_factory=dict, hash=False)  # None where it has none
     resembles: str | None = None  # a taught fault
     cases: int = 0  # how many examples of that fault were taught
@@ -141,6 +142,8 @@ class FreshJudgements(Judgements):
         odd = self.oddities.unusual[position] or self.oddities.unjudged[position]
         broken = tuple(self._broken.get(position, ()))
         reasons = (*(one.reason for one in broken), *(self.oddities.reasons(position) if odd else ()))
+        if all(one.rule == TaughtFaults.name for one in broken):  # the user's own limits stay in front
+            reasons = tuple(sorted(reasons, key=lambda reason: not reason.startswith(ENDED_EARLY)))
         likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
         if likeness is None or result == "unjudged":
             gross = self.oddities.gross is not None and bool(self.oddities.gross[position])

@@ -62,7 +62,7 @@ def test_rules_and_reasons_are_in_the_users_units(taught):
     assert "force near stroke = " in shape.subject
     [(_, reason)] = taught.faults(strokes(1, 3, added=0.4 * CHIP))[-1:]
     assert float(reason.split("stroke = ")[1].split()[0]) == pytest.approx(10, abs=0.3)
-    assert "chip" not in reason
+    assert "from good (0) to “chip” (100), its shape scores" in reason
 
 
 def test_a_sample_is_judged_alone(taught):
@@ -215,11 +215,12 @@ def test_a_stored_rule_keeps_its_meaning():
     )
     x = np.arange(1, 13)
     later = pm.Profiles.from_arrays(3 + 0.5 * x + np.array([[0], [0.4], [1]]) * (x > 8), x)
-    assert [(position, why.split(",")[0]) for position, why in sorted(stored.faults(later))] == [
+    found = sorted(stored.faults(later), key=lambda fault: fault[0])
+    assert [(position, why.split("its shape ")[-1].split(",")[0]) for position, why in found] == [
         (1, "The median strain from load = 7.875 to 9.25 is 7.450"),
-        (1, "The shape score is 65"),
+        (1, "scores 65"),
         (2, "The median strain from load = 7.875 to 9.25 is 7.75"),
-        (2, "The shape score is 103"),
+        (2, "scores 103"),
     ]
     assert names(stored, later[1:]) == ["bent", "bent"]
 

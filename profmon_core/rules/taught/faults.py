@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -115,32 +115,46 @@ class TaughtFaults(Rule):
     def assess(self, samples: Profiles) -> Assessment:
         values = self.cases.gauge.values(samples)
         scores = self._shapes.scores(values)
-        reasons: dict[tuple[int, int, int], str] = {}  # one for a measure, though several faults limit it
-        for bound in (one for one in self.bounds if one.on):
-            measured = bound.measured(values, scores)
+        broken: dict[int, list[Bound]] = {}
+        for bound in sorted((one for one in self.bounds if one.on), key=self._obscurity):
             for place in np.flatnonzero(bound.broken(values, scores)).tolist():
-                if (key := (place, bound.measure, bound.side)) not in reasons:
-                    reasons[key] = self._reason(bound, float(measured[place]), values[place])
+                broken.setdefault(place, []).append(bound)
 
+        @cache
         def resembles(position: int) -> Resemblance | None:
             # A fault that no rule tells from good curves points nowhere.
             fault = self._shapes.resembled(values[position], {one.fault for one in self.bounds})
             return None if fault is None else Resemblance(fault, self.cases.counts[fault])
 
-        return Assessment([(key[0], reason) for key, reason in reasons.items()], resembles=resembles)
+        faults = []
+        for place, bounds in broken.items():
+            if len({one.fault for one in bounds}) > 1 and (likeness := resembles(place)):
+                bounds = [one for one in bounds if one.fault == likeness.name] or bounds
+            told: dict[tuple[int, int], Bound] = {}  # one for a measure, though several faults limit it
+            for bound in bounds:
+                told.setdefault((bound.measure, bound.side), bound)
+            faults += [
+                (place, self._reason(bound, float(bound.measured(values, scores)[place]), values[place]))
+                for bound in told.values()
+            ]
+        return Assessment(faults, resembles=resembles)
+
+    def _obscurity(self, bound: Bound) -> int:
+        """The length is the plainest reason, and the shape score the least plain."""
+        return 2 if bound.measure == SHAPE else int(self.cases.gauge.measures[bound.measure].kind != "length")
 
     def _reason(self, bound: Bound, value: float, values: Floats) -> str:
-        """It names no fault, since one of a new kind may break the rule too."""
-        gauge, shown = self.cases.gauge, told_apart(bound.limit, value)[1]
+        """It says whose rule is broken, which a fault of another kind may do too."""
+        gauge, shown, fault = self.cases.gauge, told_apart(bound.limit, value)[1], quoted(bound.fault)
         broken = f"{_side(bound)} the taught limit of {_written(bound.limit)}"
         if bound.measure != SHAPE:
             unit = gauge.unit(bound.measure)
-            return f"The {gauge.words(bound.measure)} is {shown}{unit}, {broken}{unit}."
+            return f"The {gauge.words(bound.measure)} is {shown}{unit}, {broken}{unit} for {fault}."
         column = self._shapes.plainest(values[None])
         (usual, own), unit = told_apart(self.cases.usual[column], values[column]), gauge.unit(column)
         return (
-            f"The shape score is {shown}, {broken}: {gauge.words(column)} is {own}{unit}, and is usually "
-            f"{usual}{unit}."
+            f"The {gauge.words(column)} is {own}{unit}, and is usually {usual}{unit}: from good (0) to "
+            f"{fault} ({FULL_SCORE}), its shape scores {shown}, {broken}."
         )
 
     def adding(self, examples: Profiles, names: Sequence[str]) -> Self:

@@ -12,6 +12,7 @@ from profmon_core.rules.taught.shapes import Shapes
 
 SHAPE = -1  # in place of a named measure: the whole curve's score
 _LEAST_SCORE = 20  # times `place`. Good samples may score so alike that a limit near them would be noise
+_WORDED_RISK = 3  # times `shape_risk`, for a limit that is there to be read
 _MOST_LIMITS = 3  # for one fault, beside that on its shape
 
 
@@ -123,17 +124,23 @@ class Learner:
         limits[:, ~allowed] = np.nan
         chosen = self._most_gainful(limits, step.price / self._share)
 
-        # Where the shape does all the work, a limit in words is added if it costs next to nothing.
-        caught = ((examples > safe) & allowed).sum(axis=0)[:shape]
-        if chosen.keys() == {shape} and 2 * caught.max() >= len(examples):
-            column = int((caught - self._doubts[:shape]).argmax())
-            chosen = {column: safe[column]} | chosen
-
         # The shape catches cases that differ a little from the examples. A lone one has no held-out score.
         limit = max(self._tails.limits(step.shape_risk * self._share)[shape], least_score)
         if allowed[shape] and np.isfinite(limit) and (len(examples) == 1 or examples[:, shape].max() > limit):
             chosen[shape] = min(chosen.pop(shape, limit), limit)
+        if chosen.keys() == {shape}:  # it does all the work, so a limit in words goes beside it
+            limits = np.vstack([limits, np.where(allowed, safe, np.nan)])
+            chosen = self._harmless(limits, _WORDED_RISK * step.shape_risk * self._share) | chosen
         return [self._bound(column, float(limit)) for column, limit in chosen.items()]
+
+    def _harmless(self, limits: Floats, risk: float) -> dict[int, float]:
+        """The best named limit that at least half of the examples break and no good sample, if any."""
+        caught, risks = (self._examples[None] > limits[:, None]).sum(axis=1), self._tails.risks(limits)
+        fit = (2 * caught >= len(self._examples)) & (limits > self._ordered[-1]) & (risks <= risk)
+        fit[:, SHAPE] = False
+        costs = np.where(fit, risks / risk - caught / len(self._examples) + self._doubts, np.inf)
+        row, column = divmod(int(costs.argmin()), costs.shape[1])
+        return {column: limits[row, column]} if fit.any() else {}
 
     def _most_gainful(self, limits: Floats, price: float) -> dict[int, float]:
         """By column: the best of these limits, then the best for the examples that are left, and so on."""

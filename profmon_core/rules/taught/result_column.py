@@ -65,14 +65,28 @@ class ResultColumn(NamedTuple):
         notices, bad = self._check_good(data, baseline), len(self.examples(data, baseline))
         if not bad:
             message = f"No baseline sample has a fault in {quoted(self.name)}, so nothing was taught."
-            return [Notice("nothing-taught", f"{message} Choose a baseline that has some bad samples.")]
+            message += " Choose a baseline that has some bad samples."
+            return [*self._read_as_empty(data, baseline), Notice("nothing-taught", message)]
         if len(baseline) - bad < FEWEST_GOOD:
             raise InputError(
                 f"By {quoted(self.name)}, {bad:,} of the baseline's {len(baseline):,} samples are bad, and "
                 f"teaching needs at least {FEWEST_GOOD} good ones. Choose a longer baseline, or check that "
                 f"{quoted(self.good)} is the value of a good sample."
             )
-        return notices
+        return notices + self._read_as_empty(data, baseline)
+
+    def _read_as_empty(self, data: Profiles, positions: Collection[int]) -> list[Notice]:
+        """Such words as "None" and "N/A" nearly always mean no result, but could be a fault's name."""
+        texts = (label_text(data.labels[self.name][i]).strip() for i in positions)
+        words = Counter(text for text in texts if text and is_missing(text) and _key(text) != _key(self.good))
+        if not words:
+            return []
+        message = (
+            f"In {quoted(self.name)}, the baseline has {counted_samples(words.total(), data.sample_name)} "
+            f"with {quoted_listing([*words], 3)}, which counts as an empty cell, and so as good. If that is "
+            "a fault, give it another name."
+        )
+        return [Notice("result-read-as-empty", message)]
 
     def _check_good(self, data: Profiles, positions: Collection[int]) -> list[Notice]:
         values = [data.labels[self.name][i] for i in positions]

@@ -22,6 +22,10 @@ _ANGLES = (
 )  # degrees: the least and the most by which a sample may differ from its nearest example
 _ROOM = 1.5  # times the angle by which a fault's examples differ among themselves
 _LONE_ANGLE = 45.0
+_PLAIN = 5.0  # standard deviations, from which a measure shows a fault beyond doubt
+_MOST_LACKING = 1 / 3  # of such measures, since some follow from others, as a peak does from an early end
+_STRONGEST = 4.0  # times the size of a fault's largest example
+_FLAT = 0.1  # of the least height, from lowest to peak, that a good sample or an example has
 
 
 class _Discriminant(NamedTuple):
@@ -132,7 +136,8 @@ class Shapes:
         A faint fault's direction is mostly noise. There, a sample must score as the examples do, and lie no
         further from the good ones.
         """
-        placed = self._placed(self.cases.filled(values[None]))[0]
+        filled = self.cases.filled(values[None])
+        placed = self._placed(filled)[0]
         near = [
             (angle, fault)
             for fault, (known, allowed) in self._directions.items()
@@ -144,7 +149,33 @@ class Shapes:
             if fault in faults and score[0] > FULL_SCORE / 2
             if np.linalg.norm(placed) <= np.linalg.norm(self._examples[fault], axis=1).max()
         ]
-        return min(near)[1] if near else None
+        return next((fault for _, fault in sorted(near) if self._could_be(fault, filled)), None)
+
+    def _could_be(self, fault: str, values: Floats) -> bool:
+        """Whether one sample shows what all of a fault's examples show, at a size not far beyond theirs."""
+        examples, measures = self.cases.examples[self.cases.of_fault(fault)], self.cases.gauge.measures
+        kinds, named = np.array([one.kind for one in measures]), len(measures)
+
+        def least_heights(rows: Floats) -> Floats:
+            return np.asarray(
+                (rows[:, :named][:, kinds == "peak"] - rows[:, :named][:, kinds == "lowest"]).min(0)
+            )
+
+        if (least_heights(values) < _FLAT * least_heights(np.vstack([self.cases.good, examples]))).any():
+            return False  # a dead sensor is no strong case of a low curve
+        [own], theirs = ((rows - self.cases.usual) / self._scales for rows in (values, examples))
+        sides = np.sign(theirs[0])
+        shown, least, most = sides * own, (sides * theirs).min(axis=0), (sides * theirs).max(axis=0)
+        marks = least > _PLAIN
+        marks[:named] &= kinds != "x_at_peak"
+        if not marks.any():
+            return True
+        # A mild case need show only the marks that stand out at its size, but an early end has no mild form.
+        size = min(float(np.median(shown[marks] / least[marks])), 1)
+        lacking, due = (marks & (shown <= 1))[:named], (marks & (size * least > _PLAIN))[:named]
+        if lacking[kinds == "length"].any() or lacking[due].sum() > _MOST_LACKING * due.sum():
+            return False
+        return bool(np.median(shown[marks] / most[marks]) <= _STRONGEST)
 
 
 def _squared_distances(some: Floats, others: Floats) -> Floats:
