@@ -11,7 +11,7 @@ import numpy as np
 from profmon_core.analysis import ChartSettings
 from profmon_core.charts.base import Chart, Smoothed
 from profmon_core.charts.monitoring import CalibratedChart
-from profmon_core.charts.registry import chart_type, charts_for
+from profmon_core.charts.registry import chart_type, charts_for, fixed_settings
 from profmon_core.examples import PROCESSES
 from profmon_core.families import Model, family_of
 from profmon_core.problems import InputError, listing
@@ -138,6 +138,7 @@ class Scenario:
                 settings.changed(smoothing=self.second_smoothing),
             )
             for names, model, settings in line_ups
+            if "smoothing" not in fixed_settings(model)
         ]
 
     def calibrated(self, engine: Engine | None = None) -> tuple[CalibratedChart, ...]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from profmon_core.charts.base import Chart, Smoothed
+from profmon_core.charts.registry import fixed_settings
 from profmon_core.families import Model
 from profmon_core.problems import InputError
 from profmon_core.profiles import Profiles
@@ -22,7 +23,8 @@ def transfer_of(run: Run) -> Transfer:
         raise InputError("Monitor would give the mystery away. Make your guess and press Reveal first.")
     first = scenario.period_start(scenario.period_of(len(run)))
     lead = min((live.calibrated.chart for live in run.trusted), key=lambda chart: chart.learns)
-    reasons = {one: _why_left(one.chart, lead, scenario.settings.values()["smoothing"]) for one in run.charts}
+    smoothing = {**scenario.settings.values(), **fixed_settings(lead.model)}["smoothing"]
+    reasons = {one: _why_left(one.chart, lead, smoothing) for one in run.charts}
     left = [f"{one.title} was left out: {reason}." for one, reason in reasons.items() if reason]
     origin = f"{scenario.title}, seed {scenario.seed}: samples {first:,} to {len(run):,} from the Simulator."
     charts = tuple(one.chart for one, reason in reasons.items() if not reason)

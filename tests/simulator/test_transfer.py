@@ -1,5 +1,7 @@
 """What Open in Monitor takes along, and what it says of the rest."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -40,3 +42,9 @@ def test_a_mystery_stays_until_it_is_revealed():
         transfer_of(run)
     run.reveal()
     assert len(transfer_of(run).data) == 50
+
+
+def test_a_following_chart_has_its_own_smoothing_and_goes_to_monitor_once():
+    run = played(replace(LESSONS["wear"].scenario, second_smoothing=1), 5)
+    assert [one.role for one in run.charts] == ["fixed", "following", "fixed"]
+    assert transfer_of(run).charts == (run.charts[1].chart,)
