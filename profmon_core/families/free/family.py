@@ -82,13 +82,18 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
     def trends(
         self, model: FreeModel, data: Profiles, positions: Ints, components: Mapping[str, Floats]
     ) -> Mapping[str, Floats]:
-        placed = model.placed(data.take(positions), to_show=True)
-        off = np.nan_to_num(mean_where_seen(np.moveaxis(placed.seen - model.mean_curve, 2, 0)))
+        data = data.take(positions)
+        as_read = model.as_read(data)
+        off = np.nan_to_num(mean_where_seen(np.moveaxis(as_read - model.mean_curve, 2, 0)))
         levels = {
             one.key: one.value + off[:, one.index[0]] for one in model.parameters if one.role == "level"
         }
+        if model.unaligned is None:
+            return levels
         step = np.ptp(model.path) / (len(model.x) - 1)
-        return levels | ({"timing": placed.timing[:, 0] * step} if model.placement.template else {})
+        return levels | {
+            "timing": model.unaligned.delays(model.placed(data, to_show=True).timing, as_read) * step
+        }
 
 
 def _timing_check(model: FreeModel, data: Profiles) -> Check | None:

@@ -13,6 +13,7 @@ from profmon_core.families.free.loop_width import LoopWidth
 from profmon_core.families.free.measures import STATISTICS
 from profmon_core.families.free.placement import Placed, Placement
 from profmon_core.families.free.reference import Reference
+from profmon_core.families.free.unaligned import Unaligned
 from profmon_core.profiles import Profiles
 
 
@@ -38,7 +39,27 @@ class MeasuringModel(Model):
     def placed(self, data: Profiles, *, to_show: bool = False) -> Placed:
         """Of samples that have readings. What is placed `to_show` is not for a chart."""
         whitener = self.reference.gauge.whitener
-        placed = self.placement.place(data, None if to_show else whitener, to_show=to_show)
+        return self._within_reach(self.placement.place(data, None if to_show else whitener, to_show=to_show))
+
+    def as_read(self, data: Profiles) -> Floats:
+        """On the grid but not aligned, and NaN where nothing was measured."""
+        return self._within_reach(self.placement.unaligned.place(data, to_show=True)).seen
+
+    @cached_property
+    def unaligned(self) -> Unaligned | None:
+        """Only a model that aligns has one."""
+        return Unaligned(self.reference) if self.placement.template else None
+
+    def shown(self, data: Profiles) -> Floats:
+        """The curves for a picture: aligned only where that hides nothing and invents nothing."""
+        placed = self.placed(data, to_show=True)
+        if self.unaligned is None:
+            return placed.seen
+        as_read = self.as_read(data)
+        return np.where(self.unaligned.preferred(placed, as_read)[:, None, None], as_read, placed.seen)
+
+    def _within_reach(self, placed: Placed) -> Placed:
+        whitener = self.reference.gauge.whitener
         low, high = (whitener.mean + side * FARTHEST * whitener.scale for side in (-1, 1))
         extremes = placed.extremes.clip(low.min(axis=1)[:, None], high.max(axis=1)[:, None])
         return placed._replace(curves=placed.curves.clip(low, high), extremes=extremes)

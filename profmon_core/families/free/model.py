@@ -37,6 +37,7 @@ from profmon_core.spans import Shortfall
 
 _POOL_NUMBERS, _LEAST_POOL, _LARGEST_POOL = 2_000_000, 50, 2000
 _MOST_POOLS = 64
+_AS_READ = "One that stands out, or is cut short, is drawn without aligning."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -233,12 +234,12 @@ class FreeModel(MeasuringModel):
             self.mean_curve,
             self.band[0],
             self.band[1],
-            curves=lambda data: self.placed(data, to_show=True).seen,
+            curves=self.shown,
             unexplained=lambda curves: unexplained(whitener, whitener.scaled(curves)) * whitener.scale,
             unexplained_sigma=reference.residual_sigmas[:, : len(self.x)] * whitener.scale,
             departures=departures,
             modes=lambda: self._variation.main_modes(self.sigma),
-            remark=self._remark,
+            remark=f"{self._remark} {_AS_READ}" if self.unaligned else self._remark,
             loop=self.loop,
         )
 

@@ -108,7 +108,7 @@ class _Curves:
         if where is None:
             return model.sentences([movement], Extent(1, alone="it"))[0]
         at_its_stage = False
-        if not self._shown.cut[0] and (placement.grid.stretched or placement.template):
+        if not self._shown.cut[0] and placement.grid.stretched:
             movement, at_its_stage = self._at_own_x(movement)
         return own_sentence(movement, model.path, model.x_names[0], model.y_names, at_its_stage=at_its_stage)
 
@@ -118,7 +118,7 @@ class _Curves:
         assert where is not None
         sample = placement.unrolled(self.data)
         x, y = sample.x[:, 0], sample.y[:, where.response]
-        start, end = placement.own_x(x, self._shown.timing[0], np.array([where.start, where.end])).tolist()
+        start, end = placement.own_x(x, np.array([where.start, where.end])).tolist()
         legs = tuple(placement.loop.legs(start, end)) if placement.loop else ()
         movement = movement._replace(where=where._replace(start=start, end=end, legs=legs))
         if where.direction == "noisier" or not where.against_band:

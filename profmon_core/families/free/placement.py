@@ -128,7 +128,23 @@ class Placement:
             unseen = (
                 warped(unseen[:, None].astype(float), timing[:, :2])[:, 0] > 0.5 if unseen.any() else unseen
             )
+        for i in np.flatnonzero(astray).tolist() if to_show and self.loop else ():
+            unseen[i] |= self._not_reached(data[i].x[:, 0])
         return Placed(aligned, timing, unseen, misses, astray, cut, extremes_of(data))
+
+    def _not_reached(self, x: Floats) -> Flags:
+        """The points between where a sample turned back and where good ones do."""
+        loop, found = self.loop, np.zeros(len(self.grid.x), dtype=bool)
+        assert loop is not None
+        for k, at in loop.reached(x).items():
+            if 0 < k < len(loop.branches):
+                short = (loop.turns[k] - at) * np.sign(loop.turns[k] - loop.turns[k - 1])
+                found |= np.abs(self.grid.x - loop.distances[k]) < short - loop.jitter
+        return found
+
+    @cached_property
+    def unaligned(self) -> "Placement":
+        return replace(self, template=None)
 
     @cached_property
     def _bounded(self) -> CurveGrid:
@@ -150,13 +166,9 @@ class Placement:
         )
         return curves, np.column_stack([timing, *[(lengths - 1) * len(self.grid.x)] * self.grid.stretched])
 
-    def own_x(self, x: Floats, timing: Floats, at: Floats) -> Floats:
-        """Where the grid's `at` lay in the sample with this `x`, before it was stretched and aligned."""
-        grid, points = self.grid.x, np.arange(len(self.grid.x))
-        if self.template is not None:
-            moved = points + timing[0] + timing[1] * np.linspace(-1, 1, len(points))
-            at = np.interp(np.interp(at, grid, moved), points, grid)
-        return np.interp(at, grid[[0, -1]], [x.min(), x.max()]) if self.grid.stretched else at
+    def own_x(self, x: Floats, at: Floats) -> Floats:
+        """Where the grid's `at` lay in the sample with this `x`, before it was stretched."""
+        return np.interp(at, self.grid.x[[0, -1]], [x.min(), x.max()])
 
     def _running_over(self, data: Profiles) -> Ints:
         x, far = self.grid.x, 0.5 + max(0.05, self.ends.leeway if self.ends else 0)
@@ -253,11 +265,22 @@ def uncovered_notice(placement: Placement, data: Profiles, skipped: Ints) -> Not
     grid, name, first, x = placement.grid, data.x_names[0], data[int(skipped[0])], placement.user_x
     share = LEAST_LENGTH if grid.stretched else LEAST_COVER
     needs = "have readings within" if placement.ends else f"cover {share:.0%} of"
-    has = f"runs from {first.x.min():.6g} to {first.x.max():.6g}" if len(first.x) else "is empty"
+    skipping, own = f"Not judged: {data.named(*data.take(skipped).ids)}.", np.unique(first.x)
+    named = data.named(*first.ids)
+    if len(own) > 1 and not placement.loop:
+        widest, span = int(np.diff(own).argmax()), float(np.ptp(x))
+        low, high = own[widest : widest + 2]
+        outside = 0 if grid.stretched else max(own[0] - x.min(), 0) + max(x.max() - own[-1], 0)
+        if high - low > max(outside, 2 * np.diff(grid.x).max()) and share < np.ptp(own) / span < 1 / share:
+            return Notice(
+                "sample-skipped",
+                f"{skipping} A curve must have no wide gap, and {named} has no readings between {name} = "
+                f"{low:.6g} and {high:.6g}. Check whether the sensor or the recording dropped out.",
+            )
+    has = f"runs from {own[0]:.6g} to {own[-1]:.6g}" if len(own) else "is empty"
     return Notice(
         "sample-skipped",
-        f"Not judged: {data.named(*data.take(skipped).ids)}. A curve must {needs} the "
-        f"baseline's range, {name} = {x.min():.6g} to {x.max():.6g}, with no wide gap, and "
-        f"{data.named(*first.ids)} {has}. Check the units of {name}, and whether the process or the "
+        f"{skipping} A curve must {needs} the baseline's range, {name} = {x.min():.6g} to {x.max():.6g}, "
+        f"with no wide gap, and {named} {has}. Check the units of {name}, and whether the process or the "
         "recording stopped early.",
     )

@@ -106,9 +106,18 @@ def _missed_end(miss: EndMiss, extent: Extent, x_name: str) -> str:
 
 
 def _places_apart(usual: float, own: float) -> list[str]:
-    """With one more digit than tells them apart, and no zeros at the end."""
-    decimals = max(1 - math.floor(math.log10(abs(usual - own) or 1)), 0)
-    return [f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−") for value in (usual, own)]
+    """With one more digit than tells them apart, three at least, and no zeros at the end."""
+    apart = max(1 - math.floor(math.log10(abs(usual - own) or 1)), 0)
+
+    def said(value: float) -> str:
+        decimals = max(apart, 2 - math.floor(math.log10(max(abs(value), 0.1 * abs(usual - own)) or 1)))
+        if decimals and math.isclose(
+            value, round(value, decimals + 1)
+        ):  # a reading such as 13.35 stays whole
+            decimals += 1
+        return f"{round(value, decimals) + 0.0:,.15g}".replace("-", "−")
+
+    return [said(usual), said(own)]
 
 
 def _width(movement: Movement, extent: Extent, y_names: tuple[str, ...]) -> str:
@@ -126,9 +135,9 @@ def _departure(movement: Movement, where: Stretch, place: str, unit: str) -> str
     if where.direction == "noisier":
         return f"noisier than usual {place}."
     size = f"by about {rounded(abs(movement.after - movement.before))}{unit}{_rate(movement, unit)}"
-    if where.strength <= NOTABLE:
-        return f"a little {where.direction} than usual {place}, but no one stretch stands out."
     measure = "usual" if where.against_band else "the rest of the curve predicts"
+    if where.strength <= NOTABLE:
+        return f"a little {where.direction} than {measure} {place}, but no one stretch stands out."
     return f"{where.direction} than {measure} {place}, {size}."
 
 
@@ -165,4 +174,7 @@ def _timing(movement: Movement, extent: Extent, x_name: str) -> str:
     )
     subject = f"The curves {several}" if extent.alone is None else f"{sentence_case(extent.alone)} {one}"
     size = f"{rounded(abs(change))}{unit or f' in {name}'}{_rate(movement, unit)}"
+    if movement.parameter.key == "pace":  # the ends may be as usual
+        up, down = (f"more {how} along {name}" for how in ("spread out", "squeezed together"))
+        size = f"{rounded(100 * abs(change) / movement.before)}%"
     return f"{subject} {up if change > 0 else down} than usual, by about {size}."

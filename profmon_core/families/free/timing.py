@@ -7,16 +7,19 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.families.base.packed_arrays import Packed
+from profmon_core.families.free.windows import pooled
 
 _REACH = 0.15  # the largest shift that is looked for, as a share of the curve
 _TRIED_SHIFTS = 61
 _LEAST_POINTS = 20  # on fewer, a shift and a stretch would explain almost anything
+_FAR = 6.0  # in σ, from the median of the unaligned curves
 
 
 @dataclass(frozen=True, eq=False)
 class Template:
     mean: Packed  # responses × points
     scale: Packed  # one row for each response
+    bounds: Packed | None = None  # low and high, before aligning. None in a model file of format 1
 
     @classmethod
     def of(cls, curves: Floats) -> Self:
@@ -28,7 +31,9 @@ class Template:
         )
         for _ in range(2):
             template = replace(template, mean=template.align(curves)[0].mean(axis=0))
-        return template
+        low, middle, high = np.quantile(curves, [0.05, 0.5, 0.95], axis=0)
+        far = _FAR * np.sqrt(pooled(((high - low) / 3.3) ** 2))  # a wild curve does not widen this σ
+        return replace(template, bounds=np.array([middle - far, middle + far]))
 
     def align(self, curves: Floats) -> tuple[Floats, Floats]:
         """The aligned curves, and their timing: the delay, and the stretch at each end."""
@@ -44,15 +49,34 @@ class Template:
         step = np.linalg.solve(normal + (0.01 * normal[0, 0] + 1e-12) * np.diag([1e-3, 1]), slopes).T
         for _ in range(4):  # Gauss–Newton
             timing = np.clip(timing - _beyond_gain(warped(scaled, timing), mean) @ step, -reach, reach)
-        return warped(curves, timing), timing
+        return warped(curves, timing) + self._passed_over(curves, timing), timing
+
+    def _passed_over(self, curves: Floats, timing: Floats) -> Floats:
+        """Aligning pushes some readings off an end. What they have beyond the bounds stays at that end."""
+        kept, points = np.zeros(curves.shape), np.arange(curves.shape[2])
+        if self.bounds is not None:
+            excess, at = curves - curves.clip(*self.bounds), read_at(timing, len(points))
+            for end, off in ((0, points < at[:, :1]), (-1, points > at[:, -1:])):
+                own = excess * off[:, None]
+                kept[..., end] = np.take_along_axis(own, np.abs(own).argmax(axis=2)[..., None], 2)[..., 0]
+        return kept
+
+
+def read_at(timing: Floats, points: int) -> Floats:
+    """Where each aligned point lies in the curve as it was read: x + delay + stretch × (−1 … 1)."""
+    return np.arange(points) + timing[:, :1] + timing[:, 1:2] * np.linspace(-1, 1, points)
+
+
+def delayed(curve: Floats, timing: Floats) -> Floats:
+    """An aligned curve as it would be read with each of these timings."""
+    points = np.arange(curve.shape[1])
+    return np.array([[np.interp(points, at, row) for row in curve] for at in read_at(timing, len(points))])
 
 
 def warped(curves: Floats, timing: Floats) -> Floats:
-    """Each curve read at x + delay + stretch × (−1 … 1). Beyond its ends, the end value holds."""
+    """The curves without their timing. Beyond its ends, a curve's end value holds."""
     points = curves.shape[2]
-    at = np.clip(
-        np.arange(points) + timing[:, :1] + timing[:, 1:] * np.linspace(-1, 1, points), 0, points - 1
-    )
+    at = read_at(timing, points).clip(0, points - 1)
     left = np.minimum(at.astype(np.intp), points - 2)[:, None]
     low, high = (np.take_along_axis(curves, place, axis=2) for place in (left, left + 1))
     return low + (at[:, None] - left) * (high - low)
