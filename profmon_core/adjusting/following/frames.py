@@ -7,9 +7,9 @@ import numpy as np
 
 from profmon_core.arrays import Floats
 from profmon_core.curves.loops import Loop
+from profmon_core.families.base.curve_grid import LEAST_POINTS, MOST_POINTS, CurveGrid, ends_of
 from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.serial import lag_correlations
-from profmon_core.families.free.grid import LEAST_POINTS, MOST_POINTS, CurveGrid, ends_of
 from profmon_core.profiles import Profiles
 
 _DENSE = 10  # points, from which a curve with its own x can be interpolated

@@ -7,11 +7,11 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats
 from profmon_core.curves.loops import Loop
 from profmon_core.families.base.baseline_record import BaselineRecord
+from profmon_core.families.base.curve_grid import LEAST_POINTS, MOST_RESPONSES, CurveGrid
 from profmon_core.families.base.model import BaselineSize
 from profmon_core.families.base.shared_options import Serial
 from profmon_core.families.base.validation import check_magnitude
 from profmon_core.families.free.ends import Ends
-from profmon_core.families.free.grid import LEAST_POINTS, MOST_RESPONSES, CurveGrid
 from profmon_core.families.free.levels import Extremes, Levels
 from profmon_core.families.free.measures import originals
 from profmon_core.families.free.model import FreeModel

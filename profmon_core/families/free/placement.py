@@ -9,8 +9,8 @@ import numpy as np
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.curves.loops import Loop
 from profmon_core.curves.named_measures import extremes_of
+from profmon_core.families.base.curve_grid import LEAST_COVER, LEAST_LENGTH, CurveGrid, ends_of
 from profmon_core.families.free.ends import EndMiss, Ends, misses_along, misses_around
-from profmon_core.families.free.grid import LEAST_COVER, LEAST_LENGTH, CurveGrid, ends_of
 from profmon_core.families.free.timing import Template, warped
 from profmon_core.families.free.whitener import Whitener
 from profmon_core.problems import Codes, Notice, Remedy

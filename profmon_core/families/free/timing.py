@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from profmon_core.arrays import Floats
+from profmon_core.families.base.curve_grid import pooled
 from profmon_core.families.base.packed_arrays import Packed
-from profmon_core.families.free.windows import pooled
 
 _REACH = 0.15  # the largest shift that is looked for, as a share of the curve
 _TRIED_SHIFTS = 61

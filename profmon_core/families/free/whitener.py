@@ -6,8 +6,8 @@ from typing import Self
 import numpy as np
 
 from profmon_core.arrays import Flags, Floats
+from profmon_core.families.base.curve_grid import pooled
 from profmon_core.families.base.packed_arrays import Packed
-from profmon_core.families.free.windows import pooled
 
 _MOST_MODES = 30
 _MOST_MAIN_MODES = 4

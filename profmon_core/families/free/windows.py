@@ -24,11 +24,6 @@ def window_means(values: Floats) -> Floats:
     return (totals.take(start + width, axis=-1) - totals.take(start, axis=-1)) / width
 
 
-def pooled(variances: Floats) -> Floats:
-    """Half a point's own variance and half the mean along the curve, since each alone is too uncertain."""
-    return (variances + variances.mean(axis=-1, keepdims=True)) / 2
-
-
 def window_sigmas(variances: Floats, rounding: Floats) -> Floats:
     """Pooled among the windows of one width, and never below what `rounding`, a σ at each point, gives."""
     width = windows(rounding.shape[-1])[1]

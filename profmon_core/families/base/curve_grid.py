@@ -9,7 +9,6 @@ import numpy as np
 
 from profmon_core.arrays import Flags, Floats, Ints
 from profmon_core.families.base.packed_arrays import Packed
-from profmon_core.families.free.windows import pooled
 from profmon_core.problems import InputError, Remedy
 from profmon_core.profiles import Profiles
 
@@ -151,6 +150,11 @@ class CurveGrid:
             row[crowded] = np.bincount(cells, own, len(self.x))[crowded] / counts[crowded]
         skips_points = (gaps == 0).sum() == len(x)
         return self.mean + np.array(rows), gaps > (0 if skips_points else self._reach), beyond
+
+
+def pooled(variances: Floats) -> Floats:
+    """Half a point's own variance and half the mean along the curve, since each alone is too uncertain."""
+    return (variances + variances.mean(axis=-1, keepdims=True)) / 2
 
 
 def ends_of(data: Profiles) -> tuple[Floats, Floats]:
