@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from profmon_core.adjusting.following.centre import REACH, SETTLED, Centre, Course, Event
+from profmon_core.adjusting.following.centre import REACH, SETTLED, Centre, Event, Passage
 from profmon_core.adjusting.following.frames import GridFrame, TermFrame, frame_of
 from profmon_core.adjusting.following.smoothing import Smoother, filled, spikes
 from profmon_core.adjusting.protocol import Adjusted, Adjustment, AdjustmentFit, Reservation
@@ -96,14 +96,14 @@ class Following(Adjustment):
             found = model.oddities(self.frame.less(samples.take(positions), rows), samples[:0])
             return found.unusual, found.unjudged
 
-        course = Course(self.smoother, self.frame.rows(samples), judge, self.first)
+        passage = Passage(self.smoother, self.frame.rows(samples), judge, self.first)
         taken, reservations = np.empty((len(samples), self.frame.width)), dict(piece.reservations)
         kinds = list(zip(_tools(samples, self.tool_change, centre.tool), piece.withheld, strict=True))
         for (tool, withheld), positions in groupby(range(len(samples)), kinds.__getitem__):
             centre = Centre(centre.row, 0, tool=tool) if centre.tool not in ("", tool) else centre
             centre, own = replace(centre, tool=tool), np.array([*positions])
             taken[own] = centre.row
-            for at, outcome, after in () if withheld else course.through(centre, own):
+            for at, outcome, after in () if withheld else passage.through(centre, own):
                 taken[at], centre = outcome.row, replace(after, tool=tool)
                 if outcome.event:
                     reservations[at] = _reservation(outcome.event, samples.sample_name)

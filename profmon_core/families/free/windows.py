@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.families.base.curve_grid import pooled
 
 _ROUGHNESS_BLOCKS, _LEAST_BLOCK = 8, 12
 
