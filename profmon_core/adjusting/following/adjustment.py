@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import Field
 
-from profmon_core.adjusting.following.centre import REACH, SETTLED, Centre, Event, Passage
+from profmon_core.adjusting.following.centre import REACH, SETTLED, Centre, CentreWalk, Event
 from profmon_core.adjusting.following.frames import GridFrame, TermFrame, frame_of
 from profmon_core.adjusting.following.smoothing import Smoother, filled, spikes
 from profmon_core.adjusting.protocol import Adjusted, Adjustment, AdjustmentFit, Reservation
@@ -84,7 +84,8 @@ class Following(Adjustment):
         return "given with the slow wander taken out"
 
     def suits(self, model: Model) -> bool:
-        return model.data_kind == "linear" and self.frame.suits(len(model.x_names), len(model.y_names))
+        is_measured = model.data_kind == Model.data_kind
+        return is_measured and self.frame.suits(len(model.x_names), len(model.y_names))
 
     def restarted(self) -> Centre:
         return Centre(self.last, 0)
@@ -96,14 +97,14 @@ class Following(Adjustment):
             found = model.oddities(self.frame.less(samples.take(positions), rows), samples[:0])
             return found.unusual, found.unjudged
 
-        passage = Passage(self.smoother, self.frame.rows(samples), judge, self.first)
+        walk = CentreWalk(self.smoother, self.frame.rows(samples), judge, self.first)
         taken, reservations = np.empty((len(samples), self.frame.width)), dict(piece.reservations)
         kinds = list(zip(_tools(samples, self.tool_change, centre.tool), piece.withheld, strict=True))
         for (tool, withheld), positions in groupby(range(len(samples)), kinds.__getitem__):
             centre = Centre(centre.row, 0, tool=tool) if centre.tool not in ("", tool) else centre
             centre, own = replace(centre, tool=tool), np.array([*positions])
             taken[own] = centre.row
-            for at, outcome, after in () if withheld else passage.through(centre, own):
+            for at, outcome, after in () if withheld else walk.through(centre, own):
                 taken[at], centre = outcome.row, replace(after, tool=tool)
                 if outcome.event:
                     reservations[at] = _reservation(outcome.event, samples.sample_name)

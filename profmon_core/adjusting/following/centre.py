@@ -37,7 +37,7 @@ class Outcome(NamedTuple):
     event: Event | None = None
 
 
-class Passage:
+class CentreWalk:
     """The centre's way through some samples.
 
     What a sample does to the centre depends on its judgement, and a model judges many samples almost as fast
