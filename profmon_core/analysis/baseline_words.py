@@ -5,9 +5,10 @@ import numpy as np
 from profmon_core.analysis.account import Account
 from profmon_core.analysis.result import Analysis
 from profmon_core.baseline import Baseline
+from profmon_core.families import family_of
 from profmon_core.problems import counted, counted_samples, listing, name_and_unit, sample_word
 
-_SHORT_FOR_RANKS, _ENOUGH_FOR_RANKS = 50, 100  # samples
+_ENOUGH_FOR_RANKS = 100  # samples
 _SOONEST, _RAREST = 0.1, 5  # times the asked ARL, for most short baselines; see docs/validation.md
 _LATEST = 200  # samples that may show a fall in variation
 _RENEW = "Take a new baseline from them, to see smaller faults."
@@ -34,7 +35,7 @@ def screening_summary(baseline: Baseline) -> str:
 def short_baseline_wordings(analysis: Analysis) -> tuple[str, ...]:
     """A free curve's limits cannot allow for good states that its baseline lacks."""
     size, arl0 = analysis.model.baseline, analysis.lead.calibrated.limits.arl0
-    if analysis.model.kind != "free" or size is None or size.samples >= _SHORT_FOR_RANKS or arl0 is None:
+    if size is None or arl0 is None or size.samples >= family_of(analysis.model).least_for_limits:
         return ()
     name = analysis.data.sample_name
     ends = np.clip(_SOONEST * arl0, 2, size.samples), _RAREST * arl0  # m curves prove no more than 1 in m

@@ -34,6 +34,7 @@ class Family(ABC, Generic[M, Options]):
     typed: TypedModel | None = None
     trend_chart: str | None = None  # a chart whose components are the trends, if not every chart's are
     least_segment = 0  # a baseline with a step is screened in two parts, unless one is shorter than this
+    least_for_limits = 0  # with fewer baseline samples, its false alarms may be far from what was asked
     parameter_help = ""  # beside the list of what can shift
     cards: ClassVar[Mapping[str, Card]] = {}  # for the Methods page, by title
     trend_caption = "Smoothed estimates against their dashed targets."

@@ -33,6 +33,7 @@ class FreeFamily(Family[FreeModel, FreeOptions]):
     )
     parameter_help = "σ is how much good curves differ at one x"
     least_segment = LEAST_CURVES
+    least_for_limits = 50
 
     fittable = staticmethod(free_fittable)
     estimate = staticmethod(estimate_free)
