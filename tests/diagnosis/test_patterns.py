@@ -178,7 +178,10 @@ def test_a_baselines_errors_are_not_a_lasting_change():
 def test_a_free_curve_that_changes_again_is_not_told_as_still_so():
     data = press_strokes(80, np.random.default_rng(0))
     data.y[:, 0] += np.select([data.owners >= 65, data.owners >= 50], [-1.0, 1.0])
-    verdict = str(verdict_of(analyse(data, Plan(BaselineSettings(40, options={"curve": "free"})))))
+    rarely = ChartSettings(arl0=1000)  # a false alarm just before would be told as a third change
+    verdict = str(
+        verdict_of(analyse(data, Plan(BaselineSettings(40, options={"curve": "free"}), (), rarely)))
+    )
     assert "In that time, force was higher" in verdict and "Since then, force has been lower" in verdict
 
 
