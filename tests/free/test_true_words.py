@@ -137,3 +137,9 @@ def test_a_loop_is_not_described_beyond_its_turn(points):
     turned, *others = departures(pm.fit_baseline(data[:BASELINE], curve="free").model, data[BASELINE:])
     assert turned.after == 7 and others
     assert all(leg.high <= 7 for one in others for leg in one.where.legs)
+
+
+def test_under_a_formula_a_short_loop_did_not_end_at_its_start():
+    data = loops(np.random.default_rng(7), [10] * BASELINE + [7], 60)
+    said = pm.monitor(data, baseline=BASELINE, curve="polynomial").analysis.judgements.at(0).reasons
+    assert re.fullmatch(r"It covers \w+ from 0 to 7, not 0 to 10\.", said[0])

@@ -263,7 +263,8 @@ def _lacks_range(span: XSpan | None, data: Profiles) -> Flags:
 def _length_reason(span: XSpan, sample: Profiles) -> str:
     x, reach = sample.x[:, 0], span.last - span.first
     start, end = (span.last, span.first) if x[-1] < x[0] else (span.first, span.last)
-    if abs(x[0] - start) <= min(_LEAST_LACKING / 3 * reach, abs(x[-1] - end)) and x[-1] in (x.min(), x.max()):
+    one_way = x[-1] in (x.min(), x.max()) and abs(x[-1] - x[0]) >= np.ptp(x) / 2  # unlike a loop
+    if one_way and abs(x[0] - start) <= min(_LEAST_LACKING / 3 * reach, abs(x[-1] - end)):
         return ended_early(sample.x_names[0], float(x[-1]), end)
     return other_range(sample, span.first, span.last).reason
 
