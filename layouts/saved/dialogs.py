@@ -143,8 +143,8 @@ def rebasing(
     form = Form(ANSWERS, {"first": first, "last": ids[-1]})
     if (without or longer) and (baseline := history.analysis.baseline):
         span = longer or history.analysis.baseline_span
-        change = "with the calm samples after it" if longer else "without the taught faults"
-        why = f"the present baseline, {change}"
+        how = "with the calm samples after it" if longer else "without the taught faults"
+        why = f"the present baseline, {how}"
         left_out = ", ".join([*baseline.excluded, *without])
         again = {
             "first": ids[span[0]],

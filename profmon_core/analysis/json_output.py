@@ -1,5 +1,6 @@
 """Results as the plain JSON that scripts rely on."""
 
+from collections.abc import Iterable
 from itertools import compress
 from typing import Any
 
@@ -18,7 +19,7 @@ from profmon_core.runlength.simulation import RunLengths
 Json = dict[str, Any]
 
 
-def warnings_json(notices: tuple[Notice, ...]) -> list[Json]:
+def warnings_json(notices: Iterable[Notice]) -> list[Json]:
     return [{"code": notice.code, "message": notice.message} for notice in notices]
 
 

@@ -39,8 +39,9 @@ class LineRequest(NamedTuple):
         self, result: MonitorResult | GroupedResult, engine: Engine, how_to_give: str
     ) -> tuple[MonitorResult | GroupedResult, Lines]:
         """The result with the limits that are asked for, and each group's aim."""
-        own: Mapping[str | None, MonitorResult]
-        own = {None: result} if isinstance(result, MonitorResult) else {**result.charted}
+        own: dict[str | None, MonitorResult] = (
+            {None: result} if isinstance(result, MonitorResult) else dict(result.charted.items())
+        )
         lines = {value: self.aim_for(one, how_to_give) for value, one in own.items()}
         if self.between_alarms is None:
             return result, lines

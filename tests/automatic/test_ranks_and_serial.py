@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -94,7 +95,8 @@ def test_a_saved_monitor_remembers_the_sample_before_across_restarts(family, cha
         append(store_in(tmp_path), monitor, data[i])
     history = store_in(tmp_path).history(monitor)
     np.testing.assert_allclose(numbers_of(history.results[0]), numbers_of(whole.lead), atol=1e-9)
-    assert verdict_of(history.analysis) == verdict_of(whole)
+    # A saved monitor's colour follows its latest sample, and a file's follows all of them.
+    assert replace(verdict_of(history.analysis), tone=None) == replace(verdict_of(whole), tone=None)
     assert_finite(whole)
 
 

@@ -21,7 +21,9 @@ def test_its_faults_hold_until_they_are_forgotten(page):
     choose(page, "Where the in-control model comes from", "Load a model file")
     upload(page, "model", "bent.json", MODEL.read_bytes())
     expect(card := page.locator("#parts")).to_contain_text("Resembles bent (4 earlier cases)")
-    assert json.loads(download(page, "Save the model")[1])["carried"] == json.loads(MODEL.read_text())["carried"]
+    assert (
+        json.loads(download(page, "Save the model")[1])["carried"] == json.loads(MODEL.read_text())["carried"]
+    )
 
     press(page, "Faults")
     press(page, "Forget bent")
