@@ -72,7 +72,8 @@ def test_samples_exactly_on_the_line_give_finite_statistics(name):
 @every_chart
 def test_a_sample_too_small_to_fit_is_skipped_and_reported(name):
     chart, data = with_published_limit(name), pm.draw_profiles(model_for(name), 12)
-    result = chart.run(without_points(data, np.flatnonzero(data.owners == 7)[2:]))
+    left = 0 if name == "rank-mewma" else 2  # a free curve that ends early is charted, however short
+    result = chart.run(without_points(data, np.flatnonzero(data.owners == 7)[left:]))
     np.testing.assert_allclose(numbers_of(result), numbers_of(chart.run(data.take(np.delete(range(12), 7)))))
     assert [notice.code for notice in result.notices] == ["sample-skipped"]
     assert "sample 8" in result.notices[0].message

@@ -25,7 +25,9 @@ def assert_finite(analysis):
     trends = [trend.values for trend in trends_of(result, analysis.model)]
     assert np.isfinite([*result.statistics.values(), *result.components.values()]).all()
     assert np.isfinite(trends).all()
+    lost = (analysis.data.sizes.max() - analysis.data.sizes).sum()
     for figure in all_figures(analysis):
         json.dumps(figure, allow_nan=False)
-        for drawn in figure["data"]:  # a gap between curves has no x and no y
-            assert [x is None for x in drawn["x"]] == [y is None for y in drawn["y"]], drawn["name"]
+        for drawn in figure["data"]:  # a gap between curves has no x and no y; a lost reading has its x
+            no_x, no_y = (np.equal(drawn[axis], None) for axis in "xy")
+            assert no_y[no_x].all() and (no_y & ~no_x).sum() <= lost, drawn["name"]

@@ -26,6 +26,7 @@ _MOST_FOLDED = 150  # a free model measures any further curves by its full fit
 # Up to there, folds spread held-out curves wider than new ones, and short tails leave their share of the
 # false alarms unused. Both fade with more curves.
 _FOLD_GAIN = 0.035
+_FEWEST_FOR_EXTRA = 50  # a shorter baseline often lacks a good state, and so has no false alarms to spare
 _MOST_GAIN = 1.3  # where most scores tie, the few that do not must not signal at once
 _LIMIT_SIGMAS = 3.5  # about where a limit lies, above the statistic's mean
 _OWN_SHARE = 0.22  # λ²(2 − λ)²/(1 − (1 − λ)⁴) at the usual λ: what an EWMA keeps of a fourth cumulant
@@ -64,9 +65,8 @@ class Ranking:
         scores = _normal_scores(self.held_out, self.slack, held_out) @ self.mixing
         for _ in range(_GAIN_STEPS):
             gain *= math.sqrt(wanted / max(_reach(_capped(gain * scores) * self.weights), wanted / 4))
-        return float(
-            np.clip(gain * (1 + _FOLD_GAIN * min(_MOST_FOLDED / len(held_out), 1) ** 2), 1, _MOST_GAIN)
-        )
+        extra = _FOLD_GAIN * min(_MOST_FOLDED / len(held_out), 1) ** 2 if count >= _FEWEST_FOR_EXTRA else 0
+        return float(np.clip(gain * (1 + extra), 1, _MOST_GAIN))
 
 
 def _reach(scores: Floats) -> float:
