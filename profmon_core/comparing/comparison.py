@@ -11,6 +11,7 @@ from profmon_core.comparing.permutation import least_chance
 from profmon_core.comparing.readings import CommonReadings, no_common_x
 from profmon_core.comparing.split import GroupSplit
 from profmon_core.comparing.spreads import GroupSpreads
+from profmon_core.comparing.wild_curves import WildCurves
 from profmon_core.problems import name_and_unit
 
 # They add up to 1%. The curve's share is the least that five samples against five can reach.
@@ -29,8 +30,15 @@ class Comparison:
 
     @classmethod
     def of(cls, split: GroupSplit) -> Self:
-        readings, least = CommonReadings.of(split), least_chance(split.sizes)
-        curve_risk, spread_risk = (risk if least <= risk else None for risk in (_CURVE_RISK, _SPREAD_RISK))
+        readings = CommonReadings.of(split)
+        wild = WildCurves.of(split, readings)
+        if len(wild.left_out):
+            split = split.without_wild(wild.left_out)
+            readings = CommonReadings.of(split)
+        share, least = 1 - wild.spent_risk / (_CURVE_RISK + _SPREAD_RISK), least_chance(split.sizes)
+        curve_risk, spread_risk = (
+            risk if least <= risk else None for risk in (share * _CURVE_RISK, share * _SPREAD_RISK)
+        )
         spreads = GroupSpreads.of(split, readings, spread_risk)
         means = MeanCurves.of(split, readings.curves, curve_risk, spread_differs=bool(spreads.gaps))
         if np.isnan(means.contrast.difference).all():

@@ -104,11 +104,20 @@ class MeanCurves:
         return self.contrast.difference[own], self._margins[own]
 
     def bounds(self, response: int, groups: list[int]) -> tuple[float, float]:
-        """The largest true difference that fits the data: in the curve's level, and at a typical point."""
+        """The largest true difference that fits the data: in the curve's level, and at a typical point.
+
+        Both are 0 where nothing varies.
+        """
+        _, mean, variance = (own[[self.split.reference, *groups], response] for own in self.moments)
+        varies = (variance > (1e-12 * mean) ** 2).any(axis=0)
         places = [self.split.others.index(group) for group in groups]
         reach = (np.abs(self.contrast.difference) + self._margins)[places, response, : self.points + 1]
         worst = np.fmax.reduce(reach, axis=0)
-        return float(worst[-1]), float(np.nanmedian(worst[:-1]))
+        points = worst[:-1][varies & ~np.isnan(worst[:-1])]
+        if not len(points):
+            return 0.0, 0.0
+        level, point = float(worst[-1]), float(np.median(points))
+        return level if level > 1e-9 * point else 0.0, point  # curves may be scaled to one level
 
     def separation(self, gap: MeanGap) -> float:
         """The stretch's largest difference, in standard deviations of single samples."""

@@ -1,7 +1,7 @@
 """Which samples belong to which group: by a label, or before and after a sample."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from profmon_core.arrays import Ints
 from profmon_core.labels import label_text
-from profmon_core.problems import InputError, Notice, Remedy, counted_samples, named, sample_word
+from profmon_core.problems import InputError, Notice, Remedy, counted_samples, listing, named, sample_word
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted, quoted_listing, shortened
 from profmon_core.reading.roles.groups import MOST_GROUPS, check_group_count
@@ -77,6 +77,23 @@ class GroupSplit:
                 f"{sample_word(data.sample_name)} nearer to the middle."
             )
         return cls(data.take(kept), codes, ("before", "after"), after=after)
+
+    def without_wild(self, positions: Ints) -> Self:
+        """The rest, with a notice that names these samples and their groups."""
+        codes, name = self.codes[positions], self.data.sample_name
+        told = [
+            f"{self.data.named(*(shortened(self.data.ids[i]) for i in positions[codes == group]), most=12)} "
+            f"({self.name(group)})"
+            for group in np.unique(codes).tolist()
+        ]
+        message = (
+            f"Left out {counted_samples(len(positions), name)} far from all the others, since a wild curve "
+            f"can hide a difference: {listing(told)}. Check what happened there."
+        )
+        kept, notices = np.delete(np.arange(len(self.codes)), positions), (Notice("wild-curves", message),)
+        return replace(
+            self, data=self.data.take(kept), codes=self.codes[kept], notices=self.notices + notices
+        )
 
     @cached_property
     def sizes(self) -> Ints:

@@ -21,6 +21,7 @@ from profmon_core.problems import (
 TOO_FEW = "too-few-samples"  # a notice for programs; the verdict says it too
 _MOST_TOLD = 3  # stretches, or groups, in the verdict itself
 _MOST_DETAILS = 12
+_ENOUGH_FOR_SPREAD = 15  # samples in each group
 _NEARLY_ALL = 0.9  # of the points
 _OTHER_RANGE = 0.1  # of the whole range
 _PEAKED = 1.3  # times the mean difference, for the largest to be worth telling
@@ -87,14 +88,14 @@ def _findings(found: Comparison) -> tuple[list[str], list[str]]:
         told += spreads[:1] or [_like_spread(found)]
         rest = spreads[1:] + rest
         if found.alike:
-            start = f"No difference was found {_of_group(found, *found.alike)}, though one"
+            start = f"No difference was found {_of_group(found, *found.alike)}"
             told.append(_could_be_missed(found, start, found.alike))
     elif spreads:
-        start = "The mean curves show no difference, though one"
+        start = "The mean curves show no difference"
         told = [*spreads[:_MOST_TOLD], _could_be_missed(found, start, found.split.others)]
         rest = spreads[_MOST_TOLD:]
     else:
-        told = [_could_be_missed(found, "A difference", found.alike), _like_spread(found)]
+        told = [_could_be_missed(found, "", found.alike), _like_spread(found)]
     if found.correlation:
         effect = "so larger differences could be missed too"
         if found.differing:
@@ -102,7 +103,7 @@ def _findings(found: Comparison) -> tuple[list[str], list[str]]:
         if not found.is_doubtful:
             effect = "but the largest difference is far more than that explains"
         told.append(f"Successive {_samples(found)} resemble each other, {effect}.")
-    return told, rest
+    return [sentence for sentence in told if sentence], rest
 
 
 def comparison_notices(found: Comparison) -> tuple[Notice, ...]:
@@ -259,15 +260,20 @@ def _like_spread(found: Comparison) -> str:
     if not (found.spreads.overall > 0).any():
         return "The curves within each group do not vary."
     if not bound < 10:
+        if np.isfinite(bound) and found.split.sizes.min() >= _ENOUGH_FOR_SPREAD:
+            return f"The {_samples(found)} scatter too unevenly to compare the spread."
         return f"There are too few {_samples(found)} to compare the spread."
     size = f"{rounded(bound)} times" if bound >= 1.95 else f"{rounded(100 * (bound - 1))}%"
     return f"No difference in spread was found, though one of up to {size} could have been missed."
 
 
 def _could_be_missed(found: Comparison, start: str, groups: list[int]) -> str:
+    """`start` says that nothing was found, unless the headline has."""
     count, sizes = len(found.split.data.y_names), []
     for response in range(min(count, _MOST_TOLD)):
         level, point = found.means.bounds(response, groups)
+        if not point:
+            continue
         name = response_words(found, response)[0]
         size = f"{_amount(found, response, level, slice(None))} in the level of {name}"
         sizes.append(
@@ -275,4 +281,7 @@ def _could_be_missed(found: Comparison, start: str, groups: list[int]) -> str:
             if count == 1 and not found.means.gaps
             else size
         )
-    return f"{start} of up to {listing(sizes)} could have been missed."
+    if not sizes:
+        return f"{start}." if start else ""
+    subject = f"{start}, though one" if start else "A difference"
+    return f"{subject} of up to {listing(sizes)} could have been missed."

@@ -155,3 +155,16 @@ def test_any_small_table_gives_an_answer_or_a_message():
             continue
         text = json.dumps([result.to_json(), [one.figure for one in result.panels()]], allow_nan=False)
         assert not re.search(r"\b(nan|inf)\b", text + str(result)), seed
+
+
+def test_identical_curves_leave_nothing_to_be_missed(rng):
+    same = np.tile(strokes(rng, 1), (20, 1))
+    assert pm.compare(machines(A=same, B=same)).verdict == (
+        "No difference was found between machine B and machine A. The curves within each group do not vary."
+    )
+    assert (
+        "No difference was found for machine B." in pm.compare(machines(A=same, B=same, C=same + 1)).verdict
+    )
+    first, second = (np.where(X > 8, strokes(rng, 20), same) for _ in range(2))
+    partly = pm.compare(machines(A=first, B=second)).verdict
+    assert 0.1 < float(re.search(r"or (\S+) kN at a typical point", partly)[1]) < 2
