@@ -159,6 +159,7 @@ class Findings(Changed):
     model: dict[str, Any]
     parameters: dict[str, float]
     warnings: list[NoticeAnswer]
+    offers: list[NoticeAnswer] = Field(description="What profmon could do as well")
     log: list[Entry]
     corrections: list[Corrected]
     spec: ConformanceAnswer | None

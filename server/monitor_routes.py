@@ -5,6 +5,7 @@ from pydantic import ValidationError
 from werkzeug.exceptions import NotFound, UnsupportedMediaType, default_exceptions
 
 from profmon_core.analysis.json_output import Json, monitor_json, warnings_json
+from profmon_core.monitoring.offers import all_offers
 from profmon_core.problems import InputError
 from profmon_core.reading import MAX_BYTES
 from profmon_core.report.saved_monitor import history_verdict
@@ -60,6 +61,7 @@ def shown(monitor_id: int) -> Json:
         "log": [entry.model_dump(mode="json") for entry in history.log],
         "corrections": _corrections_json(history),
         "spec": history.conformance and history.conformance.as_json(),
+        "offers": warnings_json(all_offers(history.periods[-1].analysis)),
         "troubles": warnings_json(tuple(troubles)),
     }
 

@@ -8,8 +8,10 @@ from profmon_core.adjusting.following.wander import following_offer
 from profmon_core.adjusting.registry import labels_read_by
 from profmon_core.analysis import Analysis
 from profmon_core.baseline import Baseline
+from profmon_core.monitoring.lengthening import lengthening_of
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles
+from profmon_core.rules.taught import taught_among, teaching_offer
 from profmon_core.rules.taught.result_column import likely_result_column
 
 _FOUND: WeakKeyDictionary[Baseline, list[Notice]] = WeakKeyDictionary()
@@ -33,6 +35,13 @@ def option_offers(analysis: Analysis) -> list[Notice]:
     if analysis.baseline is None:
         return []
     return baseline_offers(analysis.data, analysis.baseline_span, analysis.baseline)
+
+
+def all_offers(analysis: Analysis) -> tuple[Notice, ...]:
+    teachable = analysis.baseline is not None and not taught_among(analysis.rules)
+    teaching = teaching_offer(analysis.data, analysis.baseline_positions) if teachable else None
+    longer = lengthening_of(analysis)
+    return tuple(filter(None, [teaching, *option_offers(analysis), longer and longer.offer]))
 
 
 def notices_and_offers(analysis: Analysis) -> list[Notice]:

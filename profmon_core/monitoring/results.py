@@ -18,8 +18,7 @@ from profmon_core.analysis.verdict import baseline_cost
 from profmon_core.deferred import pd
 from profmon_core.families.model_files import whole_model_dict
 from profmon_core.monitoring.inputs import Origin
-from profmon_core.monitoring.lengthening import lengthening_of
-from profmon_core.monitoring.offers import option_offers
+from profmon_core.monitoring.offers import all_offers
 from profmon_core.monitoring.outputs import REPORT, Output
 from profmon_core.monitoring.spelling import (
     FLAGS,
@@ -32,7 +31,7 @@ from profmon_core.monitoring.spelling import (
 )
 from profmon_core.problems import InputError, Notice, named, sentence_case
 from profmon_core.rules import with_rules
-from profmon_core.rules.taught import taught_among, taught_lines, teaching_offer
+from profmon_core.rules.taught import taught_among, taught_lines
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -102,11 +101,7 @@ class MonitorResult(_Answer):
     @cached_property
     def offers(self) -> tuple[Notice, ...]:
         """What profmon could do as well, if it were asked."""
-        analysis = self.analysis
-        teachable = analysis.baseline is not None and not taught_among(analysis.rules)
-        teaching = teaching_offer(analysis.data, analysis.baseline_positions) if teachable else None
-        longer = lengthening_of(analysis)
-        return tuple(filter(None, [teaching, *option_offers(analysis), longer and longer.offer]))
+        return all_offers(self.analysis)
 
     def to_json(self) -> Json:
         """The dict that `profmon monitor` prints as JSON."""
