@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import compress
 from typing import Any
 
-from profmon_core.analysis.account import account_of
+from profmon_core.analysis.account import Account, account_of
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.verdict import Verdict, verdict_of
 from profmon_core.baseline import Baseline
@@ -65,6 +65,19 @@ def diagnosis_json(diagnosis: Diagnosis | None, analysis: Analysis) -> Json | No
     } | ({"where": diagnosis.where} if analysis.lead.chart.finds_odd_samples else {})
 
 
+def _hindsight_json(analysis: Analysis, account: Account | None) -> Json | None:
+    """Where its own change is only a passing signal, `coincides` is of the verdict's lasting change."""
+    content, hindsight = diagnosis_json(analysis.hindsight, analysis), analysis.hindsight
+    if content is None or hindsight is None or account is None:
+        return content
+    story, own = account.story, hindsight.change
+    lasting = [one for one in story.shown if not story.is_alone(one)]
+    if not lasting or (own.is_clear and not hindsight.is_alone(own)):
+        return content
+    told = story.subject if story.subject in lasting else lasting[-1]
+    return content | {"coincides": [one.label for one in analysis.coincidences(story.diagnosis, told)]}
+
+
 def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
     """A saved monitor gives its own `verdict`."""
     result, verdict, account = analysis.lead, verdict or verdict_of(analysis), account_of(analysis)
@@ -82,7 +95,7 @@ def monitor_json(analysis: Analysis, verdict: Verdict | None = None) -> Json:
         "components": {name: values.tolist() for name, values in result.components.items()},
         "signals": result.signals,
         "diagnosis": diagnosis_json(analysis.diagnosis, analysis),
-        "hindsight": diagnosis_json(analysis.hindsight, analysis),
+        "hindsight": _hindsight_json(analysis, account),
         "forecast": analysis.wear.forecast and analysis.wear.forecast.as_json(),
         "judgements": analysis.judgements.as_json(),
         "model": whole_model_dict(analysis.model),

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from profmon_core.adjusting import Adjusted
+from profmon_core.adjusting.registry import usual_labels
 from profmon_core.analysis.unjudged import USUAL_SAMPLES, Unjudged, unjudged_of
 from profmon_core.analysis.wear import Wear
 from profmon_core.baseline import Baseline
@@ -20,6 +21,7 @@ from profmon_core.families.base.checks import Check
 from profmon_core.families.model_files import ADJUSTMENTS
 from profmon_core.problems import Notice
 from profmon_core.profiles import Profiles, join_profiles
+from profmon_core.reading.names import folded
 from profmon_core.rules import (
     Finding,
     Judgement,
@@ -209,11 +211,13 @@ class Analysis:
         return self.hindsight if self.at is None else self.diagnosis
 
     def coincidences(self, diagnosis: Diagnosis, change: Change | None = None) -> list[Coincidence]:
-        """The labels that changed with one of its changes; by default, with its main one."""
+        """The labels, not adjusted for, that changed with one of its changes; by default its main one."""
         if not diagnosis.signalled:
             return []
         offset = len(self.data) - len(diagnosis.data)
-        return coincidences(self.data.labels, change or diagnosis.change, offset, offset + diagnosis.position)
+        allowed_for = set(map(folded, usual_labels(self.model)))
+        labels = {name: own for name, own in self.data.labels.items() if folded(name) not in allowed_for}
+        return coincidences(labels, change or diagnosis.change, offset, offset + diagnosis.position)
 
     @cached_property
     def wear(self) -> Wear:

@@ -65,3 +65,10 @@ def test_short_lots_count_only_if_the_change_also_ends_with_one():
     lots = [f"L{at // 10}" for at in COUNT]
     assert shifted(COUNT >= 70, lot=lots).to_json()["hindsight"]["coincides"] == []
     assert shifted(COUNT // 10 == 7, lot=lots).to_json()["hindsight"]["coincides"] == ["lot"]
+
+
+def test_an_earlier_one_off_does_not_hide_the_label_from_a_script():
+    result = shifted((COUNT == 20) * 1.0 + (COUNT >= 70), lot=[f"L{at // 35 + 1}" for at in COUNT])
+    answer = result.to_json()
+    assert int(answer["hindsight"]["change_after"]) <= 20 and "coincides with lot L3." in result.verdict
+    assert (answer["diagnosis"]["coincides"], answer["hindsight"]["coincides"]) == ([], ["lot"])
