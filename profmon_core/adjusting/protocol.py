@@ -112,6 +112,14 @@ class Adjustment(ABC):
         """The readings less what known conditions did to them, and no more. Wear is measured on these."""
         return samples
 
+    def placed_among(self, levelled: Profiles, others: Profiles) -> Profiles:
+        """`levelled` samples as they would read under the average conditions of these `others`."""
+        return levelled
+
+    def blamed_for(self, changed: Profiles, earlier: Profiles) -> tuple[str, ...]:
+        """The labels that it was stretched too far for, if that can explain how samples `changed`."""
+        return ()
+
     @property
     def remark(self) -> str:
         """How its values differ from the readings, to follow "Values are"."""

@@ -1,10 +1,12 @@
 """What happened to a process that signalled, as facts. Sentences, JSON and figures are all made from them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from profmon_core.adjusting import adjustments_of
 from profmon_core.analysis.present import Present, chance_out, long_quiet, present_at, traced
 from profmon_core.analysis.result import Analysis
 from profmon_core.charts.monitoring import Result
@@ -196,6 +198,27 @@ class Account:
         if spell[1:] and (spell[0].pattern == "isolated" or any(one.came_back for one in spell[:-1])):
             return False
         return not spell or (spell[-1] is self.story.going_on and spell[0].positions[0] <= place(self.alarm))
+
+    @cached_property
+    def overreach(self) -> tuple[str, ...]:
+        """The conditions beyond the baseline's range, if adjusting for them can explain all that lasts."""
+        analysis, story = self.analysis, self.story
+        if not analysis.adjusts or story.subject is None or story.subject is not story.going_on:
+            return ()
+        data, adjustments = analysis.data, adjustments_of(analysis.model)
+        offset = len(data) - len(story.diagnosis.data)
+        blamed: tuple[str, ...] = ()
+        for change in story.spell:
+            if any(one.parameter.scale.is_factor for one in change.movements):
+                return ()
+            changed, earlier = (
+                data.take(change.positions + offset),
+                data[offset : offset + int(change.positions[0])],
+            )
+            blamed = tuple(name for one in adjustments for name in one.blamed_for(changed, earlier))
+            if not blamed:
+                break
+        return blamed
 
     @property
     def long_quiet(self) -> int:

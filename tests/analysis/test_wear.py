@@ -97,14 +97,34 @@ def test_a_long_monitor_is_read_only_at_its_end():
 def test_known_conditions_are_taken_out_also_beyond_the_baselines_range():
     rng, count = np.random.default_rng(0), np.arange(300)
     ambient = np.where(count < 100, rng.uniform(16, 24, 300), 24 + (count - 100) / 40)
-    limit = pd.DataFrame({"feature": ["peak"], "lower": [4.2], "upper": [5.2]})
+    limit = pd.DataFrame({"feature": ["peak"], "lower": [4.2], "upper": [4.84]})
     steady, worn = (
         pm.monitor(warm_strokes(ambient, rng, gain), baseline=100, adjust_for=[AMBIENT], spec=limit)
         for gain in (1, 1 + 0.0002 * (count - 100).clip(0))
     )
     assert steady.to_json()["forecast"] is None
-    assert covers(worn.analysis.wear.forecast, (5.2 / 4.72 - 1.04) / 0.0002)
-    assert "adjusted for ambient" in worn.analysis.wear.forecast_wordings[0]
+    peak = 4.72 * (1 - 0.008 * (ambient[-20:].mean() - 20))
+    assert covers(worn.analysis.wear.forecast, (4.84 / peak - 1.04) / 0.0002)
+    assert "at the latest ambient" in worn.analysis.wear.forecast_wordings[0]
+
+
+def test_a_limit_that_the_readings_have_passed_on_cold_days_is_said_to_be():
+    rng = np.random.default_rng(0)
+    ambient = np.r_[rng.uniform(16, 24, 100), rng.uniform(16, 17, 200)]
+    data = warm_strokes(ambient, rng, 1 + 0.0001 * np.arange(300))
+    limit = pd.DataFrame({"feature": ["peak"], "upper": [4.93]})  # at 20 °C, the peak would be 4.86
+    assert Tolerance(feature="peak").measure(data[-20:]).values.mean() > 4.93
+    result = pm.monitor(data, baseline=100, adjust_for=[AMBIENT], spec=limit, runs=300)
+    assert result.to_json()["forecast"]["samples"] == 0
+    assert all("the latest" in one for one in result.analysis.wear.forecast_wordings)
+
+
+def test_wear_that_has_levelled_off_gets_no_forecast_unless_it_is_past_the_limit():
+    for seed in range(5):
+        data = lines(0.01 * (np.arange(300) - 100).clip(0, 100), seed)
+        assert wear_of(data[:200], upper=15).forecast is not None
+        assert wear_of(data, upper=15).forecast is None
+        assert wear_of(data, upper=13.8).forecast.passage.samples == 0
 
 
 def test_following_shows_how_far_the_curve_has_moved_and_a_new_tool_starts_it_afresh():

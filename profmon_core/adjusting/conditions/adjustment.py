@@ -9,6 +9,7 @@ import numpy as np
 
 from profmon_core.adjusting.conditions import choosing
 from profmon_core.adjusting.conditions.effects import ConditionEffect
+from profmon_core.adjusting.conditions.overreach import FEWEST_WEIGHED, MOST_WEIGHED, MOSTLY_BEYOND, Overreach
 from profmon_core.adjusting.conditions.places import Knots, Stencil
 from profmon_core.adjusting.conditions.regression import (
     Frame,
@@ -25,7 +26,7 @@ from profmon_core.families import Model
 from profmon_core.families.base.packed_arrays import Packed
 from profmon_core.families.base.validation import check_magnitude
 from profmon_core.labels import Label
-from profmon_core.profiles import Profiles
+from profmon_core.profiles import Profiles, join_profiles
 from profmon_core.quotes import quoted_listing
 
 # An extrapolation errs alike from sample to sample, and a chart with the usual λ = 0.2 averages this many.
@@ -180,6 +181,41 @@ class KnownConditions(Adjustment):
         known = np.array([not one.reach.any() for one in predictions], dtype=bool)
         unshrunk = [one._replace(uncertainty=Uncertainty(1, 1)) for one in predictions]
         return self._adjusted(samples.with_points(known[samples.owners]), unshrunk)
+
+    def placed_among(self, levelled: Profiles, others: Profiles) -> Profiles:
+        if not (known := [one.terms for one in self._predictions(others) if not one.reach.any()]):
+            return levelled
+        y, terms = levelled.y.copy(), np.mean(known, axis=0)
+        for at in np.flatnonzero(levelled.sizes).tolist():
+            points = slice(levelled.offsets[at], levelled.offsets[at + 1])
+            for column, frame in enumerate(self._frames(levelled.x[points])):
+                y[points, column] = self.responses[column].readings(frame, y[points, column], terms)
+        return replace(levelled, y=y)
+
+    def blamed_for(self, changed: Profiles, earlier: Profiles) -> tuple[str, ...]:
+        changed, earlier = (self._judged(one[-MOST_WEIGHED:]) for one in (changed, earlier))
+        beyond = tuple(
+            one.name
+            for one in self.conditions
+            if sum(not one.has_seen(value) for value in values_of(changed, one.name))
+            >= max(MOSTLY_BEYOND * len(changed), FEWEST_WEIGHED)
+        )
+        if not beyond:
+            return ()
+        samples = join_profiles([earlier, changed])
+        terms = np.array([one.terms for one in self._predictions(samples)])
+        overreach = Overreach(terms, len(earlier), self.precision, self.samples)
+        stencils = self.knots.stencils(samples)
+        for response, y in zip(self.responses, self.levelled(samples).y.T, strict=True):
+            pairs = zip(stencils, np.split(y, samples.offsets[1:-1]), strict=True)
+            off = np.array([self.knots.gridded(one, own - one.of(response.mean)) for one, own in pairs])
+            if not overreach.explains(off / response.spread, response.directions / response.spread):
+                return ()
+        return beyond
+
+    def _judged(self, samples: Profiles) -> Profiles:
+        known = np.array([not one.reach.any() for one in self._predictions(samples)], dtype=bool)
+        return samples.take(np.flatnonzero(known & (samples.sizes > 0)))
 
     def _adjusted(self, data: Profiles, predictions: Sequence[_Prediction]) -> Profiles:
         """Each sample is worked out alone, so that its last bits do not depend on its neighbours."""

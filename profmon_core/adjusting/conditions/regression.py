@@ -71,8 +71,14 @@ class ResponseEffects:
 
     def departures(self, frame: Frame, y: Floats, terms: Floats) -> Floats:
         """From the curve that these terms predict, in units of the spread."""
-        gain = max(1 + float(terms @ self.gains), _LEAST_GAIN)
-        return (y - frame.mean - terms @ frame.effects) / (gain * frame.spread)
+        return (y - frame.mean - terms @ frame.effects) / (self._gain(terms) * frame.spread)
+
+    def readings(self, frame: Frame, levelled: Floats, terms: Floats) -> Floats:
+        """Under these terms, of a curve that is given under the average conditions."""
+        return frame.mean + terms @ frame.effects + self._gain(terms) * (levelled - frame.mean)
+
+    def _gain(self, terms: Floats) -> float:
+        return max(1 + float(terms @ self.gains), _LEAST_GAIN)
 
 
 def restored(frame: Frame, departures: Floats, uncertainty: Uncertainty) -> Floats:

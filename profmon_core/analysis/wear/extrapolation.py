@@ -7,10 +7,11 @@ are drawn from those that are wear, so the range allows for not knowing which of
 
 from collections.abc import Mapping
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.special import logsumexp
 
 from profmon_core.arrays import Floats, Ints
 from profmon_core.curves.jumps import jumps_in, without_outliers
@@ -18,6 +19,7 @@ from profmon_core.curves.jumps import jumps_in, without_outliers
 FEWEST = 20  # values
 _MOST_BLOCKS = 60
 _ODDS_ON_NO_CHANGE, _ODDS_ON_A_STEP = 3, 5  # that wear must have against each, before it is believed
+_ODDS_ON_A_STOP = 20  # that wear which has stopped must have against wear that goes on
 _DRAWS = 2000
 _HORIZON = 30  # in lengths of the series
 _RATE_DOUBT = 0.12  # no data can show that the rate will stay as it is. This is the sd of its logarithm
@@ -64,6 +66,7 @@ def _combined(first: Mapping[float, float], second: Mapping[float, float]) -> tu
 
 _CORRELATION, _WALK, _NOISE_PRIOR = _combined(_CORRELATIONS, _WALKS)
 _ONSET, _BEND, _SHAPE_PRIOR = _combined(_ONSETS, _BENDS)
+_BEGAN, _STOPPED = np.transpose(list(combinations(np.linspace(0, 0.88, 12), 2)))
 
 
 @cache
@@ -85,6 +88,7 @@ class Drift(NamedTuple):
     size: Floats  # of the wear so far
     level: Floats  # of the mean, now
     walk: Floats  # the sd that the random walk gains in a time of 1
+    has_stopped: bool = False  # it has plainly levelled off, so only `level` holds
 
     @classmethod
     def of(cls, positions: Ints, values: Floats, now: int, looks: int = 1) -> Self | None:
@@ -96,10 +100,10 @@ class Drift(NamedTuple):
         length = float(now - positions[-kept] + 0.5)
         time = 1 - (now - positions[-kept:].reshape(-1, each).mean(axis=1)) / length
         y = ((values[-kept:] - centre) / unit).reshape(-1, each).mean(axis=1)
-        if not (draws := _drawn(time, y, looks)):
+        if (found := _drawn(time, y, looks)) is None:
             return None
-        onset, bend, size, level, walk = draws
-        return cls(length, onset, bend, size * unit, centre + level * unit, walk * unit)
+        (onset, bend, size, level, walk), has_stopped = found
+        return cls(length, onset, bend, size * unit, centre + level * unit, walk * unit, has_stopped)
 
     @property
     def rises(self) -> bool:
@@ -116,7 +120,7 @@ class Drift(NamedTuple):
         )
 
     def passage(self, limit: float) -> Passage | None:
-        """Of a limit on the side that it drifts to. None if that is too far off to tell."""
+        """Of a limit on the side that it drifts to. None if that is too far off, or it stopped short."""
         ahead = np.append(0, np.geomspace(0.5, _HORIZON * self.length, 160))
         room = (limit - self.means(ahead)) * (1 if self.rises else -1)
         after = (room <= 0).argmax(axis=1)
@@ -126,21 +130,24 @@ class Drift(NamedTuple):
             (room <= 0).any(axis=1), ahead[before] + share * (ahead[after] - ahead[before]), np.inf
         )
         low, middle, high = np.quantile(times, [0.05, 0.5, 0.95], method="nearest")
-        if np.isinf(middle):
+        if np.isinf(middle) or (self.has_stopped and middle > 0):
             return None
         return Passage(
             int(np.ceil(middle)), int(low), int(np.ceil(min(high, ahead[-1]))), bool(np.isinf(high))
         )
 
 
-def _drawn(time: Floats, y: Floats, looks: int) -> tuple[Floats, ...]:
-    """Draws of `Drift`'s arrays, or nothing if it is not wear. All is by generalised least squares."""
+def _drawn(time: Floats, y: Floats, looks: int) -> tuple[tuple[Floats, ...], bool] | None:
+    """Draws of `Drift`'s arrays, and whether it has stopped; None unless it is wear.
+
+    All is by generalised least squares.
+    """
     blocks, wears = len(y), len(_ONSET)
     steps = np.tri(blocks, blocks - 1, -1)
     steps = np.hstack([steps, (steps[:, 1:] + steps[:, :-1]) / 2])  # between two blocks, or within one
-    shapes = (
-        np.hstack([_worn(time[:, None], _ONSET, _BEND), steps]) - 1
-    )  # 0 now, so the constant is the level
+    stops = ((time[:, None] - _BEGAN) / (_STOPPED - _BEGAN)).clip(0, 1)
+    # Each is 0 now, so the constant is the level.
+    shapes = np.hstack([_worn(time[:, None], _ONSET, _BEND), steps, stops]) - 1
     whiteners, determinants = _noises(blocks)
     ones, white_y, white = whiteners.sum(axis=2), whiteners @ y, whiteners @ shapes
     count = (ones**2).sum(axis=1)
@@ -158,14 +165,16 @@ def _drawn(time: Floats, y: Floats, looks: int) -> tuple[Floats, ...]:
     # A shape pays for its size, which might have been anything up to a few times the series' scatter.
     price = np.log1p((4 * y.std()) ** 2 * squares * blocks / left) / 2
     shaped = noise[:, None] - (blocks - 1) / 2 * np.log(left) - price
+    shaped, stopped = np.hsplit(shaped, [-len(_STOPPED)])
     wear, step = shaped[:, :wears] + _SHAPE_PRIOR, shaped[:, wears:] - np.log(steps.shape[1])
     weights, *others = (np.exp(one - max(shaped.max(), steady.max())) for one in (wear, step, steady))
     if weights.sum() <= max(_ODDS_ON_A_STEP * others[0].sum(), _ODDS_ON_NO_CHANGE * looks * others[1].sum()):
-        return ()
+        return None
+    has_stopped = bool(logsumexp(stopped) - logsumexp(wear) > np.log(_ODDS_ON_A_STOP * len(_STOPPED)))
 
     rng = np.random.default_rng(0)
     kind, shape = np.divmod(rng.choice(weights.size, _DRAWS, p=weights.ravel() / weights.sum()), wears)
     sd = np.sqrt(left[kind, shape] / rng.chisquare(blocks - 2, _DRAWS))
     size = sizes[kind, shape] + sd * rng.standard_normal(_DRAWS) / np.sqrt(squares[kind, shape])
     level = mean_y[kind] - size * means[kind, shape] + sd * rng.standard_normal(_DRAWS) / np.sqrt(count[kind])
-    return _ONSET[shape], _BEND[shape], size, level, sd * np.sqrt(_WALK[kind])
+    return (_ONSET[shape], _BEND[shape], size, level, sd * np.sqrt(_WALK[kind])), has_stopped

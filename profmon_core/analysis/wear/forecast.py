@@ -57,8 +57,9 @@ class Forecast(NamedTuple):
         what = f"reaches its {self.side} limit in about {about} (90% range {span})"
         what = what if samples else f"has drifted to its {self.side} limit already"
         subject = self.gauge.subject
-        bare = f"A drift reaches a limit in about {about} (90% range {span})."
-        bare = bare if samples else "A drift has reached a limit already."
+        bare = f"A drift reaches a limit in about {about} (90% range {span})"
+        bare = bare if samples else "A drift has reached a limit already"
+        bare += ", under the latest conditions." if proviso else "."
         return f"{subject[0].upper()}{subject[1:]} {what}{proviso}.", bare
 
     def as_json(self) -> dict[str, object]:

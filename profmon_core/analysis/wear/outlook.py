@@ -18,6 +18,7 @@ from profmon_core.rules.tolerances import tolerances_among
 
 MOST_SAMPLES, _MOST_READINGS = 3000, 2_000_000
 _MOST_USUAL = 300
+_LATEST = 20  # samples, whose conditions a forecast is for
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +59,19 @@ class Wear:
     def _monitored(self) -> int:
         return len(self.data) - max(self.first, self.baseline_span.stop)
 
-    @property
-    def _proviso(self) -> str:
+    def _proviso(self, opening: str) -> str:
         names = [name_and_unit(name)[0] for name in self._options.get("adjust_for", ())]
-        return f", adjusted for {listing(names, 3)}" if names else ""
+        return f", {opening} {listing(names, 3)}" if names else ""
+
+    def _under_latest_conditions(self) -> Profiles:
+        """Limits hold for the readings, which are not taken under the baseline's conditions."""
+        samples, latest = (
+            self.stretch,
+            self.data.take(self.first + np.flatnonzero(self.stretch.sizes)[-_LATEST:]),
+        )
+        for adjustment in adjustments_of(self.model):
+            samples = adjustment.placed_among(samples, latest)
+        return samples
 
     @cached_property
     def forecast(self) -> Forecast | None:
@@ -70,7 +80,9 @@ class Wear:
         if not (rule or tolerances) or self._monitored < 1:
             return None
         with np.errstate(all="ignore"):  # an absurd reading is an outlier like any other
-            return forecast_of(self.stretch, rule.specification if rule else None, tolerances)
+            return forecast_of(
+                self._under_latest_conditions(), rule.specification if rule else None, tolerances
+            )
 
     @cached_property
     def distance(self) -> Distance | None:
@@ -82,12 +94,13 @@ class Wear:
         else:
             usual = self.model.usual_sample()
         with np.errstate(all="ignore"):
-            return distance_of(usual, self.stretch, self._monitored, self._proviso)
+            return distance_of(usual, self.stretch, self._monitored, self._proviso("adjusted for"))
 
     @property
     def forecast_wordings(self) -> tuple[str, ...]:
         """The fullest first; none without a forecast."""
-        return self.forecast.wordings(self.data.sample_name, self._proviso) if self.forecast else ()
+        proviso = self._proviso("at the latest")
+        return self.forecast.wordings(self.data.sample_name, proviso) if self.forecast else ()
 
     @property
     def distance_sentences(self) -> tuple[str, ...]:
