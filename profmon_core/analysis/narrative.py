@@ -161,6 +161,8 @@ def _others(story: Story) -> list[str]:
     if odd:
         was = "was a one-off" if other.pattern == "isolated" and other.odds.get("isolated", 0) >= SURE else ""
         return [f"{opening}, {last} {was or 'stood out'}."]
+    if other.is_absorbed:
+        return [f"{opening}, a lasting step began with {first}."]
     if other is story.going_on:
         return [f"Another change began with {first}."]
     return [f"{opening}, a change lasted from {first} to {last}."]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from profmon_core.adjusting import follows
 from profmon_core.adjusting.registry import adjusting_remark, usual_labels
-from profmon_core.analysis.account import Account, account_of, told_story
+from profmon_core.analysis.account import Account, Story, account_of, told_story
 from profmon_core.analysis.baseline_words import good_news_wordings, short_baseline_wordings
 from profmon_core.analysis.doubts import doubt_of
 from profmon_core.analysis.evidence import evidence_of
@@ -14,7 +15,8 @@ from profmon_core.analysis.odd_baseline import OddBaseline
 from profmon_core.analysis.result import Analysis
 from profmon_core.analysis.status import Status, Tone, VerdictState, status_of
 from profmon_core.analysis.tally import Tally, chance_remark, told_singly
-from profmon_core.analysis.wear.wander import centre_wordings, drift_wordings
+from profmon_core.analysis.wear.distance import Distance
+from profmon_core.analysis.wear.wander import centre_wordings, drift_wordings, frequent_wordings
 from profmon_core.analysis.word_limits import (
     HEADLINE_WORDS,
     VERDICT_WORDS,
@@ -138,9 +140,14 @@ def _closing_remarks(
 ) -> list[tuple[tuple[str, ...], int]]:
     """What changed with the process, and its wear. Each comes with the words to leave for the findings."""
     story = told_story(analysis) if analysis.at is not None else account.story if account else None
+    moved = _unseen_move(analysis) if with_details else None
+    frequent = frequent_wordings(analysis.lead, story.going_on if story else None)
+    drift = drift_wordings(analysis.lead, gives_values=bool(story))
     remarks = [
-        (centre_wordings(analysis.lead), _LEAST_FINDINGS),
-        (drift_wordings(analysis.lead, gives_values=bool(story)), _LEAST_FINDINGS),
+        ((*(() if account else moved.sentences[:1]), moved.brief) if moved else (), 0),
+        (frequent, _LEAST_FINDINGS),
+        (centre_wordings(analysis.lead), VERDICT_WORDS if frequent else _LEAST_FINDINGS),
+        (drift[-1:] if moved or frequent else drift, _LEAST_FINDINGS),
         (_adjusted_wordings(analysis) if story else (), 0),
     ]
     for change in story.shown[::-1] if story else ():
@@ -152,8 +159,22 @@ def _closing_remarks(
     remarks.append((analysis.wear.forecast_wordings, _LEAST_FINDINGS))
     if with_details:  # a diagnosis says what moved, so beside one the distance is only evidence
         need = VERDICT_WORDS if account else _LEAST_FINDINGS
-        remarks += [((one,), need) for one in analysis.wear.distance_sentences]
+        remarks += [((one,), need) for one in analysis.wear.distance_sentences[1 if moved else 0 :]]
     return [one for one in remarks if one[0]]
+
+
+def _unseen_move(analysis: Analysis) -> Distance | None:
+    """A clear distance from the baseline, where the centre follows and so no chart shows it."""
+    distance = analysis.wear.distance if follows(analysis.model) else None
+    return distance if distance and distance.brief else None
+
+
+def _is_drifting(analysis: Analysis, account: Account) -> bool:
+    """Whether a followed curve's slow move is all that goes on."""
+    moved = _unseen_move(analysis) if account.present == "back" else None
+    story = account.story
+    faults = (at for one in story.changes if not one.is_absorbed for at in one.positions.tolist())
+    return moved is not None and moved.is_moving(at - len(story.result.data) for at in faults)
 
 
 def _adjusted_wordings(analysis: Analysis) -> tuple[str, ...]:
@@ -223,11 +244,8 @@ def _after(caveat: str, sentence: str) -> str:
 def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Outlook:
     if account is None:
         return Outlook(("In control." if status.charted else "No sample to judge yet.",))
-    steps = [one for one in account.story.changes if one.is_absorbed]
-    if steps and account.present == "back" and not status.acknowledged:
-        first = analysis.data.named(account.story.diagnosis.data.ids[steps[-1].positions[0]])
-        steady = "Steady again, but at a new level"
-        return Outlook((f"{steady} since {first}.", f"{steady}."), steps[-1] in account.story.spell)
+    if not status.acknowledged and (wordings := _followed_wordings(analysis, account)):
+        return Outlook(wordings, True)
     if not status.acknowledged:
         return outlook_of(account, is_current=not (status.unjudged or status.refusing or status.silent))
     first = analysis.alarm or analysis.earliest.first_signal or account.alarm
@@ -243,6 +261,21 @@ def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Out
         ),
         True,
     )
+
+
+def _followed_wordings(analysis: Analysis, account: Account) -> tuple[str, ...]:
+    """Where the charts are quiet only since the centre has gone with the curve."""
+    steps, moving = [one for one in account.story.changes if one.is_absorbed], "the curve keeps moving."
+    since = [analysis.data.named(account.story.diagnosis.data.ids[one.positions[0]]) for one in steps]
+    if _is_drifting(analysis, account):
+        bare = f"No sudden change now, but {moving}"
+        return (f"At a new level since {since[0]}, and {moving}" if len(steps) == 1 else bare, bare)
+    if not steps or account.present != "back":
+        return ()
+    if steps[1:] and analysis.wear.distance and not _unseen_move(analysis):
+        near = "Steady again, and not clearly off the baseline's level"
+        return (f"{near}, after {counted(len(steps), 'step')}.", f"{near}.")
+    return (f"Steady again, but at a new level since {since[-1]}.", "Steady again, but at a new level.")
 
 
 def _concerns(analysis: Analysis, status: Status) -> list[_Concern]:
@@ -318,11 +351,26 @@ def _findings(
         return findings, [one for one in more if one not in findings]
     rest = [*odd.warning(), *odd.remarks()]
     if analysis.at is None:
+        if is_named and _is_only_drift(account.story) and _is_drifting(analysis, account):
+            return fullest_within(room, [[_latest_signal(account)]]), rest
         findings = () if is_named else findings_of(account.story, room, account.alarm)
         return findings or findings_of(account.story, room), rest
     out = () if is_named else fullest_within(room // 2, [[f"Out of control at {named(account.alarm)}."]])
     seen, whole = _seen_from(analysis, room - words_in(*out)), _seen_from(analysis, None)
     return (*out, *seen), rest if set(whole) <= set(seen) else [*whole, *rest]
+
+
+def _is_only_drift(story: Story) -> bool:
+    """Beside a drift: whether its subject may be a false alarm, or one of the drift's many small steps."""
+    if (subject := story.subject) is None:
+        return False
+    return sum(one.is_absorbed for one in story.changes) > 1 if subject.is_absorbed else subject.is_doubtful
+
+
+def _latest_signal(account: Account) -> str:
+    signals, named = account.analysis.lead.signals, account.analysis.data.named
+    which = f"The latest of {len(signals):,} signals" if signals[1:] else "The only signal"
+    return f"{which} was at {named(signals[-1])}."
 
 
 def _seen_from(analysis: Analysis, room: int | None) -> Sequence[str]:

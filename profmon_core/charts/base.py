@@ -147,6 +147,10 @@ class Chart(HasSettings, ABC):
         """Everything that the limit depends on, as JSON."""
         return [self.name, type(self).__qualname__, self.form.key, as_json(self.settings())]
 
+    def watched(self, name: str) -> str:
+        """What this statistic watches, with the chart's settings."""
+        return self.statistics[name]
+
     @abstractmethod
     def series(self, out: Floats) -> tuple[Series, Series]:
         """The statistics and the components, from one run's channels × samples."""

@@ -83,6 +83,10 @@ class RankMEWMA(Smoothed, _RankChart):
         reason = super().misfit(model)
         return reason and f"it needs a model that was fitted to a baseline of {LEAST_RANKED} samples or more."
 
+    def watched(self, name: str) -> str:
+        adds_nothing_up = name == "lasting" and self.smoothing == 1
+        return "a shift in one curve" if adds_nothing_up else super().watched(name)
+
     @property
     def details(self) -> int:
         return len(self.form.rarities)

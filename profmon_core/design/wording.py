@@ -191,7 +191,7 @@ def timing(one: Trial) -> Timing:
 
 def limit_cells(calibrated: CalibratedChart) -> tuple[str, str, str]:
     """The limits, the in-control ARL that they give, and how they were found."""
-    limits, watched = calibrated.limits, calibrated.chart.statistics.values()
+    limits, watched = calibrated.limits, [*map(calibrated.chart.watched, calibrated.chart.statistics)]
     if limits.runs:
         return (
             ", ".join(

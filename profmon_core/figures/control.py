@@ -148,7 +148,7 @@ def _periods(tracks: Sequence[Track]) -> set[int]:
 def _heading(calibrated: CalibratedChart, name: str) -> str:
     chart = calibrated.chart
     settings = calibrated.title.removeprefix(chart.title).replace(",", " ·")
-    return f"<b>{chart.title}</b>{settings} · {chart.statistics[name]}"
+    return f"<b>{chart.title}</b>{settings} · {chart.watched(name)}"
 
 
 def _draw_limits(plot: Plot, axis: SampleAxis, tracks: list[Track], name: str, *, whole: bool) -> None:

@@ -88,7 +88,7 @@ def _row(analysis: Analysis, name: str, top: float, bottom: float) -> StaticRow:
     points = np.column_stack([_across(positions.astype(float), len(analysis.data)), down(values)])
     beyond = np.flatnonzero(result.signalled & ((values > upper) | (lower is not None and values < lower)))
     steps = _decades(low, high) if logarithmic else _round_values(low, high)
-    heading = f"{result.calibrated.title} · {result.chart.statistics[name]}"
+    heading = f"{result.calibrated.title} · {result.chart.watched(name)}"
     return StaticRow(
         f"{heading} · log scale" if logarithmic else heading,
         top,

@@ -103,7 +103,7 @@ def _chosen(baseline: Baseline, chart: str | None) -> list[Remedy]:
     """The options that repeat an automatic choice. Only a call that runs a `chart` takes its option."""
     model = baseline.model
     chosen = dict(baseline.choice.options if baseline.choice else {})
-    chosen |= adjusting_options(model)
+    chosen |= {name: value for name, value in adjusting_options(model).items() if value is not None}
     chosen |= {"weights": model.weights_column} if model.weights_column else {}
     chosen |= {"chart": chart} if chart and model.record and model.record.chart else {}
     return [Remedy(name, value) for name, value in chosen.items()]

@@ -10,6 +10,8 @@ import pytest
 
 import profmon_core as pm
 from profmon_core.adjusting import AdjustingStream
+from profmon_core.analysis.account import told_story
+from profmon_core.analysis.narrative import findings_of
 from profmon_core.cli import main
 from profmon_core.families.model_files import model_from_dict, whole_model_dict
 from profmon_core.problems import InputError
@@ -130,7 +132,8 @@ def test_the_centre_jumps_after_the_signal_and_the_verdict_keeps_the_step():
     result = followed(WEAR + 5 * between(90, COUNT))
     assert signals(result) == [90, 91, 92]
     assert result.state == "signal"
-    assert result.headline == "Steady again, but at a new level since part 90."
+    assert result.headline == "At a new level since part 90, and the curve keeps moving."
+    assert followed(5 * between(90, COUNT)).headline == "Steady again, but at a new level since part 90."
     assert "The centre jumped after part 92" in result.verdict
     assert "The level of y rose" in result.verdict
     assert result.to_json()["changes"] == [{"from": "90", "to": None, "pattern": "step"}]
@@ -162,6 +165,59 @@ def test_a_new_tool_starts_afresh_also_beside_a_known_condition():
     assert result.to_json()["judgements"]["81"]["result"] == "unjudged"
     assert len(not_ok(result)) <= 4
     assert 81 in signals(pm.monitor(data, follow=True, **options))
+
+
+def test_a_new_tool_far_from_every_known_level_signals():
+    data = curves(-30 * between(91, COUNT), tool=[f"T{one}" for one in ORDER // 90])
+    result = pm.monitor(data, baseline=BASELINE, tool_change="tool", **T2)
+    assert (result.state, signals(result)) == ("signal", [91])
+    assert "Since the baseline, y has fallen" in result.verdict
+    assert "far-start" in [one.code for one in result.analysis.lead.notices]
+    assert result.to_json()["changes"] == [{"from": "91", "to": None, "pattern": "step"}]
+
+
+@pytest.mark.parametrize(("last", "now"), [(240, "out"), (160, "back")])
+def test_signals_that_keep_coming_are_one_change(last, now):
+    scatter = np.random.default_rng(3).normal(0, 2.5, 240)
+    result = followed(scatter * np.isin(np.arange(1, 241), range(81, last + 1)))
+    answer = result.to_json()
+    (change,) = answer["changes"]
+    assert (answer["now"], change["to"] is None) == (now, now == "out")
+    assert 81 <= int(change["from"]) <= 91  # a third of them signal
+    assert ("Signals keep coming" in result.verdict) == (now == "out")
+    assert "Steady" not in result.verdict
+
+
+def test_a_step_lasts_beside_a_later_fault_and_ends_at_the_baselines_level():
+    result = followed(5 * between(70, COUNT) + 6 * between(COUNT, COUNT))
+    assert "Earlier, a lasting step began with part 70." in findings_of(told_story(result.analysis), 70)
+    assert "Since the baseline, y has risen" in result.verdict
+    over = followed(5 * np.isin(np.arange(1, 181), range(70, 151)))
+    assert over.headline.startswith("Back in control")
+    assert over.to_json()["changes"] == [{"from": "70", "to": "150", "pattern": "ended"}]
+
+
+def test_a_return_undoes_only_the_steps_that_the_centre_remembers():
+    parts = np.arange(1, 181)
+    changes = followed(5 * (parts >= 70) + 5 * np.isin(parts, range(150, 160))).to_json()["changes"]
+    assert [(one["from"], one["to"]) for one in changes] == [("70", None), ("150", "159")]
+
+
+def test_drift_stays_in_the_verdict_beside_an_old_signal_and_is_not_steady():
+    parts = np.arange(1, 181)
+    result = followed(-0.06 * (parts - BASELINE).clip(0) + 8 * (parts == 65))
+    assert result.headline == "No sudden change now, but the curve keeps moving."
+    assert "Since the baseline, y has fallen" in result.verdict
+    assert "Out of control" not in result.verdict
+    bumped = followed(5 * (parts >= 70) + 5 * np.isin(parts, range(135, 166)))
+    assert bumped.headline == "Steady again, but at a new level since part 70."
+
+
+def test_what_was_not_asked_for_or_cannot_be_seen_is_not_named():
+    result = pm.monitor(curves(WEAR, _loop), baseline=BASELINE, follow=True, limit=[60.0, 9.0])
+    assert "follow=True" in str(result)
+    assert "tool_change" not in str(result)
+    assert result.analysis.lead.chart.watched("lasting") == "a shift in one curve"
 
 
 def answers(analysis):

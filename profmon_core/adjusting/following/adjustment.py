@@ -23,6 +23,7 @@ from profmon_core.quotes import quoted
 
 LEAST_SAMPLES = 20
 JUMPED, RETURNED, HELD, AFRESH = "centre-jumped", "centre-returned", "centre-held", "fresh-start"
+FAR_START, CAME_HOME = "far-start", "centre-at-baseline"
 
 _SHORTEST_TOOL_LIFE = 5  # samples, on average
 
@@ -88,7 +89,7 @@ class Following(Adjustment):
         return is_measured and self.frame.suits(len(model.x_names), len(model.y_names))
 
     def restarted(self) -> Centre:
-        return Centre(self.last, 0)
+        return Centre(self.last, 0, takes_any_level=True)
 
     def apply(self, piece: Adjusted, state: Centre | None, model: Model) -> tuple[Adjusted, Centre]:
         samples, centre = piece.samples, state or Centre(self.last, tool=self.tool)
@@ -97,7 +98,7 @@ class Following(Adjustment):
             found = model.oddities(self.frame.less(samples.take(positions), rows), samples[:0])
             return found.unusual, found.unjudged
 
-        walk = CentreWalk(self.smoother, self.frame.rows(samples), judge, self.first)
+        walk = CentreWalk(self.smoother, self.frame.rows(samples), judge, self.first, self.last)
         taken, reservations = np.empty((len(samples), self.frame.width)), dict(piece.reservations)
         kinds = list(zip(_tools(samples, self.tool_change, centre.tool), piece.withheld, strict=True))
         for (tool, withheld), positions in groupby(range(len(samples)), kinds.__getitem__):
@@ -184,6 +185,14 @@ def _reservation(event: Event, sample_name: str) -> Reservation:
         case "seeded":
             reason = f"It is the first after a fresh start, so there are no recent {words} to judge it by."
             return Reservation(AFRESH, "Fresh start", reason, f"Later {words} are judged against it.")
+        case "seeded far":
+            reason = f"It is off every known level by over {REACH} times what makes a {word} unusual."
+            advice = f"Later {words} are judged against it, so check the tool and its setting."
+            return Reservation(FAR_START, "Far start", reason, advice, False, "A new tool began far off at")
+        case "came home":
+            reason = f"It is like the baseline's last {words}."
+            advice = f"From this {word} on, they are judged against that level again."
+            return Reservation(CAME_HOME, "Return", reason, advice, False, "The centre went back at")
         case "jumped":
             reason = f"It and the unusual {words} before it make a lasting step."
             advice = f"Later {words} are judged against the new level, so check that it is a good one."

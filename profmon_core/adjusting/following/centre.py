@@ -12,11 +12,11 @@ from profmon_core.arrays import Flags, Floats, Ints
 RUN = 3  # unusual samples in a row, which make a lasting step
 REACH = 4  # times the departure that makes a sample unusual. The centre follows no larger step
 SETTLED = 10**6
+REMEMBERED = 50  # good samples, for which the centre can return to where it was before a step
 
-_REMEMBERED = 50  # good samples, for which the centre can return to where it was before a step
 _LEAST_AHEAD, _MOST_AHEAD = 4, 256
 
-Event = Literal["seeded", "jumped", "returned", "held"]
+Event = Literal["seeded", "seeded far", "jumped", "returned", "came home", "held"]
 # Of the samples at these positions, each less its row: which are unusual, and which cannot be judged.
 Judge = Callable[[Ints, Floats], tuple[Flags, Flags]]
 
@@ -30,6 +30,8 @@ class Centre:
     former: "Centre | None" = None  # as it was before a step
     age: int = 0  # good samples since then
     tool: str = ""
+    has_stepped: bool = False  # since the baseline, to whose level it can then return at any time
+    takes_any_level: bool = False  # the user has asked for this fresh start
 
 
 class Outcome(NamedTuple):
@@ -44,9 +46,10 @@ class CentreWalk:
     as one. So it judges ahead, as if things stayed as they are, and drops what turns out otherwise.
     """
 
-    def __init__(self, smoother: Smoother, rows: Floats, judge: Judge, first: Floats) -> None:
-        """`first` is the centre at the baseline's start, where a new tool is likely to begin."""
-        self._smoother, self._rows, self._judge, self._first = smoother, rows, judge, first
+    def __init__(self, smoother: Smoother, rows: Floats, judge: Judge, first: Floats, last: Floats) -> None:
+        """`first` and `last` are the centre at the baseline's ends. A new tool tends to begin at `first`."""
+        self._smoother, self._rows, self._judge = smoother, rows, judge
+        self._first, self._home = first, Centre(last)
         self._known: dict[tuple[bytes, int, float], dict[int, tuple[bool, bool]]] = {}
 
     def through(self, centre: Centre, positions: Ints) -> Iterator[tuple[int, Outcome, Centre]]:
@@ -80,6 +83,8 @@ class CentreWalk:
             return Outcome(taken), centre if unjudged else self._after_good(centre, at)
         if (former := centre.former) and self._fits(former, at):
             return Outcome(self._taken(former, at), "returned"), self._after_good(former, at)
+        if centre.has_stepped and self._fits(self._home, at):
+            return Outcome(self._taken(self._home, at), "came home"), self._after_good(self._home, at)
         after = replace(centre, run=(*centre.run, self._rows[at])[-RUN:])
         if len(after.run) < RUN:
             return Outcome(taken), after
@@ -95,15 +100,23 @@ class CentreWalk:
         if not in_reach:
             return Outcome(taken, "held"), replace(after, is_held=True)
         before = centre.former or replace(centre, run=(), is_held=False)
-        return Outcome(taken, "jumped"), replace(self._among(centre, after.run[1:]), former=before)
+        jumped = replace(self._among(centre, after.run[1:]), former=before, has_stepped=True)
+        return Outcome(taken, "jumped"), jumped
 
     def _afresh(self, centre: Centre, at: int) -> tuple[Outcome, Centre]:
-        """The first sample is the new centre. It is judged only if it is like a centre that is known."""
-        known = next((row for row in (self._first, centre.row) if self._fits(Centre(row), at)), None)
+        """The first sample is the new centre. It is judged if it is like a known one, or far from all."""
+        levels = self._first, centre.row
+        known = next((row for row in levels if self._fits(Centre(row), at)), None)
         if np.isnan(self._rows[at]).all():
             return Outcome(centre.row if known is None else known), centre
         seeded = self._among(centre, (self._rows[at],))
-        return Outcome(seeded.row, "seeded") if known is None else Outcome(known), seeded
+        if known is not None:
+            return Outcome(known), seeded
+        is_far = all(self._judged(Centre(row), at, 1 / REACH)[0] for row in (*levels, self._home.row))
+        if is_far and not centre.takes_any_level:
+            stepped = replace(seeded, former=Centre(centre.row), has_stepped=True)
+            return Outcome(centre.row, "seeded far"), stepped
+        return Outcome(seeded.row, "seeded"), seeded
 
     def _among(self, centre: Centre, rows: tuple[Floats, ...]) -> Centre:
         seen = np.maximum((~np.isnan(rows)).sum(axis=0), 1)
@@ -112,10 +125,9 @@ class CentreWalk:
 
     def _after_good(self, centre: Centre, at: int) -> Centre:
         row = self._smoother.moved(centre.row, self._rows[at], centre.count)
-        former = centre.former if centre.age < _REMEMBERED else None
-        return Centre(
-            row, min(centre.count + 1, SETTLED), former=former, age=centre.age + 1, tool=centre.tool
-        )
+        former = centre.former if centre.age < REMEMBERED else None
+        count, age = min(centre.count + 1, SETTLED), centre.age + 1
+        return Centre(row, count, former=former, age=age, tool=centre.tool, has_stepped=centre.has_stepped)
 
     def _taken(self, centre: Centre, at: int | Ints, share: float = 1.0) -> Floats:
         """It leaves this share of the surprise, and less where the centre is still uncertain."""

@@ -1,5 +1,6 @@
 """How far the latest curves are from the baseline's."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,14 @@ from profmon_core.analysis.wear.forecast import WearGauge
 from profmon_core.analysis.wear.heights import Branch, branches_of, response_words
 from profmon_core.arrays import Floats
 from profmon_core.curves.features import feature_values
+from profmon_core.curves.jumps import without_outliers
 from profmon_core.problems import counted_samples, name_and_unit, told_apart
 from profmon_core.profiles import Profiles
 
 FEWEST_LATEST = 5
 _LATEST = 20
 _CLEAR = 4.5  # standard errors, at the one place of many that moved most
+_LATELY = 60  # samples, in which a trend shows that the curve keeps moving
 _SHORTER = 0.02  # of the range of x, before a curve's end is said to have moved
 
 
@@ -34,6 +37,23 @@ class Distance(NamedTuple):
     before: float  # the baseline's, there
     latest: int  # how many samples the present curve is taken from
     sentences: tuple[str, ...]
+    brief: str = ""  # the move in few words, if it is clear
+
+    def is_moving(self, faults: Iterable[int]) -> bool:
+        """Whether a clear move has a trend lately, beside any one step. `faults` count back, from −1."""
+        known = np.flatnonzero(np.isfinite(self.gauge.values))
+        recent = known[~np.isin(known - len(self.gauge.values), [*faults])][-_LATELY:]
+        if not self.brief or len(recent) < _LATEST:
+            return False
+        table = np.array([recent, without_outliers(self.gauge.values[recent])])
+        fits = []
+        for split in range(1, len(recent)):
+            sides = np.split(table, [split], axis=1)
+            order, values = np.hstack([side - side.mean(axis=1, keepdims=True) for side in sides])
+            trend = order * (order @ values) / (order @ order)
+            fits.append((float(np.linalg.norm(values - trend)), float(np.linalg.norm(trend))))
+        left, explained = min(fits)
+        return bool(explained * np.sqrt(len(recent) - 3) > _CLEAR * left)
 
 
 def distance_of(usual: Profiles, data: Profiles, monitored: int, proviso: str = "") -> Distance | None:
@@ -64,16 +84,16 @@ def _distance(
     gauge = WearGauge(f"{name}{place}", unit, most.branch.heights(data, response)[:, at])
     before, now = float(most.before[at]), float(most.now[at])
     sentences = _moved_end(usual, latest) if len(branches) == 1 == len(data.x_names) else []
+    brief = "".join(sentences)
     if most.clear.any():
         old, new = told_apart(before, now)
         furthest = ", where it moved most" if len(most.branch.x) > 1 else ""
-        moved = (
-            f"{name} has {'risen' if now > before else 'fallen'} from {old} to {new}{unit}{place}{furthest}"
-        )
-        sentences.insert(0, f"Since the baseline{proviso}, {moved}.")
+        moved = f"{name} has {'risen' if now > before else 'fallen'} from {old} to {new}{unit}{place}"
+        brief = f"Since the baseline{proviso}, {moved}."
+        sentences.insert(0, f"{brief[:-1]}{furthest}.")
     whose = f"the latest {counted_samples(count, data.sample_name)}"
     still = f"The curve of {whose} has not clearly moved since the baseline{proviso}."
-    return Distance(response, every[response], gauge, before, count, tuple(sentences or [still]))
+    return Distance(response, every[response], gauge, before, count, tuple(sentences or [still]), brief)
 
 
 def _middle(table: Floats) -> tuple[Floats, Floats]:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.adjusting import adjustments_of, follows
-from profmon_core.adjusting.following.adjustment import HELD, JUMPED, RETURNED
+from profmon_core.adjusting.following.adjustment import FAR_START, HELD
 from profmon_core.adjusting.following.wander import Wander
 from profmon_core.baseline import Baseline
 from profmon_core.charts.monitoring import Result
-from profmon_core.diagnosis.sudden import marked
-from profmon_core.problems import counted, sample_word
+from profmon_core.diagnosis.changes import Change
+from profmon_core.diagnosis.sudden import FEWEST_RUNS, RETURNS, STEPS, marked
+from profmon_core.problems import counted, counted_samples, sample_word
 from profmon_core.profiles import Profiles, join_profiles
 
 _LEAD_IN = 5  # of the baseline's samples
@@ -33,10 +34,8 @@ def beyond_wander(baseline: Baseline, monitored: Profiles) -> Beyond | None:
 
 def centre_wordings(result: Result) -> tuple[str, ...]:
     """Of the latest thing that the centre did about a step, the fullest first."""
-    data, jumps = result.data, marked(result, JUMPED)
-    events = [(at, code) for code in (JUMPED, RETURNED, HELD) for at in marked(result, code)[-1:]]
-    stays = [at for at, code in events if code == HELD and result.signalled[result.positions >= at].all()]
-    if stays:
+    data, jumps = result.data, marked(result, *STEPS)
+    if any(result.signalled[result.positions >= at].all() for at in marked(result, HELD)[-1:]):
         short = "The step is too large to follow."
         return (f"{short} If it is the new normal, restart, or choose a baseline after it.", short)
     if not jumps:
@@ -46,12 +45,26 @@ def centre_wordings(result: Result) -> tuple[str, ...]:
         jumped = (
             f"The centre jumped {counted(len(jumps), 'time')}, last after {data.named(data.ids[jumps[-1]])}"
         )
-    if back := [at for at, code in events if code == RETURNED and at > jumps[-1]]:
+    if back := [at for at in marked(result, *RETURNS) if at > jumps[-1]]:
         return (
             f"{jumped}, and went back at {data.named(data.ids[back[0]])}.",
             "The centre jumped, and went back.",
         )
+    if jumps[-1] in marked(result, FAR_START):
+        far = "The new tool began far from every known level"
+        return (f"{far}, so check it.", "Check the new tool.")
     return (f"{jumped}.", "The centre jumped to a new level.")
+
+
+def frequent_wordings(result: Result, going_on: Change | None) -> tuple[str, ...]:
+    """Of signals that keep coming while the centre follows."""
+    if going_on is None or not follows(result.chart.model):
+        return ()
+    signalled = result.signalled[result.positions >= going_on.positions[0]]
+    if (np.diff(signalled.astype(int), prepend=0) > 0).sum() < FEWEST_RUNS:
+        return ()
+    share = f"{signalled.sum():,} of the last {counted_samples(len(signalled), result.data.sample_name)}"
+    return (f"Signals keep coming: {share}.", "Signals keep coming.")
 
 
 def drift_wordings(result: Result, *, gives_values: bool) -> tuple[str, ...]:
