@@ -9,6 +9,7 @@ from profmon_core.analysis.word_limits import fullest_within
 from profmon_core.diagnosis import wording
 from profmon_core.diagnosis.changes import SURE, Change
 from profmon_core.problems import counted, sentence_case
+from profmon_core.quotes import quoted_listing
 
 _MOST_TOLD = 3
 
@@ -39,6 +40,10 @@ def outlook_of(account: Account, *, is_current: bool = True) -> Outlook:
             why = "after an earlier signal"
         return Outlook((sentence_case(f"{probably}back in control{now}, {why}."),))
     out, bare = f"Out of control at {named(account.alarm)}", sentence_case(f"{probably}out of control{now}.")
+    if account.overreach:
+        adjusting = (f"adjusting for {quoted_listing(account.overreach, 2)}", "adjusting")
+        doubt = "beyond the baseline's range can explain a change this small"
+        return Outlook(tuple(f"Perhaps out of control, but {one} {doubt}." for one in adjusting))
     if account.long_quiet:  # the change stands out by itself, and its old signal must not lead
         return Outlook((f"{bare[:-1]}, though the last {account.long_quiet:,} samples give no signal.", bare))
     if account.alarm == account.latest:

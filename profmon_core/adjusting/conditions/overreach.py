@@ -9,7 +9,6 @@ from profmon_core.arrays import Floats
 FEWEST_WEIGHED, MOST_WEIGHED = 20, 200  # samples
 MOSTLY_BEYOND = 0.8
 
-_LATEST = (1, 3, 10)  # samples, which are weighed alone too, or a fresh fault would be lost in the mean
 # In standard errors. It is the worst of many directions, and is asked only where a chart has signalled.
 _FURTHEST = 5
 _USUAL_SCATTER = (0.7, 1.35)  # times the baseline's
@@ -41,8 +40,8 @@ class Overreach(NamedTuple):
         return True
 
     def _contrasts(self) -> Floats:
-        """Weights for the change's mean, and for its difference from the earlier and the latest samples."""
+        """Weights for the change's mean, and for a step after each sample, which that mean would blur."""
         at = np.arange(len(self.terms))
-        groups = (at >= self.earlier, at < self.earlier, *(at >= len(at) - count for count in _LATEST))
-        change, *others = (one / max(one.sum(), 1) for one in groups)
-        return np.array([change, *(change - one for one in others)])
+        changed, after = at >= self.earlier, at >= at[1:, None]
+        steps = after / after.sum(axis=1, keepdims=True) - ~after / at[1:, None]
+        return np.vstack([changed / changed.sum(), steps])
