@@ -141,7 +141,7 @@ def _closing_remarks(
     """What changed with the process, and its wear. Each comes with the words to leave for the findings."""
     story = told_story(analysis) if analysis.at is not None else account.story if account else None
     moved = _unseen_move(analysis) if with_details else None
-    frequent = frequent_wordings(analysis.lead, story.going_on if story else None)
+    frequent = frequent_wordings(account.story.result, account.story.going_on) if account else ()
     drift = drift_wordings(analysis.lead, gives_values=bool(story))
     remarks = [
         ((*(() if account else moved.sentences[:1]), moved.brief) if moved else (), 0),
