@@ -265,11 +265,13 @@ def _outlook(analysis: Analysis, status: Status, account: Account | None) -> Out
 
 def _followed_wordings(analysis: Analysis, account: Account) -> tuple[str, ...]:
     """Where the charts are quiet only since the centre has gone with the curve."""
-    steps, moving = [one for one in account.story.changes if one.is_absorbed], "the curve keeps moving."
+    steps = [one for one in account.story.changes if one.is_absorbed]
     since = [analysis.data.named(account.story.diagnosis.data.ids[one.positions[0]]) for one in steps]
     if _is_drifting(analysis, account):
-        bare = f"No sudden change now, but {moving}"
-        return (f"At a new level since {since[0]}, and {moving}" if len(steps) == 1 else bare, bare)
+        bare = "No sudden change now, but the curve keeps moving."
+        if len(steps) == 1:
+            return (f"The curve has been at a new level since {since[0]}, and keeps moving.", bare)
+        return (bare, bare)
     if not steps or account.present != "back":
         return ()
     if steps[1:] and analysis.wear.distance and not _unseen_move(analysis):

@@ -132,7 +132,7 @@ def test_the_centre_jumps_after_the_signal_and_the_verdict_keeps_the_step():
     result = followed(WEAR + 5 * between(90, COUNT))
     assert signals(result) == [90, 91, 92]
     assert result.state == "signal"
-    assert result.headline == "At a new level since part 90, and the curve keeps moving."
+    assert result.headline == "The curve has been at a new level since part 90, and keeps moving."
     assert followed(5 * between(90, COUNT)).headline == "Steady again, but at a new level since part 90."
     assert "The centre jumped after part 92" in result.verdict
     assert "The level of y rose" in result.verdict
