@@ -35,6 +35,7 @@ def drawn_of(good: Profiles, sample: Profiles) -> Profiles:
 
 def response_that_is_off(model: Model, good: Profiles, sample: Profiles, reasons: Sequence[str]) -> int:
     """The first that the reasons name, so that the picture shows what they say. Else the furthest off."""
+    good, sample = model.readable(good), model.readable(sample)
     if len(sample.y_names) == 1 or not len(sample.x):
         return 0
     names = [re.escape(name_and_unit(name)[0]) for name in sample.y_names]
@@ -51,7 +52,7 @@ def response_that_is_off(model: Model, good: Profiles, sample: Profiles, reasons
 
 def sample_figure(model: Model, good: Profiles, sample: Profiles, response: int = 0) -> Figure:
     """Beside the readings stands what they differ by, since a fault may be small against their range."""
-    shown = model.view()
+    shown, good, sample = model.view(), model.readable(good), model.readable(sample)
     if isinstance(shown, RateView) and shown.x is None:
         return _items_figure(shown, good, sample)
     if sample.counts_events:

@@ -34,6 +34,15 @@ def test_every_family_draws_each_reading_and_survives_an_empty_sample_or_no_good
         )
 
 
+def test_a_reading_at_zero_is_left_off_a_log_axis():
+    x = np.array([0.0, 1, 2, 4, 8, 16])
+    noise = np.random.default_rng(0).normal(0, 0.1, (9, len(x), 2))
+    data = pm.Profiles.from_arrays(np.log1p(x)[:, None] + noise, x)
+    model, good, sample = pm.fit_baseline(data[:8], log_x=True).model, data[:8], data[8]
+    figure = sample_figure(model, good, sample, response_that_is_off(model, good, sample, ()))
+    assert readings_drawn(figure, sample)[0].tolist() == x[1:].tolist()
+
+
 def test_the_example_finds_its_four_parts_names_only_the_taught_fault_and_draws_the_short_one_short():
     analysis = analysed("screws")
     found = {sample: one for sample, one in analysis.judgements.items() if not one.ok}

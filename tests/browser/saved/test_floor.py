@@ -35,7 +35,7 @@ def test_a_dropped_file_turns_the_wall_red_and_the_signal_is_acknowledged_and_co
         (folder / "notes.csv").write_text("reference,measured\n0.76,1.0\n3.29,high\n8.89,9.0\n")
         (folder / "6.csv").write_text("reference,measured\n0.76,1.07\n3.29,34.2\n8.89,9.01\n")
         expect(first).to_have_css("background-color", RED)
-        expect(first).to_contain_text(f"{NAME}Signal1 file not read")
+        expect(first).to_contain_text(f"{NAME}SignalUnusual sample · 1 file not read")
         expect(wall.locator("#wall-notices")).to_contain_text("Alerts to address 1 (JSON) are failing")
         assert_presentable(wall)
 

@@ -133,7 +133,8 @@ def test_a_monitor_is_renamed_exported_deleted_and_imported(visitor, server, sto
         press(page, choice)
         expect(page.get_by_role("dialog")).to_be_hidden()
         expect(page.locator("#saved-list").get_by_role("link", name="Bench 2")).to_have_count(left)
-    expect_verdict(page, "control")
+    expect(page.locator("#saved-title h2")).not_to_have_text("Bench 2")
+    expect(page.locator(".verdict").first).to_be_visible()  # of whichever monitor is left
 
     upload(page, "monitor", name, json.dumps(json.loads(export) | {"version": 4}))
     expect(page.get_by_text("from a newer profmon")).to_be_visible()
