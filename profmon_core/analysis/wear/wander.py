@@ -72,7 +72,7 @@ def drift_wordings(result: Result, *, gives_values: bool) -> tuple[str, ...]:
         return ()
     bare = "Slow drift is not charted"
     if gives_values and len(adjustments_of(result.chart.model)) == 1:
-        return (f"{bare} or counted in these values.", f"{bare}.")
+        return (f"{bare} or counted in these values.", "These values omit slow wander.")
     return (
         f"{bare}: each {sample_word(result.data.sample_name)} is judged against the recent ones.",
         f"{bare}.",
