@@ -150,7 +150,7 @@ _ALL = (
         "Wear adds 0.1% of force with each part, and the fixed chart soon signals for good. The following "
         "one judges each part against the recent ones. It seldom signals until a bump appears at part 91, "
         "but misses the wear itself, 9% by then: that needs a tolerance.",
-        Recipe("press", charts=("rank-mewma",), shifts=(Shift("bump", 1.5, 91),), around="wear", seed=5),
+        Recipe("press", charts=("rank-mewma",), shifts=(Shift("bump", 1.5, 91),), around="wear", seed=2),
         (93,),
         speed=10,
     ),
