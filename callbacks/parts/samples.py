@@ -11,8 +11,7 @@ from callbacks.parts.examples import mark_drawing, offer_drawing
 from callbacks.parts.host import HOST, Host, host_of
 from callbacks.places import Drawing
 from layouts.components import graph
-from layouts.parts import samples
-from layouts.parts.card import not_ok_counts
+from layouts.parts import decoded, samples
 from profmon_core.adjusting.registry import adjusting_remark
 from profmon_core.arrays import Ints
 from profmon_core.figures.one_sample import drawn_of, response_that_is_off, sample_figure
@@ -35,7 +34,7 @@ class Browsing:
 def _listed(host: Host) -> tuple[Ints, range]:
     """The positions to list, the newest first, and which of them are on view."""
     browsing, judged = host.kept(Browsing), host.judgements
-    if browsing.only not in not_ok_counts(judged):
+    if browsing.only not in judged.not_ok_counts:
         browsing.only = ""
     positions = judged.positions(*(one for one in RESULTS if one == browsing.only))[::-1]
     first = 0 if browsing.top is None else int(np.count_nonzero(positions > browsing.top))
@@ -48,7 +47,7 @@ def drawings(host: Host) -> dict[str, Drawing]:
     judged, (positions, rows) = host.judgements, _listed(host)
     listed = [(judged.samples[at], judged.at(at)) for at in positions[rows.start : rows.stop].tolist()]
     shown = host.selected or (listed[0][0].ids[0] if listed else None)
-    paging = rows, len(positions), not_ok_counts(judged), host.kept(Browsing).only
+    paging = rows, len(positions), judged.not_ok_counts, host.kept(Browsing).only
     return {
         **({} if host.is_logged else {"offer": offer_drawing(host)}),  # a saved baseline is settled
         "lookup": (None, lambda: samples.lookup(host.analysis.data)),
@@ -109,7 +108,7 @@ def _see(host: Host, _: Any) -> None:
 
 @on("choose")
 def _choose(host: Host, coded: str) -> None:
-    host.select(bytes.fromhex(coded).decode())
+    host.select(decoded(coded))
 
 
 @on("list-only")

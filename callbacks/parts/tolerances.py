@@ -14,6 +14,7 @@ from callbacks.feedback import notify, open_dialog, send_file
 from callbacks.forms import form_values, number
 from callbacks.parts.card import on, section, show_card
 from callbacks.parts.host import HOST, Host, host_of
+from callbacks.parts.teaching import signer
 from callbacks.places import Drawing
 from layouts.parts import FORM, decoded
 from layouts.parts import tolerances as layout
@@ -28,7 +29,6 @@ from profmon_core.rules.tolerances import tolerances_among
 from profmon_core.specification import FeatureValues
 from profmon_core.specification.proposals import FEWEST_VALUES, proposed_limits
 from profmon_core.specification.tolerance_tables import tolerance_frame
-from server.authors import usual_name
 
 _SIDES = ("lower", "upper")
 _NUMBERS = {"from": "“From”", "to": "“To”", "level": "the level"} | {
@@ -121,10 +121,6 @@ def _start(host: Host, values: Mapping[str, Any]) -> None:
     draft.propose(host.good)
 
 
-def _author(host: Host) -> str | None:
-    return usual_name() if host.is_logged else None
-
-
 @section("tolerances", "Tolerances")
 def drawings(host: Host) -> dict[str, Drawing]:
     draft, tolerances, data = _draft(host), _in_force(host), host.analysis.data
@@ -154,7 +150,7 @@ def drawings(host: Host) -> dict[str, Drawing]:
         "closing": (
             (draft.edition, any_set),
             lambda: layout.closing_fields(
-                values, _author(host), editing=bool(draft.replaces), any_set=any_set
+                values, signer(host), editing=bool(draft.replaces), any_set=any_set
             ),
         ),
     }
@@ -321,7 +317,7 @@ def _set(host: Host, tolerances: list[Tolerance], by: str | None, *, closing: bo
 @on("ask-to-remove-tolerance")
 def _ask_to_remove(host: Host, coded: str) -> None:
     host.kept(ToleranceDraft).removing = coded
-    open_dialog("Remove this tolerance?", *layout.removing(_named(host, coded), _author(host)))
+    open_dialog("Remove this tolerance?", *layout.removing(_named(host, coded), signer(host)))
 
 
 @on("remove-tolerance")

@@ -9,9 +9,7 @@ from dash.development.base_component import Component
 from layouts.components import icon, job_status
 from layouts.parts import action
 from profmon_core.problems import counted_samples, sample_word
-from profmon_core.rules.judgement import RESULTS, JudgementResult, Judgements
-
-RESULT_WORDS = {"ok": "ok", "unjudged": "not judged", "unusual": "unusual", "bad": "bad"}
+from profmon_core.rules.judgement import RESULT_WORDS, Judgements
 
 
 def teaching_slot(page: str) -> str:
@@ -27,13 +25,8 @@ def parts_card(page: str) -> Component:
     )
 
 
-def not_ok_counts(judgements: Judgements) -> dict[JudgementResult, int]:
-    """The worst first, and none that is 0."""
-    return {one: count for one in RESULTS[:0:-1] if (count := len(judgements.positions(one)))}
-
-
 def count_line(judgements: Judgements) -> Component:
-    total, name, counts = len(judgements), judgements.samples.sample_name, not_ok_counts(judgements)
+    total, name, counts = len(judgements), judgements.samples.sample_name, judgements.not_ok_counts
     word, wrong = sample_word(name), sum(counts.values())
     if not total:
         return html.H2([icon("info"), f"There is no {word} to judge yet"])

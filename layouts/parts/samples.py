@@ -8,13 +8,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.components import icon, note, row, table
-from layouts.parts import action
-from layouts.parts.card import RESULT_WORDS
+from layouts.parts import action, coded
 from profmon_core.labels import label_text
 from profmon_core.problems import sample_word, sentence_case
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import shortened
-from profmon_core.rules.judgement import Judgement, JudgementResult
+from profmon_core.rules.judgement import RESULT_WORDS, Judgement, JudgementResult
 
 LOOKUP = {"parts-lookup": "id"}
 RESPONSE = {"parts-response": "shown"}
@@ -72,13 +71,13 @@ def sample_list(listed: Sequence[Listed], shown: str | None) -> Component:
 
 
 def _choice(sample: Profiles, is_shown: bool) -> Component:
-    """The style sheet stretches it over its row. A user's text is safe in an id only when coded."""
+    """The style sheet stretches it over its row."""
     told: dict[str, Any] = {
         "aria-label": f"Draw {sample.named(*sample.ids)}",
         "aria-pressed": str(is_shown).lower(),
     }
     return html.Button(
-        shortened(sample.ids[0]), id={"parts": "choose", "argument": sample.ids[0].encode().hex()}, **told
+        shortened(sample.ids[0]), id={"parts": "choose", "argument": coded(sample.ids[0])}, **told
     )
 
 

@@ -66,7 +66,7 @@ class Tally:
     def counts(self) -> tuple[str, ...]:
         """A clause, the fullest first. The last names nothing of the user's."""
         samples, wrong = self._judgements.samples, self.wrong.tolist()
-        kinds = {one: count for one in RESULTS[:0:-1] if (count := len(self._judgements.positions(one)))}
+        kinds = self._judgements.not_ok_counts
         word = RESULT_WORDS[next(iter(kinds))] if len(kinds) == 1 else "not ok"
         share = f"{len(wrong):,} of {counted_samples(len(samples), samples.sample_name)}"
         plain = f"{share} {'is' if len(wrong) == 1 else 'are'} {word}"

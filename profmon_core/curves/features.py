@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 
 from profmon_core.arrays import Floats, Ints
+from profmon_core.problems import name_and_unit
+from profmon_core.profiles import Profiles
 
 FeatureName = Literal["peak", "lowest", "mean", "slope", "area", "x_at_peak", "end_x", "end_y", "crossing"]
 
@@ -167,3 +169,9 @@ def feature_values(
 ) -> Floats:
     """Each sample's feature, from its readings with x from `start` to `stop`. NaN where it has none."""
     return WindowReadings.of(x, y, offsets, start, stop, level).values(feature)
+
+
+def response_words(data: Profiles, response: int) -> tuple[str, str]:
+    """Its name, and its unit as that follows a number."""
+    name, unit = name_and_unit(data.y_names[response])
+    return (f"rate of {name}", "") if data.trials is not None or data.exposure_name else (name, unit)

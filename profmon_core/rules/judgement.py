@@ -89,6 +89,11 @@ class Judgements(Mapping[str, Judgement]):
         """Of the samples with these results; by default, of all that are not ok."""
         return np.flatnonzero(np.isin(self._ranks, [RESULTS.index(one) for one in results or RESULTS[1:]]))
 
+    @property
+    def not_ok_counts(self) -> dict[JudgementResult, int]:
+        """The worst first, and none that is 0."""
+        return {one: count for one in RESULTS[:0:-1] if (count := len(self.positions(one)))}
+
     def as_json(self) -> dict[str, dict[str, Any]]:
         return {sample: self.at(position).as_json() for position, sample in enumerate(self)}
 
@@ -146,7 +151,7 @@ class FreshJudgements(Judgements):
             reasons = tuple(sorted(reasons, key=lambda reason: not reason.startswith(ENDED_EARLY)))
         likeness = next(filter(None, (one.resembles(position) for _, one in self.assessments)), None)
         if likeness is None or result == "unjudged":
-            gross = self.oddities.gross is not None and bool(self.oddities.gross[position])
+            gross = self.oddities.is_gross(position)
             return Judgement(result, reasons, features, findings=broken, gross=gross)
         return Judgement(result, reasons, features, likeness.name, likeness.cases, broken)
 
@@ -159,7 +164,7 @@ class Ruling:
     def __init__(self, judged: FreshJudgements, position: int) -> None:
         self.result = RESULTS[judged._ranks[position]]
         self.findings = tuple(judged._broken.get(position, ()))
-        self.gross = judged.oddities.gross is not None and bool(judged.oddities.gross[position])
+        self.gross = judged.oddities.is_gross(position)
         # An ok one needs no words, and so lets go of the samples at once.
         self._judgement = judged.at(position) if self.result == "ok" else (judged, position)
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from profmon_core.arrays import Flags, Floats
-from profmon_core.curves.features import FEATURES, FeatureName, WindowReadings
+from profmon_core.curves.features import FEATURES, FeatureName, WindowReadings, response_words
 from profmon_core.outside_input import Input
 from profmon_core.problems import InputError, counted_samples, listing, name_and_unit, sentence_case
 from profmon_core.profiles import Profiles
@@ -159,9 +159,7 @@ class FeatureValues:
 
     @property
     def _y(self) -> tuple[str, str]:
-        data = self.data
-        name, unit = name_and_unit(data.y_names[self.column])
-        return (f"rate of {name}", "") if data.trials is not None or data.exposure_name else (name, unit)
+        return response_words(self.data, self.column)
 
     @property
     def unit(self) -> str:

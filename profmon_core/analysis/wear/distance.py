@@ -7,9 +7,9 @@ import numpy as np
 
 from profmon_core.analysis.wear.extrapolation import since_last_jump
 from profmon_core.analysis.wear.forecast import WearGauge
-from profmon_core.analysis.wear.heights import Branch, branches_of, response_words
+from profmon_core.analysis.wear.heights import Branch, branches_of
 from profmon_core.arrays import Floats
-from profmon_core.curves.features import feature_values
+from profmon_core.curves.features import feature_values, response_words
 from profmon_core.curves.jumps import without_outliers
 from profmon_core.problems import counted_samples, name_and_unit, told_apart
 from profmon_core.profiles import Profiles

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from profmon_core.analysis.wear.extrapolation import FEWEST, Drift, Passage, since_last_jump
-from profmon_core.analysis.wear.heights import Branch, branches_of, response_words
+from profmon_core.analysis.wear.heights import Branch, branches_of
 from profmon_core.arrays import Floats
+from profmon_core.curves.features import response_words
 from profmon_core.problems import counted_samples
 from profmon_core.profiles import Profiles
 from profmon_core.quotes import quoted

@@ -66,9 +66,3 @@ def branches_of(usual: Profiles) -> list[Branch]:
 def _places(x: Floats) -> Floats:
     x = np.unique(x)
     return x[np.linspace(0, len(x) - 1, min(len(x), _MOST_PLACES)).round().astype(np.int64)]
-
-
-def response_words(data: Profiles, response: int) -> tuple[str, str]:
-    """Its name, and its unit as that follows a number."""
-    name, unit = name_and_unit(data.y_names[response])
-    return (f"rate of {name}", "") if data.trials is not None or data.exposure_name else (name, unit)

@@ -16,3 +16,6 @@ class Oddities(NamedTuple):
     unjudged: Flags  # nothing in it can be judged. A sample that is both counts as unusual
     reasons: Callable[[int], Sequence[str]]  # for a position that is either: sentences that do not name it
     gross: Flags | None = None  # it is `GROSS` times as far out as a limit; None where that cannot be told
+
+    def is_gross(self, position: int) -> bool:
+        return self.gross is not None and bool(self.gross[position])
